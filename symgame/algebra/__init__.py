@@ -1,0 +1,1 @@
+"""SymPy made dependable. Knows no games."""

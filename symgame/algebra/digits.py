@@ -1,0 +1,52 @@
+"""Numbers that know how many of their digits are right."""
+
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+from mpmath import libmp
+
+
+class Digits(mpmath.mpf):
+    """An ``mpmath.mpf`` that prints its correct digits whatever the global precision is.
+
+    It holds guard digits beyond those. Arithmetic on it gives a plain ``mpf`` at the global
+    precision, so compute inside ``mpmath.workdps``.
+
+    >>> Digits(Fraction(1, 3), 20)
+    0.33333333333333333333
+    """
+
+    digits: int
+
+    def __new__(cls, value: Any, digits: int = 15) -> "Digits":
+        self: Digits = object.__new__(cls)
+        self._mpf_ = _raw(value, libmp.dps_to_prec(digits + 20))
+        self.digits = digits
+        return self
+
+    def __str__(self) -> str:
+        return str(libmp.to_str(self._mpf_, self.digits)).removeprefix("+")
+
+    __repr__ = __str__
+
+    def __format__(self, spec: str) -> str:
+        from decimal import Decimal
+
+        return format(Decimal(str(self)), spec) if spec else str(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Digits, (mpmath.mp.make_mpf(self._mpf_), self.digits)
+
+
+def _raw(value: Any, bits: int) -> Any:
+    """The mantissa and exponent of an mpf, an Arb midpoint, a float or an exact rational."""
+    if isinstance(value, float):
+        return libmp.from_float(value)
+    if hasattr(value, "denominator"):
+        exact = Fraction(int(value.numerator), int(value.denominator))
+        return libmp.from_rational(exact.numerator, exact.denominator, bits, "n")
+    if hasattr(value, "mid"):
+        mantissa, exponent = value.mid().man_exp()
+        return libmp.from_man_exp(int(mantissa), int(exponent))
+    return value._mpf_

@@ -1,0 +1,1 @@
+"""Blocks rendered for a terminal, for Jupyter, as LaTeX and as CSV."""

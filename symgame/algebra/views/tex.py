@@ -1,0 +1,148 @@
+"""Blocks as LaTeX that needs only the amsmath and amssymb packages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from symgame.algebra.display import (
+    Block,
+    Bullets,
+    Equation,
+    Heading,
+    Inline,
+    Paragraph,
+    Table,
+    parts,
+    plain,
+)
+
+_NAMED = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "$": r"\char36{}",
+    '"': "''",
+    "–": "--",
+    "—": "---",
+    "−": "-",
+    "’": "'",
+    "‘": "`",
+    "“": "``",
+    "”": "''",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "×": r"$\times$",
+    "·": r"$\cdot$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "∞": r"$\infty$",
+    **{sign: "\\" + sign for sign in "&%#_{}"},
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
+_CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
+# Characters of 10 pt text that fit across a line of 6.5 in.
+_LINE = 92
+
+
+def escape(text: str) -> str:
+    """Text that plain pdflatex sets as text, whatever it holds."""
+    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+
+
+def to_tex(blocks: Iterable[Block]) -> str:
+    return "\n\n".join(map(_block, blocks))
+
+
+def _character(sign: str) -> str:
+    if sign in _NAMED:
+        return _NAMED[sign]
+    if sign.isspace():
+        return " "
+    if " " <= sign <= "~":
+        return sign
+    base, *marks = list(unicodedata.normalize("NFD", sign))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    if greek := _GREEK.match(unicodedata.name(sign, "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        if greek[1] == "SMALL" and "α" <= sign <= "ω" and name != "omicron":
+            return f"$\\{name}$"
+        if name.title() in _CAPITALS:
+            return f"$\\{name.title()}$"
+    return f"{{[}}U+{ord(sign):04X}{{]}}\\allowbreak{{}}"
+
+
+def breakable(text: str) -> str:
+    """Escaped text whose long words, such as 50-digit numbers, may break across lines."""
+    pieces = []
+    for word in re.split(r"(\s+)", text):
+        step = 10 if len(word) > 30 else 30
+        chunks = [escape(word[at : at + step]) for at in range(0, len(word), step)]
+        pieces.append(r"\allowbreak{}".join(chunks))
+    return "".join(pieces)
+
+
+def _inline(text: Inline) -> str:
+    return "".join(
+        breakable(part) if isinstance(part, str) else f"${part.latex}$" for part in parts(text)
+    )
+
+
+def _block(block: Block) -> str:
+    match block:
+        case Heading():
+            return f"\\subsection*{{{_inline(block.text)}}}"
+        case Paragraph():
+            return _inline(block.text)
+        case Equation():
+            body = f"\\begin{{equation}}\n{block.math.latex}\n\\end{{equation}}"
+            return f"{_inline(block.label)}\n{body}".lstrip()
+        case Bullets():
+            items = "".join(f"\\item {_inline(item)}\n" for item in block.items)
+            return f"\\begin{{itemize}}\n{items}\\end{{itemize}}" if items else ""
+        case Table():
+            return _table(block)
+
+
+def _table(block: Table) -> str:
+    rows = [block.header, *block.rows]
+    sizes = [max(len(plain(cell)) for cell in column) + 3 for column in zip(*rows, strict=True)]
+    columns = "l" * len(sizes)
+    if sum(sizes) > _LINE * 0.85:
+        # Short columns keep their size; the long ones share what is left, and wrap.
+        cap = max(
+            c for c in range(1, _LINE + 1) if c == 1 or sum(min(s, c) for s in sizes) <= _LINE * 0.9
+        )
+        shares = [min(size, cap) / sum(min(s, cap) for s in sizes) for size in sizes]
+        columns = "".join(f"p{{\\dimexpr{s - 0.001:.3f}\\linewidth-2\\tabcolsep}}" for s in shares)
+    ragged = "" if "p" not in columns else r"\raggedright "
+    lines = [" & ".join(ragged + _inline(c) for c in row) + r" \tabularnewline" for row in rows]
+    head, *body = lines
+    return "\n".join(
+        [
+            rf"\begin{{center}}\begin{{tabular}}{{{columns}}}",
+            r"\hline",
+            head,
+            r"\hline",
+            *body,
+            r"\hline",
+            r"\end{tabular}\end{center}",
+        ]
+    )

@@ -1,0 +1,1 @@
+"""What the user states: games, distributions and the model file."""

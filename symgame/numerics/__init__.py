@@ -1,0 +1,1 @@
+"""Equilibria, enclosures of them, and pricing."""

@@ -1,0 +1,1 @@
+"""The paper's examples, printed claims, proofs and errata."""

@@ -1,0 +1,1 @@
+"""Deciding claims. Knows no games."""

@@ -1,0 +1,59 @@
+"""The answer to a claim."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from symgame.algebra.display import Block, Bullets, Displayed, Inline, Paragraph, plain
+
+Status: TypeAlias = Literal["proved", "refuted", "unknown", "contradictory"]
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Displayed):
+    """Whether a claim holds, and why. It is truthy only when proved.
+
+    Attributes
+    ----------
+    status
+        ``proved``, ``refuted``, ``unknown``, or ``contradictory`` when the hypotheses cannot
+        all hold.
+    claim
+        What was asked.
+    reason
+        One sentence: the method, the failure, or what remains open.
+    argument
+        The steps of the proof.
+    counterexample
+        When refuted: an exact SymPy value for each name.
+    evidence
+        Named quantities that the verdict rests on, as text.
+    """
+
+    status: Status
+    claim: Inline = ""
+    reason: str = ""
+    argument: tuple[str, ...] = ()
+    counterexample: Mapping[str, Any] | None = None
+    evidence: Mapping[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def to_dict(self) -> dict[str, Any]:
+        point = self.counterexample
+        return {
+            "status": self.status,
+            "claim": plain(self.claim),
+            "reason": self.reason,
+            "argument": list(self.argument),
+            "counterexample": None if point is None else {k: str(x) for k, x in point.items()},
+            "evidence": dict(self.evidence),
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        claim = self.claim if isinstance(self.claim, tuple) else (self.claim,)
+        yield Paragraph((f"{self.status}: ", *claim))
+        yield Paragraph(self.reason)
+        if self.argument:
+            yield Bullets(self.argument)
