@@ -1,0 +1,57 @@
+"""The inverse of a monotone function that has no closed form."""
+
+from typing import Any
+
+import sympy as sp
+
+
+class Inverse(sp.Function):
+    """``Inverse(Lambda(t, g), y, low, high)`` is the t in [low, high] with g(t) = y.
+
+    The function g must be monotone there; ``low`` and ``high`` may be infinite.
+
+    >>> t, y = sp.symbols("t y", positive=True)
+    >>> wait = Inverse(sp.Lambda(t, sp.exp(t) - 1 - t), y, 0, sp.oo)
+    >>> wait.subs(y, 0)
+    0
+    >>> wait.diff(y) == 1 / (sp.exp(wait) - 1)
+    True
+    """
+
+    nargs = 4
+    # Lambda is not commutative by SymPy's default for its arguments' sake; a real number is.
+    is_commutative = True
+
+    @classmethod
+    def eval(cls, function: sp.Lambda, y: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        for end in (low, high):
+            if end.is_finite and not function.has(sp.Integral) and function(end) == y:
+                return end
+        return None
+
+    @property
+    def is_number(self) -> bool:
+        return not self.free_symbols
+
+    def _eval_is_extended_real(self) -> bool:
+        return True
+
+    def _eval_is_extended_nonnegative(self) -> bool | None:
+        return True if self.args[2].is_extended_nonnegative else None
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        function, y = self.args[:2]
+        t = sp.Dummy("t", real=True)
+        g = function(t)
+        return ((y.diff(symbol) - g.diff(symbol)) / g.diff(t)).subs(t, self)
+
+    def _eval_evalf(self, prec: int) -> Any:
+        from symgame.algebra.to_mpmath import to_mpmath
+        from symgame.errors import SymgameError
+
+        if self.free_symbols:
+            return None
+        try:
+            return sp.Float(to_mpmath(self, (), prec // 3 + 2)(), precision=prec)
+        except SymgameError:
+            return None
