@@ -1,0 +1,28 @@
+"""Expressions as LaTeX in the paper's notation, inline or as a display that fits the page."""
+
+from typing import Any
+
+from symgame.algebra.display import Math
+from symgame.algebra.latex_printer import Printer
+from symgame.algebra.text import text
+
+
+def latex(expr: Any) -> str:
+    r"""One line of LaTeX, without delimiters.
+
+    >>> import sympy as sp
+    >>> B, v = sp.symbols("B v")
+    >>> print(latex(sp.Function("n")(v) * sp.log(B / v) / (-v + B)))
+    \frac{n_v \log(B/v)}{B - v}
+    """
+    return str(Printer().doprint(expr))
+
+
+def math(expr: Any) -> Math:
+    """Inline mathematics."""
+    return Math(latex(expr), text(expr))
+
+
+def display(expr: Any) -> Math:
+    """Mathematics for an ``equation`` environment on a 6.5 in line of 10 pt type."""
+    return math(expr)

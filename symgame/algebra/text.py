@@ -1,0 +1,132 @@
+"""Expressions as plain text that the parser reads back."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from symgame.algebra.ordering import is_negative, product, terms
+
+_SUBSCRIPTS = {"_{l+1}": "_next", "_{l-1}": "_prev"}
+
+
+def text(expr: Any) -> str:
+    """Plain text, in the order a person would write it.
+
+    >>> B, v = sp.symbols("B v")
+    >>> text(sp.log(B / v) / (-v + B))
+    'log(B/v)/(B - v)'
+    """
+    return str(_Printer().doprint(expr))
+
+
+def plain_name(name: str) -> str:
+    """A symbol's name as an identifier: ``v_{l+1}`` is ``v_next``."""
+    for subscript, word in _SUBSCRIPTS.items():
+        name = name.replace(subscript, word)
+    return name
+
+
+def primed(expr: sp.Expr) -> tuple[str, int, sp.Expr] | None:
+    """The name, order and argument of a derivative of a function of one variable."""
+    inner = expr.expr if isinstance(expr, sp.Subs) else expr
+    if not isinstance(inner, sp.Derivative) or not isinstance(
+        inner.expr, sp.core.function.AppliedUndef
+    ):
+        return None
+    (variable, order), *others = inner.variable_count
+    if others or inner.expr.args != (variable,) or order not in (1, 2, 3):
+        return None
+    if isinstance(expr, sp.Subs):
+        if tuple(expr.variables) != (variable,):
+            return None
+        variable = expr.point[0]
+    return inner.expr.name, int(order), variable
+
+
+def inverted(expr: sp.Expr) -> str | None:
+    """The name of the function that an ``Inverse`` inverts, if it is an arbitrary one."""
+    rule = expr.args[0]
+    named = isinstance(rule.expr, sp.core.function.AppliedUndef)
+    return rule.expr.name if named and rule.expr.args == tuple(rule.variables) else None
+
+
+class _Printer(StrPrinter):
+    printmethod = "_symgame_text"
+
+    def _print_Symbol(self, expr: sp.Symbol) -> str:
+        return plain_name(expr.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Function(self, expr: sp.Expr) -> str:
+        return f"{plain_name(expr.func.__name__)}({self.stringify(expr.args, ', ')})"
+
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_Add(self, expr: sp.Add, order: None = None) -> str:
+        pieces = []
+        for term in terms(expr):
+            body = self._unsigned(term) if term.is_Mul or term.is_Number else self._factor(term)
+            pieces += ["-" if is_negative(term) else "+", body]
+        return ("-" if pieces[0] == "-" else "") + " ".join(pieces[1:])
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        return "-" * is_negative(expr) + self._unsigned(expr)
+
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if expr.exp.is_Rational and expr.exp.is_negative:
+            return self._unsigned(expr)
+        if expr.exp is sp.S.Half:
+            return f"sqrt({self._print(expr.base)})"
+        return "**".join(self.parenthesize(part, PRECEDENCE["Pow"]) for part in expr.args)
+
+    def _unsigned(self, expr: sp.Expr) -> str:
+        if expr.is_zero and expr.is_Number:
+            return "0"
+        parts = product(expr)
+        above = "*".join(map(self._factor, parts.above)) or "1"
+        below = [self.parenthesize(factor, PRECEDENCE["Mul"]) for factor in parts.below]
+        below = [
+            f"({piece})" if factor.is_Pow and piece.startswith("1/") else piece
+            for factor, piece in zip(parts.below, below, strict=True)
+        ]
+        if not below:
+            return above
+        return f"{above}/{below[0]}" if len(below) == 1 else f"{above}/({'*'.join(below)})"
+
+    def _factor(self, factor: sp.Expr) -> str:
+        body = str(self._print(factor))
+        return f"({body})" if factor.is_Add or is_negative(factor) else body
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        sign = "=" if expr.rel_op == "==" else expr.rel_op
+        return f"{self._print(expr.lhs)} {sign} {self._print(expr.rhs)}"
+
+    def _print_And(self, expr: sp.And) -> str:
+        return " and ".join(map(self._clause, expr.args))
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return " or ".join(map(self._clause, expr.args))
+
+    def _print_Not(self, expr: sp.Not) -> str:
+        return f"not ({self._print(expr.args[0])})"
+
+    def _clause(self, clause: sp.Basic) -> str:
+        body = str(self._print(clause))
+        return f"({body})" if isinstance(clause, sp.And | sp.Or) else body
+
+    def _print_Derivative(self, expr: sp.Expr) -> str:
+        if found := primed(expr):
+            name, order, argument = found
+            return plain_name(name) + "'" * order + f"({self._print(argument)})"
+        return f"{type(expr).__name__}({self.stringify(expr.args, ', ')})"
+
+    _print_Subs = _print_Derivative
+
+    def _print_Inverse(self, expr: sp.Expr) -> str:
+        if name := inverted(expr):
+            return f"{name}_inverse({self._print(expr.args[1])})"
+        return self._print_Function(expr)
