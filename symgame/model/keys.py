@@ -1,0 +1,69 @@
+"""The keys of a model, which `Game` and the model file share, and lists as people give them."""
+
+import re
+from collections.abc import Iterable, Mapping, Set
+from itertools import islice
+from typing import Any
+
+import sympy
+
+from symgame.algebra.limits import MAX_FILE_BYTES, MAX_QUEUES
+from symgame.algebra.names import quoted, suggestion
+from symgame.errors import InputError
+
+# Each key, and the section of the file that holds it.
+KEYS = {
+    **dict.fromkeys(("title", "customers", "prices", "symbols", "parameters"), ""),
+    **dict.fromkeys(("support", "density", "cdf", "distribution"), "types"),
+    **dict.fromkeys(("time_weight", "money_weight", "waiting", "rank"), "cost"),
+}
+REQUIRED = {"customers": "10", "support": "[0, 20]", "time_weight": '"v"'}
+# The paper's letters, and other words that people try.
+_MEANT = {"N": "customers", "n": "time_weight", "n_v": "time_weight", "m": "money_weight"}
+_MEANT |= {"m_v": "money_weight", "g": "waiting", "h": "rank", "G": "cdf", "pdf": "density"}
+_MEANT |= {"A": "support", "B": "support", "range": "support", "P": "prices", "name": "title"}
+
+
+def unknown_key(key: str, known: Iterable[str]) -> InputError:
+    known = list(known)
+    near = suggestion(_MEANT.get(key, key), [*known, *KEYS])
+    return InputError(f"unknown key {quoted(key)}.{near} The keys here are {', '.join(known)}.")
+
+
+def listed(given: Any) -> list[Any]:
+    """The items of a list, an array or a text such as ``"8.75, 11.45"``; one item stands alone.
+
+    >>> listed("[0, max(1, 2)]"), listed(5), listed(None)
+    (['0', 'max(1, 2)'], [5], [])
+    """
+    if given is None:
+        return []
+    if isinstance(given, str):
+        return _split(given.strip())
+    if isinstance(given, sympy.Interval):
+        return [given.start, given.end]
+    if isinstance(given, Mapping | Set | bytes):
+        raise InputError(f"expected a list, not {quoted(given)}")
+    if not isinstance(given, Iterable) or getattr(given, "shape", None) == ():
+        return [given]
+    items = list(islice(given, MAX_QUEUES + 1))
+    if len(items) > MAX_QUEUES:
+        raise InputError(f"a list has at most {MAX_QUEUES:,} entries")
+    return items
+
+
+def _split(text: str) -> list[str]:
+    if len(text) > MAX_FILE_BYTES:
+        raise InputError(f"the list is longer than {MAX_FILE_BYTES:,} characters, the limit")
+    if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", text):
+        text = text[1:-1]
+    # Semicolons come with decimal commas, which the parser then points out.
+    separator = ";" if ";" in text else ","
+    items, start, depth = [], 0, 0
+    for index, character in enumerate(text):
+        depth += (character in "([") - (character in ")]")
+        if character == separator and depth <= 0:
+            items.append(text[start:index].strip())
+            start = index + 1
+    last = text[start:].strip()
+    return listed([*items, last] if last else items)

@@ -1,0 +1,39 @@
+"""The distribution of types, from a density, a CDF or a named distribution."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import sympy
+
+from symgame.algebra.names import about
+from symgame.errors import InputError
+from symgame.model.distributions import read_distribution
+from symgame.model.quantities import Quantities
+from symgame.model.validation import Validation
+
+
+class Population(NamedTuple):
+    density: sympy.Expr
+    cdf: sympy.Expr | None = None
+    name: str = ""
+
+
+def read_population(
+    quantities: Quantities, validation: Validation, given: Mapping[str, Any]
+) -> Population:
+    """Read whichever of density, cdf and distribution is given. The default is uniform."""
+    if len(given) > 1:
+        raise InputError(f"give only one of {' and '.join(given)}: each states the types in full")
+    if not given:
+        return Population(sympy.S.One, name="uniform")
+    [(key, source)] = given.items()
+    with about(key):
+        if key == "distribution":
+            density, name = read_distribution(source, quantities, validation)
+            return Population(density, name=name)
+        formula = quantities.formula(source, "v")
+        if key == "density":
+            return Population(validation.density(formula))
+        v, A, B = (quantities.symbols[name] for name in "vAB")
+        cdf = (formula - formula.subs(v, A)) / (formula.subs(v, B) - formula.subs(v, A))
+        return Population(formula.diff(v), cdf)

@@ -1,0 +1,51 @@
+"""Price lists."""
+
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symgame.algebra.limits import MAX_QUEUES
+from symgame.algebra.names import about
+from symgame.errors import InputError
+from symgame.model.keys import listed
+from symgame.model.quantities import check_number
+from symgame.model.signs import shown, sign
+
+if TYPE_CHECKING:
+    from symgame.model.game import Game
+
+
+def read_prices(game: "Game", prices: Any = None) -> tuple[sympy.Expr, ...]:
+    """The exact prices P_1, ..., P_{L-1} of the paid queues.
+
+    ``prices`` is a list, an array, one number or a text such as ``"8.75,11.45"``, and may begin
+    with the free queue's 0. An entry may use the game's parameters. None means the game's own
+    prices, or one queue if it has none.
+    """
+    if prices is None:
+        return game.prices or ()
+    with about("prices"):
+        values = [_price(game, entry) for entry in listed(prices)]
+        if values and values[0] == 0:
+            del values[0]
+        if len(values) >= MAX_QUEUES:
+            raise InputError(f"a game has at most {MAX_QUEUES:,} queues")
+        for low, high in pairwise([sympy.S.Zero, *values]):
+            if sign(high - low) != 1:
+                raise InputError(
+                    f"each price must be above the one before, but {shown(high)} comes after "
+                    f"{shown(low)}. List them from the free queue up, with points for decimals."
+                )
+        if values and game.money_weight is None:
+            raise InputError("paid queues need a money_weight, m(v), and this model has none")
+    return tuple(values)
+
+
+def _price(game: "Game", entry: Any) -> sympy.Expr:
+    value = game.substitute(game._quantities.formula(entry, None))
+    if value.free_symbols:
+        names = ", ".join(sorted(map(str, value.free_symbols)))
+        raise InputError(f"a price must be a number, but there is no value for {names}")
+    check_number(value)
+    return value

@@ -1,0 +1,36 @@
+"""Signs of exact constants, and how a constant is written in a message."""
+
+from decimal import Decimal
+
+import sympy
+
+from symgame.algebra.names import quoted
+
+
+def sign(value: sympy.Expr) -> int | None:
+    """-1, 0 or 1 for every value of the symbols in ``value``; None if that is not evident."""
+    if value.is_Rational:
+        return int(value.p > 0) - int(value.p < 0)
+    if value.free_symbols or value.is_infinite:
+        return 1 if value.is_extended_positive else -1 if value.is_extended_negative else None
+    from symgame.algebra import balls
+
+    return balls.sign(value)
+
+
+def decimal(value: sympy.Expr) -> str | None:
+    """``value`` as a decimal of up to 40 places, if it is exactly one."""
+    if not value.is_Rational or 10**40 % value.q:
+        return None
+    places = next(count for count in range(41) if 10**count % value.q == 0)
+    return f"{Decimal(f'{value.p * 10**places // value.q}e-{places}'):g}"
+
+
+def shown(value: sympy.Expr) -> str:
+    """A short decimal if it is exact, else a short formula, else six digits.
+
+    >>> shown(sympy.Rational(35, 4)), shown(sympy.Rational(1, 150))
+    ('8.75', '1/150')
+    """
+    text = decimal(value) or quoted(value)
+    return text if value.free_symbols or len(text) <= 34 else f"about {value.evalf(6)}"

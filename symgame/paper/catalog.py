@@ -1,0 +1,38 @@
+"""The built-in examples. Listing them does not import SymPy."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from symgame.algebra.names import quoted, suggestion
+from symgame.errors import InputError
+
+if TYPE_CHECKING:
+    from symgame.model.game import Game
+
+_MODELS = Path(__file__).parent / "models"
+
+
+def names() -> tuple[str, ...]:
+    """The names of the built-in examples, in alphabetical order."""
+    return tuple(sorted(path.stem for path in _MODELS.glob("*.toml")))
+
+
+def example(name: str) -> "Game":
+    """A built-in game: one of the paper's examples, or an auction.
+
+    The names are ``three-queues``, ``two-queues``, ``linear-money``, ``one-queue``,
+    ``uniform-0-20``, ``uniform-0-150``, ``uniform-20-150``, ``all-pay-auction`` and
+    ``war-of-attrition``.
+
+    >>> example("three-queues").prices
+    (35/4, 229/20)
+    """
+    from symgame.model.file import load
+
+    wanted = name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+    if wanted not in names():
+        raise InputError(
+            f"there is no example named {quoted(name)}.{suggestion(wanted, names())} The examples "
+            f"are {', '.join(names())}."
+        )
+    return load(_MODELS / f"{wanted}.toml")
