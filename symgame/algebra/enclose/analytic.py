@@ -11,8 +11,9 @@ import sympy
 from flint import acb
 
 from symgame.algebra.enclose.basics import NAN
+from symgame.algebra.enclose.branches import as_piecewise
 from symgame.algebra.enclose.functions import Function, look_up, rewritten
-from symgame.algebra.enclose.program import Program, Step, as_piecewise, remembered, strictly
+from symgame.algebra.enclose.program import Program, Step, remembered, strictly
 from symgame.algebra.enclose.real import Real
 
 _NAN = acb(NAN, NAN)

@@ -9,8 +9,6 @@ from flint import arb, ctx
 Operation: TypeAlias = Callable[..., Any]
 Step: TypeAlias = tuple[Operation, Sequence[sympy.Basic]]
 
-_CONDITIONAL = (sympy.Piecewise, sympy.Heaviside, sympy.sign, sympy.floor, sympy.ceiling)
-
 
 class Program:
     """Evaluates a tree in one kind of arithmetic. Subclasses supply the operations.
@@ -123,32 +121,3 @@ def remembered(compute: Callable[[], Any]) -> Callable[[], Any]:
         return values[bits]
 
     return value
-
-
-def as_piecewise(node: sympy.Basic) -> sympy.Basic | None:
-    """Abs, sign, Heaviside, Min or Max as a Piecewise; None for any other node."""
-    if isinstance(node, sympy.Min | sympy.Max):
-        first, rest = node.args[0], node.func(*node.args[1:], evaluate=False)
-        wins = sympy.Le if isinstance(node, sympy.Min) else sympy.Ge
-        cases = [(first, wins(first, rest, evaluate=False)), (rest, True)]
-    elif isinstance(node, sympy.Abs | sympy.sign | sympy.Heaviside):
-        x = node.args[0]
-        if isinstance(node, sympy.Heaviside):
-            below, at, above = 0, node.args[1], 1
-        else:
-            below, at, above = (-x, 0, x) if isinstance(node, sympy.Abs) else (-1, 0, 1)
-        negative, positive = sympy.Lt(x, 0, evaluate=False), sympy.Gt(x, 0, evaluate=False)
-        cases = [(below, negative), (above, positive), (at, True)]
-    else:
-        return None
-    return sympy.Piecewise(*cases, evaluate=False)
-
-
-def jumps_with(expr: sympy.Expr, symbols: set[sympy.Symbol]) -> bool:
-    """Whether ``expr`` may have a jump whose place depends on ``symbols``."""
-    for node in expr.atoms(*_CONDITIONAL):
-        piecewise = isinstance(node, sympy.Piecewise)
-        tests = [pair.cond for pair in node.args] if piecewise else [node]
-        if any(test.free_symbols & symbols for test in tests):
-            return True
-    return False

@@ -7,11 +7,11 @@ import sympy
 from flint import arb, ctx, fmpq
 
 from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, is_wide, meet
+from symgame.algebra.enclose.branches import as_piecewise
 from symgame.algebra.enclose.functions import Function, look_up, rewritten
 from symgame.algebra.enclose.program import (
     Program,
     Step,
-    as_piecewise,
     remembered,
     strictly,
 )

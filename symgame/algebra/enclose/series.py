@@ -9,12 +9,11 @@ from flint import arb, arb_series, ctx
 
 from symgame.algebra.enclose import real
 from symgame.algebra.enclose.basics import NAN, meet, precision
+from symgame.algebra.enclose.branches import as_piecewise, jumps_with
 from symgame.algebra.enclose.functions import rewritten
 from symgame.algebra.enclose.program import (
     Program,
     Step,
-    as_piecewise,
-    jumps_with,
     remembered,
     strictly,
 )
@@ -111,6 +110,8 @@ def _compose(coefficient: Callable[[int], Any], s: arb_series) -> arb_series:
     outer = arb_series([coefficient(k) for k in range(ctx.cap)])
     if not Series._defined(outer):
         return arb_series([NAN])
+    if s.length() < 2:
+        return arb_series([outer[0]])
     return outer(arb_series([0, *s.coeffs()[1:]]))
 
 

@@ -1,0 +1,120 @@
+"""One smooth stretch of a function, enclosed cell by cell up to its possibly singular ends."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy
+from flint import arb, arb_series, ctx
+
+from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, meet, precision
+from symgame.algebra.enclose.branches import Branches
+from symgame.algebra.enclose.constants import ball, sign
+from symgame.algebra.enclose.expansion import germs
+from symgame.algebra.enclose.germs import Germ
+from symgame.algebra.enclose.real import Real, add, multiply, rational_power
+from symgame.algebra.enclose.series import Series
+
+_TERMS = 5
+
+
+class Shape(NamedTuple):
+    """What a function does on a cell. Derivatives are along the distance from the half's end."""
+
+    value: arb
+    slope: arb = NAN
+    curvature: arb = NAN
+
+
+class Half:
+    """A function at v = end + step x for x in (0, 1/2]: x keeps its digits beside the end."""
+
+    def __init__(
+        self, expr: sympy.Expr, v: sympy.Symbol, end: sympy.Expr, step: sympy.Expr
+    ) -> None:
+        self.expr, self.v, self.end, self.step = expr, v, end, step
+        self._real, self._series = Real(expr, (v,)), Series(expr, (v,))
+
+    def place(self, x: arb) -> arb:
+        return add(ball(self.end), multiply(ball(self.step), x))
+
+    def taylor(self, x: arb, terms: int) -> arb_series:
+        with precision(ctx.prec, terms):
+            return self._series(arb_series([self.place(x), ball(self.step)]))
+
+    def at(self, x: arb) -> arb:
+        return self._real(self.place(x))
+
+    @cached_property
+    def _regular(self) -> bool:
+        """Whether plain series reach the end, and show which way the function leaves it."""
+        slope = self.taylor(ZERO, 2)[1]
+        return bool(slope.is_finite() and not slope.contains(0))
+
+    @cached_property
+    def _germ(self) -> Germ | None:
+        found = None
+        for germ in germs(self.expr, self.v, self.end, self.step):
+            if germ.limit() is not None:
+                return germ
+            found = found or germ
+        return found
+
+    @cached_property
+    def _slope_germ(self) -> Germ | None:
+        slopes = germs(self.expr.diff(self.v) * self.step, self.v, self.end, self.step)
+        return next((g for g in slopes if not g.bounds or not g.bounds[0][1].contains(0)), None)
+
+    @cached_property
+    def limit(self) -> sympy.Expr | None:
+        """The exact limit at the end, or None."""
+        if self.at(ZERO).is_finite() and self._regular:
+            return self.expr.subs(self.v, self.end)
+        return None if self._germ is None else self._germ.limit()
+
+    def shape(self, low: arb, high: arb) -> Shape:
+        """Enclosures on the cell [low, high], leaving out x = 0."""
+        if low == 0 and not self._regular:
+            value, slope = self._germ, self._slope_germ
+            near = value.up_to(high) if value and high <= value.reach else NAN
+            if slope and high <= slope.reach:
+                leading = slope.leading(high)[1]
+                if leading.is_zero() or not leading.contains(0):
+                    # Only the sign is known, and only the sign is used at an end.
+                    return Shape(near, leading)
+            return Shape(meet(near, self.at(hull(low, high))))
+        cell, middle = hull(low, high), ((low + high) / 2).mid()
+        wide = self.taylor(cell, _TERMS)
+        if not wide[0].is_finite():
+            return Shape(self.at(cell))
+        if not wide[1].contains(0):
+            return Shape(wide[0], wide[1], 2 * wide[2])
+        centre = self.taylor(middle, _TERMS - 1)
+        coefficients = [*(centre[k] for k in range(_TERMS - 1)), wide[_TERMS - 1]]
+        offset = cell - middle
+        enclosures = []
+        for order in range(3):
+            parts = (multiply(c, rational_power(offset, k)) for k, c in enumerate(coefficients))
+            enclosures.append(meet(add(*parts), wide[order] * arb.fac_ui(order)))
+            coefficients = [k * c for k, c in enumerate(coefficients)][1:]
+        return Shape(*enclosures)
+
+
+def smooth_parts(
+    expr: sympy.Expr, v: sympy.Symbol, stops: list[sympy.Expr]
+) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
+    """(formula, low, high) between consecutive ``stops`` and the linear kinks of ``expr``."""
+    branches = Branches(expr, v)
+    stops = list(stops)
+    for place in branches.places:
+        sides = [sign(place - stop) for stop in stops]
+        if set(sides) == {-1, 1}:
+            stops.insert(sides.index(-1), place)
+    parts = []
+    for low, high in zip(stops, stops[1:], strict=False):
+        beyond = {p: True for p in branches.places if sign(low - p) in (0, 1)}
+        beyond |= {p: False for p in branches.places if sign(p - high) in (0, 1)}
+        parts.append((branches.branch(beyond), low, high))
+    return parts
+
+
+HALF = ONE / 2
