@@ -1,0 +1,228 @@
+"""Candidate antiderivatives: cheap rules first, then SymPy. None is trusted until checked."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import sympy as sp
+
+from symgame.algebra.budget import OutOfTime, within
+
+SECONDS = 0.6
+_HIGHEST_DEGREE = 24
+_CONSTANTS: dict[tuple[int, int], sp.Dummy] = {}
+
+
+class _NotElementary(Exception):
+    """The integrand is of a kind known to have no closed form, so no time is spent on it."""
+
+
+def candidates(
+    integrand: sp.Expr, x: sp.Symbol, sign: Callable[[sp.Expr], int]
+) -> Iterator[sp.Expr | None]:
+    """Possible antiderivatives, cheapest first; None stands for a search that ran out of time."""
+    constants: dict[sp.Expr, sp.Dummy] = {}
+    masked = _mask(integrand, x, sign, constants)
+    back = {dummy: constant for constant, dummy in constants.items()}
+    for method in (_rule, _by_hand, _by_algorithm):
+        try:
+            form = _attempt(method, masked, x)
+        except _NotElementary:
+            return
+        if form is None or not form.has(sp.Integral):
+            yield form if form is None else form.xreplace(back)
+
+
+def _mask(
+    expr: sp.Expr, x: sp.Symbol, sign: Callable[[sp.Expr], int], found: dict[sp.Expr, sp.Dummy]
+) -> sp.Expr:
+    """Each compound constant as one symbol, so that no rule multiplies it out."""
+    if expr.is_Atom or expr.is_number:
+        return expr
+    if not expr.has_free(x):
+        side = sign(expr)
+        positive = -expr if side < 0 else expr
+        if positive not in found:
+            # The same symbols each time let equal integrands share one search.
+            fresh = sp.Dummy("k", **({"positive": True} if side else {"real": True}))
+            found[positive] = _CONSTANTS.setdefault((len(found), abs(side)), fresh)
+        return -found[positive] if side < 0 else found[positive]
+    if expr.is_Pow and not expr.exp.has_free(x):
+        return _mask(expr.base, x, sign, found) ** expr.exp
+    if expr.is_Add or expr.is_Mul:
+        fixed = expr.func(*(arg for arg in expr.args if not arg.has_free(x)))
+        moving = [arg for arg in expr.args if arg.has_free(x)]
+        return expr.func(*(_mask(arg, x, sign, found) for arg in (fixed, *moving)))
+    return expr.func(*(_mask(arg, x, sign, found) for arg in expr.args))
+
+
+@lru_cache(maxsize=512)
+def _attempt(
+    method: Callable[[sp.Expr, sp.Symbol], sp.Expr], integrand: sp.Expr, x: sp.Symbol
+) -> sp.Expr | None:
+    try:
+        return within(SECONDS, lambda: method(integrand, x))
+    except OutOfTime:
+        return None
+    except _NotElementary:
+        raise
+    except Exception:  # SymPy's integrators fail with errors of every type.
+        return sp.Integral(integrand, x)
+
+
+def _by_hand(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    return sp.integrate(integrand, x, manual=True)
+
+
+def _by_algorithm(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    return sp.integrate(integrand, x, conds="none")
+
+
+def _rule(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """An antiderivative, with an unevaluated Integral wherever no rule applies."""
+    constant, moving = integrand.as_independent(x, as_Add=False)
+    if not moving.has_free(x):
+        return integrand * x
+    if moving.is_Add:
+        return constant * sp.Add(*(_rule(term, x) for term in moving.args))
+    for rule in (_standard, _through_logarithm, _rational, _multiplied_out):
+        if (form := rule(moving, x)) is not None:
+            return constant * form
+    return sp.Integral(integrand, x)
+
+
+def _degree(expr: sp.Expr, x: sp.Symbol) -> int | None:
+    """The degree of a polynomial, found without multiplying it out."""
+    if not expr.has_free(x) or expr == x:
+        return int(expr == x)
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        inner = _degree(expr.base, x)
+        return None if inner is None else inner * int(expr.exp)
+    if not (expr.is_Add or expr.is_Mul):
+        return None
+    degrees = [degree for arg in expr.args if (degree := _degree(arg, x)) is not None]
+    if len(degrees) < len(expr.args):
+        return None
+    return max(degrees) if expr.is_Add else sum(degrees)
+
+
+def _standard(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """A polynomial, times a power of a linear term, times exp of a quadratic."""
+    exponent, polynomial = sp.S.Zero, sp.S.One
+    powers: dict[sp.Expr, sp.Expr] = {}
+    for factor in sp.Mul.make_args(integrand):
+        base, power = factor.as_base_exp()
+        if not base.has_free(x):
+            exponent += power * sp.log(base)
+        elif _degree(base, x) == 1 and not power.has_free(x):
+            powers[base] = powers.get(base, 0) + power
+        else:
+            polynomial *= factor
+    # The line is the base that cannot be multiplied out, or else the one of highest degree.
+    ranked = sorted(powers, key=lambda b: powers[b] if _degree(b ** powers[b], x) else sp.oo)
+    line = ranked.pop() if ranked else x
+    power = powers.get(line, sp.S.Zero)
+    polynomial *= sp.Mul(*(base ** powers[base] for base in ranked))
+    degree, curve = _degree(polynomial, x), _degree(exponent, x)
+    if degree is None or degree > _HIGHEST_DEGREE or curve not in (0, 1, 2):
+        return None
+    if curve and _degree(line**power, x) is not None:
+        return _polynomial_exponential(polynomial * line**power, exponent, x)
+    slope = line.diff(x)
+    root = -line.subs(x, 0) / slope
+    rate = exponent.diff(x).subs(x, root) / slope
+    if curve == 2:
+        if rate == 0:
+            return None
+        raise _NotElementary
+    total = sp.S.Zero
+    for order in range(degree + 1):
+        coefficient = polynomial.subs(x, root) / (sp.factorial(order) * slope ** (order + 1))
+        total += coefficient * _power_exponential(line, power + order, rate)
+        polynomial = polynomial.diff(x)
+    return sp.exp(exponent.subs(x, root)) * total
+
+
+def _power_exponential(u: sp.Expr, power: sp.Expr, rate: sp.Expr) -> sp.Expr:
+    """The integral of u**power * exp(rate*u) with respect to u."""
+    if rate == 0:
+        return sp.log(u) if power == -1 else u ** (power + 1) / (power + 1)
+    if power == -1:
+        return sp.Ei(rate * u)
+    if power.is_Integer and power < 0:
+        rest = rate * _power_exponential(u, power + 1, rate)
+        return (u ** (power + 1) * sp.exp(rate * u) - rest) / (power + 1)
+    return -sp.uppergamma(power + 1, -rate * u) / (-rate) ** (power + 1)
+
+
+def _polynomial_exponential(polynomial: sp.Expr, exponent: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Find q and c with (q exp(E))' = (p - c) exp(E); what c leaves is an error function."""
+    slope = sp.Poly(exponent.diff(x), x).to_field()
+    left, factor = sp.Poly(polynomial, x), sp.S.Zero
+    while not left.is_zero and left.degree() >= slope.degree():
+        quotient, remainder = left.div(slope)
+        factor += quotient.as_expr()
+        left = remainder - quotient.diff(x)
+    if left.is_zero:
+        return factor * sp.exp(exponent)
+    bend, tilt = slope.all_coeffs()
+    centre = -tilt / bend
+    error, width = (
+        (sp.erfi, sp.sqrt(bend / 2)) if bend.is_positive else (sp.erf, sp.sqrt(-bend / 2))
+    )
+    height = sp.exp(sp.expand(exponent.subs(x, centre)))
+    bell = height * sp.sqrt(sp.pi) / (2 * width) * error(width * (x - centre))
+    return factor * sp.exp(exponent) + left.as_expr() * bell
+
+
+def _through_logarithm(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """Substitute y = log(c u**k), for u linear in x."""
+    logs = [node for node in integrand.atoms(sp.log) if node.has_free(x)]
+    if len(logs) != 1:
+        return None
+    scale, moving = logs[0].args[0].as_independent(x, as_Add=False)
+    line, power = moving.as_base_exp()
+    if _degree(line, x) != 1 or power.has_free(x):
+        return None
+    y = sp.Dummy("y", real=True)
+    u, slope = sp.exp(y / power) / scale ** (1 / power), line.diff(x)
+    changed = integrand.xreplace({logs[0]: y}).xreplace({line: u})
+    changed = changed.xreplace({x: (u - line.subs(x, 0)) / slope}) * u / (power * slope)
+    form = _rule(changed, y)
+    return None if form.has(sp.Integral) else form.xreplace({y: logs[0]})
+
+
+def _rational(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """Partial fractions over linear and quadratic denominators."""
+    if not integrand.is_rational_function(x):
+        return None
+    total = sp.S.Zero
+    for term in sp.Add.make_args(sp.apart(integrand, x)):
+        constant, moving = term.as_independent(x, as_Add=False)
+        form = _standard(moving, x)
+        if form is None and (form := _over_quadratic(moving, x)) is None:
+            return None
+        total += constant * form
+    return total
+
+
+def _over_quadratic(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    above, below = integrand.as_numer_denom()
+    if _degree(below, x) != 2 or _degree(above, x) not in (0, 1):
+        return None
+    a, b, c = sp.Poly(below, x).all_coeffs()
+    share = above.diff(x) / (2 * a)
+    width = sp.sqrt(4 * a * c - b**2)
+    if width.has(sp.I):
+        return None
+    angle = 2 * sp.atan((2 * a * x + b) / width) / width
+    return share * sp.log(below) + (above.subs(x, 0) - share * b) * angle
+
+
+def _multiplied_out(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    factors = []
+    for factor in sp.Mul.make_args(integrand):
+        small = factor.is_Pow and factor.exp.is_Integer and 1 < factor.exp <= 6
+        factors.append(sp.expand_multinomial(factor, deep=False) if small else factor)
+    expanded = sp.expand_mul(sp.Mul(*factors), deep=False)
+    # A sum in a denominator may be multiplied out too, which gains nothing.
+    return _rule(expanded, x) if expanded.is_Add else None

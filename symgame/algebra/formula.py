@@ -1,0 +1,262 @@
+"""A derived formula: its expression, the steps that led to it, and its numerical forms."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symgame.algebra.digits import Digits
+from symgame.algebra.display import Block, Displayed, Equation, Inline, Math, Paragraph, plain
+from symgame.algebra.latex import display, latex, math
+from symgame.algebra.text import plain_name, text
+from symgame.errors import InputError, NoAnswerError
+
+
+def _prose(words: str) -> tuple[str | Math, ...]:
+    """Words in which each name between backticks is set as a symbol."""
+    pieces = enumerate(words.split("`"))
+    return tuple(math(sp.Symbol(piece)) if index % 2 else piece for index, piece in pieces)
+
+
+@dataclass(frozen=True, repr=False)
+class Step(Displayed):
+    """One step of a derivation: ``words``, and the SymPy ``equation`` that they lead to."""
+
+    _words: str
+    equation: sp.Basic
+
+    @property
+    def words(self) -> str:
+        return plain(_prose(self._words))
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Equation(display(self.equation), _prose(self._words))
+
+
+class Steps(Displayed, tuple[Step, ...]):
+    """A tuple of steps that displays as a derivation."""
+
+    def _blocks(self) -> Iterator[Block]:
+        for step in self:
+            yield from step._blocks()
+
+
+@dataclass(frozen=True, repr=False)
+class Formula(Displayed):
+    """A formula, and how it was derived.
+
+    Attributes
+    ----------
+    expr
+        Plain SymPy: an expression, or an ``Eq`` when ``lhs`` is None.
+    args
+        The symbols that it is a function of, in the order that its numerical forms take them.
+    title, lhs
+        What it is, in words and in symbols.
+    steps
+        The derivation. Each step has ``words`` and an ``equation``.
+    conditions
+        What must hold for ``expr`` to be right. Those on constants hold at the game's values.
+    notes
+        Remarks, such as why an integral has been left as it stands.
+
+    Examples
+    --------
+    >>> import symgame as sg
+    >>> wait = sg.derive(sg.example("three-queues")).arrival_time
+    >>> wait.expr
+    N*log(B/v)/(-A + B)
+    >>> wait.mpmath(30)("14.5")
+    0.160791812063731135...
+    """
+
+    expr: sp.Basic
+    args: tuple[sp.Symbol, ...]
+    title: str
+    lhs: sp.Expr | None = None
+    steps: Steps = field(default_factory=Steps)
+    conditions: tuple[sp.Basic, ...] = ()
+    _notes: tuple[str, ...] = ()
+    _values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
+    _domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict, hash=False)
+    _ascending: tuple[sp.Symbol, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(plain(_prose(note)) for note in self._notes)
+
+    def latex(self) -> str:
+        """``lhs = expr``, for the inside of an ``equation`` environment; long ones are broken."""
+        return display(self._equation).latex
+
+    def substitute(self, /, **values: Any) -> "Formula":
+        """The formula with the game's values put in, and those given for symbols that have none."""
+        known = {**self._values, **self._read(values)}
+        conditions = [case.xreplace(known) for case in self.conditions]
+        for case, decided in zip(self.conditions, conditions, strict=True):
+            if decided is sp.false:
+                raise InputError(
+                    f"This form holds only where {text(case)}. Give these values to the game "
+                    "itself and derive again, to get the form that suits them."
+                )
+        expr = substituted(self.expr, known)
+        if expr.has(sp.nan, sp.zoo):
+            raise NoAnswerError(f"{self.title}: the formula has no value at these values.")
+        steps = self.steps
+        if expr != self.expr:
+            shown = replace(self, expr=expr)._equation
+            steps = Steps((*steps, Step("With the values put in:", shown)))
+        return replace(
+            self,
+            expr=expr,
+            steps=steps,
+            conditions=tuple(case for case in conditions if case is not sp.true),
+            _values=known,
+            _domain={
+                s: (a.xreplace(known), b.xreplace(known)) for s, (a, b) in self._domain.items()
+            },
+        )
+
+    def mpmath(self, digits: int = 30, /, **values: Any) -> Callable[..., Digits]:
+        """A function of ``args``, by position or name, whose result has so many correct digits.
+
+        It takes any exact number: an int, a string, a Fraction, or a float as it prints.
+        """
+        from symgame.algebra.exact import exact
+        from symgame.algebra.limits import check_digits
+        from symgame.algebra.to_mpmath import to_mpmath
+
+        digits = check_digits(values.pop("digits", digits))
+        ready = self._numerical(values)
+        compiled = to_mpmath(ready.expr, self.args, digits, domain=ready._domain)
+        return self._callable(compiled, lambda a, b: bool(exact(a) > exact(b)))
+
+    def numpy(self, /, **values: Any) -> Callable[..., Any]:
+        """A function of ``args``, by position or name, from arrays to a float64 array."""
+        import numpy as np
+
+        from symgame.algebra.to_numpy import to_numpy
+
+        def exceeds(a: Any, b: Any) -> bool:
+            try:
+                return bool(np.any(np.asarray(a, float) > np.asarray(b, float)))
+            except (TypeError, ValueError):
+                return False  # The compiled function says what is wrong with such arguments.
+
+        ready = self._numerical(values)
+        return self._callable(to_numpy(ready.expr, self.args, domain=ready._domain), exceeds)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "title": self.title,
+            "arguments": [text(arg) for arg in self.args],
+            "lhs": None if self.lhs is None else text(self.lhs),
+            "expression": text(self.expr),
+            "latex": self.latex(),
+            "conditions": [text(case) for case in self.conditions],
+            "notes": list(self.notes),
+            "steps": [
+                {"words": step.words, "text": text(step.equation), "latex": latex(step.equation)}
+                for step in self.steps
+            ],
+        }
+
+    @property
+    def _equation(self) -> sp.Basic:
+        return self.expr if self.lhs is None else sp.Eq(self.lhs, self.expr, evaluate=False)
+
+    def _blocks(self, steps: bool = False) -> Iterator[Block]:
+        if steps:
+            yield from self.steps._blocks()
+        if not steps or not self.steps or self.steps[-1].equation != self._equation:
+            yield Equation(display(self._equation), f"{self.title}:")
+        if self.conditions:
+            listed: list[Inline] = [part for case in self.conditions for part in (", ", math(case))]
+            yield Paragraph(("This holds where ", *listed[1:], "."))  # type: ignore[arg-type]
+        for note in self._notes:
+            yield Paragraph(_prose(note))
+
+    def _free(self) -> list[sp.Symbol]:
+        """The constants that still have no value."""
+        parts = [
+            self.expr,
+            *self.conditions,
+            *(end for ends in self._domain.values() for end in ends),
+        ]
+        symbols = set().union(*(part.free_symbols for part in parts))
+        return sorted(symbols - {*self.args, *self._values}, key=str)
+
+    def _read(self, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
+        from symgame.algebra.exact import exact
+
+        free = {symbol.name: symbol for symbol in self._free()}
+        read = {}
+        for name, given in values.items():
+            if any(symbol.name == name for symbol in self._values):
+                raise InputError(
+                    f"{name} already has a value. To change it, derive game.replace({name}=...)."
+                )
+            if name not in free:
+                known = f"only {', '.join(free)} can be given" if free else "it has none"
+                raise InputError(
+                    f"{name} is not a symbol without a value in this formula: {known}."
+                )
+            read[free[name]] = number = exact(given, name)
+            if free[name].is_positive and not number.is_positive:
+                raise InputError(
+                    f"{name} is taken to be positive. To use {number}, give it to the game itself."
+                )
+        return read
+
+    def _numerical(self, values: Mapping[str, Any]) -> "Formula":
+        if self.lhs is None and self.expr.is_Relational:
+            raise InputError(f"{self.title} is an equation, so it has no numerical value.")
+        if functions := sorted({node.name for node in self.expr.atoms(AppliedUndef)}):
+            raise InputError(
+                f"{self.title} has no numerical value, since {', '.join(functions)} can be any "
+                "function. Derive it for a game that states its functions."
+            )
+        ready = self.substitute(**values)
+        if missing := [symbol.name for symbol in ready._free()]:
+            raise InputError(
+                f"No value is known for {', '.join(missing)}. Give one by keyword, as in "
+                f"mpmath(30, {missing[0]}=2) or numpy({missing[0]}=2), or in the game's parameters."
+            )
+        if any(low >= high for low, high in ready._domain.values()):
+            raise InputError("These values reverse the support: A must be less than B.")
+        return ready
+
+    def _callable(
+        self, compiled: Callable[..., Any], exceeds: Callable[[Any, Any], bool]
+    ) -> Callable[..., Any]:
+        names = [plain_name(arg.name) for arg in self.args]
+
+        def call(*given: Any, **named: Any) -> Any:
+            numbers = _in_order(names, given, named)
+            by_symbol = dict(zip(self.args, numbers, strict=True))
+            for low, high in pairwise(self._ascending):
+                if exceeds(by_symbol[low], by_symbol[high]):
+                    raise InputError(f"{text(low)} must not be greater than {text(high)}.")
+            return compiled(*numbers)
+
+        call.__doc__ = f"{self.title}, as a function of ({', '.join(names)})."
+        return call
+
+
+def substituted(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Put values in, without asking SymPy to decide an equation."""
+    if isinstance(expr, sp.Eq):
+        return sp.Eq(*(side.xreplace(values) for side in expr.args), evaluate=False)
+    return expr.xreplace(values)
+
+
+def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:
+    by_name = {plain_name(name): number for name, number in named.items()}
+    rest = names[len(given) :]
+    if len(given) > len(names) or sorted(by_name) != sorted(rest):
+        got = [f"{len(given)} by position", *named]
+        raise InputError(f"This formula takes ({', '.join(names)}), but got {', '.join(got)}.")
+    return [*given, *(by_name[name] for name in rest)]

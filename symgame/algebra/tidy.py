@@ -1,0 +1,147 @@
+"""Closed forms as a person would leave them: log(B/v), B - v, common factors outside."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.sampling import NotReal, Setting, value
+
+_SECONDS = 0.5
+_LARGEST = 250
+
+
+def size(expr: sp.Basic) -> int:
+    """Roughly how many symbols it takes to write the expression."""
+    if expr.is_Rational:
+        return 0 if abs(expr) == 1 else 1 + (expr.p.bit_length() + expr.q.bit_length()) // 12
+    if expr.is_Atom:
+        return 1
+    signs = len(expr.args) - 1 if expr.is_Add else 2 * int(expr.is_Function)
+    return signs + sum(map(size, expr.args))
+
+
+def tidy(expr: sp.Expr, setting: Setting) -> sp.Expr:
+    """The shortest rewriting found that agrees with the expression at the setting's points.
+
+    >>> B, v = sp.symbols("B v", positive=True)
+    >>> point = {B: sp.Integer(3), v: sp.Integer(2)}
+    >>> tidy(v * sp.log(B) - v * sp.log(v), Setting({}, (point,)))
+    v*log(B/v)
+    """
+    if isinstance(expr, sp.Piecewise):
+        return sp.Piecewise(*((tidy(branch, setting), case) for branch, case in expr.args))
+    if not 3 < size(expr) <= _LARGEST or expr.has(sp.Integral, sp.Piecewise):
+        return expr
+    try:
+        forms = within(_SECONDS, lambda: [_oriented(f, setting) for f in _rewritings(expr)])
+    except (OutOfTime, sp.PolynomialError):
+        return expr
+    for form in sorted([*forms, expr], key=size):
+        if form == expr or _agree(form, expr, setting):
+            return form
+    return expr
+
+
+def gather(expr: sp.Expr, factor: sp.Expr) -> sp.Expr:
+    """Take a factor out of those terms of a sum that show it."""
+    inside = [term for term in sp.Add.make_args(expr) if factor in sp.Mul.make_args(term)]
+    rest = [term for term in sp.Add.make_args(expr) if term not in inside]
+    return sp.Add(factor * sp.Add(*(term / factor for term in inside)), *rest)
+
+
+def common_factors_out(expr: sp.Expr) -> sp.Expr:
+    """Take out of a sum the factors that every term shows."""
+    if not expr.is_Add:
+        return expr
+    shared = set.intersection(*(set(sp.Mul.make_args(term)) for term in expr.args))
+    factor = sp.Mul(*(part for part in shared if not part.is_Number))
+    return factor * sp.Add(*(term / factor for term in expr.args))
+
+
+def _rewritings(expr: sp.Expr) -> Iterator[sp.Expr]:
+    expr = expr.replace(
+        lambda node: node.is_Function or (node.is_Pow and not node.exp.is_Integer),
+        lambda node: node.func(*map(_shortest_argument, node.args)),
+    )
+    parts: dict[sp.Expr, sp.Dummy] = {}
+    masked = _mask(expr, parts)
+    back = {dummy: part for part, dummy in parts.items()}
+    yield sp.factor_terms(masked).xreplace(back)
+    if size(masked) > _LARGEST // 3:
+        return
+    # Group the terms by the function that they multiply.
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(masked)):
+        coefficient, part = term.as_independent(*back, as_Add=False) if back else (term, sp.S.One)
+        groups[part] = groups.get(part, sp.S.Zero) + coefficient
+    paired: dict[sp.Expr, sp.Expr] = {}
+    for part, total in groups.items():
+        coefficient = min(sp.factor(total), sp.factor_terms(total), key=size)
+        if -coefficient in paired:
+            coefficient, part = -coefficient, -part
+        paired[coefficient] = paired.get(coefficient, sp.S.Zero) + part
+    grouped = sp.Add(*(c * _merge_logs(part.xreplace(back)) for c, part in paired.items()))
+    yield common_factors_out(grouped)
+    masked = _mask(grouped, parts)
+    back = {dummy: part for part, dummy in parts.items()}
+    yield sp.factor_terms(masked).xreplace(back)
+    yield sp.factor(masked).xreplace(back)
+
+
+def _shortest_argument(expr: sp.Expr) -> sp.Expr:
+    # Where a limit meets its own root, the argument must be exactly zero.
+    nested = expr.is_Add and not all(term.is_Atom or size(term) < 2 for term in expr.args)
+    return min(expr, sp.factor(expr), key=size) if nested and not expr.has(sp.Function) else expr
+
+
+def _mask(expr: sp.Expr, parts: dict[sp.Expr, sp.Dummy]) -> sp.Expr:
+    """A rational function, with one symbol for each part that is not rational."""
+    if expr.is_Atom:
+        return expr
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) < 9):
+        return expr.func(*(_mask(arg, parts) for arg in expr.args))
+    return parts.setdefault(expr, sp.Dummy(f"part{len(parts):03}"))
+
+
+def _merge_logs(expr: sp.Expr) -> sp.Expr:
+    """log(a) - log(b) is log(a/b) wherever the first is real."""
+    added = [term for term in sp.Add.make_args(expr) if isinstance(term, sp.log)]
+    taken = [-term for term in sp.Add.make_args(expr) if isinstance(-term, sp.log)]
+    if not added or not taken:
+        return expr
+    ratio = sp.Mul(*(term.args[0] for term in added)) / sp.Mul(*(term.args[0] for term in taken))
+    return expr - sp.Add(*added) + sp.Add(*taken) + sp.log(ratio)
+
+
+def _oriented(expr: sp.Expr, setting: Setting) -> sp.Expr:
+    """Turn each bracket and each logarithm of a ratio round, so that it is positive."""
+    if expr.is_Add:
+        return sp.Add(*(_oriented(term, setting) for term in expr.args))
+    sign, factors = 1, []
+    for factor in sp.Mul.make_args(expr):
+        base, power = factor.as_base_exp()
+        ratio = isinstance(base, sp.log) and base.args[0].as_numer_denom()[1] != 1
+        if power.is_Integer and (base.is_Add or ratio):
+            if setting.sign(base) < 0:
+                base = sp.log(1 / base.args[0]) if ratio else -base
+                sign *= -1 if power.is_odd else 1
+            factor = (_oriented(base, setting) if base.is_Add else base) ** power
+        factors.append(factor)
+    return sp.Mul(sign, *factors)
+
+
+def _agree(form: sp.Expr, expr: sp.Expr, setting: Setting) -> bool:
+    compared = False
+    for point in setting.distinct(expr):
+        try:
+            wanted = value(expr, point)
+        except NotReal:
+            continue
+        try:
+            if abs(value(form, point) - wanted) > abs(wanted) * 1e-25:
+                return False
+        except NotReal:
+            return False
+        compared = True
+    return compared

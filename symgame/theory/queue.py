@@ -1,0 +1,170 @@
+"""One queue, from its cost to its arrival times, for arbitrary G, n, m, g and h.
+
+This is the argument of Theorems 1 and 3 of Talak, Manjunath and Proutiere, carried out by SymPy.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symgame.algebra.formula import Step
+from symgame.algebra.inverse import Inverse
+from symgame.theory.notation import Notation, equal, g, m, n
+
+
+def isolate(expr: sp.Expr, unknown: sp.Expr) -> sp.Expr:
+    """Solve ``expr = 0``, which is linear in the unknown."""
+    symbol = sp.Dummy()
+    linear = expr.xreplace({unknown: symbol})
+    return -linear.xreplace({symbol: sp.S.Zero}) / linear.diff(symbol)
+
+
+@dataclass(frozen=True)
+class Queue:
+    """The queue that holds the types from ``entry`` to ``exit``, beyond which lie dearer ones.
+
+    ``index`` is the subscript of its functions, empty when it is the only queue.
+    """
+
+    letters: Notation
+    entry: sp.Expr
+    exit: sp.Expr
+    price: sp.Expr = sp.S.Zero
+    index: str = ""
+
+    def named(self, letter: str) -> sp.FunctionClass:
+        return sp.Function(letter + self.index)
+
+    @property
+    def bounds(self) -> tuple[sp.Expr, sp.Expr]:
+        return (
+            (self.exit, self.entry) if self.letters.money_direction > 0 else (self.entry, self.exit)
+        )
+
+    @property
+    def first(self) -> sp.Expr:
+        """The type that minds waiting least, and so comes first."""
+        return self.bounds[0 if self.letters.time_direction > 0 else 1]
+
+    @property
+    def last(self) -> sp.Expr:
+        return self.bounds[1 if self.letters.time_direction > 0 else 0]
+
+    @property
+    def time(self) -> sp.Expr:
+        return self.named("T")(self.letters.v)
+
+    def place(self, at: sp.Expr) -> sp.Expr:
+        """The share of all customers who are ahead of a type within this queue."""
+        cdf = self.letters.cdf
+        return self.letters.time_direction * (cdf(at) - cdf(self.first))
+
+    def rank(self, at: sp.Expr) -> sp.Expr:
+        return self.letters.above(self.exit) + self.place(at)
+
+    @cached_property
+    def cost(self) -> sp.Expr:
+        """What type v pays for waiting t here. All else follows from this expression."""
+        v, t = self.letters.v, self.letters.t
+        ahead = self.letters.above(self.exit) + self.named("F")(t)
+        return m(v) * self.price + self.letters.rank_cost(ahead) + n(v) * g(t)
+
+    @cached_property
+    def marginal_cost(self) -> sp.Expr:
+        return self.cost.diff(self.letters.t).subs(self.letters.t, self.time)
+
+    @cached_property
+    def ordering(self) -> sp.Eq:
+        return equal(self.named("F")(self.time), self.place(self.letters.v))
+
+    @cached_property
+    def ordering_slope(self) -> sp.Eq:
+        return equal(*(side.diff(self.letters.v) for side in self.ordering.args))
+
+    @cached_property
+    def slope(self) -> sp.Expr:
+        """The derivative of g(T(v)), from the first-order condition."""
+        v, rate = self.letters.v, sp.Dummy()
+        crowding, waiting = self.ordering.lhs.diff(self.time), g(self.time).diff(self.time)
+        known = {
+            crowding: isolate(self.ordering_slope.lhs - self.ordering_slope.rhs, crowding),
+            waiting: isolate(g(self.time).diff(v) - rate, waiting),
+        }
+        return isolate(self.marginal_cost.xreplace(known), rate).subs(*self.ordering.args)
+
+    def toward_last(self, integrand: sp.Expr, start: sp.Expr) -> sp.Expr:
+        """The integral from a type to the last to come, written from low to high."""
+        if self.letters.time_direction > 0:
+            return self.letters.integral(integrand, start, self.last)
+        return self.letters.integral(-integrand, self.last, start)
+
+    def waiting_cost(self, at: sp.Expr) -> sp.Expr:
+        """g(T) of one of this queue's own types, given that the last does not wait."""
+        return self.toward_last(-self.slope, at)
+
+    def inverse(self, level: sp.Expr) -> sp.Expr:
+        t = self.letters.t
+        return level if level == 0 else Inverse(sp.Lambda(t, g(t)), level, 0, sp.oo)
+
+    def best_cost(self, at: sp.Expr, like: sp.Expr) -> sp.Expr:
+        """The cost to type ``at`` of arriving when type ``like`` does."""
+        letters = self.letters
+        if letters.unbounded and like != self.last and at == like:
+            # h(0) = -oo against an infinite wait: integrating by parts leaves what is finite.
+            v = letters.v
+            rest = self.toward_last(letters.rank_cost(self.rank(v)) * -(1 / n(v)).diff(v), at)
+            end = letters.rank_cost(self.rank(self.last)) / n(self.last)
+            return m(at) * self.price + n(at) * end + n(at) * rest
+        choice = {
+            self.named("F")(letters.t): self.place(like),
+            g(letters.t): self.waiting_cost(like),
+            m(letters.v): m(at),
+            n(letters.v): n(at),
+        }
+        return self.cost.xreplace(choice)
+
+    def by_type(self, keen: sp.Expr, own: sp.Expr, reluctant: sp.Expr) -> sp.Expr:
+        """Cases for types that mind waiting less than this queue's own, as much, and more."""
+        v, (low, high) = self.letters.v, self.bounds
+        if self.letters.time_direction > 0:
+            return sp.Piecewise((keen, v < low), (own, v < high), (reluctant, True))
+        return sp.Piecewise((reluctant, v <= low), (own, v <= high), (keen, True))
+
+    def condition_steps(self) -> list[Step]:
+        v, t = self.letters.v, self.letters.t
+        words = (
+            "Type `v` waits `t` in queue `l`, behind the dearer queues and the share `F_l` who "
+            "wait longer in this one, and pays"
+            if self.index
+            else "Type `v` waits `t`, behind the share `F` who wait longer, and pays"
+        )
+        choice = (sp.Symbol("l"), t) if self.index else (t,)
+        return [
+            Step(words, equal(sp.Function(f"c_{v}")(*choice), self.cost)),
+            Step(
+                "At the best time to arrive, the derivative of this cost in `t` is zero:",
+                equal(self.marginal_cost, sp.S.Zero),
+            ),
+        ]
+
+    def ode_steps(self) -> list[Step]:
+        side = "lower" if self.letters.time_direction > 0 else "higher"
+        change = sp.Derivative(g(self.time), self.letters.v)
+        return [
+            Step(f"The {side} types mind waiting less, so they are the ones ahead:", self.ordering),
+            Step("Differentiate this in `v`:", self.ordering_slope),
+            Step(
+                "Put both into the first-order condition, and use the chain rule:",
+                equal(change, self.slope),
+            ),
+        ]
+
+    def integration_steps(self) -> list[Step]:
+        return [
+            Step(
+                "The last to come gains nothing by waiting, which is the boundary condition:",
+                equal(g(self.named("T")(self.last)), sp.S.Zero),
+            ),
+            Step("Integrate from there:", equal(g(self.time), self.waiting_cost(self.letters.v))),
+        ]

@@ -1,0 +1,184 @@
+"""General results made concrete: a game's own functions are put in, and integrals evaluated."""
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import zip_longest
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symgame.algebra.cases import as_cases
+from symgame.algebra.checks import Checked
+from symgame.algebra.formula import Formula, Step, Steps, substituted
+from symgame.algebra.integration import Integrator
+from symgame.algebra.inverse import Inverse
+from symgame.algebra.inversion import invert
+from symgame.algebra.sampling import value
+from symgame.algebra.text import inverted, primed
+from symgame.algebra.tidy import common_factors_out, tidy
+from symgame.model.game import Game
+from symgame.theory.notation import G, Notation, equal
+from symgame.theory.samples import setting_of
+
+
+class Specialiser:
+    """Holds one game's integrals and inverse, each of which is found and checked once."""
+
+    def __init__(self, game: Game, letters: Notation) -> None:
+        self.game, self.letters = game, letters
+        self.inner = letters.type_symbol("s")
+        self.setting = setting_of(game, letters, self.inner)
+        self._integrator = Integrator(self.setting)
+        self._known: dict[sp.Basic, Checked] = {}
+        self._rules = {
+            "n": (game.v, game.time_weight),
+            "m": (game.v, game.money_weight),
+            "g": (game.t, game.waiting),
+            "h": (game.F, game.rank),
+        }
+
+    def formula(self, general: Formula, *, tidied: bool = False) -> Formula:
+        """The formula for this game, with one more step."""
+        done = self._put(general.expr)
+        fixed = {case.lhs: case.rhs for case in done.conditions if isinstance(case, sp.Eq)}
+        fixed = {symbol: number for symbol, number in fixed.items() if symbol.is_Symbol}
+        expr = substituted(done.expr, fixed)
+        if tidied:
+            expr = tidy(expr, self.setting.fixing(fixed))
+        if expr.is_Mul and sp.oo in expr.args:
+            # What multiplies a divergent integral here is a positive constant.
+            expr = sp.oo
+        support = sp.Gt(self.game.B, self.game.A)
+        formula = replace(
+            general,
+            expr=expr,
+            conditions=tuple(case for case in done.conditions if case != support),
+            _notes=general._notes + done.notes,
+            _values=self.game.values,
+        )
+        if formula._equation == general._equation:
+            return formula
+        step = Step("For this model:" if general.steps else f"{general.title}:", formula._equation)
+        return replace(formula, steps=Steps((*general.steps, step)))
+
+    def _put(self, expr: sp.Basic) -> Checked:
+        if expr.is_Atom:
+            return Checked(expr)
+        if expr not in self._known:
+            used: list[Checked] = []
+            result = self._convert(expr, used)
+            self._known[expr] = Checked(
+                result,
+                tuple(dict.fromkeys(case for part in used for case in part.conditions)),
+                tuple(dict.fromkeys(note for part in used for note in part.notes)),
+            )
+        return self._known[expr]
+
+    def _convert(self, expr: sp.Basic, used: list[Checked]) -> sp.Basic:
+        """Convert one node. Every checked result that goes into it joins ``used``."""
+
+        def use(part: Checked) -> sp.Expr:
+            used.append(part)
+            return part.expr
+
+        def put(part: sp.Basic) -> sp.Expr:
+            return use(self._put(part))
+
+        if call := (expr.name, 0, expr.args[0]) if isinstance(expr, AppliedUndef) else primed(expr):
+            name, order, argument = call
+            if name == "G" and order:
+                return self._weight.xreplace({self.game.v: argument}) / use(self._total)
+            if name in self._rules:
+                variable, rule = self._rules[name]
+                rule = as_cases(rule).diff(variable) if order else common_factors_out(rule)
+                return rule.xreplace({variable: put(argument)})
+            if name != "G":
+                return expr
+        terms = sp.Add.make_args(expr) if isinstance(expr, sp.Expr) else ()
+        if any(term.func == G or (-term).func == G for term in terms):
+            rest, masses = self._masses(terms)
+            mass = sp.Add(*(sign * use(self._mass(a, b)) for sign, a, b in masses))
+            return common_factors_out(mass / use(self._total) + put(rest))
+        if isinstance(expr, sp.Integral):
+            x, low, high = expr.limits[0]
+            integrand = put(expr.function)
+            # The closed form of such an integral is 0*oo in the top queue.
+            if self.letters.unbounded and any(
+                node.name == "h"
+                for node in sp.Mul.make_args(expr.function)
+                if isinstance(node, AppliedUndef)
+            ):
+                return sp.Integral(integrand, (x, low, high))
+            return use(self._integral(integrand, x, low, high))
+        if isinstance(expr, Inverse):
+            level = put(expr.args[1])
+            if inverted(expr) != "g":
+                return Inverse(expr.args[0], level, *expr.args[2:])
+            y, inverse = self._inverse
+            conditions = (
+                case.func(*(s.xreplace({y: level}) for s in case.args), evaluate=False)
+                for case in inverse.conditions
+            )
+            return use(Checked(inverse.expr.xreplace({y: level}), tuple(conditions), inverse.notes))
+        if isinstance(expr, sp.Eq):
+            return equal(*map(put, expr.args))
+        if isinstance(expr, sp.Derivative):
+            return sp.Derivative(put(expr.expr), *expr.variable_count)
+        if isinstance(expr, sp.Piecewise):
+            return sp.Piecewise(*((put(branch), case) for branch, case in expr.args))
+        return common_factors_out(expr.func(*map(put, expr.args)))
+
+    def _integral(self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Checked:
+        # With thresholds in it, an integrand has a meaning only between its own limits.
+        local = integrand.free_symbols & set(self.letters.thresholds)
+        span = None if local else (self.game.A, self.game.B)
+        return self._integrator.definite(integrand, x, low, high, span)
+
+    @cached_property
+    def _weight(self) -> sp.Expr:
+        """The density, up to the factor `_total`."""
+        cdf = self.game.cdf
+        return self.game.density if cdf is None else as_cases(cdf).diff(self.game.v)
+
+    @cached_property
+    def _total(self) -> Checked:
+        return self._mass(self.game.A, self.game.B)
+
+    def _mass(self, low: sp.Expr, high: sp.Expr) -> Checked:
+        """The integral of `_weight`."""
+        game = self.game
+        if game.cdf is None:
+            nested = self.letters.x in (low, high)
+            x = self.inner if nested else self.letters.x
+            return self._integral(game.density.xreplace({game.v: x}), x, low, high)
+        levels = {game.A: sp.S.Zero, game.B: sp.S.One}
+        upper, lower = (levels.get(end, game.cdf.xreplace({game.v: end})) for end in (high, low))
+        # A CDF such as v**2 is one only on the support that it came with.
+        conditions = [
+            equal(end, game.values[end])
+            for end, level in levels.items()
+            if end in game.values and game.cdf.xreplace({game.v: end}) != level
+        ]
+        return Checked(common_factors_out(upper - lower), tuple(conditions))
+
+    def _masses(
+        self, terms: tuple[sp.Expr, ...]
+    ) -> tuple[sp.Expr, list[tuple[int, sp.Expr, sp.Expr]]]:
+        """Pair the terms G(b) - G(a) of a sum, so that no difference of two CDFs has to cancel."""
+        added = [term.args[0] for term in terms if term.func == G]
+        taken = [(-term).args[0] for term in terms if (-term).func == G]
+        rest = sp.Add(*terms) - sp.Add(*map(G, added)) + sp.Add(*map(G, taken))
+        if sp.S.One in terms:
+            added, rest = [*added, self.game.B], rest - 1
+
+        def height(place: sp.Expr) -> object:
+            return value(place, self.setting.points[0])
+
+        sides = (sorted(side, key=height, reverse=True) for side in (taken, added))  # type: ignore[arg-type]
+        pairs = zip_longest(*sides, fillvalue=self.game.A)
+        return rest, [(1, a, b) if self.setting.sign(b - a) >= 0 else (-1, b, a) for a, b in pairs]
+
+    @cached_property
+    def _inverse(self) -> tuple[sp.Symbol, Checked]:
+        y = sp.Dummy("y", positive=True)
+        return y, invert(self.game.waiting, self.game.t, y, self.setting)

@@ -1,0 +1,274 @@
+"""The general results, for arbitrary G, n, m, g and h. Each is a Formula with its steps."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+
+from symgame.algebra.formula import Formula, Step, Steps
+from symgame.algebra.inverse import Inverse
+from symgame.algebra.tidy import common_factors_out, gather
+from symgame.theory.notation import G, Notation, P, equal, g, m, n
+from symgame.theory.queue import Queue, isolate
+
+
+def _result(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:
+    """The formula that the last step defines."""
+    lhs, expr = steps[-1].equation.args
+    return Formula(expr, args, title, lhs, Steps(steps))
+
+
+def _relation(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:
+    return Formula(steps[-1].equation, args, title, None, Steps(steps))
+
+
+class OneQueue:
+    """A single queue, and the continuum of grades that is the same game in other words."""
+
+    def __init__(self, letters: Notation) -> None:
+        self.letters = letters
+        self.v = letters.v
+        self.only = Queue(letters, *letters.ends)
+
+    def density(self) -> Formula:
+        slope = G(self.v).diff(self.v)
+        return Formula(slope, (self.v,), "Density of types", slope)
+
+    def cdf(self) -> Formula:
+        return Formula(G(self.v), (self.v,), "Distribution of types", G(self.v))
+
+    def first_order_condition(self) -> Formula:
+        return _relation("First-order condition", (self.v,), *self.only.condition_steps())
+
+    def ode(self) -> Formula:
+        return _relation("Equation for the waiting cost", (self.v,), *self.only.ode_steps())
+
+    def waiting_cost(self) -> Formula:
+        return _result("Waiting cost with one queue", (self.v,), *self.only.integration_steps())
+
+    def arrival_time(self) -> Formula:
+        time = equal(self.only.time, self.only.inverse(self.only.waiting_cost(self.v)))
+        step = Step("The waiting cost `g` increases, so it can be inverted:", time)
+        return _result("Arrival time with one queue", (self.v,), step)
+
+    def cost(self) -> Formula:
+        paid = equal(sp.Function("c")(self.v), self.only.best_cost(self.v, self.v))
+        step = Step("Put that arrival time, and the rank it brings, into the cost:", paid)
+        return _result("Cost with one queue", (self.v,), step)
+
+    @cached_property
+    def _payment(self) -> sp.Expr:
+        return P(sp.Function("w")(self.v))
+
+    def grade(self) -> Formula:
+        w, paid = sp.Symbol("w", nonnegative=True), self.only.waiting_cost(self.v)
+        return _result(
+            "Grade bought from a continuum",
+            (self.v,),
+            Step(
+                "Let a grade `w` from 0 to 1 be sold at an increasing price `P`, which weighs "
+                "`n_v`. This is the one-queue game with `P` in place of `g`, so",
+                equal(self._payment, paid),
+            ),
+            Step(
+                "Invert the price function:",
+                equal(self._payment.args[0], Inverse(sp.Lambda(w, P(w)), paid, 0, 1)),
+            ),
+        )
+
+    def grade_revenue(self) -> Formula:
+        letters, v = self.letters, self.v
+        revenue, density = sp.Symbol("R") / letters.N, G(v).diff(v)
+        mean = sp.Integral(self._payment * density, (v, letters.A, letters.B))
+        free = mean.xreplace({self._payment: self.only.waiting_cost(v)})
+        # By parts: each step down in the payment is saved by everyone who ranks behind it.
+        swapped = self.only.toward_last(-self.only.slope * self.only.rank(v), self.only.first)
+        return _result(
+            "Revenue per customer from a continuum of grades",
+            (),
+            Step("Revenue per customer is the mean price paid:", equal(revenue, mean)),
+            Step(
+                "Put in each type's payment. The price function drops out, so revenue does not "
+                "depend on it:",
+                equal(revenue, free),
+            ),
+            Step("Exchange the order of integration:", equal(revenue, swapped)),
+        )
+
+    def grade_price_bound(self) -> Formula:
+        least, bound = sp.Symbol("P_least"), self.only.waiting_cost(self.only.first)
+        return _result(
+            "Least top price that a continuum of grades needs",
+            (),
+            Step(
+                "Every type's grade exists only if the top price covers the largest payment:",
+                sp.Ge(sp.Symbol("P_max"), least, evaluate=False),
+            ),
+            Step("That is the payment of the type who ranks first:", equal(least, bound)),
+        )
+
+
+class ManyQueues:
+    """Queue l among others, each of which holds an interval of types."""
+
+    def __init__(self, letters: Notation) -> None:
+        self.letters = letters
+        self.v = letters.v
+        self.before, self.here, self.after = letters.thresholds
+        self.queue = Queue(letters, self.here, self.after, letters.prices[1], "_l")
+        self.cheaper = Queue(letters, self.before, self.here, letters.prices[0], "_{l-1}")
+        self.pair = (self.here, self.after)
+
+    def y(self) -> Formula:
+        letters, v = self.letters, self.v
+        only = Queue(letters, *letters.ends)
+        ratio = letters.time_direction * n(v).diff(v) / (letters.money_direction * m(v).diff(v))
+        reach = only.toward_last(letters.time_direction * G(v).diff(v) / n(v), v)
+        choice = m(v) * self.queue.price + n(v) * g(letters.t)
+        envelope = choice.diff(v).xreplace({letters.t: self.queue.time})
+        return _result(
+            "The function y of assumptions A1 and A2",
+            (v,),
+            Step(
+                "By the first-order condition, the cost of queue `l` changes with the type only "
+                "through the two weights:",
+                equal(self.queue.named("c")(v).diff(v), envelope),
+            ),
+            Step(
+                "No wait is longer than with one queue. So price gaps sort the types if they "
+                "exceed the slope of the rank cost times",
+                equal(sp.Function("y")(v), ratio * reach),
+            ),
+        )
+
+    def share(self) -> Formula:
+        share = equal(self.queue.named("F")(0), self.queue.place(self.queue.last))
+        step = Step("Queue `l` holds the types between `v_l` and `v_{l+1}`, a share", share)
+        return _result("Share of queue l", self.pair, step)
+
+    def _waits(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        return self.queue.waiting_cost(self.queue.first), self.queue.waiting_cost(self.v), sp.S.Zero
+
+    def queue_waiting_cost(self) -> Formula:
+        queue = self.queue
+        return _result(
+            "Waiting cost in queue l",
+            (self.v, *self.pair),
+            *queue.condition_steps(),
+            *queue.ode_steps(),
+            *queue.integration_steps(),
+            Step(
+                "A type from another queue would come with the first if it minds waiting less "
+                "than these do, and would not wait if it minds more:",
+                equal(g(queue.time), queue.by_type(*self._waits())),
+            ),
+        )
+
+    def queue_arrival_time(self) -> Formula:
+        times = self.queue.by_type(*map(self.queue.inverse, self._waits()))
+        step = Step("Invert `g` in each case:", equal(self.queue.time, times))
+        return _result("Arrival time in queue l", (self.v, *self.pair), step)
+
+    def joining_cost(self) -> Formula:
+        queue, v = self.queue, self.v
+        money = m(v) * queue.price
+        cases = [queue.best_cost(v, like) - money for like in (queue.first, v, queue.last)]
+        if self.letters.unbounded:
+            # The first's own cost, less what a keener type saves on the same wait.
+            first = queue.best_cost(queue.first, queue.first) - m(queue.first) * queue.price
+            cases[0] = first - (n(queue.first) - n(v)) * queue.waiting_cost(queue.first)
+        cost = money + queue.by_type(*map(self._gathered, cases))
+        step = Step(
+            "Put each type's arrival time, and the rank it brings, into the cost:",
+            equal(queue.named("c")(v), cost),
+        )
+        return _result("Cost of joining queue l", (v, *self.pair, queue.price), step)
+
+    def _gathered(self, expr: sp.Expr) -> sp.Expr:
+        return gather(expr, self.letters.N)
+
+    @cached_property
+    def _costs(self) -> list[sp.Eq]:
+        return [
+            equal(queue.named("c")(self.here), queue.best_cost(self.here, self.here))
+            for queue in (self.queue, self.cheaper)
+        ]
+
+    @cached_property
+    def _payment_and_saving(self) -> tuple[sp.Expr, sp.Expr]:
+        """What the dearer queue costs the threshold type in money, and saves it otherwise."""
+        difference = self._costs[0].rhs - self._costs[1].rhs
+        rest, money = difference.as_independent(*self.letters.prices, as_Add=True)
+        return common_factors_out(money), self._gathered(-rest)
+
+    @property
+    def _all(self) -> tuple[sp.Symbol, ...]:
+        return (*self.letters.thresholds, *self.letters.prices)
+
+    def threshold_relation(self) -> Formula:
+        return _relation(
+            "Threshold relation",
+            self._all,
+            Step("In queue `l`, the threshold type `v_l` pays", self._costs[0]),
+            Step("In the next cheaper queue it pays", self._costs[1]),
+            Step(
+                "It is indifferent, so the extra price is worth just what it saves:",
+                equal(*self._payment_and_saving),
+            ),
+        )
+
+    def threshold_residual(self) -> Formula:
+        payment, saving = self._payment_and_saving
+        difference = equal(self._costs[0].lhs - self._costs[1].lhs, payment - saving)
+        step = Step("The thresholds are the zeros of the difference:", difference)
+        return _result("Threshold residual", self._all, step)
+
+    @cached_property
+    def _gap(self) -> sp.Eq:
+        (lower, upper), gap = self.letters.prices, sp.Dummy()
+        payment, saving = self._payment_and_saving
+        return equal(upper - lower, isolate(payment.xreplace({upper: lower + gap}) - saving, gap))
+
+    def price_gap(self) -> Formula:
+        step = Step("Solve the threshold relation for the prices:", self._gap)
+        return _result("Price gap", self.letters.thresholds, step)
+
+    @cached_property
+    def stage_terms(self) -> tuple[sp.Expr, sp.Expr]:
+        """The terms of u that are paid beyond v_l, and beyond v_{l+1}."""
+        before, here, after = self.letters.thresholds
+        start = self.letters.ends[0]
+        saving = sp.expand_mul(self._gap.rhs * m(here), deep=False)
+        ahead, behind = saving.as_independent(before, as_Add=True)
+
+        def moved(low: sp.Expr, high: sp.Expr) -> sp.Expr:
+            shifted = behind.xreplace({before: low, here: high})
+            return shifted.xreplace({G(start): self.letters.cdf(start)})
+
+        # The part of a gap that looks back to v_{l-1} moves to the term before. Measuring it
+        # from v_0 leaves nothing over for l = 1, which has no term before.
+        own, following = ahead + moved(start, here), moved(here, after) - moved(start, after)
+        paying = [self.letters.above(at) / m(at) for at in (here, after)]
+        return paying[0] * common_factors_out(own), paying[1] * common_factors_out(following)
+
+    def u(self) -> Formula:
+        l, count = sp.symbols("l L", integer=True)
+        revenue, queues = sp.Symbol("R") / self.letters.N, (l, 1, count - 1)
+        stage = sp.Function("u")(*self.pair)
+        paid = self.queue.place(self.queue.last) * self.queue.price
+        formula = _result(
+            "Stage revenue",
+            self.pair,
+            Step("Revenue per customer is", equal(revenue, sp.Sum(paid, queues))),
+            Step(
+                "Sum by parts: each price gap is paid by everyone beyond its threshold.",
+                equal(revenue, sp.Sum(self.letters.above(self.here) * self._gap.lhs, queues)),
+            ),
+            Step(
+                "Put in the price gaps, and move what depends on `v_{l-1}` to the term before:",
+                equal(revenue, sp.Sum(stage, queues)),
+            ),
+            Step("Each term joins two thresholds:", equal(stage, sp.Add(*self.stage_terms))),
+        )
+        note = "In the top queue, where `v_{l+1}` is `v_L`, the term that is divided by the "
+        return replace(formula, _notes=(note + "money weight of `v_{l+1}` is zero.",))
