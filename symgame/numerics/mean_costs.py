@@ -1,0 +1,152 @@
+"""Who gains from paid queues: mean costs, against those of one free queue."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from symgame.algebra.digits import Digits
+from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table
+from symgame.algebra.progress import progress
+from symgame.algebra.views.csv import to_csv
+from symgame.model.game import Game
+from symgame.numerics.equilibrium import Equilibrium
+from symgame.numerics.solver import require_game, solve
+from symgame.numerics.thresholds.means import interval_means, interval_stretches
+from symgame.numerics.thresholds.profile import IntervalProfile
+
+
+@dataclass(frozen=True)
+class MeanCosts:
+    """The mean costs of a group of customers, which is the fraction ``share`` of them all.
+
+    ``saving`` is what the same customers would bear in one free queue, less ``total``.
+    """
+
+    share: Digits
+    waiting: Digits
+    rank: Digits
+    money: Digits
+    total: Digits
+    saving: Digits
+
+
+_COLUMNS = [field.name for field in fields(MeanCosts)]
+
+
+@dataclass(frozen=True, repr=False)
+class Welfare(Displayed):
+    """Mean waiting cost n(v) g(t), rank cost h(F) and money cost m(v) P, and who gains.
+
+    Attributes
+    ----------
+    equilibrium
+        The equilibrium that is compared with one free queue.
+    queues
+        The mean costs in each queue; None for an empty one.
+    overall, single_queue
+        The mean costs of all customers, with the paid queues and without them.
+    gainers, losers
+        The ranges (low, high) of types that are better off, and worse off, than in one queue.
+    share_gaining, share_losing
+        The fractions of customers in those ranges.
+    """
+
+    equilibrium: Equilibrium
+    queues: tuple[MeanCosts | None, ...]
+    overall: MeanCosts
+    single_queue: MeanCosts
+    gainers: tuple[tuple[Digits, Digits], ...]
+    losers: tuple[tuple[Digits, Digits], ...]
+    share_gaining: Digits
+    share_losing: Digits
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON data, with numbers as decimal strings."""
+
+        def text(costs: MeanCosts | None) -> dict[str, str] | None:
+            return costs and {name: str(x) for name, x in asdict(costs).items()}
+
+        return {
+            "prices": list(map(str, self.equilibrium.prices)),
+            "interval": self.equilibrium.interval,
+            "queues": list(map(text, self.queues)),
+            "overall": text(self.overall),
+            "single_queue": text(self.single_queue),
+            "gainers": [list(map(str, ends)) for ends in self.gainers],
+            "losers": [list(map(str, ends)) for ends in self.losers],
+            "share_gaining": str(self.share_gaining),
+            "share_losing": str(self.share_losing),
+            "notes": list(self.equilibrium.notes),
+        }
+
+    def to_csv(self) -> str:
+        """One line a queue, one for all customers, and one for the single queue."""
+        return to_csv(["group", *_COLUMNS], self._rows())
+
+    def _rows(self) -> list[list[str]]:
+        groups = {f"queue {l}": costs for l, costs in enumerate(self.queues)}
+        groups |= {"all queues": self.overall, "single queue": self.single_queue}
+        empty = ["0.0"] + [""] * (len(_COLUMNS) - 1)
+        return [
+            [name, *(empty if costs is None else [str(getattr(costs, x)) for x in _COLUMNS])]
+            for name, costs in groups.items()
+        ]
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Heading("Mean cost to a customer")
+        rows = [["", *_COLUMNS], *self._rows()]
+        longest = max(len(cell) for row in rows for cell in row[1:])
+        # Long numbers do not all fit side by side.
+        width = 6 if longest <= 11 else 3 if longest <= 25 else 1
+        for start in range(1, 7, width):
+            header, *part = ([row[0], *row[start : start + width]] for row in rows)
+            yield Table(header, part)
+        yield Paragraph("The saving is what the same customers bear in one free queue, less this.")
+        yield Bullets(
+            [
+                _who("better", self.gainers, self.share_gaining),
+                _who("worse", self.losers, self.share_losing),
+            ]
+        )
+        yield from map(Paragraph, self.equilibrium.notes)
+
+
+def _who(side: str, ranges: Sequence[tuple[Digits, Digits]], share: Digits) -> str:
+    if not ranges:
+        return f"No type was found to be {side} off than in one queue."
+    types = " and ".join(f"from {low} to {high}" for low, high in ranges)
+    return f"Types {types} are {side} off than in one queue: a share {share} of customers."
+
+
+def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
+    """Compare what customers bear at these prices with what they bear in one free queue.
+
+    Parameters
+    ----------
+    game, prices
+        As for `solve`.
+    digits
+        Significant digits. Where types mix, there are fewer.
+
+    Examples
+    --------
+    >>> import symgame as sg
+    >>> result = sg.welfare(sg.example("three-queues"), digits=6)
+    >>> result.single_queue.waiting, result.overall.waiting
+    (2.5, 1.41752)
+    """
+    require_game(game, "welfare")
+    equilibrium = solve(game, prices, digits=digits)
+    profile = equilibrium._profile
+    with progress("Averaging costs"):
+        if isinstance(profile, IntervalProfile):
+            means = interval_means(profile.candidate)
+            stretches = interval_stretches(profile.candidate)
+        else:
+            from symgame.numerics.mixing_means import mixed_means, mixed_stretches
+
+            means, stretches = mixed_means(profile), mixed_stretches(profile)
+    *queues, overall, single = (row and MeanCosts(*row) for row in means)
+    (gainers, gaining), (losers, losing) = stretches
+    assert overall is not None and single is not None
+    return Welfare(equilibrium, tuple(queues), overall, single, gainers, losers, gaining, losing)

@@ -1,0 +1,1 @@
+"""Equilibria in which each queue is an interval of types."""

@@ -1,0 +1,107 @@
+"""Thresholds for many price lists at once: in floats, and precisely where floats will not do."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+
+from symgame.algebra.progress import progress
+from symgame.errors import NoAnswerError
+from symgame.numerics.deviation import find_deviation, float_check
+from symgame.numerics.thresholds.costs import Array, FloatCosts
+from symgame.numerics.thresholds.precision import find
+from symgame.numerics.thresholds.search import entry_margins, locate
+
+# The relative error allowed in a threshold or a share.
+ACCURACY = 1e-10
+# A width or share below this has lost too many of a float's digits to cancellation.
+_SMALL = 2e-5
+# This many rows are solved from nothing; the others start from their neighbours' solutions.
+_SCOUTS = 48
+_MOST_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The positions of v_0..v_L and the shares; ``interval`` marks rows that are equilibria.
+
+    ``deviates`` marks rows whose thresholds were found, and shown not to be an equilibrium.
+    """
+
+    bounds: Array
+    shares: Array
+    interval: Array
+    deviates: Array
+
+
+def solve_rows(
+    costs: FloatCosts, prices: Array, safe: Array, exact: Callable[[int], Sequence[sympy.Expr]]
+) -> Batch:
+    """Solve each row of P_0..P_{L-1}; ``exact(row)`` gives its P_1..P_{L-1} exactly.
+
+    Rows marked ``safe`` meet A2, under which no type can gain by deviating.
+    """
+    with np.errstate(all="ignore"):
+        bounds, errors = _locate_all(costs, prices)
+        shares = costs.share(bounds[:, :-1], bounds[:, 1:])
+        doubt = ~(errors <= ACCURACY) | _too_fine(costs, prices, bounds, shares)
+    deviates = np.zeros(len(prices), bool)
+    examined = np.flatnonzero(~safe & ~doubt)
+    gains, doubt[examined] = float_check(costs, prices[examined], bounds[examined])
+    deviates[examined] = gains > 0
+    batch = Batch(bounds, shares, ~doubt & ~deviates, deviates & ~doubt)
+
+    # One row solved both ways shows whether this game's formulas can be trusted in floats.
+    trusted = np.flatnonzero(batch.interval)
+    if trusted.size:
+        row = trusted[np.where(shares[trusted] > 0, shares[trusted], 1).argmin() // prices.shape[1]]
+        before = shares[row].copy()
+        _solve_precisely(costs, batch, row, exact(row), safe[row])
+        if not np.allclose(before, shares[row], rtol=ACCURACY, atol=0):
+            doubt[:] = True
+    with progress("Solving precisely", int(doubt.sum())) as task:
+        for row in np.flatnonzero(doubt).tolist():
+            _solve_precisely(costs, batch, row, exact(row), safe[row])
+            task.advance()
+    alone = (shares > 0).sum(axis=1) == 1
+    shares[alone] = shares[alone] > 0
+    return batch
+
+
+def _locate_all(costs: FloatCosts, prices: Array) -> tuple[Array, Array]:
+    """Rows differ in one price, so a few solved rows give all the others a close start."""
+    if len(prices) <= _SCOUTS:
+        return locate(costs, prices)
+    key = prices.sum(axis=1)
+    order = np.argsort(key, kind="stable")
+    scouts = order[np.linspace(0, len(key) - 1, _SCOUTS).astype(int)]
+    known, _ = locate(costs, prices[scouts])
+    guess = np.column_stack([np.interp(key, key[scouts], column) for column in known.T])
+    step = max(1, _MOST_CELLS // prices.shape[1])
+    parts = [
+        locate(costs, prices[start : start + step], guess[start : start + step])
+        for start in range(0, len(prices), step)
+    ]
+    return np.concatenate([x for x, _ in parts]), np.concatenate([x for _, x in parts])
+
+
+def _too_fine(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) -> Array:
+    low, high = bounds[:, :-1], bounds[:, 1:]
+    wide = (high - low > _SMALL * np.maximum(abs(low), abs(high))) & (shares > _SMALL)
+    clear = entry_margins(costs, prices, bounds) > costs.scale * 1e-9
+    return np.asarray(~np.where(high > low, wide, clear).all(axis=1))
+
+
+def _solve_precisely(
+    costs: FloatCosts, batch: Batch, row: int, prices: Sequence[sympy.Expr], safe: bool
+) -> None:
+    guess = batch.bounds[row, 1:-1] * costs.sign
+    try:
+        candidate = find(costs.game, prices, 14, guess if np.isfinite(guess).all() else None)
+        batch.deviates[row] = not safe and find_deviation(candidate) is not None
+    except NoAnswerError:
+        batch.interval[row] = batch.deviates[row] = False
+        return
+    batch.interval[row] = not batch.deviates[row]
+    batch.bounds[row], batch.shares[row] = candidate.fine.bounds, candidate.fine.shares

@@ -1,0 +1,150 @@
+"""Mean costs, and the types that gain, when the queues are intervals."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import groupby, pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+
+from symgame.algebra.digits import Digits
+from symgame.algebra.to_mpmath import raw_mpmath
+from symgame.model.game import Game
+from symgame.numerics.thresholds.costs import Array, ends, valued
+from symgame.numerics.thresholds.precision import Attempt, Candidate, settled
+from symgame.numerics.thresholds.probes import probes
+
+# Share, waiting, rank, money, total and saving.
+Row: TypeAlias = tuple[Digits, ...]
+# Ranges of types, and the share of customers in them.
+Stretches: TypeAlias = tuple[tuple[tuple[Digits, Digits], ...], Digits]
+
+
+def interval_means(candidate: Candidate) -> list[Row | None]:
+    """A row for each queue (None if it is empty), for all queues, and for the single queue."""
+    used = np.flatnonzero(candidate.fine.shares > 0)
+    numbers = settled(candidate, lambda attempt: _table(attempt, used).ravel().tolist())
+    rows = [tuple(numbers[start : start + 6]) for start in range(0, len(numbers), 6)]
+    by_queue = dict(zip(used.tolist(), rows, strict=False))
+    return [*map(by_queue.get, range(len(candidate.prices) + 1)), *rows[-2:]]
+
+
+def _table(attempt: Attempt, used: Array) -> Array:
+    costs = attempt.costs
+    waiting, rank, money, alone = (
+        raw_mpmath([expr], args, costs.context) for expr, args in _integrals(costs.game)
+    )
+    ahead = np.append(np.cumsum(attempt.shares[::-1])[::-1], costs.numbers([0]))
+    ahead[: used[0] + 1] = costs.context.one
+    sums = []
+    for queue in used:
+        limits, price = attempt.bounds[queue : queue + 2] * costs.sign, attempt.prices[queue]
+        parts = [
+            *waiting(*limits),
+            *rank(ahead[queue + 1], ahead[queue]),
+            price * money(*limits)[0] if price else price,
+        ]
+        saving = alone(*limits)[0] - sum(parts)
+        if _as_if_alone(attempt, queue):
+            saving = -parts[2]
+        sums.append([attempt.shares[queue], *parts, sum(parts), saving])
+    table = np.array(sums, object)
+    _, waited, ranked, paid, total, saved = table.sum(axis=0)
+    # Every rank is taken by somebody, so the mean rank cost is the same in any order.
+    single = [1, waited + paid + saved, ranked, 0, total + saved, 0]
+    means = np.hstack([table[:, :1], table[:, 1:] / table[:, :1]])
+    return np.vstack([means, [1, waited, ranked, paid, total, saved], single])
+
+
+def _as_if_alone(attempt: Attempt, queue: int) -> bool:
+    """Whether these customers have the very rank and wait that they would in one queue."""
+    used = np.flatnonzero(attempt.occupied)
+    return bool(queue == used[0] and (len(used) == 1 or not attempt.costs.aligned))
+
+
+@lru_cache(maxsize=64)
+def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
+    """Over one queue: its waiting cost, rank cost, money weight, and cost in a single queue."""
+    waiting, (v, low, high) = valued(game, "queue_waiting_cost")
+    density, (other,) = valued(game, "density")
+    cost, (own, *rest) = valued(game, "joining_cost")
+    alone = cost.xreplace(dict(zip((own, *rest), (v, *ends(game), sympy.S.Zero), strict=True)))
+    weight, money = (valued(game, name)[0] for name in ("time_weight", "money_weight"))
+    limits = (low, high) if game.money_direction <= 0 else (high, low)
+
+    def over_queue(expr: sympy.Expr) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
+        integrand = (expr * density).xreplace({game.v: v, other: v})
+        return sympy.Integral(integrand, (v, *limits)), (low, high)
+
+    rank = sympy.Integral(valued(game, "rank")[0], (game.F, low, high)), (low, high)
+    return [over_queue(weight * waiting), rank, over_queue(money), over_queue(alone)]
+
+
+def interval_stretches(candidate: Candidate) -> list[Stretches]:
+    """The types that gain against a single queue, then those that lose."""
+    pieces = [x for q in np.flatnonzero(candidate.fine.occupied) for x in _pieces(candidate, q)]
+    runs = [list(run) for _, run in groupby(pieces, key=lambda piece: piece[0])]
+
+    def side(sign: int) -> Stretches:
+        edges = [edge for run in runs if run[0][0] == sign for edge in (run[0][1], run[-1][2])]
+
+        def compute(attempt: Attempt) -> list[Any]:
+            costs = attempt.costs
+            at = costs.numbers([edge(attempt) for edge in edges])
+            share = costs.share(at[::2], at[1::2]).sum() if edges else 0
+            return [share, *sorted(at * costs.sign)]
+
+        share, *types = settled(candidate, compute)
+        return tuple(zip(types[::2], types[1::2], strict=True)), share
+
+    return [side(1), side(-1)]
+
+
+Edge: TypeAlias = Callable[[Attempt], Any]
+
+
+def _pieces(candidate: Candidate, queue: int) -> list[tuple[int, Edge, Edge]]:
+    """The parts of a queue on which the saving has one sign, and how to find their ends."""
+    fine = candidate.fine
+    low, high = fine.bounds[queue : queue + 2]
+    inner = probes(candidate.game)
+    inner = inner[(inner > float(low)) & (inner < float(high))]
+    grid = np.sort(np.append(np.linspace(0, 1, 9) * (high - low) + low, fine.costs.numbers(inner)))
+    grid[-1] = high
+    savings = _saving(fine, queue, grid)
+    clear = abs(savings) > fine.costs.scale * candidate.coarse.costs.eps * 1000
+    marks = list(zip(grid[clear], np.where(savings[clear] > 0, 1, -1).tolist(), strict=True))
+    edges: list[Edge] = [lambda attempt: attempt.bounds[queue]]
+    signs = [marks[0][1] if marks else 0]
+    for (left, before), (right, after) in pairwise(marks):
+        if before != after:
+            edges.append(_root(queue, [left, right]))
+            signs.append(after)
+    edges.append(lambda attempt: attempt.bounds[queue + 1])
+    return [(sign, *ends) for sign, ends in zip(signs, pairwise(edges), strict=True)]
+
+
+def _saving(attempt: Attempt, queue: int, at: Array) -> Array:
+    costs, (low, high) = attempt.costs, attempt.bounds[queue : queue + 2]
+    alone = costs.cost(at, costs.start, costs.end, attempt.prices[0])
+    return np.asarray(alone - costs.cost(at, low, high, attempt.prices[queue]))
+
+
+def _root(queue: int, bracket: Sequence[Any]) -> Edge:
+    def locate(attempt: Attempt) -> Any:
+        costs = attempt.costs
+        left, right = costs.numbers(bracket)
+
+        def saving(part: Any) -> Any:
+            return _saving(attempt, queue, np.array([left + (right - left) * part]))[0] / size
+
+        size = 1
+        size = abs(saving(0)) + abs(saving(1))
+        # Unverified here, since the caller compares two precisions.
+        part = costs.context.findroot(
+            saving, (0, 1), solver="anderson", verify=False, tol=costs.eps * 1024, maxsteps=200
+        )
+        return left + (right - left) * part
+
+    return locate
