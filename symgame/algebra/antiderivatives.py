@@ -9,6 +9,8 @@ from symgame.algebra.budget import OutOfTime, within
 
 SECONDS = 0.6
 _HIGHEST_DEGREE = 24
+# With one of these in the integrand, SymPy spends its whole budget and seldom succeeds.
+_SPECIAL = (sp.erf, sp.erfc, sp.Ei, sp.uppergamma, sp.lowergamma, sp.asin)
 _CONSTANTS: dict[tuple[int, int], sp.Dummy] = {}
 
 
@@ -30,6 +32,8 @@ def candidates(
             return
         if form is None or not form.has(sp.Integral):
             yield form if form is None else form.xreplace(back)
+        if any(node.has_free(x) for node in masked.atoms(*_SPECIAL)):
+            return
 
 
 def _mask(
@@ -84,7 +88,7 @@ def _rule(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
         return integrand * x
     if moving.is_Add:
         return constant * sp.Add(*(_rule(term, x) for term in moving.args))
-    for rule in (_standard, _through_logarithm, _rational, _multiplied_out):
+    for rule in (_standard, _through_logarithm, _through_power, _rational, _multiplied_out):
         if (form := rule(moving, x)) is not None:
             return constant * form
     return sp.Integral(integrand, x)
@@ -117,11 +121,16 @@ def _standard(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
             powers[base] = powers.get(base, 0) + power
         else:
             polynomial *= factor
-    # The line is the base that cannot be multiplied out, or else the one of highest degree.
-    ranked = sorted(powers, key=lambda b: powers[b] if _degree(b ** powers[b], x) else sp.oo)
-    line = ranked.pop() if ranked else x
+    # The line is the base that cannot be multiplied out, or the only base.
+    stubborn = [base for base, power in powers.items() if _degree(base**power, x) is None]
+    fractional = [powers[base] for base in stubborn if not powers[base].is_Integer]
+    halves = len(stubborn) == 2 and all((2 * power).is_Integer for power in fractional)
+    if len(fractional) > 1 and not halves:
+        raise _NotElementary  # An incomplete beta function, or worse.
+    line = next(iter(stubborn or (powers if len(powers) == 1 else [x])))
+    others = [base for base in powers if base != line]
     power = powers.get(line, sp.S.Zero)
-    polynomial *= sp.Mul(*(base ** powers[base] for base in ranked))
+    polynomial *= sp.Mul(*(base ** powers[base] for base in others))
     degree, curve = _degree(polynomial, x), _degree(exponent, x)
     if degree is None or degree > _HIGHEST_DEGREE or curve not in (0, 1, 2):
         return None
@@ -189,6 +198,22 @@ def _through_logarithm(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     changed = changed.xreplace({x: (u - line.subs(x, 0)) / slope}) * u / (power * slope)
     form = _rule(changed, y)
     return None if form.has(sp.Integral) else form.xreplace({y: logs[0]})
+
+
+def _through_power(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """Substitute y = x**p, where x**p is all that varies in an exponent."""
+    powers = {
+        power
+        for node in integrand.atoms(sp.exp)
+        for power in node.exp.atoms(sp.Pow)
+        if power.base == x and not node.exp.xreplace({power: sp.S.One}).has_free(x)
+    }
+    if len(powers) != 1 or (exponent := powers.pop().exp).has_free(x):
+        return None
+    y = sp.Dummy("y", positive=True)
+    root = y ** (1 / exponent)
+    form = _standard(sp.powdenest(integrand.xreplace({x: root}) * root.diff(y)), y)
+    return None if form is None else form.xreplace({y: x**exponent})
 
 
 def _rational(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:

@@ -113,11 +113,25 @@ def requirements(form: sp.Expr) -> Iterator[sp.Basic]:
     """What must hold for each part of the form to be real and finite."""
     for node in sp.preorder_traversal(form):
         if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer):
-            yield from (_compare(sp.Gt, part) for part in [node.args[0]] if not part.is_positive)
+            above, below = node.args[0].as_numer_denom()
+            part = below if above.is_positive else above if below.is_positive else node.args[0]
+            if not part.is_positive:
+                yield _compare(sp.Gt, part)
         elif node.is_Pow and node.exp.is_negative:
             for part in sp.Mul.make_args(node.base):
                 if not part.is_nonzero:
                     yield _compare(sp.Ne, part)
+
+
+def may_jump(form: sp.Expr, integrand: sp.Expr, x: sp.Symbol) -> bool:
+    """Whether the form has a branch cut that other values could move into the interval."""
+    poles = [
+        power
+        for angle in form.atoms(sp.atan)
+        for power in angle.atoms(sp.Pow)
+        if power.exp.is_Integer and power.exp < 0 and not power.base.is_nonzero
+    ]
+    return any(node.has_free(x) for node in (*poles, *form.atoms(sp.tan) - integrand.atoms(sp.tan)))
 
 
 def _compare(relation: type[sp.Rel], expr: sp.Expr) -> sp.Rel:

@@ -9,8 +9,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.algebra.digits import Digits
-from symgame.algebra.display import Block, Displayed, Equation, Inline, Math, Paragraph, plain
+from symgame.algebra.display import Block, Displayed, Equation, Math, Paragraph, plain
 from symgame.algebra.latex import display, latex, math
+from symgame.algebra.latex_layout import LINE
+from symgame.algebra.latex_width import width
 from symgame.algebra.text import plain_name, text
 from symgame.errors import InputError, NoAnswerError
 
@@ -83,6 +85,7 @@ class Formula(Displayed):
     _values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
     _domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict, hash=False)
     _ascending: tuple[sp.Symbol, ...] = ()
+    _rederive: Callable[..., "Formula"] | None = field(default=None, compare=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -93,46 +96,49 @@ class Formula(Displayed):
         return display(self._equation).latex
 
     def substitute(self, /, **values: Any) -> "Formula":
-        """The formula with the game's values put in, and those given for symbols that have none."""
-        known = {**self._values, **self._read(values)}
-        conditions = [case.xreplace(known) for case in self.conditions]
-        for case, decided in zip(self.conditions, conditions, strict=True):
-            if decided is sp.false:
-                raise InputError(
-                    f"This form holds only where {text(case)}. Give these values to the game "
-                    "itself and derive again, to get the form that suits them."
-                )
+        """The formula with the game's values put in.
+
+        Keywords give or change the values of symbols. The formula is then derived and checked
+        afresh, since other values may need another form.
+        """
+        if values:
+            if self._rederive is None:
+                raise InputError(f"this formula has no game whose {', '.join(values)} to change.")
+            return self._rederive(**values).substitute()
+        known = self._values
         expr = substituted(self.expr, known)
         if expr.has(sp.nan, sp.zoo):
-            raise NoAnswerError(f"{self.title}: the formula has no value at these values.")
+            raise NoAnswerError(f"{self.title}: the formula has no value at the game's values.")
         steps = self.steps
         if expr != self.expr:
             shown = replace(self, expr=expr)._equation
             steps = Steps((*steps, Step("With the values put in:", shown)))
+        conditions = (case.xreplace(known) for case in self.conditions)
         return replace(
             self,
             expr=expr,
             steps=steps,
             conditions=tuple(case for case in conditions if case is not sp.true),
-            _values=known,
             _domain={
-                s: (a.xreplace(known), b.xreplace(known)) for s, (a, b) in self._domain.items()
+                arg: (low.xreplace(known), high.xreplace(known))
+                for arg, (low, high) in self._domain.items()
             },
         )
 
-    def mpmath(self, digits: int = 30, /, **values: Any) -> Callable[..., Digits]:
+    def mpmath(self, /, digits: int = 30, **values: Any) -> Callable[..., Digits]:
         """A function of ``args``, by position or name, whose result has so many correct digits.
 
         It takes any exact number: an int, a string, a Fraction, or a float as it prints.
+        Keywords here are as in `substitute`.
         """
         from symgame.algebra.exact import exact
         from symgame.algebra.limits import check_digits
         from symgame.algebra.to_mpmath import to_mpmath
 
-        digits = check_digits(values.pop("digits", digits))
+        digits = check_digits(digits)
         ready = self._numerical(values)
-        compiled = to_mpmath(ready.expr, self.args, digits, domain=ready._domain)
-        return self._callable(compiled, lambda a, b: bool(exact(a) > exact(b)))
+        compiled = to_mpmath(ready.expr, ready.args, digits, domain=ready._domain)
+        return ready._callable(compiled, lambda a, b: bool(exact(a) > exact(b)))
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         """A function of ``args``, by position or name, from arrays to a float64 array."""
@@ -147,7 +153,7 @@ class Formula(Displayed):
                 return False  # The compiled function says what is wrong with such arguments.
 
         ready = self._numerical(values)
-        return self._callable(to_numpy(ready.expr, self.args, domain=ready._domain), exceeds)
+        return ready._callable(to_numpy(ready.expr, ready.args, domain=ready._domain), exceeds)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -174,42 +180,13 @@ class Formula(Displayed):
         if not steps or not self.steps or self.steps[-1].equation != self._equation:
             yield Equation(display(self._equation), f"{self.title}:")
         if self.conditions:
-            listed: list[Inline] = [part for case in self.conditions for part in (", ", math(case))]
-            yield Paragraph(("This holds where ", *listed[1:], "."))  # type: ignore[arg-type]
+            cases = sp.And(*self.conditions, evaluate=False)
+            if width(latex(cases)) < LINE / 2:
+                yield Paragraph(("This holds where ", math(cases), "."))
+            else:
+                yield Equation(display(cases), "This holds where")
         for note in self._notes:
             yield Paragraph(_prose(note))
-
-    def _free(self) -> list[sp.Symbol]:
-        """The constants that still have no value."""
-        parts = [
-            self.expr,
-            *self.conditions,
-            *(end for ends in self._domain.values() for end in ends),
-        ]
-        symbols = set().union(*(part.free_symbols for part in parts))
-        return sorted(symbols - {*self.args, *self._values}, key=str)
-
-    def _read(self, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
-        from symgame.algebra.exact import exact
-
-        free = {symbol.name: symbol for symbol in self._free()}
-        read = {}
-        for name, given in values.items():
-            if any(symbol.name == name for symbol in self._values):
-                raise InputError(
-                    f"{name} already has a value. To change it, derive game.replace({name}=...)."
-                )
-            if name not in free:
-                known = f"only {', '.join(free)} can be given" if free else "it has none"
-                raise InputError(
-                    f"{name} is not a symbol without a value in this formula: {known}."
-                )
-            read[free[name]] = number = exact(given, name)
-            if free[name].is_positive and not number.is_positive:
-                raise InputError(
-                    f"{name} is taken to be positive. To use {number}, give it to the game itself."
-                )
-        return read
 
     def _numerical(self, values: Mapping[str, Any]) -> "Formula":
         if self.lhs is None and self.expr.is_Relational:
@@ -220,13 +197,13 @@ class Formula(Displayed):
                 "function. Derive it for a game that states its functions."
             )
         ready = self.substitute(**values)
-        if missing := [symbol.name for symbol in ready._free()]:
+        parts = [ready.expr, *(end for ends in ready._domain.values() for end in ends)]
+        free = set().union(*(part.free_symbols for part in parts)) - set(ready.args)
+        if missing := sorted(map(str, free)):
             raise InputError(
-                f"No value is known for {', '.join(missing)}. Give one by keyword, as in "
-                f"mpmath(30, {missing[0]}=2) or numpy({missing[0]}=2), or in the game's parameters."
+                f"there is no value for {', '.join(missing)}. Give each by keyword, as in "
+                f"mpmath(30, {missing[0]}=2) or numpy({missing[0]}=2), or as a game's parameter."
             )
-        if any(low >= high for low, high in ready._domain.values()):
-            raise InputError("These values reverse the support: A must be less than B.")
         return ready
 
     def _callable(
@@ -258,5 +235,5 @@ def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) 
     rest = names[len(given) :]
     if len(given) > len(names) or sorted(by_name) != sorted(rest):
         got = [f"{len(given)} by position", *named]
-        raise InputError(f"This formula takes ({', '.join(names)}), but got {', '.join(got)}.")
+        raise InputError(f"this formula takes ({', '.join(names)}), but got {', '.join(got)}.")
     return [*given, *(by_name[name] for name in rest)]

@@ -16,6 +16,7 @@ from symgame.algebra.checks import (
     has_limit,
     is_antiderivative,
     is_finite,
+    may_jump,
     requirements,
 )
 from symgame.algebra.sampling import NotReal, Point, Setting, holds, value
@@ -79,7 +80,9 @@ class Integrator:
         except _Kept as reason:
             note = f"An integral is left as it stands, and is evaluated numerically: {reason}."
             return Checked(constant * sp.Integral(moving, (x, low, high)), notes=(note,))
-        return Checked(constant * closed, tuple(dict.fromkeys(conditions)))
+        return Checked(
+            constant * closed, tuple(c for c in dict.fromkeys(conditions) if c is not sp.true)
+        )
 
     def _pieces(
         self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
@@ -129,8 +132,10 @@ class Integrator:
                 needs = [case for case in requirements(form) if not case.has_free(x)]
                 if size(form) > _LONGEST // 2 + 2 * size(integrand):
                     reason = _UNTIDY
-                elif not self._restricts_variables(needs) and self._passes(
-                    form, integrand, x, (low, high), given + needs
+                elif (
+                    not self._restricts_variables(needs)
+                    and not may_jump(form, integrand, x)
+                    and self._passes(form, integrand, x, (low, high), given + needs)
                 ):
                     return _Piece(form, low, high, tuple(needs))
                 else:

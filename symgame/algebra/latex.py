@@ -3,6 +3,7 @@
 from typing import Any
 
 from symgame.algebra.display import Math
+from symgame.algebra.latex_layout import fit
 from symgame.algebra.latex_printer import Printer
 from symgame.algebra.text import text
 
@@ -25,4 +26,4 @@ def math(expr: Any) -> Math:
 
 def display(expr: Any) -> Math:
     """Mathematics for an ``equation`` environment on a 6.5 in line of 10 pt type."""
-    return math(expr)
+    return Math(fit(expr), text(expr))

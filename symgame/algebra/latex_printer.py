@@ -1,6 +1,6 @@
 """One line of LaTeX in the paper's notation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
@@ -13,7 +13,7 @@ from symgame.algebra.text import inverted, primed
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _TALL = ("\\frac", "\\int", "\\sum", "\\left", "\\begin", "\\sqrt", "^{")
-_RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
+RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
 _WEIGHTS = ("n", "m")
 _FUNCTIONS = {
     **{
@@ -46,17 +46,21 @@ def bracket(body: str) -> str:
 
 
 class Printer(LatexPrinter):
-    """Prints each expression in ``names`` as the name given there."""
+    """Prints each expression in ``names`` by its name, except the one that it is ``defining``."""
 
     printmethod = "_symgame_latex"
 
-    def __init__(self, names: Mapping[sp.Basic, str] | None = None) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.names = dict(names or {})
+        self.names: dict[sp.Basic, str] = {}
+        self.defining: sp.Basic | None = None
         self._depth = 0
 
+    def is_named(self, expr: Any) -> bool:
+        return isinstance(expr, sp.Basic) and expr in self.names and expr != self.defining
+
     def _print(self, expr: Any, **settings: Any) -> str:
-        if self.names and isinstance(expr, sp.Basic) and expr in self.names:
+        if self.is_named(expr):
             return self.names[expr]
         if isinstance(expr, AppliedUndef):
             # SymPy would choose a method by the name that the user gave the function.
@@ -96,21 +100,15 @@ class Printer(LatexPrinter):
             return f"{head}{marks}_{index if len(index) == 1 else '{' + index + '}'}"
         return head + marks + self._arguments(args)
 
-    def signed_terms(self, expr: sp.Expr) -> list[str]:
-        """The terms of a sum, each but the first with its operator."""
-        pieces: list[str] = []
-        for term in terms(expr):
-            negative = is_negative(term) and term not in self.names
-            plain = term in self.names or not (term.is_Mul or negative)
-            body = self._factor(term) if plain else self._unsigned(term)
-            if pieces:
-                pieces.append(("- " if negative else "+ ") + body)
-            else:
-                pieces.append("-" * negative + body)
-        return pieces
+    def signed_term(self, term: sp.Expr, *, first: bool) -> str:
+        """A term of a sum, with the operator that goes before it."""
+        negative = is_negative(term) and not self.is_named(term)
+        plain = self.is_named(term) or not (term.is_Mul or negative)
+        body = self._factor(term) if plain else self._unsigned(term)
+        return ("-" * negative if first else "- " if negative else "+ ") + body
 
     def _print_Add(self, expr: sp.Add, order: None = None) -> str:
-        return " ".join(self.signed_terms(expr))
+        return " ".join(self.signed_term(term, first=not k) for k, term in enumerate(terms(expr)))
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         return "-" * is_negative(expr) + self._unsigned(expr)
@@ -129,7 +127,7 @@ class Printer(LatexPrinter):
         return f"{fraction} {self._factors(beside)}" if beside else fraction
 
     def _stands_alone(self, factor: sp.Expr) -> bool:
-        if factor in self.names or self._depth:
+        if self.is_named(factor) or self._depth:
             return False
         if factor.is_Add:
             return any(term.has(*_OPERATORS) or product(term).below for term in factor.args)
@@ -158,7 +156,7 @@ class Printer(LatexPrinter):
             )
             inner_slash = self._depth and factor.is_Mul and "/" in body
             if (
-                factor not in self.names
+                not self.is_named(factor)
                 and (open_ended or inner_slash)
                 and index < len(factors) - 1
             ):
@@ -173,7 +171,7 @@ class Printer(LatexPrinter):
     def _factor(self, factor: sp.Expr) -> str:
         body = self._print(factor)
         loose = factor.is_Add or factor.is_Relational or is_negative(factor)
-        return bracket(body) if loose and factor not in self.names else body
+        return bracket(body) if loose and not self.is_named(factor) else body
 
     def _small(self, expr: sp.Basic) -> str:
         self._depth += 1
@@ -189,7 +187,7 @@ class Printer(LatexPrinter):
         if power is sp.S.Half:
             return rf"\sqrt{{{body}}}"
         bare = (
-            base in self.names
+            self.is_named(base)
             or isinstance(base, sp.Symbol | sp.Indexed | sp.NumberSymbol | AppliedUndef | sp.Abs)
             or (base.is_Integer and base >= 0)
         )
@@ -211,7 +209,7 @@ class Printer(LatexPrinter):
         steps = [f"d{self._print(limit[0])}" for limit in expr.limits]
         parts = product(expr.function)
         measure = sp.Derivative(sp.Function("G")(expr.variables[0]), expr.variables[0])
-        if expr.function in self.names or measure not in parts.above or len(steps) > 1:
+        if self.is_named(expr.function) or measure not in parts.above or len(steps) > 1:
             return signs + r"\, ".join([self._factor(expr.function), *steps])
         above = [factor for factor in parts.above if factor != measure]
         above += [measure] * (parts.above.count(measure) - 1)
@@ -242,7 +240,7 @@ class Printer(LatexPrinter):
         )
         above = sign.strip() + (f"^{{{self._small(count)}}}" if count != 1 else "")
         body = self._print(expr.expr)
-        simple = isinstance(expr.expr, sp.Function | sp.Symbol) or expr.expr in self.names
+        simple = isinstance(expr.expr, sp.Function | sp.Symbol) or self.is_named(expr.expr)
         return rf"\frac{{{above}}}{{{below}}} {body if simple else bracket(body)}"
 
     def _print_Subs(self, expr: sp.Subs) -> str:
@@ -270,7 +268,7 @@ class Printer(LatexPrinter):
         return r"\begin{cases} " + r" \\[1.5ex] ".join(rows) + r" \end{cases}"
 
     def _print_Relational(self, expr: sp.Rel) -> str:
-        return f"{self._print(expr.lhs)} {_RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"
+        return f"{self._print(expr.lhs)} {RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"
 
     def _print_And(self, expr: sp.And) -> str:
         return self._join(expr, "and")

@@ -1,6 +1,7 @@
 """The order in which a person writes terms and factors. Both printers follow it."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -28,11 +29,21 @@ def terms(total: sp.Add) -> list[sp.Expr]:
     subtracts = any(map(is_negative, total.args))
 
     def place(term: sp.Expr) -> tuple[object, ...]:
-        # 1 - G(v), but v + 1 and exp(t) - 1.
-        number = term.is_Number and (-1 if subtracts and not is_negative(term) else 1)
-        return is_negative(term), number, term.has(sp.Integral, sp.Sum), _name(term)
+        # Short terms come before long ones: 1 - G(v) + n(v) g(t), but v + 1 and exp(t) + 1.
+        rest = term.as_coeff_Mul()[1]
+        if term.is_Number:
+            return (0 if subtracts else 5, is_negative(term), is_negative(term))
+        if term.has(sp.Integral, sp.Sum, sp.Piecewise):
+            length = 4
+        elif rest.is_Atom or (rest.is_Pow and rest.base.is_Atom):
+            length = 0
+        else:
+            length = 1 if rest.is_Function else 2
+        return length, is_negative(term), 1, _name(term)
 
-    return sorted(total.args, key=place)
+    ordered = sorted(total.args, key=place)
+    lead = next((index for index, term in enumerate(ordered) if not is_negative(term)), 0)
+    return [ordered.pop(lead), *ordered]
 
 
 def product(expr: sp.Expr) -> Product:
@@ -68,7 +79,7 @@ def _as_typed(expr: sp.Expr) -> bool:
     rest = list(expr.args[1:] if expr.args[0].is_Number else expr.args)
     if any(arg.is_Number or arg.func is expr.func for arg in rest):
         return True
-    return any(a.compare(b) > 0 for a, b in zip(rest, rest[1:], strict=False))
+    return any(a.compare(b) > 0 for a, b in pairwise(rest))
 
 
 def _kind(factor: sp.Expr) -> int:

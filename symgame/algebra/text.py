@@ -122,7 +122,10 @@ class _Printer(StrPrinter):
         if found := primed(expr):
             name, order, argument = found
             return plain_name(name) + "'" * order + f"({self._print(argument)})"
-        return f"{type(expr).__name__}({self.stringify(expr.args, ', ')})"
+        args = [
+            arg[0] if isinstance(arg, sp.Tuple) and arg[1:] == (1,) else arg for arg in expr.args
+        ]
+        return f"{type(expr).__name__}({self.stringify(args, ', ')})"
 
     _print_Subs = _print_Derivative
 

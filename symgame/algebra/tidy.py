@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.ordering import is_negative
 from symgame.algebra.sampling import NotReal, Setting, value
 
 _SECONDS = 0.5
@@ -54,9 +55,23 @@ def common_factors_out(expr: sp.Expr) -> sp.Expr:
     """Take out of a sum the factors that every term shows."""
     if not expr.is_Add:
         return expr
-    shared = set.intersection(*(set(sp.Mul.make_args(term)) for term in expr.args))
-    factor = sp.Mul(*(part for part in shared if not part.is_Number))
+    signless = [-term if is_negative(term) else term for term in expr.args]
+    shared = set.intersection(*(set(sp.Mul.make_args(term)) for term in signless))
+    factor = sp.Mul(*shared)
     return factor * sp.Add(*(term / factor for term in expr.args))
+
+
+def powers_joined(expr: sp.Mul) -> sp.Expr:
+    """s**k * s**(1 - k) is s."""
+    exponents: dict[sp.Expr, sp.Expr] = {}
+    rest = []
+    for factor in expr.args:
+        base, power = factor.as_base_exp()
+        if base.is_Symbol and base.is_positive:
+            exponents[base] = exponents.get(base, sp.S.Zero) + power
+        else:
+            rest.append(factor)
+    return sp.Mul(*rest, *(base**power for base, power in exponents.items()))
 
 
 def _rewritings(expr: sp.Expr) -> Iterator[sp.Expr]:

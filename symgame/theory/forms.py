@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -11,6 +11,7 @@ import sympy as sp
 from symgame.algebra.checks import NOT_FINITE
 from symgame.algebra.display import Block, Displayed, Heading
 from symgame.algebra.formula import Formula
+from symgame.algebra.inverse import Inverse
 from symgame.algebra.progress import progress
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
@@ -157,6 +158,7 @@ class Forms(Displayed):
         if name == "u":
             formula = self._closed_at_the_top(self.game, formula)
         formula = self._specialiser.formula(formula, tidied=name in _TIDIED)
+        formula = replace(formula, _rederive=partial(_with_values, self.game, name))
         if formula.expr.has(sp.nan, sp.zoo) or (formula.args and _diverges(formula.expr)):
             raise NoAnswerError(
                 f"{name} has no finite value in this game, since a wait or a rank cost that it "
@@ -180,13 +182,14 @@ class Forms(Displayed):
         return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)), _notes=())
 
 
+def _with_values(game: Game, name: str, /, **values: Any) -> Formula:
+    return _concrete(game.replace(**values))._formula(name)
+
+
 def _diverges(expr: sp.Basic) -> bool:
-    """Whether an infinity is a term or a factor, and not merely a bound."""
-    if isinstance(expr, sp.Integral) or expr.func.__name__ == "Inverse":
-        return _diverges(expr.args[0]) or (
-            not isinstance(expr, sp.Integral) and _diverges(expr.args[1])
-        )
-    return expr in NOT_FINITE or any(map(_diverges, expr.args))
+    """Whether an infinity is a term or a factor, and not merely the bound of an inverse."""
+    args = expr.args[:2] if isinstance(expr, Inverse) else expr.args
+    return expr in NOT_FINITE or any(map(_diverges, args))
 
 
 def derive(

@@ -1,5 +1,6 @@
 """General results made concrete: a game's own functions are put in, and integrals evaluated."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from itertools import zip_longest
@@ -15,7 +16,7 @@ from symgame.algebra.inverse import Inverse
 from symgame.algebra.inversion import invert
 from symgame.algebra.sampling import value
 from symgame.algebra.text import inverted, primed
-from symgame.algebra.tidy import common_factors_out, tidy
+from symgame.algebra.tidy import common_factors_out, powers_joined, tidy
 from symgame.model.game import Game
 from symgame.theory.notation import G, Notation, equal
 from symgame.theory.samples import setting_of
@@ -48,11 +49,10 @@ class Specialiser:
         if expr.is_Mul and sp.oo in expr.args:
             # What multiplies a divergent integral here is a positive constant.
             expr = sp.oo
-        support = sp.Gt(self.game.B, self.game.A)
         formula = replace(
             general,
             expr=expr,
-            conditions=tuple(case for case in done.conditions if case != support),
+            conditions=tuple(case for case in done.conditions if not self._is_given(case)),
             _notes=general._notes + done.notes,
             _values=self.game.values,
         )
@@ -60,6 +60,12 @@ class Specialiser:
             return formula
         step = Step("For this model:" if general.steps else f"{general.title}:", formula._equation)
         return replace(formula, steps=Steps((*general.steps, step)))
+
+    def _is_given(self, case: sp.Basic) -> bool:
+        """Whether a condition follows from A < B."""
+        game = self.game
+        wider = {game.B: game.A + sp.Dummy(positive=True)}
+        return case.free_symbols == {game.A, game.B} and case.xreplace(wider) is sp.true
 
     def _put(self, expr: sp.Basic) -> Checked:
         if expr.is_Atom:
@@ -87,7 +93,7 @@ class Specialiser:
         if call := (expr.name, 0, expr.args[0]) if isinstance(expr, AppliedUndef) else primed(expr):
             name, order, argument = call
             if name == "G" and order:
-                return self._weight.xreplace({self.game.v: argument}) / use(self._total)
+                return self._normalised(self._weight.xreplace({self.game.v: argument}), use)
             if name in self._rules:
                 variable, rule = self._rules[name]
                 rule = as_cases(rule).diff(variable) if order else common_factors_out(rule)
@@ -97,8 +103,8 @@ class Specialiser:
         terms = sp.Add.make_args(expr) if isinstance(expr, sp.Expr) else ()
         if any(term.func == G or (-term).func == G for term in terms):
             rest, masses = self._masses(terms)
-            mass = sp.Add(*(sign * use(self._mass(a, b)) for sign, a, b in masses))
-            return common_factors_out(mass / use(self._total) + put(rest))
+            shares = (sign * self._normalised(use(self._mass(a, b)), use) for sign, a, b in masses)
+            return common_factors_out(common_factors_out(sp.Add(*shares)) + put(rest))
         if isinstance(expr, sp.Integral):
             x, low, high = expr.limits[0]
             integrand = put(expr.function)
@@ -126,7 +132,12 @@ class Specialiser:
             return sp.Derivative(put(expr.expr), *expr.variable_count)
         if isinstance(expr, sp.Piecewise):
             return sp.Piecewise(*((put(branch), case) for branch, case in expr.args))
-        return common_factors_out(expr.func(*map(put, expr.args)))
+        whole = expr.func(*map(put, expr.args))
+        return powers_joined(whole) if whole.is_Mul else common_factors_out(whole)
+
+    def _normalised(self, mass: sp.Expr, use: Callable[[Checked], sp.Expr]) -> sp.Expr:
+        content, total = use(self._total).primitive()
+        return (mass / content) / total
 
     def _integral(self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Checked:
         # With thresholds in it, an integrand has a meaning only between its own limits.
@@ -153,13 +164,7 @@ class Specialiser:
             return self._integral(game.density.xreplace({game.v: x}), x, low, high)
         levels = {game.A: sp.S.Zero, game.B: sp.S.One}
         upper, lower = (levels.get(end, game.cdf.xreplace({game.v: end})) for end in (high, low))
-        # A CDF such as v**2 is one only on the support that it came with.
-        conditions = [
-            equal(end, game.values[end])
-            for end, level in levels.items()
-            if end in game.values and game.cdf.xreplace({game.v: end}) != level
-        ]
-        return Checked(common_factors_out(upper - lower), tuple(conditions))
+        return Checked(common_factors_out(upper - lower))
 
     def _masses(
         self, terms: tuple[sp.Expr, ...]
