@@ -17,6 +17,7 @@ MAX_NUMBER_DIGITS = 4_000
 # The numbers of a model lie within 1e-100 and 1e100, so that their products fit a float.
 MAX_MAGNITUDE = 100
 MAX_PARAMETERS = 200
+MAX_PIECES = 200
 MAX_DIGITS = 3_000
 MAX_QUEUES = 10_000
 MAX_READING_SECONDS = 5

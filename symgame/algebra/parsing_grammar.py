@@ -237,7 +237,7 @@ class Parser(Cursor):
         return self._invoke(token, function, args)
 
     def _indexed(self, token: Token) -> Any:
-        """``P[l]``, ``c[l](v)`` and ``c[l]'(v)`` call the caller's ``P[]``, ``c[]`` and ``c[]'``."""
+        """``P[l]``, ``c[l](v)`` and ``c[l]'(v)`` call the given ``P[]``, ``c[]`` and ``c[]'``."""
         args, name = self._nested(self._bracket)[0], f"{token.text}[]"
         while self.accept("'"):
             name += "'"

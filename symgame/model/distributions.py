@@ -146,13 +146,14 @@ def _shape(family: str, arguments: dict[str, sympy.Expr], quantities: Quantities
 def _check_range(shape: Shape, name: str, quantities: Quantities, validation: Validation) -> None:
     """Truncating can only narrow a distribution, so the support must lie within its range."""
     A, B = quantities.symbols["A"], quantities.symbols["B"]
-    stretch = " To stretch it over the support, write beta(alpha, beta, A, B)."
-    fix = stretch if name.startswith("beta(alpha") else ""
+    fix = "Narrow the support."
+    if name.startswith("beta("):
+        fix += " Or, to stretch the distribution over it, write beta(alpha, beta, A, B)."
     for end, room, side in (
         (shape.low, A - shape.low, "below"),
         (shape.high, shape.high - B, "above"),
     ):
         if not end.is_infinite:
             place = f"{side} {shown(quantities.substitute(end))}"
-            need = f"the support must not reach {place}, where {name} has no types"
-            validation.require(room, need, strict=False, fix=fix)
+            fault = f"{name} has no types {place}, but the support reaches there. {fix}"
+            validation.require(room, fault, strict=False)

@@ -52,11 +52,24 @@ def listed(given: Any) -> list[Any]:
     return items
 
 
+def check_decimal_commas(text: str) -> None:
+    """Refuse whole numbers whose commas are spaced like ``1,5, 7,25``."""
+    whole_numbers = re.fullmatch(r"[-0-9,\s]*", text)
+    if whole_numbers and re.search(r"\d,\d", text) and re.search(r"\d,\s+\d", text):
+        raise decimal_comma_error(text)
+
+
+def decimal_comma_error(text: str) -> InputError:
+    decimals, apart = (quoted(re.sub(r"(?<=\d),(?=\d)", new, text.strip())) for new in (".", ", "))
+    return InputError(f"{quoted(text.strip())} could be {decimals} or {apart}. Write one of those.")
+
+
 def _split(text: str) -> list[str]:
     if len(text) > MAX_FILE_BYTES:
         raise InputError(f"the list is longer than {MAX_FILE_BYTES:,} characters, the limit")
     if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", text):
         text = text[1:-1]
+    check_decimal_commas(text)
     # Semicolons come with decimal commas, which the parser then points out.
     separator = ";" if ";" in text else ","
     items, start, depth = [], 0, 0

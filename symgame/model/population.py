@@ -34,6 +34,5 @@ def read_population(
         formula = quantities.formula(source, "v")
         if key == "density":
             return Population(validation.density(formula))
-        v, A, B = (quantities.symbols[name] for name in "vAB")
-        cdf = (formula - formula.subs(v, A)) / (formula.subs(v, B) - formula.subs(v, A))
-        return Population(formula.diff(v), cdf)
+        cdf, density = validation.cdf(formula)
+        return Population(density, cdf)

@@ -26,11 +26,18 @@ def decimal(value: sympy.Expr) -> str | None:
     return f"{Decimal(f'{value.p * 10**places // value.q}e-{places}'):g}"
 
 
+def written(expr: sympy.Expr) -> str:
+    """A formula for a message, cut short if it is long."""
+    from symgame.algebra.text import text
+
+    return quoted(text(expr))[1:-1]
+
+
 def shown(value: sympy.Expr) -> str:
     """A short decimal if it is exact, else a short formula, else six digits.
 
     >>> shown(sympy.Rational(35, 4)), shown(sympy.Rational(1, 150))
     ('8.75', '1/150')
     """
-    text = decimal(value) or quoted(value)
+    text = decimal(value) or written(value)
     return text if value.free_symbols or len(text) <= 34 else f"about {value.evalf(6)}"

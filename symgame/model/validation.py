@@ -1,33 +1,178 @@
-"""Check a model against what the theory needs."""
+"""Check each formula of a model against what the theory needs of it.
+
+A condition that fails is refused with the place where it fails. One that can be neither proved nor
+refuted, or that holds only for some values of the valueless symbols, becomes a caveat.
+"""
+
+from functools import cmp_to_key
+from itertools import pairwise
 
 import sympy
+from sympy import S
 
+from symgame.algebra.names import about
+from symgame.errors import InputError
+from symgame.model import ends
+from symgame.model.claims import Claims
+from symgame.model.definedness import check_defined, check_size
+from symgame.model.monotone import Monotone
+from symgame.model.pieces import Piece, split, tidied
 from symgame.model.quantities import Quantities
+from symgame.model.signs import shown, sign, written
+from symgame.model.stretches import Stretch
 
 
 class Validation:
+    """The checks on one model. Each returns the formula in the form that the game keeps."""
+
     def __init__(self, quantities: Quantities) -> None:
         self.quantities = quantities
+        self.claims = Claims()
         self.directions: dict[str, int] = {}
-
-    def cost(self, key: str, formula: sympy.Expr) -> sympy.Expr:
-        v, (low, high) = self.quantities.symbols["v"], self.quantities.ends
-        slope = self.quantities.substitute(formula).diff(v).subs(v, (2 * low + 3 * high) / 5)
-        usual = 1 if key == "time_weight" else -1
-        self.directions[key] = usual if slope.free_symbols else int(sympy.sign(slope))
-        return formula
-
-    def density(self, formula: sympy.Expr) -> sympy.Expr:
-        return formula
-
-    def require(self, *args: object, **more: object) -> None:
-        pass
-
-    def note_kinks(self, formula: sympy.Expr) -> None:
-        pass
+        self._kinks: set[sympy.Expr] = set()
+        low, high = quantities.ends
+        self._support = Stretch(quantities.symbols["v"], low, high)
+        with about("customers"):
+            N = quantities.symbols["N"]
+            self.require(N, f"there must be more than 0, not {shown(quantities.substitute(N))}")
+        with about("support"):
+            if sign(high - low) in (0, -1):
+                given = f"[{shown(low)}, {shown(high)}]"
+                raise InputError(f"the lower end must come first and the ends differ, not {given}")
+        if (high - low).free_symbols:
+            self.claims.given.append(sympy.Lt(low, high, evaluate=False))
 
     def breakpoints(self) -> tuple[sympy.Expr, ...]:
-        return ()
+        kinks = sorted(self._kinks, key=sympy.default_sort_key)
+        kinks.sort(key=cmp_to_key(lambda a, b: self.claims.sign(a - b) or 0))
+        return tuple(kinks)
 
     def caveats(self) -> tuple[str, ...]:
-        return ()
+        return tuple(dict.fromkeys(self.claims.caveats))
+
+    def require(self, formula: sympy.Expr, fault: str, *, strict: bool = True) -> None:
+        """Refuse with the words ``fault`` a constant that is not positive."""
+        value = self.quantities.substitute(formula)
+        found = None if not strict and value.is_nonnegative else self.claims.sign(value)
+        if found == -1 or (found == 0 and strict) or value.has(sympy.nan, sympy.zoo, sympy.I):
+            raise InputError(fault)
+        if found is None and not self.claims.holds(value, None, strict=strict):
+            self.claims.assume(f"{written(value)} {'>' if strict else '>='} 0", value.free_symbols)
+
+    def cost(self, key: str, formula: sympy.Expr) -> sympy.Expr:
+        """Check the time weight, the money weight, the waiting cost or the rank cost."""
+        if key in ("time_weight", "money_weight"):
+            return self._weight(key, formula)
+        t, F = self.quantities.symbols["t"], self.quantities.symbols["F"]
+        subject, whole = (
+            ("g(t)", Stretch(t, S.Zero, S.Infinity))
+            if key == "waiting"
+            else ("h(F)", Stretch(F, S.Zero, S.One))
+        )
+        pieces = self._pieces(formula, whole, subject)
+        curve = Monotone(pieces, subject, self.claims)
+        curve.check(1, strict=True)
+        if key == "waiting":
+            fault = "g(0) must be 0, so that not waiting costs nothing, but it is {0}"
+            curve.check_equal(curve.start, S.Zero, "g(0) = 0", fault)
+        return tidied(formula, pieces, self.quantities)
+
+    def _weight(self, key: str, formula: sympy.Expr) -> sympy.Expr:
+        subject, usual = ("n(v)", 1) if key == "time_weight" else ("m(v)", -1)
+        pieces = self._pieces(formula, self._support, subject)
+        curve = Monotone(pieces, subject, self.claims)
+        direction = self.directions[key] = curve.direction(usual)
+        if key == "time_weight" and not direction:
+            raise InputError(
+                "n(v) is constant, so all types would be alike in waiting and none would have an "
+                "arrival time of its own. It must rise or fall with v."
+            )
+        curve.check(direction, strict=key == "time_weight")
+        # A monotone weight is positive inside if it is not negative at its lower end.
+        least, piece = (curve.start, pieces[0]) if direction > 0 else (curve.end, pieces[-1])
+        found = None if least is None else sign(least)
+        if found != 1 and not (found == 0 and piece.expr.has(piece.where.x)):
+            for piece in pieces[:: direction or 1]:
+                self._positive(piece, subject, strict=True)
+            if found == -1:
+                end = self._support.low if direction > 0 else self._support.high
+                place = self._support.at(end)
+                raise InputError(f"{subject} must be positive, but it is negative beside {place}")
+        return tidied(formula, pieces, self.quantities)
+
+    def density(self, formula: sympy.Expr) -> sympy.Expr:
+        pieces = self._pieces(formula, self._support, "the density")
+        for piece in pieces:
+            self._positive(piece, "the density", strict=False)
+            for point, side in ((piece.where.low, 1), (piece.where.high, -1)):
+                converges = ends.integrable(piece.expr, piece.where.x, point, side)
+                place = piece.where.at(point)
+                if converges is None:
+                    valueless = piece.expr.free_symbols - {piece.where.x}
+                    self.claims.assume(f"the density has a finite mass beside {place}", valueless)
+                elif not converges:
+                    raise InputError(
+                        f"the density has an infinite mass beside {place}, so no constant factor "
+                        "makes it a distribution"
+                    )
+        self._note_gaps([piece for piece in pieces if piece.where.vanishes(piece.expr)], pieces)
+        return tidied(formula, pieces, self.quantities)
+
+    def cdf(self, formula: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+        """The CDF rescaled to run from 0 to 1 over the support, and its density."""
+        whole = self._support
+        pieces = self._pieces(formula, whole, "the CDF")
+        curve = Monotone(pieces, "the CDF", self.claims)
+        curve.check(1, strict=False)
+        self._note_gaps([piece for piece in pieces if curve.is_flat(piece)], pieces)
+        values = []
+        for piece, name, point, limit in (
+            (pieces[0], "A", whole.low, curve.start),
+            (pieces[-1], "B", whole.high, curve.end),
+        ):
+            if limit is None or limit.is_infinite:
+                raise InputError(f"the CDF has no finite value at {whole.at(point)}")
+            typed = ends.value_at(self.quantities.substitute(formula), whole.x, point)
+            if typed is not None:
+                jump = (
+                    f"the CDF jumps between {{0}} and {{1}} at {whole.at(point)}. {curve.NO_JUMPS}"
+                )
+                curve.check_equal(typed, limit, "the CDF is continuous at its ends", jump)
+            # Keep A and B as symbols, unless the formula has only a limit there.
+            direct = ends.value_at(piece.expr, whole.x, point) is not None
+            symbol = self.quantities.symbols[name]
+            values.append(piece.formula.xreplace({whole.x: symbol}) if direct else limit)
+        formula = tidied(formula, pieces, self.quantities)
+        cases = formula.replace(_is_kink, lambda node: node.rewrite(sympy.Piecewise))
+        return (cases - values[0]) / (values[1] - values[0]), cases.diff(whole.x)
+
+    def note_kinks(self, formula: sympy.Expr) -> None:
+        """Record the breakpoints of a density that is known to be sound."""
+        pieces = split(formula, self._support, self.quantities, self.claims)
+        self._kinks.update(piece.where.low for piece in pieces[1:])
+
+    def _pieces(self, formula: sympy.Expr, whole: Stretch, subject: str) -> list[Piece]:
+        check_size(self.quantities.substitute(formula), whole)
+        pieces = split(formula, whole, self.quantities, self.claims)
+        for piece in pieces:
+            check_defined(piece, subject, self.claims)
+        if whole is self._support:
+            self._kinks.update(right.where.low for _, right in pairwise(pieces))
+        return pieces
+
+    def _positive(self, piece: Piece, subject: str, *, strict: bool) -> None:
+        need = "positive" if strict else "not negative"
+        point = self.claims.failure(piece.expr, piece.where, f"{subject} is {need}", strict=strict)
+        if point is not None:
+            must = "must be positive, but it is not" if strict else "is negative"
+            raise InputError(f"{subject} {must} at {piece.where.at(point)}")
+
+    def _note_gaps(self, empty: list[Piece], pieces: list[Piece]) -> None:
+        if len(empty) == len(pieces):
+            raise InputError(f"there is no mass at all for {self._support}")
+        for piece in empty:
+            self.claims.caveats.append(f"No customer has a type with {piece.where}.")
+
+
+def _is_kink(node: sympy.Basic) -> bool:
+    return isinstance(node, sympy.Abs | sympy.Min | sympy.Max)

@@ -1,0 +1,90 @@
+"""Put the conditions on a model to the prover, and keep a list of those left open."""
+
+import time
+from functools import lru_cache
+
+import sympy
+
+from symgame.errors import SymgameError
+from symgame.model.signs import sign
+from symgame.model.stretches import Stretch
+from symgame.proof.verdict import Verdict
+
+_CLAIM_SECONDS = 1.5
+_MODEL_SECONDS = 8.0
+
+
+class Claims:
+    """Decides signs for all values of the valueless symbols that satisfy ``given``."""
+
+    def __init__(self) -> None:
+        self.given: list[sympy.Basic] = []
+        self.caveats: list[str] = []
+        self._deadline = time.process_time() + _MODEL_SECONDS
+
+    @property
+    def out_of_time(self) -> bool:
+        return time.process_time() > self._deadline
+
+    def sign(self, constant: sympy.Expr) -> int | None:
+        """The sign of an expression in the valueless symbols, if it has only one."""
+        found = sign(constant)
+        if found is not None or not constant.free_symbols:
+            return found
+        if sympy.expand(constant) == 0:
+            return 0
+        return next((s for s in (1, -1) if self.holds(s * constant, None, strict=True)), None)
+
+    def holds(self, expr: sympy.Expr, where: Stretch | None, *, strict: bool) -> Verdict:
+        """The verdict on ``expr > 0``, or on ``expr >= 0``, throughout a stretch."""
+        if expr.is_positive if strict else expr.is_nonnegative:
+            return Verdict("proved")
+        if self.out_of_time:
+            return Verdict("unknown")
+        given = list(self.given)
+        if where is not None:
+            given.append(sympy.Gt(where.x, where.low, evaluate=False))
+            if not where.high.is_infinite:
+                given.append(sympy.Lt(where.x, where.high, evaluate=False))
+        return _prove((sympy.Gt if strict else sympy.Ge)(expr, 0, evaluate=False), tuple(given))
+
+    def failure(
+        self, expr: sympy.Expr, where: Stretch, need: str, *, strict: bool
+    ) -> sympy.Expr | None:
+        """A point at which ``expr`` is not positive, whatever the valueless symbols are.
+
+        If there is neither such a point nor a proof, ``need`` becomes a caveat.
+        """
+        if strict and expr == 0:
+            return where.samples()[0]
+        # A round number makes a better message than the prover's first counterexample.
+        for point, found in () if expr.is_nonnegative else where.sample_signs(expr):
+            if found < 0:
+                return point
+        verdict = self.holds(expr, where, strict=strict)
+        if verdict:
+            return None
+        valueless = (expr.free_symbols | where.symbols) - {where.x}
+        if verdict.counterexample and not valueless:
+            return verdict.counterexample.get(where.x.name, where.samples()[0])
+        if valueless and self.holds(-expr, where, strict=not strict):
+            return where.samples()[0]
+        self.assume(f"{need} for {where}", valueless)
+        return None
+
+    def assume(self, need: str, valueless: set[sympy.Symbol]) -> None:
+        if valueless:
+            names = ", ".join(sorted(symbol.name for symbol in valueless))
+            self.caveats.append(f"Results hold for those values of {names} at which {need}.")
+        else:
+            self.caveats.append(f"It is assumed, and could not be proved, that {need}.")
+
+
+@lru_cache(maxsize=1024)
+def _prove(claim: sympy.Basic, given: tuple[sympy.Basic, ...]) -> Verdict:
+    try:
+        from symgame.proof.engine import prove
+
+        return prove(claim, given, seconds=_CLAIM_SECONDS)
+    except (SymgameError, ImportError):
+        return Verdict("unknown")

@@ -1,0 +1,115 @@
+"""From a file's bytes to its TOML table, however an editor saved it."""
+
+import codecs
+import re
+import tomllib
+from decimal import Decimal
+from typing import Any
+
+from symgame.algebra import parsing_latex
+from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.limits import MAX_NESTING, MAX_READING_SECONDS
+from symgame.algebra.names import about, quoted
+from symgame.algebra.parsing_tokens import error_at
+from symgame.algebra.rationals import TOO_MANY_DIGITS
+from symgame.errors import InputError
+from symgame.model.keys import check_decimal_commas, decimal_comma_error
+
+# UTF-32 first: its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# What word processors put in place of TOML's punctuation.
+_TYPESET = str.maketrans("“”„‘’−–\u00a0\u202f\u2009\u3000", '"""\'\'--    ', "\u200b\ufeff")
+_GREEK_KEY = re.compile(r"^([ \t]*+)(?=\w*[^\x00-\x7f])(\w++)(?=[ \t]*=)", re.MULTILINE)
+_NUMBER_LIST = re.compile(r"^[ \t]*+(\w++)[ \t]*=[ \t]*\[([-0-9,\s]*+)\]", re.MULTILINE)
+# TOML's reader needs memory that grows with the square of a dotted key's length.
+_DEEP_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
+)
+_TOO_DEEP = f"the file is nested too deeply: the limit is {MAX_NESTING} levels"
+
+
+def decode(data: bytes) -> str:
+    """The text of a file, with Unix line ends.
+
+    >>> decode("ε = 1".encode("utf-16")), decode(b"g = 't\\xb2'")
+    ('ε = 1', "g = 't²'")
+    """
+    text = _characters(data).lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError("this is not a text file. Save the model as plain text.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _characters(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if data[offset::2].count(0) > len(data) / 4 > data[1 - offset :: 2].count(0):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        data = data.removeprefix(codecs.BOM_UTF8)
+    # Formulas have no accented letters, so such bytes there can only be Windows' Greek.
+    western = data.decode("cp1252", "replace")
+    formulas = re.sub(r"(?im)#.*|^[ \t]*title\b.*", "", western)
+    return data.decode("cp1253", "replace") if re.search("[À-ÖØ-öø-ÿ]", formulas) else western
+
+
+def read_table(text: str) -> dict[str, Any]:
+    """Parse TOML, keeping decimals exact."""
+    if _DEEP_KEY.search(text):
+        raise InputError(_TOO_DEEP)
+    for key, numbers in _NUMBER_LIST.findall(text):
+        with about(key):
+            if "\n" not in numbers:
+                check_decimal_commas(numbers)
+    try:
+        return _table(text)
+    except tomllib.TOMLDecodeError:
+        text = _GREEK_KEY.sub(r'\1"\2"', text.translate(_TYPESET))
+    try:
+        return _table(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _explained(str(error), text) from None
+
+
+def _table(text: str) -> dict[str, Any]:
+    try:
+        return within(MAX_READING_SECONDS, lambda: tomllib.loads(text, parse_float=Decimal))
+    except tomllib.TOMLDecodeError:
+        raise
+    except (RecursionError, OutOfTime):
+        raise InputError(_TOO_DEEP) from None
+    except (ValueError, ArithmeticError):
+        raise InputError(TOO_MANY_DIGITS) from None
+
+
+def _explained(message: str, text: str) -> InputError:
+    """The TOML reader's complaint, with the line shown and the likely fix."""
+    lines = text.rstrip().split("\n")
+    cause, _, place = message.rpartition(" (at ")
+    number, column = map(int, re.findall(r"\d+", place) or (len(lines), len(lines[-1]) + 1))
+    line = lines[min(number, len(lines)) - 1]
+    key, equals, value = (part.strip() for part in line.partition("#")[0].partition("="))
+    if "\\" in value and parsing_latex.looks_like_latex(value):
+        advice = f"This looks like LaTeX, which symgame does not read. {parsing_latex.ADVICE}"
+    elif cause.startswith(("Cannot overwrite", "Cannot declare")):
+        advice = "This is given twice."
+    elif re.fullmatch(r"-?\d+,\d+", value):
+        advice = str(decimal_comma_error(value))
+        advice = advice.replace(" Write one of those.", " Write a point, or a list in [ ].")
+    elif equals and value and not re.search("[\"']", value):
+        advice = 'A formula or a name goes in quotes, as "1/150"; a number looks like 0.5 or 1e-3.'
+    elif not equals and not key.startswith("["):
+        advice = "Each line is key = value, a [section], or a comment that begins with #."
+    else:
+        advice = "Check the quotes and brackets."
+    complaint = f"line {number} is not valid TOML ({quoted(cause, 100)[1:-1]}). {advice}"
+    return error_at(line, column - 1, column, complaint)
