@@ -13,8 +13,8 @@ from flint import acb
 from symgame.algebra.enclose.basics import NAN
 from symgame.algebra.enclose.branches import as_piecewise
 from symgame.algebra.enclose.functions import Function, look_up, rewritten
-from symgame.algebra.enclose.program import Program, Step, remembered, strictly
-from symgame.algebra.enclose.real import Real
+from symgame.algebra.enclose.program import Program, Step, strictly
+from symgame.algebra.enclose.real import constant
 
 _NAN = acb(NAN, NAN)
 
@@ -26,8 +26,8 @@ class Analytic(Program):
 
     def _step(self, node: sympy.Basic) -> Step:
         if not node.free_symbols:
-            constant = Real(node, ())
-            return remembered(lambda: acb(constant())), ()
+            value = constant(node)
+            return (lambda: acb(value())), ()
         if node.is_Add:
             return (lambda first, *rest: sum(rest, first)), node.args
         if node.is_Mul:

@@ -27,6 +27,11 @@ def as_piecewise(node: sympy.Basic) -> sympy.Basic | None:
     return sympy.Piecewise(*cases, evaluate=False)
 
 
+def without_kinked_functions(expr: sympy.Expr) -> sympy.Expr:
+    """``expr`` with Piecewise as its only kind of switch."""
+    return expr.replace(lambda node: isinstance(node, _KINKED), as_piecewise)
+
+
 def jumps_with(expr: sympy.Expr, symbols: set[sympy.Symbol]) -> bool:
     """Whether ``expr`` may have a jump whose place depends on ``symbols``."""
     for node in expr.atoms(*_CONDITIONAL):
@@ -41,7 +46,7 @@ class Branches:
     """The switches of ``expr`` that are linear in ``x``, each with the place where it turns."""
 
     def __init__(self, expr: sympy.Expr, x: sympy.Symbol) -> None:
-        self._expr = expr.replace(lambda node: isinstance(node, _KINKED), as_piecewise)
+        self._expr = without_kinked_functions(expr)
         bound = {symbol for node in expr.atoms(sympy.Integral) for symbol in node.variables}
         self._switches: dict[sympy.Rel, tuple[sympy.Expr, bool]] = {}
         for relation in self._expr.atoms(sympy.Rel):

@@ -14,8 +14,8 @@ import sympy
 from flint import arb, ctx, fmpq
 
 from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, precision
-from symgame.algebra.enclose.constants import ball, sign
-from symgame.algebra.enclose.real import add, multiply, rational_power
+from symgame.algebra.enclose.constants import sign
+from symgame.algebra.enclose.real import add, constant, multiply, rational_power
 
 
 class Unexpandable(Exception):
@@ -193,7 +193,7 @@ def _enclosed(coefficient: sympy.Expr) -> arb:
 @lru_cache(maxsize=4096)
 def _enclosed_at(coefficient: sympy.Expr, bits: int) -> arb:
     with precision(bits):
-        value = ball(coefficient)
+        value = constant(coefficient)()
     if not value.is_finite():
         raise Unexpandable
     return value

@@ -1,6 +1,7 @@
 """One smooth stretch of a function, enclosed cell by cell up to its possibly singular ends."""
 
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
@@ -14,6 +15,7 @@ from symgame.algebra.enclose.germs import Germ
 from symgame.algebra.enclose.real import Real, add, multiply, rational_power
 from symgame.algebra.enclose.series import Series
 
+HALF = ONE / 2
 _TERMS = 5
 
 
@@ -110,11 +112,8 @@ def smooth_parts(
         if set(sides) == {-1, 1}:
             stops.insert(sides.index(-1), place)
     parts = []
-    for low, high in zip(stops, stops[1:], strict=False):
+    for low, high in pairwise(stops):
         beyond = {p: True for p in branches.places if sign(low - p) in (0, 1)}
         beyond |= {p: False for p in branches.places if sign(p - high) in (0, 1)}
         parts.append((branches.branch(beyond), low, high))
     return parts
-
-
-HALF = ONE / 2

@@ -1,12 +1,14 @@
 """Evaluation on real balls, tight on wide ones where the ends settle the range."""
 
+from collections.abc import Callable
 from functools import partial, reduce
+from math import prod
 from typing import Any
 
 import sympy
 from flint import arb, ctx, fmpq
 
-from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, is_wide, meet
+from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, is_wide, meet, precision
 from symgame.algebra.enclose.branches import as_piecewise
 from symgame.algebra.enclose.functions import Function, look_up, rewritten
 from symgame.algebra.enclose.program import (
@@ -37,11 +39,11 @@ class Real(Program):
         if node in _CONSTANTS:
             return _CONSTANTS[node], ()
         if self.args and node.args and not node.free_symbols:
-            return remembered(Real(node, ())), ()
+            return constant(node), ()
         if node.is_Add:
             return add, node.args
         if node.is_Mul:
-            return (lambda *factors: reduce(multiply, factors)), node.args
+            return _product, node.args
         if node.is_Pow:
             if node.exp.is_Rational:
                 return partial(rational_power, p=node.exp.p, q=node.exp.q), (node.base,)
@@ -90,6 +92,28 @@ class Real(Program):
             return NAN
 
         return possible_values, self.args
+
+
+def constant(node: sympy.Expr) -> Callable[[], arb]:
+    """A constant part of a formula, recomputed with more bits if its terms cancel."""
+    program = Real(node, ())
+    growth = (1,) if node.has(sympy.Integral) else (1, 3, 30)
+
+    def compute() -> arb:
+        bits = ctx.prec
+        for factor in growth:
+            with precision(bits * factor):
+                value = program()
+            if value.rel_accuracy_bits() > bits - 16:
+                break
+        return value
+
+    return remembered(compute)
+
+
+def _product(first: arb, *rest: arb) -> arb:
+    product = prod(rest, start=first)
+    return reduce(multiply, rest, first) if is_wide(product) else product
 
 
 def _compare(difference: arb, relation: str) -> bool | None:

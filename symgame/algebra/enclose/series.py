@@ -14,7 +14,6 @@ from symgame.algebra.enclose.functions import rewritten
 from symgame.algebra.enclose.program import (
     Program,
     Step,
-    remembered,
     strictly,
 )
 
@@ -34,7 +33,7 @@ class Series(Program):
 
     def _step(self, node: sympy.Basic) -> Step:
         if not node.free_symbols:
-            constant = remembered(real.Real(node, ()))
+            constant = real.constant(node)
             return (lambda: arb_series([constant()])), ()
         if node.is_Add:
             return _add, node.args

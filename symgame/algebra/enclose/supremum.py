@@ -3,7 +3,7 @@
 import heapq
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ class Supremum:
 
     ``exact`` is its formula, ``place`` the end or kink where it is approached, and ``inside``
     a ball around the interior point that attains it, each only where that is certain.
+    ``is_flat`` says that the function is constant at its supremum beside ``place``.
     """
 
     low: arb
@@ -45,6 +46,7 @@ class Supremum:
     exact: sympy.Expr | None = None
     place: sympy.Expr | None = None
     inside: arb | None = None
+    is_flat: bool = False
     _limits: tuple[sympy.Expr, ...] = field(default=(), repr=False)
     _cells: tuple[_Cell, ...] = field(default=(), repr=False)
 
@@ -174,7 +176,7 @@ class _Search:
         if ends and not cells:
             for half in ends:
                 if all(sign(half.limit - other.limit) in (0, 1) for other in ends):
-                    return Supremum.of(half.limit, half.end)
+                    return replace(Supremum.of(half.limit, half.end), is_flat=half.expr.is_number)
         inside = None
         if cells and not ends:
             places = hull(*(cell.half.place(hull(cell.low, cell.high)) for cell in cells))
@@ -182,7 +184,7 @@ class _Search:
             inside = places if interior else None
         limits = tuple(half.limit for half in ends)
         high = max(tops, default=arb.pos_inf())
-        return Supremum(self._best, high, None, None, inside, limits, tuple(cells))
+        return Supremum(self._best, high, None, None, inside, False, limits, tuple(cells))
 
 
 def _summit(cell: _Cell) -> tuple[arb, arb]:

@@ -1,0 +1,150 @@
+"""Assumptions A1 to A3 of Talak, Manjunath and Proutiere, decided by algebra and enclosures."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+import sympy
+
+from symgame.algebra.digits import Digits
+from symgame.algebra.display import Block, Displayed, Paragraph, Table
+from symgame.algebra.progress import progress
+from symgame.errors import InputError, NoAnswerError
+from symgame.model.game import Game
+from symgame.model.prices import read_prices
+from symgame.numerics.verified import clauses
+from symgame.numerics.verified.bounds import bounds
+from symgame.numerics.verified.uniqueness import uniqueness
+from symgame.numerics.verified.wording import right_digits
+from symgame.proof.verdict import Verdict
+from symgame.theory.assumptions import CLAUSES, Clauses
+
+__all__ = ["Assumptions", "check", "smallest_gap", "uniqueness"]
+
+
+@dataclass(frozen=True, repr=False)
+class Assumptions(Displayed):
+    """A verdict on each clause of A1 to A3. It is truthy when all that were asked are proved.
+
+    Attributes
+    ----------
+    assumptions
+        The `Verdict` for ``A1.bounded``, ``A1.integrable``, ``A2``, ``A3.occupied`` and
+        ``A3.gap``. ``result["A2"]`` is short for ``result.assumptions["A2"]``.
+    asked
+        The clauses that apply: A2 and A3 need prices, and A1.bounded a money weight.
+    notes
+        How the clauses are read for this game, where it differs from the paper's.
+    """
+
+    assumptions: Mapping[str, Verdict]
+    asked: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def __getitem__(self, clause: str) -> Verdict:
+        if clause not in CLAUSES:
+            raise InputError(f"there is no clause {clause!r}. They are {', '.join(CLAUSES)}.")
+        return self.assumptions[clause]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.assumptions)
+
+    def __bool__(self) -> bool:
+        return all(self.assumptions[clause] for clause in self.asked)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "assumptions": {name: found.to_dict() for name, found in self.assumptions.items()},
+            "asked": list(self.asked),
+            "notes": list(self.notes),
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        for name, verdict in self.assumptions.items():
+            status = verdict.status if name in self.asked else "not asked"
+            claim = verdict.claim if isinstance(verdict.claim, tuple) else (verdict.claim,)
+            yield Paragraph((f"{name}, {status}: ", *claim, f". {verdict.reason}"))
+        rows = [
+            (name, key.replace("_", " "), value)
+            for name, verdict in self.assumptions.items()
+            for key, value in verdict.evidence.items()
+        ]
+        if rows:
+            yield Table(("clause", "evidence", "value"), rows)
+        yield from map(Paragraph, self.notes)
+
+
+def check(game: Game, prices: Any = None) -> Assumptions:
+    """Decide the assumptions under which the equilibrium is unique (Theorem 2 of the paper).
+
+    ``proved`` and ``refuted`` rest on algebra or on Arb enclosures, never on samples. If a symbol
+    has no value, the evidence gives the condition on it.
+
+    Parameters
+    ----------
+    game
+        The game.
+    prices
+        P_1..P_{L-1}. The default is the game's own. With none, only A1 is asked, and A2 and A3
+        say what they would need.
+
+    Examples
+    --------
+    >>> import symgame as sg
+    >>> result = sg.check(sg.example("three-queues"))
+    >>> result["A1.bounded"].reason
+    'sup y = 1/10, approached but not attained at v = 20.0.'
+    >>> result["A1.integrable"].status, result["A2"].status, result["A2"].evidence["margin"]
+    ('refuted', 'proved', '1.7')
+    """
+    if not isinstance(game, Game):
+        raise InputError(
+            f"check takes a Game, not {type(game).__name__}: "
+            "make one with symgame.load(path), symgame.example(name) or symgame.Game(...)"
+        )
+    prices, statement = read_prices(game, prices), Clauses(game)
+    asked = CLAUSES if prices else CLAUSES[game.money_weight is None : 2]
+    with progress("Checking the assumptions"):
+        found = _verdicts(game, prices)
+    verdicts = {name: replace(found[name], claim=statement.claim(name)) for name in CLAUSES}
+    return Assumptions(MappingProxyType(verdicts), asked, (*statement.notes(), *game.caveats))
+
+
+def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
+    from symgame.numerics.verified import symbolic
+
+    decide: Any = symbolic if game.unvalued else clauses
+    found = {"A1.integrable": decide.integrable(game)}
+    if game.money_weight is None:
+        absent = Verdict("unknown", "", "It needs a money weight, which one queue does without.")
+        return dict.fromkeys(CLAUSES, absent) | found
+    found |= {"A1.bounded": decide.bounded(game), "A2": decide.gaps(game, prices)}
+    if not prices or game.unvalued:
+        needs = "a value for every symbol" if prices else "prices"
+        pending = Verdict("unknown", "", f"It speaks of the equilibrium, so it needs {needs}.")
+        return found | {"A3.occupied": pending, "A3.gap": pending}
+    return found | dict(zip(CLAUSES[3:], _occupancy(game, prices), strict=True))
+
+
+def _occupancy(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdict]:
+    from symgame.numerics.verified.every_equilibrium import in_every_equilibrium
+    from symgame.numerics.verified.occupancy import from_thresholds
+
+    enclosed = from_thresholds(game, prices) if game.money_direction else None
+    return enclosed or in_every_equilibrium(game, prices)
+
+
+def smallest_gap(game: Game, digits: int) -> Digits:
+    """The right side of A2, which every price gap must exceed; infinite if none can.
+
+    It has fewer than ``digits`` digits only where y has a flat interior peak.
+    """
+    game.require_numbers("the smallest price gap")
+    known = bounds(game)
+    if known.is_impossible:
+        return Digits(float("inf"), digits)
+    value = known.least_gap(4 * digits + 80)
+    if not value.rel_accuracy_bits() > 10:
+        raise NoAnswerError("the smallest price gap that A2 allows could not be enclosed")
+    return right_digits(value, digits)

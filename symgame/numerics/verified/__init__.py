@@ -1,0 +1,1 @@
+"""What Arb can prove about one game: the parts behind `check` and `certify`."""

@@ -1,0 +1,180 @@
+"""Assumption A3 from arguments that hold in every equilibrium, whether or not types mix.
+
+Write S_l for the share in queue l and above. The type who arrives last in queue l waits for no
+time and pays m P_l + h(S_l); anyone can have queue l at that cost. All the arguments compare such
+costs. They need money to matter least, or equally, to those who mind waiting most. "High" types
+are those near v_L.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import sympy
+from flint import arb
+
+from symgame.algebra.balls import ball, precision, rational, sign, to_ball
+from symgame.algebra.enclose.supremum import supremum
+from symgame.model.game import Game
+from symgame.numerics.verified.bounds import BITS, bounds
+from symgame.numerics.verified.occupancy import extended
+from symgame.numerics.verified.wording import decimal
+from symgame.proof.verdict import Status, Verdict
+from symgame.theory.forms import derive
+
+_BISECTIONS = 30
+_MOST_QUEUES = 60
+_OPEN = "No interval equilibrium could be proved, and no bound on the shares settles this."
+
+
+def in_every_equilibrium(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdict]:
+    """A3.occupied and A3.gap."""
+    known = bounds(game)
+    if None in (*known.ranks, known.weights[1]) or game.money_direction == game.time_direction:
+        return _verdict("unknown", _OPEN), _verdict("unknown", _OPEN)
+    with precision(BITS):
+        arguments = _Arguments(game, [sympy.S.Zero, *prices])
+        return arguments.occupied, arguments.gap()
+
+
+def _verdict(status: Status, reason: str, **evidence: object) -> Verdict:
+    return Verdict(status, "", reason, evidence={key: str(x) for key, x in evidence.items()})
+
+
+class _Arguments:
+    def __init__(self, game: Game, prices: list[sympy.Expr]) -> None:
+        self._game, self._known, self._prices = game, bounds(game), prices
+        self._top = len(prices) - 1
+        self._last_weight: sympy.Expr = self._known.weights[1]
+        self._best: sympy.Expr = self._known.ranks[0]
+        self._spread = self._known.ranks[1] - self._best
+        self._weight = to_ball(game.substitute(game.money_weight), [game.v])
+
+    def _type(self, position: arb) -> arb:
+        first, last = ball(self._known.first), ball(self._known.last)
+        return (first + (last - first) * position).mid()
+
+    @cached_property
+    def occupied(self) -> Verdict:
+        top, weight = self._top, self._last_weight
+        side = -1 if self._spread == sympy.oo else sign(weight * self._prices[top] - self._spread)
+        if side in (0, 1):
+            reason = f"Queue {top} is empty: it costs every type more than the worst rank does."
+            return _verdict("refuted", reason, queue=top)
+        if sign(weight) == 0:
+            # The last type takes the best rank at any price, so only cheaper queues are in doubt.
+            if all(self._keeps_customers(l) for l in range(top)):
+                return _verdict("proved", "In every equilibrium, each queue is cheapest for some.")
+        elif sign(weight) == 1 and (
+            (side == -1 and not self._game.money_direction) or self._top_is_used()
+        ):
+            return _verdict(
+                "proved",
+                "In every equilibrium, bounds on the shares show that the top queue is used. "
+                "So is each cheaper one, or the last customer above it would move down.",
+            )
+        return _verdict("unknown", _OPEN)
+
+    def _top_is_used(self) -> bool:
+        """Bound h(S_l) below, queue by queue.
+
+        Take any type t. Either all types above t are in queue l or above, or one of them is last
+        in a queue j < l and stays, so that h(S_l) >= h(S_j) - m(t) (P_l - P_j).
+        """
+        if self._best == -sympy.oo:
+            return True
+        if self._top > _MOST_QUEUES:
+            return False
+        game, paid = self._game, [ball(price) for price in self._prices]
+        cdf = derive(game).cdf.substitute().expr
+        above = cdf if game.time_direction < 0 else 1 - cdf
+        rank = to_ball(game.substitute(game.rank).subs(game.F, above), [game.v])
+        floors = [extended(self._known.ranks[1])]
+        for l in range(1, self._top + 1):
+            low, high, floor = arb(0), arb(1), ball(self._best)
+            for _ in range(_BISECTIONS * (1 + 3 * (l == self._top))):
+                middle = ((low + high) / 2).mid()
+                t = self._type(middle)
+                by_mass, weight = rank(t), self._weight(t)
+                if not (by_mass.is_finite() and weight.is_finite()):
+                    break
+                by_price = min((floors[j] - weight * (paid[l] - paid[j])).lower() for j in range(l))
+                floor = max(floor.lower(), min(by_mass.lower(), by_price))
+                low, high = (middle, high) if by_mass > by_price else (low, middle)
+            floors.append(floor)
+        return bool(floors[-1] > ball(self._best))
+
+    def _keeps_customers(self, l: int) -> bool:
+        """Whether queue l holds more than the share at which type v_L is indifferent."""
+        gap = self._prices[l + 1] - self._prices[l]
+        # Else type v_L is in a dearer queue and ties, and the types just below would leave it.
+        steepest = self._known.rank_slope
+        edge = self._known.at_end(self._known.y, self._known.last)
+        if edge is not None and ball(gap) > steepest.high * extended(edge):
+            return True
+        t = self._priced_out(self._prices[1]) if l == 0 else None
+        if t is None or self._spread == sympy.oo:
+            return False
+        game = self._game
+        cdf = derive(game).cdf.substitute().expr
+        above = cdf if game.time_direction < 0 else 1 - cdf
+        rank = to_ball(game.substitute(game.rank).subs(game.F, above), [game.v])
+        return bool(extended(self._known.ranks[1]) - rank(t) > ball(self._last_weight * gap))
+
+    def _priced_out(self, price: sympy.Expr) -> arb | None:
+        """A type that, like all below it, prefers the worst free place to paying ``price``."""
+        low, high, found = arb(0), arb(1), None
+        for _ in range(2 * _BISECTIONS):
+            middle = ((low + high) / 2).mid()
+            if self._weight(self._type(middle)) * ball(price) > extended(self._spread):
+                low, found = middle, self._type(middle)
+            else:
+                high = middle
+            if high - low < low / 2**_BISECTIONS:
+                break
+        return found
+
+    def gap(self) -> Verdict:
+        """A3.gap says that type v_L strictly prefers each dearer queue.
+
+        If all queues are used it does so weakly, and a tie at one gap is a tie at all above.
+        """
+        top = self._top
+        if not self._game.money_direction:
+            reason = "With a constant money weight, the last type never prefers a dearer queue."
+            return _verdict("refuted", reason, queue=top)
+        if self.occupied.status == "refuted":
+            reason = f"The gaps up to queue {top} add up to more than their bounds can."
+            return _verdict("refuted", reason, queue=top)
+        if self.occupied and (self._last_weight == 0 or self._keeps_customers(top - 1)):
+            reason = "In every equilibrium, the last type strictly prefers each dearer queue."
+            return _verdict("proved", reason)
+        if self._must_tie():
+            return _verdict(
+                "refuted",
+                f"P_{top} - P_{top - 1} is too small to sort the highest types, so the last type "
+                f"cannot strictly prefer queue {top}: the inequality is not strict.",
+                queue=top,
+                gap=decimal(self._prices[top] - self._prices[top - 1]),
+            )
+        return _verdict("unknown", _OPEN)
+
+    def _must_tie(self) -> bool:
+        """Suppose A3.gap holds, and x < v_L is the highest type outside the top queue, in queue j.
+
+        The types just above x stay in the top queue, so P_top - P_j >= inf h' y(x). And j is not
+        sorted below the queue under the top one, which is in use.
+        """
+        game, known, paid = self._game, self._known, self._prices
+        j = self._top - 1
+        while j > 0 and not known.sorts(paid[-2] - paid[j - 1]):
+            j -= 1
+        stops, t = known.stops, self._priced_out(paid[-1])
+        if t is not None and to_ball(game.substitute(game.density), [game.v])(t) > 0:
+            edge, side = rational(t), game.time_direction
+            kept = [x for x in stops if sign(x - edge) == side]
+            stops = [edge, *kept] if side > 0 else [*kept, edge]
+        least_y, least_slope = (
+            -supremum(-known.y, game.v, stops, 1).high,
+            -known.rank_extreme(-1).high,
+        )
+        return bool(least_y > 0 and ball(paid[-1] - paid[j]) < least_y * least_slope)
