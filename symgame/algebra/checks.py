@@ -115,12 +115,12 @@ def requirements(form: sp.Expr) -> Iterator[sp.Basic]:
         if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer):
             above, below = node.args[0].as_numer_denom()
             part = below if above.is_positive else above if below.is_positive else node.args[0]
-            if not part.is_positive:
-                yield _compare(sp.Gt, part)
+            if not part.is_nonnegative or part.is_zero is None:
+                yield compare(sp.Gt, part)
         elif node.is_Pow and node.exp.is_negative:
             for part in sp.Mul.make_args(node.base):
                 if not part.is_nonzero:
-                    yield _compare(sp.Ne, part)
+                    yield compare(sp.Ne, part)
 
 
 def may_jump(form: sp.Expr, integrand: sp.Expr, x: sp.Symbol) -> bool:
@@ -134,7 +134,7 @@ def may_jump(form: sp.Expr, integrand: sp.Expr, x: sp.Symbol) -> bool:
     return any(node.has_free(x) for node in (*poles, *form.atoms(sp.tan) - integrand.atoms(sp.tan)))
 
 
-def _compare(relation: type[sp.Rel], expr: sp.Expr) -> sp.Rel:
+def compare(relation: type[sp.Rel], expr: sp.Expr) -> sp.Rel:
     """``expr`` against zero, with what is subtracted moved across: B > A."""
     minus = [term for term in sp.Add.make_args(expr) if term.could_extract_minus_sign()]
     left, right = expr - sp.Add(*minus), -sp.Add(*minus)

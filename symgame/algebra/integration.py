@@ -13,6 +13,7 @@ from symgame.algebra.checks import (
     NOT_FINITE,
     Checked,
     blamed,
+    compare,
     has_limit,
     is_antiderivative,
     is_finite,
@@ -254,7 +255,7 @@ class Integrator:
         """The antiderivative's limit at one of its own edges."""
         other = piece.high if end == piece.low else piece.low
         values = self.setting.values
-        plain = piece.form.xreplace({x: end})
+        plain = _with_exact_zeros(piece.form.xreplace({x: end}))
         if is_finite(plain, values) and has_limit(
             piece.form, x, end, other, plain, self.setting.points[0]
         ):
@@ -262,7 +263,10 @@ class Integrator:
                 if not self._restricts_variables([case]):
                     exact = case.lhs.xreplace(values) == case.rhs.xreplace(values)
                     conditions.append(case.weak if exact else case)
-            return plain
+            # 0**(k - 1) is zero for the k at hand.
+            zeros = [z for z in plain.atoms(sp.Pow) if z.base == 0 and self.setting.sign(z.exp) > 0]
+            conditions += [compare(sp.Gt, zero.exp) for zero in zeros]
+            return plain.xreplace(dict.fromkeys(zeros, sp.S.Zero))
         # log(A) at A = 0: fix as few symbols as will give a limit.
         for symbols in (
             blamed(plain, values),
@@ -279,6 +283,16 @@ class Integrator:
                 conditions += cases
                 return limit
         raise _Kept(_REJECTED)
+
+
+def _with_exact_zeros(expr: sp.Expr) -> sp.Expr:
+    """Where an end is a root of a base or a logarithm's argument, SymPy may not see that it is."""
+
+    def vanishes(node: sp.Expr) -> bool:
+        inside = node.args[0] if node.is_Pow or isinstance(node, sp.log) else node
+        return inside is not node and inside.is_Add and size(inside) < 60 and sp.cancel(inside) == 0
+
+    return expr.replace(vanishes, lambda node: node.func(sp.S.Zero, *node.args[1:]))
 
 
 def _limit(form: sp.Expr, x: sp.Symbol, end: sp.Expr, side: str) -> sp.Expr | None:

@@ -61,17 +61,20 @@ def common_factors_out(expr: sp.Expr) -> sp.Expr:
     return factor * sp.Add(*(term / factor for term in expr.args))
 
 
-def powers_joined(expr: sp.Mul) -> sp.Expr:
-    """s**k * s**(1 - k) is s."""
+def neat_product(expr: sp.Expr, setting: Setting) -> sp.Expr:
+    """Join powers of one base, take shared numbers out of brackets, and make brackets positive."""
     exponents: dict[sp.Expr, sp.Expr] = {}
     rest = []
-    for factor in expr.args:
+    for factor in sp.Mul.make_args(expr):
         base, power = factor.as_base_exp()
         if base.is_Symbol and base.is_positive:
             exponents[base] = exponents.get(base, sp.S.Zero) + power
+        elif factor.is_Add and len({abs(term.as_coeff_Mul()[0]) for term in factor.args}) == 1:
+            rest += factor.primitive()
         else:
             rest.append(factor)
-    return sp.Mul(*rest, *(base**power for base, power in exponents.items()))
+    joined = sp.Mul(*rest, *(base**power for base, power in exponents.items()))
+    return _oriented(joined, setting, deep=False)
 
 
 def _rewritings(expr: sp.Expr) -> Iterator[sp.Expr]:
@@ -129,19 +132,22 @@ def _merge_logs(expr: sp.Expr) -> sp.Expr:
     return expr - sp.Add(*added) + sp.Add(*taken) + sp.log(ratio)
 
 
-def _oriented(expr: sp.Expr, setting: Setting) -> sp.Expr:
+def _oriented(expr: sp.Expr, setting: Setting, *, deep: bool = True) -> sp.Expr:
     """Turn each bracket and each logarithm of a ratio round, so that it is positive."""
     if expr.is_Add:
-        return sp.Add(*(_oriented(term, setting) for term in expr.args))
+        return sp.Add(*(_oriented(term, setting) for term in expr.args)) if deep else expr
     sign, factors = 1, []
     for factor in sp.Mul.make_args(expr):
         base, power = factor.as_base_exp()
         ratio = isinstance(base, sp.log) and base.args[0].as_numer_denom()[1] != 1
-        if power.is_Integer and (base.is_Add or ratio):
-            if setting.sign(base) < 0:
-                base = sp.log(1 / base.args[0]) if ratio else -base
-                sign *= -1 if power.is_odd else 1
-            factor = (_oriented(base, setting) if base.is_Add else base) ** power
+        if power.is_Integer and (base.is_Add or ratio) and setting.sign(base) < 0:
+            base = sp.log(1 / base.args[0]) if ratio else -base
+            sign *= -1 if power.is_odd else 1
+            factor = base**power
+        if deep and (base.is_Add or base.is_Mul):
+            factor = _oriented(base, setting) ** power
+        elif deep and isinstance(factor, sp.log):
+            factor = sp.log(_oriented(factor.args[0], setting))
         factors.append(factor)
     return sp.Mul(sign, *factors)
 

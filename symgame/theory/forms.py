@@ -35,12 +35,20 @@ _SECTIONS = {
     ),
     "A continuum of grades": ("grade", "grade_revenue", "grade_price_bound"),
 }
-_WITHOUT_MONEY = ("share", "queue_waiting_cost", "queue_arrival_time")
+_WITH_MONEY = ("joining_cost", "threshold_relation", "threshold_residual", "price_gap", "y", "u")
 _TIDIED = ("density", "cdf", "waiting_cost", "y", "grade_revenue", "grade_price_bound")
 
 
 def _field(name: str, summary: str) -> Any:
-    return property(lambda forms: forms._formula(name), doc=summary)
+    def read(forms: "Forms") -> Formula:
+        if name in _WITH_MONEY and not forms._letters.money_direction:
+            raise InputError(
+                f"{name} is about several queues, so it needs a money_weight that rises or falls "
+                "with v. Give the game one, or use the one-queue formulas such as arrival_time."
+            )
+        return forms._formula(name)
+
+    return property(read, doc=summary)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,6 +122,7 @@ class Forms(Displayed):
             yield title, section
 
     def _formula(self, name: str) -> Formula:
+        """A field. A constant money weight counts as decreasing here, and a missing one as 0."""
         if name not in self._found:
             if self._source is not None:
                 self._found[name] = self._source._formula(name).substitute()
@@ -138,11 +147,6 @@ class Forms(Displayed):
     def _derive(self, name: str) -> Formula:
         letters = self._letters
         several = name in _SECTIONS["Several queues"]
-        if several and name not in _WITHOUT_MONEY and not letters.money_direction:
-            raise InputError(
-                f"{name} is about several queues, so it needs a money_weight that rises or falls "
-                "with v. Give the game one, or use the one-queue formulas such as arrival_time."
-            )
         formula: Formula = getattr(self._many if several else self._one, name)()
         thresholds = [symbol for symbol in letters.thresholds if symbol in formula.args]
         formula = replace(

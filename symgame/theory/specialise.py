@@ -16,7 +16,7 @@ from symgame.algebra.inverse import Inverse
 from symgame.algebra.inversion import invert
 from symgame.algebra.sampling import value
 from symgame.algebra.text import inverted, primed
-from symgame.algebra.tidy import common_factors_out, powers_joined, tidy
+from symgame.algebra.tidy import common_factors_out, neat_product, tidy
 from symgame.model.game import Game
 from symgame.theory.notation import G, Notation, equal
 from symgame.theory.samples import setting_of
@@ -33,7 +33,7 @@ class Specialiser:
         self._known: dict[sp.Basic, Checked] = {}
         self._rules = {
             "n": (game.v, game.time_weight),
-            "m": (game.v, game.money_weight),
+            "m": (game.v, game.money_weight or sp.S.Zero),
             "g": (game.t, game.waiting),
             "h": (game.F, game.rank),
         }
@@ -133,7 +133,7 @@ class Specialiser:
         if isinstance(expr, sp.Piecewise):
             return sp.Piecewise(*((put(branch), case) for branch, case in expr.args))
         whole = expr.func(*map(put, expr.args))
-        return powers_joined(whole) if whole.is_Mul else common_factors_out(whole)
+        return neat_product(whole, self.setting) if expr.is_Mul else common_factors_out(whole)
 
     def _normalised(self, mass: sp.Expr, use: Callable[[Checked], sp.Expr]) -> sp.Expr:
         content, total = use(self._total).primitive()
