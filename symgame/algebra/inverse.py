@@ -19,7 +19,6 @@ class Inverse(sp.Function):
     """
 
     nargs = 4
-    # Lambda is not commutative by SymPy's default for its arguments' sake; a real number is.
     is_commutative = True
 
     @classmethod
@@ -44,6 +43,17 @@ class Inverse(sp.Function):
         t = sp.Dummy("t", real=True)
         g = function(t)
         return ((y.diff(symbol) - g.diff(symbol)) / g.diff(t)).subs(t, self)
+
+    # SymPy's printers go by class name, and would take this for the inverse of a matrix.
+    def _sympystr(self, printer: Any) -> Any:
+        return printer._print_Function(self)
+
+    _pretty = _sympystr
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        function, y = map(printer._print, self.args[:2])
+        text = rf"{function}^{{-1}}\left({y}\right)"
+        return rf"\left({text}\right)^{{{exp}}}" if exp else text
 
     def _eval_evalf(self, prec: int) -> Any:
         from symgame.algebra.to_mpmath import to_mpmath

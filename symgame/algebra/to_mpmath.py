@@ -1,89 +1,111 @@
-"""SymPy expressions as functions of high-precision numbers."""
+"""SymPy expressions as functions of high-precision numbers.
 
-from collections.abc import Callable, Mapping, Sequence
+`lambdify` compiles them to Arb balls, whose radii say how many digits are right.
+"""
+
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import mpmath
 import sympy as sp
+from flint import acb, arb
 
+from symgame.algebra.balls import precision, rational
 from symgame.algebra.digits import Digits
-from symgame.algebra.inverse import Inverse
+from symgame.algebra.evaluation.code import prepare
+from symgame.algebra.evaluation.kernel import Kernel, constant
+from symgame.algebra.evaluation.landmarks import exact_points
+from symgame.algebra.evaluation.numbers import Value, from_mpf, infinite, is_real, now, to_mpf
+from symgame.algebra.evaluation.scalar import Domain, Scalar
+from symgame.algebra.exact import exact
 from symgame.errors import NoAnswerError
 
-
-def _compile(expr: sp.Expr, args: Sequence[sp.Symbol], ctx: Any) -> Callable[..., Any]:
-    nodes, parts = {}, []
-    walk = sp.preorder_traversal(expr)
-    for node in walk:
-        if isinstance(node, sp.Integral | Inverse):
-            walk.skip()
-            if node not in nodes:
-                nodes[node] = sp.Dummy()
-                parts.append(_node(node, args, ctx))
-    names = {name: getattr(ctx, name) for name in dir(ctx) if not name.startswith("_")}
-    code = sp.lambdify(
-        [*args, *nodes.values()], expr.xreplace(nodes), [names, "mpmath"], dummify=True
-    )
-    return lambda *x: ctx.convert(code(*x, *[part(*x) for part in parts]))
+# Digits beyond those printed, so that the last printed one is rounded the right way.
+_GUARD_DIGITS = 12
+_GUARD_BITS = 32
 
 
-def _node(node: sp.Expr, args: Sequence[sp.Symbol], ctx: Any) -> Callable[..., Any]:
-    t = sp.Dummy(real=True)
-    if isinstance(node, sp.Integral):
-        x, *ends = node.limits[-1]
-        body = sp.Integral(node.function, *node.limits[:-1]) if node.limits[1:] else node.function
-        f = _compile(body.subs(x, t), [t, *args], ctx)
-        a, b = (_compile(end, args, ctx) for end in ends)
-        return lambda *x: ctx.quad(lambda s: f(s, *x), [a(*x), b(*x)])
-    g = _compile(node.args[0](t) - node.args[1], [t, *args], ctx)
-    low, high = (_compile(end, args, ctx) for end in node.args[2:])
+def to_mpmath(
+    expr: sp.Expr, args: Sequence[sp.Symbol], digits: int, *, domain: Domain | None = None
+) -> Callable[..., Digits]:
+    """Compile ``expr`` to a function of ``args`` whose printed digits are all right.
 
-    def solve(*x: Any) -> Any:
-        a, b = low(*x), high(*x)
-        start = g(a, *x)
-        if start == 0:
-            return a
-        if ctx.isinf(b):
-            b = a + 1
-            while g(b, *x) * start > 0 and b < 1e300:
-                b *= 2
-        for _ in range(ctx.prec + 60):
-            middle = (a + b) / 2
-            a, b = (middle, b) if g(middle, *x) * start > 0 else (a, middle)
-        return a
+    The working precision rises by itself under cancellation. Where the formula is 0/0 or
+    infinite the function gives its limit, and where it has no value it raises `NoAnswerError`.
 
-    return solve
+    Parameters
+    ----------
+    domain
+        ``{symbol: (low, high)}``. Values outside are refused, and limits at the ends are taken
+        from inside.
+
+    >>> v = sp.Symbol("v", positive=True)
+    >>> y = to_mpmath(sp.log(20 / v) / (20 / v - 1), [v], 30)
+    >>> y("14.5"), y(20)
+    (0.847811372699673112807046738203, 1.0)
+    """
+    scalar = Scalar(prepare(expr, args), args, domain)
+    bits = math.ceil((digits + _GUARD_DIGITS) * math.log2(10))
+
+    def evaluate(*numbers: Any) -> Digits:
+        scalar.check_count(len(numbers))
+        point = [exact(number, str(arg)) for arg, number in zip(args, numbers, strict=True)]
+        for arg, number in zip(args, point, strict=True):
+            scalar.check_domain(arg, number)
+        value = scalar(point, bits)
+        return Digits(infinite(value) * math.inf if infinite(value) else value.real, digits)
+
+    return evaluate
 
 
 def raw_mpmath(
     exprs: Sequence[sp.Expr], args: Sequence[sp.Symbol], ctx: Any
 ) -> Callable[..., list[Any]]:
-    codes = [_compile(sp.sympify(expr), args, ctx) for expr in exprs]
-    return lambda *x: [code(*map(ctx.convert, x)) for code in codes]
+    """Compile ``exprs`` for an inner loop that works at the precision of the mpmath context.
 
+    Errors are small beside 1 or beside the value, whichever is larger. The result is nan where
+    there is no real value. Integrals start from those of earlier calls with nearby limits.
 
-def to_mpmath(
-    expr: sp.Expr,
-    args: Sequence[sp.Symbol],
-    digits: int,
-    *,
-    domain: Mapping[sp.Symbol, tuple[Any, Any]] | None = None,
-) -> Callable[..., Digits]:
-    from symgame.algebra.exact import exact
+    >>> import mpmath
+    >>> x = sp.Symbol("x")
+    >>> raw_mpmath([x / 4, sp.Integral(x, (x, 0, x))], [x], mpmath.mp.clone())(3)
+    [mpf('0.75'), mpf('4.5')]
+    """
+    exprs = [prepare(expr, args) for expr in exprs]
+    kernel = Kernel(exprs, args)
+    marks = {point: constant(point) for point in exact_points(*exprs)}
+    careful: dict[int, Scalar] = {}
 
-    ctx = mpmath.mp.clone()
-    ctx.dps = 2 * digits + 20
-    code = _compile(sp.sympify(expr), args, ctx)
+    def read(number: Any) -> Value:
+        """A number that rounding has moved off a kink or an end stands for that point."""
+        value = from_mpf(ctx.convert(number)._mpf_)
+        blurred = value * arb(1, (1, 2 - ctx.prec)) if marks else value
+        return next((mark for mark in marks.values() if blurred.overlaps(mark())), value)
 
-    def evaluate(*x: Any) -> Digits:
+    def mend(index: int, values: Sequence[Value]) -> acb:
+        if index not in careful:
+            careful[index] = Scalar(exprs[index], args, None)
+        names = {id(mark): point for point, mark in marks.items()}
+        point = [names.get(id(x)) or rational(now(x).real) for x in values]
         try:
-            return Digits(
-                ctx.re(
-                    code(*[ctx.make_mpf(exact(n)._to_mpmath(ctx.prec, False)._mpf_) for n in x])
-                ),
-                digits,
-            )
-        except ZeroDivisionError:
-            raise NoAnswerError("The formula has no value here.") from None
+            return careful[index](point, ctx.prec, quick=True)
+        except NoAnswerError:
+            return acb("nan")
+
+    def evaluate(*numbers: Any) -> list[Any]:
+        bits = ctx.prec
+        with precision(bits + _GUARD_BITS):
+            values = [read(number) for number in numbers]
+            results = kernel(*values)
+            if all(now(x).is_finite() for x in values):
+                results = [mend(i, values) if _poor(z, bits) else z for i, z in enumerate(results)]
+            return [ctx.make_mpf(to_mpf(z, bits)) for z in results]
 
     return evaluate
+
+
+def _poor(z: acb, bits: int) -> bool:
+    """Whether more precision or a limit might give a value that this ball does not."""
+    if not z.is_finite():
+        return not infinite(z)
+    return z.real.rel_one_accuracy_bits() < bits - 8 and is_real(z)

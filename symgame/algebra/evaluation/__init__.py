@@ -1,0 +1,1 @@
+"""The parts behind `to_mpmath` and `to_numpy`."""

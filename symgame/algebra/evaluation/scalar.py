@@ -1,0 +1,164 @@
+"""The value of a formula at one exact point, to a stated accuracy or not at all."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb
+
+from symgame.algebra.balls import precision
+from symgame.algebra.digits import Digits
+from symgame.algebra.evaluation.code import OPAQUE
+from symgame.algebra.evaluation.constants import (
+    Singular,
+    accurate,
+    attempts,
+    branch,
+    sign_of,
+    substitute,
+    value_of,
+)
+from symgame.algebra.evaluation.kernel import Kernel, constant
+from symgame.algebra.evaluation.landmarks import exact_points
+from symgame.algebra.evaluation.limits import limit_at
+from symgame.algebra.evaluation.numbers import Value, atom, infinite, is_real, to_float
+from symgame.algebra.exact import exact
+from symgame.errors import InputError, NoAnswerError
+
+Domain = Mapping[sp.Symbol, tuple[Any, Any]]
+
+_GUARD_BITS = 32
+_FLOAT_BITS = 52
+_BELOW_FLOATS = arb((1, -1080))
+
+
+class Scalar:
+    """Evaluates in balls, and turns to algebra for exact zeros, ties and limits."""
+
+    def __init__(self, expr: sp.Expr, args: Sequence[sp.Symbol], domain: Domain | None) -> None:
+        self.expr, self.args = expr, tuple(args)
+        self.domain = {
+            symbol: tuple(x if x in (sp.oo, -sp.oo) else exact(x) for x in ends)
+            for symbol, ends in (domain or {}).items()
+            if symbol in self.args
+        }
+        self._kernel = Kernel([expr], self.args)
+        self._most_float_bits = 400 if expr.has(*OPAQUE) else 3000
+        self._settled: dict[tuple[float, ...], float] = {}
+
+    @cached_property
+    def marks(self) -> dict[float, sp.Expr]:
+        """The ends and kinks that are not floats, by the floats that stand for them."""
+        ends = [end for pair in self.domain.values() for end in pair]
+        marks = {float_of(point): point for point in (*exact_points(self.expr), *ends)}
+        return {
+            x: point for x, point in marks.items() if math.isfinite(x) and point != sp.Rational(x)
+        }
+
+    def bounds(self, symbol: sp.Symbol) -> tuple[float, float]:
+        low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
+        return float_of(low), float_of(high)
+
+    def check_floats(self, symbol: sp.Symbol, *values: float) -> None:
+        low, high = self.bounds(symbol)
+        for value in values:
+            if not (math.isfinite(value) and low <= value <= high):
+                self.check_domain(symbol, exact(value, str(symbol)))
+
+    def nearest(self, point: Sequence[float]) -> float:
+        """The value at a point of floats, right to the last place or so."""
+        marks, numbers = self.marks, tuple(map(float, point))
+        if numbers in self._settled:
+            return self._settled[numbers]
+        values: list[Value] = [constant(marks[x]) if x in marks else acb(x) for x in numbers]
+        bits = _FLOAT_BITS + _GUARD_BITS
+        for z in attempts(lambda: self._kernel(*values)[0], bits, self._most_float_bits):
+            if accurate(z, _FLOAT_BITS):
+                return to_float(z)
+            if is_real(z) and z.abs_upper() < _BELOW_FLOATS:
+                return 0.0
+        exactly = [marks[x] if x in marks else sp.Rational(x) for x in numbers]
+        value = self._settled[numbers] = to_float(self(exactly, _FLOAT_BITS))
+        return value
+
+    def check_count(self, count: int) -> None:
+        if count != len(self.args):
+            names = ", ".join(map(str, self.args)) or "none"
+            raise InputError(f"The formula takes {len(self.args)} values ({names}), not {count}.")
+
+    def check_domain(self, symbol: sp.Symbol, value: sp.Expr) -> None:
+        low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
+        if sign_of(value - low) < 0 or sign_of(high - value) < 0:
+            raise InputError(
+                f"{symbol} = {_brief(value)} is outside [{low}, {high}], where the formula holds."
+            )
+
+    def __call__(self, numbers: Sequence[sp.Expr], bits: int, *, quick: bool = False) -> acb:
+        """A real ball with ``bits`` of relative accuracy, an exact 0, or an infinity."""
+        values = [constant(number) for number in numbers]
+        tries = attempts(lambda: self._kernel(*values)[0], bits + _GUARD_BITS)
+        for value in islice(tries, 2):
+            if accurate(value, bits) or (infinite(value) and isinstance(self.expr, sp.Integral)):
+                return value
+        point = dict(zip(self.args, numbers, strict=True))
+        try:
+            return self._by_algebra(point, bits, quick)
+        except NoAnswerError as error:
+            where = ", ".join(f"{symbol} = {_brief(value)}" for symbol, value in point.items())
+            place = f" at {where}" if where else ""
+            raise NoAnswerError(f"The formula has no value{place}: {error}.") from None
+
+    def _by_algebra(self, point: dict[sp.Symbol, sp.Expr], bits: int, quick: bool) -> acb:
+        expr = branch(self.expr, point)
+        try:
+            settled = substitute(expr, point)
+            return atom(settled) if settled.is_infinite else value_of(settled, bits)
+        except Singular:
+            inward = {
+                symbol: side
+                for symbol, ends in self.domain.items()
+                for end, side in zip(ends, (1, -1), strict=True)
+                if point[symbol] == end
+            }
+            value = limit_at(expr, point, inward, bits, quick=quick)
+            if value is not None:
+                return value
+            if infinity := _divergence(expr, point):
+                return atom(infinity)
+            raise
+
+
+@lru_cache(maxsize=4096)
+def float_of(number: sp.Expr) -> float:
+    """The float nearest to a constant; nan if it has no real value."""
+    if number.is_Atom and not number.is_NumberSymbol:
+        with precision(128):
+            return to_float(atom(number))
+    try:
+        return to_float(Scalar(number, (), None)((), 64))
+    except NoAnswerError:
+        return math.nan
+
+
+def _divergence(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The infinity that a divergent integral makes of the whole formula, or 0."""
+    fixed = expr.subs(point)
+    names = {node: sp.Dummy(positive=True) for node in fixed.atoms(sp.Integral) if node.is_number}
+    stand_ins, infinities = {}, {}
+    for node, name in names.items():
+        value = value_of(node, 4)
+        stand_ins[node] = sign_of(node) * name
+        if infinite(value):
+            infinities[name] = sp.oo
+    result = fixed.xreplace(stand_ins).xreplace(infinities)
+    return result if infinities and result in (sp.oo, -sp.oo) else sp.S.Zero
+
+
+def _brief(value: sp.Expr) -> str:
+    if not value.is_Rational:
+        return str(value)
+    return str(Digits(Fraction(value.p, value.q), 25)).removesuffix(".0")
