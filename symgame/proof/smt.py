@@ -8,14 +8,17 @@ whether a term has a value: see `symgame.proof.domains`.
 
 import threading
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import sympy as sp
 
 from symgame.proof.conditions import Condition
 from symgame.proof.translation import Translation
+
+T = TypeVar("T")
 
 _POLL_SECONDS = 0.01
 _WALL_FACTOR = 8
@@ -44,23 +47,31 @@ def satisfy(conditions: Iterable[Condition | sp.Basic], seconds: float = 2) -> A
     >>> satisfy([sp.Eq(x**2, 2), x > 0]).model
     {x: sqrt(2)}
     """
-    import z3
-
     translation = Translation()
     for condition in conditions:
         translation.add(condition)
     script = translation.script()
+    answer = run(lambda context: _check(context, script, translation, seconds), seconds)
+    return answer or Answer("unknown", opaque=tuple(translation.opaque))
+
+
+def run(work: Callable[[Any], T], seconds: float) -> T | None:
+    """Call ``work`` on a new Z3 context; None if it needs over ``seconds`` of processor time.
+
+    It runs in a thread of its own, so that Ctrl-C and budgets reach the caller at once. It
+    should set ``ctrl_c`` to false on its solver, and return no Z3 object.
+    """
+    import z3
+
     context = z3.Context()
-    answers: list[Answer] = []
+    results: list[T] = []
 
-    def work() -> None:
-        try:
-            answers.append(_check(context, script, translation, seconds))
-        except z3.Z3Exception:  # It was interrupted outside the search itself.
-            return
+    def guarded() -> None:
+        # An interruption outside the search itself arrives as an error.
+        with suppress(z3.Z3Exception):
+            results.append(work(context))
 
-    # Z3 runs in a thread of its own, so that Ctrl-C and budgets reach this one at once.
-    worker = threading.Thread(target=work, name="symgame-z3", daemon=True)
+    worker = threading.Thread(target=guarded, name="symgame-z3", daemon=True)
     end = time.process_time() + seconds
     try:
         worker.start()
@@ -70,9 +81,10 @@ def satisfy(conditions: Iterable[Condition | sp.Basic], seconds: float = 2) -> A
         for _ in range(20):
             if not worker.is_alive():
                 break
-            context.interrupt()
+            with suppress(z3.Z3Exception):
+                context.interrupt()
             worker.join(_POLL_SECONDS)
-    return answers[0] if answers else Answer("unknown", opaque=tuple(translation.opaque))
+    return results[0] if results else None
 
 
 def entails(hypotheses: Iterable[sp.Basic], claim: sp.Basic, seconds: float = 2) -> bool:

@@ -57,3 +57,10 @@ class Verdict(Displayed):
         yield Paragraph(self.reason)
         if self.argument:
             yield Bullets(self.argument)
+        # The prover's reason already names its counterexample.
+        point = self.counterexample or {}
+        if any(f"{name} = " not in self.reason for name in point):
+            values = ", ".join(f"{name} = {value}" for name, value in point.items())
+            yield Paragraph(f"Counterexample: {values}")
+        if self.evidence:
+            yield Bullets([f"{name}: {value}" for name, value in self.evidence.items()])

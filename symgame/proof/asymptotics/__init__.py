@@ -1,0 +1,1 @@
+"""Expansions with rigorous remainders, beside a point or toward infinity."""

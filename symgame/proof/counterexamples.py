@@ -1,0 +1,117 @@
+"""Looking for an exact point where the hypotheses hold and a goal does not.
+
+These are only candidates: the caller verifies each against the claim as it was written.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+import sympy as sp
+
+from symgame.algebra.budget import OutOfTime, within
+from symgame.proof.conditions import (
+    FALSE,
+    Condition,
+    assume_at,
+    every,
+    goal_at,
+    negate,
+    substituted,
+    variables,
+)
+from symgame.proof.constants import rational_bounds, simplest_between
+from symgame.proof.line import examine
+from symgame.proof.methods.simplify import solved_variable
+from symgame.proof.points import Point
+from symgame.proof.region import Region, region_of
+from symgame.proof.sampling import sample
+
+_SECONDS_A_SLICE = 0.4
+_CELLS_A_SLICE = 250
+_SIMPLE = (0, 1, -1, 2, -2, sp.S.Half)
+
+
+def candidates(region: Region, goal: Condition, effort: int) -> Iterator[Point]:
+    """Points that may break the goal. Each ``effort`` from 0 up looks somewhere new."""
+    symbols = variables(every([region.condition, goal])) if goal != FALSE else region.variables
+    if solved := solved_variable(region):
+        values = dict([solved])
+        reduced = region_of([assume_at(region.condition, values)])
+        for point in candidates(reduced, goal_at(goal, values), effort):
+            point = {**dict.fromkeys(symbols, sp.S.One), **point}
+            if (value := substituted(solved[1], point)) is not None:
+                yield {**point, solved[0]: value}
+    elif effort == 0:
+        yield from sample(region, symbols, 16)
+    else:
+        yield from sample(region, symbols, 120 * effort)
+        points = list(sample(region, symbols, 24 * effort)) or list(
+            sample(region, symbols, 24 * effort, checked=False)
+        )
+        for point in points[4 * (effort - 1) ** 2 : 4 * effort**2] if len(symbols) > 1 else [{}]:
+            for x in symbols:
+                yield from _along(region, goal, x, point)
+    if effort == 1:
+        yield from _models(region, goal)
+
+
+def completions(region: Region, goal: Condition, known: Point) -> Iterator[Point]:
+    """Points of the region that agree with the values known for some of its variables."""
+    symbols = {*region.variables, *variables(goal)}
+    known = {x: value for x, value in known.items() if x in symbols}
+    if len(known) == len(symbols):
+        yield known
+    elif known:
+        rest = region_of([assume_at(region.condition, known)])
+        yield from ({**known, **p} for p in sample(rest, list(symbols - known.keys()), 6))
+
+
+def simplified(point: Point, still_fails: Callable[[Point], bool]) -> Point:
+    """The point with each number made as simple as it can be while the goal still fails."""
+    for x in sorted(point, key=str):
+        for value in _simpler(point[x]):
+            if value == point[x]:
+                break
+            if still_fails({**point, x: value}):
+                point = {**point, x: value}
+                break
+    return point
+
+
+def _simpler(value: sp.Expr) -> Iterator[sp.Expr]:
+    yield from map(sp.S, _SIMPLE)
+    bounds = (value, value) if value.is_Rational else rational_bounds(value)
+    if bounds is None:
+        return
+    near = Fraction(bounds[0].p, bounds[0].q)
+    whole = round(near) if abs(near) < 1000 else 0
+    if offset := near - whole:
+        size = abs(offset.numerator).bit_length() - offset.denominator.bit_length()
+        for tens in range(size * 3 // 10 - 1, size * 3 // 10 + 3) if abs(size) > 6 else ():
+            yield whole + (1 if offset > 0 else -1) * sp.Integer(10) ** tens
+    for digits in (0, 1, 2, 3, 4, 6, 8, 11, 15, 20):
+        margin = abs(near) / 10**digits / 2
+        yield sp.Rational(simplest_between(near - margin, near + margin))
+
+
+def _along(region: Region, goal: Condition, x: sp.Symbol, point: Point) -> Iterator[Point]:
+    """Search the whole line through a point on which only ``x`` varies."""
+    fixed = {y: value for y, value in point.items() if y != x}
+
+    def search() -> sp.Expr | None:
+        line = region_of([assume_at(region.condition, fixed)])
+        return examine(line, goal_at(goal, fixed), x, _CELLS_A_SLICE).failure
+
+    try:
+        failure = within(_SECONDS_A_SLICE, search)
+    except OutOfTime:
+        return
+    if failure is not None:
+        yield {**fixed, x: failure}
+
+
+def _models(region: Region, goal: Condition) -> Iterator[Point]:
+    from symgame.proof.smt import satisfy
+
+    model = satisfy([region.condition, negate(goal)], 0.5).model
+    yield from completions(region, goal, {x: v for x, v in model.items() if x.is_Symbol})

@@ -1,0 +1,192 @@
+"""One attempt to decide a claim: proof and refutation take turns, each going deeper."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import sympy as sp
+
+from symgame.algebra.budget import OutOfTime, within
+from symgame.proof.conditions import (
+    FALSE,
+    TRUE,
+    Condition,
+    conjuncts,
+    describe,
+    negate,
+)
+from symgame.proof.counterexamples import candidates, completions, simplified
+from symgame.proof.domains import holds
+from symgame.proof.existence import crossing
+from symgame.proof.points import Point, holds_at, show_point, value_at
+from symgame.proof.problem import Problem
+from symgame.proof.region import region_of
+from symgame.proof.search import Steps
+from symgame.proof.strategy import new_search
+from symgame.proof.verdict import Verdict
+
+# Each round: the depth of proofs, then the effort and processor seconds for counterexamples.
+_ROUNDS = (
+    (0, 0, 0.0),
+    (1, 1, 1.2),
+    (2, 0, 0.0),
+    (3, 2, 1.5),
+    (4, 3, 2.0),
+    (5, 0, 0.0),
+    (7, 0, 0.0),
+)
+_SECONDS_FOR_HYPOTHESES = 2.0
+
+
+class Inquiry:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._search = new_search()
+        self._region = region_of([])
+        self._true: Condition = TRUE
+        self._false: Condition = FALSE
+        self._goal: Condition = TRUE
+        self._witness = ""
+        self._valueless: Point | None = None
+        self._counterexample: Point | None = None
+        self._steps: Steps | None = None
+
+    def decide(self) -> Verdict:
+        self._region = region_of([self._problem.hypotheses()])
+        self._goal = self._true = holds(self._problem.claim)
+        self._false = holds(self._problem.claim, False)
+        self._try(candidates(self._region, self._goal, 0), at_most=3)
+        if not self._witness and (steps := self._contradiction()) is not None:
+            return Verdict("contradictory", "", "The hypotheses cannot all hold.", _once(steps))
+        for depth, effort, seconds in _ROUNDS:
+            if self._counterexample is None:
+                self._prove(depth)
+            if self._counterexample is not None or self._steps is not None:
+                break
+            with suppress(OutOfTime):
+                points = candidates(self._region, self._goal, effort)
+                within(seconds or 1, lambda points=points: self._try(points))  # type: ignore[misc]
+        if self._counterexample is not None:
+            self._counterexample = simplified(self._counterexample, self._refutes)
+        return self.so_far("No method applies.")
+
+    def so_far(self, why_stopped: str) -> Verdict:
+        """The verdict that what has been found supports."""
+        if self._counterexample is not None:
+            return self._refuted(self._counterexample)
+        if self._valueless is not None:
+            return self._without_value(self._valueless)
+        if self._steps is not None:
+            return self._proved(self._steps)
+        remark = "Neither a proof nor a counterexample was found."
+        obstacles = list(self._search.obstacles.values())[:1]
+        left = [p for p in conjuncts(self._goal) if not self._search.is_shown(self._region, p)]
+        evidence = {"open": " and ".join(map(describe, left[:3]))} if left else {}
+        evidence |= {"obstacle": text for text in obstacles}
+        return Verdict("unknown", "", f"{why_stopped} {remark}", evidence=evidence)
+
+    def _prove(self, depth: int) -> None:
+        while True:
+            goal = self._goal
+            self._steps = self._search.show(self._region, goal, depth)
+            while self._steps is None and self._search.suspects and self._counterexample is None:
+                self._try(completions(self._region, goal, self._search.suspects.pop()))
+            if goal == self._goal or self._counterexample is not None:
+                return
+
+    def _try(self, points: Iterable[Point], at_most: int | None = None) -> None:
+        """Check points against the hypotheses and the claim, until one refutes it."""
+        for index, found in enumerate(points):
+            point = {**dict.fromkeys(self._problem.symbols, sp.S.One), **found}
+            if self._is_allowed(point):
+                self._witness = self._witness or f"at {show_point(point)}"
+                if holds_at(self._false, point):
+                    self._counterexample = point
+                    return
+                if self._valueless is None and self._has_no_value(point):
+                    # It cannot be proved now. What is left to ask is whether it is ever false.
+                    self._valueless, self._goal = point, negate(self._false)
+            if index + 1 == at_most:
+                return
+
+    def _is_allowed(self, point: Point) -> bool:
+        return self._problem.admits(point) and bool(holds_at(self._region.condition, point))
+
+    def _refutes(self, point: Point) -> bool:
+        return bool(holds_at(self._false, point)) and self._is_allowed(point)
+
+    def _has_no_value(self, point: Point) -> bool:
+        return holds_at(self._true, point) is False and holds_at(self._false, point) is False
+
+    def _contradiction(self) -> Steps | None:
+        """Find a point where the hypotheses hold, or else prove that there is none."""
+
+        def look() -> Steps | None:
+            for depth in range(4):
+                steps = self._search.show(self._region, FALSE, depth)
+                if steps is not None:
+                    return steps or ["One of them is false, or has no value, everywhere."]
+                while self._search.suspects and not self._witness:
+                    self._try(completions(self._region, FALSE, self._search.suspects.pop()))
+                if not self._witness:
+                    self._try(candidates(self._region, FALSE, depth))
+                if not self._witness and depth == 0 and not self._problem.has_kinds:
+                    self._witness = crossing(self._region)
+                if self._witness:
+                    break
+            return None
+
+        with suppress(OutOfTime):
+            return within(_SECONDS_FOR_HYPOTHESES, look)
+        return None
+
+    def _proved(self, steps: Steps) -> Verdict:
+        reason = "It has a value, and is true, wherever the hypotheses hold."
+        evidence = {"the hypotheses hold": self._witness or "nowhere that could be found"}
+        if self._region.condition == TRUE:
+            reason, evidence = "It has a value, and is true, everywhere.", {}
+        elif not self._witness:
+            reason += " Whether they ever do was not decided."
+        return Verdict("proved", "", reason, _once(steps) or ("It is immediate.",), None, evidence)
+
+    def _refuted(self, point: Point) -> Verdict:
+        where = f" at {show_point(point)}" if point else ""
+        verified = "" if self._region.condition == TRUE else ", where every hypothesis holds"
+        evidence = {}
+        claim = self._problem.claim
+        for name, side in (
+            zip(("left", "right"), claim.args, strict=True) if claim.is_Relational else ()
+        ):
+            if (value := value_at(side, point, 256)).is_finite():
+                evidence[f"{name} side"] = _decimal(value)
+        if claim.is_Relational and len(evidence) == 2 and len(set(evidence.values())) == 1:
+            evidence["difference"] = _decimal(value_at(claim.lhs - claim.rhs, point, 4096))
+        counterexample = {x.name: point[x] for x in self._problem.symbols}
+        return Verdict(
+            "refuted", "", f"It is false{where}{verified}.", (), counterexample, evidence
+        )
+
+    def _without_value(self, point: Point) -> Verdict:
+        where = show_point(point)
+        needs = [p for p in conjuncts(self._true) if holds_at(p, point) is False][:1]
+        reason = f"It has no real value at {where}." if where else "It has no real value."
+        if self._steps is not None:
+            reason += " It is true wherever it has one."
+        if needs and needs[0] != FALSE:
+            reason += f" Add a hypothesis that makes {describe(needs[0])}."
+        return Verdict(
+            "unknown", "", reason, _once(self._steps or []), None, {"no value at": where}
+        )
+
+
+def _once(steps: Steps) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(steps))
+
+
+def _decimal(value: object) -> str:
+    from flint import arb
+
+    assert isinstance(value, arb)
+    if value.contains(0):
+        return "0"
+    mantissa, e, exponent = value.str(12, radius=False).partition("e")
+    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent

@@ -1,0 +1,299 @@
+"""Deciding a condition in one variable, along the whole real line.
+
+The line is cut at exact points: the bounds in the hypotheses, and any place where the claim is
+sharp. Each cut is checked by itself. Beside each cut, and toward infinity, a series with a
+rigorous remainder gives the signs. What is left is compact, and is subdivided.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import pairwise
+from math import floor
+
+import sympy as sp
+
+from symgame.proof.asymptotics.expansion import Approach, behaviour
+from symgame.proof.cells import on_cell
+from symgame.proof.conditions import (
+    FALSE,
+    POSITIVE,
+    TRUE,
+    Atom,
+    Condition,
+    Sign,
+    atoms,
+    judged,
+    negate,
+    rewrite,
+    some,
+    truth,
+)
+from symgame.proof.constants import constant_sign, enclose, fraction, is_less, simplest_between
+from symgame.proof.landmarks import recognised, zeros
+from symgame.proof.points import holds_at, seems_at, show_number, value_at
+from symgame.proof.region import Region, linear_in
+
+_MOST_CUTS = 40
+# Relative widths, as powers of 1/2, at which a stubborn cell is searched for an exact zero.
+_LOOK_AT = (36, 90)
+_GIVE_UP_AT = 260
+
+
+@dataclass
+class Finding:
+    """The steps of a proof, unless there is a point of failure or a place that stays open."""
+
+    steps: list[str] = field(default_factory=list)
+    failure: sp.Expr | None = None
+    open_at: str = ""
+
+    @property
+    def is_proof(self) -> bool:
+        return self.failure is None and not self.open_at
+
+
+class _Fails(Exception):
+    """The goal is false at ``args[0]``."""
+
+
+class _Sharp(Exception):
+    """The interval must be cut at ``args[0]``."""
+
+
+def examine(region: Region, goal: Condition, x: sp.Symbol, most_cells: int = 3000) -> Finding:
+    """Check ``goal`` at every point of a region whose only variable is ``x``."""
+    line = _Line(region, goal, x, most_cells)
+    try:
+        line.run()
+    except _Fails as failure:
+        return Finding(failure=failure.args[0])
+    return line.finding
+
+
+class _Line:
+    def __init__(self, region: Region, goal: Condition, x: sp.Symbol, most_cells: int) -> None:
+        self.finding = Finding()
+        self._x = x
+        self._region = region
+        self._goal = goal
+        self._whole = some([negate(region.condition), goal])
+        self._cells_left = most_cells
+        self._cuts: list[sp.Expr] = [sp.S.Zero]
+
+    def run(self) -> None:
+        for point in self._first_cuts():
+            self._cut(point)
+        for point in self._cuts:
+            self._check_point(point)
+        pieces = deque(pairwise([None, *self._cuts, None]))
+        while pieces:
+            low, high = pieces.popleft()
+            try:
+                self.finding.steps += self._check_piece(low, high)
+            except _Sharp as sharp:
+                point = sharp.args[0]
+                self._check_point(point)
+                pieces.extendleft([(point, high), (low, point)])
+
+    def _first_cuts(self) -> Iterator[sp.Expr]:
+        x = self._x
+        for atom in atoms(self._whole):
+            is_hypothesis = atom not in set(atoms(self._goal))
+            if is_hypothesis or linear_in(atom.expr, x) or atom.expr.count(x) == 1:
+                yield from zeros(atom.expr, x, self._region)
+            for kink in atom.expr.atoms(sp.Abs):
+                yield from zeros(kink.args[0], x, self._region)
+
+    def _cut(self, point: sp.Expr) -> bool:
+        """Add a cut in its place, unless it is not known to be real and new."""
+        if point.free_symbols or len(self._cuts) >= _MOST_CUTS or not abs(enclose(point)) < 2**2000:
+            return False
+        signs = [constant_sign(point - other) for other in self._cuts]
+        if None in signs or 0 in signs:
+            return False
+        self._cuts.insert(signs.count(1), point)
+        return True
+
+    def _check_point(self, point: sp.Expr) -> None:
+        at = {self._x: point}
+        if holds_at(self._region.condition, at, valueless=False) is False:
+            return
+        answer = holds_at(self._whole, at, valueless=True)
+        if answer is False:
+            raise _Fails(point)
+        if answer is None:
+            self.finding.open_at = f"at {self._x} = {point}"
+        else:
+            self.finding.steps.append(f"It holds at {self._x} = {show_number(point)}.")
+
+    def _check_piece(self, low: sp.Expr | None, high: sp.Expr | None) -> list[str]:
+        """Check the open interval between two cuts. None stands for an infinite end."""
+        middle = _between(low, high)
+        condition = self._simplified(low, high, sp.Rational(middle))
+        if condition == TRUE:
+            return []
+        self._probe(condition, middle)
+        steps, spans = [], []
+        for end, inward in ((low, 1), (high, -1)):
+            approach = Approach(self._x, end, -inward if end is None else inward)
+            reach = self._check_end(condition, approach, middle, steps)
+            # A rational point within the reach of the series, and still inside the piece.
+            if end is None:
+                spans.append((Fraction(0), middle, Fraction(approach.direction * 2**reach)))
+            else:
+                origin = _approximation(end, reach + 8)
+                spans.append((origin, middle, origin + inward * Fraction(3, 2 ** (reach + 2))))
+        cells = sum(self._subdivide(condition, low, high, *span) for span in spans)
+        names = [default if end is None else end for end, default in ((low, "-oo"), (high, "oo"))]
+        pieces = f"{cells} interval{'s' * (cells != 1)}"
+        return [*steps, f"On the rest of ({names[0]}, {names[1]}), Arb confirms it on {pieces}."]
+
+    def _simplified(self, low: sp.Expr | None, high: sp.Expr | None, middle: sp.Expr) -> Condition:
+        """The condition, with the atoms settled that are plainly constant on a piece."""
+        ends = [(end, side) for end, side in ((low, 1), (high, -1)) if end is not None]
+        piece = Region(Sign(side * (self._x - end), POSITIVE) for end, side in ends)
+
+        def settle(atom: Atom) -> Condition:
+            answer = piece.judge(atom)
+            line = linear_in(atom.expr, self._x)
+            if answer is None and line and constant_sign(line[0]):
+                root = -line[1] / line[0]
+                if any(constant_sign(side * (end - root)) in (0, 1) for end, side in ends):
+                    answer = holds_at(atom, {self._x: middle})
+            return atom if answer is None else TRUE if answer else FALSE
+
+        return rewrite(self._whole, settle)
+
+    def _check_end(
+        self, condition: Condition, approach: Approach, middle: Fraction, steps: list[str]
+    ) -> int:
+        """Check one end of a piece, and return the reach of what was checked."""
+        reach, leading = 1, []
+        if approach.origin is None:
+            reach = max(reach, abs(floor(middle)).bit_length() + 1)
+        else:
+            while not is_less(sp.Rational(1, 2**reach), abs(approach.origin - sp.Rational(middle))):
+                reach += 1 + reach // 8
+
+        def judge(atom: Atom) -> bool | None:
+            nonlocal reach
+            found = behaviour(atom.expr, approach) if isinstance(atom, Sign) else None
+            if found is None:
+                return None
+            reach = max(reach, found.reach)
+            if found.leading is not None:
+                leading.append(f"{atom.expr} keeps the sign of its leading term {found.leading}")
+            return judged(atom, frozenset({found.sign}))
+
+        answer = truth(condition, judge)
+        if answer is False:
+            for digits in sorted({1, 2, 3, 6, 12, reach * 31 // 100 + 1}):
+                point = approach.at(sp.Integer(10) ** digits)
+                if digits * 3.33 > reach or holds_at(self._whole, {self._x: point}) is False:
+                    raise _Fails(point)
+        if approach.origin is None:
+            place = f"for {self._x} {'>= ' if approach.direction > 0 else '<= -'}2**{reach}"
+        else:
+            side = "above" if approach.direction > 0 else "below"
+            place = f"within 2**-{reach} {side} {self._x} = {show_number(approach.origin)}"
+        if answer is None:
+            self.finding.open_at = place
+            return max(reach, 12)
+        reason = leading[-1] if leading else "it holds"
+        steps.append(f"{place[0].upper()}{place[1:]}, {reason}, by a series with its remainder.")
+        return reach
+
+    def _subdivide(
+        self,
+        condition: Condition,
+        low: sp.Expr | None,
+        high: sp.Expr | None,
+        origin: Fraction,
+        *ends: Fraction,
+    ) -> int:
+        """Check a closed interval, halving it on a logarithmic scale about ``origin``."""
+        stack, checked = [(min(ends), max(ends), 0)], 0
+        while stack:
+            start, end, depth = stack.pop()
+            self._cells_left -= 1
+            if on_cell(condition, self._x, start, end):
+                checked += 1
+                continue
+            self._probe(condition, simplest_between(start, end))
+            middle, is_even = _halfway(start, end, origin)
+            self._probe(condition, middle)
+            if depth in _LOOK_AT:
+                self._look_for_zero(condition, low, high, start, end)
+            if depth > _GIVE_UP_AT or self._cells_left < 0:
+                near = sp.Float(sp.Rational(middle), 8)
+                self.finding.open_at = self.finding.open_at or f"near {self._x} = {near}"
+                # Step over this place, since a counterexample may lie beyond it.
+                stack = [cell for cell in stack if cell[2] < 20 and self._cells_left > 0]
+                continue
+            stack += [(middle, end, depth + is_even), (start, middle, depth + is_even)]
+        return checked
+
+    def _probe(self, condition: Condition, point: Fraction) -> None:
+        if seems_at(condition, {self._x: sp.Rational(point)}) is False:
+            raise _Fails(sp.Rational(point))
+
+    def _look_for_zero(
+        self,
+        condition: Condition,
+        low: sp.Expr | None,
+        high: sp.Expr | None,
+        start: Fraction,
+        end: Fraction,
+    ) -> None:
+        """Raise `_Sharp` if some atom vanishes at a nameable point in or near a tiny cell."""
+        margin = 64 * (end - start)
+        exprs = [atom.expr for atom in atoms(condition) if isinstance(atom, Sign)]
+
+        def guesses() -> Iterator[sp.Expr]:
+            yield from recognised(start - margin, end + margin)
+            for expr in exprs:
+                yield from zeros(expr, self._x, self._region)
+                yield from zeros(expr.diff(self._x), self._x, self._region)
+
+        for point in guesses():
+            if (
+                any(value_at(expr, {self._x: point}, 256).contains(0) for expr in exprs)
+                and (low is None or is_less(low, point))
+                and (high is None or is_less(point, high))
+                and self._cut(point)
+            ):
+                raise _Sharp(point)
+
+
+def _approximation(constant: sp.Expr, bits: int) -> Fraction:
+    """A fraction within 2**-bits of a constant."""
+    if constant.is_Rational:
+        return Fraction(constant.p, constant.q)
+    extra = 32
+    while not (value := enclose(constant, bits + extra)).rad() * 2**bits < 1:
+        extra *= 2
+    return fraction(value)
+
+
+def _between(low: sp.Expr | None, high: sp.Expr | None) -> Fraction:
+    """A simple fraction well inside a piece. Zero is a cut, so it is not inside."""
+    if low is None or high is None:
+        end, direction = (high, -1) if low is None else (low, 1)
+        return Fraction(direction * (floor(abs(_approximation(end, 8)) + Fraction(1, 2)) + 1))
+    bits = 16
+    while (end := _approximation(high, bits)) - (start := _approximation(low, bits)) < Fraction(
+        16, 2**bits
+    ):
+        bits *= 2
+    return simplest_between((2 * start + end) / 3, (start + 2 * end) / 3)
+
+
+def _halfway(start: Fraction, end: Fraction, origin: Fraction) -> tuple[Fraction, bool]:
+    """Where to cut a cell, and whether that is its plain midpoint."""
+    near, far = sorted((abs(start - origin), abs(end - origin)))
+    if far <= 8 * near:
+        return (start + end) / 2, True
+    offset = near * 2 ** (floor(far / near).bit_length() // 2)
+    return origin + (offset if start > origin else -offset), False

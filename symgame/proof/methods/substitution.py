@@ -1,0 +1,62 @@
+"""Changes of variable that leave fewer variables, such as t = B/v."""
+
+from collections.abc import Iterator
+from itertools import count, permutations
+
+import sympy as sp
+
+from symgame.proof.conditions import Condition, Sign, assume_at, describe, goal_at, variables
+from symgame.proof.region import Region, linear_in, region_of
+from symgame.proof.search import Search, Steps
+
+# For each old variable that goes: the new one, its definition, and the old one in its terms.
+Change = dict[sp.Symbol, tuple[sp.Symbol, sp.Expr, sp.Expr]]
+
+
+def by_substitution(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
+    if not isinstance(goal, Sign) or len(variables(goal)) < 2:
+        return None
+    tried = 0
+    for change in _changes(region, goal):
+        values = {x: old for x, (_, _, old) in change.items()}
+        changed = goal_at(goal, values)
+        if not isinstance(changed, Sign) or not search.is_new(region, goal, changed, depth):
+            continue
+        renamed = region_of([assume_at(region.condition, values)])
+        simpler = renamed.stripped(changed)
+        if len(variables(simpler)) >= len(variables(goal)):
+            continue
+        steps = search.show(renamed, simpler, depth)
+        if steps is not None:
+            names = " and ".join(f"{new} = {meaning}" for new, meaning, _ in change.values())
+            return [f"With {names}, {describe(goal)} becomes {describe(simpler)}.", *steps]
+        if (tried := tried + 1) == 2:
+            break
+    return None
+
+
+def _changes(region: Region, goal: Sign) -> Iterator[Change]:
+    symbols = variables(goal)
+    taken = {x.name for x in (*symbols, *region.variables)}
+    names = (name for k in count() for c in "tsuw" if (name := f"{c}{k or ''}") not in taken)
+    fresh = [sp.Symbol(next(names), real=True) for _ in symbols]
+    t = fresh[0]
+    terms = goal.expr.atoms(sp.Function, sp.Pow)
+    inner = {a for term in terms for a in term.args if len(a.free_symbols) > 1}
+    pairs = list(permutations(symbols, 2)) if len(symbols) <= 3 else []
+    guesses = [u for x, y in pairs for u in (x / y, x * y, x - y, x + y)]
+    for u in dict.fromkeys([*sorted(inner, key=lambda u: (sp.count_ops(u), str(u))), *guesses]):
+        if not u.free_symbols <= set(symbols) or (u not in inner and not _has_value(u, region)):
+            continue
+        for x in sorted(u.free_symbols, key=str):
+            if (line := linear_in(u, x)) and 0 not in region.signs(line[0]):
+                yield {x: (t, u, (t - line[1]) / line[0])}
+                break
+    for y in symbols if len(symbols) > 2 else ():
+        if 0 not in region.signs(y):
+            scaled = [x for x in symbols if x != y]
+            yield {x: (new, x / y, new * y) for x, new in zip(scaled, fresh, strict=False)}
+
+
+def _has_value(u: sp.Expr, region: Region) -> bool:
+    return 0 not in region.signs(sp.denom(u))
