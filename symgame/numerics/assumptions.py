@@ -114,6 +114,7 @@ def check(game: Game, prices: Any = None) -> Assumptions:
 def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
     from symgame.numerics.verified import symbolic
 
+    game = symbolic.without_idle_symbols(game)
     decide: Any = symbolic if game.unvalued else clauses
     found = {"A1.integrable": decide.integrable(game)}
     if game.money_weight is None:

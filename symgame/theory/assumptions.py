@@ -13,9 +13,8 @@ from functools import cached_property
 import sympy as sp
 
 from symgame.algebra.display import Math
-from symgame.algebra.enclose.branches import without_kinked_functions
 from symgame.model.game import Game
-from symgame.theory.forms import derive
+from symgame.theory.integral_forms import IntegralForms, slope
 
 CLAUSES = ("A1.bounded", "A1.integrable", "A2", "A3.occupied", "A3.gap")
 
@@ -45,9 +44,13 @@ class Clauses:
         return self.game.money_direction == -self.game.time_direction
 
     @cached_property
+    def forms(self) -> IntegralForms:
+        return IntegralForms(self.game)
+
+    @cached_property
     def integrand(self) -> sp.Expr:
         """dG/n, per unit of v."""
-        return derive(self.game).density.expr / self.game.time_weight
+        return self.forms.density / self.game.time_weight
 
     @cached_property
     def ratio(self) -> sp.Expr:
@@ -58,23 +61,18 @@ class Clauses:
 
     @cached_property
     def y(self) -> sp.Expr:
-        """y(v) with its integral left as it is, which cancels no digits."""
-        game, x = self.game, sp.Dummy("x", **self.game.v.assumptions0)
-        limits = (game.v, game.B) if game.time_direction > 0 else (game.A, game.v)
-        return self.ratio * sp.Integral(self.integrand.subs(game.v, x), (x, *limits))
+        """The derived y(v) with its integral left as it is, which cancels no digits."""
+        return self.forms.concrete(self.forms.general("y")[0], {})
+
+    @cached_property
+    def local_y(self) -> sp.Expr:
+        """The function of which y(v) is a mean beyond v, if 1/ratio vanishes at the last type."""
+        return -self.game.time_direction * self.integrand / (1 / self.ratio).diff(self.game.v)
 
     @cached_property
     def rank_slope(self) -> sp.Expr:
         """h'(F), whose supremum takes the place of N in A2."""
         return slope(self.game.rank, self.game.F)
-
-    @cached_property
-    def cost_slope(self) -> tuple[sp.Expr, tuple[sp.Symbol, ...]]:
-        """dc_l/dv by the envelope theorem, and its arguments, which are those of c_l."""
-        game, forms = self.game, derive(self.game)
-        v, *_, price = args = forms.joining_cost.args
-        money, time = (slope(weight, v) for weight in (game.money_weight, game.time_weight))
-        return money * price + time * forms.queue_waiting_cost.expr, args
 
     def claim(self, clause: str) -> tuple[str | Math, ...]:
         """A clause as the paper would print it for this game."""
@@ -103,8 +101,8 @@ class Clauses:
             return
         if game.rank != game.N * game.F:
             yield (
-                "The rank cost is not N F, so A2 has sup h' in place of N, and A3 has the rank cost "
-                "along queue l, with S_l the share in queue l and above."
+                "The rank cost is not N F, so A2 has sup h' in place of N, and A3 has the rank "
+                "cost along queue l, with S_l the share in queue l and above."
             )
         if game.money_direction and (game.time_direction, game.money_direction) != (1, -1):
             yield (
@@ -116,11 +114,6 @@ class Clauses:
                 "The uniqueness theorem does not cover this game, whatever the clauses say: it "
                 "needs money to matter least to those who mind waiting most."
             )
-
-
-def slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """The derivative between kinks."""
-    return without_kinked_functions(expr).diff(x)
 
 
 def least_gap(rank_slope: sp.Expr, sup_y: sp.Expr, first_weight: sp.Expr) -> list[sp.Expr]:

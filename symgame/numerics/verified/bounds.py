@@ -1,5 +1,6 @@
 """The constants of A1 and A2 for one game, each enclosed when it is first needed."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -7,15 +8,15 @@ from itertools import pairwise
 import sympy
 from flint import arb, arb_series
 
-from symgame.algebra.balls import ball, hull, precision, sign, to_series
+from symgame.algebra.balls import ball, hull, precision, sign, to_ball, to_series
 from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.enclose.expansion import germs, limit
 from symgame.algebra.enclose.piece import smooth_parts
 from symgame.algebra.enclose.supremum import Supremum, supremum
-from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.theory.assumptions import Clauses, least_gap, slope
-from symgame.theory.forms import derive
+from symgame.theory.assumptions import Clauses, least_gap
+from symgame.theory.integral_forms import by_power_rule, slope
+from symgame.theory.notation import h, m, n
 
 BITS = 96
 _SEARCH_SECONDS = 3
@@ -83,17 +84,29 @@ class Bounds:
         for part, low, high in smooth_parts(money, game.v, self.stops):
             if part == 0:
                 return self._beside_flat_weight(low, high)
+        if (level := self._constant_y()) is not None:
+            return Supremum.of(level)
         found = supremum(self.y, game.v, self.stops, _SEARCH_SECONDS)
         if found.exact is None and not found.high.is_finite():
             stops = self._with_zeros_of(money)
             found = found if stops == self.stops else supremum(self.y, game.v, stops, 1)
-        if found.exact is None and not found.enclosure(32).rel_accuracy_bits() > 24:
-            with suppress(OutOfTime, NoAnswerError):
-                closed = derive(game).y.substitute().expr
-                closed = within(_ALGEBRA_SECONDS, lambda: sympy.simplify(closed, doit=False))
-                if closed.is_number:
-                    return Supremum.of(closed)
         return found
+
+    def _constant_y(self) -> sympy.Expr | None:
+        """Subdivision never settles a constant, so try algebra where two values agree."""
+        game, low, high = self.game, self.stops[0], self.stops[-1]
+        with precision(40):
+            y = to_ball(self.y, [game.v])
+            first, second = (y(ball(low + (high - low) * k / 7).mid()) for k in (2, 5))
+            if not (first.is_finite() and second.is_finite() and first.overlaps(second)):
+                return None
+        last = game.substitute(self.clauses.arrivals[1])
+        if self.at_end(game.substitute(self.clauses.ratio), last) == sympy.oo:
+            local = game.substitute(self.clauses.local_y)
+            with suppress(OutOfTime):
+                level = within(_ALGEBRA_SECONDS, lambda: sympy.simplify(local, doit=False))
+                return level if level.is_number and not local.has(sympy.Piecewise) else None
+        return None
 
     def _beside_flat_weight(self, low: sympy.Expr, high: sympy.Expr) -> Supremum:
         """Where m' = 0 throughout, y is infinite unless its other factors vanish too."""
@@ -116,15 +129,26 @@ class Bounds:
 
     @cached_property
     def exact_y(self) -> sympy.Expr | None:
-        """sup y as a formula: from the derived closed form of y where that has no integral."""
-        found = self.sup_y
-        if found.exact is None or found.place is None or not found.exact.has(sympy.Integral):
-            return found.exact
-        with suppress(NoAnswerError), precision(BITS):
-            closed = self.at_end(derive(self.game).y.substitute().expr, found.place)
-            if closed is not None and ball(closed).overlaps(found.enclosure(BITS)):
-                return closed
-        return found.exact
+        """sup y as a formula, if it has one."""
+        return None if self.sup_y.exact is None else by_power_rule(self.sup_y.exact)
+
+    @cached_property
+    def limits(self) -> dict[sympy.Expr, sympy.Expr]:
+        """h, m and n at the ends, where the formulas as typed may read 0/0."""
+        game, last = self.game, self.clauses.ends[1]
+        found = {h(0): self.ranks[0], h(1): self.ranks[1], m(last): self.weights[1]}
+        for end in (game.A, game.B):
+            found[n(end)] = self.at_end(game.substitute(game.time_weight), game.substitute(end))
+        return {call: value for call, value in found.items() if value is not None}
+
+    def formula(
+        self, name: str, pinned: Iterable[tuple[int, int]] = ()
+    ) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
+        """A derived formula and its arguments. ``pinned`` sets arguments to v_0 (0) or v_L (-1)."""
+        forms = self.clauses.forms
+        expr, args = forms.general(name)
+        expr = expr.xreplace({args[index]: self.clauses.ends[end] for index, end in pinned})
+        return by_power_rule(self.game.substitute(forms.concrete(expr, self.limits))), args
 
     @cached_property
     def is_impossible(self) -> bool:

@@ -19,7 +19,6 @@ from symgame.numerics.verified.bounds import BITS, bounds
 from symgame.numerics.verified.occupancy import extended
 from symgame.numerics.verified.wording import decimal
 from symgame.proof.verdict import Status, Verdict
-from symgame.theory.forms import derive
 
 _BISECTIONS = 30
 _MOST_QUEUES = 60
@@ -48,6 +47,9 @@ class _Arguments:
         self._best: sympy.Expr = self._known.ranks[0]
         self._spread = self._known.ranks[1] - self._best
         self._weight = to_ball(game.substitute(game.money_weight), [game.v])
+        beyond = (game.v, game.B) if game.time_direction > 0 else (game.A, game.v)
+        rank = game.rank.subs(game.F, self._known.clauses.forms.mass(*beyond))
+        self._rank = to_ball(game.substitute(rank), [game.v])
 
     def _type(self, position: arb) -> arb:
         first, last = ball(self._known.first), ball(self._known.last)
@@ -84,17 +86,14 @@ class _Arguments:
             return True
         if self._top > _MOST_QUEUES:
             return False
-        game, paid = self._game, [ball(price) for price in self._prices]
-        cdf = derive(game).cdf.substitute().expr
-        above = cdf if game.time_direction < 0 else 1 - cdf
-        rank = to_ball(game.substitute(game.rank).subs(game.F, above), [game.v])
+        paid = [ball(price) for price in self._prices]
         floors = [extended(self._known.ranks[1])]
         for l in range(1, self._top + 1):
             low, high, floor = arb(0), arb(1), ball(self._best)
             for _ in range(_BISECTIONS * (1 + 3 * (l == self._top))):
                 middle = ((low + high) / 2).mid()
                 t = self._type(middle)
-                by_mass, weight = rank(t), self._weight(t)
+                by_mass, weight = self._rank(t), self._weight(t)
                 if not (by_mass.is_finite() and weight.is_finite()):
                     break
                 by_price = min((floors[j] - weight * (paid[l] - paid[j])).lower() for j in range(l))
@@ -114,11 +113,7 @@ class _Arguments:
         t = self._priced_out(self._prices[1]) if l == 0 else None
         if t is None or self._spread == sympy.oo:
             return False
-        game = self._game
-        cdf = derive(game).cdf.substitute().expr
-        above = cdf if game.time_direction < 0 else 1 - cdf
-        rank = to_ball(game.substitute(game.rank).subs(game.F, above), [game.v])
-        return bool(extended(self._known.ranks[1]) - rank(t) > ball(self._last_weight * gap))
+        return bool(extended(self._known.ranks[1]) - self._rank(t) > ball(self._last_weight * gap))
 
     def _priced_out(self, price: sympy.Expr) -> arb | None:
         """A type that, like all below it, prefers the worst free place to paying ``price``."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -10,11 +10,10 @@ import sympy
 from flint import arb, ctx
 
 from symgame.algebra.balls import ball, precision, sign, to_ball
-from symgame.algebra.enclose.branches import jumps_with, without_kinked_functions
+from symgame.algebra.enclose.branches import jumps_with
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.theory.assumptions import Clauses
-from symgame.theory.forms import derive
+from symgame.numerics.verified.bounds import bounds
 
 _GUARD_BITS = 48
 _ATTEMPTS = 12
@@ -42,19 +41,11 @@ class Relation:
     """The derived formulas of a game, compiled for balls with v_0 and v_L put in exactly."""
 
     def __init__(self, game: Game) -> None:
-        self.game = game
-        self.ends = tuple(game.substitute(end) for end in Clauses(game).ends)
+        self._known = bounds(game)
+        self.ends = self._known.first, self._known.last
         self.direction = -1 if game.money_direction > 0 else 1
         self._compiled: dict[tuple[Any, ...], Callable[..., arb]] = {}
-        self._formulas: dict[str, tuple[sympy.Expr, tuple[sympy.Symbol, ...]]] = {}
-
-    def formula(self, name: str, pinned: tuple[tuple[int, int], ...]) -> Any:
-        """A formula and its arguments. ``pinned`` pairs an argument with an end, 0 or -1."""
-        if name not in self._formulas:
-            found = getattr(derive(self.game), name).substitute()
-            self._formulas[name] = without_kinked_functions(found.expr), found.args
-        expr, args = self._formulas[name]
-        return expr.xreplace({args[index]: self.ends[end] for index, end in pinned}), args
+        self.formula = cache(self._known.formula)
 
     def compiled(
         self, name: str, pinned: tuple[tuple[int, int], ...], by: int | None = None

@@ -58,15 +58,13 @@ class _Comparison:
         self._prices = [ball(price) for price in [0, *prices][: self._used + 1]]
         self._edges = [*root.edges, root.edges[-1]]
         self._weight = to_ball(game.substitute(game.money_weight), [game.v])
-        slope, slope_args = clauses.cost_slope
         self._costs, self._slopes = [], []
         for l in range(len(self._prices)):
             ends = {0: 0, self._used: -1, self._used + 1: -1}
             pinned = tuple((1 + k, ends[l + k]) for k in (0, 1) if l + k in ends)
             cost, args = terms.formula("joining_cost", pinned)
             self._costs.append(to_ball(cost.subs(args[-1], 0), args[:-1]))
-            known = {slope_args[index]: terms.ends[end] for index, end in pinned}
-            self._slopes.append(to_ball(game.substitute(slope).xreplace(known), slope_args))
+            self._slopes.append(to_ball(*terms.formula("cost_slope", pinned)))
         self._deadline = time.process_time() + _SECONDS
 
     def doubt(self) -> tuple[int, int] | None:
