@@ -1,0 +1,103 @@
+"""The equilibrium at any prices: solve on a grid of types, and refine where regret remains."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from symgame.algebra.progress import progress
+from symgame.errors import NoAnswerError
+from symgame.model.game import Game
+from symgame.numerics.mixed import finite, mesh
+from symgame.numerics.mixed.finite import Array
+from symgame.numerics.mixed.market import Market, market
+from symgame.numerics.mixed.mixture import Mixture
+
+# The banded solve costs the cube of the number of queues for each cell.
+MOST_QUEUES = 24
+# Regret, as a fraction of the rank cost: the aim, and the most that still counts as solved.
+_AIM = 2e-7
+_WORST = 1e-4
+_MOST_CELLS = 16_000
+_MOST_ROUNDS = 14
+
+
+def solve_mixed(game: Game, prices: Sequence[Any], *, aim: float = _AIM) -> Mixture:
+    """An equilibrium at the prices P_1..P_{L-1}, whether or not its queues are intervals.
+
+    ``aim`` is the regret sought, as a fraction of the rank cost; a larger one is faster.
+    """
+    if len(prices) >= MOST_QUEUES:
+        raise NoAnswerError(
+            f"At these prices the queues are not intervals of types, and such equilibria are "
+            f"computed for up to {MOST_QUEUES} queues, not {len(prices) + 1}. "
+            "Widen the price gaps until A2 holds, or use fewer queues."
+        )
+    model = market(game)
+    menu = np.array([0.0, *map(float, prices)])
+    allowed = aim * min(model.scale, float(game.substitute(game.N)))
+    with progress("Solving on a grid of types"), np.errstate(all="ignore"):
+        grid = mesh.first_mesh(model.low, model.high, lambda x: _gauge(model, x))
+        mixture, restart, local = _solve_on(model, menu, grid, None)
+        for _ in range(_MOST_ROUNDS):
+            if local.max() < 2 * allowed or mixture.grid.size > _MOST_CELLS / 2:
+                break
+            shrink = np.where(local > allowed, 0.6 * np.sqrt(allowed / local), 1.0)
+            grid = mesh.respace(mixture.grid, np.diff(mixture.grid) * _bounded(shrink))
+            mixture, restart, local = _solve_on(model, menu, grid, restart)
+        # Halving every cell removes error that is made in one place and felt in another.
+        while True:
+            finer, restart, _ = _solve_on(model, menu, mesh.halved(mixture.grid), restart)
+            stalled = not finer.regret < 0.8 * mixture.regret
+            mixture = replace(finer, coarser=mixture)
+            if stalled or mixture.regret < 2 * allowed or mixture.grid.size > _MOST_CELLS / 2:
+                break
+    if not mixture.regret < max(_WORST, 10 * aim) * model.scale:
+        raise NoAnswerError(
+            f"No equilibrium was found: on a grid of {mixture.grid.size - 1} types, one still "
+            f"gains {mixture.regret:.2g} by deviating."
+        )
+    return mixture
+
+
+def _bounded(shrink: Array) -> Array:
+    """Refine step by step, and less still where the whole would exceed the cells allowed."""
+    shrink = np.maximum(shrink, 0.1)
+    return np.minimum(1.0, shrink * max(1.0, float(np.sum(1 / shrink)) / (_MOST_CELLS / 2)))
+
+
+def _gauge(model: Market, x: Array) -> Array:
+    """Rises by 1 across a cell of the first grid, which follows the mass and the weights."""
+    spread = (x - model.low) / (model.high - model.low)
+    return np.asarray(60 * (spread + model.cdf(x)) + 6 * np.log(model.time_weight(x)))
+
+
+def _solve_on(
+    model: Market, prices: Array, grid: Array, restart: tuple[Array, Array] | None
+) -> tuple[Mixture, tuple[Array, Array], Array]:
+    """The equilibrium on a grid, a start for the next grid, and the regret due to each cell."""
+    grid = mesh.snapped(grid, model.kinks)
+    types = mesh.middles(grid)
+    # Beyond this weight nobody pays, and larger numbers would only cost precision.
+    weight = np.minimum(model.money_weight(types) / model.scale, 1e6 / np.diff(prices).min())
+    game = finite.FiniteGame(
+        mass=np.diff(np.maximum.accumulate(model.cdf(grid))),
+        time_weight=np.maximum.accumulate(np.clip(model.time_weight(types), 1e-300, 1e300)),
+        money_cost=weight[:, None] * prices,
+        rank=lambda F: model.rank(F) / model.scale,
+        rank_slope=lambda F: model.rank_slope(F) / model.scale,
+    )
+    found = None
+    if restart is not None:
+        start = np.column_stack([np.interp(types, restart[0], old) for old in restart[1].T])
+        found = finite.equilibrium(game, start)
+    found = found or finite.equilibrium(game)
+    if found is None:
+        raise NoAnswerError(
+            "No equilibrium was found: the search on a grid of types did not converge. "
+            "Prices that meet A2 are solved by another method."
+        )
+    mixture = Mixture(model, prices, grid, found.choice)
+    local = mixture.regret_made_in_cells(model.scale * game.costs(found.choice))
+    return mixture, (types, found.restart), local
