@@ -1,0 +1,201 @@
+"""Revenue-maximising prices."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal
+
+import mpmath
+import sympy as sp
+
+from symgame.algebra.digits import Digits
+from symgame.algebra.exact import exact
+from symgame.algebra.limits import check_digits, check_queues
+from symgame.algebra.progress import progress
+from symgame.errors import InputError, NoAnswerError
+from symgame.model.game import Game
+from symgame.numerics.assumptions import smallest_gap
+from symgame.numerics.deviation import NotIntervals
+from symgame.numerics.equilibrium import Equilibrium
+from symgame.numerics.intervals import equilibrium_at
+from symgame.numerics.pricing_search.ascent import Ascent, Summit
+from symgame.numerics.pricing_search.conditions import Limits
+from symgame.numerics.pricing_search.last_type import last_weight, refuse_runaway, refuse_unbounded
+from symgame.numerics.pricing_search.refinement import NotRefined, Optimum, refine
+from symgame.numerics.pricing_search.search import Search
+from symgame.numerics.pricing_search.terms import Terms, terms_of
+from symgame.numerics.pricing_search.wording import cannot_fill, describe
+
+MOST_QUEUES = 200
+# Digits beyond those asked to which the optimum is found, tried in turn.
+_GUARDS = (16, 50)
+
+
+def optimize(
+    game: Game, queues: int, *, digits: int = 30, within: Literal["a2", "equilibria"] = "a2"
+) -> Equilibrium:
+    """The equilibrium at the prices that earn the most from ``queues`` queues.
+
+    The paper's dynamic program runs on a grid of thresholds. Each of its local maxima is
+    climbed, and the highest is refined on the first-order conditions. That it is the global
+    maximum therefore rests on a search and is not proved.
+
+    Parameters
+    ----------
+    game
+        A game with a money weight, and a value for every symbol.
+    queues
+        L, the free queue included.
+    digits
+        The significant digits wanted. Every one is right.
+    within
+        ``"a2"``: among prices that meet A2 and A3, where the equilibrium is unique.
+        ``"equilibria"``: among all prices at which queues that are intervals of types form an
+        equilibrium. That earns at least as much, but uniqueness is not guaranteed.
+
+    Returns
+    -------
+    Equilibrium
+        Its ``binding`` names the constraints that hold with equality.
+
+    Raises
+    ------
+    NoAnswerError
+        If revenue has no maximum, or no prices meet the constraints.
+
+    Examples
+    --------
+    >>> import symgame as sg
+    >>> best = sg.optimize(sg.example("uniform-0-20"), queues=3, digits=10)
+    >>> best.prices, best.revenue_per_customer
+    ((8.746573301, 11.44640564), 2.456847179)
+    """
+    queues, digits, within = check_request(game, queues, digits, within)
+    if queues == 1:
+        return equilibrium_at(game, (), (), digits)
+    with progress(f"Best prices for {queues} queues"):
+        terms = terms_of(game)
+        is_open = last_weight(terms, 15) == 0
+        if is_open:
+            refuse_unbounded(terms)
+        if within == "a2":
+            return _within_assumptions(terms, queues, digits, is_open)
+        return _within_equilibria(terms, queues, digits, is_open)
+
+
+def check_request(game: Game, queues: Any, digits: Any, within: Any) -> tuple[int, int, Any]:
+    if not isinstance(game, Game):
+        raise InputError(
+            f"expected a Game, not {type(game).__name__}: use symgame.load or symgame.example"
+        )
+    queues, digits = check_queues(queues), check_digits(digits)
+    if not isinstance(within, str) or within.lower() not in ("a2", "equilibria"):
+        raise InputError(f'within must be "a2" or "equilibria", not {within!r}')
+    if queues > MOST_QUEUES:
+        raise InputError(f"best prices are found for at most {MOST_QUEUES} queues, not {queues}")
+    if queues > 1 and game.money_weight is None:
+        raise InputError("prices need a money weight: add money_weight = m(v) to the cost")
+    game.require_numbers("to find the best prices")
+    return queues, digits, within.lower()
+
+
+def _limits(terms: Terms, digits: int) -> Limits:
+    return Limits(smallest_gap(terms.game, digits), last_weight(terms, digits))
+
+
+def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -> Equilibrium:
+    limits = _limits(terms, 15)
+    if mpmath.isinf(limits.smallest_gap):
+        raise NoAnswerError(
+            "No prices meet A2: the smallest price gap that it allows is infinite, because y(v)"
+            ' or the slope of the rank cost is unbounded. Try within="equilibria"'
+            " (--within equilibria)."
+        )
+    ascent, summit = Search(terms, queues).best(queues, limits)
+    if summit.is_feasible and is_open:
+        refuse_runaway(terms, summit.positions)
+    emptied = [queue for queue in ascent.vanished(summit.positions) if queue < queues - 1]
+    if emptied or not summit.is_feasible:
+        raise cannot_fill(ascent, summit, emptied)
+    return _verified(ascent, summit, digits, queues)
+
+
+def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) -> Equilibrium:
+    search = Search(terms, queues)
+    seeds = list(_seeds(search, queues))
+    # Where a queue adds nothing, the best prices leave it empty.
+    for used in range(queues, 1, -1):
+        ascent, summit = search.best(used, None, seeds if used == queues else ())
+        if summit.is_feasible and is_open:
+            refuse_runaway(terms, summit.positions)
+        if summit.is_feasible and not ascent.vanished(summit.positions):
+            if used < queues and is_open:
+                raise NoAnswerError(
+                    f"No prices were found at which {queues} queues are intervals and earn more"
+                    f" than {used} do, and no price leaves a top queue empty. Try {used} queues."
+                )
+            return _verified(ascent, summit, digits, queues)
+    raise NoAnswerError(
+        "No prices were found at which a paid queue is used and queues are intervals of types:"
+        " some type always gains by changing queue. solve gives the equilibrium at any prices,"
+        " and sweep shows how its revenue moves with them."
+    )
+
+
+def _seeds(search: Search, queues: int) -> Iterator[Any]:
+    """The best thresholds under A2 and A3, so that the wider search cannot earn less."""
+    try:
+        limits = _limits(search.floats.terms, 15)
+    except NoAnswerError:
+        return
+    if not mpmath.isinf(limits.smallest_gap):
+        _, summit = search.best(queues, limits)
+        if summit.is_feasible:
+            yield summit.positions
+
+
+def _verified(ascent: Ascent, summit: Summit, digits: int, queues: int) -> Equilibrium:
+    """Refine, then solve the game at the prices found: the thresholds must come back."""
+    terms = ascent.floats.terms
+    for guard in _GUARDS:
+        limits = ascent.limits and _limits(terms, digits + guard + 10)
+        # The least excess would tempt a type, so the prices stop short by this much.
+        margin = 0 if limits else mpmath.mpf(10) ** -(digits + guard // 2)
+        optimum = refine(ascent, summit, limits, digits + guard, margin)
+        prices = _printed_prices(ascent, optimum, queues, digits, guard)
+        thresholds = [Digits(terms.sign * x, digits) for x in optimum.positions]
+        unused = [terms.sign * terms.end] * (len(prices) - len(thresholds))
+        try:
+            found = equilibrium_at(terms.game, prices, [*thresholds, *unused], digits)
+        except NotIntervals:
+            continue
+        if _agree(found, thresholds, digits):
+            return describe(replace(found, prices=prices), ascent, optimum)
+    raise NotRefined
+
+
+def _printed_prices(
+    ascent: Ascent, optimum: Optimum, queues: int, digits: int, guard: int
+) -> tuple[Digits, ...]:
+    """The prices, with as many digits as keep their printed form on the right side of a limit."""
+    is_delicate = optimum.empties_top or (optimum.binding and not ascent.limits)
+    if is_delicate:
+        printed = [exact(str(Digits(price, digits + guard - 2))) for price in optimum.prices]
+        printed[-1] *= 1 + int(optimum.empties_top) * sp.Rational(1, 10 ** (digits + guard // 2))
+        prices = [Digits(price, digits + guard - 2) for price in printed]
+    else:
+        prices = [Digits(price, digits) for price in optimum.prices]
+    if len(prices) < queues - 1:
+        # This much more than the dearest queue in use outweighs any gain in rank.
+        floats = ascent.floats
+        spread = floats("rank_spread", floats.start, floats.end) / floats(
+            "money_weight", floats.end
+        )
+        step = sp.Integer(10) ** math.ceil(math.log10(float(spread) + float(prices[-1])))
+        prices += [Digits(step * extra, digits) for extra in range(2, queues - len(prices) + 1)]
+    return tuple(prices)
+
+
+def _agree(found: Equilibrium, thresholds: list[Digits], digits: int) -> bool:
+    pairs = zip(found.thresholds or (), thresholds, strict=False)
+    return all(abs(a - b) <= abs(b) * mpmath.mpf(10) ** -(digits + 2) for a, b in pairs)

@@ -1,0 +1,96 @@
+"""Whether revenue has a maximum, when the last type does not mind paying.
+
+Where m(v_L) = 0 no price empties the top queue. Revenue may then rise for ever as that queue
+shrinks, or approach a limit, or still fall to nothing, so it has to be measured.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from symgame.algebra.digits import Digits
+from symgame.algebra.to_mpmath import to_mpmath
+from symgame.errors import NoAnswerError
+from symgame.numerics.pricing_search.floats import Array
+from symgame.numerics.pricing_search.terms import Term, Terms
+
+_DECADES = (8, 16, 32, 64)
+# A threshold within this fraction of the support from v_L may be running off to it.
+_NEAR = 1e-5
+
+
+class NoMaximum(NoAnswerError):
+    """Revenue rises for as long as the top price does."""
+
+
+def last_weight(terms: Terms, digits: int) -> Digits:
+    """m(v_L), the least weight that any type puts on money."""
+    weight, end = terms["money_weight"], terms.sign * terms.end
+    if weight.expr.subs(weight.args[0], end) == 0 and not weight.expr.has(sp.Piecewise):
+        return Digits(0, digits)
+    support = sorted([terms.sign * terms.start, end])
+    domain = {weight.args[0]: (support[0], support[1])}
+    value: Digits = to_mpmath(weight.expr, weight.args, digits, domain=domain)(end)
+    return value
+
+
+def refuse_unbounded(terms: Terms) -> None:
+    """Raise `NoMaximum` if even two queues can earn any amount."""
+    width = terms.end - terms.start
+    earned = [_revenue(terms, [terms.end - width / 10**decade]) for decade in _DECADES]
+    *_, before, last = (b - a for a, b in pairwise(earned))
+    # Even growth as slow as log log keeps its pace when the number of decades doubles.
+    if last > 1e-6 * earned[-1] and last > 0.9 * before:
+        raise _no_maximum(
+            terms,
+            f"With two queues, revenue per customer is {Digits(earned[0], 4)} when the threshold"
+            f" is 1e-{_DECADES[0]} of the support from {_end(terms)}, and"
+            f" {Digits(earned[-1], 4)} at 1e-{_DECADES[-1]}.",
+        )
+
+
+def refuse_runaway(terms: Terms, positions: Array) -> None:
+    """Raise `NoMaximum` if the best thresholds found earn still more nearer to v_L."""
+    inner = [sp.Rational(float(x)) for x in positions[1:-1]]
+    near = [bool(terms.end - x < _NEAR * (terms.end - terms.start)) for x in inner]
+    if not near[-1]:
+        return
+    earned = []
+    for decade in (0, 3, 6):
+        closer = [terms.end - (terms.end - x) / 10**decade for x in inner]
+        moved = [new if move else old for old, new, move in zip(inner, closer, near, strict=True)]
+        earned.append(_revenue(terms, moved))
+    if all(b > a - 1e-14 * a for a, b in pairwise(earned)):
+        raise _no_maximum(
+            terms,
+            f"The best revenue per customer found, about {Digits(earned[-1], 4)}, is only"
+            f" approached as the top threshold tends to {_end(terms)}.",
+        )
+
+
+def _revenue(terms: Terms, inner: Sequence[sp.Expr]) -> Any:
+    types = [terms.sign * x for x in (terms.start, *inner, terms.end)]
+    gap, tail = (_compiled(terms, terms[name]) for name in ("price_gap", "tail"))
+    return sum(gap(*types[l - 1 : l + 2]) * tail(types[l]) for l in range(1, len(types) - 1))
+
+
+@lru_cache(maxsize=64)
+def _compiled(terms: Terms, term: Term) -> Any:
+    low, high = sorted([terms.sign * terms.start, terms.sign * terms.end])
+    return to_mpmath(term.expr, term.args, 15, domain=dict.fromkeys(term.args, (low, high)))
+
+
+def _end(terms: Terms) -> str:
+    return "B" if terms.sign > 0 else "A"
+
+
+def _no_maximum(terms: Terms, evidence: str) -> NoMaximum:
+    end = _end(terms)
+    return NoMaximum(
+        f"Revenue has no maximum: m({end}) = 0, so some types pay any price, and revenue keeps"
+        f" rising with the top price. {evidence} Add a positive constant to money_weight, so"
+        f" that m({end}) > 0."
+    )

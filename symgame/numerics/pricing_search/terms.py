@@ -1,0 +1,82 @@
+"""The derived formulas that the search for prices evaluates, with the game's values put in."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+
+from symgame.algebra.formula import Formula
+from symgame.model.game import Game
+from symgame.theory.forms import derive
+
+# Where a type lies, seen from a queue: on the side of the cheaper queues, in it, or beyond it.
+SIDES = ("before", "inside", "after")
+
+
+@dataclass(frozen=True)
+class Term:
+    """An expression whose arguments are types or thresholds, except a last one if ``priced``."""
+
+    expr: sp.Expr
+    args: tuple[sp.Symbol, ...]
+    priced: bool = False
+
+
+class Terms:
+    """A game as the search sees it.
+
+    The search works on positions, ``sign * v``, which rise from the free queue to the dearest
+    whichever way the money weight runs. ``start``, ``end`` and ``kinks`` are positions.
+    """
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.sign = -1 if game.money_direction > 0 else 1
+        self.start, self.end = [self.sign * game.values[x] for x in (game.A, game.B)][:: self.sign]
+        self.kinks = tuple(self.sign * game.substitute(x) for x in game.breakpoints)[:: self.sign]
+        self._terms: dict[str, Term] = {}
+
+    def __getitem__(self, name: str) -> Term:
+        if name not in self._terms:
+            self._terms[name] = self._build(*name.split())
+        return self._terms[name]
+
+    def _build(self, name: str, side: str = "") -> Term:
+        game, forms = self.game, derive(self.game)
+        if name in ("money_weight", "time_weight"):
+            return Term(game.substitute(getattr(game, name)), (game.v,))
+        if name == "tail":
+            share = self["share"]
+            return Term(share.expr.subs(share.args[1], self.sign * self.end), share.args[:1])
+        if name == "rank_spread":
+            share, tail = self["share"], self["tail"]
+            last, first = (
+                game.substitute(game.rank).xreplace({game.F: tail.expr.subs(tail.args[0], x)})
+                for x in share.args
+            )
+            return Term(last - first, share.args)
+        if name == "slope":
+            cost = self[f"joining_cost {side}"]
+            return Term(self.sign * cost.expr.diff(cost.args[0]), cost.args, priced=True)
+        formula: Formula = getattr(forms, name)
+        expr, args = formula.substitute().expr, tuple(formula.args)
+        if side:
+            expr = _branch(expr, args[:3], self.sign, side)
+        return Term(expr, args, priced=name == "joining_cost")
+
+
+@lru_cache(maxsize=32)
+def terms_of(game: Game) -> Terms:
+    return Terms(game)
+
+
+def _branch(expr: sp.Expr, args: tuple[sp.Symbol, ...], sign: int, side: str) -> sp.Expr:
+    """The smooth piece of a queue's formula that serves the types on one side of it."""
+    places = (2 * SIDES.index(side) + 1, 2, 4)
+    sample = {x: sp.Integer(10 + sign * place) for x, place in zip(args, places, strict=True)}
+    tests = {
+        test: test.xreplace(sample)
+        for test in expr.atoms(sp.core.relational.Relational)
+        if test.lhs in sample and test.rhs in sample and args[0] in test.args
+    }
+    return expr.xreplace(tests)

@@ -1,0 +1,95 @@
+"""What a reader of the best prices is told about them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from symgame.algebra.digits import Digits
+from symgame.errors import NoAnswerError
+from symgame.numerics.equilibrium import Equilibrium
+from symgame.numerics.pricing_search.ascent import Ascent, Summit
+from symgame.numerics.pricing_search.conditions import Condition
+from symgame.numerics.pricing_search.refinement import Optimum
+from symgame.proof.verdict import Verdict
+
+
+def describe(found: Equilibrium, ascent: Ascent, optimum: Optimum) -> Equilibrium:
+    """Add the method, the binding constraints and the notes to the equilibrium at the optimum."""
+    sign = ascent.floats.terms.sign
+    ordered = sorted(optimum.binding, key=lambda pair: (pair[0].kind, pair[0].queue))
+    binding = [_name(condition, sign * at) for condition, at in ordered]
+    if optimum.empties_top:
+        binding.append(f"A3.occupied: queue {len(optimum.prices)}")
+    uniqueness = found.uniqueness
+    if binding and ascent.limits:
+        # Rounding puts the prices on either side of the boundary, and must not decide this.
+        reason = "The prices lie on the boundary of A2 and A3, whose inequalities are strict."
+        uniqueness = Verdict("unknown", uniqueness.claim, reason)
+    return replace(
+        found,
+        binding=tuple(binding),
+        uniqueness=uniqueness,
+        method=(
+            f"dynamic program on {len(ascent.grid)} thresholds, then Newton's method on the"
+            " first-order conditions"
+        ),
+        notes=(*_notes(found, ascent, optimum, bool(binding)), *found.notes),
+    )
+
+
+def _name(condition: Condition, at: Any) -> str:
+    queue = condition.queue
+    if condition.kind == "deviation":
+        move = f"queue {queue} to {condition.other}"
+        return f"no deviation: type {Digits(at, 6)} from {move}"
+    if condition.kind == "slope":
+        return f"no deviation: types beside v_{queue}"
+    return f"{condition.kind}: P_{queue} - P_{queue - 1}"
+
+
+def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) -> Iterator[str]:
+    among = "that meet A2 and A3" if ascent.limits else "with an interval equilibrium"
+    yield (
+        f"These are the best prices {among}. That no other local maximum is higher rests on a"
+        " grid search, and is not proved."
+    )
+    if not ascent.limits:
+        yield (
+            "These prices happen to meet A1 to A3, but in general uniqueness is not guaranteed"
+            " in this wider search."
+            if found.uniqueness
+            else "Uniqueness is not guaranteed: these prices may have other equilibria."
+        )
+    elif binds:
+        yield (
+            "A constraint binds. A2 and A3 are strict, so this revenue is a supremum: it is"
+            " earned on their boundary, and approached by prices that meet them."
+        )
+    if found.prices[0].digits > found.digits:
+        yield (
+            f"The prices are the optimum's to {found.digits} digits. Their further digits keep"
+            " them just inside the limit, so copy them all: a rounded price may cross it."
+        )
+    if len(optimum.prices) < len(found.prices):
+        yield (
+            f"No more was found to be earned from {len(found.shares)} queues than from"
+            f" {len(optimum.prices) + 1}, so the others are priced to stay empty."
+        )
+    for index in optimum.on_kinks:
+        yield f"The threshold v_{index} sits on a kink of the model."
+
+
+def cannot_fill(ascent: Ascent, summit: Summit, emptied: list[int]) -> NoAnswerError:
+    """Why A2 and A3 leave no best prices for this many queues."""
+    assert ascent.limits is not None
+    queues, gap = len(summit.positions) - 1, Digits(ascent.limits.smallest_gap, 6)
+    advice = "fewer queues, or " * (queues > 2) + 'within="equilibria" (--within equilibria)'
+    if summit.is_feasible:
+        return NoAnswerError(
+            f"The {queues} queues cannot all be filled at the best prices under A2 and A3:"
+            f" revenue rises as queue {emptied[0]} empties. Try {advice}."
+        )
+    return NoAnswerError(
+        f"The {queues} queues cannot all be filled under A2 and A3: A2 needs every price gap to"
+        f" exceed {gap}, and the search found no such prices that meet A3. Try {advice}."
+    )
