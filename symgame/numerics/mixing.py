@@ -101,6 +101,18 @@ def _time_of_cost(game: Game) -> Any:
     return to_numpy(Inverse(waiting, cost, 0, sympy.oo), (cost,))
 
 
+def mixed_notes(game: Game, mixture: "Mixture") -> list[str]:
+    """Notes on customers who wait for ever; NoAnswerError if no wait is long enough."""
+    profile = MixedProfile(game, mixture, _MOST_DIGITS)
+    first = game.values[game.A if game.time_direction > 0 else game.B]
+    return waiting_notes(
+        game,
+        np.flatnonzero(mixture.shares > mixture.error).tolist() or [0],
+        lambda queue: profile.value("waiting_cost", first, queue),
+        unique=False,
+    )
+
+
 def mixed_equilibrium(
     game: Game, prices: tuple[sympy.Expr, ...], mixture: "Mixture", digits: int, why: str
 ) -> Equilibrium:
@@ -111,13 +123,6 @@ def mixed_equilibrium(
     # Shares sum to one, so an error moves customers between queues and not out of them.
     error = mixture.error * float(prices[-1]) * max(1, len(shares) // 2)
     per_customer, customers = mixture.revenue_per_customer, float(game.values[game.N])
-    first = game.values[game.A if game.time_direction > 0 else game.B]
-    waits = waiting_notes(
-        game,
-        [queue for queue, share in enumerate(shares) if share > 0],
-        lambda queue: profile.value("waiting_cost", first, queue),
-        unique=False,
-    )
     accuracy = (
         f"Shares are within about {mixture.error:.0e} of their true values, and each number shows "
         "only the digits that this supports."
@@ -134,6 +139,6 @@ def mixed_equilibrium(
         digits=max(shares).digits,
         uniqueness=uniqueness(game, prices, None),
         method="each type's probabilities over the queues, solved on a refined grid of types",
-        notes=(why, accuracy, *waits, *game.caveats),
+        notes=(why, accuracy, *mixed_notes(game, mixture), *game.caveats),
         _profile=profile,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
+import numpy as np
 import sympy
 
 from symgame.algebra.budget import OutOfTime, within
@@ -10,6 +11,7 @@ from symgame.algebra.digits import Digits
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
+from symgame.numerics.thresholds.costs import Array, FloatCosts
 
 _SECONDS = 3
 
@@ -59,6 +61,16 @@ def waiting_notes(
                 "waiting cost that grows further, or a smaller rank cost"
             )
     return notes
+
+
+def within_reach(costs: FloatCosts, bounds: Array) -> Array:
+    """The rows of positions in which g clearly reaches every waiting cost that is needed."""
+    ceiling = _ceiling(costs.game)
+    if ceiling is None or ceiling == sympy.oo:
+        return np.full(len(bounds), ceiling is not None)
+    low, high = bounds[:, :-1], bounds[:, 1:]
+    needed = costs.waiting(low if costs.aligned else high, low, high)
+    return np.asarray(((needed < float(ceiling) * (1 - 1e-6)) | (low == high)).all(axis=1))
 
 
 @lru_cache(maxsize=64)

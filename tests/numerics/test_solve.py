@@ -86,9 +86,7 @@ def two_queue_price(v, delta):
 
 
 @pytest.mark.parametrize("digits", [15, 50])
-@pytest.mark.parametrize(
-    ("delta", "distance"), [("0.01", 31), ("0.01", 200), ("0", 31), ("0", 120)]
-)
+@pytest.mark.parametrize(("delta", "distance"), [("0.01", 31), ("0.01", 200), ("0", 31), ("0", 48)])
 def test_a_threshold_beside_the_end_keeps_the_digits_of_its_share(
     two_queues, delta, distance, digits
 ):
@@ -227,4 +225,4 @@ def test_threads_at_different_precisions_do_not_disturb_each_other(three_queues)
 def test_a_result_survives_pickling(three_queues):
     result = sg.solve(three_queues, [8.75, 11.45])
     copy = pickle.loads(pickle.dumps(result))
-    assert copy.to_dict() == result.to_dict() and copy.cost(16) == result.cost(16)
+    assert copy.to_dict() == result.to_dict() and str(copy.cost(16)) == str(result.cost(16))

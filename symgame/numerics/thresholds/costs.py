@@ -38,7 +38,8 @@ def valued(game: Game, name: str) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]
         density, (v,) = valued(game, "density")
         low, high = sympy.Dummy("low", real=True), sympy.Dummy("high", real=True)
         return sympy.Integral(density, (v, low, high)), (low, high)
-    formula = getattr(derive(game), name)
+    # The public fields refuse a constant money weight, which can still be solved.
+    formula = derive(game)._formula(name)
     return formula.substitute().expr, tuple(formula.args)
 
 
@@ -81,7 +82,7 @@ class Costs:
 
     @cached_property
     def scale(self) -> Any:
-        middle, last = self._call("rank", self.numbers([0.5, 1.0]))
+        middle, last = self.rank(self.numbers([0.5, 1.0]))
         return 2 * (last - middle)
 
     def residual(self, low: Any, at: Any, high: Any, cheap: Any, dear: Any) -> Array:
@@ -96,6 +97,9 @@ class Costs:
 
     def waiting(self, at: Any, low: Any, high: Any) -> Array:
         return self.evaluate("queue_waiting_cost", (at, low, high))
+
+    def rank(self, ahead: Array) -> Array:
+        return self._call("rank", ahead)
 
     def weight_slopes(self, at: Any) -> tuple[Array, Array]:
         """The derivatives of the money and time weights with respect to the position."""

@@ -15,6 +15,8 @@ from symgame.numerics.thresholds.search import entry_margins, locate
 
 _GUARD = 15
 _FIRST_RUNG = 100
+_ROOMY = 1e-4
+_NOT_FOUND = "the threshold relation has no solution that could be found"
 
 
 class NoCandidate(NoAnswerError):
@@ -97,7 +99,7 @@ def find(
                 return Candidate(game, prices, digits, coarse, fine, coarse.costs.digits - _GUARD)
         if working > (limit if fine is None else 4 * limit) or failures > 8:
             raise NoCandidate(
-                "the threshold relation has no solution that could be found"
+                _NOT_FOUND
                 if fine is None
                 else f"the thresholds do not settle to {digits} digits even when computed with "
                 f"{working}; a queue may be narrower than that"
@@ -139,9 +141,14 @@ def _attempt(
     if not costs.start < costs.end:
         return None
     found, errors = locate(costs, row, None if seed is None else _seed_row(costs, seed))
-    if not errors[0] < np.inf:
-        return None
     bounds = found[0]
+    if not errors[0] < np.inf:
+        widths = bounds[1:] - bounds[:-1]
+        reach = max(abs(costs.start), abs(costs.end))
+        if ((widths == 0) | (widths > reach * _ROOMY)).all() and digits > 2 * _GUARD:
+            # No queue is narrow enough for rounding to be the cause, so more digits cannot help.
+            raise NoCandidate(_NOT_FOUND)
+        return None
     margins = entry_margins(costs, row, found)[0]
     return Attempt(costs, row[0], bounds, errors[0], _shares(costs, bounds), margins)
 

@@ -93,7 +93,9 @@ class IntervalProfile:
 
         def compute(attempt: Attempt) -> list[Any]:
             fixed, numbers = self._arguments(quantity, attempt, queue)
-            function = _compiled(game, _FORMULAS[quantity], fixed, digits + 10)
+            # Digits that the thresholds lost to cancellation would be lost here as well.
+            working = max(digits + 10, attempt.costs.digits - 20)
+            function = _compiled(game, _FORMULAS[quantity], fixed, working)
             return [function(_bound(attempt, bound) if v is None else v, *numbers)]
 
         return settled(self.candidate, compute)[0]

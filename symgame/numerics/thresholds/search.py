@@ -13,8 +13,10 @@ import numpy as np
 
 from symgame.numerics.thresholds.costs import Array, Costs
 
-_ROUNDS = 16
-_NEWTON_STEPS = 60
+_FLOAT_ROUNDS, _PRECISE_ROUNDS = 16, 6
+_NEWTON_STEPS = 40
+# Newton's method gives up when this many of its steps would have closed a queue.
+_MOST_CLOSINGS = 8
 # Newton's method has found its root once steps are this small beside the queues' widths.
 _SETTLED = 1e-3
 # A difference of costs within this many roundings of zero is a tie.
@@ -33,17 +35,17 @@ def locate(costs: Costs, prices: Array, guess: Array | None = None) -> tuple[Arr
     if guess is not None:
         bounds[:, 1:-1] = np.minimum(np.maximum(guess[:, 1:-1], costs.start), costs.end)
         bounds = np.maximum.accumulate(bounds, axis=1)
-    pending = np.arange(rows)
+    pending, anchors = np.arange(rows), bounds.copy()
     with np.errstate(all="ignore"):
-        for attempt in range(_ROUNDS):
+        for attempt in range(_FLOAT_ROUNDS if costs.dtype is float else _PRECISE_ROUNDS):
             asked, rough = prices[pending], bounds[pending]
             if attempt or guess is None:
-                # Sweeps alone can swing from side to side, so the later ones go half way.
-                swept = _sweep(costs, asked, rough)
-                rough = _halfway(costs, rough, swept) if attempt > 3 else swept
+                rough = _sweep(costs, asked, anchors[pending])
             found, error = _polish(costs, asked, rough)
             settled = error < _SETTLED
-            bounds[pending] = np.where(settled[:, None], found, rough)
+            bounds[pending] = latest = np.where(settled[:, None], found, rough)
+            # Sweeps can swing from side to side, so the later ones move their anchors half way.
+            anchors[pending] = (anchors[pending] + latest) / 2 if attempt > 1 else latest
             margins = entry_margins(costs, asked, found)
             done = settled & (margins >= -costs.scale * costs.eps * _NOISE).all(axis=1)
             errors[pending[done]] = error[done]
@@ -117,8 +119,16 @@ def _sweep(costs: Costs, prices: Array, bounds: Array) -> Array:
         if (bounds[:, queue - 1] == costs.end).all():
             bounds[:, queue:] = costs.end
             break
-        around = bounds[:, queue - 1], bounds[:, queue + 1]
-        bounds[:, queue] = _threshold(costs, *around, *prices.T[queue - 1 : queue + 1])
+        low, above = bounds[:, queue - 1], bounds[:, queue + 1]
+        root = bounds[:, queue] = _threshold(costs, low, above, *prices.T[queue - 1 : queue + 1])
+        rows = np.arange(len(bounds))
+        # If that empties the queue below, this one competes with the next that is occupied.
+        while (emptied := (root == low) & (low > costs.start) & (low < costs.end)).any():
+            rows, done = rows[emptied], bounds[rows[emptied], : queue + 1]
+            below = (done < low[emptied, None]).sum(axis=1) - 1
+            low = bounds[rows, below]
+            root = _threshold(costs, low, above[rows], prices[rows, below], prices[rows, queue])
+            bounds[rows, : queue + 1] = np.where(done > low[:, None], root[:, None], done)
     return bounds
 
 
@@ -132,12 +142,6 @@ def _threshold(costs: Costs, low: Array, above: Array, cheap: Array, dear: Array
     unused, skipped = last >= -costs.scale * costs.eps * _NOISE, first <= 0
     root = end if (unused | skipped).all() else crossing(costs, residual, low, end)
     return np.where(unused, end, np.where(skipped, low, root))
-
-
-def _halfway(costs: Costs, old: Array, new: Array) -> Array:
-    """The mean of two sets of bounds, in rows where both leave the same queues empty."""
-    same = ((old[:, 1:] > old[:, :-1]) == (new[:, 1:] > new[:, :-1])).all(axis=1)
-    return np.where(same[:, None], (old + new) / 2, new)
 
 
 def _polish(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
@@ -156,7 +160,7 @@ def _polish(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
 def _newton(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
     found, errors = bounds.copy(), np.full(len(bounds), np.inf, costs.dtype)
     live = np.arange(len(bounds))
-    previous = errors.copy()
+    previous, closings = errors.copy(), np.zeros(len(bounds), int)
     slopes: list[Array] | None = None
     for _ in range(_NEWTON_STEPS):
         at, widths = bounds[:, 1:-1], bounds[:, 1:] - bounds[:, :-1]
@@ -179,8 +183,9 @@ def _newton(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
 
         exact = (abs(step) <= np.maximum(abs(at), room) * (costs.eps * 64)).all(axis=1)
         noise = (size < _SETTLED) & (rate > (0.8 if fresh else np.inf))
-        found[live], errors[live] = bounds, size
-        going = ~(broken | exact | noise)
+        found[live], errors[live] = bounds, np.where(exact | noise, size, np.inf)
+        closings[live] += closing >= 1
+        going = ~(broken | exact | noise) & (closings[live] < _MOST_CLOSINGS)
         if not going.any():
             break
         # A Jacobian costs three evaluations: keep it while four more steps would finish.

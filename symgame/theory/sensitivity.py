@@ -1,0 +1,125 @@
+"""How thresholds move with prices: the implicit function theorem on the threshold relation.
+
+Write R_l = c_l(v_l) - c_{l-1}(v_l), which is zero at an equilibrium. It involves only v_l, its
+two neighbours and two prices, so the derivatives dv_l/dP_j solve a tridiagonal system.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from math import prod
+
+import sympy as sp
+
+from symgame.algebra.formula import Formula, Step, Steps
+from symgame.errors import NoAnswerError
+from symgame.model.game import Game
+from symgame.theory.forms import derive
+from symgame.theory.notation import equal
+
+# A determinant written out grows like the Fibonacci numbers.
+MOST_QUEUES = 10
+_PARTIALS = {
+    "a_l": "`v_{l-1}`",
+    "b_l": "`v_l`",
+    "c_l": "`v_{l+1}`",
+    "d_l": "`P_{l-1}`",
+    "e_l": "`P_l`",
+}
+
+
+@lru_cache(maxsize=64)
+def partial_derivatives(game: Game) -> tuple[Formula, ...]:
+    """The derivatives of R_l by v_{l-1}, v_l, v_{l+1}, P_{l-1} and P_l."""
+    residual = derive(game).threshold_residual
+    start = Step("At an equilibrium this is zero:", equal(sp.Symbol("R_l"), residual.expr))
+    formulas = []
+    for (name, variable), argument in zip(_PARTIALS.items(), residual.args, strict=True):
+        lhs, expr = sp.Symbol(name), residual.expr.diff(argument)
+        step = Step(f"Differentiate `R_l` with respect to {variable}:", equal(lhs, expr))
+        title = f"The derivative of R_l with respect to {variable.strip('`')}"
+        formulas.append(
+            replace(residual, expr=expr, lhs=lhs, title=title, steps=Steps((start, step)))
+        )
+    return tuple(formulas)
+
+
+def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -> Formula:
+    """dv_l/dP_j as a function of v_1..v_{L-1} and P_1..P_{L-1}.
+
+    ``occupied`` says which of the L queues have customers; the others stay empty.
+    """
+    if sum(occupied) > MOST_QUEUES:
+        raise NoAnswerError(
+            f"a derivative is written out as one formula for up to {MOST_QUEUES} occupied queues, "
+            f"not {sum(occupied)}; `partials` gives the tridiagonal system that it solves"
+        )
+    partials, letters = partial_derivatives(game), derive(game)._letters
+    numbers = range(1, len(occupied))
+    types = [letters.type_symbol(_indexed("v", k)) for k in numbers]
+    prices = [sp.Symbol(letters.type_symbol(_indexed("P", k)).name, positive=True) for k in numbers]
+    used = [k for k, full in enumerate(occupied) if full]
+    bounds = [letters.ends[0], *(types[k - 1] for k in used[1:]), letters.ends[1]]
+    paid = [(sp.S.Zero, *prices)[k] for k in used]
+
+    rows = []
+    for i in range(1, len(used)):
+        point = dict(
+            zip(partials[0].args, (*bounds[i - 1 : i + 2], *paid[i - 1 : i + 1]), strict=True)
+        )
+        below, own, above, cheap, dear = (formula.expr.xreplace(point) for formula in partials)
+        push = {used[i - 1]: -cheap, used[i]: -dear}.get(j, sp.S.Zero)
+        rows.append((below, own, above, push))
+    # The threshold of an empty queue moves with that of the next occupied one.
+    index = sum(k < l for k in used) - 1
+    expr = _solution(rows, index) if 0 <= index < len(rows) else sp.S.Zero
+
+    lhs = sp.Derivative(types[l - 1], prices[j - 1], evaluate=False)
+    steps = (
+        partials[0].steps[0],
+        *(formula.steps[1] for formula in partials),
+        Step("`R_l` stays zero as the prices move, so small changes obey:", linear_system()),
+        Step("Solve this tridiagonal system by Cramer's rule:", equal(lhs, expr)),
+    )
+    support = partials[0]._domain[partials[0].args[1]]
+    return replace(
+        partials[0],
+        expr=expr,
+        args=(*types, *prices),
+        lhs=lhs,
+        title=f"The derivative of v_{l} with respect to P_{j}",
+        steps=Steps(steps),
+        _domain=dict.fromkeys(types, support) | dict.fromkeys(prices, (sp.S.Zero, sp.oo)),
+        _ascending=tuple(types[:: -1 if game.money_direction > 0 else 1]),
+    )
+
+
+def linear_system() -> sp.Eq:
+    """The total differential of R_l, set to zero."""
+    changes = (sp.Symbol("d" + variable.strip("`")) for variable in _PARTIALS.values())
+    terms = (sp.Symbol(name) * change for name, change in zip(_PARTIALS, changes, strict=True))
+    return equal(sp.Add(*terms), sp.S.Zero)
+
+
+def _indexed(letter: str, index: int) -> str:
+    return f"{letter}_{index}" if index < 10 else f"{letter}_{{{index}}}"
+
+
+def _solution(rows: Sequence[tuple[sp.Expr, ...]], index: int) -> sp.Expr:
+    """One unknown of a tridiagonal system whose rows are (below, diagonal, above, right side)."""
+    below, diagonal, above, right = zip(*rows, strict=True)
+
+    def determinant(start: int, stop: int) -> sp.Expr:
+        before, current = sp.S.Zero, sp.S.One
+        for k in range(start, stop):
+            link = below[k] * above[k - 1] * before if k > start else 0
+            before, current = current, diagonal[k] * current - link
+        return current
+
+    def cofactor(k: int) -> sp.Expr:
+        first, last = sorted((index, k))
+        path = above[first:last] if index < k else below[first + 1 : last + 1]
+        return prod(-x for x in path) * determinant(0, first) * determinant(last + 1, len(rows))
+
+    total = sp.Add(*(cofactor(k) * x for k, x in enumerate(right) if x != 0))
+    return total / determinant(0, len(rows))
