@@ -11,6 +11,7 @@ MAX_FORMULA_LENGTH = 10_000
 MAX_NESTING = 40
 # Operations in a formula once its parameters are put in.
 MAX_OPERATIONS = 20_000
+MAX_VALUE_OPERATIONS = 500
 MAX_EXPONENT = 10_000
 # Python refuses to print an integer of more than 4,300 digits.
 MAX_NUMBER_DIGITS = 4_000
@@ -21,6 +22,7 @@ MAX_PIECES = 200
 MAX_DIGITS = 3_000
 MAX_QUEUES = 10_000
 MAX_READING_SECONDS = 5
+MAX_CHECKING_SECONDS = 30
 
 
 def check_digits(digits: Any) -> int:

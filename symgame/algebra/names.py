@@ -63,7 +63,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 def printable(text: str) -> str:
     """``text`` with one harmless character in place of each that a terminal would act on."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+    # Some scripts need the two zero-width joiners.
+    return "".join(
+        c if c.isprintable() or c in "\u200c\u200d" else " " if c.isspace() else "?" for c in text
+    )
 
 
 def quoted(thing: Any, width: int = 60) -> str:

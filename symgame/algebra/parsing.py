@@ -8,11 +8,9 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from symgame.algebra import parsing_latex
-from symgame.algebra.bounded import build
-from symgame.algebra.budget import OutOfTime, within
-from symgame.algebra.limits import MAX_FORMULA_LENGTH, MAX_NESTING, MAX_READING_SECONDS
+from symgame.algebra.bounded import build, guarded
+from symgame.algebra.limits import MAX_FORMULA_LENGTH, MAX_READING_SECONDS
 from symgame.algebra.names import checked_name, printable, quoted
-from symgame.algebra.parsing_cursor import REJECTIONS
 from symgame.algebra.parsing_functions import Maker, as_typed, evaluated
 from symgame.algebra.parsing_grammar import Parser
 from symgame.algebra.parsing_scope import Scope
@@ -97,17 +95,7 @@ def _read(source: Any, scope: Scope, evaluate: bool) -> Any:
         result = reader(source, scope, evaluated)
         return result if evaluate else reader(source, scope, as_typed)
 
-    try:
-        return within(MAX_READING_SECONDS, work)
-    except OutOfTime:
-        limit = f"{MAX_READING_SECONDS} seconds, the limit"
-        raise InputError(f"reading the formula takes more than {limit}. Simplify it.") from None
-    except RecursionError:
-        raise InputError(f"the formula is nested too deeply: the limit is {MAX_NESTING}") from None
-    except InputError:
-        raise
-    except REJECTIONS as error:
-        raise InputError(f"the formula cannot be worked out: {quoted(error, 100)}") from None
+    return guarded("the formula", MAX_READING_SECONDS, work)
 
 
 def _from_text(source: str, scope: Scope, make: Maker) -> Any:

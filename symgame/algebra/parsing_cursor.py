@@ -5,13 +5,11 @@ from contextlib import contextmanager
 
 import sympy
 
+from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.names import printable, quoted
 from symgame.algebra.parsing_tokens import Token, error_at, tokenize
 from symgame.algebra.rationals import from_decimal
 from symgame.errors import InputError
-
-# What SymPy raises when it dislikes an operation's arguments.
-REJECTIONS = (TypeError, ValueError, ArithmeticError, NotImplementedError, AttributeError)
 
 
 class Cursor:

@@ -77,7 +77,7 @@ def _beta(make: Maker, a: Any, b: Any) -> Any:
 
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech")
 _INVERTED = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-_OTHERS = "exp Abs sign floor ceiling erf erfc erfi gamma loggamma factorial LambertW Ei"
+_OTHERS = "exp Abs sign Heaviside floor ceiling erf erfc erfi gamma loggamma factorial LambertW Ei"
 
 # Keys are in lower case: Abs, abs and ABS are one function.
 FUNCTIONS: dict[str, Function] = {

@@ -170,7 +170,7 @@ class Parser(Cursor):
         spaced = start is self.last and self.next.start > self.last.end
         closed = start.text in _CLOSERS and self.last.text in _CLOSERS.values()
         if self._factor_follows() and self.next.kind != "number" and not (spaced or closed):
-            raise self._two_readings(first, start, "{0}{1}*{2}")
+            raise self._two_readings(first, start, "({0}{1})*{2}")
         if start is self.last and start.text == "1" and self.accept("/"):
             head, bottom = self.source[first.start : start.start], self.take().text
             message = f"this could be {head}(1/{bottom}) or ({head}1)/{bottom}. Write one of those."

@@ -2,6 +2,9 @@
 
 import re
 
+from symgame.algebra.names import GREEK
+from symgame.algebra.parsing_functions import FUNCTIONS
+
 # In a string that is not raw, \frac, \beta, \times and \right arrive as control characters.
 _SWALLOWED = re.compile(r"\f(?=rac)|\x08(?=eta|ig)|\t(?=imes|heta|frac|au\b)|\r(?=ight|ho\b)|\a|\v")
 _ESCAPES = dict(zip("\f\b\t\r\a\v", "fbtrav", strict=True))
@@ -28,15 +31,23 @@ def plain_spelling(source: str) -> str:
     '(N/epsilon) log((B/v))'
     """
     text = _SWALLOWED.sub(lambda match: "\\" + _ESCAPES[match[0]], source)
-    text = _DECORATION.sub("", text).replace(r"\{", "(").replace(r"\}", ")")
+    text = _DECORATION.sub(" ", text).replace(r"\{", "(").replace(r"\}", ")")
     text = re.sub(r"_\{(\w+)\}", r"_\1", text)
     for _ in range(20):
         text = re.sub(rf"\\(?:mathrm|operatorname|text){_GROUP}", r" \1", text)
         text = re.sub(rf"\\[dt]?frac\s*{_GROUP}\s*{_GROUP}", _fraction, text)
         text = re.sub(rf"(\^|\\sqrt){_GROUP}", r"\1(\2)", text)
-    text = re.sub(r"\\([A-Za-z]+)", lambda match: " " + _COMMANDS.get(match[1], match[1]), text)
+    text = re.sub(r"\\([A-Za-z]+)", _command, text)
     text = " ".join(text.replace("{", "(").replace("}", ")").split())
-    return text.replace("( ", "(").replace("/ ", "/")
+    text = re.sub(r"([A-Za-z]+) ?\(", lambda m: m[1] + ("(" if m[1] in FUNCTIONS else "*("), text)
+    return text.replace("( ", "(").replace("/ ", "/").replace(" )", ")")
+
+
+def _command(match: re.Match[str]) -> str:
+    """An unknown command keeps its backslash, so that the result is not offered."""
+    name = _COMMANDS.get(match[1], match[1])
+    known = match[1] in _COMMANDS or name in FUNCTIONS or name in GREEK.values()
+    return f" {name}" if known else match[0]
 
 
 def _fraction(match: re.Match[str]) -> str:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import sympy
 
+from symgame.algebra.budget import OutOfTime, within
 from symgame.errors import SymgameError
 from symgame.model.signs import sign
 from symgame.model.stretches import Stretch
@@ -82,9 +83,10 @@ class Claims:
 
 @lru_cache(maxsize=1024)
 def _prove(claim: sympy.Basic, given: tuple[sympy.Basic, ...]) -> Verdict:
-    try:
-        from symgame.proof.engine import prove
+    from symgame.proof.engine import prove
 
-        return prove(claim, given, seconds=_CLAIM_SECONDS)
-    except (SymgameError, ImportError):
+    try:
+        # The budget is processor time, so that a busy machine accepts the same models.
+        return within(_CLAIM_SECONDS, lambda: prove(claim, given, seconds=60))
+    except (SymgameError, OutOfTime):
         return Verdict("unknown")

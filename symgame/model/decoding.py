@@ -30,6 +30,9 @@ _NUMBER_LIST = re.compile(r"^[ \t]*+(\w++)[ \t]*=[ \t]*\[([-0-9,\s]*+)\]", re.MU
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
+_STRAY = re.compile("[\udc80-\udcff]+")
+_STRAY_LETTER = re.compile("[\udcc0-\udcd6\udcd8-\udcf6\udcf8-\udcff]")
+_TITLE = re.compile(r"\W*title\b", re.IGNORECASE)
 _TOO_DEEP = f"the file is nested too deeply: the limit is {MAX_NESTING} levels"
 
 
@@ -52,14 +55,23 @@ def _characters(data: bytes) -> str:
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if data[offset::2].count(0) > len(data) / 4 > data[1 - offset :: 2].count(0):
             return data.decode(encoding, "replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        data = data.removeprefix(codecs.BOM_UTF8)
-    # Formulas have no accented letters, so such bytes there can only be Windows' Greek.
-    western = data.decode("cp1252", "replace")
-    formulas = re.sub(r"(?im)#.*|^[ \t]*title\b.*", "", western)
-    return data.decode("cp1253", "replace") if re.search("[À-ÖØ-öø-ÿ]", formulas) else western
+    return _with_code_page(data.decode("utf-8", "surrogateescape"))
+
+
+def _with_code_page(text: str) -> str:
+    """Read the bytes that are not UTF-8 as Windows' Western or Greek code page."""
+    lines = [line.partition("#")[0] for line in re.split(r"\r\n?|\n", text)]
+    # Formulas have no accented letters, so such bytes there can only be Greek ones.
+    formulas = (line for line in lines if not _TITLE.match(line))
+    page = "cp1253" if any(map(_STRAY_LETTER.search, formulas)) else "cp1252"
+    for number, line in enumerate(lines, 1):
+        foreign = _TITLE.match(line) and _STRAY.search(line) and re.search(r"[^\0-\x7f]{3}", line)
+        if foreign and page == "cp1252":
+            cause = "is in a code page that the file does not name"
+            raise InputError(f"the title on line {number} {cause}. Save the file as UTF-8.")
+    return _STRAY.sub(
+        lambda run: run[0].encode("utf-8", "surrogateescape").decode(page, "replace"), text
+    )
 
 
 def read_table(text: str) -> dict[str, Any]:
@@ -73,11 +85,21 @@ def read_table(text: str) -> dict[str, Any]:
     try:
         return _table(text)
     except tomllib.TOMLDecodeError:
-        text = _GREEK_KEY.sub(r'\1"\2"', text.translate(_TYPESET))
+        text = "\n".join(map(_repaired, text.split("\n")))
     try:
         return _table(text)
     except tomllib.TOMLDecodeError as error:
         raise _explained(str(error), text) from None
+
+
+def _repaired(line: str) -> str:
+    """A line without a code fence or typeset punctuation, and with a Greek key in quotes."""
+    if line.startswith("```"):
+        return ""
+    # Text between plain quotes stays as it is.
+    parts = re.split(r'("[^"]*")', line)
+    parts[::2] = [part.translate(_TYPESET) for part in parts[::2]]
+    return _GREEK_KEY.sub(r'\1"\2"', "".join(parts))
 
 
 def _table(text: str) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from symgame.algebra.names import about, quoted, spelled, suggestion
 from symgame.errors import InputError
 from symgame.model.families import FAMILIES, Shape
 from symgame.model.keys import listed
-from symgame.model.quantities import Quantities
+from symgame.model.quantities import Quantities, check_number
 from symgame.model.signs import shown, sign
 from symgame.model.validation import Validation
 
@@ -95,7 +95,10 @@ def _arguments(family: str, entries: list[str], quantities: Quantities) -> dict[
             raise InputError(f"{word} is given twice. {usage}")
         with about(word):
             value = quantities.formula(entry[keyword.end() :] if keyword else entry, None)
-            if conversion and sign(quantities.substitute(value)) in (0, -1):
+            number = quantities.substitute(value)
+            if not number.free_symbols:
+                check_number(number)
+            if conversion and sign(number) in (0, -1):
                 raise InputError(f"{quoted(entry)} must be positive")
             found[word] = _CONVERSIONS[conversion](value)
     A, B = quantities.symbols["A"], quantities.symbols["B"]

@@ -1,11 +1,13 @@
 """What a smooth piece does at its two ends: its limit, and whether its integral converges."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy
 
+from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.budget import OutOfTime, within
-from symgame.algebra.parsing_cursor import REJECTIONS
+from symgame.errors import SymgameError
 from symgame.model.signs import sign
 
 _LIMIT_SECONDS = 1.5
@@ -16,7 +18,7 @@ _GAP = sympy.Dummy("gap", positive=True)
 def limit(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) -> sympy.Expr | None:
     """The limit from the right (``side`` 1) or the left (-1), or None if it is not found."""
     value = value_at(expr, x, point)
-    return _limit_at_zero(expr.xreplace({x: point + side * _GAP})) if value is None else value
+    return _limit_at_zero(_leading(expr, x, point, side)) if value is None else value
 
 
 def value_at(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr) -> sympy.Expr | None:
@@ -33,10 +35,10 @@ def integrable(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) 
     """Whether the integral of a positive ``expr`` converges beside ``point``; None if unknown."""
     if value_at(expr, x, point) is not None:
         return True
-    near = expr.xreplace({x: point + side * _GAP})
+    near = _leading(expr, x, point, side)
     # Bertrand's scale: compare with powers of the gap, and at the borderline, of its logarithm.
-    for scale in (1 / _GAP, -sympy.log(_GAP)):
-        near = near / scale if scale == 1 / _GAP else near * scale
+    for scale, borderline in ((1 / _GAP, 1 / _GAP), (-sympy.log(_GAP), -1 / sympy.log(_GAP))):
+        near = near / borderline
         order = _limit_at_zero(sympy.log(near) / sympy.log(scale))
         found = None if order is None else sign(order)
         if found != 0:
@@ -45,11 +47,23 @@ def integrable(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) 
     return False if last is not None and sign(last) == 1 else None
 
 
+def _leading(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) -> sympy.Expr:
+    """``expr`` as a function of the gap to ``point``, cut to its leading term if that is proved."""
+    from symgame.proof.asymptotics.expansion import Approach, behaviour
+
+    near = expr.xreplace({x: point + side * _GAP})
+    found = None
+    if near.free_symbols == {_GAP}:
+        with suppress(OutOfTime, SymgameError):
+            found = within(_LIMIT_SECONDS, lambda: behaviour(near, Approach(_GAP, sympy.S.Zero, 1)))
+    return near if found is None or found.leading is None else found.leading
+
+
 @lru_cache(maxsize=256)
 def _limit_at_zero(expr: sympy.Expr) -> sympy.Expr | None:
     try:
         value = within(_LIMIT_SECONDS, lambda: sympy.limit(expr, _GAP, 0, "+"))
-    except (OutOfTime, RecursionError, sympy.PoleError, sympy.PolynomialError, *REJECTIONS):
+    except (OutOfTime, RecursionError, *REJECTIONS):
         return None
     undecided = value.has(sympy.oo, -sympy.oo) and value not in (sympy.oo, -sympy.oo)
     return None if undecided or value.has(*_NO_VALUE, _GAP) else value

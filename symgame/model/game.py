@@ -1,13 +1,15 @@
 """The game that a user states."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
 
-from symgame.algebra.bounded import substitute
+from symgame.algebra.bounded import guarded, substitute
 from symgame.algebra.display import Block, Displayed
+from symgame.algebra.limits import MAX_CHECKING_SECONDS
 from symgame.algebra.names import about, checked_name, printable, quoted, suggestion
 from symgame.algebra.parsing import parse
 from symgame.errors import InputError
@@ -130,7 +132,7 @@ class Game(Displayed):
             raise InputError("Game takes keywords, such as customers=10. To read a file, use load.")
         for key in unknown:
             raise unknown_key(key, KEYS)
-        self._read(_own_copy(given))
+        guarded("the model", MAX_CHECKING_SECONDS, lambda: self._read(_own_copy(given)))
 
     def _read(self, given: dict[str, Any]) -> None:
         quantities = read_quantities(*map(given.get, _QUANTITIES))
@@ -253,4 +255,4 @@ def _assign(given: dict[str, Any], name: str, value: Any) -> None:
 def _title(title: Any) -> str:
     if not isinstance(title, str) or len(title) > _MAX_TITLE:
         raise InputError(f"title: expected text of up to {_MAX_TITLE} characters: {quoted(title)}")
-    return " ".join(printable(title).split())
+    return " ".join(printable(unicodedata.normalize("NFC", title)).split())

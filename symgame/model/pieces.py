@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import sympy
 
+from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.limits import MAX_PIECES
-from symgame.algebra.parsing_cursor import REJECTIONS
 from symgame.errors import InputError
 from symgame.model.claims import Claims
 from symgame.model.ends import value_at

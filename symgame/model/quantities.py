@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.bounded import substitute
+from symgame.algebra.bounded import operations, substitute
 from symgame.algebra.exact import is_real_number
-from symgame.algebra.limits import MAX_MAGNITUDE, MAX_PARAMETERS
+from symgame.algebra.limits import MAX_MAGNITUDE, MAX_PARAMETERS, MAX_VALUE_OPERATIONS
 from symgame.algebra.names import about, checked_name, quoted
 from symgame.algebra.parsing import parse
 from symgame.algebra.parsing_scope import is_reserved
@@ -154,6 +154,8 @@ def _resolved(sources: dict[str, Any], valueless: Mapping[str, Any]) -> dict[str
     for name in order:
         with about(_subject(name)):
             value = values[table[name]] = substitute(formulas[name], values)
+            if operations(value) > MAX_VALUE_OPERATIONS:
+                raise InputError(f"a value has at most {MAX_VALUE_OPERATIONS} operations in all")
             if name in ("A", "B") and value.is_infinite:
                 raise InputError("the ends must be finite. Cut the distribution off far out.")
             if not value.free_symbols or value.has(sympy.zoo, sympy.nan, sympy.oo, sympy.I):

@@ -1,0 +1,149 @@
+import re
+
+import pytest
+import sympy as sp
+
+from symgame import Game, InputError, load
+from tests.known import MODELS
+
+CLEAN = """\
+# Coût d'attente
+title = "Café"
+customers = 10
+prices = [8.75, 11.45]
+
+[types]
+support = [1, 20]
+
+[cost]
+time_weight = "v^2"
+money_weight = "2*epsilon/v + delta"
+
+[parameters]
+epsilon = 1
+delta = 0.05
+"""
+GAME = Game(
+    title="Café",
+    customers=10,
+    prices=["35/4", "229/20"],
+    support=[1, 20],
+    time_weight="v**2",
+    money_weight="2*epsilon/v + delta",
+    parameters={"epsilon": 1, "delta": "1/20"},
+)
+TYPESET = CLEAN.replace("^2", "²").replace("2*", "2×")
+GREEK = CLEAN.replace("epsilon", "ε").replace("delta", "δ")
+
+SAVED = {
+    "clean": CLEAN.encode(),
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-16-le")},
+    "utf-32": CLEAN.encode("utf-32"),
+    "cp1252": TYPESET.encode("cp1252"),
+    "one stray byte": TYPESET.encode().replace("é".encode(), b"\xe9"),
+    "foreign comment": "# 表\n".encode("cp932") + CLEAN.encode(),
+    "crlf": CLEAN.replace("\n", "\r\n").encode(),
+    "cr": CLEAN.replace("\n", "\r").encode(),
+    "upper-case keys": re.sub(r"(?m)^\[?\w+", lambda key: key[0].upper(), CLEAN).encode(),
+    "other spelling": CLEAN.replace("time_w", "timeW").replace("money_", "Money-").encode(),
+    "quoted numbers": re.sub(r"(?<=[ \[])[\d.]+", r'"\g<0>"', CLEAN).encode(),
+    "quoted lists": re.sub(r"= \[(.*)\]", r'= "\1"', CLEAN).encode(),
+    "greek": GREEK.encode(),
+    "curly quotes": re.sub(r'"(.*)"', r"“\1”", CLEAN).replace(" =", "\u00a0=").encode(),
+    "code fence": f"```toml\n{CLEAN}```\n".encode(),
+    "separate accents": CLEAN.replace("é", "e\u0301").encode(),
+    "free queue": CLEAN.replace("[8.75", "[0, 8.75").encode(),
+    "format": f"format = 1\n{CLEAN}".encode(),
+}
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def loaded(content):
+        path = tmp_path / "model.toml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load(path)
+
+    return loaded
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_files_as_saved(loaded, way):
+    assert loaded(SAVED[way]) == GAME
+
+
+def test_the_greek_code_page(loaded):
+    content = GREEK.replace("Café", "Ουρά").encode("cp1253", "ignore")
+    assert loaded(content) == GAME.replace(title="Ουρά")
+
+
+def test_long_decimals_are_exact(loaded):
+    game = loaded(CLEAN.replace("0.05", "0.123456789012345678901234567891"))
+    assert game.values[game.symbol("delta")] == sp.Rational(123456789012345678901234567891, 10**30)
+
+
+def test_parameters_that_differ_in_case_stay_apart(loaded):
+    game = loaded(CLEAN.replace("2*epsilon", "Delta") + "Delta = 3\n")
+    assert game.substitute(game.money_weight) == 3 / game.v + sp.Rational(1, 20)
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
+def test_the_known_models_are_proved_sound(path):
+    game = load(path)
+    assert (game.time_direction, game.money_direction, game.caveats) == (1, -1, ())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("time_weight", "time_wieght", "[cost]: unknown key 'time_wieght'. Did you mean 'time_w"),
+        ("[cost]", "[costs]", "unknown key 'costs'. Did you mean 'cost'"),
+        ("[types]\n", "", "support belongs under [types]"),
+        ("0.05", "0.05\nprices = [1]", "prices belongs at the top"),
+        ("0.05", "0.05\nwaiting = 't^2'", "waiting belongs under [cost]"),
+        ("customers = 10", "", "customers is missing"),
+        ("customers = 10", "customers = 10\nCustomers = 11", "customers is given twice"),
+        ("customers = 10", "customers = 10\ncustomers = 11", "line 4 is not valid TOML"),
+        ("customers = 10", "customers = 2024-01-01", "customers: expected a number"),
+        ("customers = 10", "customers = '1,000'", "could be 1.000, 1000"),
+        ("customers = 10", "format = 2\nnovelty = 1", "reads format 1, not 2"),
+        ("0.05", "0,05", "'0.05' or '0, 05'"),
+        ("0.05", "1/20", "goes in quotes"),
+        ("0.05", "nan", "parameter delta: expected a finite number"),
+        ("[8.75, 11.45]", "[1,5, 7,25]", "prices: '1,5, 7,25' could be '1.5, 7.25'"),
+        ("[8.75, 11.45]", "'8,75'", "prices: '8,75' could be '8.75' or '8, 75'"),
+        ("[8.75, 11.45]", "[11.45, 8.75]", "prices: each price must be above"),
+        ("[1, 20]", "[20, 1]", "support: the lower end must come first"),
+        ("[1, 20]", "[1, inf]", "support: expected a finite number"),
+        ("[1, 20]", "[1, 20", "not valid TOML"),
+        ("2*epsilon", "2*epsilom", "money_weight: unknown name 'epsilom'. Did you mean 'epsilon'"),
+        ("2*epsilon/v", r"\frac{\epsilon}{v}", "LaTeX"),
+        ("v^2", "__import__('os').getcwd()", "time_weight: _ has no meaning"),
+        ("v^2", "v.conjugate()", "no attributes"),
+        ("v^2", "eval('1')", "time_weight: "),
+        ("epsilon = 1", "'x=print(1)' = 1", "cannot be a name"),
+        (CLEAN, "# nothing", "holds no model"),
+        (CLEAN, "PK\x03\x04\x00\x00 a spreadsheet", "not a text file"),
+    ],
+    ids=lambda given: repr(given[:20]),
+)
+def test_errors_name_the_file_the_key_and_the_cause(loaded, old, new, words):
+    with pytest.raises(InputError, match=r"model\.toml: ") as error:
+        loaded(CLEAN.replace(old, new))
+    assert words in str(error.value)
+
+
+@pytest.mark.parametrize(("title", "page"), [("Очередь", "cp1251"), ("行列表", "cp932")])
+def test_a_title_in_an_unknown_code_page_is_not_guessed(loaded, title, page):
+    with pytest.raises(InputError, match=r"line 2 .* Save the file as UTF-8"):
+        loaded(CLEAN.replace("Café", title).encode(page, "ignore"))
+
+
+def test_paths_that_cannot_be_read(tmp_path):
+    (tmp_path / "model.toml").write_text("")
+    with pytest.raises(InputError, match=r"no such file\. Did you mean 'model\.toml'"):
+        load(tmp_path / "modle.toml")
+    with pytest.raises(InputError, match="it is a folder"):
+        load(tmp_path)
+    with pytest.raises(InputError, match="expected the path"):
+        load(3)
