@@ -203,7 +203,7 @@ class Integrator:
                 return False
 
         def check() -> bool:
-            first, *others = self._points(conditions, integrand, *ends)
+            first, *others = self._points(conditions, form, integrand, *ends)
             points = [first, *filter(meaningful, others)]
             return all(is_antiderivative(form, integrand, x, ends, point) for point in points)
 

@@ -1,5 +1,6 @@
 """Formulas too wide for a line: sums are broken, and what cannot be broken is given a name."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import count
@@ -34,7 +35,7 @@ def fit(expr: sp.Basic) -> str:
         layout.name_repeats()
         rows = layout.rows()
     body = " \\\\\n".join(f"& {row}" for row in rows)
-    return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
+    return f"\\begin{{aligned}}\n{layout.renumbered(body)}\n\\end{{aligned}}"
 
 
 class _Layout:
@@ -60,12 +61,22 @@ class _Layout:
             rows = _pack(self._chunks(self.expr))
             defined: list[sp.Basic] = []
             while waiting := [p for p in names if p not in defined and names[p] in "".join(rows)]:
+                waiting.sort(key=lambda part: "".join(rows).index(names[part]))
                 defined.append(waiting[0])
                 word = "where" if len(defined) == 1 else "and"
                 rows += _pack(self._definition(waiting[0], rf"\text{{{word} }}"))
             # A name made for a later row also shortens the earlier ones.
             if len(names) == known:
                 return rows
+
+    def renumbered(self, body: str) -> str:
+        """Number the names in the order in which the reader meets them."""
+        numbers: dict[str, int] = {}
+        return re.sub(
+            rf"(?<=\\{self.letter}_\{{)\d+",
+            lambda found: str(numbers.setdefault(found.group(), len(numbers) + 1)),
+            body,
+        )
 
     def name_repeats(self) -> None:
         """Name what is long and occurs more than once, starting with what saves most."""
@@ -145,8 +156,10 @@ class _Layout:
             part, size = self._widest(expr)
             if size <= _NAME:
                 return False
-            # A sum can be broken; in anything else that is too wide, look further down.
-            while size > room and not part.is_Add and (inner := self._widest(part))[1] > _NAME:
+            # A sum can be broken. In what is too wide, or a mere wrapping, look further down.
+            while not part.is_Add and (inner := self._widest(part))[1] > _NAME:
+                if size <= room and inner[1] < 0.8 * size:
+                    break
                 part, size = inner
             self._name(part)
         return True

@@ -7,14 +7,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from symgame.algebra.inverse import Inverse
 from symgame.algebra.latex_names import name_latex
-from symgame.algebra.ordering import is_negative, product, terms
+from symgame.algebra.ordering import WEIGHTS, is_negative, product, terms
 from symgame.algebra.text import inverted, primed
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _TALL = ("\\frac", "\\int", "\\sum", "\\left", "\\begin", "\\sqrt", "^{")
 RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
-_WEIGHTS = ("n", "m")
 _FUNCTIONS = {
     **{
         name: "\\" + name
@@ -48,8 +48,6 @@ def bracket(body: str) -> str:
 class Printer(LatexPrinter):
     """Prints each expression in ``names`` by its name, except the one that it is ``defining``."""
 
-    printmethod = "_symgame_latex"
-
     def __init__(self) -> None:
         super().__init__()
         self.names: dict[sp.Basic, str] = {}
@@ -65,6 +63,8 @@ class Printer(LatexPrinter):
         if isinstance(expr, AppliedUndef):
             # SymPy would choose a method by the name that the user gave the function.
             return self._apply(expr.name, expr.args)
+        if isinstance(expr, Inverse):
+            return self._inverse(expr)
         if isinstance(expr, sp.Function) and expr.func.__name__ in _FUNCTIONS:
             return _FUNCTIONS[expr.func.__name__] + self._arguments(expr.args)
         return str(super()._print(expr, **settings))
@@ -95,7 +95,7 @@ class Printer(LatexPrinter):
 
     def _apply(self, name: str, args: Sequence[sp.Basic], marks: str = "") -> str:
         head = r"\mathcal{G}" if name == "G" else name_latex(name)
-        if name in _WEIGHTS and len(args) == 1 and isinstance(args[0], sp.Symbol | sp.Indexed):
+        if name in WEIGHTS and len(args) == 1 and isinstance(args[0], sp.Symbol | sp.Indexed):
             index = self._print(args[0])
             return f"{head}{marks}_{index if len(index) == 1 else '{' + index + '}'}"
         return head + marks + self._arguments(args)
@@ -133,7 +133,7 @@ class Printer(LatexPrinter):
             return any(term.has(*_OPERATORS) or product(term).below for term in factor.args)
         return isinstance(factor, (*_OPERATORS, sp.Piecewise))
 
-    def _fraction(self, above: list[sp.Expr], below: list[sp.Expr], last: str = "") -> str:
+    def _fraction(self, above: Sequence[sp.Expr], below: Sequence[sp.Expr], last: str = "") -> str:
         slash = self._depth > 0 and not last and all(f.is_Atom for f in (*above, *below))
         self._depth += 1
         top, bottom = (
@@ -250,7 +250,7 @@ class Printer(LatexPrinter):
         places = ", ".join(f"{self._print(old)}={self._small(new)}" for old, new in pairs)
         return rf"\left. {self._factor(expr.expr)} \right|_{{{places}}}"
 
-    def _print_Inverse(self, expr: sp.Expr) -> str:
+    def _inverse(self, expr: sp.Expr) -> str:
         rule, value, low, high = expr.args
         if name := inverted(expr):
             return f"{name_latex(name)}^{{-1}}{self._arguments([value])}"
@@ -265,7 +265,7 @@ class Printer(LatexPrinter):
             + (r"\text{otherwise}" if case is sp.true else rf"\text{{if }} {self._print(case)}")
             for value, case in expr.args
         ]
-        return r"\begin{cases} " + r" \\[1.5ex] ".join(rows) + r" \end{cases}"
+        return r"\begin{cases} " + r" \\[2.5ex] ".join(rows) + r" \end{cases}"
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         return f"{self._print(expr.lhs)} {RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"

@@ -2,6 +2,7 @@
 
 import re
 from collections import deque
+from functools import lru_cache
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{cases\}|\\\\(?:\[[^]]*\])?|\\[A-Za-z]+|\\.|.")
 _SCRIPT = 0.84
@@ -29,6 +30,7 @@ _GLYPHS = {
 _FONTS = (r"\mathit", r"\mathrm", r"\mathcal", r"\mathtt", r"\text")
 
 
+@lru_cache(maxsize=4096)
 def width(latex: str) -> float:
     """The natural width in points, in display style."""
     return _run(deque(_TOKEN.findall(latex)), 1.0, ())

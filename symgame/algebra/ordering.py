@@ -1,10 +1,16 @@
 """The order in which a person writes terms and factors. Both printers follow it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
+from operator import itemgetter
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+
+# The functions that the paper writes with a subscript, before what they weigh: n_v g(t).
+WEIGHTS = ("n", "m")
 
 
 @dataclass(frozen=True)
@@ -12,11 +18,12 @@ class Product:
     """A product as a sign and a fraction. Nothing in it is multiplied out or cancelled."""
 
     negative: bool
-    above: list[sp.Expr]
-    below: list[sp.Expr]
+    above: Sequence[sp.Expr]
+    below: Sequence[sp.Expr]
 
 
-def terms(total: sp.Add) -> list[sp.Expr]:
+@lru_cache(maxsize=4096)
+def terms(total: sp.Add) -> Sequence[sp.Expr]:
     """The terms of a sum, with a positive one first: B - v, not -v + B."""
     if _as_typed(total):
         return list(total.args)
@@ -26,6 +33,8 @@ def terms(total: sp.Add) -> list[sp.Expr]:
             ordered.reverse()
         if not is_negative(ordered[0]):
             return list(ordered)
+    if powers := _by_symbol(total):
+        return powers
     subtracts = any(map(is_negative, total.args))
 
     def place(term: sp.Expr) -> tuple[object, ...]:
@@ -35,7 +44,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
             return (0 if subtracts else 5, is_negative(term), is_negative(term))
         if term.has(sp.Integral, sp.Sum, sp.Piecewise):
             length = 4
-        elif rest.is_Atom or (rest.is_Pow and rest.base.is_Atom):
+        elif rest.is_Atom or (rest.is_Pow and rest.base.is_Atom) or any(map(_is_price, rest.args)):
             length = 0
         else:
             length = 1 if rest.is_Function else 2
@@ -46,6 +55,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
     return [ordered.pop(lead), *ordered]
 
 
+@lru_cache(maxsize=4096)
 def product(expr: sp.Expr) -> Product:
     """Split any expression into its sign, numerator factors and denominator factors."""
     factors = list(sp.Mul.make_args(expr))
@@ -74,6 +84,25 @@ def is_negative(term: sp.Expr) -> bool:
     return bool(lead.is_Number and lead.is_extended_negative)
 
 
+def _by_symbol(total: sp.Add) -> list[sp.Expr]:
+    """A difference of polynomials, one symbol after another: B**3 - B**2 - A**3 + A**2."""
+    groups: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr]]] = {}
+    for term in total.args:
+        base, power = term.as_coeff_Mul()[1].as_base_exp()
+        if not (base.is_Atom and power.is_Integer and power > 0):
+            return []
+        groups.setdefault(base, []).append((-power, term))
+    rows = [[term for _, term in sorted(group, key=itemgetter(0))] for group in groups.values()]
+    rows.sort(key=lambda row: (row[0].is_Number, is_negative(row[0]), _name(row[0])))
+    if len(rows) == len(total.args) or is_negative(rows[0][0]):
+        return []
+    return [term for row in rows for term in row]
+
+
+def _is_price(expr: sp.Expr) -> bool:
+    return isinstance(expr, sp.Symbol) and expr.name.startswith("P_")
+
+
 def _as_typed(expr: sp.Expr) -> bool:
     """Whether a sum or product was built unevaluated, so that its order is the author's."""
     rest = list(expr.args[1:] if expr.args[0].is_Number else expr.args)
@@ -87,16 +116,17 @@ def _kind(factor: sp.Expr) -> int:
     if factor.is_Number:
         return 0
     if isinstance(base, sp.Integral | sp.Sum | sp.Piecewise):
-        return 7
+        return 9
     if base.is_Atom or isinstance(base, sp.Indexed):
-        return 1 if base.is_number else 2
+        return 1 if base.is_number else 4 if _is_price(base) else 2
     if isinstance(base, AppliedUndef):
-        return 3
+        return 3 if base.name in WEIGHTS else 5
     if base.is_Add:
-        return 6 if base.has(sp.Function) else 4
-    return 5
+        return 8 if base.has(sp.Function) else 6
+    return 7
 
 
+@lru_cache(maxsize=4096)
 def _name(expr: sp.Expr) -> tuple[object, ...]:
     """A key that ignores coefficients, so that like terms line up from formula to formula."""
     rest = expr.as_coeff_Mul()[1]

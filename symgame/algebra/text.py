@@ -53,8 +53,6 @@ def inverted(expr: sp.Expr) -> str | None:
 
 
 class _Printer(StrPrinter):
-    printmethod = "_symgame_text"
-
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         return plain_name(expr.name)
 

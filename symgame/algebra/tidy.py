@@ -139,9 +139,10 @@ def _oriented(expr: sp.Expr, setting: Setting, *, deep: bool = True) -> sp.Expr:
     sign, factors = 1, []
     for factor in sp.Mul.make_args(expr):
         base, power = factor.as_base_exp()
-        ratio = isinstance(base, sp.log) and base.args[0].as_numer_denom()[1] != 1
+        above, below = base.args[0].as_numer_denom() if isinstance(base, sp.log) else (base, 1)
+        ratio = below != 1
         if power.is_Integer and (base.is_Add or ratio) and setting.sign(base) < 0:
-            base = sp.log(1 / base.args[0]) if ratio else -base
+            base = sp.log(below / above) if ratio else -base
             sign *= -1 if power.is_odd else 1
             factor = base**power
         if deep and (base.is_Add or base.is_Mul):

@@ -136,7 +136,7 @@ class ManyQueues:
             ),
             Step(
                 "No wait is longer than with one queue. So price gaps sort the types if they "
-                "exceed the slope of the rank cost times",
+                "exceed the greatest slope of the rank cost times",
                 equal(sp.Function("y")(v), ratio * reach),
             ),
         )
