@@ -32,7 +32,20 @@ def ball_signs(value: arb) -> Signs | None:
 @lru_cache(maxsize=4096)
 def constant_sign(constant: sp.Expr) -> int | None:
     """The sign of a constant, or None if it has no real value or is too near 0 to tell."""
-    return balls.sign(constant)
+    sign = balls.sign(constant)
+    return 0 if sign is None and _is_zero_angle(constant) else sign
+
+
+def _is_zero_angle(constant: sp.Expr) -> bool:
+    """Whether a sum of arctangents and pi is 0: a tiny angle is, if it points along the axis."""
+    whole = sp.expand_mul(constant.subs(sp.pi, 4 * sp.atan(1, evaluate=False))).primitive()[1]
+    direction = sp.S.One
+    for term in sp.Add.make_args(whole):
+        turns, angle = term.as_coeff_Mul()
+        if not (isinstance(angle, sp.atan) and angle.args[0].is_Rational and abs(turns) < 1000):
+            return False
+        direction *= (1 + sp.sign(turns) * sp.I * angle.args[0]) ** abs(turns)
+    return bool(abs(enclose(whole)) < 1 and sp.im(sp.expand(direction)) == 0)
 
 
 def is_less(first: sp.Expr, second: sp.Expr) -> bool:

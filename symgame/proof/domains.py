@@ -110,7 +110,7 @@ def domain(expr: sp.Expr) -> Condition:
             cases.append(every([*earlier, holds(case), domain(value)]))
             earlier.append(holds(case, False))
         return some(cases)
-    if _is_opaque(expr) or not all(isinstance(part, sp.Expr) for part in expr.args):
+    if is_opaque(expr) or not all(isinstance(part, sp.Expr) for part in expr.args):
         return Valued(expr)
     inner = every(map(domain, expr.args))
     return FALSE if inner == FALSE else every([inner, _own_domain(expr)])
@@ -124,7 +124,7 @@ def evaluated(expr: sp.Expr) -> sp.Expr:
         # A branch that has no value must not spoil the others.
         pairs = [(sp.S.Zero if domain(v) == FALSE else evaluated(v), c) for v, c in expr.args]
         return sp.Piecewise(*pairs, evaluate=False)
-    if _is_opaque(expr):
+    if is_opaque(expr):
         return expr
     parts = [evaluated(part) if isinstance(part, sp.Expr) else part for part in expr.args]
     try:
@@ -176,7 +176,7 @@ def _signed(expr: sp.Expr, allowed: Signs) -> Condition:
     """The sign of an evaluated expression, with each Piecewise taken apart into cases."""
     piecewise = _outermost_piecewise(expr)
     if piecewise is None:
-        if not is_real_form(expr.replace(_is_opaque, lambda _: sp.Dummy())):
+        if not is_real_form(expr.replace(is_opaque, lambda _: sp.Dummy())):
             raise NoAnswerError(f"{expr} is not written in real numbers")
         return has_sign(expr, allowed)
     cases: list[Condition] = []
@@ -189,7 +189,7 @@ def _signed(expr: sp.Expr, allowed: Signs) -> Condition:
     return some(cases)
 
 
-def _is_opaque(expr: sp.Basic) -> bool:
+def is_opaque(expr: sp.Basic) -> bool:
     """Whether a term binds a variable of its own, as an integral does."""
     return isinstance(expr, sp.Integral | sp.Sum | sp.Product | sp.Derivative | sp.Subs) or any(
         isinstance(part, sp.Lambda) for part in expr.args
@@ -199,5 +199,5 @@ def _is_opaque(expr: sp.Basic) -> bool:
 def _outermost_piecewise(expr: sp.Expr) -> sp.Piecewise | None:
     if isinstance(expr, sp.Piecewise):
         return expr
-    found = () if _is_opaque(expr) else map(_outermost_piecewise, expr.args)
+    found = () if is_opaque(expr) else map(_outermost_piecewise, expr.args)
     return next((piece for piece in found if piece is not None), None)

@@ -7,6 +7,7 @@ expression has a value, given the signs that ``signs`` reports.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from math import lcm
 from typing import Any, TypeAlias
 
@@ -135,7 +136,8 @@ class _Rewriter:
             return base**exponent
         result = sp.S.One
         for inner, power in factors:
-            for term in self._terms(power * exponent):
+            total = power * exponent
+            for term in _terms(factored(total, self._signs).expr if total.has(sp.log) else total):
                 multiple, rest = term.as_coeff_Mul()
                 logarithms = [f for f in sp.Mul.make_args(rest) if isinstance(f, sp.log)]
                 if inner is sp.E and len(logarithms) == 1:
@@ -147,17 +149,6 @@ class _Rewriter:
                 else:
                     result *= self._stand_in(inner, rest) ** multiple
         return result
-
-    def _terms(self, exponent: sp.Expr) -> tuple[sp.Expr, ...]:
-        """An exponent as a sum, in which p/(p - 1) and 1/(p - 1) share a term."""
-        if exponent.has(sp.log):
-            exponent = factored(exponent, self._signs).expr
-        top, bottom = sp.fraction(sp.cancel(exponent)) if exponent.free_symbols else (exponent, 1)
-        whole = sp.S.Zero
-        if sp.S(bottom).is_Add and top.is_polynomial() and bottom.is_polynomial():
-            whole, top = sp.div(top, bottom)
-        rest = [term / bottom for term in sp.Add.make_args(sp.expand_mul(top))]
-        return tuple(term for term in (*sp.Add.make_args(whole), *rest) if term != 0)
 
     def _stand_in(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if (base, exponent) not in self._stand_ins:
@@ -204,6 +195,18 @@ class _Rewriter:
             roots.setdefault(expr, 1)
             if self._thorough and isinstance(expr, sp.sin):
                 roots.setdefault(sp.cos(expr.args[0]), 1)
+
+
+@lru_cache(maxsize=1024)
+def _terms(exponent: sp.Expr) -> tuple[sp.Expr, ...]:
+    """An exponent as a sum, in which p/(p - 1) and 1/(p - 1) share a term."""
+    top, bottom, whole = exponent, sp.S.One, sp.S.Zero
+    if any(power.exp.is_negative and power.base.is_Add for power in exponent.atoms(sp.Pow)):
+        top, bottom = sp.fraction(sp.cancel(exponent))
+        if bottom.free_symbols and top.is_polynomial() and bottom.is_polynomial():
+            whole, top = sp.div(top, bottom)
+    rest = [term / bottom for term in sp.Add.make_args(sp.expand_mul(top))]
+    return tuple(term for term in (*sp.Add.make_args(whole), *rest) if term != 0)
 
 
 def _quotient(expr: sp.Expr, powers: dict[sp.Expr, tuple[Any, int]], ring: Any) -> tuple[Any, Any]:

@@ -78,10 +78,10 @@ class Inquiry:
         if self._steps is not None:
             return self._proved(self._steps)
         remark = "Neither a proof nor a counterexample was found."
-        obstacles = list(self._search.obstacles.values())[:1]
         left = [p for p in conjuncts(self._goal) if not self._search.is_shown(self._region, p)]
         evidence = {"open": " and ".join(map(describe, left[:3]))} if left else {}
-        evidence |= {"obstacle": text for text in obstacles}
+        if self._search.obstacles:
+            evidence["obstacle"] = next(iter(self._search.obstacles.values()))
         return Verdict("unknown", "", f"{why_stopped} {remark}", evidence=evidence)
 
     def _prove(self, depth: int) -> None:

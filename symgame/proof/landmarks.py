@@ -82,6 +82,10 @@ def _isolated(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> Iterator[sp.Expr]:
             yield (value - line[1]) / line[0]
         elif expr.is_Mul and len(merged := sp.Mul.make_args(sp.powsimp(expr))) == 1:
             yield from _isolated(merged[0], x, value)
+        elif expr.is_Add and isinstance(merged := sp.logcombine(expr, force=True), sp.log):
+            cleared = sp.numer(sp.together(merged.args[0] - sp.exp(value)))
+            if linear_in(cleared, x):
+                yield from _isolated(cleared, x, sp.S.Zero)
         elif expr.is_Add and value == 0 and len(expr.args) == 2:
             ratio = sp.powsimp(expr.args[0] / expr.args[1])
             if not ratio.is_Add:

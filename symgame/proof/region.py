@@ -1,7 +1,7 @@
 """The points where the hypotheses hold: bounds on each variable, and signs that follow at once."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from math import inf
@@ -21,6 +21,7 @@ from symgame.proof.conditions import (
     Sign,
     Signs,
     Valued,
+    assume_at,
     atoms,
     conjuncts,
     every,
@@ -121,13 +122,24 @@ class Region:
         scale, kept = self.signs(product.constant), []
         for factor, power in product.factors:
             known = self.signs(factor) & (NONZERO if power < 0 else ANY)
-            if power % 2 == 0 and 0 not in known:
+            if 0 not in known and (power % 2 == 0 or atom.allowed in (ZERO, NONZERO)):
                 continue
             if known in (POSITIVE, NEGATIVE):
                 scale = times(scale, known)
             else:
                 kept.append(factor if power % 2 else factor**2)
         return has_sign(sp.Mul(*kept), times(atom.allowed, scale))
+
+    def logarithmic(self, atom: Sign) -> Condition | None:
+        """An equivalent of a comparison of two products of powers, in their logarithms."""
+        terms = sp.Add.make_args(atom.expr)
+        if len(terms) != 2 or not any(map(has_power, terms)):
+            return None
+        sign = self.signs(terms[0])
+        if {sign, self.signs(terms[1])} != {POSITIVE, NEGATIVE}:
+            return None
+        logarithms = sp.log(min(sign) * terms[0]) - sp.log(-min(sign) * terms[1])
+        return self.stripped(Sign(logarithms, times(atom.allowed, sign)))
 
     def _stated(self, expr: sp.Expr) -> Signs:
         if expr.is_number:
@@ -169,6 +181,7 @@ class Region:
             before = dict(self._facts)
             for atom in [*stated, *self._comparisons()] if index < _PASSES - 1 else ():
                 self._learn(atom if _is_linear(atom.expr) else self.stripped(atom))
+                self._learn(self.logarithmic(atom) or atom)
             unread = {
                 e: s for e, s in self._facts.items() if before.get(e) != s or not _is_linear(e)
             }
@@ -245,6 +258,11 @@ def is_algebraic(atom: Atom) -> bool:
     )
 
 
+def has_power(term: sp.Expr) -> bool:
+    """Whether a factor of ``term`` has a variable in its exponent."""
+    return any(factor.as_base_exp()[1].free_symbols for factor in sp.Mul.make_args(term))
+
+
 def _is_linear(expr: sp.Expr) -> bool:
     terms = sp.Add.make_args(expr)
     return all(term.is_number or term.as_coeff_Mul()[1].is_Symbol for term in terms)
@@ -254,6 +272,14 @@ def _primitive(expr: sp.Expr) -> tuple[sp.Expr, Signs]:
     """One representative of all the rational multiples of ``expr``, and the multiple's sign."""
     key = expr.primitive()[1]
     return (-key, NEGATIVE) if key.could_extract_minus_sign() else (key, POSITIVE)
+
+
+def region_at(region: Region, values: Mapping[sp.Expr, sp.Expr]) -> Region:
+    """The region with values put in, and its hypotheses cleared of factors of known sign."""
+    parts = conjuncts(assume_at(region.condition, values))
+    tangled = [p for p in parts if isinstance(p, Sign) and not _is_linear(p.expr)]
+    plain = region_of(part for part in parts if part not in tangled)
+    return region_of([plain.condition, *map(plain.stripped, tangled)])
 
 
 def region_of(hypotheses: Iterable[Condition]) -> Region:

@@ -1,4 +1,4 @@
-"""Exact points of a region. They guide the search and suggest counterexamples; they prove nothing."""
+"""Exact points of a region, to guide the search and suggest counterexamples."""
 
 import random
 from collections.abc import Iterator, Sequence

@@ -43,7 +43,9 @@ class Search:
         self._failed_at: dict[Task, int] = {}
         self._samples: dict[tuple[Region, frozenset[sp.Symbol]], list[Point]] = {}
         self._shown: set[Task] = set()
+        self._handed_on: set[tuple[Task, int]] = set()
         self._spent: set[object] = set()
+        self.irreducible: set[Task] = set()
         self.suspects: list[Point] = []
         self.obstacles: dict[Task, str] = {}
 
@@ -103,6 +105,10 @@ class Search:
         """Record that a goal is false, so that no other method is tried on it."""
         self._failed_at[region, goal] = _FOR_GOOD
 
+    def hand_on(self, region: Region, goal: Condition, depth: int) -> None:
+        """Record that an easier, equivalent goal was tried, so other methods need not be."""
+        self._handed_on.add(((region, goal), depth))
+
     def is_new(self, *key: object) -> bool:
         """Whether this is the first time of asking, for work that more depth would not change."""
         is_new = key not in self._spent
@@ -133,7 +139,7 @@ class Search:
             if steps is not None:
                 self._proofs[task] = steps
                 return steps
-            if self._failed_at[task] == _FOR_GOOD:
+            if self._failed_at[task] == _FOR_GOOD or (task, depth) in self._handed_on:
                 break
         return None
 

@@ -4,7 +4,7 @@ from symgame.proof.methods.arithmetic import by_arithmetic
 from symgame.proof.methods.boxes import by_boxes
 from symgame.proof.methods.calculus import by_concavity, by_monotonicity
 from symgame.proof.methods.cases import by_alternative, by_boundary, by_cases, by_factors
-from symgame.proof.methods.logarithms import by_exponentials, by_logarithms
+from symgame.proof.methods.logarithms import by_exponentials, by_logarithms, by_powers
 from symgame.proof.methods.one_variable import by_series
 from symgame.proof.methods.simplify import by_cancelling, by_equation, by_identity, by_samples
 from symgame.proof.methods.substitution import by_substitution
@@ -18,6 +18,7 @@ DIRECT: tuple[Method, ...] = (
     by_identity,
     by_series,
     by_substitution,
+    by_powers,
     by_exponentials,
     by_arithmetic,
 )

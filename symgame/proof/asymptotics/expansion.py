@@ -69,7 +69,7 @@ class Behaviour:
 def behaviour(expr: sp.Expr, approach: Approach) -> Behaviour | None:
     def read(expander: _Expander, series: Series) -> Behaviour:
         leading = None
-        if series.terms and not (series.remainder and series.remainder[0] == series.scale):
+        if series.is_led_by_a_term:
             distance = approach.direction * (approach.x - (approach.origin or 0))
             large = distance if approach.origin is None else 1 / distance
             leading = series.terms[0][1] * series.scale.at(large)
@@ -104,6 +104,8 @@ def _expand(
             reach *= 2
         except TooShort:
             lengths.pop(0)
+            # A bounded term such as sin(X) looks the same, and needs a smaller neighbourhood.
+            reach *= 2 if approach.origin is None else 1
         except Unsupported:
             break
     return None
@@ -224,6 +226,8 @@ class _Expander(Arithmetic):
         """``c`` and ``s`` such that ``a`` is c*(1 + s) times its scale."""
         if not a.terms:
             raise Unsupported if a.is_zero else TooShort
+        if not a.is_led_by_a_term:
+            self.sign(a)
         lead = a.terms[0][1]
         return lead, self.times(Series(a.terms[1:], a.remainder), 1 / lead, a.scale**-1)
 

@@ -1,4 +1,4 @@
-"""Orders of growth as X goes to infinity: products of exp(c X^k L^j), X^a and L^b, for L = log X."""
+"""Orders of growth for large X: products of exp(c X^k L^j), X^a and L^b, for L = log X."""
 
 from functools import lru_cache
 from typing import TypeAlias

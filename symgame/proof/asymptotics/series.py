@@ -1,4 +1,4 @@
-"""Finite sums of scales with exact coefficients, and a remainder that is enclosed for all large X."""
+"""Sums of scales with exact coefficients, and a remainder that is enclosed for all large X."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -26,6 +26,10 @@ class Series:
     @property
     def is_zero(self) -> bool:
         return not self.terms and self.remainder is None
+
+    @property
+    def is_led_by_a_term(self) -> bool:
+        return bool(self.terms) and not (self.remainder and self.remainder[0] == self.scale)
 
     @property
     def scale(self) -> Scale:
@@ -108,7 +112,7 @@ class Arithmetic:
         size = self.over(a, a.scale)
         if size > 0 or size < 0:
             return 1 if size > 0 else -1
-        raise TooFar if a.terms else TooShort
+        raise TooFar if a.is_led_by_a_term else TooShort
 
     def split(self, a: Series) -> tuple[Series, sp.Expr, Series]:
         """The terms that grow, the constant term, and the rest, which is bounded."""

@@ -24,12 +24,14 @@ from symgame.proof.ranges import REALS, Box, Range, as_ball, range_of
 from symgame.proof.region import Region
 from symgame.proof.search import Search, Steps
 
-_MOST_BOXES = {1: 60, 3: 600, 5: 6000}
+_MOST_BOXES = {2: 150, 3: 600, 5: 6000}
 
 
 def by_boxes(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
     symbols = variables(goal)
     if not 2 <= len(symbols) <= 4 or depth not in _MOST_BOXES:
+        return None
+    if not all(seems_at(goal, point) for point in search.samples(region, symbols)):
         return None
     whole = some([*map(negate, region.about(symbols)), goal])
     boxes: deque[Box] = deque([{x: region.box.get(x, REALS) for x in symbols}])

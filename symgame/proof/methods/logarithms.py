@@ -11,15 +11,26 @@ from symgame.proof.conditions import (
     has_sign,
     times,
 )
-from symgame.proof.region import Region
+from symgame.proof.region import Region, has_power
 from symgame.proof.search import Search, Steps
+
+
+def by_powers(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
+    """Compare two products of powers through their logarithms."""
+    if not isinstance(goal, Sign) or len(goal.expr.free_symbols) < 2:
+        return None
+    compared = region.logarithmic(goal)
+    steps = None if compared is None else search.show(region, compared, depth)
+    if compared is None or steps is None:
+        return None
+    return [f"Taking logarithms, {describe(goal)} becomes {describe(compared)}.", *steps]
 
 
 def by_logarithms(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
     """Compare a power with the other terms through their logarithms."""
     if not isinstance(goal, Sign) or not goal.expr.is_Add:
         return None
-    powers = [term for term in goal.expr.args if any(map(_is_power, sp.Mul.make_args(term)))]
+    powers = [term for term in goal.expr.args if has_power(term)]
     for term in sorted(powers, key=sp.count_ops, reverse=True)[:2]:
         sign = region.signs(term)
         if sign not in (POSITIVE, NEGATIVE):
@@ -29,9 +40,7 @@ def by_logarithms(search: Search, region: Region, goal: Condition, depth: int) -
             continue
         logarithms = region.product(sp.log(left) - sp.log(right)).expr
         compared = has_sign(logarithms, times(goal.allowed, sign))
-        steps = search.show_all(
-            [(region, has_sign(right, POSITIVE)), (region, compared)], depth - 1
-        )
+        steps = search.show_all([(region, has_sign(right, POSITIVE)), (region, compared)], depth)
         if steps is not None:
             return [f"Taking logarithms, {describe(goal)} becomes {describe(compared)}.", *steps]
     return None
@@ -52,9 +61,3 @@ def by_exponentials(search: Search, region: Region, goal: Condition, depth: int)
     if steps is None:
         return None
     return [f"Since log increases, {describe(goal)} becomes {describe(compared)}.", *steps]
-
-
-def _is_power(factor: sp.Expr) -> bool:
-    return bool(
-        (factor.is_Pow or isinstance(factor, sp.exp)) and factor.as_base_exp()[1].free_symbols
-    )

@@ -27,10 +27,10 @@ def by_series(search: Search, region: Region, goal: Condition, depth: int) -> St
     line = region if region.variables == [x] else region_of(region.about([x]))
     steps = [f"Consider {describe(goal)} as {x} varies."] if variables(goal) else []
     turns = _period(goal, x)
-    if turns and not (x in line.box and line.box[x].is_bounded):
-        if search.is_plausible(circle := _one_period(x, turns), goal):
-            line = circle
-            steps.append(f"It has period {2 * turns * sp.pi}, so one period is enough.")
+    is_bounded = x in line.box and line.box[x].is_bounded
+    if turns and not is_bounded and search.is_plausible(_one_period(x, turns), goal):
+        line = _one_period(x, turns)
+        steps.append(f"It has period {2 * turns * sp.pi}, so one period is enough.")
     cells = _MOST_CELLS[min(depth, len(_MOST_CELLS) - 1)]
     if not search.is_new(by_series, line, goal, cells):
         return search.recall(line, goal)

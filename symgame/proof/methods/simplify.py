@@ -10,12 +10,11 @@ from symgame.proof.conditions import (
     ZERO,
     Condition,
     Sign,
-    assume_at,
     describe,
     goal_at,
     variables,
 )
-from symgame.proof.region import Region, linear_in, region_of
+from symgame.proof.region import Region, linear_in, region_at
 from symgame.proof.search import Search, Steps
 
 
@@ -25,7 +24,8 @@ def by_equation(search: Search, region: Region, goal: Condition, depth: int) -> 
     if solved is None:
         return None
     values = dict([solved])
-    reduced = region_of([assume_at(region.condition, values)])
+    reduced = region_at(region, values)
+    search.hand_on(region, goal, depth)
     steps = search.show(reduced, goal_at(goal, values), depth)
     return None if steps is None else [f"Put {solved[0]} = {solved[1]}.", *steps]
 

@@ -1,36 +1,44 @@
 """Changes of variable that leave fewer variables, such as t = B/v."""
 
 from collections.abc import Iterator
-from itertools import count, permutations
+from itertools import combinations, count
 
 import sympy as sp
 
-from symgame.proof.conditions import Condition, Sign, assume_at, describe, goal_at, variables
-from symgame.proof.region import Region, linear_in, region_of
+from symgame.proof.conditions import Condition, Sign, describe, goal_at, variables
+from symgame.proof.domains import is_opaque
+from symgame.proof.region import Region, linear_in, region_at
 from symgame.proof.search import Search, Steps
 
 # For each old variable that goes: the new one, its definition, and the old one in its terms.
 Change = dict[sp.Symbol, tuple[sp.Symbol, sp.Expr, sp.Expr]]
 
+# From this depth on, the goal is also tried in its old variables.
+_PATIENT_DEPTH = 4
+
 
 def by_substitution(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
-    if not isinstance(goal, Sign) or len(variables(goal)) < 2:
+    if not isinstance(goal, Sign) or len(variables(goal)) < 2 or goal.expr.find(is_opaque):
         return None
-    tried = 0
+    if (region, goal) in search.irreducible:
+        return None
+    search.irreducible.add((region, goal))
     for change in _changes(region, goal):
         values = {x: old for x, (_, _, old) in change.items()}
         changed = goal_at(goal, values)
-        if not isinstance(changed, Sign) or not search.is_new(region, goal, changed, depth):
+        if not isinstance(changed, Sign):
             continue
-        renamed = region_of([assume_at(region.condition, values)])
-        simpler = renamed.stripped(changed)
+        renamed = region_at(region, values)
+        simpler = renamed.stripped(changed, thorough=changed.expr.has(sp.sinh, sp.cosh, sp.tanh))
         if len(variables(simpler)) >= len(variables(goal)):
             continue
+        search.irreducible.discard((region, goal))
         steps = search.show(renamed, simpler, depth)
         if steps is not None:
             names = " and ".join(f"{new} = {meaning}" for new, meaning, _ in change.values())
             return [f"With {names}, {describe(goal)} becomes {describe(simpler)}.", *steps]
-        if (tried := tried + 1) == 2:
+        if depth < _PATIENT_DEPTH:
+            search.hand_on(region, goal, depth)
             break
     return None
 
@@ -43,8 +51,10 @@ def _changes(region: Region, goal: Sign) -> Iterator[Change]:
     t = fresh[0]
     terms = goal.expr.atoms(sp.Function, sp.Pow)
     inner = {a for term in terms for a in term.args if len(a.free_symbols) > 1}
-    pairs = list(permutations(symbols, 2)) if len(symbols) <= 3 else []
-    guesses = [u for x, y in pairs for u in (x / y, x * y, x - y, x + y)]
+    guesses = []
+    for x, y in combinations(symbols, 2) if len(symbols) <= 3 else ():
+        guesses += [x / y if 0 not in region.signs(y) else y / x, x * y]
+        guesses += [x - y] if goal.expr.has(sp.exp, sp.sinh, sp.cosh, sp.tanh) else []
     for u in dict.fromkeys([*sorted(inner, key=lambda u: (sp.count_ops(u), str(u))), *guesses]):
         if not u.free_symbols <= set(symbols) or (u not in inner and not _has_value(u, region)):
             continue
