@@ -74,11 +74,15 @@ def _attempt(
 
 
 def _by_hand(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    return sp.integrate(integrand, x, manual=True)
+    from sympy.integrals.manualintegrate import manualintegrate
+
+    return manualintegrate(integrand, x)
 
 
 def _by_algorithm(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    return sp.integrate(integrand, x, conds="none")
+    # Meijer G functions give forms that cannot be evaluated, from a table that a budget could
+    # leave half built for the rest of the user's session.
+    return sp.integrate(integrand, x, conds="none", meijerg=False, manual=False)
 
 
 def _rule(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:

@@ -18,13 +18,15 @@ class Pieces:
 
 
 def as_cases(expr: sp.Expr) -> sp.Expr:
-    """Abs, Min and Max as Piecewise, whose derivative needs no step function."""
-    return expr.replace(
-        lambda node: isinstance(node, sp.Abs),
-        lambda node: sp.Piecewise((node.args[0], node.args[0] >= 0), (-node.args[0], True)),
-    ).replace(
-        lambda node: isinstance(node, sp.Min | sp.Max), lambda node: node.rewrite(sp.Piecewise)
-    )
+    """Abs, sign, Min and Max as Piecewise, whose derivative needs no step function."""
+
+    def cases(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, sp.Min | sp.Max):
+            return node.rewrite(sp.Piecewise)
+        size = node.args[0] if isinstance(node, sp.Abs) else sp.S.One
+        return sp.Piecewise((size, node.args[0] >= 0), (-size, True))
+
+    return expr.replace(lambda node: isinstance(node, sp.Abs | sp.sign | sp.Min | sp.Max), cases)
 
 
 def split(

@@ -78,12 +78,16 @@ class Integrator:
             pieces, conditions = self._pieces(moving, x, *ends)
             conditions = [*conditions, *(case for piece in pieces for case in piece.conditions)]
             closed = self._difference(pieces, x, low, high, conditions)
-        except _Kept as reason:
-            note = f"An integral is left as it stands, and is evaluated numerically: {reason}."
-            return Checked(constant * sp.Integral(moving, (x, low, high)), notes=(note,))
-        return Checked(
-            constant * closed, tuple(c for c in dict.fromkeys(conditions) if c is not sp.true)
-        )
+        except _Kept as kept:
+            reason = str(kept)
+        except (NotReal, ArithmeticError, TypeError, ValueError, NotImplementedError):
+            # SymPy could not compare or rewrite some part. The Integral itself is always right.
+            reason = _NOT_FOUND
+        else:
+            stated = (case for case in dict.fromkeys(conditions) if case is not sp.true)
+            return Checked(constant * closed, tuple(stated))
+        note = f"An integral is left as it stands, and is evaluated numerically: {reason}."
+        return Checked(constant * sp.Integral(moving, (x, low, high)), notes=(note,))
 
     def _pieces(
         self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr

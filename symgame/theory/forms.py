@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
+from itertools import chain
 from typing import Any
 
 import sympy as sp
 
 from symgame.algebra.checks import NOT_FINITE
-from symgame.algebra.display import Block, Displayed, Heading
-from symgame.algebra.formula import Formula
+from symgame.algebra.display import Block, Displayed, Heading, Paragraph
+from symgame.algebra.formula import Formula, Step, Steps
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.progress import progress
+from symgame.algebra.text import text
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
 from symgame.theory.notation import Notation
@@ -86,7 +88,11 @@ class Forms(Displayed):
 
     def formulas(self) -> dict[str, Formula]:
         """Each formula that this game has, by name, in reading order."""
-        return {name: found for _, section in self._sections() for name, found in section.items()}
+        found = {}
+        for name in chain(*self._sections().values()):
+            with suppress(NoAnswerError):
+                found[name] = self._formula(name)
+        return found
 
     def substitute(self) -> "Forms":
         """The same formulas with the game's values put in."""
@@ -96,7 +102,7 @@ class Forms(Displayed):
         """Each formula in an ``equation`` environment, under a comment that names it."""
         return "\n\n".join(
             f"% {formula.title}\n\\begin{{equation}}\n{formula.latex()}\n\\end{{equation}}"
-            + "".join(f"\n% Holds where {case}" for case in formula.to_dict()["conditions"])
+            + "".join(f"\n% Holds where {text(case)}" for case in formula.conditions)
             for formula in self.formulas().values()
         )
 
@@ -104,22 +110,24 @@ class Forms(Displayed):
         return {name: formula.to_dict() for name, formula in self.formulas().items()}
 
     def _blocks(self, steps: bool = False) -> Iterator[Block]:
-        for title, section in self._sections():
+        # Formulas share their first steps and their notes: each is shown once.
+        shown: set[Step | str] = set()
+        formulas = self.formulas()
+        for title, names in self._sections().items():
             yield Heading(title)
-            for formula in section.values():
-                yield from formula._blocks(steps)
+            for formula in (formulas[name] for name in names if name in formulas):
+                yield from replace(
+                    formula,
+                    steps=Steps(step for step in formula.steps if step not in shown),
+                    _notes=tuple(note for note in formula._notes if note not in shown),
+                )._blocks(steps)
+                shown.update(formula.steps, formula._notes)
+            if missing := [name for name in names if name not in formulas]:
+                yield Paragraph(f"With no finite value in this game: {', '.join(missing)}.")
 
-    def _sections(self) -> Iterator[tuple[str, dict[str, Formula]]]:
-        for title, names in _SECTIONS.items():
-            if ("u" in names and not self._letters.money_direction) or (
-                "cdf" in names and self.game is None
-            ):
-                continue
-            section = {}
-            for name in names:
-                with suppress(NoAnswerError):
-                    section[name] = self._formula(name)
-            yield title, section
+    def _sections(self) -> dict[str, tuple[str, ...]]:
+        absent = {"Types": self.game is None, "Several queues": not self._letters.money_direction}
+        return {title: names for title, names in _SECTIONS.items() if not absent.get(title)}
 
     def _formula(self, name: str) -> Formula:
         """A field. A constant money weight counts as decreasing here, and a missing one as 0."""

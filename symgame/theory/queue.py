@@ -131,6 +131,7 @@ class Queue:
             return sp.Piecewise((keen, v < low), (own, v < high), (reluctant, True))
         return sp.Piecewise((reluctant, v <= low), (own, v <= high), (keen, True))
 
+    @cached_property
     def condition_steps(self) -> list[Step]:
         v, t = self.letters.v, self.letters.t
         words = (
@@ -148,10 +149,12 @@ class Queue:
             ),
         ]
 
+    @cached_property
     def ode_steps(self) -> list[Step]:
         side = "lower" if self.letters.time_direction > 0 else "higher"
         change = sp.Derivative(g(self.time), self.letters.v)
         return [
+            *self.condition_steps,
             Step(f"The {side} types mind waiting less, so they are the ones ahead:", self.ordering),
             Step("Differentiate this in `v`:", self.ordering_slope),
             Step(
@@ -160,8 +163,10 @@ class Queue:
             ),
         ]
 
+    @cached_property
     def integration_steps(self) -> list[Step]:
         return [
+            *self.ode_steps,
             Step(
                 "The last to come gains nothing by waiting, which is the boundary condition:",
                 equal(g(self.named("T")(self.last)), sp.S.Zero),

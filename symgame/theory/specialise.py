@@ -46,8 +46,8 @@ class Specialiser:
         expr = substituted(done.expr, fixed)
         if tidied:
             expr = tidy(expr, self.setting.fixing(fixed))
-        if expr.is_Mul and sp.oo in expr.args:
-            # What multiplies a divergent integral here is a positive constant.
+        if not general.args and {sp.oo, -sp.oo} & set(sp.Mul.make_args(expr)):
+            # A payment is never negative, whatever the signs of its other factors.
             expr = sp.oo
         formula = replace(
             general,

@@ -38,23 +38,23 @@ class OneQueue:
         return Formula(G(self.v), (self.v,), "Distribution of types", G(self.v))
 
     def first_order_condition(self) -> Formula:
-        return _relation("First-order condition", (self.v,), *self.only.condition_steps())
+        return _relation("First-order condition", (self.v,), *self.only.condition_steps)
 
     def ode(self) -> Formula:
-        return _relation("Equation for the waiting cost", (self.v,), *self.only.ode_steps())
+        return _relation("Equation for the waiting cost", (self.v,), *self.only.ode_steps)
 
     def waiting_cost(self) -> Formula:
-        return _result("Waiting cost with one queue", (self.v,), *self.only.integration_steps())
+        return _result("Waiting cost with one queue", (self.v,), *self.only.integration_steps)
 
     def arrival_time(self) -> Formula:
         time = equal(self.only.time, self.only.inverse(self.only.waiting_cost(self.v)))
         step = Step("The waiting cost `g` increases, so it can be inverted:", time)
-        return _result("Arrival time with one queue", (self.v,), step)
+        return _result("Arrival time with one queue", (self.v,), *self.only.integration_steps, step)
 
     def cost(self) -> Formula:
         paid = equal(sp.Function("c")(self.v), self.only.best_cost(self.v, self.v))
         step = Step("Put that arrival time, and the rank it brings, into the cost:", paid)
-        return _result("Cost with one queue", (self.v,), step)
+        return _result("Cost with one queue", (self.v,), *self.only.integration_steps, step)
 
     @cached_property
     def _payment(self) -> sp.Expr:
@@ -65,6 +65,7 @@ class OneQueue:
         return _result(
             "Grade bought from a continuum",
             (self.v,),
+            *self.only.integration_steps,
             Step(
                 "Let a grade `w` from 0 to 1 be sold at an increasing price `P`, which weighs "
                 "`n_v`. This is the one-queue game with `P` in place of `g`, so",
@@ -86,6 +87,7 @@ class OneQueue:
         return _result(
             "Revenue per customer from a continuum of grades",
             (),
+            *self.grade().steps,
             Step("Revenue per customer is the mean price paid:", equal(revenue, mean)),
             Step(
                 "Put in each type's payment. The price function drops out, so revenue does not "
@@ -100,6 +102,7 @@ class OneQueue:
         return _result(
             "Least top price that a continuum of grades needs",
             (),
+            *self.grade().steps,
             Step(
                 "Every type's grade exists only if the top price covers the largest payment:",
                 sp.Ge(sp.Symbol("P_max"), least, evaluate=False),
@@ -129,6 +132,7 @@ class ManyQueues:
         return _result(
             "The function y of assumptions A1 and A2",
             (v,),
+            *self.queue.integration_steps,
             Step(
                 "By the first-order condition, the cost of queue `l` changes with the type only "
                 "through the two weights:",
@@ -154,9 +158,7 @@ class ManyQueues:
         return _result(
             "Waiting cost in queue l",
             (self.v, *self.pair),
-            *queue.condition_steps(),
-            *queue.ode_steps(),
-            *queue.integration_steps(),
+            *queue.integration_steps,
             Step(
                 "A type from another queue would come with the first if it minds waiting less "
                 "than these do, and would not wait if it minds more:",
@@ -167,7 +169,9 @@ class ManyQueues:
     def queue_arrival_time(self) -> Formula:
         times = self.queue.by_type(*map(self.queue.inverse, self._waits()))
         step = Step("Invert `g` in each case:", equal(self.queue.time, times))
-        return _result("Arrival time in queue l", (self.v, *self.pair), step)
+        return _result(
+            "Arrival time in queue l", (self.v, *self.pair), *self.queue_waiting_cost().steps, step
+        )
 
     def joining_cost(self) -> Formula:
         queue, v = self.queue, self.v
@@ -182,7 +186,8 @@ class ManyQueues:
             "Put each type's arrival time, and the rank it brings, into the cost:",
             equal(queue.named("c")(v), cost),
         )
-        return _result("Cost of joining queue l", (v, *self.pair, queue.price), step)
+        args = (v, *self.pair, queue.price)
+        return _result("Cost of joining queue l", args, *self.queue_waiting_cost().steps, step)
 
     def _gathered(self, expr: sp.Expr) -> sp.Expr:
         return gather(expr, self.letters.N)
@@ -209,6 +214,7 @@ class ManyQueues:
         return _relation(
             "Threshold relation",
             self._all,
+            *self.queue.integration_steps,
             Step("In queue `l`, the threshold type `v_l` pays", self._costs[0]),
             Step("In the next cheaper queue it pays", self._costs[1]),
             Step(
@@ -221,7 +227,7 @@ class ManyQueues:
         payment, saving = self._payment_and_saving
         difference = equal(self._costs[0].lhs - self._costs[1].lhs, payment - saving)
         step = Step("The thresholds are the zeros of the difference:", difference)
-        return _result("Threshold residual", self._all, step)
+        return _result("Threshold residual", self._all, *self.threshold_relation().steps, step)
 
     @cached_property
     def _gap(self) -> sp.Eq:
@@ -231,7 +237,7 @@ class ManyQueues:
 
     def price_gap(self) -> Formula:
         step = Step("Solve the threshold relation for the prices:", self._gap)
-        return _result("Price gap", self.letters.thresholds, step)
+        return _result("Price gap", self.letters.thresholds, *self.threshold_relation().steps, step)
 
     @cached_property
     def stage_terms(self) -> tuple[sp.Expr, sp.Expr]:
@@ -259,6 +265,7 @@ class ManyQueues:
         formula = _result(
             "Stage revenue",
             self.pair,
+            *self.price_gap().steps,
             Step("Revenue per customer is", equal(revenue, sp.Sum(paid, queues))),
             Step(
                 "Sum by parts: each price gap is paid by everyone beyond its threshold.",

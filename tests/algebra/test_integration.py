@@ -113,7 +113,7 @@ def test_a_search_that_runs_out_of_time(monkeypatch):
 
     monkeypatch.setattr(sp, "integrate", for_ever)
     monkeypatch.setattr(antiderivatives, "SECONDS", 0.1)
-    result, closed = integrate(sp.sin(x + 17) / (x + 19), 2)
+    result, closed = integrate((x + 17) ** x, 2)
     assert isinstance(closed, sp.Integral)
     assert "time" in result.notes[0]
 

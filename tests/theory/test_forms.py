@@ -242,6 +242,20 @@ def test_fields_that_need_a_money_weight(weight):
     assert "y" not in forms.to_dict()
 
 
+def test_an_infinite_wait_is_reported():
+    forms = sg.derive(game(rank="-log(1 - F)", money_weight=None))
+    with pytest.raises(sg.NoAnswerError, match="no finite value"):
+        forms.arrival_time.latex()
+    assert "no finite value in this game: waiting_cost" in repr(forms)
+
+
+def test_steps_start_from_the_cost_and_a_derivation_shows_each_once():
+    forms = sg.derive(rank="linear")
+    assert forms.arrival_time.steps[:2] == forms.first_order_condition.steps
+    shown = [block.math.latex for block in forms._blocks(steps=True) if hasattr(block, "math")]
+    assert len(shown) == len(set(shown))
+
+
 def test_only_what_is_asked_for_is_derived():
     forms = sg.derive(game(customers=11))
     assert forms.y is sg.derive(game(customers=11)).y
