@@ -16,12 +16,13 @@ from symgame.proof.conditions import NONNEGATIVE, NONZERO, POSITIVE, Signs
 from symgame.proof.domains import RESTRICTED
 
 _NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I, sympy.AccumBounds)
+_GAMMAS = (sympy.gamma, sympy.factorial)
 _NOT_FORMULAS = (AppliedUndef, sympy.Derivative, sympy.Sum, sympy.Product, sympy.DiracDelta)
 
 
 def check_size(expr: sympy.Expr, where: Stretch) -> None:
     """Refuse a tower such as 9^9^9^v before anything tries to work it out."""
-    for node in expr.atoms(*_NOT_FORMULAS, sympy.Limit, sympy.Indexed):
+    for node in expr.atoms(*_NOT_FORMULAS, sympy.Limit, sympy.Indexed, sympy.Lambda):
         raise InputError(f"{quoted(node)} is not a formula that symgame can use. Write it out.")
     ends = [end for end in (where.low, where.high) if not end.is_infinite]
     for node in expr.atoms(sympy.Pow, sympy.exp, sympy.gamma, sympy.factorial, sympy.binomial):
@@ -43,6 +44,10 @@ def check_defined(piece: Piece, subject: str, claims: Claims) -> None:
             place = None if point is None else where.at(point)
         else:
             place = _zero(inner, where, need, claims)
+        # These have a value at some negative numbers, but on no stretch that we could use.
+        patchy = isinstance(node, _GAMMAS) or (node.is_Pow and node.exp.has(where.x))
+        if place and patchy:
+            raise InputError(f"{written(node)} needs {written(inner)} > 0, which fails at {place}")
         if place:
             raise InputError(f"{subject} has no real value at {place}, because of {written(node)}")
 
@@ -79,5 +84,5 @@ def _restrictions(expr: sympy.Basic) -> Iterator[tuple[sympy.Expr, sympy.Expr, S
         yield expr, inner(expr.args[0]), allowed
     elif isinstance(expr, sympy.Ei):
         yield expr, expr.args[0], NONZERO
-    elif isinstance(expr, sympy.gamma | sympy.factorial):
+    elif isinstance(expr, _GAMMAS):
         yield expr, expr.args[0] + int(isinstance(expr, sympy.factorial)), POSITIVE

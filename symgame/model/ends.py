@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy
 
-from symgame.algebra.bounded import REJECTIONS
+from symgame.algebra.bounded import REJECTIONS, substitute
 from symgame.algebra.budget import OutOfTime, within
 from symgame.errors import SymgameError
 from symgame.model.signs import sign
@@ -24,7 +24,7 @@ def limit(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) -> sy
 def value_at(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr) -> sympy.Expr | None:
     """The finite value at a point, or None if putting the point in gives none."""
     try:
-        value = expr.xreplace({x: point})
+        value = substitute(expr, {x: point})
     except REJECTIONS:
         return None
     vague = any(power.base == 0 for power in value.atoms(sympy.Pow))
@@ -56,7 +56,7 @@ def _leading(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) ->
     if near.free_symbols == {_GAP}:
         with suppress(OutOfTime, SymgameError):
             found = within(_LIMIT_SECONDS, lambda: behaviour(near, Approach(_GAP, sympy.S.Zero, 1)))
-    return near if found is None or found.leading is None else found.leading
+    return near if found is None or found.leading is None else sympy.expand_log(found.leading)
 
 
 @lru_cache(maxsize=256)

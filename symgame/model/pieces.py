@@ -164,7 +164,7 @@ def _roots(
 def _levels(arg: sympy.Expr, where: Stretch) -> list[tuple[Stretch, sympy.Expr]]:
     """The stretches on which a linear ``arg`` has one whole part, each with that part."""
     slope, start = arg.diff(where.x), arg.xreplace({where.x: sympy.S.Zero})
-    if (slope.free_symbols | start.free_symbols | where.symbols) or where.high.is_infinite:
+    if slope.free_symbols | start.free_symbols | where.symbols:
         return []
     least, most = sorted(start + slope * end for end in (where.low, where.high))
     if most - least > MAX_PIECES:

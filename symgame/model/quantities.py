@@ -40,6 +40,8 @@ class Quantities:
 
     def formula(self, source: Any, variable: str | None) -> sympy.Expr:
         """Read a formula in one of v, t and F, or in none of them."""
+        if variable and isinstance(source, sympy.Lambda) and len(source.variables) == 1:
+            source = source(self.symbols[variable])
         expr = parse(source, self.symbols, strict=True)
         for name, meaning in VARIABLES.items():
             if name != variable and self.symbols[name] in expr.free_symbols:

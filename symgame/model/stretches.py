@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import sympy
 
+from symgame.algebra.bounded import substitute
 from symgame.algebra.budget import OutOfTime, within
 from symgame.model.signs import shown, sign
 
@@ -40,7 +41,7 @@ class Stretch(NamedTuple):
     def sample_signs(self, expr: sympy.Expr) -> Iterator[tuple[sympy.Expr, int]]:
         """The sample points at which ``expr`` is certainly not zero, each with the sign there."""
         if expr.free_symbols - {self.x} or self.symbols:
-            signs = (sign(expr.xreplace({self.x: point})) for point in self.samples())
+            signs = (sign(substitute(expr, {self.x: point})) for point in self.samples())
         else:
             signs = map(_sign_function(expr, self.x), self.samples())
         return ((point, s) for point, s in zip(self.samples(), signs, strict=True) if s)

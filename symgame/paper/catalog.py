@@ -29,10 +29,19 @@ def example(name: str) -> "Game":
     """
     from symgame.model.file import load
 
+    return load(_path(name))
+
+
+def source(name: str) -> str:
+    """The model file of a built-in example, to start one's own from."""
+    return _path(name).read_text("utf-8")
+
+
+def _path(name: str) -> Path:
     wanted = name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
     if wanted not in names():
         raise InputError(
             f"there is no example named {quoted(name)}.{suggestion(wanted, names())} The examples "
             f"are {', '.join(names())}."
         )
-    return load(_MODELS / f"{wanted}.toml")
+    return _MODELS / f"{wanted}.toml"

@@ -27,6 +27,7 @@ def game(**changes):
         ("time_weight", "5 + log(v - 0.001)", "no real value at v = "),
         ("time_weight", "v*log(B/A)", "no real value"),
         ("time_weight", "1/sqrt(|v - 1|)", "infinite at v = 1"),
+        ("time_weight", "v + (-2)^v", "needs -2 > 0"),
         ("money_weight", "3.999999 - v", "must be positive"),
         ("money_weight", "max(0, 2 - v)", "must be positive"),
         ("money_weight", "0", "must be positive"),

@@ -4,14 +4,14 @@ import sys
 import pytest
 
 from symgame import InputError, example, load
-from symgame.paper.catalog import names
+from symgame.paper.catalog import names, source
 from tests.known import CASES
 
 
 @pytest.mark.parametrize("name", names())
 def test_each_example_is_proved_sound_and_documented(name):
     game = example(name)
-    assert game.title
+    assert f'title = "{game.title}"' in source(name)
     assert (game.caveats, game.unvalued) == ((), ())
     assert f"``{name}``" in example.__doc__
 
