@@ -56,12 +56,12 @@ class Inverse(sp.Function):
         return rf"\left({text}\right)^{{{exp}}}" if exp else text
 
     def _eval_evalf(self, prec: int) -> Any:
-        from symgame.algebra.to_mpmath import to_mpmath
-        from symgame.errors import SymgameError
+        from symgame.algebra.evaluation.constants import accurate, attempts
+        from symgame.algebra.evaluation.kernel import constant
+        from symgame.algebra.evaluation.numbers import to_mpf
 
-        if self.free_symbols:
-            return None
-        try:
-            return sp.Float(to_mpmath(self, (), prec // 3 + 2)(), precision=prec)
-        except SymgameError:
-            return None
+        # Balls alone: algebra on this number would ask for its value again.
+        for value in () if self.free_symbols else attempts(constant(self), prec + 32, 4096 + prec):
+            if accurate(value, prec):
+                return sp.Float(to_mpf(value, prec), precision=prec)
+        return None

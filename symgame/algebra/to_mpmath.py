@@ -42,7 +42,7 @@ def to_mpmath(
     >>> v = sp.Symbol("v", positive=True)
     >>> y = to_mpmath(sp.log(20 / v) / (20 / v - 1), [v], 30)
     >>> y("14.5"), y(20)
-    (0.847811372699673112807046738203, 1.0)
+    (0.84781137269967327221875693563, 1.0)
     """
     scalar = Scalar(prepare(expr, args), args, domain)
     bits = math.ceil((digits + _GUARD_DIGITS) * math.log2(10))

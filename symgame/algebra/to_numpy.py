@@ -35,7 +35,7 @@ def to_numpy(
 
     def evaluate(*values: Any) -> Array:
         scalar.check_count(len(values))
-        arrays = [_read(value, str(arg)) for arg, value in zip(args, values, strict=True)]
+        arrays = [read_array(value, str(arg)) for arg, value in zip(args, values, strict=True)]
         try:
             shape = np.broadcast_shapes(*(array.shape for array in arrays))
         except ValueError:
@@ -56,7 +56,7 @@ def to_numpy(
     return evaluate
 
 
-def _read(value: Any, name: str) -> Array:
+def read_array(value: Any, name: str) -> Array:
     try:
         array = np.asarray(value)
     except ValueError:

@@ -57,7 +57,7 @@ def test_cancellation_is_mended_in_arrays_of_any_size(expr, crowd):
     hard = np.concatenate([beside(20, -1), beside(0, 1), beside(7, 1), beside(7, -1)])
     points = np.concatenate([hard, random.uniform(0, 20, 100), random.uniform(0, 20, crowd)])
     values = to_numpy(expr, [v], domain={v: (0, 20)})(points)
-    assert_close(values[:260], truth(expr, points[:260], 260 if expr.has(sp.erf) else 80))
+    assert_close(values[:260], truth(expr.rewrite(sp.erfc), points[:260]))
 
 
 @pytest.mark.parametrize(

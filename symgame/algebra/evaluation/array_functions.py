@@ -28,7 +28,7 @@ def _whole(x: Any, power: int) -> Any:
 
 
 def _piecewise(*parts: Any) -> Any:
-    result = np.float64("nan")
+    result: Any = np.float64("nan")
     for value, holds in reversed(list(zip(parts[::2], parts[1::2], strict=True))):
         result = value if holds is True else np.where(holds, value, result)
     return result
@@ -62,7 +62,7 @@ def _incomplete_gamma(name: str, regularized: str) -> Callable[..., Any]:
     return function
 
 
-_COMPARISONS = {
+_COMPARISONS: dict[str, Callable[..., Any]] = {
     "StrictLessThan": np.less,
     "LessThan": np.less_equal,
     "StrictGreaterThan": np.greater,
@@ -112,7 +112,7 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "lowergamma": _incomplete_gamma("lowergamma", "gammainc"),
     "DiracDelta": lambda x, *order: np.where(x == 0, np.nan, 0.0),
 }
-_BOUNDED = {
+_BOUNDED: dict[str, Callable[..., Any]] = {
     **_COMPARISONS,
     **_LOGIC,
     **_EXACT,

@@ -25,7 +25,8 @@ from symgame.algebra.evaluation.scalar import Scalar, float_of
 _TOLERANCE = 6e-13
 # From this many points on, it pays to find out once where plain arithmetic is safe.
 MANY = 20_000
-_BLOCK = 16384
+# A patch costs about as many exact values as this.
+_WORTHWHILE = 20
 _SCREEN_POINTS = 4096
 
 
@@ -127,7 +128,7 @@ class _Line:
         if len(x) < 4:
             return np.array([self._floats.scalar.nearest(self._point(p)) for p in x.tolist()])
         # After a large call more are likely, so leave hardly any point without a patch.
-        return self._patches(x, 2 if many and self._floats.bounded else 20)
+        return self._patches(x, 2 if many else _WORTHWHILE)
 
     def _checked(self, x: Array, many: bool = False) -> Array:
         if not self._floats.bounded:
@@ -145,25 +146,33 @@ class _Line:
             return self._checked(x)
         if not self._safe:
             self._screen(symbol, x)
-        result, doubtful = np.empty(len(x)), []
-        safe, plain, point = self._safe, self._floats.plain, self._point(None)
-        along = self._fixed.index(None)
-        for start in range(0, len(x), _BLOCK):
-            block = point[along] = x[start : start + _BLOCK]
-            result[start : start + _BLOCK] = plain(*point)[0]
-            inside = reduce(np.logical_or, [(block > a) & (block < b) for a, b in safe], False)
-            if not np.all(inside):
-                doubtful.append(start + np.flatnonzero(~np.broadcast_to(inside, block.shape)))
-        if doubtful:
-            index = np.concatenate(doubtful)
-            rest = x[index]
-            scalar.check_floats(symbol, rest.min(), rest.max())
-            result[index] = self._checked(rest, many=True)
-            if len(index) > MANY and (
-                rest.min() < self._screened[0] or rest.max() > self._screened[1]
-            ):
-                self._safe = []
+        result: Array = self._floats.plain(*self._point(x))[0]
+        if result is x or np.shape(result) != x.shape:
+            result = np.full(x.shape, result)
+        index = np.flatnonzero(self._outside(x))
+        if len(index):
+            result[index] = self._mend(symbol, x[index])
         return result
+
+    def _outside(self, x: Array) -> Any:
+        """Which points are in no safe interval. A nan is in none."""
+        if len(self._safe) == 1 and x.min() >= self._safe[0][0]:
+            return x > self._safe[0][1]
+        inside = [(x >= low) & (x <= high) for low, high in self._safe]
+        return ~reduce(np.logical_or, inside) if inside else np.ones(len(x), dtype=bool)
+
+    def _mend(self, symbol: sp.Symbol, x: Array) -> Array:
+        low, high = x.min(), x.max()
+        self._floats.scalar.check_floats(symbol, low, high)
+        unscreened = np.count_nonzero((x < self._screened[0]) | (x > self._screened[1]))
+        if unscreened > MANY // 10:
+            self._safe = []
+            return self._checked(x)
+        values = self._patches.known(x, _WORTHWHILE)
+        missing = np.flatnonzero(np.isnan(values))
+        if len(missing):
+            values[missing] = self._checked(x[missing], many=True)
+        return values
 
     def _screen(self, symbol: sp.Symbol, x: Array) -> None:
         """Find the intervals on which plain arithmetic is accurate, from a grid of error bounds.
@@ -172,6 +181,7 @@ class _Line:
         """
         low, high = x.min(), x.max()
         self._floats.scalar.check_floats(symbol, low, high)
+        low, high = min(low, self._screened[0]), max(high, self._screened[1])
         edges = sorted({low, high, *(p for p in self._breaks if low < p < high)})
         depths = 2.0 ** -np.arange(8, 54, 0.25)
         grids = [np.linspace(low, high, _SCREEN_POINTS)]

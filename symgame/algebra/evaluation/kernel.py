@@ -7,6 +7,7 @@ is not finite means no value, or none at this precision.
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -201,7 +202,7 @@ def _sign_changes(switch: Kernel, grid: Sequence[arb], fixed: Sequence[Value]) -
     signs = [(x, side(f(acb(x)))) for x in grid]
     zeros: list[Value] = [acb(x) for x, sign in (signs[0], signs[-1]) if not sign]
     signs = [pair for pair in signs if pair[1]]
-    for (a, before), (b, after) in zip(signs, signs[1:], strict=False):
+    for (a, before), (b, after) in pairwise(signs):
         if before != after:
             zeros.append(Lazy(partial(bracketed_root, f, a, b)))
     return zeros

@@ -5,6 +5,7 @@ smallest value on it. Patches therefore shrink towards a zero or a singularity.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from math import isfinite, nan, sqrt
 
 import numpy as np
@@ -14,6 +15,12 @@ from symgame.errors import NoAnswerError
 
 _DEGREE = 16
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
+_TO_POWERS = np.column_stack(
+    [
+        np.pad(np.polynomial.chebyshev.cheb2poly(np.eye(k + 1)[k]), (0, _DEGREE - k))
+        for k in range(_DEGREE + 1)
+    ]
+)
 _TAIL = 5e-14
 # Rounding in a patch is relative to its largest value.
 _LARGEST_RATIO = 48
@@ -29,15 +36,19 @@ class Patches:
         self._table = np.array([-np.inf]), np.array([-np.inf]), np.zeros((_DEGREE + 1, 1))
 
     def __call__(self, x: Array, worthwhile: int) -> Array:
-        """The values at x. A new patch is made only where it would serve ``worthwhile`` points."""
+        result = self.known(x, worthwhile)
+        missing = np.flatnonzero(np.isnan(result))
+        if len(missing):
+            points, place = np.unique(x[missing], return_inverse=True)
+            result[missing] = np.array([self._f(point) for point in points.tolist()])[place]
+        return result
+
+    def known(self, x: Array, worthwhile: int) -> Array:
+        """The values on patches, else nan. A new patch must serve ``worthwhile`` points."""
         result = self._look_up(x)
         missing = np.flatnonzero(np.isnan(result))
         if len(missing) >= worthwhile and self._grow(np.unique(x[missing]), worthwhile):
             result[missing] = self._look_up(x[missing])
-            missing = missing[np.isnan(result[missing])]
-        if len(missing):
-            points, place = np.unique(x[missing], return_inverse=True)
-            result[missing] = np.array([self._f(point) for point in points.tolist()])[place]
         return result
 
     def _look_up(self, x: Array) -> Array:
@@ -47,18 +58,18 @@ class Patches:
             block = x[start : start + _BLOCK]
             patch = np.searchsorted(lows, block, side="right") - 1
             low, high = lows[patch], highs[patch]
-            twice = 2 * ((block - low) - (high - block)) / (high - low)
-            last, before = coefficients[-1].take(patch), 0.0
-            for row in coefficients[-2:0:-1]:
-                last, before = twice * last - before + row.take(patch), last
-            value = twice / 2 * last - before + coefficients[0].take(patch)
+            u = ((block - low) - (high - block)) / (high - low)
+            value = coefficients[-1].take(patch)
+            for row in coefficients[-2::-1]:
+                value *= u
+                value += row.take(patch, mode="wrap")
             result[start : start + _BLOCK] = np.where(block <= high, value, nan)
         return result
 
     def _grow(self, points: Array, worthwhile: int) -> bool:
         lows, highs, coefficients = self._table
         edges = np.unique([points[0], points[-1], *self._breaks, *lows[1:], *highs[1:]]).tolist()
-        cells = list(zip(edges, edges[1:], strict=False))
+        cells = list(pairwise(edges))
         samples: dict[float, float] = {}
         made = []
         while cells:
@@ -102,11 +113,15 @@ class Patches:
             if most > _LARGEST_RATIO * least:
                 return None
         if least == most:
-            return np.eye(1, _DEGREE + 1)[0] * values[0]
+            return np.array([values[0], *[0.0] * _DEGREE])
         # The nodes were rounded to floats, so solve for them as they are.
         nodes = ((x - low) - (high - x)) / (high - low)
         fit = np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, _DEGREE), values)
-        return np.asarray(fit, dtype=float) if abs(fit[-2:]).sum() <= _TAIL * least else None
+        powers: Array = _TO_POWERS @ fit
+        sound = (
+            abs(fit[-2:]).sum() <= _TAIL * least and abs(powers).sum() <= 4 * _LARGEST_RATIO * least
+        )
+        return powers if sound else None
 
 
 def _middle(low: float, high: float) -> float:

@@ -142,14 +142,14 @@ class _Panel:
             return [self]
         middle, value = (self.low + self.high) / 2, self.samples[order // 2]
         halves: list[_Panel | _Tail] = []
-        for end, span, values, sides in (
-            (self.left, (self.low, middle), (self.samples[0], value), (self.left, None)),
-            (self.right, (middle, self.high), (value, self.samples[-1]), (None, self.right)),
+        for low, high, first, last, left, right in (
+            (self.low, middle, self.samples[0], value, self.left, None),
+            (middle, self.high, value, self.samples[-1], None, self.right),
         ):
-            if end and self.depth >= _BISECTIONS_AT_AN_END:
+            if (end := left or right) and self.depth >= _BISECTIONS_AT_AN_END:
                 halves += end.approach(middle)
             else:
-                halves.append(_Panel(self.f, *span, *values, *sides, self.depth + 1))
+                halves.append(_Panel(self.f, low, high, first, last, left, right, self.depth + 1))
         return halves
 
 

@@ -116,7 +116,7 @@ class Scalar:
         expr = branch(self.expr, point)
         try:
             settled = substitute(expr, point)
-            return atom(settled) if settled.is_infinite else value_of(settled, bits)
+            return atom(settled) if settled in (sp.oo, -sp.oo) else value_of(settled, bits)
         except Singular:
             inward = {
                 symbol: side
