@@ -1,0 +1,249 @@
+"""One queue whose cost c(F, t, v) is a single expression: its first-order condition and ODE.
+
+A type v who copies type z pays c(F(z), T(z), v), and in equilibrium z = v is best. So T rises
+with the share Q = 1 - F of customers behind, at the rate c_F/c_t that the type will pay.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.cases import as_cases
+from symgame.algebra.checks import Checked, compare
+from symgame.algebra.formula import Formula, Step, Steps
+from symgame.algebra.integration import Integrator
+from symgame.algebra.names import about
+from symgame.algebra.parsing import parse
+from symgame.algebra.sampling import NotReal, Point, Setting, value
+from symgame.algebra.tidy import size, tidy
+from symgame.errors import InputError
+from symgame.model.population import read_population
+from symgame.model.quantities import read_quantities
+from symgame.model.validation import Validation
+from symgame.theory.notation import equal
+
+T = sp.Function("T")
+_SIMPLIFY_SECONDS = 1.0
+_PLACES = tuple(sp.Rational(k, 1000) for k in (571, 67, 859, 263, 983))
+
+
+class Problem:
+    """A cost and a population. The support's values are put in; parameters stay symbols."""
+
+    def __init__(
+        self, cost: Any, support: Any, types: Mapping[str, Any], parameters: Any, symbols: Any
+    ) -> None:
+        quantities = read_quantities("N", support, parameters, symbols)
+        validation = Validation(quantities)
+        population = read_population(quantities, validation, types)
+        self.v, self.t, self.F = (quantities.symbols[name] for name in "vtF")
+        self.low, self.high = quantities.ends
+        ends = {quantities.symbols["A"]: self.low, quantities.symbols["B"]: self.high}
+        with about("cost"):
+            self.cost = parse(cost, quantities.symbols, strict=True).xreplace(ends)
+            for symbol in (self.F, self.t, self.v):
+                if not quantities.substitute(self.cost).has(symbol):
+                    raise InputError(f"it must depend on each of F, t and v, but has no {symbol}")
+        self.weight = population.density.xreplace(ends)
+        self.cdf = None if population.cdf is None else population.cdf.xreplace(ends)
+        self.breakpoints = validation.breakpoints()
+        self.caveats = validation.caveats()
+        used = sp.Tuple(self.cost, self.weight, self.low, self.high)
+        self.values = {s: x for s, x in quantities.values.items() if used.has(s)}
+        self.unvalued = tuple(s for s in quantities.unvalued if quantities.substitute(used).has(s))
+        taken = set(quantities.symbols)
+        self.x, self.s, self.z = (
+            sp.Symbol(_fresh(name, taken), **self.v.assumptions0) for name in "xsz"
+        )
+        self.Q = sp.Dummy("Q", positive=True)
+        self.trial = self._trial(self.unvalued)
+        self.setting = self._setting()
+        self.integrator = Integrator(self.setting)
+
+    def _trial(self, unvalued: tuple[sp.Symbol, ...]) -> Point:
+        """The values at which numbers are needed: the given ones, and arbitrary ones for others."""
+        trial = {s: sp.Rational(237 + 129 * i, 100) for i, s in enumerate(unvalued)}
+        if self.high in trial:
+            trial[self.high] += abs(self.low.xreplace(trial))
+        elif self.low in trial:
+            trial[self.low] = self.high.xreplace(trial) * sp.Rational(23, 100)
+        return {**{s: x.xreplace(trial) for s, x in self.values.items()}, **trial}
+
+    def _setting(self) -> Setting:
+        points = []
+        for place, factor in zip(
+            _PLACES, (1, 1, 1, sp.Rational(109, 100), sp.Rational(93, 100)), strict=True
+        ):
+            constants = {s: x * factor for s, x in self.trial.items()}
+            type_ = (self.low + (self.high - self.low) * place).xreplace(constants)
+            variables = dict.fromkeys((self.v, self.x, self.s), type_)
+            points.append({**constants, **variables, self.Q: place, self.t: place / 7})
+        return Setting(
+            self.values, tuple(points), frozenset({self.v, self.x, self.s, self.Q, self.t})
+        )
+
+    @cached_property
+    def rate(self) -> sp.Expr:
+        """c_F/c_t, in Q, t and v: the wait that a type will bear for a unit of rank."""
+        cost = as_cases(self.cost).xreplace({self.F: 1 - self.Q})
+        rate = sp.powsimp(sp.factor_terms(-cost.diff(self.Q)) / sp.factor_terms(cost.diff(self.t)))
+        try:
+            simpler = within(_SIMPLIFY_SECONDS, lambda: sp.simplify(rate))
+        except OutOfTime:
+            return rate
+        return min(rate, simpler, key=size)
+
+    @cached_property
+    def needs(self) -> Checked:
+        """The condition on the parameters under which rank is worth waiting for."""
+        factor = sp.factor_terms(self.rate).as_independent(self.Q, self.t, self.v, as_Add=False)[0]
+        parts = [part.as_base_exp()[0] for part in sp.Mul.make_args(factor)]
+        signed = [part * self.setting.sign(part) for part in parts]
+        return Checked(factor, tuple(compare(sp.Gt, x) for x in signed if x and not x.is_positive))
+
+    def directions(self) -> list[int]:
+        """The orders worth trying, likeliest first: 1 if high types arrive first, else -1.
+
+        Those who will bear the most waiting for a better rank come first.
+        """
+        slopes = {
+            "t": self.cost.diff(self.t),
+            "F": self.cost.diff(self.F),
+            "v": self.rate.diff(self.v),
+        }
+        signs = {name: list(self._signs(as_cases(slope))) for name, slope in slopes.items()}
+        for name, what in (("t", "the wait t"), ("F", "the fraction F ahead")):
+            if not signs[name]:
+                raise InputError("cost: it has no real value for a short wait. Check its domain.")
+            if max(signs[name]) <= 0:
+                raise InputError(
+                    f"cost: it must rise with {what}. A payoff needs a minus sign before it."
+                )
+        found = sorted({-1, 1} & set(signs["v"]), key=signs["v"].count, reverse=True)
+        if not found:
+            raise InputError(
+                "cost: every type trades waiting for rank at the same rate c_F/c_t, so none has an "
+                "arrival time of its own. That rate must rise or fall with v."
+            )
+        return found
+
+    def _signs(self, expr: sp.Expr) -> Iterator[int]:
+        low, high = (end.xreplace(self.trial) for end in (self.low, self.high))
+        for place, share, wait in product(_PLACES, _PLACES[:3], (10**-12, 10**-3)):
+            point = {self.v: low + (high - low) * place, self.t: sp.Rational(str(wait))}
+            try:
+                number = value(expr, {**self.trial, **point, self.Q: share, self.F: 1 - share})
+            except NotReal:
+                continue
+            yield int(number > 0) - int(number < 0)
+
+    def mass(self, low: sp.Expr, high: sp.Expr) -> Checked:
+        """The share of customers whose types lie between two places."""
+        if self.cdf is not None:
+            levels = {self.low: sp.S.Zero, self.high: sp.S.One}
+            below, above = (levels.get(x, self.cdf.xreplace({self.v: x})) for x in (low, high))
+            return Checked(above - below)
+        part, whole = self._weight_between(low, high), self._weight_between(self.low, self.high)
+        return joined(tidy(part.expr / whole.expr, self.setting), part, whole)
+
+    @cached_property
+    def density(self) -> Checked:
+        if self.cdf is not None:
+            return Checked(as_cases(self.cdf).diff(self.v))
+        whole = self._weight_between(self.low, self.high)
+        return joined(self.weight / whole.expr, whole)
+
+    def _weight_between(self, low: sp.Expr, high: sp.Expr) -> Checked:
+        weight = self.weight.xreplace({self.v: self.s})
+        return self.integrator.definite(weight, self.s, low, high, (self.low, self.high))
+
+
+def _fresh(name: str, taken: set[str]) -> str:
+    return _fresh(name + "0", taken) if name in taken else name
+
+
+def joined(expr: sp.Expr, *parts: Checked) -> Checked:
+    """``expr``, under the conditions and with the notes of the parts it was made from."""
+    conditions = tuple(dict.fromkeys(case for part in parts for case in part.conditions))
+    return Checked(expr, conditions, tuple(dict.fromkeys(n for part in parts for n in part.notes)))
+
+
+@dataclass(frozen=True)
+class Order:
+    """A problem with its types in order of arrival: ``direction`` is 1 if high ones are first."""
+
+    problem: Problem
+    direction: int
+
+    @property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        """The last type to arrive, and the first."""
+        low, high = self.problem.low, self.problem.high
+        return (low, high) if self.direction > 0 else (high, low)
+
+    @cached_property
+    def behind(self) -> Checked:
+        return self.problem.mass(*(self.ends[0], self.problem.v)[:: self.direction])
+
+    @cached_property
+    def ahead(self) -> Checked:
+        return self.problem.mass(*(self.problem.v, self.ends[1])[:: self.direction])
+
+    @cached_property
+    def slope(self) -> sp.Expr:
+        """dT/dv, in t and v."""
+        p = self.problem
+        rate = p.rate.xreplace({1 - p.Q: self.ahead.expr, p.Q: self.behind.expr})
+        return tidy(self.direction * rate * p.density.expr, p.setting)
+
+    def formula(
+        self, title: str, found: Checked, steps: tuple[Step, ...], lhs: sp.Expr | None = None
+    ) -> Formula:
+        p = self.problem
+        whole = joined(found.expr, found, self.behind, self.ahead, p.density)
+        return Formula(
+            found.expr,
+            (p.v,),
+            title,
+            lhs,
+            Steps(steps),
+            whole.conditions,
+            _notes=found.notes,
+            _values=p.values,
+            _domain={p.v: (p.low, p.high)},
+        )
+
+    @cached_property
+    def first_order_condition(self) -> Formula:
+        p = self.problem
+        cost, rank = as_cases(p.cost).xreplace({p.F: 1 - p.Q}), sp.Function("F")
+        here = {p.Q: 1 - rank(p.v), p.t: T(p.v)}
+        by_rank, by_wait = (sp.powsimp(e).xreplace(here) for e in (-cost.diff(p.Q), cost.diff(p.t)))
+        condition = equal(by_rank * rank(p.v).diff(p.v) + by_wait * T(p.v).diff(p.v), sp.S.Zero)
+        copied = equal(sp.Function("c")(p.z, p.v), p.cost.xreplace({p.F: rank(p.z), p.t: T(p.z)}))
+        steps = (
+            Step(f"A customer of type `v` who arrives as type `{p.z}` does pays", copied),
+            Step(
+                f"In equilibrium this is least at `{p.z}` = `v`, where its slope is zero:",
+                condition,
+            ),
+        )
+        return self.formula("First-order condition", Checked(condition), steps)
+
+    @cached_property
+    def ode(self) -> Formula:
+        p = self.problem
+        equation = equal(T(p.v).diff(p.v), self.slope.xreplace({p.t: T(p.v)}))
+        first = "Higher" if self.direction > 0 else "Lower"
+        words = f"{first} types will wait longer for a better rank, so they arrive first:"
+        steps = (
+            *self.first_order_condition.steps,
+            Step(words, equal(sp.Function("F")(p.v), self.ahead.expr)),
+            Step("The condition becomes an equation for the arrival time:", equation),
+        )
+        return self.formula("Equation for the arrival time", Checked(equation), steps)
