@@ -29,13 +29,17 @@ _HOMES = {
     "sweep": "numerics.sweeps",
     "welfare": "numerics.mean_costs",
     "example": "paper.catalog",
+    "check_paper": "paper.proofs.collection",
     "reproduce": "paper.reproduction",
 }
+_MODULES = {"plot": "report.figures", "report": "report"}
 
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, *_MODULES]
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"symgame.{_MODULES[name]}")
     if name not in _HOMES:
         raise AttributeError(f"module 'symgame' has no attribute {name!r}")
     return getattr(import_module(f"symgame.{_HOMES[name]}"), name)

@@ -22,7 +22,10 @@ Inline: TypeAlias = str | Math | tuple[str | Math, ...]
 
 @dataclass(frozen=True)
 class Heading:
+    """A title. A major one gathers several results, each with titles of its own."""
+
     text: Inline
+    major: bool = False
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def _row(cells: Sequence[Inline]) -> str:
 def _block(block: Block) -> str:
     match block:
         case Heading():
-            return f"#### {_inline(block.text)}"
+            return f"{'###' if block.major else '####'} {_inline(block.text)}"
         case Paragraph():
             return _inline(block.text)
         case Equation():

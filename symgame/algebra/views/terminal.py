@@ -52,7 +52,7 @@ def _block(block: Block, width: int) -> str:
     match block:
         case Heading():
             title = _text(block.text)
-            return f"{title}\n{'=' * min(len(title), width)}"
+            return f"{title}\n{('=' if block.major else '-') * min(len(title), width)}"
         case Paragraph():
             return _wrap(_text(block.text), width)
         case Equation():

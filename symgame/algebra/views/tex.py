@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from symgame.algebra.display import (
     Block,
@@ -57,8 +57,9 @@ _ACCENTS = dict(
 )
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
 _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
-# Characters of 10 pt text that fit across a line of 6.5 in.
-_LINE = 92
+# Characters of 10 pt text that safely fit across a line of 6.5 in.
+_LINE = 84
+_TABLE_LINES = 25
 
 
 def escape(text: str) -> str:
@@ -99,7 +100,7 @@ def breakable(text: str) -> str:
     return "".join(pieces)
 
 
-def _inline(text: Inline) -> str:
+def inline(text: Inline) -> str:
     return "".join(
         breakable(part) if isinstance(part, str) else f"${part.latex}$" for part in parts(text)
     )
@@ -108,14 +109,14 @@ def _inline(text: Inline) -> str:
 def _block(block: Block) -> str:
     match block:
         case Heading():
-            return f"\\subsection*{{{_inline(block.text)}}}"
+            return f"\\subsection*{{{inline(block.text)}}}"
         case Paragraph():
-            return _inline(block.text)
+            return inline(block.text)
         case Equation():
             body = f"\\begin{{equation}}\n{block.math.latex}\n\\end{{equation}}"
-            return f"{_inline(block.label)}\n{body}".lstrip()
+            return f"{inline(block.label)}\n{body}".lstrip()
         case Bullets():
-            items = "".join(f"\\item {_inline(item)}\n" for item in block.items)
+            items = "".join(f"\\item {inline(item)}\n" for item in block.items)
             return f"\\begin{{itemize}}\n{items}\\end{{itemize}}" if items else ""
         case Table():
             return _table(block)
@@ -124,25 +125,26 @@ def _block(block: Block) -> str:
 def _table(block: Table) -> str:
     rows = [block.header, *block.rows]
     sizes = [max(len(plain(cell)) for cell in column) + 3 for column in zip(*rows, strict=True)]
-    columns = "l" * len(sizes)
-    if sum(sizes) > _LINE * 0.85:
+    columns, widths, start = "l" * len(sizes), sizes, ""
+    if sum(sizes) > _LINE:
         # Short columns keep their size; the long ones share what is left, and wrap.
-        cap = max(
-            c for c in range(1, _LINE + 1) if c == 1 or sum(min(s, c) for s in sizes) <= _LINE * 0.9
-        )
-        shares = [min(size, cap) / sum(min(s, cap) for s in sizes) for size in sizes]
-        columns = "".join(f"p{{\\dimexpr{s - 0.001:.3f}\\linewidth-2\\tabcolsep}}" for s in shares)
-    ragged = "" if "p" not in columns else r"\raggedright "
-    lines = [" & ".join(ragged + _inline(c) for c in row) + r" \tabularnewline" for row in rows]
-    head, *body = lines
-    return "\n".join(
-        [
-            rf"\begin{{center}}\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            head,
-            r"\hline",
-            *body,
-            r"\hline",
-            r"\end{tabular}\end{center}",
-        ]
-    )
+        caps = range(max(sizes), 0, -1)
+        cap = next((c for c in caps if sum(min(size, c) for size in sizes) <= _LINE), 1)
+        widths, start = [min(size, cap) for size in sizes], r"\raggedright "
+        shares = [width / sum(widths) - 0.001 for width in widths]
+        columns = "".join(rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in shares)
+
+    def line(row: Sequence[Inline]) -> str:
+        return " & ".join(start + inline(cell) for cell in row) + r" \tabularnewline"
+
+    # A tabular cannot break across pages, so a long table becomes several.
+    pieces: list[list[str]] = [[]]
+    height = 0
+    for row in block.rows:
+        if height >= _TABLE_LINES:
+            pieces, height = [*pieces, []], 0
+        pieces[-1].append(line(row))
+        height += max(1 + len(plain(c)) // width for c, width in zip(row, widths, strict=True))
+    opening = [rf"\begin{{center}}\begin{{tabular}}{{{columns}}}", r"\hline", line(block.header)]
+    closing = [r"\hline", r"\end{tabular}\end{center}"]
+    return "\n".join("\n".join([*opening, r"\hline", *piece, *closing]) for piece in pieces)

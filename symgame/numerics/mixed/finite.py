@@ -23,7 +23,7 @@ Array: TypeAlias = NDArray[np.float64]
 _FINAL_BARRIER = 1e-12
 _RESTART_BARRIER = 1e-5
 _BOLD_STEPS = 60
-_MAX_STEPS = 300
+_MAX_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class FiniteEquilibrium:
     choice: Array
     # A smoother point on the way here, from which a finer grid finds the same equilibrium.
     restart: Array
+    converged: bool
 
 
 def fractions_ahead(mass: Array, choice: Array) -> Array:
@@ -63,7 +64,10 @@ def fractions_ahead(mass: Array, choice: Array) -> Array:
 
 
 def equilibrium(game: FiniteGame, restart: Array | None = None) -> FiniteEquilibrium | None:
-    """Follow choice * slack = barrier down to zero. None if the path is lost."""
+    """Follow choice * slack = barrier towards zero. None if the path is lost early.
+
+    If it is lost late, the closest point stands in: the caller measures its regret.
+    """
     if restart is None:
         choice = 1 / (1 + game.money_cost)
         choice /= choice.sum(axis=1, keepdims=True)
@@ -73,7 +77,7 @@ def equilibrium(game: FiniteGame, restart: Array | None = None) -> FiniteEquilib
     costs = game.costs(choice)
     slack = costs - costs.min(axis=1, keepdims=True) + barrier / choice.max(axis=1, keepdims=True)
     slack = np.maximum(slack, barrier / choice)
-    kept, step = None, 0.0
+    kept, closest, closeness, step = None, None, _RESTART_BARRIER, 0.0
     for count in range(_MAX_STEPS):
         bold = count < _BOLD_STEPS
         barrier = float(np.mean(choice * slack))
@@ -84,8 +88,10 @@ def equilibrium(game: FiniteGame, restart: Array | None = None) -> FiniteEquilib
         if kept is None and max(barrier, error) < 2 * _RESTART_BARRIER:
             kept = choice
         if kept is not None and barrier < 2 * _FINAL_BARRIER and error < 1e-9:
-            pure = np.where((choice < slack) & (choice < 1e-5), 0.0, choice)
-            return FiniteEquilibrium(pure / pure.sum(axis=1, keepdims=True), kept)
+            return FiniteEquilibrium(_settled(choice, slack), kept, converged=True)
+        if kept is not None and max(barrier, error) < closeness:
+            closeness = max(barrier, error)
+            closest = FiniteEquilibrium(_settled(choice, slack), kept, converged=False)
         # Short steps, or costs that the slacks do not yet match, call for centring first.
         shrink = 0.1 if step > 0.7 else 0.4 if step > 0.3 else 0.9
         target = max(min(max(shrink * barrier, 0.01 * error), barrier), _FINAL_BARRIER)
@@ -103,7 +109,13 @@ def equilibrium(game: FiniteGame, restart: Array | None = None) -> FiniteEquilib
         choice /= choice.sum(axis=1, keepdims=True)
         slack = np.maximum(slack + step * slack_change, 0.05 * slack)
         costs = game.costs(choice)
-    return None
+    return closest
+
+
+def _settled(choice: Array, slack: Array) -> Array:
+    """Drop the probabilities that only the barrier holds above zero."""
+    pure = np.where((choice < slack) & (choice < 1e-5), 0.0, choice)
+    return np.asarray(pure / pure.sum(axis=1, keepdims=True))
 
 
 def _centred(values: Array, weights: Array) -> Array:

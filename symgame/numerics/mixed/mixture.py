@@ -105,6 +105,10 @@ class Mixture:
         made = np.maximum(*(gains(self.choice, end + intended - middle) for end in (left, right)))
         return np.where(np.diff(self.grid) < 3 * finest(self.grid), 0.0, np.nan_to_num(made))
 
+    @property
+    def middle_costs(self) -> Array:
+        return self._cell_costs[1]
+
     @cached_property
     def _cell_costs(self) -> tuple[Array, Array, Array]:
         """The costs at the start, middle and end of each cell."""

@@ -1,7 +1,7 @@
 """The equilibrium at any prices: solve on a grid of types, and refine where regret remains."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,16 @@ _MOST_CELLS = 16_000
 _MOST_ROUNDS = 14
 
 
+@dataclass(frozen=True)
+class _Round:
+    """The solution on one grid, and what the next grid needs from it."""
+
+    mixture: Mixture
+    restart: Array
+    local_regret: Array
+    is_last: bool
+
+
 def solve_mixed(game: Game, prices: Sequence[Any], *, aim: float = _AIM) -> Mixture:
     """An equilibrium at the prices P_1..P_{L-1}, whether or not its queues are intervals.
 
@@ -39,20 +49,21 @@ def solve_mixed(game: Game, prices: Sequence[Any], *, aim: float = _AIM) -> Mixt
     allowed = aim * min(model.scale, float(game.substitute(game.N)))
     with progress("Solving on a grid of types"), np.errstate(all="ignore"):
         grid = mesh.first_mesh(model.low, model.high, lambda x: _gauge(model, x))
-        mixture, restart, local = _solve_on(model, menu, grid, None)
+        latest = _solve_on(model, menu, grid, None)
         for _ in range(_MOST_ROUNDS):
-            if local.max() < 2 * allowed or mixture.grid.size > _MOST_CELLS / 2:
+            local, grid = latest.local_regret, latest.mixture.grid
+            if local.max() < 2 * allowed or latest.is_last:
                 break
             shrink = np.where(local > allowed, 0.6 * np.sqrt(allowed / local), 1.0)
-            grid = mesh.respace(mixture.grid, np.diff(mixture.grid) * _bounded(shrink))
-            mixture, restart, local = _solve_on(model, menu, grid, restart)
+            grid = mesh.respace(grid, np.diff(grid) * _bounded(shrink))
+            latest = _solve_on(model, menu, grid, latest)
         # Halving every cell removes error that is made in one place and felt in another.
         while True:
-            finer, restart, _ = _solve_on(model, menu, mesh.halved(mixture.grid), restart)
-            stalled = not finer.regret < 0.8 * mixture.regret
-            mixture = replace(finer, coarser=mixture)
-            if stalled or mixture.regret < 2 * allowed or mixture.grid.size > _MOST_CELLS / 2:
+            coarser = latest.mixture
+            latest = _solve_on(model, menu, mesh.halved(coarser.grid), latest, 2 * allowed)
+            if latest.is_last or not 2 * allowed < latest.mixture.regret < 0.8 * coarser.regret:
                 break
+        mixture = replace(latest.mixture, coarser=coarser)
     if not mixture.regret < max(_WORST, 10 * aim) * model.scale:
         raise NoAnswerError(
             f"No equilibrium was found: on a grid of {mixture.grid.size - 1} types, one still "
@@ -74,9 +85,8 @@ def _gauge(model: Market, x: Array) -> Array:
 
 
 def _solve_on(
-    model: Market, prices: Array, grid: Array, restart: tuple[Array, Array] | None
-) -> tuple[Mixture, tuple[Array, Array], Array]:
-    """The equilibrium on a grid, a start for the next grid, and the regret due to each cell."""
+    model: Market, prices: Array, grid: Array, earlier: _Round | None, correct_above: float = np.inf
+) -> _Round:
     grid = mesh.snapped(grid, model.kinks)
     types = mesh.middles(grid)
     # Beyond this weight nobody pays, and larger numbers would only cost precision.
@@ -89,8 +99,9 @@ def _solve_on(
         rank_slope=lambda F: model.rank_slope(F) / model.scale,
     )
     found = None
-    if restart is not None:
-        start = np.column_stack([np.interp(types, restart[0], old) for old in restart[1].T])
+    if earlier is not None:
+        old_types = mesh.middles(earlier.mixture.grid)
+        start = np.column_stack([np.interp(types, old_types, old) for old in earlier.restart.T])
         found = finite.equilibrium(game, start)
     found = found or finite.equilibrium(game)
     if found is None:
@@ -100,4 +111,14 @@ def _solve_on(
         )
     mixture = Mixture(model, prices, grid, found.choice)
     local = mixture.regret_made_in_cells(model.scale * game.costs(found.choice))
-    return mixture, (types, found.restart), local
+    if found.converged and mixture.regret > correct_above:
+        # Charge each type what the grid misjudged in its costs, and solve again.
+        missed = mixture.middle_costs / model.scale - game.costs(found.choice)
+        missed = np.where(np.abs(missed) < 1e-3, missed, 0.0)
+        again = finite.equilibrium(
+            replace(game, money_cost=game.money_cost + missed), found.restart
+        )
+        if again is not None:
+            corrected = Mixture(model, prices, grid, again.choice)
+            mixture = min(mixture, corrected, key=lambda candidate: candidate.regret)
+    return _Round(mixture, found.restart, local, not found.converged or grid.size > _MOST_CELLS / 2)

@@ -1,0 +1,147 @@
+"""Each verb: from parsed options to a result. The work itself is the Python function's."""
+
+import os
+import tomllib
+from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import symgame as sg
+from symgame.algebra.display import Block, Displayed, Table
+from symgame.algebra.views.terminal import to_text
+from symgame.errors import InputError
+from symgame.paper import catalog
+
+_MOST_SWEEP_VALUES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result, whether it earns exit status 0, and text to print in place of its own."""
+
+    result: Any
+    succeeded: bool = True
+    text: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class _Examples(Displayed):
+    files: dict[str, str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: {"title": _title(text), "file": text} for name, text in self.files.items()}
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Table(("example", "model"), [(k, _title(text)) for k, text in self.files.items()])
+
+
+def _title(model_file: str) -> str:
+    return str(tomllib.loads(model_file)["title"])
+
+
+def report(options: Namespace) -> Outcome:
+    from symgame.report.main_job import report as run
+
+    game = _game(options.model)
+    result = run(game, options.out, prices=options.prices, queues=options.queues, digits=options.digits)
+    return Outcome(result, result.equilibrium is not None or bool(game.unvalued))
+
+
+def derive(options: Namespace) -> Outcome:
+    forms = sg.derive(options.model and _game(options.model))
+    forms = forms.substitute() if options.substitute else forms
+    if options.latex and options.steps:
+        from symgame.algebra.display import Block, Displayed, Table
+from symgame.algebra.views.tex import to_tex
+
+        return Outcome(forms, text=to_tex(forms._blocks(steps=True)))
+    if options.latex:
+        return Outcome(forms, text=forms.latex())
+    return Outcome(forms, text=to_text(forms._blocks(options.steps), fit_terminal=True))
+
+
+def check(options: Namespace) -> Outcome:
+    result = sg.check(_game(options.model), options.prices)
+    return Outcome(result, bool(result))
+
+
+def solve(options: Namespace) -> Outcome:
+    game = _game(options.model)
+    result = sg.solve(game, options.prices, digits=options.digits, certify=options.certify)
+    return Outcome(result, bool(result.certificate) or not options.certify)
+
+
+def optimize(options: Namespace) -> Outcome:
+    game = _game(options.model)
+    return Outcome(sg.optimize(game, options.queues, digits=options.digits, within=options.within))
+
+
+def compare(options: Namespace) -> Outcome:
+    game = _game(options.model)
+    result = sg.compare(game, options.queues, digits=options.digits, within=options.within)
+    return Outcome(result, any(row.equilibrium is not None for row in result.rows))
+
+
+def sweep(options: Namespace) -> Outcome:
+    game, values = _game(options.model), _values(options.values)
+    return Outcome(sg.sweep(game, options.over, values, prices=options.prices))
+
+
+def sensitivity(options: Namespace) -> Outcome:
+    game = _game(options.model)
+    return Outcome(sg.solve(game, options.prices, digits=options.digits).sensitivity())
+
+
+def welfare(options: Namespace) -> Outcome:
+    return Outcome(sg.welfare(_game(options.model), options.prices, digits=options.digits))
+
+
+def prove(options: Namespace) -> Outcome:
+    if options.claim is not None:
+        budget = {} if options.seconds is None else {"seconds": options.seconds}
+        result = sg.prove(options.claim.strip(), [text.strip() for text in options.given], **budget)
+    elif options.given or options.seconds is not None:
+        raise InputError('Put the claim first, as in: symgame prove "x < 2*x" --given "x > 0"')
+    else:
+        result = sg.check_paper()
+    return Outcome(result, bool(result))
+
+
+def reproduce(options: Namespace) -> Outcome:
+    return Outcome(sg.reproduce(options.out))
+
+
+def examples(options: Namespace) -> Outcome:
+    names = catalog.names() if options.name is None else (options.name,)
+    listing = _Examples({name: catalog.source(name) for name in names})
+    return Outcome(listing, text=listing.files.get(options.name))
+
+
+def _game(model: str) -> Any:
+    """A file wins over an example of the same name; a folder, such as a report's, does not."""
+    is_a_name = os.path.basename(model) == model and "." not in model
+    if is_a_name and (os.path.isdir(model) or not os.path.exists(model)):
+        try:
+            return sg.example(model)
+        except InputError as error:
+            near = f" Did you mean {model}.toml?" if os.path.isfile(f"{model}.toml") else ""
+            raise InputError(f"there is no such model file, and {error}{near}") from None
+    return sg.load(model)
+
+
+def _values(text: str) -> list[Any]:
+    from symgame.algebra.exact import exact
+    from symgame.model.keys import listed
+
+    if ":" not in text:
+        return listed(text)
+    *ends, count = (part.strip() for part in text.split(":"))
+    steps = int(count) - 1 if count.isdecimal() and len(count) < 9 else 0
+    if len(ends) != 2 or not 0 < steps < _MOST_SWEEP_VALUES:
+        raise InputError(
+            f"--values takes FROM:TO:COUNT with a count from 2 to {_MOST_SWEEP_VALUES:,}, "
+            "as in 5:120:24, or a list such as 1,2,5."
+        )
+    start, stop = (exact(end, "--values") for end in ends)
+    return [start + (stop - start) * step / steps for step in range(steps + 1)]
