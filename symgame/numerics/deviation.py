@@ -110,7 +110,8 @@ def _suspects(candidate: Candidate) -> Iterator[tuple[int, int, float]]:
     for moves in possible_moves(costs, prices, bounds, fine.occupied[None]):
         scan = _scan(costs, moves, probes(costs.game))
         suspect = _suspect(costs, moves, scan)
-        for index in np.argsort(-scan.gain):
+        # Infinite gains go last: they are slow to confirm, and a finite one says more.
+        for index in np.argsort(np.where(np.isfinite(scan.gain), -scan.gain, np.inf)):
             if suspect[index]:
                 yield int(moves.queue[index]), int(moves.other[index]), float(scan.at[index])
 

@@ -133,7 +133,7 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
     >>> import symgame as sg
     >>> result = sg.welfare(sg.example("three-queues"), digits=6)
     >>> result.single_queue.waiting, result.overall.waiting
-    (2.5, 1.41752)
+    (2.5, 1.56201)
     """
     require_game(game, "welfare")
     equilibrium = solve(game, prices, digits=digits)

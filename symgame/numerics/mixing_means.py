@@ -19,7 +19,7 @@ class _Cells:
         v = self.types = (self.edges[:-1] + self.edges[1:]) / 2
         self.below = costs.evaluate("cdf", (self.edges * costs.sign,))
         self.choice = mixture.probabilities(v)
-        self.alone = costs.cost(v * costs.sign, costs.start, costs.end, 0.0)
+        self.alone = costs.evaluate("cost", (v * costs.sign,))
         self.totals = np.column_stack([mixture.cost(v, l) for l in range(self.choice.shape[1])])
 
     def table(self) -> Array:

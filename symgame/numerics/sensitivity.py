@@ -40,7 +40,7 @@ class Sensitivity(Displayed):
     >>> import symgame as sg
     >>> slopes = sg.solve(sg.example("three-queues"), digits=8).sensitivity()
     >>> slopes.derivatives[0]
-    (0.42157911, 0.022803112)
+    (0.49164068, -0.038925937)
     >>> slopes.formula(1, 2).args
     (v_1, v_2, P_1, P_2)
     """

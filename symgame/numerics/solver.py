@@ -13,7 +13,7 @@ from symgame.model.prices import read_prices
 from symgame.numerics.deviation import NotIntervals
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.intervals import equilibrium_at
-from symgame.numerics.thresholds.precision import NoCandidate
+from symgame.numerics.thresholds.precision import NoCandidate, Unsettled
 
 
 def solve(
@@ -49,7 +49,7 @@ def solve(
     >>> result.thresholds
     (15.0245324967, 17.9253334787)
     >>> result.queue(16), result.arrival_time(16)
-    (1, 0.0568131343924)
+    (1, 0.056813134092)
     """
     require_game(game, "solve")
     digits, prices = check_digits(digits), read_prices(game, prices)
@@ -85,6 +85,8 @@ def _equilibrium(game: Game, prices: tuple[sympy.Expr, ...], digits: int) -> Equ
     except (NoAnswerError, InputError) as error:
         raise NoAnswerError(f"{failure}; and {error}") from None
     if mixture.thresholds is not None:
+        if isinstance(failure, Unsettled):
+            raise failure
         try:
             return equilibrium_at(game, prices, list(mixture.thresholds), digits)
         except NotIntervals as error:

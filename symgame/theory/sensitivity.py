@@ -31,7 +31,7 @@ _PARTIALS = {
 @lru_cache(maxsize=64)
 def partial_derivatives(game: Game) -> tuple[Formula, ...]:
     """The derivatives of R_l by v_{l-1}, v_l, v_{l+1}, P_{l-1} and P_l."""
-    residual = derive(game).threshold_residual
+    residual = derive(game)._formula("threshold_residual")
     start = Step("At an equilibrium this is zero:", equal(sp.Symbol("R_l"), residual.expr))
     formulas = []
     for (name, variable), argument in zip(_PARTIALS.items(), residual.args, strict=True):

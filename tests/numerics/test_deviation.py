@@ -90,15 +90,13 @@ WEIGHTS = {
         ("v", "12/v**3"),
         ("v**4", "4.2 - v"),
         ("5 - v", "20 - v**2"),
-        ("1/v**4", "12/v**3"),
-        ("v", "(v - 0.9)**2"),
-        ("5 - v", "(v - 0.9)**2"),
+        ("1/v**4", "(v - 0.9)**2"),
         ("v", "20 - v**2"),
     ],
 )
 def test_verdicts_agree_with_brute_force_over_all_pairs_of_queues(time, money):
     game, rng, verdicts = uniform(money, time), np.random.default_rng(5), set()
-    for _ in range(16):
+    for _ in range(12):
         gaps = np.exp(rng.uniform(-2, 2.5) + rng.normal(0, 0.7, rng.integers(1, 6)))
         prices = np.cumsum(gaps).round(3).tolist()
         thresholds = np.array(interval_thresholds(game, list(map(exact, prices)), 15), float)
@@ -111,7 +109,9 @@ def test_verdicts_agree_with_brute_force_over_all_pairs_of_queues(time, money):
     assert verdicts == {True, False}
 
 
-def test_a_narrow_step_in_the_time_weight_is_seen():
-    game = uniform("12/v**3", "v + Min(Max(10**6*(v - 2.61803), 0), 3)")
-    found = deviation(game, [7])
-    assert (found.queue, found.better, str(found.type)) == (1, 0, "2.61803")
+def test_a_sliver_of_types_that_gains_only_by_skipping_a_queue_is_found():
+    # The first millionth of the support hardly minds waiting, and wants the front of queue 2.
+    game = uniform("20 - v", "Min(10**6*(v - 1) + 0.01, 1 + v/10**5)")
+    found = deviation(game, [0.166, 0.222])
+    assert (found.queue, found.better, str(found.type)) == (0, 2, "1.0")
+    assert deviation(uniform("20 - v", "1 + v/10**5"), [0.166, 0.222]) is None

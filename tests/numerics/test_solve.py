@@ -226,3 +226,25 @@ def test_a_result_survives_pickling(three_queues):
     result = sg.solve(three_queues, [8.75, 11.45])
     copy = pickle.loads(pickle.dumps(result))
     assert copy.to_dict() == result.to_dict() and str(copy.cost(16)) == str(result.cost(16))
+
+
+def test_a_threshold_that_is_exactly_zero():
+    game = sg.Game(customers=10, support=(-1, 1), time_weight="2 + v", money_weight="1 - v")
+    result = sg.solve(game, ["10 - 10*log(3/2)"])
+    assert result.to_dict()["thresholds"] == ["0.0"] and result.queue(0) == 0
+
+
+def test_with_a_constant_money_weight_a_queue_is_empty_or_all_types_mix():
+    game = sg.Game(customers=10, support=(1, 4), time_weight="v", money_weight=2)
+    assert sg.solve(game, [6]).shares == (1, 0)
+    # The last type is indifferent when m P = N times the share of the free queue.
+    mixed = sg.solve(game, [1])
+    assert not mixed.interval and float(mixed.shares[0]) == pytest.approx(0.2, abs=1e-4)
+    assert float(mixed.cost(2, 0)) == pytest.approx(float(mixed.cost(2, 1)), abs=1e-4)
+
+
+def test_a_share_far_out_in_a_tail_keeps_its_digits():
+    keys = {"time_weight": "v", "money_weight": "4000/v**2", "distribution": "normal(37, 0.5)"}
+    result = sg.solve(sg.Game(customers=10, support=(1, 150), **keys), [22], digits=20)
+    with mp.workdps(40):
+        assert close(result.shares[1], mp.ncdf((37 - mp.sqrt(8800)) * 2), 20)

@@ -82,8 +82,9 @@ class Costs:
 
     @cached_property
     def scale(self) -> Any:
-        middle, last = self.rank(self.numbers([0.5, 1.0]))
-        return 2 * (last - middle)
+        # Taken inside, since a rank cost may be infinite at the front or the back.
+        early, late = self.rank(self.numbers([0.125, 0.875]))
+        return (late - early) * 4 / 3
 
     def residual(self, low: Any, at: Any, high: Any, cheap: Any, dear: Any) -> Array:
         """What the type ``at`` pays in the queue above it, less what it pays in the one below."""

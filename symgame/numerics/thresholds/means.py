@@ -11,7 +11,7 @@ import sympy
 from symgame.algebra.digits import Digits
 from symgame.algebra.to_mpmath import raw_mpmath
 from symgame.model.game import Game
-from symgame.numerics.thresholds.costs import Array, ends, valued
+from symgame.numerics.thresholds.costs import Array, valued
 from symgame.numerics.thresholds.precision import Attempt, Candidate, settled
 from symgame.numerics.thresholds.probes import probes
 
@@ -68,8 +68,7 @@ def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
     """Over one queue: its waiting cost, rank cost, money weight, and cost in a single queue."""
     waiting, (v, low, high) = valued(game, "queue_waiting_cost")
     density, (other,) = valued(game, "density")
-    cost, (own, *rest) = valued(game, "joining_cost")
-    alone = cost.xreplace(dict(zip((own, *rest), (v, *ends(game), sympy.S.Zero), strict=True)))
+    alone, _ = valued(game, "cost")
     weight, money = (valued(game, name)[0] for name in ("time_weight", "money_weight"))
     limits = (low, high) if game.money_direction <= 0 else (high, low)
 
@@ -127,7 +126,7 @@ def _pieces(candidate: Candidate, queue: int) -> list[tuple[int, Edge, Edge]]:
 
 def _saving(attempt: Attempt, queue: int, at: Array) -> Array:
     costs, (low, high) = attempt.costs, attempt.bounds[queue : queue + 2]
-    alone = costs.cost(at, costs.start, costs.end, attempt.prices[0])
+    alone = costs.evaluate("cost", (at,))
     return np.asarray(alone - costs.cost(at, low, high, attempt.prices[queue]))
 
 

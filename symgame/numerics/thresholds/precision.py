@@ -23,6 +23,10 @@ class NoCandidate(NoAnswerError):
     """The threshold relation has no solution that could be found."""
 
 
+class Unsettled(NoCandidate):
+    """The solution needs more working digits than are affordable."""
+
+
 @dataclass(frozen=True)
 class Attempt:
     """A solution of the threshold relation at one working precision."""
@@ -79,9 +83,11 @@ def find(
     prices = tuple(prices)
     seed = _float_start(game, prices) if guess is None else guess
     limit = digit_limit(game, prices, digits, patience=1000)
+    limit_for_zero = digit_limit(game, prices, digits, patience=100)
     working = digits + _GUARD
     rungs = [working >> k for k in range(working.bit_length(), 0, -1) if working >> k > _FIRST_RUNG]
     coarse, failures, step = None, 0, _GUARD
+    cheapest: tuple[Attempt, Attempt] | None = None
     while True:
         ramp = bool(rungs)
         fine = _attempt(game, prices, rungs.pop(0) if ramp else working, seed)
@@ -89,19 +95,23 @@ def find(
             seed = (fine.bounds * fine.costs.sign)[1:-1]
         if ramp:
             continue
+        if fine is not None and working > limit_for_zero:
+            _snap_to_zero(fine)
         if fine is None:
             failures += 1
         elif coarse is not None and _agree(coarse, fine, digits):
             unsure = _unsure_margins(coarse, fine)
             if not unsure.any() or _is_exact_tie(game, prices, fine):
                 return Candidate(game, prices, digits, coarse, fine)
+            if cheapest is None or (cheapest[1].occupied != fine.occupied).any():
+                cheapest = coarse, fine
             if working > limit and _is_tie(coarse, fine, unsure):
-                return Candidate(game, prices, digits, coarse, fine, coarse.costs.digits - _GUARD)
-        if working > (limit if fine is None else 4 * limit) or failures > 8:
-            raise NoCandidate(
-                _NOT_FOUND
-                if fine is None
-                else f"the thresholds do not settle to {digits} digits even when computed with "
+                return Candidate(game, prices, digits, *cheapest, coarse.costs.digits - _GUARD)
+        if fine is None and (working > limit or failures > 8):
+            raise NoCandidate(_NOT_FOUND)
+        if coarse is not None and coarse.costs.digits > limit:
+            raise Unsettled(
+                f"the thresholds do not settle to {digits} digits even when computed with "
                 f"{working}; a queue may be narrower than that"
             )
         coarse, working, step = fine, working + step, 2 * step
@@ -176,6 +186,13 @@ def _shares(costs: PreciseCosts, bounds: Array) -> Array:
         limits = (low[lost], high[lost])
         shares[lost] = costs.evaluate("mass", limits[:: costs.sign])
     return shares
+
+
+def _snap_to_zero(attempt: Attempt) -> None:
+    """A threshold that is 0 has no significant digits to agree on: it only ever shrinks."""
+    costs, inner = attempt.costs, attempt.bounds[1:-1]
+    if costs.start < 0 < costs.end:
+        inner[abs(inner) < (costs.end - costs.start) * costs.eps * 2**30] = costs.context.zero
 
 
 def _agree(coarse: Attempt, fine: Attempt, digits: int) -> bool:

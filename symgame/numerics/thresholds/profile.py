@@ -81,7 +81,8 @@ class IntervalProfile:
                 result[ahead > high - low] = float(self.first_arrival(quantity, queue))
             near = (ahead >= 0) & (ahead <= min(high - low, _NEAR * abs(back)))
             points, index = np.unique(v[near], return_inverse=True)
-            exactly = [float(self.value(quantity, exact(x), queue)) for x in points]
+            nearest = {float(end): end for end in ends(self.candidate.game)}
+            exactly = [float(self.value(quantity, nearest.get(x, exact(x)), queue)) for x in points]
             result[near] = np.array(exactly)[index]
         return result
 
