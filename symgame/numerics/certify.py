@@ -21,6 +21,7 @@ from symgame.proof.verdict import Verdict
 
 Enclosure: TypeAlias = tuple[Digits, Digits]
 
+_SECONDS = 30
 _EXTRA_DIGITS = 2
 _BITS_PER_DIGIT = 3.3220
 
@@ -84,7 +85,7 @@ def certify(
 
     >>> import symgame as sg
     >>> sg.solve(sg.example("three-queues"), digits=8, certify=True).certificate.thresholds[0]
-    (14.86..., 14.86...)
+    (15.02453249, 15.0245325)
     """
     if thresholds is None:
         return _failure("the queues are not intervals, so there are no thresholds to enclose")
@@ -97,7 +98,10 @@ def certify(
     bits = int((digits + _EXTRA_DIGITS) * _BITS_PER_DIGIT) + 4
     with progress("Certifying"):
         try:
-            root = enclose(game, prices, thresholds, bits, is_tight) if prices else _ONE_QUEUE
+            root = _ONE_QUEUE
+            if prices:
+                seconds = _SECONDS + len(prices) / 10 + digits / 5
+                root = enclose(game, prices, thresholds, bits, is_tight, seconds=seconds)
         except NoAnswerError as error:
             return _failure(str(error))
         with precision(root.bits + bits):

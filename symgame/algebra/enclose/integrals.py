@@ -137,15 +137,16 @@ class RealIntegral:
         """The integral from a singular stop, which must be known exactly, as must parameters."""
         pairs = zip(self._symbols, values, strict=True)
         exact = {symbol: rational(x) for symbol, x in pairs if x.is_exact() and x.is_finite()}
-        if stop.formula is None:
+        place = rational(stop.ball) if stop.ball.is_exact() else stop.formula
+        if place is None or integrand.expr.free_symbols - {self._x, *exact}:
             return NAN
-        end, expr = stop.formula.xreplace(exact), integrand.expr.subs(exact)
+        end, expr = place.xreplace(exact), integrand.expr.subs(exact)
         # Another kink inside the stop's ball would put a sliver on the wrong branch.
         crowded = any(
             kink.ball.overlaps(stop.ball) and kink.formula.xreplace(exact) != end  # type: ignore[union-attr]
             for kink in kinks
         )
-        if crowded or end.free_symbols or expr.free_symbols - {self._x}:
+        if crowded or end.free_symbols:
             return NAN
         return from_singular_end(expr, self._x, end, to)
 

@@ -1,9 +1,10 @@
 """The constants of A1 and A2 for one game, each enclosed when it is first needed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import TypeVar
 
 import sympy
 from flint import arb, arb_series
@@ -18,9 +19,18 @@ from symgame.theory.assumptions import Clauses, least_gap
 from symgame.theory.integral_forms import by_power_rule, slope
 from symgame.theory.notation import h, m, n
 
+T = TypeVar("T")
+
 BITS = 96
 _SEARCH_SECONDS = 3
 _ALGEBRA_SECONDS = 1
+
+
+def in_time(seconds: float, work: Callable[[], T]) -> T | None:
+    """``work()``, or None if it runs out of time."""
+    with suppress(OutOfTime):
+        return within(seconds, work)
+    return None
 
 
 @lru_cache(maxsize=64)
@@ -73,10 +83,14 @@ class Bounds:
         weight = self.at_end(game.substitute(game.time_weight), first)
         if weight is not None and sign(weight) == 1:
             return True
-        return converges(game.substitute(self.clauses.integrand), game.v, first, last - first)
+        integrand = game.substitute(game.density / game.time_weight)
+        return converges(integrand, game.v, first, last - first)
 
     @cached_property
     def sup_y(self) -> Supremum:
+        return in_time(3 * _SEARCH_SECONDS, self._sup_y) or Supremum(arb(0), arb.pos_inf())
+
+    def _sup_y(self) -> Supremum:
         game = self.game
         if not game.money_direction:
             return Supremum.of(sympy.oo)
@@ -103,9 +117,9 @@ class Bounds:
         last = game.substitute(self.clauses.arrivals[1])
         if self.at_end(game.substitute(self.clauses.ratio), last) == sympy.oo:
             local = game.substitute(self.clauses.local_y)
-            with suppress(OutOfTime):
-                level = within(_ALGEBRA_SECONDS, lambda: sympy.simplify(local, doit=False))
-                return level if level.is_number and not local.has(sympy.Piecewise) else None
+            level = in_time(_ALGEBRA_SECONDS, lambda: sympy.simplify(local, doit=False))
+            if level is not None and level.is_number and not local.has(sympy.Piecewise):
+                return level
         return None
 
     def _beside_flat_weight(self, low: sympy.Expr, high: sympy.Expr) -> Supremum:
@@ -217,7 +231,7 @@ def end_value(
     with precision(BITS):
         if to_series(expr, [x])(arb_series([ball(end), 1], prec=2))[1].is_finite():
             return expr.subs(x, end)
-    return limit(expr, x, end, inward)
+    return in_time(_SEARCH_SECONDS, lambda: limit(expr, x, end, inward))
 
 
 def converges(
@@ -226,4 +240,5 @@ def converges(
     """Whether an integral converges at ``end``."""
     with precision(BITS):
         answers = (germ.integrable() for germ in germs(integrand, x, end, inward))
-        return next((answer for answer in answers if answer is not None), None)
+        decided = (answer for answer in answers if answer is not None)
+        return in_time(_SEARCH_SECONDS, lambda: next(decided, None))

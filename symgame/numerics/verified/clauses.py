@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import sympy
 
-from symgame.algebra.balls import ball, precision, sign, to_ball
+from symgame.algebra.balls import ball, precision, sign
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import BITS, Bounds, bounds
+from symgame.numerics.verified.bounds import BITS, Bounds, bounds, in_time
 from symgame.numerics.verified.stability import narrowest
 from symgame.numerics.verified.wording import SHOWN_BITS, decimal, with_formula
 from symgame.proof.verdict import Status, Verdict
+
+_SECONDS = 2
 
 
 def status_of(holds: bool | None) -> Status:
@@ -84,8 +86,8 @@ def integrable(game: Game) -> Verdict:
     integrand = game.substitute(known.clauses.integrand)
     with precision(SHOWN_BITS):
         whole = sympy.Integral(integrand, (game.v, known.stops[0], known.stops[-1]))
-        value = to_ball(whole, ())()
-    if not value.is_finite():
+        value = in_time(_SECONDS, lambda: ball(whole))
+    if value is None or not value.is_finite():
         return Verdict("proved", "", f"The integral converges at v = {first}, where n is least.")
     shown = decimal(value)
     return Verdict("proved", "", f"The integral is {shown}.", evidence={"integral": shown})

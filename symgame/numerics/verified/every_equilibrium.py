@@ -15,11 +15,12 @@ from flint import arb
 from symgame.algebra.balls import ball, precision, rational, sign, to_ball
 from symgame.algebra.enclose.supremum import supremum
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import BITS, bounds
+from symgame.numerics.verified.bounds import BITS, bounds, in_time
 from symgame.numerics.verified.occupancy import extended
 from symgame.numerics.verified.wording import decimal
 from symgame.proof.verdict import Status, Verdict
 
+_SECONDS = 5
 _BISECTIONS = 30
 _MOST_QUEUES = 60
 _OPEN = "No interval equilibrium could be proved, and no bound on the shares settles this."
@@ -28,11 +29,14 @@ _OPEN = "No interval equilibrium could be proved, and no bound on the shares set
 def in_every_equilibrium(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdict]:
     """A3.occupied and A3.gap."""
     known = bounds(game)
+    undecided = _verdict("unknown", _OPEN)
     if None in (*known.ranks, known.weights[1]) or game.money_direction == game.time_direction:
-        return _verdict("unknown", _OPEN), _verdict("unknown", _OPEN)
+        return undecided, undecided
+    arguments = _Arguments(game, [sympy.S.Zero, *prices])
     with precision(BITS):
-        arguments = _Arguments(game, [sympy.S.Zero, *prices])
-        return arguments.occupied, arguments.gap()
+        occupied = in_time(_SECONDS, lambda: arguments.occupied)
+        gap = None if occupied is None else in_time(_SECONDS, arguments.gap)
+    return undecided if occupied is None else occupied, undecided if gap is None else gap
 
 
 def _verdict(status: Status, reason: str, **evidence: object) -> Verdict:
@@ -66,6 +70,9 @@ class _Arguments:
             # The last type takes the best rank at any price, so only cheaper queues are in doubt.
             if all(self._keeps_customers(l) for l in range(top)):
                 return _verdict("proved", "In every equilibrium, each queue is cheapest for some.")
+            if self._must_tie():
+                reason = "A cheaper queue is empty, since m(v_L) = 0 and A3.gap fails."
+                return _verdict("refuted", reason)
         elif sign(weight) == 1 and (
             (side == -1 and not self._game.money_direction) or self._top_is_used()
         ):
@@ -137,7 +144,7 @@ class _Arguments:
         if not self._game.money_direction:
             reason = "With a constant money weight, the last type never prefers a dearer queue."
             return _verdict("refuted", reason, queue=top)
-        if self.occupied.status == "refuted":
+        if self.occupied.status == "refuted" and "queue" in self.occupied.evidence:
             reason = f"The gaps up to queue {top} add up to more than their bounds can."
             return _verdict("refuted", reason, queue=top)
         if self.occupied and (self._last_weight == 0 or self._keeps_customers(top - 1)):

@@ -29,7 +29,7 @@ def from_thresholds(
 
     try:
         guess = guess or interval_thresholds(game, prices, SHOWN_DIGITS)
-        root = enclose(game, prices, guess, SHOWN_BITS, is_sharp)
+        root = enclose(game, prices, guess, SHOWN_BITS, is_sharp, seconds=8 + len(prices) / 10)
         stable = is_equilibrium(game, prices, root)
     except NoAnswerError:
         return None

@@ -13,7 +13,7 @@ from symgame.algebra.balls import ball, precision, sign, to_ball
 from symgame.algebra.enclose.branches import jumps_with
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import bounds
+from symgame.numerics.verified.bounds import bounds, in_time
 
 _GUARD_BITS = 48
 _ATTEMPTS = 12
@@ -103,13 +103,27 @@ def enclose(
     guess: Sequence[Any],
     bits: int,
     enough: Callable[[Root], bool] = lambda root: True,
+    *,
+    seconds: float,
 ) -> Root:
     """Prove a root near ``guess``, and narrow it until it is ``enough``.
 
     Queues between equal guesses are taken as empty. If the dearest are, it is proved that type
     v_L stays out of them.
     """
-    terms = relation(game)
+    root = in_time(seconds, lambda: _enclose(relation(game), prices, guess, bits, enough))
+    if root is None:
+        raise NotEnclosed(f"the enclosures were not finished within {seconds:.0f} s")
+    return root
+
+
+def _enclose(
+    terms: Relation,
+    prices: Sequence[sympy.Expr],
+    guess: Sequence[Any],
+    bits: int,
+    enough: Callable[[Root], bool],
+) -> Root:
     longest = max([53, *(getattr(x, "bc", 0) for x in guess)])
     with precision(longest + bits + _GUARD_BITS):
         start, end = map(ball, terms.ends)

@@ -1,6 +1,5 @@
 """A proof that no type gains by leaving the queue that enclosed thresholds give it."""
 
-import time
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -9,12 +8,12 @@ from flint import arb
 
 from symgame.algebra.balls import ball, hull, precision, sign, to_ball
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import bounds
+from symgame.numerics.verified.bounds import bounds, in_time
 from symgame.numerics.verified.roots import Root, relation
 from symgame.proof.verdict import Verdict
 
 _CLAIM = "no type gains by deviating"
-_SECONDS = 2
+_SECONDS = 5
 _DEEPEST = 60
 
 
@@ -40,8 +39,10 @@ def is_equilibrium(game: Game, prices: Sequence[sympy.Expr], root: Root) -> Verd
         reason = "Neighbouring queues' costs cross at most once, and so only at their threshold."
         return Verdict("proved", _CLAIM, reason)
     with precision(root.bits):
-        doubt = _Comparison(game, prices, root).doubt()
+        doubt = in_time(_SECONDS, lambda: _Comparison(game, prices, root).doubt())
     if doubt is None:
+        return Verdict("unknown", _CLAIM, "Comparing the queues' costs in Arb took too long.")
+    if not doubt:
         reason = "Arb shows on all of each queue's interval that no other queue costs less."
         return Verdict("proved", _CLAIM, reason)
     reason = "Arb could not show that no type in queue {} gains in queue {}.".format(*doubt)
@@ -65,16 +66,15 @@ class _Comparison:
             cost, args = terms.formula("joining_cost", pinned)
             self._costs.append(to_ball(cost.subs(args[-1], 0), args[:-1]))
             self._slopes.append(to_ball(*terms.formula("cost_slope", pinned)))
-        self._deadline = time.process_time() + _SECONDS
 
-    def doubt(self) -> tuple[int, int] | None:
-        """A queue and a rival that it could not be shown to beat."""
+    def doubt(self) -> tuple[int, ...]:
+        """A queue and a rival that it could not be shown to beat; empty if there is none."""
         pairs = [(l, j) for l in range(self._used) for j in range(len(self._prices)) if j != l]
         for l, j in sorted(pairs, key=lambda pair: abs(pair[0] - pair[1])):
             # Costs are equal at a threshold, and the last type is known to stay out of the top.
             if not self._holds(l, j, self._edges[l], self._edges[l + 1], j == l - 1, j == l + 1, 0):
                 return l, j
-        return None
+        return ()
 
     def _cost(self, l: int, v: arb) -> arb:
         """The cost of rank and waiting alone, which rises with n(v)."""
@@ -86,7 +86,7 @@ class _Comparison:
 
     def _holds(self, l: int, j: int, a: arb, b: arb, at_a: bool, at_b: bool, depth: int) -> bool:
         """Whether c_j >= c_l from a to b; ``at_a`` and ``at_b`` say it is known at that end."""
-        if depth > _DEEPEST or time.process_time() > self._deadline:
+        if depth > _DEEPEST:
             return False
         cell, middle = hull(a, b), ((a + b) / 2).mid()
         rival, own = (

@@ -66,7 +66,7 @@ def _all_used(
     if thresholds is None:
         return None
     try:
-        used = enclose(game, prices, thresholds, _ROUGH_BITS).used
+        used = enclose(game, prices, thresholds, _ROUGH_BITS, seconds=2 + len(prices) / 50).used
     except NoAnswerError:
         return None
     return len(used) > len(prices) if used[-1] == len(used) - 1 else None
