@@ -15,7 +15,7 @@ from symgame.algebra.progress import progress
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
 from symgame.numerics.assumptions import smallest_gap
-from symgame.numerics.deviation import NotIntervals
+from symgame.numerics.deviation import Deviation, NotIntervals
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.intervals import equilibrium_at
 from symgame.numerics.pricing_search.ascent import Ascent, Summit
@@ -73,6 +73,12 @@ def optimize(
     queues, digits, within = check_request(game, queues, digits, within)
     if queues == 1:
         return equilibrium_at(game, (), (), digits)
+    if not game.money_direction:
+        raise NoAnswerError(
+            "The money weight is constant, so prices do not sort the types into intervals, and"
+            " neither A2 nor the dynamic program applies. solve gives the equilibrium at any"
+            " prices, and sweep shows how its revenue moves with them."
+        )
     with progress(f"Best prices for {queues} queues"):
         terms = terms_of(game)
         is_open = last_weight(terms, 15) == 0
@@ -157,17 +163,22 @@ def _seeds(search: Search, queues: int) -> Iterator[Any]:
 def _verified(ascent: Ascent, summit: Summit, digits: int, queues: int) -> Equilibrium:
     """Refine, then solve the game at the prices found: the thresholds must come back."""
     terms = ascent.floats.terms
+    missed: list[Deviation] = []
     for guard in _GUARDS:
         limits = ascent.limits and _limits(terms, digits + guard + 10)
         # The least excess would tempt a type, so the prices stop short by this much.
         margin = 0 if limits else mpmath.mpf(10) ** -(digits + guard // 2)
-        optimum = refine(ascent, summit, limits, digits + guard, margin)
+        optimum = refine(ascent, summit, limits, digits + guard, margin, missed)
+        if limits and any(condition.kind == "A2" for condition, _ in optimum.binding):
+            # The optimum is known no better than the supremum of y that holds it.
+            digits = max(1, min(digits, limits.smallest_gap.digits - 5))
         prices = _printed_prices(ascent, optimum, queues, digits, guard)
         thresholds = [Digits(terms.sign * x, digits) for x in optimum.positions]
         unused = [terms.sign * terms.end] * (len(prices) - len(thresholds))
         try:
             found = equilibrium_at(terms.game, prices, [*thresholds, *unused], digits)
-        except NotIntervals:
+        except NotIntervals as error:
+            missed.append(error.deviation)
             continue
         if _agree(found, thresholds, digits):
             return describe(replace(found, prices=prices), ascent, optimum)

@@ -106,18 +106,18 @@ class Duals:
         count = len(point) - term.priced
         signs = [self.terms.sign if index < count else 1 for index in range(len(point))]
         types = [sign * x for sign, x in zip(signs, point, strict=True)]
-        if _is_differentiable(term):
-            value, *partials = self._code(name, moving)(*types)
-        else:
-            code = self._code(name, ())
-            value = code(*types)[0]
-            partials = [self._difference(code, types, index, index < count) for index in moving]
-        return [value, *(signs[i] * p for i, p in zip(moving, partials, strict=True))]
+        derived = tuple(index for index in moving if _is_differentiable(term, index))
+        value, *slopes = self._code(name, derived)(*types)
+        partials = dict(zip(derived, slopes, strict=True))
+        for index in set(moving) - set(derived):
+            partials[index] = self._difference(self._code(name, ()), types, index)
+        return [value, *(signs[index] * partials[index] for index in moving)]
 
-    def _difference(self, code: Callable[..., Any], point: list[Any], i: int, is_type: bool) -> Any:
-        """A central difference, which has two thirds of the working digits."""
-        step = self.ctx.cbrt(self.ctx.eps) * (self.end - self.start if is_type else 1)
-        up, down = (code(*point[:i], point[i] + h, *point[i + 1 :])[0] for h in (step, -step))
+    def _difference(self, code: Callable[..., Any], point: list[Any], i: int) -> Any:
+        """A central difference, taken with the extra digits that it loses."""
+        step = self.ctx.sqrt(self.ctx.eps) * (self.end - self.start)
+        with self.ctx.extraprec(self.ctx.prec // 2):
+            up, down = (code(*point[:i], point[i] + h, *point[i + 1 :])[0] for h in (step, -step))
         return (up - down) / (2 * step)
 
     def _code(self, name: str, moving: tuple[int, ...]) -> Callable[..., list[Any]]:
@@ -135,9 +135,10 @@ def _derivative(term: Term, index: int) -> sp.Expr:
 
 
 @lru_cache(maxsize=512)
-def _is_differentiable(term: Term) -> bool:
+def _is_differentiable(term: Term, index: int) -> bool:
     """Differentiating under an integral sign goes wrong where h has a kink or a singular end."""
+    integrals = term.expr.atoms(sp.Integral)
     return not any(
-        integral.function.has(*(set(term.args) - set(integral.variables)))
-        for integral in term.expr.atoms(sp.Integral)
+        term.args[index] in integral.function.free_symbols - set(integral.variables)
+        for integral in integrals
     )

@@ -16,6 +16,7 @@ from symgame.algebra.to_mpmath import to_mpmath
 from symgame.errors import NoAnswerError
 from symgame.numerics.pricing_search.floats import Array
 from symgame.numerics.pricing_search.terms import Term, Terms
+from symgame.numerics.verified.bounds import bounds
 
 _DECADES = (8, 16, 32, 64)
 # A threshold within this fraction of the support from v_L may be running off to it.
@@ -28,12 +29,13 @@ class NoMaximum(NoAnswerError):
 
 def last_weight(terms: Terms, digits: int) -> Digits:
     """m(v_L), the least weight that any type puts on money."""
-    weight, end = terms["money_weight"], terms.sign * terms.end
-    if weight.expr.subs(weight.args[0], end) == 0 and not weight.expr.has(sp.Piecewise):
-        return Digits(0, digits)
-    support = sorted([terms.sign * terms.start, end])
-    domain = {weight.args[0]: (support[0], support[1])}
-    value: Digits = to_mpmath(weight.expr, weight.args, digits, domain=domain)(end)
+    weight = bounds(terms.game).weights[1]
+    if weight is None:
+        raise NoAnswerError(
+            f"The limit of the money weight at {_end(terms)} could not be found, and the best"
+            " prices depend on it. Write money_weight so that it has a value there."
+        )
+    value: Digits = to_mpmath(weight, (), digits)()
     return value
 
 

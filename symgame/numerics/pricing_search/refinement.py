@@ -4,6 +4,7 @@ Newton's method solves the first-order conditions of the Lagrangian, for a guess
 constraints bind. The guess is then checked, and mended, at full precision.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import mpmath
 import numpy as np
 
 from symgame.errors import NoAnswerError
+from symgame.numerics.deviation import Deviation
 from symgame.numerics.pricing_search.ascent import Ascent, Summit
 from symgame.numerics.pricing_search.conditions import Condition, Limits, Tariff
 from symgame.numerics.pricing_search.duals import Dual, Duals
@@ -45,10 +47,20 @@ class Optimum:
 
 
 def refine(
-    ascent: Ascent, summit: Summit, limits: Limits | None, digits: int, margin: Any
+    ascent: Ascent,
+    summit: Summit,
+    limits: Limits | None,
+    digits: int,
+    margin: Any,
+    missed: Sequence[Deviation] = (),
 ) -> Optimum:
-    """The optimum near ``summit`` to ``digits`` digits, with slack ``margin`` where one binds."""
+    """The optimum near ``summit`` to ``digits`` digits, with slack ``margin`` where one binds.
+
+    ``missed`` lists deviations whose gain was too small for floats to see.
+    """
     system = _System(ascent, summit, limits, margin)
+    for deviation in missed:
+        system.forbid(deviation, summit.positions)
     try:
         for _ in range(_GUESSES):
             system.solve(digits)
@@ -96,6 +108,17 @@ class _System:
         weights = nnls(slopes[near + 1].T, -slopes[0] / self.size)[0]
         chosen = zip(near, weights.tolist(), strict=True)
         return {self.conditions[row]: self.ctx.mpf(w) for row, w in chosen if w > 0}
+
+    def forbid(self, deviation: Deviation, start: Array) -> None:
+        low, high = start[deviation.queue : deviation.queue + 2]
+        place = (self.duals.terms.sign * float(deviation.type) - low) / (high - low)
+        added = Condition("deviation", deviation.queue, deviation.better, min(max(place, 0), 1))
+        self.conditions.append(added)
+        self.places[added] = self.ctx.mpf(added.place)
+        # A binding type close by was this one, misplaced.
+        for known in list(self.multipliers):
+            if replace(known, place=added.place) == added and abs(known.place - place) < 1e-2:
+                self.multipliers[added] = self.multipliers.pop(known)
 
     def _unknowns(self) -> list[tuple[dict[Any, Any], Any, float]]:
         """Where each unknown is stored, and its scale."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import sympy as sp
 
 from symgame.errors import NoAnswerError
 from symgame.numerics.pricing_search.ascent import Ascent, Summit, is_better
@@ -36,9 +37,16 @@ class Search:
             raise NoAnswerError("The revenue of this model could not be evaluated in float64.")
 
     def _floats_suffice(self) -> bool:
-        sample = self.grid[-2:0:-8]
-        rough = two_queue_revenue(self.floats, sample)
-        right = two_queue_revenue(Floats(self.floats.terms, careful=True), sample)
+        """Whether plain float64 gets the revenue of two queues right, near the ends too."""
+        floats, sample = self.floats, self.grid[-2:0:-8]
+        careful = Floats(floats.terms, careful=True)
+        # Quadrature loses no digits to speak of, and is slow to check.
+        if floats.terms["price_gap"].expr.has(sp.Integral):
+            rough, right = (
+                f("tail", sample) / f("money_weight", sample) for f in (floats, careful)
+            )
+        else:
+            rough, right = (two_queue_revenue(f, sample) for f in (floats, careful))
         return bool((abs(rough - right) <= 1e-6 * right.max()).all())
 
     def best(

@@ -24,7 +24,9 @@ def describe(found: Equilibrium, ascent: Ascent, optimum: Optimum) -> Equilibriu
     if binding and ascent.limits:
         # Rounding puts the prices on either side of the boundary, and must not decide this.
         reason = "The prices lie on the boundary of A2 and A3, whose inequalities are strict."
-        uniqueness = Verdict("unknown", uniqueness.claim, reason)
+        broken = {name.partition(":")[0]: "refuted" for name in binding}
+        evidence = {**uniqueness.evidence, **broken}
+        uniqueness = Verdict("refuted", uniqueness.claim, reason, evidence=evidence)
     return replace(
         found,
         binding=tuple(binding),
@@ -64,6 +66,11 @@ def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) ->
         yield (
             "A constraint binds. A2 and A3 are strict, so this revenue is a supremum: it is"
             " earned on their boundary, and approached by prices that meet them."
+        )
+    if optimum.empties_top and ascent.limits:
+        yield (
+            f"The {len(found.shares)} queues are not all filled there: under A2 and A3, revenue"
+            " rises as the top queue empties. Fewer queues earn at least as much."
         )
     if found.prices[0].digits > found.digits:
         yield (

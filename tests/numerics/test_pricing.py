@@ -1,0 +1,195 @@
+import mpmath
+import numpy as np
+import pytest
+
+import symgame as sg
+from symgame.numerics.assumptions import smallest_gap
+from tests.known import CASES, EXPECTED
+from tests.numerics.pricing_models import PAPER_WEIGHT, awkward
+from tests.numerics.pricing_oracle import Oracle
+
+OPTIMA = [case for case in EXPECTED if case["arguments"][0] == "optimize"]
+
+
+def load(name):
+    return sg.load(CASES / f"{name}.toml")
+
+
+def assert_agree(ours, theirs, digits):
+    with mpmath.workdps(digits + 20):
+        for one, other in zip(ours, theirs, strict=True):
+            one, other = mpmath.mpf(str(one)), mpmath.mpf(str(other))
+            assert abs(one - other) <= abs(other) * mpmath.mpf(10) ** -digits
+
+
+def assert_solves_back(best):
+    for prices in (best.prices, [str(price) for price in best.prices]):
+        again = sg.solve(best.game, prices, digits=best.digits)
+        assert again.interval
+        assert_agree(again.thresholds, best.thresholds, best.digits - 2)
+
+
+@pytest.mark.parametrize("case", OPTIMA, ids=lambda c: f"{c['model']}-{c['arguments'][2]}")
+def test_known_optima_to_36_digits(case):
+    best = sg.optimize(sg.load(CASES / case["model"]), int(case["arguments"][2]), digits=40)
+    found, expected = best.to_dict(), case["expected"]
+    for key in ("thresholds", "prices", "shares"):
+        assert_agree(found[key], expected[key], 36)
+    assert_agree([found["revenue_per_customer"]], [expected["revenue_per_customer"]], 36)
+    assert best.binding == ()
+    assert "grid search" in best.notes[0]
+    assert_solves_back(best)
+
+
+@pytest.mark.parametrize(("name", "least"), [("uniform-0-150", 7.9812), ("uniform-0-20", 2.6185)])
+def test_equilibria_outside_a2_earn_more(name, least):
+    best = sg.optimize(load(name), 4, within="equilibria")
+    assert best.revenue_per_customer >= least
+    assert not best.uniqueness
+    assert any("niqueness is not guaranteed" in note for note in best.notes)
+    assert_solves_back(best)
+
+
+@pytest.mark.parametrize(("queues", "within"), [(6, "a2"), (4, "equilibria")])
+def test_every_digit_is_right(queues, within):
+    game = load("uniform-0-20")
+    fine = sg.optimize(game, queues, digits=90, within=within)
+    for digits in (4, 50):
+        best = sg.optimize(game, queues, digits=digits, within=within)
+        assert best.binding == fine.binding
+        assert_agree(best.prices, fine.prices, digits - 1)
+        assert_agree(best.thresholds, fine.thresholds, digits - 1)
+        assert_solves_back(best)
+
+
+def test_a_binding_a2_gives_the_boundary_and_says_so():
+    best = sg.optimize(load("uniform-0-20"), 6)
+    prices = [0, *map(float, best.prices)]
+    tight = [l for l in range(1, 6) if abs(prices[l] - prices[l - 1] - 1) < 1e-12]
+    assert tight
+    assert [b for b in best.binding if b.startswith("A2")] == [
+        f"A2: P_{l} - P_{l - 1}" for l in tight
+    ]
+    assert any("supremum" in note for note in best.notes)
+    assert not best.uniqueness
+
+
+def test_a_binding_deviation_cannot_be_crossed():
+    best = sg.optimize(load("uniform-0-20"), 4, within="equilibria", digits=15)
+    assert any(name.startswith("no deviation") for name in best.binding)
+    oracle = Oracle(best.game)
+    masses = oracle.mass_of(best.thresholds)
+    revenue, _, _, gain = oracle.outcome(np.array([masses, masses * [0.95, 1, 1]]))
+    assert revenue[1] > revenue[0]
+    assert gain[0] < 1e-5 < 1e-3 < gain[1]
+
+
+def assert_no_search_does_better(game, queues, within):
+    oracle, best = Oracle(game), sg.optimize(game, queues, digits=15, within=within)
+    ours = float(best.revenue_per_customer)
+    gap = float(smallest_gap(game, 15)) if within == "a2" else None
+    # The oracle's own quadrature is good to about four digits.
+    assert oracle.best(queues, gap, generations=40) <= ours * (1 + 3e-4)
+    earned = oracle.outcome(oracle.mass_of(best.thresholds)[None])[0][0]
+    assert earned == pytest.approx(ours, rel=3e-4)
+    assert_solves_back(best)
+    return ours
+
+
+def test_one_queue_earns_nothing():
+    best = sg.optimize(sg.Game(customers=3, support=(1, 2), time_weight="v"), 1)
+    assert (best.prices, best.shares, best.revenue) == ((), (1,), 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "within"),
+    [
+        ("triangular", "a2"),
+        ("triangular", "equilibria"),
+        ("step in the density", "a2"),
+        ("kink in the money weight", "equilibria"),
+        ("tiny support", "equilibria"),
+        ("huge support", "a2"),
+        ("decreasing time weight", "equilibria"),
+        ("increasing money weight", "equilibria"),
+        ("both reversed", "a2"),
+        ("negative types", "a2"),
+        ("exponential rank", "a2"),
+        ("no closed form", "a2"),
+        ("narrow peak", "a2"),
+        ("density infinite at both ends", "a2"),
+        ("weight vanishes slowly", "equilibria"),
+    ],
+)
+def test_awkward_models_against_differential_evolution(name, within):
+    assert_no_search_does_better(awkward(name), 3, within)
+
+
+@pytest.mark.parametrize("name", ["linear-money", "convex-rank", "beta-exponential-wait"])
+def test_equilibria_earn_no_less_than_a2(name):
+    narrow, wide = (assert_no_search_does_better(load(name), 3, x) for x in ("a2", "equilibria"))
+    assert wide >= narrow
+
+
+def test_an_optimum_on_a_kink_is_exact():
+    best = sg.optimize(awkward("kink in the money weight"), 2, digits=30, within="equilibria")
+    assert_agree(best.thresholds, [3], 29)
+    with mpmath.workdps(40):
+        assert_agree(best.prices, [10 - 10 * mpmath.log(mpmath.mpf(4) / 3)], 29)
+    assert any("kink" in note for note in best.notes)
+
+
+def test_cancellation_in_floats_does_not_mislead_the_search():
+    # Near B, m = (B - v)^2/30 + 10 delta and revenue is (B - v)/m, which peaks at this value.
+    best = sg.optimize(awkward("nearly free money"), 2, digits=10)
+    assert float(best.revenue_per_customer) == pytest.approx((30 / 1e-11) ** 0.5 / 2, rel=1e-5)
+
+
+def test_a_supremum_that_empties_the_top_queue_says_so():
+    best = sg.optimize(load("uniform-0-20"), 8, digits=15)
+    assert "A3.occupied: queue 7" in best.binding
+    assert best.shares[-1] == 0
+    assert any("not all filled" in note for note in best.notes)
+    assert_solves_back(best)
+
+
+def test_too_many_queues_cannot_be_filled():
+    with pytest.raises(sg.NoAnswerError, match=r"cannot all be filled.*fewer queues"):
+        sg.optimize(load("uniform-0-20"), 22)
+
+
+def test_a2_can_be_impossible():
+    with pytest.raises(sg.NoAnswerError, match=r"No prices meet A2.*equilibria"):
+        sg.optimize(load("linear-money").replace(support=(0, 1), money_weight="2 - v"), 2)
+
+
+@pytest.mark.parametrize("within", ["a2", "equilibria"])
+@pytest.mark.parametrize(
+    ("name", "evidence"), [("uniform-5-15", "e-64"), ("linear-money", "about")]
+)
+def test_revenue_without_a_maximum(name, evidence, within):
+    with pytest.raises(sg.NoAnswerError, match=f"no maximum.*{evidence}"):
+        sg.optimize(load(name).replace(delta=0), 3, within=within)
+
+
+@pytest.mark.parametrize(
+    ("changes", "arguments", "message"),
+    [
+        ({}, {"queues": 0}, "queues"),
+        ({}, {"queues": 5000}, "at most"),
+        ({}, {"queues": 2, "digits": 0}, "digits"),
+        ({}, {"queues": 2, "within": "all"}, "equilibria"),
+        ({"money_weight": None}, {"queues": 2}, "money_weight"),
+        ({"delta": None}, {"queues": 2}, "delta"),
+    ],
+)
+def test_bad_requests(changes, arguments, message):
+    game = sg.Game(
+        customers=10,
+        support=(5, 15),
+        time_weight="v",
+        money_weight=PAPER_WEIGHT,
+        parameters={"delta": 1},
+    )
+    with pytest.raises(sg.InputError, match=message):
+        sg.optimize(game.replace(**changes), **arguments)
