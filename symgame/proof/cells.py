@@ -13,7 +13,7 @@ from symgame.proof.constants import ball_signs
 from symgame.proof.points import compiled
 from symgame.proof.ranges import as_ball, closed, range_of
 
-_ORDER = 8
+_ORDER = 12
 
 
 def on_cell(condition: Condition, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | None:

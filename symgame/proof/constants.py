@@ -32,6 +32,11 @@ def ball_signs(value: arb) -> Signs | None:
 @lru_cache(maxsize=4096)
 def constant_sign(constant: sp.Expr) -> int | None:
     """The sign of a constant, or None if it has no real value or is too near 0 to tell."""
+    if len(roots := constant.atoms(sp.CRootOf)) == 1:
+        root = roots.pop()
+        form = constant.xreplace({root: root.poly.gen})
+        is_zero = form.is_polynomial(root.poly.gen) and sp.rem(form, root.expr, root.poly.gen) == 0
+        return 0 if is_zero else None
     sign = balls.sign(constant)
     return 0 if sign is None and _is_zero_angle(constant) else sign
 

@@ -20,6 +20,7 @@ SignOf: TypeAlias = Callable[[sp.Expr], Signs]
 
 # flint's arithmetic cannot be interrupted, so its input is kept small.
 _LARGEST_DEGREE = 64
+_LARGEST_ANGLE = 12
 _MOST_TERMS = 1500
 _MOST_GENERATORS = 60
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh)
@@ -52,9 +53,14 @@ class _Rewriter:
         self._thorough = thorough
         # Each stand-in is a base raised to a symbolic exponent.
         self._stand_ins: dict[tuple[sp.Expr, sp.Expr], sp.Dummy] = {}
+        # The largest multiple of each angle of which all its other multiples are whole ones.
+        self._units: dict[sp.Expr, sp.Expr] = {}
         self._meanings: dict[sp.Expr, sp.Expr] = {}
 
     def product(self, expr: sp.Expr) -> Product:
+        for wave in expr.atoms(sp.sin, sp.cos, sp.tan) if self._thorough else ():
+            for k, rest in _angle_terms(wave):
+                self._units[rest] = sp.gcd(self._units.get(rest, k), k)
         try:
             return self._factor(self._common_form(expr))
         except (_TooLarge, ZeroDivisionError):
@@ -93,9 +99,11 @@ class _Rewriter:
             if shift.is_Integer and 0 < shift <= 8 and self._signs(rest) == POSITIVE:
                 return sp.gamma(rest) * sp.Mul(*(rest + k for k in range(shift)))
         if isinstance(expr, sp.sin | sp.cos):
-            angle = sp.expand_mul(expr.args[0])
-            if all(abs(term.as_coeff_Mul()[0]) <= 12 for term in sp.Add.make_args(angle)):
-                return sp.expand_trig(expr.func(angle), deep=False)
+            pieces = [(k / self._units.setdefault(rest, k), rest) for k, rest in _angle_terms(expr)]
+            if all(abs(k) <= _LARGEST_ANGLE for k, _ in pieces):
+                units = {sp.Dummy(real=True): self._units[rest] * rest for _, rest in pieces}
+                angle = sp.Add(*(k * unit for (k, _), unit in zip(pieces, units, strict=True)))
+                return sp.expand_trig(expr.func(angle)).xreplace(units)
         return expr
 
     def _positive_factors(self, expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]] | None:
@@ -195,6 +203,10 @@ class _Rewriter:
             roots.setdefault(expr, 1)
             if self._thorough and isinstance(expr, sp.sin):
                 roots.setdefault(sp.cos(expr.args[0]), 1)
+
+
+def _angle_terms(wave: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+    return [term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand_mul(wave.args[0]))]
 
 
 @lru_cache(maxsize=1024)

@@ -179,7 +179,8 @@ class Inquiry:
 
 
 def _once(steps: Steps) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(steps))
+    """The steps, without those that only repeat a plain sign."""
+    return tuple(s for i, s in enumerate(steps) if not (s.endswith("signs.") and s in steps[:i]))
 
 
 def _decimal(value: object) -> str:

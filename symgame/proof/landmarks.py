@@ -87,6 +87,9 @@ def _isolated(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> Iterator[sp.Expr]:
             if linear_in(cleared, x):
                 yield from _isolated(cleared, x, sp.S.Zero)
         elif expr.is_Add and value == 0 and len(expr.args) == 2:
+            (a, first), (b, second) = (term.as_independent(x, as_Add=False) for term in expr.args)
+            if a == -b and first.func == second.func and isinstance(first, sp.Function):
+                yield from _isolated(first.args[0] - second.args[0], x, value)
             ratio = sp.powsimp(expr.args[0] / expr.args[1])
             if not ratio.is_Add:
                 yield from _isolated(ratio, x, sp.S.NegativeOne)

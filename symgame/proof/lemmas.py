@@ -14,6 +14,9 @@ _WITHIN_ONE = "(< (- 1) {w} 1)"
 _RISES = "(and (= (< {u} {v}) (< {w} {z})) (= (< {v} {u}) (< {z} {w})))"
 _FALLS = "(and (= (< {u} {v}) (> {w} {z})) (= (< {v} {u}) (> {z} {w})))"
 _SLOPE_WITHIN_ONE = "(=> (< {u} {v}) (< (- {u} {v}) (- {w} {z}) (- {v} {u})))"
+_APART_WITHIN_PI = "(< (- {pi}) (- {u} {v}) {pi})"
+_SUM_WITHIN_PI = "(< (- {pi}) (+ {u} {v}) {pi})"
+_SUM_BEYOND_PI = "(< {pi} (+ {u} {v}) (* 3 {pi}))"
 
 # Facts about one value. For a power, u is the base and p the exponent.
 SINGLE: dict[type, tuple[str, ...]] = {
@@ -27,8 +30,17 @@ SINGLE: dict[type, tuple[str, ...]] = {
         "(=> (= {u} 1) (= {w} 0))",
         "(=> (and (> {u} 0) (distinct {u} 1)) (and (< {w} (- {u} 1)) (> (* {w} {u}) (- {u} 1))))",
     ),
-    sp.sin: ("(<= (- 1) {w} 1)", _WITHIN_ARGUMENT, "(=> (= {u} 0) (= {w} 0))"),
-    sp.cos: ("(<= (- 1) {w} 1)", "(>= (* 2 {w}) (- 2 (* {u} {u})))"),
+    sp.sin: (
+        "(<= (- 1) {w} 1)",
+        _WITHIN_ARGUMENT,
+        "(=> (= {u} 0) (= {w} 0))",
+        "(=> (< 0 {u} {pi}) (> {w} 0))",
+    ),
+    sp.cos: (
+        "(<= (- 1) {w} 1)",
+        "(>= (* 2 {w}) (- 2 (* {u} {u})))",
+        "(=> (< (- {pi}) (* 2 {u}) {pi}) (> {w} 0))",
+    ),
     sp.atan: (_SIGN_OF_ARGUMENT, _WITHIN_ARGUMENT, "(< (- {pi}) (* 2 {w}) {pi})"),
     sp.asinh: (_SIGN_OF_ARGUMENT, _WITHIN_ARGUMENT),
     sp.sinh: (_SIGN_OF_ARGUMENT, "(and (=> (> {u} 0) (> {w} {u})) (=> (< {u} 0) (< {w} {u})))"),
@@ -51,8 +63,19 @@ SINGLE: dict[type, tuple[str, ...]] = {
 PAIRED: dict[type, tuple[str, ...]] = {
     sp.exp: (_RISES,),
     sp.log: (f"(=> (and (> {{u}} 0) (> {{v}} 0)) {_RISES})",),
-    sp.sin: (_SLOPE_WITHIN_ONE,),
-    sp.cos: (_SLOPE_WITHIN_ONE,),
+    sp.sin: (
+        _SLOPE_WITHIN_ONE,
+        f"(=> (and (< 0 (- {{v}} {{u}}) (* 2 {{pi}})) {_SUM_WITHIN_PI}) (< {{w}} {{z}}))",
+    ),
+    sp.cos: (
+        _SLOPE_WITHIN_ONE,
+        "(=> (and (< (- {v}) {u} {v}) (<= {v} {pi})) (> {w} {z}))",
+        f"(=> (and {_APART_WITHIN_PI} {_SUM_WITHIN_PI}) (> (+ {{w}} {{z}}) 0))",
+        f"(=> (and {_APART_WITHIN_PI} {_SUM_BEYOND_PI}) (< (+ {{w}} {{z}}) 0))",
+    ),
+    sp.tan: ("(=> (< (- {pi}) (* 2 {u}) (* 2 {v}) {pi}) (< {w} {z}))",),
+    sp.asin: ("(=> (and (<= (- 1) {u}) (< {u} {v}) (<= {v} 1)) (< {w} {z}))",),
+    sp.cosh: ("(=> (< (- {v}) {u} {v}) (< {w} {z}))",),
     sp.atan: (_RISES, _SLOPE_WITHIN_ONE),
     sp.asinh: (_RISES, _SLOPE_WITHIN_ONE),
     sp.tanh: (_RISES, _SLOPE_WITHIN_ONE),

@@ -39,6 +39,7 @@ _MOST_CUTS = 40
 # Relative widths, as powers of 1/2, at which a stubborn cell is searched for an exact zero.
 _LOOK_AT = (36, 90)
 _GIVE_UP_AT = 260
+_FAR_OUT = (4, 6, 10, 20, 50, 100, 300, 1000)
 
 
 @dataclass
@@ -80,6 +81,8 @@ class _Line:
         self._goal = goal
         self._whole = some([negate(region.condition), goal])
         self._cells_left = most_cells
+        self._intervals = 0
+        self._points: list[sp.Expr] = []
         self._cuts: list[sp.Expr] = [sp.S.Zero]
 
     def run(self) -> None:
@@ -96,6 +99,12 @@ class _Line:
                 point = sharp.args[0]
                 self._check_point(point)
                 pieces.extendleft([(point, high), (low, point)])
+        if self._points:
+            values = ", ".join(map(show_number, self._points))
+            self.finding.steps.append(f"It holds at {self._x} = {values}, by exact evaluation.")
+        if self._intervals:
+            count = f"{self._intervals} interval{'s' * (self._intervals > 1)}"
+            self.finding.steps.append(f"Everywhere else, enclosures on {count} confirm it.")
 
     def _first_cuts(self) -> Iterator[sp.Expr]:
         x = self._x
@@ -126,13 +135,16 @@ class _Line:
         if answer is None:
             self.finding.open_at = f"at {self._x} = {point}"
         else:
-            self.finding.steps.append(f"It holds at {self._x} = {show_number(point)}.")
+            self._points.append(point)
 
     def _check_piece(self, low: sp.Expr | None, high: sp.Expr | None) -> list[str]:
         """Check the open interval between two cuts. None stands for an infinite end."""
         middle = _between(low, high)
         condition = self._simplified(low, high, sp.Rational(middle))
         if condition == TRUE:
+            self._intervals += bool(
+                holds_at(self._region.condition, {self._x: sp.Rational(middle)})
+            )
             return []
         self._probe(condition, middle)
         steps, spans = [], []
@@ -146,9 +158,8 @@ class _Line:
                 origin = _approximation(end, reach + 8)
                 spans.append((origin, middle, origin + inward * Fraction(3, 2 ** (reach + 2))))
         cells = sum(self._subdivide(condition, low, high, *span) for span in spans)
-        names = [default if end is None else end for end, default in ((low, "-oo"), (high, "oo"))]
-        pieces = f"{cells} interval{'s' * (cells != 1)}"
-        return [*steps, f"On the rest of ({names[0]}, {names[1]}), Arb confirms it on {pieces}."]
+        self._intervals += cells + 2 - len(steps)
+        return steps
 
     def _simplified(self, low: sp.Expr | None, high: sp.Expr | None, middle: sp.Expr) -> Condition:
         """The condition, with the atoms settled that are plainly constant on a piece."""
@@ -183,8 +194,8 @@ class _Line:
             if found is None:
                 return None
             reach = max(reach, found.reach)
-            if found.leading is not None:
-                leading.append(f"{atom.expr} keeps the sign of its leading term {found.leading}")
+            if found.leading is not None and found.leading.free_symbols:
+                leading.append(f"{atom.expr} has the sign of its leading term, {found.leading}")
             return judged(atom, frozenset({found.sign}))
 
         answer = truth(condition, judge)
@@ -200,9 +211,13 @@ class _Line:
             place = f"within 2**-{reach} {side} {self._x} = {show_number(approach.origin)}"
         if answer is None:
             self.finding.open_at = place
+            for digits in _FAR_OUT:
+                point = approach.at(sp.Integer(10) ** digits)
+                if seems_at(self._whole, {self._x: point}) is False:
+                    raise _Fails(point)
             return max(reach, 12)
-        reason = leading[-1] if leading else "it holds"
-        steps.append(f"{place[0].upper()}{place[1:]}, {reason}, by a series with its remainder.")
+        if leading:
+            steps.append(f"{place[0].upper()}{place[1:]}, {leading[-1]}.")
         return reach
 
     def _subdivide(

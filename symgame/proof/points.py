@@ -7,7 +7,7 @@ from typing import TypeAlias
 import sympy as sp
 from flint import arb
 
-from symgame.algebra.balls import ball, precision, to_ball
+from symgame.algebra.balls import ball, hull, precision, to_ball
 from symgame.proof.conditions import (
     Atom,
     Condition,
@@ -35,7 +35,7 @@ def value_at(expr: sp.Expr, point: Point, extra_bits: int = 96) -> arb:
     if any(x not in point for x in symbols):
         return arb.nan()
     with precision(extra_bits + 2 * max((_size(point[x]) for x in symbols), default=0)):
-        return function(*(ball(point[x]) for x in symbols))
+        return function(*(_ball(point[x]) for x in symbols))
 
 
 def seems_at(condition: Condition, point: Point) -> bool | None:
@@ -74,6 +74,15 @@ def show_number(value: sp.Expr) -> str:
             sign = "-" if rest < 0 else "+"
             return f"{whole} {sign} {power}" if whole else f"{sign.strip('+')}{power}"
     return str(value)
+
+
+def _ball(value: sp.Expr) -> arb:
+    if not isinstance(value, sp.CRootOf):
+        return ball(value)
+    # SymPy isolates the root exactly, and refines it to within this distance.
+    error = sp.Rational(1, 2**200)
+    middle = value.eval_rational(dx=error)
+    return hull(ball(middle - error), ball(middle + error))
 
 
 def _signs_at(expr: sp.Expr, point: Point) -> Signs | None:

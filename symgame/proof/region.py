@@ -165,6 +165,10 @@ class Region:
             return self.factored_signs(expr.args[0] - 1)
         elif isinstance(expr, _ODD_INCREASING):
             return self.signs(expr.args[0])
+        elif isinstance(expr, sp.sin | sp.cos):
+            angle = expr.args[0] + (sp.pi / 2 if isinstance(expr, sp.cos) else 0)
+            margins = self.signs(angle) | self.signs(sp.pi - angle)
+            return margins | POSITIVE if -1 not in margins else ANY
         elif isinstance(expr, sp.Abs):
             return frozenset(abs(sign) for sign in self.signs(expr.args[0]))
         return ANY

@@ -13,7 +13,9 @@ from symgame.proof.conditions import (
     Every,
     Signs,
     describe,
+    every,
     rewrite,
+    truth,
     variables,
 )
 from symgame.proof.constants import ball_signs
@@ -62,7 +64,10 @@ class Search:
         self._shown.add((region, goal))
         return steps + found
 
-    def show_all(self, tasks: Iterable[Task], depth: int) -> Steps | None:
+    def show_all(
+        self, tasks: Iterable[Task], depth: int, outer: Region | None = None
+    ) -> Steps | None:
+        """Prove each task. The steps name the hypotheses that ``outer`` does not have."""
         tasks = list(tasks)
         if len(tasks) > 1 and not all(self.is_plausible(*task) for task in tasks):
             return None
@@ -71,6 +76,9 @@ class Search:
             found = self.show(region, goal, depth)
             if found is None:
                 return None
+            extra = [h for h in region.hypotheses if outer and not _is_plain_in(outer, h)]
+            if extra and found:
+                found = [f"Where {describe(every(extra))}: {found[0]}", *found[1:]]
             steps += found
         return steps
 
@@ -142,6 +150,10 @@ class Search:
             if self._failed_at[task] == _FOR_GOOD or (task, depth) in self._handed_on:
                 break
         return None
+
+
+def _is_plain_in(region: Region, hypothesis: Condition) -> bool:
+    return hypothesis in region.hypotheses or bool(truth(hypothesis, region.judge))
 
 
 def _relevant(region: Region, goal: Condition) -> Region:

@@ -14,10 +14,10 @@ from symgame.proof.search import Method, Search
 DIRECT: tuple[Method, ...] = (
     by_equation,
     by_samples,
+    by_substitution,
     by_cancelling,
     by_identity,
     by_series,
-    by_substitution,
     by_powers,
     by_exponentials,
     by_arithmetic,

@@ -48,7 +48,8 @@ class Translation:
         self._facts.append(self._formula(condition))
 
     def script(self) -> str:
-        facts = [*self._facts, *self._paired_facts()]
+        # Pairing may add definitions of its own, so it comes first.
+        facts = [*self._paired_facts(), *self._facts]
         return "\n".join([*self._declarations, *(f"(assert {fact})" for fact in facts)])
 
     def _formula(self, condition: Condition | sp.Basic) -> str:
@@ -142,12 +143,14 @@ class Translation:
         if expr.is_number:
             self._enclose(expr, name)
         for fact in lemmas.SINGLE.get(_kind(expr), ()):
-            pi = self._term(sp.pi) if "{pi}" in fact else ""
-            self._facts.append(fact.format(w=name, pi=pi, **self._arguments(expr, "up")))
+            self._facts.append(self._instance(fact, w=name, **self._arguments(expr, "up")))
         for positives, other in lemmas.links(expr):
             guard = " ".join(f"(> {self._term(p)} 0)" for p in positives if p is not sp.E)
             self._facts.append(f"(=> (and true {guard}) (= {name} {self._term(other)}))")
         return name
+
+    def _instance(self, fact: str, **names: str) -> str:
+        return fact.format(pi=self._term(sp.pi) if "{pi}" in fact else "", **names)
 
     def _enclose(self, constant: sp.Expr, name: str) -> None:
         from symgame.proof.constants import rational_bounds
@@ -165,7 +168,6 @@ class Translation:
             if term is sp.E or term.is_Pow or isinstance(term, sp.Function | sp.Indexed):
                 key = term.base if isinstance(term, sp.Indexed) else _kind(term)
                 groups.setdefault(key, []).append(term)
-        known = len(self._facts)
         facts = []
         for kind, terms in groups.items():
             for first, second in permutations(terms, 2):
@@ -175,15 +177,14 @@ class Translation:
                 if sine.args == cosine.args:
                     s, c = self.unknowns[sine], self.unknowns[cosine]
                     facts.append(f"(= (+ (* {s} {s}) (* {c} {c})) 1)")
-        # Translating the arguments may have added definitions.
-        return facts + self._facts[known:]
+        return facts
 
     def _pair(self, kind: object, first: sp.Expr, second: sp.Expr, few: bool) -> list[str]:
         w, z = self.unknowns[first], self.unknowns[second]
         facts = []
         if few and isinstance(kind, type) and kind in lemmas.PAIRED:
             names = self._arguments(first, "up") | self._arguments(second, "vq")
-            facts = [fact.format(w=w, z=z, **names) for fact in lemmas.PAIRED[kind]]
+            facts = [self._instance(fact, w=w, z=z, **names) for fact in lemmas.PAIRED[kind]]
         if w < z and len(first.args) == len(second.args):
             differing = [(a, b) for a, b in zip(first.args, second.args, strict=True) if a != b]
             if all(_is_scalar(a) and _is_scalar(b) for a, b in differing):

@@ -35,7 +35,7 @@ from symgame.proof.ranges import Range, range_of
 T = TypeVar("T")
 
 _LENGTHS = (3, 6, 10, 16, 26)
-_FARTHEST = 4096
+_FARTHEST = 5120
 _BITS = 192
 _Z = sp.Dummy("z", real=True)
 _ANALYTIC = (*ENTIRE, sp.gamma, sp.loggamma, sp.LambertW, sp.Si)
@@ -101,11 +101,14 @@ def _expand(
                 expander = _Expander(approach, reach, lengths[0])
                 return read(expander, expander.series(expr))
         except TooFar:
-            reach *= 2
+            # A longer series is cheaper than subdividing a long way out.
+            if reach > 3 and lengths[0] < _LENGTHS[2]:
+                lengths.pop(0)
+            reach = reach + 1 if reach < 5 else 2 * reach
         except TooShort:
             lengths.pop(0)
             # A bounded term such as sin(X) looks the same, and needs a smaller neighbourhood.
-            reach *= 2 if approach.origin is None else 1
+            reach *= 2 if approach.origin is None and expr.has(sp.sin, sp.cos) else 1
         except Unsupported:
             break
     return None

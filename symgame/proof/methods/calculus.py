@@ -60,7 +60,7 @@ def by_concavity(search: Search, region: Region, goal: Condition, depth: int) ->
                 tasks: list[Task] = [(others, has_sign(end, at_ends)) for end in ends]
                 tasks += [(between, _smooth(f, x))]
                 tasks += [(between, has_sign(f.diff(x, 2), times(bend, NEGATIVE)))]
-                if (steps := search.show_all(tasks, depth - 1)) is not None:
+                if (steps := search.show_all(tasks, depth - 1, region)) is not None:
                     shape = "convex" if -1 in allowed else "concave"
                     reason = (
                         f"{f} is {shape} in {x}, so check {x} = {low.value} and {x} = {high.value}."
@@ -88,6 +88,8 @@ def _functions(region: Region, goal: Condition) -> Iterator[tuple[sp.Symbol, sp.
 def _anchors(region: Region, f: sp.Expr, slope: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     found = [*zeros(slope, x, region), *(b.value for s in (-1, 1) for b in region.bounds(x, s))]
     found += [*(y for y in sorted(f.free_symbols, key=str) if y != x), sp.S.Zero, sp.S.One]
+    pairs = zip(region.bounds(x, -1), region.bounds(x, 1), strict=False)
+    found += [(low.value + high.value) / 2 for low, high in pairs][:1]
     found += [side * sp.oo for side in (1, -1) if not region.bounds(x, side)]
     return [anchor for anchor in dict.fromkeys(found) if not anchor.has(x)]
 
@@ -126,12 +128,12 @@ def _from_anchor(
             path = _path(region, others, x, anchor, side)
             slopes.append(has_sign(slope, times(away, frozenset({side}))))
             tasks += [(path, _smooth(f, x)), (path, slopes[-1])]
-        if (steps := search.show_all(tasks, depth)) is not None:
+        if (steps := search.show_all(tasks, depth, region)) is not None:
             ways = " and ".join(
-                f"{_SLOPES[times(weak, frozenset({side}))]} {'above' if side > 0 else 'below'} it"
+                f"{_SLOPES[times(weak, frozenset({side}))]} for {x} {'>' if side > 0 else '<'} {anchor}"
                 for side in sides
             )
-            start = f"At {x} = {anchor}, {f} is, or tends to, {starts[0]}"
+            start = f"As {x} -> {anchor}, {f} tends to {starts[0]}"
             return [f"{start}; its derivative in {x}, {slope}, is {ways}.", *steps]
     return None
 

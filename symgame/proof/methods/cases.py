@@ -105,7 +105,7 @@ def by_factors(search: Search, region: Region, goal: Condition, depth: int) -> S
             return [f"Take the factors of {goal.expr} one at a time.", *steps]
     signs = sorted(region.signs(factor))
     regions = [region_of([*region.hypotheses, Sign(factor, frozenset({s}))]) for s in signs]
-    steps = search.show_all(zip(regions, map(remaining, signs), strict=True), depth - 1)
+    steps = search.show_all(zip(regions, map(remaining, signs), strict=True), depth - 1, region)
     return None if steps is None else [f"Go through the signs of {factor}.", *steps]
 
 

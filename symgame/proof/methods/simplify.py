@@ -14,6 +14,7 @@ from symgame.proof.conditions import (
     goal_at,
     variables,
 )
+from symgame.proof.points import seems_at
 from symgame.proof.region import Region, linear_in, region_at
 from symgame.proof.search import Search, Steps
 
@@ -71,8 +72,11 @@ def by_identity(search: Search, region: Region, goal: Condition, depth: int) -> 
 
 def by_samples(search: Search, region: Region, goal: Condition, depth: int) -> None:
     """Stop work on a goal that fails at a sample point."""
-    if not search.is_plausible(region, goal):
-        search.give_up(region, goal)
+    for point in search.samples(region, variables(goal)):
+        if seems_at(goal, point) is False:
+            search.suspects.append(point)
+            search.give_up(region, goal)
+            return
 
 
 def _factoring(region: Region, goal: Sign) -> str:

@@ -20,7 +20,7 @@ _PATIENT_DEPTH = 4
 def by_substitution(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
     if not isinstance(goal, Sign) or len(variables(goal)) < 2 or goal.expr.find(is_opaque):
         return None
-    if (region, goal) in search.irreducible:
+    if (region, goal) in search.irreducible or variables(region.stripped(goal)) != variables(goal):
         return None
     search.irreducible.add((region, goal))
     for change in _changes(region, goal):
