@@ -1,0 +1,110 @@
+"""All the paper's results, checked in order."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table
+from symgame.algebra.names import quoted, suggestion
+from symgame.algebra.progress import progress
+from symgame.errors import InputError
+from symgame.paper.proofs import (
+    arrivals,
+    bounds,
+    extensions,
+    intervals,
+    joining_costs,
+    one_queue,
+    revenue,
+    thresholds,
+)
+from symgame.paper.proofs.errata import Erratum, Review
+from symgame.proof.argument import Proof
+
+
+@dataclass(frozen=True, repr=False)
+class PaperProofs(Displayed):
+    """The paper's results by title, and its errata. Truthy when every corrected proof checks.
+
+    ``proofs["Lemma 1"]`` is that result's `Proof`.
+    """
+
+    results: Mapping[str, Proof]
+    errata: tuple[Erratum, ...]
+
+    def __bool__(self) -> bool:
+        return all(self.results.values()) and all(self.errata)
+
+    def __getitem__(self, title: str) -> Proof:
+        for known, proof in self.results.items():
+            if known.lower() == str(title).strip().lower():
+                return proof
+        advice = suggestion(str(title), self.results) or f" They are: {'; '.join(self.results)}."
+        raise InputError(f"the paper has no result named {quoted(title)}.{advice}")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "proved": bool(self),
+            "results": [proof.to_dict() for proof in self.results.values()],
+            "errata": [erratum.to_dict() for erratum in self.errata],
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Heading("The paper's results")
+        rows = [
+            [title, proof.status, str(len(proof.steps)), self._assumes(proof)]
+            for title, proof in self.results.items()
+        ]
+        yield Table(["result", "status", "steps", "assumes"], rows)
+        failed = [
+            f"{title}, step {step.name}: {step.reason}"
+            for title, proof in self.results.items()
+            for step in proof.steps
+            if not step
+        ]
+        if failed:
+            yield Bullets(failed)
+        yield Heading("Errata")
+        yield Paragraph(
+            "Each of these steps was entered as printed and rejected. 'false' means that the "
+            "checker also proved it wrong in a case that it covers; 'not justified', only that it "
+            "was not derived from what it cites. The results above use the corrections."
+        )
+        for number, erratum in enumerate(self.errata, 1):
+            yield from erratum._blocks(f"{number}. ")
+
+    def _assumes(self, proof: Proof) -> str:
+        """The names, with those of an earlier result that are all shared given as its title."""
+        own = proof.assumptions.items()
+        earlier = list(self.results.values())[: list(self.results).index(proof.title)]
+        shared = [p for p in earlier if p.assumptions and p.assumptions.items() <= own]
+        base = max(reversed(shared), key=lambda p: len(p.assumptions), default=None)
+        names = [name for name, _ in own if base is None or name not in base.assumptions]
+        return "; ".join(names if base is None else [f"all that {base.title} does", *names])
+
+
+def check_paper() -> PaperProofs:
+    """Check every lemma and theorem of the paper, and find where its printed steps need mending.
+
+    The results hold for arbitrary G, n, m, g and L, under the assumptions listed with each.
+    """
+    review = Review()
+    with progress("checking the paper's proofs"):
+        order = one_queue.lemma_1(review)
+        one_queue.theorem_1(review, order)
+        general = extensions.general_rank_cost(review, order)
+        extensions.any_decreasing_cost(review)
+        extensions.decreasing_time_weight(review, order)
+        extensions.revenue_invariance(review, general)
+        bounds.logarithmic_money_weight(review)
+        bounds.linear_money_weight(review)
+        waits = arrivals.lemma_3(review, arrivals.lemma_2(review))
+        crossings = joining_costs.lemma_5(review, joining_costs.lemma_4(review, waits))
+        choice = intervals.theorem_2(review, crossings, intervals.lemma_6(review))
+        relation = thresholds.theorem_3(review, choice)
+        thresholds.uniqueness(review, relation)
+        revenue.revenue(review, relation)
+        revenue.revenue_as_printed(review, relation)
+        results = {proof.title: proof for proof in review.results}
+        return PaperProofs(MappingProxyType(results), tuple(review.errata))

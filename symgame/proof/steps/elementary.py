@@ -1,0 +1,60 @@
+"""The known functions: each as a term, with the condition under which it has a value."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+
+from symgame.proof.steps.calculus import SMOOTH
+from symgame.proof.steps.logic import FALSE, TRUE, Formula, both, either, sign
+from symgame.proof.steps.terms import ONE, Term, builtin
+
+_HALF = Fraction(1, 2)
+
+
+def _quotient(top: Term, bottom: Term) -> tuple[Term, Formula]:
+    return top * builtin("inverse", bottom), sign(bottom, "!=")
+
+
+def _larger(a: Term, b: Term) -> Term:
+    return (a + b + builtin("abs", a - b)).scaled(_HALF)
+
+
+def _sinh(u: Term) -> Term:
+    return (builtin("exp", u) - builtin("exp", -u)).scaled(_HALF)
+
+
+def _cosh(u: Term) -> Term:
+    return (builtin("exp", u) + builtin("exp", -u)).scaled(_HALF)
+
+
+def _power(base: Term, exponent: Term) -> tuple[Term, Formula]:
+    if exponent.is_integer:
+        condition = either(sign(base, "!="), sign(exponent, ">="))
+    elif exponent.constant is not None:
+        condition = sign(base, ">=" if exponent.constant > 0 else ">")
+    else:
+        condition = either(sign(base, ">"), both(sign(base, "="), sign(exponent, ">")))
+    return builtin("power", base, exponent), condition
+
+
+def _everywhere(name: str) -> Callable[[Term], tuple[Term, Formula]]:
+    return lambda u: (builtin(name, u), TRUE)
+
+
+# Keyed by the name of the SymPy class.
+KNOWN: dict[str, Callable[..., tuple[Term, Formula]]] = {
+    **{name: _everywhere(name) for name in SMOOTH},
+    "Abs": _everywhere("abs"),
+    "Pow": _power,
+    "log": lambda u: (builtin("log", u), sign(u, ">")),
+    "tan": lambda u: _quotient(builtin("sin", u), builtin("cos", u)),
+    "cot": lambda u: _quotient(builtin("cos", u), builtin("sin", u)),
+    "sinh": lambda u: (_sinh(u), TRUE),
+    "cosh": lambda u: (_cosh(u), TRUE),
+    "tanh": lambda u: _quotient(_sinh(u), _cosh(u)),
+    "erfc": lambda u: (ONE - builtin("erf", u), TRUE),
+    "sign": lambda u: (builtin("positive", u) - builtin("positive", -u), TRUE),
+    "Max": lambda *args: (reduce(_larger, args), TRUE),
+    "Min": lambda *args: (-reduce(_larger, (-arg for arg in args)), TRUE),
+    "factorial": lambda k: (builtin("factorial", k), sign(k, ">=") if k.is_integer else FALSE),
+}

@@ -1,0 +1,221 @@
+"""From a typed expression to a term, and to what must hold for it to have a value."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from symgame.algebra.names import quoted, suggestion
+from symgame.errors import InputError
+from symgame.proof.steps import logic, primitives
+from symgame.proof.steps.calculus import derivative, measures, regular
+from symgame.proof.steps.elementary import KNOWN
+from symgame.proof.steps.logic import TRUE, Formula, Names, both, compare, either, implies
+from symgame.proof.steps.statements import Call
+from symgame.proof.steps.terms import (
+    ONE,
+    ZERO,
+    Atom,
+    Term,
+    builtin,
+    number,
+    product,
+    total,
+    variable,
+)
+from symgame.proof.steps.vocabulary import Arbitrary, Defined, Need, Vocabulary
+
+_FORMS = {
+    "diff": ((2,), "diff(f(x)^2, x)"),
+    "indicator": ((1,), "indicator(a < x <= b)"),
+    "integral": ((4, 5), "integral(f(x), x, a, b), or integral(f(x), x, a, b, G(x)) against dG"),
+    "sum": ((4,), "sum(a[k], k, 1, n)"),
+}
+
+
+class Expression:
+    """Reads expressions in one vocabulary. ``needs`` gathers their conditions, innermost first."""
+
+    def __init__(self, words: Vocabulary, names: Names, seen: set[tuple[str, Term]]) -> None:
+        self.words = words
+        self.names = names
+        # Each variable met, with what it stood for.
+        self.seen = seen
+        self.needs: list[Need] = []
+        self.sums: list[primitives.TypedSum] = []
+
+    def term(self, source: Any) -> Term:
+        if isinstance(source, sp.Symbol):
+            return self._symbol(source.name)
+        if isinstance(source, Call):
+            return self._call(source)
+        if isinstance(source, sp.Rational):
+            return number(Fraction(source.p, source.q))
+        if source is sp.pi or source is sp.E:
+            return builtin("pi") if source is sp.pi else builtin("exp", ONE)
+        if isinstance(source, sp.Add | sp.Mul):
+            return (total if source.is_Add else product)([self.term(arg) for arg in source.args])
+        if isinstance(source, sp.Piecewise):
+            return self._pieces(source)
+        if type(source).__name__ not in KNOWN:
+            known = ", ".join(name.lower() for name in KNOWN)
+            raise InputError(
+                f"a proof cannot use {quoted(source.func)} as a number; it has {known}"
+            )
+        value, condition = KNOWN[type(source).__name__](*map(self.term, source.args))
+        self._need(condition, "{} has a value", source)
+        return value
+
+    def definition(self, parameters: Sequence[str], indices: int, body: sp.Expr) -> Defined:
+        atoms = tuple(self.names.fresh(name, i < indices) for i, name in enumerate(parameters))
+        inner = self._inside(*atoms)
+        inner.seen = set()
+        value = inner.term(body)
+        mentions = {k: t for k, t in inner.seen if self._meaning(k) == t}
+        self.seen.update(mentions.items())
+        return Defined(atoms, value, tuple(inner.needs), indices, mentions)
+
+    def function(self, source: Call) -> tuple[Defined, dict[Atom, Term]]:
+        """The function called, with its primes taken, and the values of its parameters."""
+        key = source.key.rstrip("'")
+        if key not in self.words.functions:
+            near = suggestion(key, self.words.functions)
+            raise InputError(f"declare {key} with function() or define() before using it.{near}")
+        meaning = self.words.functions[key]
+        if len(source.operands) != meaning.arity:
+            raise InputError(f"{key} takes {meaning.arity} argument(s), counting any index")
+        if isinstance(meaning, Arbitrary):
+            at = [self.names.fresh("x", i < meaning.head.indices) for i in range(meaning.arity)]
+            body = Atom(meaning.head, tuple(x.term for x in at)).term
+            meaning = Defined(tuple(at), body, indices=meaning.head.indices)
+        for _ in range(len(source.key) - len(key)):
+            x = meaning.parameters[-1]
+            smooth = Need(regular(meaning.body, x, "differentiable"), "{} exists", source)
+            meaning = replace(
+                meaning, body=derivative(meaning.body, x), needs=(*meaning.needs, smooth)
+            )
+        args = [self.term(arg) for arg in source.operands]
+        if not all(arg.is_integer for arg in args[: meaning.indices]):
+            raise InputError(
+                f"the index of {key} must be an integer: give its variables a range such as 0..n"
+            )
+        return meaning, dict(zip(meaning.parameters, args, strict=True))
+
+    def unfold(self, name: str, meaning: Defined, values: dict[Atom, Term]) -> Term:
+        for other, value in meaning.mentions.items():
+            if self._meaning(other) != value:
+                raise InputError(
+                    f"{name} was defined with another {other} than the one here: "
+                    f"make {other} a parameter of {name}"
+                )
+        self.seen.update(meaning.mentions.items())
+        for need in meaning.needs:
+            self._need(logic.substitute(need.formula, values), need.words, need.source)
+        return meaning.body.substitute(values)
+
+    def _meaning(self, name: str) -> Term:
+        return self.words.variables.get(name) or variable(name).term
+
+    def _need(self, formula: Formula, words: str, source: sp.Expr) -> None:
+        if formula != TRUE:
+            self.needs.append(Need(formula, words, source))
+
+    def _inside(self, *bound: Atom) -> "Expression":
+        words = self.words
+        for x in bound:
+            words = words.bind(x.head.label, x.term)
+        return Expression(words, self.names, self.seen)
+
+    def _symbol(self, name: str) -> Term:
+        if name in self.words.constants:
+            return self.unfold(name, self.words.constants[name], {})
+        if self.words.borrowed and name not in self.words.variables:
+            raise InputError(f"the result speaks of {name}, which only its own proof knows")
+        value = self._meaning(name)
+        self.seen.add((name, value))
+        return value
+
+    def _call(self, source: Call) -> Term:
+        key, args = source.key, source.operands
+        if key not in _FORMS:
+            return self.unfold(key, *self.function(source))
+        counts, example = _FORMS[key]
+        if len(args) not in counts or (args[1:] and not isinstance(args[1], sp.Symbol)):
+            raise InputError(f"{key} is written as in {example}")
+        if key == "indicator":
+            return self._indicator(args[0])
+        return self._diff(source) if key == "diff" else self._accumulate(source)
+
+    def _diff(self, source: Call) -> Term:
+        body, symbol = source.operands
+        x = self.term(symbol).atom
+        others = [t for name, t in self.words.variables.items() if name != symbol.name]
+        others += [f.body for f in self.words.functions.values() if isinstance(f, Defined)]
+        tangled = self.words.borrowed and any(x in term.variables for term in others)
+        if x is None or x.head.kind != "variable" or tangled or symbol.name in self.words.constants:
+            raise InputError(f"cannot differentiate in {symbol}, which is not a free variable here")
+        value = self.term(body)
+        self._need(regular(value, x, "differentiable"), "{} exists", source)
+        return derivative(value, x)
+
+    def _accumulate(self, source: Call) -> Term:
+        body, symbol, start, end, *against = source.operands
+        low, high = self.term(start), self.term(end)
+        x = self.names.fresh(symbol.name, source.key == "sum")
+        inner = self._inside(x)
+        value = inner.term(body)
+        inside = both(compare(low, "<=", x.term), compare(x.term, "<=", high))
+        if source.key == "sum":
+            if not (low.is_integer and high.is_integer):
+                raise InputError("a sum needs integer limits: give them ranges, as let('n in 0..')")
+            self._need(compare(low, "<=", high + ONE), "{} does not run backwards", source)
+            result = primitives.finite_sum(value, x, low, high)
+            self.sums.append(primitives.TypedSum(result, value, x, low, high))
+        else:
+            measure = None
+            if against:
+                weight = inner.term(against[0])
+                G = weight.atom
+                if G is not None and G.head.kind == "function" and G.args == (x.term,):
+                    measure = G.head
+                else:
+                    inner._need(regular(weight, x, "differentiable"), "", source)
+                    density = derivative(weight, x)
+                    inner._need(regular(density, x, "integrable"), "", source)
+                    value = value * density
+            inner._need(
+                both(regular(value, x, "integrable"), measures(measure, x.term)), "", source
+            )
+            inside = either(inside, both(compare(high, "<=", x.term), compare(x.term, "<=", low)))
+            result = primitives.integral(value, x, low, high, measure)
+        throughout = implies(inside, both(*(need.formula for need in inner.needs)))
+        self._need(logic.quantify(True, [x], throughout), "{} exists", source)
+        return result
+
+    def _indicator(self, condition: Any) -> Term:
+        if condition is sp.true or condition is sp.false:
+            return ONE if condition else ZERO
+        if isinstance(condition, sp.And):
+            return product([self._indicator(part) for part in condition.args])
+        if isinstance(condition, sp.Or | sp.Not):
+            neither = product([ONE - self._indicator(part) for part in condition.args])
+            return ONE - neither if isinstance(condition, sp.Or) else neither
+        if not isinstance(condition, sp.Rel):
+            raise InputError(f"expected a comparison, not {quoted(condition)}")
+        gap = self.term(condition.lhs) - self.term(condition.rhs)
+        above, below = builtin("positive", gap), builtin("positive", -gap)
+        values = {">": above, "<": below, "!=": above + below}
+        opposite = {"<=": ">", ">=": "<", "==": "!="}.get(condition.rel_op)
+        return ONE - values[opposite] if opposite else values[condition.rel_op]
+
+    def _pieces(self, source: sp.Piecewise) -> Term:
+        result, left = ZERO, ONE
+        for body, condition in source.args:
+            chosen, inner = left * self._indicator(condition), self._inside()
+            result, left = result + chosen * inner.term(body), left - chosen
+            for need in inner.needs:
+                self._need(either(logic.sign(chosen, "="), need.formula), need.words, need.source)
+        self._need(logic.sign(left, "="), "{} has a value", source)
+        return result

@@ -1,0 +1,217 @@
+"""The state of a proof: its lines so far, and what is known inside each open block."""
+
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+from symgame.errors import InputError
+from symgame.proof.steps.checker import Checker, syntax_for
+from symgame.proof.steps.context import Context, Fact, Role
+from symgame.proof.steps.logic import (
+    TRUE,
+    Formula,
+    both,
+    canonical,
+    conjuncts,
+    free_variables,
+    implies,
+    quantify,
+)
+from symgame.proof.steps.reading import Reader
+from symgame.proof.steps.reasons import check_fact_name
+from symgame.proof.steps.records import Claim, Closing, Goal, Line, Opening, Setting
+from symgame.proof.steps.search import Search
+from symgame.proof.steps.statements import Chain, Joined, Statement
+from symgame.proof.steps.syntax import Syntax
+from symgame.proof.steps.terms import Atom
+from symgame.proof.steps.vocabulary import Vocabulary
+
+
+@dataclass
+class Block:
+    """The whole proof, or a part of it that holds for any ``bound`` that meets ``guard``."""
+
+    context: Context
+    opening: Opening | None = None
+    bound: list[Atom] = field(default_factory=list)
+    guard: Formula = TRUE
+    witnesses: list[Atom] = field(default_factory=list)
+    chosen: Formula = TRUE
+    steps: list[str] = field(default_factory=list)
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.reader = Reader()
+        self.blocks = [Block(Context())]
+        self.lines: list[Line] = []
+        # What reuse must supply, inherited lines included.
+        self.setting: list[Setting] = []
+        self.open_goals: dict[str, Statement] = {}
+        self.inherited_theorems: tuple[str, ...] = ()
+        # The steps that a later proof within this one does not see.
+        self._private: set[str] = set()
+        self._consistency: tuple[int, bool] | None = None
+
+    def successor(self) -> "Ledger":
+        """A ledger that starts from this one's setting and conclusions."""
+        self.require_top("a proof that another continues")
+        new, context = Ledger(), self.context
+        new.reader.names.count, new.reader.seen = self.reader.names.count, set(self.reader.seen)
+        facts = {
+            name: fact
+            for name, fact in context.facts.items()
+            if fact.formula and (name not in self._private or fact.role == "kept")
+        }
+        new.context = replace(context, facts=facts, settled=set(context.settled))
+        new.setting, new.inherited_theorems = list(self.setting), self.theorems
+        return new
+
+    @property
+    def context(self) -> Context:
+        return self.blocks[-1].context
+
+    @context.setter
+    def context(self, context: Context) -> None:
+        self.blocks[-1].context = context
+
+    @property
+    def words(self) -> Vocabulary:
+        return self.context.words
+
+    @words.setter
+    def words(self, words: Vocabulary) -> None:
+        self.context = replace(self.context, words=words)
+
+    @property
+    def claims(self) -> list[Claim]:
+        return [line for line in self.lines if isinstance(line, Claim)]
+
+    @property
+    def theorems(self) -> tuple[str, ...]:
+        applied = (name for claim in self.claims for name in claim.finding.theorems)
+        return tuple(dict.fromkeys([*self.inherited_theorems, *applied]))
+
+    def syntax(self) -> Syntax:
+        return syntax_for(self.words)
+
+    def checker(self, by: tuple[str, ...] | None) -> Checker:
+        return Checker(self.reader, self.context, by)
+
+    def require_top(self, what: str) -> None:
+        if len(self.blocks) > 1:
+            raise InputError(f"{what} belongs outside every suppose and for_any block")
+
+    def require_new(self, key: str, is_function: bool) -> None:
+        """A name takes on a meaning only before anything has been said of it."""
+        words = self.words
+        taken = words.functions if is_function else {**words.variables, **words.constants}
+        if key in taken or (not is_function and key in self.reader.free_names()):
+            raise InputError(f"{key} is already in use in this proof: choose another name")
+
+    def name_for(self, name: str | None, stem: str = "") -> str:
+        """The given name if it is free or that of a failed step; with none, the next number."""
+        taken = {*self.context.facts, *self.open_goals, *(claim.name for claim in self.claims)}
+        if name is None:
+            return next(f"{stem}{k}" for k in count(1) if f"{stem}{k}" not in taken)
+        name = check_fact_name(name)
+        if name in taken and self.context.facts.get(name) != Fact(None):
+            raise InputError(f"the name {name!r} is taken in this proof: choose another")
+        return name
+
+    def repeated(self, name: str | None, statement: Statement, formula: Formula) -> Claim | None:
+        """The proved step that a named one only says again, as when a cell is run twice."""
+        known = self.context.facts.get(name or "", Fact(None)).formula
+        same = (c for c in self.claims if (c.name, c.statement) == (name, statement))
+        return next(same, None) if known and canonical(known) == canonical(formula) else None
+
+    def posit(self, line: Setting, name: str | None, formula: Formula, role: Role) -> None:
+        self.lines.append(line)
+        self.setting.append(line)
+        self.context = self.context.with_premise(name or self._hidden_name(), formula, role)
+
+    def record(self, claim: Claim, formula: Formula) -> None:
+        """Add a step, in place of any failed one of its name."""
+        self.retract(claim.name)
+        self.lines.append(claim)
+        self.blocks[-1].steps.append(claim.name)
+        self.context = self.context.with_fact(claim.name, Fact(formula if claim.finding else None))
+        if claim.kind == "step":
+            self._private.add(claim.name)
+        if claim.finding and len(self.blocks) == 1 and self.open_goals:
+            self._close_goals(claim, formula)
+
+    def retract(self, name: str) -> None:
+        """Forget a failed step. Nothing proved can rest on it."""
+        self.lines = [
+            line
+            for line in self.lines
+            if not (isinstance(line, Claim) and line.name == name and not line.finding)
+        ]
+        self._private.discard(name)
+        for block in self.blocks:
+            facts = {k: f for k, f in block.context.facts.items() if k != name or f.formula}
+            block.context = replace(block.context, facts=facts)
+            block.steps = [step for step in block.steps if step in facts]
+
+    def state_goal(self, goal: Goal) -> None:
+        self.reader.formula(goal.statement, self.words)
+        self.lines.append(goal)
+        self.open_goals[goal.name] = goal.statement
+
+    def open(self, opening: Opening) -> None:
+        words, bound, guard = self.reader.bind(opening.binders, self.words)
+        if opening.statement is not None:
+            guard = both(guard, self.reader.formula(opening.statement, words))
+        context = replace(self.context, words=words, settled=set(self.context.settled))
+        context = context.with_premise(self._hidden_name(), guard, "supposed")
+        self.blocks.append(Block(context, opening, bound, guard))
+        self.lines.append(opening)
+
+    def close(self, name: str | None) -> None:
+        """Leave a block. Each of its steps lives on, under the block's variables and guard."""
+        block = self.blocks.pop()
+        assert block.opening is not None
+        last = Fact(None)
+        for step in block.steps:
+            if (formula := block.context.facts[step].formula) is not None:
+                if not free_variables(formula).isdisjoint(block.witnesses):
+                    formula = quantify(False, block.witnesses, both(block.chosen, formula))
+                formula = quantify(True, block.bound, implies(block.guard, formula))
+            last = Fact(formula)
+            self.context = self.context.with_fact(step, last)
+        if name is not None:
+            self.context = self.context.with_fact(name, last)
+        names = [*block.steps, *filter(None, [name])]
+        self.blocks[-1].steps += names
+        self._private.update(names)
+        self.lines.append(Closing(block.opening, name))
+
+    def contradictory(self) -> bool:
+        """Whether the hypotheses were found to exclude one another."""
+        context = self.blocks[0].context
+        if self._consistency is None or self._consistency[0] != len(self.lines):
+            facts = [*context.formulas("cited"), *context.premises]
+            found = Search(list(dict.fromkeys(facts)), (), self.reader.names).contradictory()
+            self._consistency = len(self.lines), found
+        return self._consistency[1]
+
+    def _hidden_name(self) -> str:
+        return f"({self.reader.names.fresh('').head.name})"
+
+    def _close_goals(self, claim: Claim, formula: Formula) -> None:
+        """Close each goal that a step states, or that the two ends of its chain give."""
+        statement = claim.statement
+        said = statement.parts if isinstance(statement, Joined) and statement.every else ()
+        said = (statement, *said) if claim.kind in ("step", "conclusion") else ()
+        stated = set(map(canonical, conjuncts(formula)))
+        for name, goal in list(self.open_goals.items()):
+            wanted = self.reader.formula(goal, self.words)
+            chains = isinstance(goal, Chain) and isinstance(statement, Chain)
+            close = chains or stated.issuperset(map(canonical, conjuncts(wanted)))
+            if goal in said or (
+                close
+                and Search([formula], (), self.reader.names).derive(wanted, rounds=1)
+                and self.checker((claim.name,)).statement(goal)
+            ):
+                del self.open_goals[name]
+                self.context = self.context.with_fact(name, Fact(wanted))

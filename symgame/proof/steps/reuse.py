@@ -1,0 +1,158 @@
+"""Using an earlier result: its names are matched, and its hypotheses must be shown."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from symgame.algebra.names import quoted
+from symgame.errors import InputError
+from symgame.proof.steps.context import Finding
+from symgame.proof.steps.declarations import Declaration
+from symgame.proof.steps.expressions import Expression
+from symgame.proof.steps.ledger import Ledger
+from symgame.proof.steps.logic import TRUE, Formula, both, canonical, conjuncts, mentioned
+from symgame.proof.steps.printing import PLAIN
+from symgame.proof.steps.records import Claim, Closing, Definition, Goal, Hypothesis, Let, Opening
+from symgame.proof.steps.statements import Joined, Statement
+from symgame.proof.steps.syntax import signature, split
+from symgame.proof.steps.terms import Term
+from symgame.proof.steps.vocabulary import Arbitrary, Defined, Need, Vocabulary, indices_of
+
+
+def conclusions(ledger: Ledger) -> list[Statement]:
+    """The goals; with none, the last step outside every block."""
+    stated = [line.statement for line in ledger.lines if isinstance(line, Goal)]
+    stated += [claim.statement for claim in ledger.claims if claim.kind == "conclusion"]
+    depth, last = 0, []
+    for line in ledger.lines:
+        depth += isinstance(line, Opening) - isinstance(line, Closing)
+        if isinstance(line, Claim) and depth == 0 and line.kind == "step":
+            last = [line.statement]
+    return list(dict.fromkeys(stated)) or last
+
+
+def use(
+    ledger: Ledger, result: Ledger, title: str, where: str, by: tuple[str, ...] | None
+) -> tuple[Statement, Formula, Finding]:
+    """The result's conclusion as stated, as it reads here, and whether it may be used."""
+    if not (parts := conclusions(result)):
+        raise InputError(f"{title} has no conclusion: end it with conclude(...)")
+    conclusion = parts[0] if len(parts) == 1 else Joined(True, tuple(parts))
+    reader = ledger.reader
+    reader.names.count = max(reader.names.count, result.reader.names.count)
+    words, needs, changed = _translate(ledger, result, title, where)
+    formula = reader.formula(conclusion, words)
+    finding = ledger.checker(by).formula(TRUE, ledger.words, needs)
+    carried: list[Hypothesis] = []
+    known = {canonical(p) for f in ledger.context.formulas("cited", "kept") for p in conjuncts(f)}
+    theorems = list(result.theorems)
+    for name, statement, line in _hypotheses(result) if finding else ():
+        if line and line.trusted and changed.isdisjoint(mentioned(line.formula)):
+            carried.append(line)
+        elif statement is None or (line and line.borrowed):
+            raise InputError(f"{title} trusts {name} only for its own variables and functions")
+        else:
+            wanted = conjuncts(reader.formula(statement, words))
+            at_hand = tuple(part for part in wanted if canonical(part) in known)
+            if at_hand == wanted and not words.replaced:
+                continue
+            if not (finding := ledger.checker(by).statement(statement, words, both(*at_hand))):
+                reason = f"{title} needs {name}, but {finding.reason}"
+                return conclusion, formula, replace(finding, reason=reason)
+            theorems += finding.theorems
+    if finding and words.replaced:
+        # The derivatives and integrals of the formulas put in must be the ones the rules give.
+        wary = reader.formula(conclusion, words, "wary")
+        finding = ledger.checker(by).statement(conclusion, words, extra=wary)
+    if finding:
+        _carry(ledger, carried)
+    return conclusion, formula, replace(finding, theorems=tuple(theorems))
+
+
+def _hypotheses(result: Ledger) -> Iterator[tuple[str, Statement | None, Hypothesis | None]]:
+    for line in result.setting:
+        if isinstance(line, Hypothesis):
+            yield f"'{line.name}'", line.statement, line
+        elif isinstance(line, Let):
+            yield PLAIN.statement(line.statement), line.statement, None
+        elif isinstance(line, Declaration):
+            wanted = f"{PLAIN.term(line.at())} to be {', '.join(line.properties)}"
+            yield wanted, line.statement(), None
+
+
+def _carry(ledger: Ledger, lines: list[Hypothesis]) -> None:
+    for line in lines:
+        same = (k for k in ledger.setting if isinstance(k, Hypothesis) and k.name == line.name)
+        if all(canonical(k.formula) != canonical(line.formula) for k in same):
+            ledger.setting.append(replace(line, borrowed=True))
+            for block in ledger.blocks:
+                premises = (*block.context.premises, line.formula)
+                block.context = replace(block.context, premises=premises)
+
+
+def _translate(
+    ledger: Ledger, result: Ledger, title: str, where: str
+) -> tuple[Vocabulary, list[Need], set[str]]:
+    """What the result's names mean here, the needs of those values, and which have changed."""
+    theirs, here = result.blocks[0].context.words, ledger.reader.expression(ledger.words)
+    free = result.reader.free_names()
+    arbitrary = {
+        key: meaning
+        for key, meaning in theirs.functions.items()
+        if isinstance(meaning, Arbitrary) and key not in theirs.witnesses
+    }
+    values, functions = _substitution(ledger, here, where)
+    for name in (values.keys() - free.keys()) | (functions.keys() - arbitrary.keys()):
+        raise InputError(f"{title} has no variable or arbitrary function {name}")
+    for name, x in free.items():
+        if name not in values:
+            values[name] = here.term(sp.Symbol(name))
+        if x.head.integer and not values[name].is_integer:
+            raise InputError(f"{name} is an integer in {title}: give it a range such as 0..n here")
+    for key, meaning in arbitrary.items():
+        mine = functions.get(key) or ledger.words.functions.get(key)
+        if mine is None or (mine.arity, indices_of(mine)) != (meaning.arity, indices_of(meaning)):
+            raise InputError(
+                f"{title} is about a function {key}: declare one like it, or use where="
+            )
+        # Its free variables are this proof's, whatever the result calls its own.
+        functions[key] = replace(mine, mentions={}) if isinstance(mine, Defined) else mine
+    for name in set(theirs.finite_sets) - set(ledger.words.finite_sets):
+        raise InputError(f"{title} is about a finite set {name}: declare it with finite_set()")
+    changed = {name for name, x in free.items() if values[name] != x.term}
+    changed |= {k for k in arbitrary if functions[k] != arbitrary[k] or k in ledger.words.witnesses}
+    replaced = any(isinstance(meaning, Defined) for meaning in functions.values())
+    words = Vocabulary(values, {}, functions, theirs.finite_sets, borrowed=True, replaced=replaced)
+    for line in result.setting:
+        if isinstance(line, Definition):
+            # One that speaks of a witness stays unknown, and fails only if it is needed.
+            with suppress(InputError):
+                expression = ledger.reader.expression(words)
+                words = words.define(
+                    line.key, expression.definition(line.parameters, line.indices, line.body)
+                )
+    return words, here.needs, changed
+
+
+def _substitution(
+    ledger: Ledger, here: Expression, where: str
+) -> tuple[dict[str, Term], dict[str, Arbitrary | Defined]]:
+    values: dict[str, Term] = {}
+    functions: dict[str, Arbitrary | Defined] = {}
+    for pair in filter(None, split(where, ",")):
+        sides, syntax = split(pair, ":?=", 1), ledger.syntax()
+        if len(sides) != 2:
+            raise InputError(
+                f"expected replacements such as 'x = a + 1, f(t) = t^2': {quoted(pair)}"
+            )
+        key, parameters, indices = signature(sides[0])
+        syntax.know(parameters)
+        if not parameters and sides[1] in ledger.words.functions.keys() - ledger.words.variables:
+            functions[key] = ledger.words.functions[sides[1]]
+        elif parameters:
+            functions[key] = here.definition(parameters, indices, syntax.term(sides[1]))
+        else:
+            values[key] = here.term(syntax.term(sides[1]))
+    return values, functions

@@ -1,0 +1,198 @@
+"""Deriving one formula from facts: instances of the facts, more each round, and then Z3."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from symgame.proof.steps import theorems
+from symgame.proof.steps.axioms import builtin_facts, sum_facts
+from symgame.proof.steps.calculus import SMOOTH
+from symgame.proof.steps.concrete import by_prover, completely, is_transcendental
+from symgame.proof.steps.context import Finding
+from symgame.proof.steps.instances import Instances
+from symgame.proof.steps.logic import (
+    FALSE,
+    TRUE,
+    Formula,
+    Junction,
+    Names,
+    Sign,
+    atoms,
+    conjuncts,
+    free_variables,
+    negate,
+)
+from symgame.proof.steps.solving import Outcome, satisfiable
+from symgame.proof.steps.term_text import term_text
+from symgame.proof.steps.terms import Atom, Term
+
+_ROUNDS = 4
+_MOST_VALUES = 10
+_MOST_FACTS = 40
+_SMALL = 130
+_MOST_FORMULAS = 400
+
+
+@dataclass(frozen=True)
+class Search:
+    """``cited`` facts bring their terms into play; ``kept`` ones only speak of those in play."""
+
+    cited: Sequence[Formula]
+    kept: Sequence[Formula]
+    names: Names
+
+    def derive(
+        self,
+        goal: Formula,
+        sides: Sequence[Term] = (),
+        rounds: int = _ROUNDS,
+        hints: Sequence[Formula] = (),
+    ) -> Finding:
+        """If the goal is one comparison, its terms must be known to have values.
+
+        ``hints`` are true formulas to try beside the facts. With fewer rounds than usual the
+        search is a quick one, and leaves out the slower deciders.
+        """
+        if goal == TRUE:
+            return Finding()
+        attempts = [self._rounds(goal, extra) for extra in self._approaches(goal, hints)]
+        evidence: tuple[Outcome, list[Atom]] | None = None
+        undecided: list[tuple[list[Formula], list[Atom]]] = []
+        plain: list[Formula] = []
+        for depth in range(rounds):
+            for attempt in attempts:
+                formulas, shown = next(attempt, ([], []))
+                if not formulas or (depth > 1 and len(formulas) > _MOST_FORMULAS):
+                    continue
+                # Once the claim has been seen to fail, what a later round adds is most often linear.
+                small = len(formulas) < _SMALL and (depth < 2 or evidence is None)
+                outcome = satisfiable(formulas, products=small)
+                if outcome.status == "unsat":
+                    return Finding()
+                if outcome.status == "unknown":
+                    undecided.append((formulas, shown))
+                elif attempt is attempts[0]:
+                    evidence = outcome, shown
+                plain = plain or formulas
+        if rounds == _ROUNDS:
+            concrete = self._concretely(goal, plain)
+            if concrete or (
+                concrete is not None and (concrete.status == "rejected" or not undecided)
+            ):
+                return concrete
+            for formulas, shown in undecided[:1] if evidence is None else ():
+                outcome = satisfiable(formulas, effort=3)
+                if outcome.status == "sat":
+                    evidence = outcome, shown
+                elif outcome.status == "unsat" or completely(formulas) == "unsat":
+                    return Finding()
+            if concrete is not None:
+                return concrete
+        if evidence is None:
+            return Finding("unknown", "Z3 found neither a proof nor a counterexample in its time")
+        return Finding("rejected", _describe(*evidence, sides))
+
+    def _concretely(self, goal: Formula, instances: list[Formula]) -> Finding | None:
+        """Ask `prove`, giving it also the instances of cited facts whose guards hold."""
+        if not _is_plain(goal) or not is_transcendental(goal, *self.cited, *self.kept):
+            return None
+        facts = [*self.cited, *self.kept]
+        outright = [part for fact in facts for part in conjuncts(fact) if isinstance(part, Sign)]
+        # An instance at a term with no value says nothing, so its terms must be known ones.
+        known = atoms(goal, *outright)
+        candidates = [
+            part
+            for formula in instances
+            for part in conjuncts(_consequent(formula))
+            if isinstance(part, Sign) and part not in outright and _has_value(part, known)
+        ]
+        premises = [formula for formula in instances if formula not in conjuncts(negate(goal))]
+        for part in list(dict.fromkeys(candidates))[:_MOST_VALUES]:
+            if satisfiable([*premises, negate(part)], effort=0.2).status == "unsat":
+                facts.append(part)
+        return by_prover(goal, facts)
+
+    def contradictory(self) -> bool:
+        """Whether the facts were found unable to hold together."""
+        facts = [*self.cited, *self.kept]
+        formulas, _ = next(Search(facts, (), self.names)._rounds(FALSE, []))
+        if len(facts) > _MOST_FACTS:
+            return satisfiable(formulas, 0.2, products=False).status == "unsat"
+        return (
+            satisfiable(formulas, 0.2, products=len(formulas) < _SMALL).status == "unsat"
+            or satisfiable([*facts, *builtin_facts(_ground_atoms(facts))], 0.1).status == "unsat"
+            or bool(by_prover(None, facts))
+        )
+
+    def _approaches(self, goal: Formula, hints: Sequence[Formula]) -> list[list[Formula]]:
+        """Facts alone; then, for integrals and sums, with their signs; then with their bounds."""
+        if not isinstance(goal, Sign):
+            return [[]]
+        signs = list(theorems.signs_of_integrals(goal.term, goal.relation, self.names))
+        bounds = list(theorems.bounds_on_integrals(goal.term, self.names))
+        return [[], *filter(None, [list(hints), signs, bounds])]
+
+    def _rounds(
+        self, goal: Formula, extra: list[Formula]
+    ) -> Iterator[tuple[list[Formula], list[Atom]]]:
+        pool = Instances(self.names, negate(goal))
+        for formula in (*extra, *self.cited, *theorems.cleared(goal)):
+            pool.add(formula)
+        for formula in self.kept:
+            pool.keep(formula)
+        size = -1
+        while True:
+            for formula in list(sum_facts(pool.atoms)) if size < 0 and not extra else ():
+                pool.add(formula)
+            pool.extend(background=False, closest=size < 0)
+            pool.extend(background=True)
+            pool.extend(background=True)
+            if len(pool.formulas) == size:
+                return
+            size = len(pool.formulas)
+            known = [
+                *builtin_facts(pool.atoms),
+                *sum_facts(pool.atoms, not extra),
+                *pool.arithmetic(),
+            ]
+            yield [TRUE, *pool.formulas, *known], pool.focus
+
+
+def _is_plain(goal: Formula) -> bool:
+    return all(atom.head.kind != "predicate" for atom in atoms(goal))
+
+
+def _consequent(formula: Formula) -> Formula:
+    return formula.parts[-1] if isinstance(formula, Junction) and formula.parts else formula
+
+
+def _has_value(part: Sign, known: dict[Atom, None]) -> bool:
+    """Whether each of its functions is one in hand, or has a value wherever its arguments do."""
+    found = list(part.term.atoms())
+    partial = (a for a in found if a.head.kind != "builtin" or a.head.name not in (*SMOOTH, "abs"))
+    return any(a.head.kind == "function" for a in found) and all(
+        a in known or (a.head.kind == "builtin" and all(_is_positive(u) for u in a.args[:1]))
+        for a in partial
+    )
+
+
+def _is_positive(term: Term) -> bool:
+    return (term.constant or 0) > 0
+
+
+def _ground_atoms(facts: Sequence[Formula]) -> list[Atom]:
+    free = frozenset().union(*map(free_variables, facts))
+    return [atom for atom in atoms(*facts) if atom.variables <= free]
+
+
+def _describe(outcome: Outcome, shown: list[Atom], sides: Sequence[Term]) -> str:
+    assert outcome.value is not None
+    listed = [a for a in shown if a.head.kind in ("variable", "function")]
+    listed.sort(key=lambda atom: (bool(atom.args), len(atom.text), atom.text))
+    values = [f"{term_text(a.term)} = {outcome.value(a.term)}" for a in listed[:_MOST_VALUES]]
+    where = ", ".join(values) + ", ..." * (len(listed) > _MOST_VALUES)
+    text = f"the facts used allow {where}" if where else "the facts used do not exclude its failure"
+    if sides:
+        left, right = map(outcome.value, sides)
+        both = f"the left side is {left} and the right {right}"
+        text = f"{text}, where {both}" if where else both
+    return text

@@ -1,0 +1,125 @@
+"""Adding to the setting of a proof: variables, functions, definitions and hypotheses.
+
+Saying the same thing again changes nothing, so that a notebook's cell can be run twice.
+"""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symgame.algebra.names import checked_name, quoted
+from symgame.errors import InputError
+from symgame.proof.steps.declarations import declaration
+from symgame.proof.steps.ledger import Ledger
+from symgame.proof.steps.logic import TRUE, Formula, both, mentioned
+from symgame.proof.steps.records import Definition, FiniteSet, Hypothesis, Let
+from symgame.proof.steps.statements import Joined, Range, within_range
+from symgame.proof.steps.syntax import signature, split
+from symgame.proof.steps.terms import variable
+from symgame.proof.steps.vocabulary import Arbitrary
+
+
+def let(ledger: Ledger, names: str, where: object) -> None:
+    ledger.require_top("let")
+    syntax, words = ledger.syntax(), ledger.words
+    binders = syntax.binders(names)
+    condition = None if where is None else syntax.statement(where)
+    parts = [within_range(sp.Symbol(b.name), b.range) for b in binders if b.range != Range()]
+    line = Let(binders, Joined(True, (*parts, *filter(None, [condition]))), condition)
+    if line in ledger.setting:
+        return
+    for binder in binders:
+        x = variable(binder.name, binder.range.integer).term
+        if words.variables.get(binder.name, x) != x or binder.name in words.constants:
+            ledger.require_new(binder.name, is_function=False)
+        if binder.range.integer and binder.name not in words.variables:
+            ledger.require_new(binder.name, is_function=False)
+        words = words.bind(binder.name, x)
+    formula = ledger.reader.formula(line.statement, words)
+    _refuse_witnesses(ledger, formula)
+    ledger.reader.seen.update((binder.name, words.variables[binder.name]) for binder in binders)
+    ledger.words = words
+    ledger.posit(line, None, formula, "kept")
+
+
+def function(ledger: Ledger, text: str, properties: str, on: str) -> None:
+    ledger.require_top("declaring a function")
+    line = declaration(text, properties, on, ledger.syntax())
+    if line in ledger.setting:
+        return
+    ledger.require_new(line.key, is_function=True)
+    words = ledger.words.define(line.key, Arbitrary(line.head, len(line.binders)))
+    formula = ledger.reader.formula(line.statement(), words)
+    _refuse_witnesses(ledger, formula)
+    formula = both(formula, line.consequences(ledger.reader, words))
+    ledger.words = words
+    ledger.posit(line, None, formula, "kept")
+
+
+def finite_set(ledger: Ledger, name: str) -> None:
+    ledger.require_top("declaring a finite set")
+    line = FiniteSet(checked_name(name))
+    if line not in ledger.setting:
+        ledger.words = replace(ledger.words, finite_sets=(*ledger.words.finite_sets, line.name))
+        ledger.posit(line, None, TRUE, "kept")
+
+
+def define(ledger: Ledger, text: str) -> None:
+    sides, syntax = split(text, ":=|==?", 1), ledger.syntax()
+    if len(sides) != 2:
+        raise InputError(f"expected a definition such as 'c(v, t) = v*t', not {quoted(text)}")
+    key, parameters, indices = signature(sides[0])
+    name = key.removesuffix("[]")
+    circular = InputError(
+        f"{name} cannot be defined by itself: declare it with function() and assume the recurrence"
+    )
+    syntax.know(parameters)
+    if parameters:
+        syntax.functions.setdefault(key, lambda *_: _raise(circular))
+    else:
+        syntax.know([key])
+    line = Definition(key, parameters, indices, syntax.term(sides[1]))
+    if line in ledger.setting:
+        return
+    ledger.require_new(key, is_function=bool(parameters))
+    meaning = ledger.reader.expression(ledger.words).definition(parameters, indices, line.body)
+    if not parameters and key in meaning.mentions:
+        ledger.reader.seen.discard((key, variable(key).term))
+        raise circular
+    ledger.words = ledger.words.define(key, meaning)
+    ledger.lines.append(line)
+    if len(ledger.blocks) == 1:
+        ledger.setting.append(line)
+
+
+def hypothesis(ledger: Ledger, source: object, name: str | None, trusted: bool) -> None:
+    ledger.require_top("a hypothesis (inside one, use suppose)")
+    if source is None and name is None:
+        raise InputError("give a statement, a name, or both")
+    statement = None if source is None else ledger.syntax().statement(source)
+    for line in ledger.setting:
+        same = isinstance(line, Hypothesis) and (line.statement, line.trusted) == (
+            statement,
+            trusted,
+        )
+        if (
+            same
+            and isinstance(line, Hypothesis)
+            and name in (None, line.name)
+            and not line.borrowed
+        ):
+            return
+    formula = TRUE if statement is None else ledger.reader.formula(statement, ledger.words)
+    _refuse_witnesses(ledger, formula)
+    name = ledger.name_for(name, "H")
+    ledger.posit(Hypothesis(name, statement, formula, trusted), name, formula, "cited")
+
+
+def _refuse_witnesses(ledger: Ledger, formula: Formula) -> None:
+    found = mentioned(formula)
+    if any("#" in name for name in found) or not found.isdisjoint(ledger.words.witnesses):
+        raise InputError("a hypothesis cannot be about something that the proof obtained")
+
+
+def _raise(error: InputError) -> None:
+    raise error
