@@ -15,7 +15,10 @@ from symgame.algebra import limits
 from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.names import quoted
 from symgame.algebra.rationals import MAX_BITS, TOO_MANY_DIGITS
+from symgame.algebra.roots import guard_roots
 from symgame.errors import InputError
+
+guard_roots()
 
 T = TypeVar("T")
 
@@ -33,8 +36,6 @@ REJECTIONS = (
 _MAX_DEPTH = 2 * limits.MAX_NESTING + 10
 _MAX_GROWTH = 10 * limits.MAX_EXPONENT
 _MAX_FACTORIAL = 1_000
-# Past this denominator SymPy's way of tidying a root of an integer builds enormous powers.
-_MAX_TIDY_ROOT = 1_000
 _LARGEST = sympy.Float(10) ** limits.MAX_NUMBER_DIGITS
 _LARGEST_ARGUMENT = sympy.Float(10) ** (3 * limits.MAX_MAGNITUDE)
 _BIG_EXPONENT = f"an exponent here is larger than {limits.MAX_EXPONENT:,}, the limit"
@@ -59,10 +60,10 @@ def build(operation: Any, *args: Any) -> Any:
     if operation is sympy.Pow and args[0] is sympy.E:
         operation, args = sympy.exp, args[1:]
     if operation is sympy.Pow:
-        result = _power(*args)
+        _check_power(*args)
     else:
         _check_arguments(operation, args)
-        result = operation(*args)
+    result = operation(*args)
     _size(result)
     return result
 
@@ -96,16 +97,6 @@ def guarded(subject: str, seconds: float, work: Callable[[], T]) -> T:
 def operations(expr: sympy.Basic) -> int:
     """How many operations and operands ``expr`` has, counting repeats."""
     return _size(expr).operations
-
-
-def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
-    _check_power(base, exponent)
-    coefficient, rest = base.as_coeff_Mul(rational=True)
-    if exponent.is_Rational and exponent.q > _MAX_TIDY_ROOT and abs(coefficient) not in (0, 1):
-        primes = sympy.factorrat(abs(coefficient), limit=2**15)
-        roots = [sympy.Pow(prime, count * exponent) for prime, count in primes.items()]
-        return sympy.Mul(*roots, sympy.Pow(sympy.sign(coefficient) * rest, exponent))
-    return sympy.Pow(base, exponent)
 
 
 def _check_power(base: sympy.Expr, exponent: sympy.Expr) -> None:

@@ -198,6 +198,8 @@ class Parser(Cursor):
             start, inner = self.next, self._nested(self._atom)
             if start.text not in _CLOSERS and self._factor_follows():
                 raise self._two_readings(token, start, "{0}({1})*{2}")
+            if start.text not in _CLOSERS and self.next.text == "^":
+                raise self.error(token, "a power here could be √(x^k) or (√x)^k. Add brackets.")
             return self._apply(token, Pow, inner, S.Half)
         raise self.unexpected()
 

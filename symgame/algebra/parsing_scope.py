@@ -13,6 +13,8 @@ from symgame.errors import InputError
 
 # Functions whose names are also everyday symbols.
 _ALSO_SYMBOLS = ("beta", "gamma")
+# Functions that people write without brackets, as in lnx.
+_RUN_TOGETHER = ("ln", "log", "exp", "sqrt", "sin", "cos", "tan")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ class Scope:
                 f"{name} could be one name or the product {'*'.join(factors)}. Write the product "
                 f"with *, or the name as {'_'.join(factors)}."
             )
+        call, last = name[:-1], name[-1]
+        known = last.isdigit() or last in neighbours or last in self.symbols
+        if call in _RUN_TOGETHER and known and name != "cost":
+            raise InputError(f"{name} could be one name or {call}({last}). Write the brackets.")
         return self.symbol(name)
 
     def function(self, name: str, inside: str, neighbours: Collection[str]) -> Function:

@@ -116,6 +116,9 @@ def _scan(source: str, plain: str) -> Iterator[Token]:
             yield Token("sign", _OPERATORS.get(text, text), start, position)
         else:
             if match.lastgroup == "raised":
+                if re.match(r"\s*(\^|\*\*|!(?!=))", plain[position:]):
+                    message = "what follows could apply to the power or to its exponent."
+                    raise error_at(source, start, position + 1, f"{message} Add brackets.")
                 meant = f"^({''.join(_RAISED[c] for c in text)})"
             elif plain[:start].rstrip()[-1:].isdigit():
                 message = "a mixed number could be a sum or a product. Write + or *."

@@ -1,7 +1,8 @@
 """Put the conditions on a model to the prover, and keep a list of those left open."""
 
 import time
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import cmp_to_key, lru_cache
 
 import sympy
 
@@ -35,6 +36,12 @@ class Claims:
         if sympy.expand(constant) == 0:
             return 0
         return next((s for s in (1, -1) if self.holds(s * constant, None, strict=True)), None)
+
+    def in_order(self, points: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+        def compare(first: sympy.Expr, second: sympy.Expr) -> int:
+            return self.sign(first - second) or 0
+
+        return sorted(sorted(points, key=sympy.default_sort_key), key=cmp_to_key(compare))
 
     def holds(self, expr: sympy.Expr, where: Stretch | None, *, strict: bool) -> Verdict:
         """The verdict on ``expr > 0``, or on ``expr >= 0``, throughout a stretch."""

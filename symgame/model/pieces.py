@@ -1,7 +1,6 @@
 """Cut a formula at its kinks and jumps into pieces that are smooth."""
 
 from collections.abc import Callable
-from functools import cmp_to_key
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -131,9 +130,8 @@ def _signs(switch: sympy.Expr, where: Stretch, claims: Claims) -> list[tuple[Str
             inside.append(root)
         elif not sides & {0, -1}:
             return []
-    inside.sort(key=cmp_to_key(lambda a, b: claims.sign(a - b) or 0))
     result = []
-    for low, high in pairwise([where.low, *inside, where.high]):
+    for low, high in pairwise([where.low, *claims.in_order(inside), where.high]):
         part = Stretch(where.x, low, high)
         if linear:
             found = claims.sign(switch.xreplace({where.x: part.samples()[0]}))
@@ -163,7 +161,10 @@ def _roots(
 
 def _levels(arg: sympy.Expr, where: Stretch) -> list[tuple[Stretch, sympy.Expr]]:
     """The stretches on which a linear ``arg`` has one whole part, each with that part."""
-    slope, start = arg.diff(where.x), arg.xreplace({where.x: sympy.S.Zero})
+    slope = arg.diff(where.x)
+    if slope.has(where.x):
+        raise InputError(f"floor and ceil take only a*{where.x} + b. Write the steps as Piecewise.")
+    start = arg.xreplace({where.x: sympy.S.Zero})
     if slope.free_symbols | start.free_symbols | where.symbols:
         return []
     least, most = sorted(start + slope * end for end in (where.low, where.high))

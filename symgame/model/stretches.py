@@ -40,6 +40,7 @@ class Stretch(NamedTuple):
 
     def sample_signs(self, expr: sympy.Expr) -> Iterator[tuple[sympy.Expr, int]]:
         """The sample points at which ``expr`` is certainly not zero, each with the sign there."""
+        signs: Iterator[int | None]
         if expr.free_symbols - {self.x} or self.symbols:
             signs = (sign(substitute(expr, {self.x: point})) for point in self.samples())
         else:

@@ -4,9 +4,6 @@ A condition that fails is refused with the place where it fails. One that can be
 refuted, or that holds only for some values of the valueless symbols, becomes a caveat.
 """
 
-from functools import cmp_to_key
-from itertools import pairwise
-
 import sympy
 from sympy import S
 
@@ -43,9 +40,7 @@ class Validation:
             self.claims.given.append(sympy.Lt(low, high, evaluate=False))
 
     def breakpoints(self) -> tuple[sympy.Expr, ...]:
-        kinks = sorted(self._kinks, key=sympy.default_sort_key)
-        kinks.sort(key=cmp_to_key(lambda a, b: self.claims.sign(a - b) or 0))
-        return tuple(kinks)
+        return tuple(self.claims.in_order(self._kinks))
 
     def caveats(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.claims.caveats))
@@ -157,7 +152,7 @@ class Validation:
         for piece in pieces:
             check_defined(piece, subject, self.claims)
         if whole is self._support:
-            self._kinks.update(right.where.low for _, right in pairwise(pieces))
+            self._kinks.update(piece.where.low for piece in pieces[1:])
         return pieces
 
     def _positive(self, piece: Piece, subject: str, *, strict: bool) -> None:

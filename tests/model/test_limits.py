@@ -96,7 +96,6 @@ def test_each_is_refused_under_caps_on_memory_and_time(tmp_path):
 @pytest.mark.parametrize(
     ("typed", "value"),
     [
-        ("24^0.7123456789123", 24**0.7123456789123),
         ("exp(-10^12*(1/pi - 1/3)^2) + 1", 1),
         ("1.001^1000", 1.001**1000),
         ("1e300/100!", 1e300 / 9.332621544394415e157),
@@ -106,3 +105,19 @@ def test_each_is_refused_under_caps_on_memory_and_time(tmp_path):
 )
 def test_large_but_real_formulas_are_read(typed, value):
     assert float(parse(typed)) == pytest.approx(value, rel=1e-12)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are set with Linux's rlimits")
+def test_long_decimal_exponents_do_not_hang_sympy():
+    code = CAPPED + (
+        "import sympy, symgame.algebra.parsing as parsing\n"
+        "x = sympy.Symbol('x')\n"
+        "for e in (2/3, -0.7123456789123, 1.41421356237):\n"
+        "    power = parsing.parse(x**e, {'x': x})\n"
+        "    for base in map(sympy.Rational, ('24', '1080', '40/189', '-54', '36', '7')):\n"
+        "        print(abs(complex(power.subs(x, base)) / complex(base)**e - 1))\n"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    errors = [float(error) for error in run.stdout.split()]
+    assert len(errors) == 18, run.stderr
+    assert max(errors) < 1e-14

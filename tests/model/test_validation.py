@@ -33,6 +33,7 @@ def game(**changes):
         ("money_weight", "0", "must be positive"),
         ("money_weight", "1 + |v - 1|", "must be monotone"),
         ("density", "v - 0.000001", "negative at v = "),
+        ("density", "floor(exp(v))", "only a*v + b"),
         ("density", "0", "no mass"),
         ("density", "1/v", "infinite mass beside v = 0"),
         ("density", "1/(v*log(8/v))", "infinite mass beside v = 0"),
