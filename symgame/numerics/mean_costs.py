@@ -64,7 +64,7 @@ class Welfare(Displayed):
         """The result as JSON data, with numbers as decimal strings."""
 
         def text(costs: MeanCosts | None) -> dict[str, str] | None:
-            return costs and {name: str(x) for name, x in asdict(costs).items()}
+            return None if costs is None else {k: str(x) for k, x in asdict(costs).items()}
 
         return {
             "prices": list(map(str, self.equilibrium.prices)),
@@ -146,7 +146,7 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
             from symgame.numerics.mixing_means import mixed_means, mixed_stretches
 
             means, stretches = mixed_means(profile), mixed_stretches(profile)
-    *queues, overall, single = (row and MeanCosts(*row) for row in means)
+    *queues, overall, single = (None if row is None else MeanCosts(*row) for row in means)
     (gainers, gaining), (losers, losing) = stretches
     assert overall is not None and single is not None
     return Welfare(equilibrium, tuple(queues), overall, single, gainers, losers, gaining, losing)

@@ -19,7 +19,7 @@ from symgame.numerics.thresholds.costs import Array, PreciseCosts
 from symgame.numerics.waiting_range import waiting_notes
 
 if TYPE_CHECKING:
-    from symgame.numerics.mixed.solver import Mixture
+    from symgame.numerics.mixed.mixture import Mixture
 
 # A difference between two grids, times this, is taken for the error of the finer.
 _SAFETY = 3

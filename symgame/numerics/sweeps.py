@@ -140,7 +140,7 @@ def _over_price(game: Game, index: int, given: Any, numbers: Array, prices: Any)
     def row(k: int) -> tuple[sympy.Expr, ...]:
         return (*base[: index - 1], exact(given[k], f"P{index}"), *base[index:])
 
-    for k in (numbers.argmin(), numbers.argmax()):
+    for k in (int(numbers.argmin()), int(numbers.argmax())):
         with about(f"at P{index} = {numbers[k]:.12g}"):
             # With the free queue's 0 in front, a swept 0 is not mistaken for it.
             read_prices(game, (0, *row(k)))

@@ -18,6 +18,7 @@ class Model:
     h: Any = lambda F: 10 * F
     splits: list = field(default_factory=list)
     cdf: Any = None
+    known: dict = field(default_factory=dict)
 
     def integral(self, f, a, b):
         low, high = sorted([mpf(a), mpf(b)])
@@ -29,7 +30,12 @@ class Model:
         return mp.quad(self.density, [mpf(self.support[0]), *self.splits, mpf(self.support[1])])
 
     def mass(self, a, b):
-        return abs(self.cdf(b) - self.cdf(a)) if self.cdf else self.integral(lambda v: 1, a, b)
+        if self.cdf:
+            return abs(self.cdf(b) - self.cdf(a))
+        key = (*sorted([a, b]), mp.prec)
+        if key not in self.known:
+            self.known[key] = self.integral(lambda v: 1, a, b)
+        return self.known[key]
 
     def bounds(self, thresholds):
         low, high = map(mpf, self.support)

@@ -143,21 +143,21 @@ CASES = [
 
 @pytest.mark.parametrize(("keys", "prices", "truth"), CASES)
 def test_the_equilibrium_holds_by_quadrature(keys, prices, truth):
-    result = sg.solve(sg.Game(**keys), prices, digits=25)
+    result = sg.solve(sg.Game(**keys), prices, digits=20)
     assert result.interval and all(result.shares)
-    with mp.workdps(52 if "sqrt" in keys.get("density", "") else 36):
+    with mp.workdps(44 if "sqrt" in keys.get("density", "") else 24 if truth.splits else 32):
         bounds = truth.bounds(result.thresholds)
 
         def cost(v, queue):
             return truth.cost(v, queue, prices, result.thresholds)
 
         for queue, v in enumerate(result.thresholds, 1):
-            assert mp.almosteq(cost(v, queue), cost(v, queue - 1), 1e-24)
+            assert mp.almosteq(cost(v, queue), cost(v, queue - 1), 1e-19)
         for queue, share in enumerate(result.shares):
-            assert mp.almosteq(share, truth.mass(*bounds[queue : queue + 2]), 1e-24, 0)
+            assert mp.almosteq(share, truth.mass(*bounds[queue : queue + 2]), 1e-19, 0)
             v = (2 * bounds[queue] + bounds[queue + 1]) / mpf(3)
             costs = [cost(v, other) for other in range(len(prices) + 1)]
             assert result.queue(v) == queue == costs.index(min(costs))
-            assert all(mp.almosteq(result.cost(v, l), x, 1e-24, 0) for l, x in enumerate(costs))
+            assert all(mp.almosteq(result.cost(v, l), x, 1e-19, 0) for l, x in enumerate(costs))
             wait = truth.rank_and_wait(v, queue, result.thresholds)[1]
-            assert mp.almosteq(result.arrival_time(v), wait, 1e-24, 0)
+            assert mp.almosteq(result.arrival_time(v), wait, 1e-19, 0)

@@ -18,6 +18,7 @@ from symgame.model.game import Game
 from symgame.theory.forms import derive
 
 Array: TypeAlias = np.ndarray[Any, Any]
+Numbers: TypeAlias = Sequence[Any] | Array
 
 
 def orientation(game: Game) -> int:
@@ -73,7 +74,7 @@ class Costs:
         self.aligned = self.sign == game.time_direction
         self.start, self.end = self.numbers(ends(game)) * self.sign
 
-    def numbers(self, values: Sequence[Any]) -> Array:
+    def numbers(self, values: Numbers) -> Array:
         """Exact, float or mpmath numbers, as an array in this arithmetic."""
         raise NotImplementedError
 
@@ -133,7 +134,7 @@ class FloatCosts(Costs):
     eps = 2.0**-52
     nan = np.nan
 
-    def numbers(self, values: Sequence[Any]) -> Array:
+    def numbers(self, values: Numbers) -> Array:
         return np.array([_float(x) for x in values], float)
 
     def _call(self, name: str, *arrays: Array) -> Array:
@@ -154,7 +155,7 @@ class PreciseCosts(Costs):
         self._compiled: dict[str, Callable[..., Any]] = {}
         super().__init__(game)
 
-    def numbers(self, values: Sequence[Any]) -> Array:
+    def numbers(self, values: Numbers) -> Array:
         return np.array([self._number(x) for x in values], object)
 
     def _number(self, value: Any) -> Any:

@@ -82,7 +82,9 @@ def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
 
 def interval_stretches(candidate: Candidate) -> list[Stretches]:
     """The types that gain against a single queue, then those that lose."""
-    pieces = [x for q in np.flatnonzero(candidate.fine.occupied) for x in _pieces(candidate, q)]
+    pieces = [
+        x for q in np.flatnonzero(candidate.fine.occupied).tolist() for x in _pieces(candidate, q)
+    ]
     runs = [list(run) for _, run in groupby(pieces, key=lambda piece: piece[0])]
 
     def side(sign: int) -> Stretches:

@@ -17,6 +17,7 @@ import numpy as np
 
 from symgame.numerics.thresholds.costs import Array, Costs, FloatCosts
 from symgame.numerics.thresholds.probes import probes
+from symgame.numerics.thresholds.search import patterns
 
 _BATCH = 2048
 
@@ -68,11 +69,7 @@ def possible_moves(
     costs: FloatCosts, prices: Array, bounds: Array, occupied: Array
 ) -> Iterator[Moves]:
     """Batches of moves such that, if nobody gains by these, nobody gains by any."""
-    left = np.arange(len(bounds))
-    while left.size:
-        pattern = occupied[left[0]]
-        same = (occupied[left] == pattern).all(axis=1)
-        rows, left = left[same], left[~same]
+    for rows, pattern in patterns(occupied):
         for row, queue, other in _pairs(costs, prices[rows], bounds[rows], pattern):
             for start in range(0, len(row), _BATCH):
                 part = slice(start, start + _BATCH)

@@ -10,7 +10,15 @@ import sympy
 from symgame.algebra.digits import Digits
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.thresholds.costs import Array, Costs, FloatCosts, PreciseCosts, ends, valued
+from symgame.numerics.thresholds.costs import (
+    Array,
+    Costs,
+    FloatCosts,
+    Numbers,
+    PreciseCosts,
+    ends,
+    valued,
+)
 from symgame.numerics.thresholds.search import entry_margins, locate
 
 _GUARD = 15
@@ -77,7 +85,7 @@ class Candidate:
 
 @np.errstate(all="ignore")
 def find(
-    game: Game, prices: Sequence[sympy.Expr], digits: int, guess: Sequence[Any] | None = None
+    game: Game, prices: Sequence[sympy.Expr], digits: int, guess: Numbers | None = None
 ) -> Candidate:
     """Solve the threshold relation, so that thresholds and shares have ``digits`` right digits."""
     prices = tuple(prices)
@@ -144,7 +152,7 @@ def price_row(costs: Costs, prices: Sequence[Any]) -> Array:
 
 
 def _attempt(
-    game: Game, prices: Sequence[sympy.Expr], digits: int, seed: Sequence[Any] | None
+    game: Game, prices: Sequence[sympy.Expr], digits: int, seed: Numbers | None
 ) -> Attempt | None:
     costs = PreciseCosts(game, digits)
     row = price_row(costs, prices)
@@ -163,7 +171,7 @@ def _attempt(
     return Attempt(costs, row[0], bounds, errors[0], _shares(costs, bounds), margins)
 
 
-def _seed_row(costs: PreciseCosts, seed: Sequence[Any]) -> Array:
+def _seed_row(costs: PreciseCosts, seed: Numbers) -> Array:
     """Positions from types. An end that was rounded to fewer digits is the end again."""
     positions = costs.numbers(seed) * costs.sign
     for index, value in enumerate(seed):

@@ -167,7 +167,9 @@ def _compiled(
     return _compile(written, free, digits, domain)
 
 
-def _compile(expr: sympy.Expr, args: list[Any], digits: int | None, domain: Any) -> Any:
+def _compile(
+    expr: sympy.Expr, args: list[Any], digits: int | None, domain: Any
+) -> Callable[..., Any]:
     if digits is None:
         return to_numpy(expr, args, domain=domain)
     return to_mpmath(expr, args, digits, domain=domain)

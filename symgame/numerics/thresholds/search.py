@@ -60,8 +60,8 @@ def entry_margins(costs: Costs, prices: Array, bounds: Array) -> Array:
 
     Of several empty queues in a row only the cheapest counts, since all offer the same rank.
     """
-    margins = np.full(prices.shape, np.inf, costs.dtype)
-    for rows, occupied in patterns(bounds):
+    margins: Array = np.full(prices.shape, np.inf, costs.dtype)
+    for rows, occupied in patterns(bounds[:, 1:] > bounds[:, :-1]):
         at, price = bounds[rows], prices[rows]
         for queue in np.flatnonzero(~occupied & np.append(True, occupied[:-1])):
             edge = at[:, queue]
@@ -76,10 +76,9 @@ def entry_margins(costs: Costs, prices: Array, bounds: Array) -> Array:
     return margins
 
 
-def patterns(bounds: Array) -> Iterator[tuple[Array, Array]]:
+def patterns(occupied: Array) -> Iterator[tuple[Array, Array]]:
     """Group the rows by which queues are occupied."""
-    occupied = bounds[:, 1:] > bounds[:, :-1]
-    left = np.arange(len(bounds))
+    left = np.arange(len(occupied))
     while left.size:
         pattern = occupied[left[0]]
         same = (occupied[left] == pattern).all(axis=1)
@@ -102,7 +101,7 @@ def crossing(costs: Costs, f: Callable[[Array], Array], low: Array, high: Array)
         depth = np.abs(np.sinh(u))
         small = 0.5 ** (depth if floats else costs.numbers(depth.ravel()).reshape(u.shape))
         step = (high - low) * small / (small + 1)
-        return np.where(u < 0, low + step, high - step)
+        return np.asarray(np.where(u < 0, low + step, high - step))
 
     left, step = np.full(low.shape, -reach), 2 * reach
     for _ in range(rounds):
@@ -146,8 +145,9 @@ def _threshold(costs: Costs, low: Array, above: Array, cheap: Array, dear: Array
 
 def _polish(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
     """Newton's method among the occupied queues."""
-    found, errors = bounds.copy(), np.zeros(len(bounds), costs.dtype)
-    for rows, occupied in patterns(bounds):
+    found = bounds.copy()
+    errors: Array = np.zeros(len(bounds), costs.dtype)
+    for rows, occupied in patterns(bounds[:, 1:] > bounds[:, :-1]):
         if occupied.sum() > 1:
             kept = bounds[rows][:, np.append(occupied, True)]
             kept, errors[rows] = _newton(costs, prices[rows][:, occupied], kept)
@@ -158,7 +158,8 @@ def _polish(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
 
 
 def _newton(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
-    found, errors = bounds.copy(), np.full(len(bounds), np.inf, costs.dtype)
+    found = bounds.copy()
+    errors: Array = np.full(len(bounds), np.inf, costs.dtype)
     live = np.arange(len(bounds))
     previous, closings = errors.copy(), np.zeros(len(bounds), int)
     slopes: list[Array] | None = None
@@ -170,7 +171,7 @@ def _newton(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
         slopes = slopes or jacobian(costs, prices, bounds, values)
         step = tridiagonal(costs, slopes, -values)
         sizes = _divide(costs, abs(step), room)
-        broken = ~(sizes < np.inf).all(axis=1)
+        broken = np.asarray(~(sizes < np.inf).all(axis=1))
         size = np.where(broken, np.inf, sizes.max(axis=1))
         rate = _divide(costs, size, previous)
 
