@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from symgame.algebra.views.terminal import printable, to_text
+from symgame.algebra.views.terminal import printable_lines, to_text
 from symgame.cli.arguments import as_typed, build_parser
 from symgame.errors import InputError, SymgameError
 
@@ -68,4 +68,4 @@ def _run(words: list[str]) -> int:
 
 
 def _say(message: str) -> None:
-    print(f"symgame: {printable(message)}", file=sys.stderr)
+    print(f"symgame: {printable_lines(message)}", file=sys.stderr)

@@ -44,7 +44,9 @@ def report(options: Namespace) -> Outcome:
     from symgame.report.main_job import report as run
 
     game = _game(options.model)
-    result = run(game, options.out, prices=options.prices, queues=options.queues, digits=options.digits)
+    result = run(
+        game, options.out, prices=options.prices, queues=options.queues, digits=options.digits
+    )
     return Outcome(result, result.equilibrium is not None or bool(game.unvalued))
 
 
@@ -52,8 +54,7 @@ def derive(options: Namespace) -> Outcome:
     forms = sg.derive(options.model and _game(options.model))
     forms = forms.substitute() if options.substitute else forms
     if options.latex and options.steps:
-        from symgame.algebra.display import Block, Displayed, Table
-from symgame.algebra.views.tex import to_tex
+        from symgame.algebra.views.tex import to_tex
 
         return Outcome(forms, text=to_tex(forms._blocks(steps=True)))
     if options.latex:

@@ -1,7 +1,6 @@
 """Blocks as terminal text."""
 
 import io
-import re
 import shutil
 import textwrap
 from collections.abc import Iterable
@@ -16,15 +15,13 @@ from symgame.algebra.display import (
     Table,
     plain,
 )
+from symgame.algebra.names import printable
 
 _WIDTH = 100
-# Control and direction characters in a user's title could redraw the screen.
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-def printable(text: str) -> str:
-    """Spell out control characters, so that a terminal shows them and does not obey them."""
-    return _CONTROL.sub(lambda found: ascii(found.group())[1:-1], text)
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def to_text(blocks: Iterable[Block], *, fit_terminal: bool = False) -> str:
@@ -33,7 +30,7 @@ def to_text(blocks: Iterable[Block], *, fit_terminal: bool = False) -> str:
 
 
 def _text(text: Inline) -> str:
-    return printable(plain(text))
+    return printable_lines(plain(text))
 
 
 def _wrap(text: str, width: int, first: str = "", rest: str = "") -> str:
