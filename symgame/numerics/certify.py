@@ -15,7 +15,8 @@ from symgame.algebra.display import Block, Displayed, Math, Paragraph, Table
 from symgame.algebra.progress import progress
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.verified.roots import Root, enclose
+from symgame.numerics.verified.relation import Root
+from symgame.numerics.verified.roots import enclose
 from symgame.numerics.verified.stability import is_equilibrium
 from symgame.proof.verdict import Verdict
 
@@ -135,7 +136,7 @@ def _revenue(prices: Sequence[sympy.Expr], root: Root) -> arb:
 def _reason(prices: Sequence[sympy.Expr], root: Root, tight: bool) -> str:
     top = root.used[-1]
     sentences = [
-        "By the interval Newton test, the threshold relation has a root within these bounds."
+        f"By {root.test}, the threshold relation has a root within these bounds."
         if len(root.used) > 1
         else "One queue holds every customer."
     ]

@@ -32,7 +32,7 @@ def bounded(game: Game) -> Verdict:
         return Verdict("unknown", "", reason, evidence=evidence)
     if not holds:
         reason = (
-            f"y(v) tends to infinity at v = {place['type']}."
+            f"y(v) is unbounded at v = {place['type']}."
             if place
             else "The money weight is constant, so y(v) divides by zero: prices sort nobody."
         )

@@ -11,7 +11,8 @@ from symgame.algebra.balls import ball, precision, to_ball
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.numerics.verified.bounds import bounds
-from symgame.numerics.verified.roots import Root, enclose
+from symgame.numerics.verified.relation import Root
+from symgame.numerics.verified.roots import enclose
 from symgame.numerics.verified.stability import is_equilibrium
 from symgame.numerics.verified.wording import SHOWN_BITS, SHOWN_DIGITS, decimal
 from symgame.proof.verdict import Verdict
@@ -37,7 +38,7 @@ def from_thresholds(
 
 
 def _occupied(prices: Sequence[sympy.Expr], root: Root, stable: Verdict) -> Verdict:
-    argument = ("The interval Newton test encloses the thresholds.", stable.reason)
+    argument = (f"The thresholds are enclosed by {root.test}.", stable.reason)
     if len(root.used) <= len(prices):
         queue = len(root.used)
         reason = f"Queue {queue} is empty: no type finds its better rank worth the price."

@@ -1,100 +1,27 @@
 """Enclosures of the thresholds, by the interval Newton test on the threshold relation."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 
 import sympy
 from flint import arb, ctx
 
-from symgame.algebra.balls import ball, precision, sign, to_ball
-from symgame.algebra.enclose.branches import jumps_with
+from symgame.algebra.balls import ball, precision
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import bounds, in_time
+from symgame.numerics.verified.bounds import in_time
+from symgame.numerics.verified.brackets import bracket
+from symgame.numerics.verified.relation import Relation, Root, relation
 
 _GUARD_BITS = 48
 _ATTEMPTS = 12
+_PATIENCE = 4
 _FIRST_DEPTH = 30
 
 
 class NotEnclosed(NoAnswerError):
     """The test did not succeed. That says nothing about whether there is a root."""
-
-
-@dataclass(frozen=True)
-class Root:
-    """The one solution within these balls, for the queues in use.
-
-    ``edges`` runs from v_0 to v_L and has one entry more than ``used`` and ``shares``.
-    """
-
-    used: tuple[int, ...]
-    edges: tuple[arb, ...]
-    shares: tuple[arb, ...]
-    bits: int
-
-
-class Relation:
-    """The derived formulas of a game, compiled for balls with v_0 and v_L put in exactly."""
-
-    def __init__(self, game: Game) -> None:
-        self._known = bounds(game)
-        self.ends = self._known.first, self._known.last
-        self.direction = -1 if game.money_direction > 0 else 1
-        self._compiled: dict[tuple[Any, ...], Callable[..., arb]] = {}
-        self.formula = cache(self._known.formula)
-
-    def compiled(
-        self, name: str, pinned: tuple[tuple[int, int], ...], by: int | None = None
-    ) -> Callable[..., arb]:
-        key = name, pinned, by
-        if key not in self._compiled:
-            expr, args = self.formula(name, pinned)
-            if by is not None:
-                if any(jumps_with(x.function, set(args)) for x in expr.atoms(sympy.Integral)):
-                    raise NotEnclosed("a kink of the rank cost moves with the thresholds")
-                expr = expr.diff(args[by])
-            self._compiled[key] = to_ball(expr, args)
-        return self._compiled[key]
-
-    def share(self, edges: Sequence[arb], queue: int) -> arb:
-        pinned = _pinned(queue, queue + 1, len(edges))
-        if len(pinned) == 2:
-            return arb(1)
-        return self.compiled("share", pinned)(*edges[queue : queue + 2])
-
-    def residual(
-        self, edges: Sequence[arb], prices: Sequence[arb], l: int, by: int | None = None
-    ) -> arb:
-        """c_l - c_{l-1} at edge l, or its derivative by the edge before, itself or the next."""
-        function = self.compiled("threshold_residual", _pinned(l - 1, l + 1, len(edges)), by)
-        return function(*edges[l - 1 : l + 2], *prices[l - 1 : l + 1])
-
-    def stays_out(self, root: Root, prices: Sequence[sympy.Expr]) -> bool | None:
-        """Whether type v_L gains nothing in the next dearer queue, which is empty."""
-        pinned, top = ((1, -1), (2, -1)), root.used[-1]
-        pair = [sympy.S.Zero, *prices][top : top + 2]
-        if len(root.used) == 1:
-            expr, args = self.formula("threshold_residual", ((0, 0), *pinned))
-            side = sign(expr.xreplace(dict(zip(args[3:], pair, strict=True))))
-            return None if side is None else side >= 0
-        with precision(root.bits):
-            margin = self.compiled("threshold_residual", pinned)(
-                root.edges[-2], root.edges[-1], root.edges[-1], *map(ball, pair)
-            )
-        return None if margin.contains(0) else bool(margin > 0)
-
-
-@lru_cache(maxsize=64)
-def relation(game: Game) -> Relation:
-    return Relation(game)
-
-
-def _pinned(low: int, high: int, edges: int) -> tuple[tuple[int, int], ...]:
-    return ((0, 0),) * (low == 0) + ((high - low, -1),) * (high == edges - 1)
 
 
 def enclose(
@@ -130,13 +57,14 @@ def _enclose(
         points = [start, *(_snapped(ball(x), (start, end), longest) for x in guess), end]
         used = [l for l, (a, b) in enumerate(pairwise(points)) if a is not b and a != b]
         inner = [points[l] for l in used[1:]]
+    find = _narrowed if terms.is_smooth or len(used) == 1 else _bracketed
     for _ in range(2):
-        root = _narrowed(terms, prices, used, inner, bits, enough)
+        root = find(terms, prices, used, inner, bits, enough)
         if used[-1] == len(prices):
             return root
         out = terms.stays_out(root, prices)
         if out is None:
-            root = _narrowed(terms, prices, used, inner, 4 * bits + longest, _is_sharp)
+            root = find(terms, prices, used, inner, 4 * bits + longest, _is_sharp)
             out = terms.stays_out(root, prices)
         if out:
             return root
@@ -145,7 +73,7 @@ def _enclose(
         # The guess had rounded a very narrow queue away.
         with precision(root.bits + longest):
             inner = [*inner, (end - (end - root.edges[-2]) / 2 ** (longest - 8)).mid()]
-        used = [*used, used[-1] + 1]
+        used, find = [*used, used[-1] + 1], _narrowed if terms.is_smooth else _bracketed
     raise NotEnclosed(f"queue {used[-1] + 1} could be shown neither empty nor in use")
 
 
@@ -194,12 +122,41 @@ def _narrowed(
             else:
                 # A poor guess, a wide Jacobian or lost digits: take a plain step, and ease all.
                 image = _newton(terms, centres, centres, costs)
+                if attempt >= _PATIENCE and not all(y.is_finite() for y in image):
+                    break
                 working, depth = working + (_GUARD_BITS << min(attempt, 5)), depth + 4 * attempt
             if all(y.is_finite() for y in image):
                 points = [y.mid() for y in image]
     if best is None:
         raise NotEnclosed("the interval Newton test did not succeed near these thresholds")
     return best
+
+
+def _bracketed(
+    terms: Relation,
+    prices: Sequence[sympy.Expr],
+    used: Sequence[int],
+    points: Sequence[arb],
+    bits: int,
+    enough: Callable[[Root], bool],
+) -> Root:
+    """For a rank cost that is not smooth. The guess must already have the bits asked."""
+    with precision(bits + _GUARD_BITS + _crowding(terms, points)):
+        start, end = map(ball, terms.ends)
+        edges, costs = [start, *points, end], [ball([0, *prices][l]) for l in used]
+        room = [terms.direction * (b - a) for a, b in pairwise(edges)]
+        reach = [
+            terms.direction * min(a.mid(), b.mid()) / 2 ** (bits + 6) for a, b in pairwise(room)
+        ]
+        if all(x > 0 for x in room):
+            box = bracket(lambda at, l: terms.residual(at, costs, l), edges, reach)
+            if box is not None:
+                edges = [start, *box, end]
+                shares = tuple(terms.share(edges, l) for l in range(len(used)))
+                return Root(
+                    tuple(used), tuple(edges), shares, ctx.prec, "the Poincare-Miranda test"
+                )
+    raise NotEnclosed("the rank cost is not smooth, and no box was found where the signs change")
 
 
 def _crowding(terms: Relation, points: Sequence[arb]) -> int:

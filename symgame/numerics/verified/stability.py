@@ -9,7 +9,7 @@ from flint import arb
 from symgame.algebra.balls import ball, hull, precision, sign, to_ball
 from symgame.model.game import Game
 from symgame.numerics.verified.bounds import bounds, in_time
-from symgame.numerics.verified.roots import Root, relation
+from symgame.numerics.verified.relation import Root, relation
 from symgame.proof.verdict import Verdict
 
 _CLAIM = "no type gains by deviating"
