@@ -72,7 +72,7 @@ class Formula(Displayed):
     >>> wait.expr
     N*log(B/v)/(-A + B)
     >>> wait.mpmath(30)("14.5")
-    0.160791812063731135...
+    0.160791812063731137834591832619
     """
 
     expr: sp.Basic

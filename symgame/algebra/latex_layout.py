@@ -156,9 +156,10 @@ class _Layout:
             part, size = self._widest(expr)
             if size <= _NAME:
                 return False
-            # A sum can be broken. In what is too wide, or a mere wrapping, look further down.
-            while not part.is_Add and (inner := self._widest(part))[1] > _NAME:
-                if size <= room and inner[1] < 0.8 * size:
+            # Look inside what is mostly one part, and inside what can neither fit nor be broken.
+            while (inner := self._widest(part))[1] > _NAME:
+                most = 0.8 if size <= room else 0.55 if part.is_Add else 0.0
+                if inner[1] < most * size:
                     break
                 part, size = inner
             self._name(part)

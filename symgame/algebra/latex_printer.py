@@ -154,7 +154,7 @@ class Printer(LatexPrinter):
             open_ended = isinstance(factor, (sp.Sum, sp.Product, sp.Limit, sp.Piecewise)) or (
                 isinstance(factor, sp.Derivative) and not primed(factor)
             )
-            inner_slash = self._depth and factor.is_Mul and "/" in body
+            inner_slash = self._depth and product(factor).below and "/" in body
             if (
                 not self.is_named(factor)
                 and (open_ended or inner_slash)

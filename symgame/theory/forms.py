@@ -182,7 +182,7 @@ class Forms(Displayed):
         """Spell out that u's second term is zero at v_L, if there it would read 0/0 or 0*oo."""
         letters = self._letters
         after, end = letters.thresholds[2], letters.ends[1]
-        weights = [game.money_weight, game.time_weight]
+        weights = [game.money_weight or sp.S.Zero, game.time_weight]
         values = [game.substitute(weight.xreplace({game.v: end})) for weight in weights]
         opposed = letters.time_direction == letters.money_direction
         if values[0].is_positive and (

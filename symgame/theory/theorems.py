@@ -61,7 +61,7 @@ class OneQueue:
         return P(sp.Function("w")(self.v))
 
     def grade(self) -> Formula:
-        w, paid = sp.Symbol("w", nonnegative=True), self.only.waiting_cost(self.v)
+        w, paid = self.letters.type_symbol("w"), self.only.waiting_cost(self.v)
         return _result(
             "Grade bought from a continuum",
             (self.v,),

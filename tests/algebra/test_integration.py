@@ -4,7 +4,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from symgame.algebra import antiderivatives, integration
+from symgame.algebra import antiderivatives, integration, sampling
 from symgame.algebra.balls import ball, to_ball
 from symgame.algebra.checks import has_limit, is_antiderivative
 from symgame.algebra.integration import Integrator
@@ -86,6 +86,15 @@ def test_closed_forms_agree_with_quadrature_under_every_evaluator(integrand):
     assert float(to_mpmath(closed, [v], 15)(R(1, 4))) == close
     assert to_numpy(closed, [v])(0.25) == close
     assert float(to_ball(closed, [v])(ball(R(1, 4)))) == close
+
+
+@pytest.mark.parametrize("name", sorted(sampling._FUNCTIONS))
+def test_every_function_that_a_closed_form_may_hold_can_be_evaluated(name):
+    form = getattr(sp, name)(*[R(-1, 3)] * (name == "uppergamma"), v)
+    close = pytest.approx(float(sampling.value(form, {v: R(1, 4)})), rel=1e-12)
+    assert float(to_mpmath(form, [v], 15)(R(1, 4))) == close
+    assert to_numpy(form, [v])(0.25) == close
+    assert float(to_ball(form, [v])(ball(R(1, 4)))) == close
 
 
 def test_a_generic_form_states_its_condition():

@@ -220,7 +220,7 @@ def test_revenue_from_grades_is_the_mean_payment(support):
 
 
 def test_revenue_from_grades_is_shown_to_be_free_of_the_price_function():
-    first, second, *_ = sg.derive().grade_revenue.steps
+    *_, first, second, _ = sg.derive().grade_revenue.steps
     assert first.equation.has(sp.Function("P"))
     assert not second.equation.has(sp.Function("P"))
 
