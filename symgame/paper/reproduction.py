@@ -1,7 +1,9 @@
 """The paper's tables and quoted numbers, beside recomputed ones."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table, plain
@@ -10,9 +12,12 @@ from symgame.algebra.views.csv import to_csv
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.paper.printed_numbers import PRICED_POPULATION
 from symgame.paper.reproduction_examples import example_items
+from symgame.paper.reproduction_files import reproduction_files
 from symgame.paper.reproduction_items import Item
 from symgame.paper.reproduction_scope import scope_items
 from symgame.paper.reproduction_tables import find_optima, price_table, revenue_table, table_items
+from symgame.report.canvas import require_matplotlib
+from symgame.report.files import writable_folder, write_all
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,12 +33,15 @@ class Reproduction(Displayed):
     items
         Each statement checked: ``key``, ``where``, ``subject``, ``printed``, ``recomputed``,
         ``agrees`` and ``explanation``. Indexing the result by a key gives that item.
+    files
+        What was written.
     """
 
     price_table: Table
     revenue_table: Table
     optima: Mapping[str, Mapping[int, Equilibrium]]
     items: tuple[Item, ...]
+    files: tuple[Path, ...]
 
     def __getitem__(self, key: str) -> Item:
         return {item.key: item for item in self.items}[key]
@@ -51,6 +59,7 @@ class Reproduction(Displayed):
             "revenue_table": _plain_table(self.revenue_table),
             "optima": optima,
             "items": [asdict(item) for item in self.items],
+            "files": list(map(str, self.files)),
         }
 
     def to_csv(self) -> str:
@@ -85,18 +94,27 @@ class Reproduction(Displayed):
         yield Table(("statement", "printed", "recomputed", ""), rows)
         yield Heading("Explanations")
         yield Bullets([f"{marks[item.key].strip()} {item.explanation}" for item in explained])
+        if self.files:
+            yield Heading("Files written")
+            yield Bullets(list(map(str, self.files)))
 
 
-def reproduce() -> Reproduction:
+def reproduce(out: str | os.PathLike[str] | None = None) -> Reproduction:
     """Recompute both tables of the paper and every number that its text quotes.
 
     Nothing is stored but the printed values. Where one differs from the recomputed value, the
-    explanation quotes further computations that account for the difference.
+    explanation quotes further computations that account for the difference. The folder ``out``,
+    if given, gets the paper's four figures as PDF and its two tables as LaTeX.
     """
+    folder = None if out is None else writable_folder(out)
+    if folder is not None:
+        require_matplotlib()
     with progress("Recomputing the paper's numbers"):
         optima = find_optima()
         items = (*table_items(optima), *example_items(), *scope_items(optima))
-    return Reproduction(price_table(optima), revenue_table(optima), optima.fitted, items)
+        tables = price_table(optima), revenue_table(optima)
+        files = () if folder is None else write_all(folder, reproduction_files(*tables))
+    return Reproduction(*tables, optima.fitted, items, files)
 
 
 def _plain_table(table: Table) -> dict[str, Any]:

@@ -27,10 +27,18 @@ _MOST_ROUNDS = 14
 class _Round:
     """The solution on one grid, and what the next grid needs from it."""
 
+    game: finite.FiniteGame
+    found: finite.FiniteEquilibrium
     mixture: Mixture
-    restart: Array
-    local_regret: Array
-    is_last: bool
+
+    @property
+    def local_regret(self) -> Array:
+        intended = self.mixture.market.scale * self.game.costs(self.found.choice)
+        return self.mixture.regret_made_in_cells(intended)
+
+    @property
+    def is_last(self) -> bool:
+        return not self.found.converged or self.mixture.grid.size > _MOST_CELLS / 2
 
 
 def solve_mixed(game: Game, prices: Sequence[Any], *, aim: float = _AIM) -> Mixture:
@@ -58,12 +66,12 @@ def solve_mixed(game: Game, prices: Sequence[Any], *, aim: float = _AIM) -> Mixt
             grid = mesh.respace(grid, np.diff(grid) * _bounded(shrink))
             latest = _solve_on(model, menu, grid, latest)
         # Halving every cell removes error that is made in one place and felt in another.
+        mixture = _corrected(latest, allowed)
         while True:
-            coarser = latest.mixture
-            latest = _solve_on(model, menu, mesh.halved(coarser.grid), latest, 2 * allowed)
-            if latest.is_last or not 2 * allowed < latest.mixture.regret < 0.8 * coarser.regret:
+            coarser, latest = mixture, _solve_on(model, menu, mesh.halved(mixture.grid), latest)
+            mixture = replace(_corrected(latest, allowed), coarser=coarser)
+            if latest.is_last or not 2 * allowed < mixture.regret < 0.8 * coarser.regret:
                 break
-        mixture = replace(latest.mixture, coarser=coarser)
     if not mixture.regret < max(_WORST, 10 * aim) * model.scale:
         raise NoAnswerError(
             f"No equilibrium was found: on a grid of {mixture.grid.size - 1} types, one still "
@@ -84,9 +92,7 @@ def _gauge(model: Market, x: Array) -> Array:
     return np.asarray(60 * (spread + model.cdf(x)) + 6 * np.log(model.time_weight(x)))
 
 
-def _solve_on(
-    model: Market, prices: Array, grid: Array, earlier: _Round | None, correct_above: float = np.inf
-) -> _Round:
+def _solve_on(model: Market, prices: Array, grid: Array, earlier: _Round | None) -> _Round:
     grid = mesh.snapped(grid, model.kinks)
     types = mesh.middles(grid)
     # Beyond this weight nobody pays, and larger numbers would only cost precision.
@@ -101,7 +107,9 @@ def _solve_on(
     found = None
     if earlier is not None:
         old_types = mesh.middles(earlier.mixture.grid)
-        start = np.column_stack([np.interp(types, old_types, old) for old in earlier.restart.T])
+        start = np.column_stack(
+            [np.interp(types, old_types, old) for old in earlier.found.restart.T]
+        )
         found = finite.equilibrium(game, start)
     found = found or finite.equilibrium(game)
     if found is None:
@@ -110,15 +118,17 @@ def _solve_on(
             "Prices that meet A2 are solved by another method."
         )
     mixture = Mixture(model, prices, grid, found.choice)
-    local = mixture.regret_made_in_cells(model.scale * game.costs(found.choice))
-    if found.converged and mixture.regret > correct_above:
-        # Charge each type what the grid misjudged in its costs, and solve again.
-        missed = mixture.middle_costs / model.scale - game.costs(found.choice)
-        missed = np.where(np.abs(missed) < 1e-3, missed, 0.0)
-        again = finite.equilibrium(
-            replace(game, money_cost=game.money_cost + missed), found.restart
-        )
-        if again is not None:
-            corrected = Mixture(model, prices, grid, again.choice)
-            mixture = min(mixture, corrected, key=lambda candidate: candidate.regret)
-    return _Round(mixture, found.restart, local, not found.converged or grid.size > _MOST_CELLS / 2)
+    return _Round(game, found, mixture)
+
+
+def _corrected(solved: _Round, allowed: float) -> Mixture:
+    """Charge each type what the grid misjudged in its costs, and solve again."""
+    game, found, mixture = solved.game, solved.found, solved.mixture
+    if not found.converged or mixture.regret < 2 * allowed:
+        return mixture
+    missed = mixture.middle_costs / mixture.market.scale - game.costs(found.choice)
+    money_cost = game.money_cost + np.where(np.abs(missed) < 1e-3, missed, 0.0)
+    again = finite.equilibrium(replace(game, money_cost=money_cost), found.restart)
+    if again is None:
+        return mixture
+    return min(mixture, replace(mixture, choice=again.choice), key=lambda each: each.regret)
