@@ -110,6 +110,7 @@ def _suspects(candidate: Candidate) -> Iterator[tuple[int, int, float]]:
     for moves in possible_moves(costs, prices, bounds, fine.occupied[None]):
         scan = _scan(costs, moves, probes(costs.game))
         suspect = _suspect(costs, moves, scan)
+        suspect |= fine.occupied[moves.other] & _narrow(moves.other_low, moves.other_high)
         # Infinite gains go last: they are slow to confirm, and a finite one says more.
         for index in np.argsort(np.where(np.isfinite(scan.gain), -scan.gain, np.inf)):
             if suspect[index]:
@@ -119,9 +120,12 @@ def _suspects(candidate: Candidate) -> Iterator[tuple[int, int, float]]:
 def _suspect(costs: FloatCosts, moves: Moves, scan: Scan) -> Array:
     paid = costs.evaluate("money_weight", (scan.at,)) * np.minimum(moves.price, moves.other_price)
     noise = (costs.scale + np.nan_to_num(paid, posinf=0)) * _FLOAT_DOUBT
-    size = np.maximum(abs(moves.low), abs(moves.high))
-    narrow = ~(moves.high - moves.low > size * _FLOAT_DOUBT)
+    narrow = _narrow(moves.low, moves.high)
     return np.asarray(narrow | ~(scan.gain < -noise) | ~(scan.tilt < -1e3 * _FLOAT_DOUBT))
+
+
+def _narrow(low: Array, high: Array) -> Array:
+    return np.asarray(~(high - low > np.maximum(abs(low), abs(high)) * _FLOAT_DOUBT))
 
 
 def _decide(candidate: Candidate, queue: int, better: int, hint: float) -> Deviation | str:
@@ -164,7 +168,8 @@ def _scan(costs: Costs, moves: Moves, extra: Array) -> Scan:
     slope, size = moves.take(owner).slope(costs, at)
     last = np.flatnonzero(np.append(owner[1:] != owner[:-1], True))
     first = np.append(0, last[:-1] + 1)
-    shares_low, shares_high = moves.other_high == moves.low, moves.other_low == moves.high
+    shares_low = (moves.other < moves.queue) & (moves.other_high == moves.low)
+    shares_high = (moves.other > moves.queue) & (moves.other_low == moves.high)
     # Beside an empty queue the gain is not zero, and the search for thresholds has checked it.
     used = moves.other_high > moves.other_low
     edge = np.where(shares_low, first, last)

@@ -248,3 +248,23 @@ def test_a_share_far_out_in_a_tail_keeps_its_digits():
     result = sg.solve(sg.Game(customers=10, support=(1, 150), **keys), [22], digits=20)
     with mp.workdps(40):
         assert close(result.shares[1], mp.ncdf((37 - mp.sqrt(8800)) * 2), 20)
+
+
+def test_a_support_that_floats_cannot_resolve_is_a_shift_of_one_that_they_can():
+    def shares(start):
+        shifted = f"(v - {start} + 1)"
+        keys = {"time_weight": shifted, "money_weight": f"12/{shifted}**3"}
+        game = sg.Game(customers=10, support=(start, start + 3), **keys)
+        return sg.solve(game, [7, 11], digits=20).to_dict()["shares"]
+
+    assert shares(10**20) == shares(1)
+
+
+def test_several_queues_that_floats_cannot_tell_apart(two_queues):
+    result = sg.solve(two_queues.replace(delta=0), ["1e60", "1e90", "2e90"], digits=15)
+    # Beside B, m = (B - v)**2/30, and each threshold type pays N times the share below it.
+    with mp.workdps(40):
+        first = mp.sqrt(300 / mpf("1e60"))
+        second = mp.sqrt(30 * first / mpf("1e90"))
+        assert close(result.shares[1], first / 10, 15)
+        assert close(result.shares[2], second / 10, 14) and 0 < result.shares[3] < second / 10**10

@@ -45,9 +45,7 @@ def _table(attempt: Attempt, used: Array) -> Array:
             *rank(ahead[queue + 1], ahead[queue]),
             price * money(*limits)[0] if price else price,
         ]
-        saving = alone(*limits)[0] - sum(parts)
-        if _as_if_alone(attempt, queue):
-            saving = -parts[2]
+        saving = -parts[2] if _as_if_alone(attempt, queue) else alone(*limits)[0] - sum(parts)
         sums.append([attempt.shares[queue], *parts, sum(parts), saving])
     table = np.array(sums, object)
     _, waited, ranked, paid, total, saved = table.sum(axis=0)
@@ -113,7 +111,8 @@ def _pieces(candidate: Candidate, queue: int) -> list[tuple[int, Edge, Edge]]:
     inner = inner[(inner > float(low)) & (inner < float(high))]
     grid = np.sort(np.append(np.linspace(0, 1, 9) * (high - low) + low, fine.costs.numbers(inner)))
     grid[-1] = high
-    savings = _saving(fine, queue, grid)
+    unchanged = queue == 0 and _as_if_alone(fine, queue)
+    savings = grid * 0 if unchanged else _saving(fine, queue, grid)
     clear = abs(savings) > fine.costs.scale * candidate.coarse.costs.eps * 1000
     marks = list(zip(grid[clear], np.where(savings[clear] > 0, 1, -1).tolist(), strict=True))
     edges: list[Edge] = [lambda attempt: attempt.bounds[queue]]
