@@ -6,9 +6,11 @@ cannot interrupt one long C call: Z3 gets its own timeout, and the parser bounds
 """
 
 import ctypes
+import sys
 import threading
 import time
 from collections.abc import Callable
+from types import FrameType
 from typing import TypeVar
 
 import mpmath
@@ -19,6 +21,8 @@ _POLL_SECONDS = 0.02
 # A budget counts processor time, so that a busy machine gets the same answers as an idle one.
 # This factor bounds how long the user waits all the same.
 _WALL_FACTOR = 8
+# Held to interrupt a thread, and to start one: until it runs, a new thread has its parent's id.
+_GUARD = threading.RLock()
 
 
 class OutOfTime(Exception):
@@ -42,7 +46,7 @@ def within(seconds: float, work: Callable[[], T], *, wall: bool = False) -> T:
     cpu_end = time.process_time() + seconds
     wall_end = time.monotonic() + seconds * (1 if wall else _WALL_FACTOR)
     done = threading.Event()
-    guard = threading.Lock()
+    caller = sys._getframe()
     running = [True]
     fired = [False]
 
@@ -50,9 +54,11 @@ def within(seconds: float, work: Callable[[], T], *, wall: bool = False) -> T:
         # Keep firing: a library's bare `except` may swallow the first one.
         while not done.wait(_POLL_SECONDS):
             if time.monotonic() > wall_end or (not wall and time.process_time() > cpu_end):
-                with guard:
+                with _GUARD:
                     if not running[0]:
                         return
+                    if _is_importing(worker.value, caller):
+                        continue
                     fired[0] = True
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Stop))
                 done.wait(5 * _POLL_SECONDS)
@@ -60,11 +66,11 @@ def within(seconds: float, work: Callable[[], T], *, wall: bool = False) -> T:
     precision = mpmath.mp.prec
     try:
         try:
-            threading.Thread(target=watch, name="symgame-budget", daemon=True).start()
+            start(threading.Thread(target=watch, name="symgame-budget", daemon=True))
             result = work()
         finally:
             running[0] = False
-            with guard:
+            with _GUARD:
                 if fired[0]:
                     _let_pending_exception_land()
             done.set()
@@ -81,6 +87,22 @@ def within(seconds: float, work: Callable[[], T], *, wall: bool = False) -> T:
     # SymPy may have been stopped between raising mpmath's precision and restoring it.
     mpmath.mp.prec = precision
     raise OutOfTime(f"stopped after {seconds:g} s")
+
+
+def start(thread: threading.Thread) -> None:
+    """Start a thread from code that may be running under a budget."""
+    with _GUARD:
+        thread.start()
+
+
+def _is_importing(worker: int, caller: FrameType) -> bool:
+    """An import that is cut short may never succeed again, so it is left to finish."""
+    frame = sys._current_frames().get(worker)
+    while frame is not None and frame is not caller:
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            return True
+        frame = frame.f_back
+    return False
 
 
 def _let_pending_exception_land() -> None:

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from symgame.algebra import budget
+
 _DELAY_SECONDS = 2.0
 _REFRESH_SECONDS = 0.5
 _local = threading.local()
@@ -36,7 +38,7 @@ def progress(label: str, total: int | None = None) -> Iterator[Task]:
     try:
         stack.append(task)
         if depth == 0:
-            painter.start()
+            budget.start(painter)
         yield task
     finally:
         del stack[depth:]

@@ -1,3 +1,5 @@
+import importlib
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import mpmath
@@ -59,3 +61,26 @@ def test_precision_is_restored_after_a_stop():
     with pytest.raises(OutOfTime):
         within(0.05, raise_precision)
     assert mpmath.mp.dps == 15
+
+
+def test_an_import_is_left_to_finish(tmp_path, monkeypatch):
+    (tmp_path / "slow_to_import.py").write_text("import time\ntime.sleep(0.3)\nready = True\n")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def work():
+        importlib.import_module("slow_to_import")
+        forever()
+
+    with pytest.raises(OutOfTime):
+        within(0.01, work, wall=True)
+    assert sys.modules.pop("slow_to_import").ready
+
+
+def test_budgets_started_under_an_expiring_budget_do_not_hang():
+    def nest():
+        while True:
+            within(1000, int)
+
+    for _ in range(20):
+        with pytest.raises(OutOfTime):
+            within(0.001, nest, wall=True)
