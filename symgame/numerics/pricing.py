@@ -20,6 +20,7 @@ from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.intervals import equilibrium_at
 from symgame.numerics.pricing_search.ascent import Ascent, Summit
 from symgame.numerics.pricing_search.conditions import Limits
+from symgame.numerics.pricing_search.floats import Floats
 from symgame.numerics.pricing_search.last_type import last_weight, refuse_runaway, refuse_unbounded
 from symgame.numerics.pricing_search.refinement import NotRefined, Optimum, refine
 from symgame.numerics.pricing_search.search import Search
@@ -117,12 +118,17 @@ def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -
             ' or the slope of the rank cost is unbounded. Try within="equilibria"'
             " (--within equilibria)."
         )
+    # A3 bounds each gap by the rank cost along one queue, and those costs have a fixed sum.
+    floats = Floats(terms)
+    spread = float(floats("rank_spread", floats.start, floats.end))
+    if (queues - 1) * limits.smallest_gap * limits.last_weight >= spread:
+        raise cannot_fill(queues, limits.smallest_gap)
     ascent, summit = Search(terms, queues).best(queues, limits)
     if summit.is_feasible and is_open:
         refuse_runaway(terms, summit.positions)
     emptied = [queue for queue in ascent.vanished(summit.positions) if queue < queues - 1]
     if emptied or not summit.is_feasible:
-        raise cannot_fill(ascent, summit, emptied)
+        raise cannot_fill(queues, limits.smallest_gap, emptied if summit.is_feasible else ())
     return _verified(ascent, summit, digits, queues)
 
 
@@ -148,7 +154,7 @@ def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) ->
     )
 
 
-def _seeds(search: Search, queues: int) -> Iterator[Any]:
+def _seeds(search: Search, queues: int) -> Iterator[Summit]:
     """The best thresholds under A2 and A3, so that the wider search cannot earn less."""
     try:
         limits = _limits(search.floats.terms, 15)
@@ -157,7 +163,7 @@ def _seeds(search: Search, queues: int) -> Iterator[Any]:
     if not mpmath.isinf(limits.smallest_gap):
         _, summit = search.best(queues, limits)
         if summit.is_feasible:
-            yield summit.positions
+            yield summit
 
 
 def _verified(ascent: Ascent, summit: Summit, digits: int, queues: int) -> Equilibrium:

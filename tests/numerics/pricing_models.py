@@ -5,41 +5,59 @@ import symgame as sg
 PAPER_WEIGHT = "N/(B - A) * (B*log(B/v) - (B - v)) + N*delta"
 
 AWKWARD = {
-    "triangular": dict(support=(1, 5), density="Min(v - 1, (5 - v)/3)", money_weight="60/v^3"),
-    "step in the density": dict(
-        support=(1, 4), density="Piecewise((1, v < 3), (4, True))", money_weight="30/v^3"
-    ),
-    "kink in the money weight": dict(
-        support=(1, 4), money_weight="Piecewise((31 - 10*v, v < 3), (1.6 - v/5, True))"
-    ),
-    "narrow peak": dict(
-        support=(1, 150), distribution="normal(37, 0.5)", money_weight="10*exp(37 - v) + 1/v"
-    ),
-    "two peaks": dict(
-        support=(1, 10), density="3*exp(-4*(v - 3)^2) + exp(-4*(v - 8)^2)", money_weight="50/v^2"
-    ),
-    "density infinite at both ends": dict(
-        support=(1, 2), density="1/sqrt((v - 1)*(2 - v))", money_weight="40/v^6"
-    ),
-    "tiny support": dict(
-        support=(0, "1e-9"), money_weight=PAPER_WEIGHT, parameters={"delta": "1/20"}
-    ),
-    "huge support": dict(
-        support=(0, "1e9"), money_weight=PAPER_WEIGHT, parameters={"delta": "1/20"}
-    ),
-    "nearly free money": dict(
-        support=(5, 15), money_weight=PAPER_WEIGHT, parameters={"delta": "1e-12"}
-    ),
-    "decreasing time weight": dict(support=(1, 4), time_weight="1/v", money_weight="12/v^3"),
-    "increasing money weight": dict(support=(1, 4), money_weight="v^4/10"),
-    "both reversed": dict(support=(1, 4), time_weight="5 - v", money_weight="exp(2*v)/20"),
-    "negative types": dict(support=(-2, 1), time_weight="v + 3", money_weight="exp(-2*v)"),
-    "exponential rank": dict(support=(1, 4), money_weight="40/v^4", rank="4*exp(F)"),
-    "concave rank": dict(support=(1, 4), money_weight="12/v^3", rank="N*sqrt(F)"),
-    "no closed form": dict(
-        support=(1, 3), density="exp(sin(v))", time_weight="v + log(v)", money_weight="30/v^5"
-    ),
-    "weight vanishes slowly": dict(support=(5, 15), money_weight="4*sqrt(B - v)"),
+    "triangular": {"support": (1, 5), "density": "Min(v - 1, (5 - v)/3)", "money_weight": "60/v^3"},
+    "step in the density": {
+        "support": (1, 4),
+        "density": "Piecewise((1, v < 3), (4, True))",
+        "money_weight": "30/v^3",
+    },
+    "kink in the money weight": {
+        "support": (1, 4),
+        "money_weight": "Piecewise((31 - 10*v, v < 3), (1.6 - v/5, True))",
+    },
+    "narrow peak": {
+        "support": (1, 150),
+        "distribution": "normal(37, 0.5)",
+        "money_weight": "10*exp(37 - v) + 1/v",
+    },
+    "two peaks": {
+        "support": (1, 10),
+        "density": "3*exp(-4*(v - 3)^2) + exp(-4*(v - 8)^2)",
+        "money_weight": "50/v^2",
+    },
+    "density infinite at both ends": {
+        "support": (1, 2),
+        "density": "1/sqrt((v - 1)*(2 - v))",
+        "money_weight": "40/v^6",
+    },
+    "tiny support": {
+        "support": (0, "1e-9"),
+        "money_weight": PAPER_WEIGHT,
+        "parameters": {"delta": "1/20"},
+    },
+    "huge support": {
+        "support": (0, "1e9"),
+        "money_weight": PAPER_WEIGHT,
+        "parameters": {"delta": "1/20"},
+    },
+    "nearly free money": {
+        "support": (5, 15),
+        "money_weight": PAPER_WEIGHT,
+        "parameters": {"delta": "1e-12"},
+    },
+    "decreasing time weight": {"support": (1, 4), "time_weight": "1/v", "money_weight": "12/v^3"},
+    "increasing money weight": {"support": (1, 4), "money_weight": "v^4/10"},
+    "both reversed": {"support": (1, 4), "time_weight": "5 - v", "money_weight": "exp(2*v)/20"},
+    "negative types": {"support": (-2, 1), "time_weight": "v + 3", "money_weight": "exp(-2*v)"},
+    "exponential rank": {"support": (1, 4), "money_weight": "40/v^4", "rank": "4*exp(F)"},
+    "concave rank": {"support": (1, 4), "money_weight": "12/v^3", "rank": "N*sqrt(F)"},
+    "no closed form": {
+        "support": (1, 3),
+        "density": "exp(sin(v))",
+        "time_weight": "v + log(v)",
+        "money_weight": "30/v^5",
+    },
+    "weight vanishes slowly": {"support": (5, 15), "money_weight": "4*sqrt(B - v)"},
 }
 
 

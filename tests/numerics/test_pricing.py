@@ -117,7 +117,6 @@ def test_one_queue_earns_nothing():
         ("exponential rank", "a2"),
         ("no closed form", "a2"),
         ("narrow peak", "a2"),
-        ("density infinite at both ends", "a2"),
         ("weight vanishes slowly", "equilibria"),
     ],
 )
@@ -153,9 +152,10 @@ def test_a_supremum_that_empties_the_top_queue_says_so():
     assert_solves_back(best)
 
 
-def test_too_many_queues_cannot_be_filled():
+@pytest.mark.parametrize("queues", [12, 30])
+def test_too_many_queues_cannot_be_filled(queues):
     with pytest.raises(sg.NoAnswerError, match=r"cannot all be filled.*fewer queues"):
-        sg.optimize(load("uniform-0-20"), 22)
+        sg.optimize(load("uniform-0-20"), queues)
 
 
 def test_a2_can_be_impossible():

@@ -144,11 +144,13 @@ class Ascent:
             if set(self.vanished(positions)) - {len(positions) - 2}:
                 break
             if restoring:
-                if here.slack < before.slack + 1e-5:
-                    break
-            elif (not was_held and here.is_feasible and self.limits is not None) or abs(
-                here.revenue - before.revenue
-            ) <= 1e-11 * abs(here.revenue):
+                is_done = here.slack < before.slack + 1e-5
+            else:
+                # A tempted type moves with the thresholds, so one that binds needs more rounds.
+                is_exact = here.is_feasible if self.limits else here.slack > 1e-4
+                is_still = abs(here.revenue - before.revenue) <= 1e-11 * abs(here.revenue)
+                is_done = is_still or (is_exact and not was_held)
+            if is_done:
                 break
         return best
 

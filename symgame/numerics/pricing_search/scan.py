@@ -8,8 +8,8 @@ from symgame.numerics.pricing_search.floats import Array
 # Nearer a threshold than this fraction of the queue, the slope condition speaks for the types.
 _NEAR = 1e-3
 _PLACES = np.concatenate([[_NEAR, 4e-3, 1e-2], np.linspace(0.025, 0.975, 30), [0.99, 0.996]])
-_ZOOM = np.linspace(0, 1, 9)
-_ZOOMS = 6
+_ZOOM = np.linspace(0, 1, 33)
+_ZOOMS = 3
 # A type with more slack than this is far from tempted.
 _TEMPTED = 0.6
 

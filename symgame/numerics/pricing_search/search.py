@@ -1,6 +1,7 @@
 """The global search in float64: the dynamic program proposes, and the ascent decides."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 import sympy as sp
@@ -18,6 +19,8 @@ from symgame.numerics.pricing_search.terms import Terms
 _GENTLE, _HARSH = 0.1, 1000.0
 # A candidate this far below the best maximum so far cannot make it up between grid points.
 _HOPELESS = 0.02
+# The search gives up when this many climbs all end this far from feasible.
+_PATIENCE, _FAR = 4, 0.05
 # More thresholds than this are placed by spreading out the best path for this many.
 _PROGRAM_QUEUES = 40
 
@@ -50,19 +53,28 @@ class Search:
         return bool((abs(rough - right) <= 1e-6 * right.max()).all())
 
     def best(
-        self, queues: int, limits: Limits | None, seeds: Sequence[Array] = ()
+        self, queues: int, limits: Limits | None, seeds: Sequence[Summit] = ()
     ) -> tuple[Ascent, Summit]:
-        """The highest feasible maximum, or else the point that is nearest to feasible."""
+        """The highest feasible maximum, or else the point that is nearest to feasible.
+
+        ``seeds`` are points known to be good, which the answer must match.
+        """
         limits = limits and Limits(float(limits.smallest_gap), float(limits.last_weight))
         ascent = Ascent(self.floats, self.grid, limits)
-        summits = [ascent.climb(seed) for seed in seeds]
+        summits: list[Summit] = []
         for candidate in self._candidates(min(queues, _PROGRAM_QUEUES), limits):
             level = max((s.revenue for s in summits if s.is_feasible), default=-np.inf)
             if candidate.value > level * (1 - _HOPELESS):
                 summits.append(ascent.climb(self._spread(candidate, queues)))
+            if len(summits) >= _PATIENCE and max(s.slack for s in summits) < -_FAR:
+                break
         best = summits[0]
         for summit in summits[1:]:
             best = summit if is_better(summit, best) else best
+        for seed in seeds:
+            if is_better(seed, best):
+                climbed = ascent.climb(seed.positions)
+                best = climbed if is_better(climbed, best) else best
         return ascent, best
 
     def unconstrained(self, queues: int) -> Tariff:
@@ -84,8 +96,9 @@ class Search:
         if any(
             breaches[b][a, c - b - 1] for a, b, c in zip(path, path[1:], path[2:], strict=False)
         ):
-            found += [c for c in program.candidates(queues, breaches, _HARSH) if is_new(c, found)]
-        return sorted(found, key=lambda candidate: -candidate.value)
+            safe = [c for c in program.candidates(queues, breaches, _HARSH) if is_new(c, found)]
+            return [c for pair in zip_longest(found, safe) for c in pair if c is not None]
+        return found
 
     def _spread(self, candidate: Candidate, queues: int) -> Array:
         positions = self.grid[list(candidate.path)]

@@ -1,13 +1,13 @@
 """What a reader of the best prices is told about them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from symgame.algebra.digits import Digits
 from symgame.errors import NoAnswerError
 from symgame.numerics.equilibrium import Equilibrium
-from symgame.numerics.pricing_search.ascent import Ascent, Summit
+from symgame.numerics.pricing_search.ascent import Ascent
 from symgame.numerics.pricing_search.conditions import Condition
 from symgame.numerics.pricing_search.refinement import Optimum
 from symgame.proof.verdict import Verdict
@@ -86,12 +86,11 @@ def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) ->
         yield f"The threshold v_{index} sits on a kink of the model."
 
 
-def cannot_fill(ascent: Ascent, summit: Summit, emptied: list[int]) -> NoAnswerError:
+def cannot_fill(queues: int, smallest_gap: Any, emptied: Sequence[int] = ()) -> NoAnswerError:
     """Why A2 and A3 leave no best prices for this many queues."""
-    assert ascent.limits is not None
-    queues, gap = len(summit.positions) - 1, Digits(ascent.limits.smallest_gap, 6)
+    gap = Digits(smallest_gap, 6)
     advice = "fewer queues, or " * (queues > 2) + 'within="equilibria" (--within equilibria)'
-    if summit.is_feasible:
+    if emptied:
         return NoAnswerError(
             f"The {queues} queues cannot all be filled at the best prices under A2 and A3:"
             f" revenue rises as queue {emptied[0]} empties. Try {advice}."
