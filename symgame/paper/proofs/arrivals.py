@@ -155,27 +155,27 @@ def _ranks(review: Review, p: Proof) -> None:
 
 
 def _differential_equation(review: Review, p: Proof) -> None:
-    with p.for_any(f"{QUEUE}, v in (A, B)", where="v not in K"):
-        with p.suppose("differentiable(F[l](T[l](v)))"):
-            p.step(
-                "F[l]'(T[l](v))*T[l]'(v) = G[l]'(v)",
-                by="d/dv rank, T and q are piecewise smooth",
-                name="chain rule",
-            )
-            review.erratum(
-                "the first-order condition",
-                "It need not hold for a type whose best wait is 0, and F_l has a kink at the "
-                "first arrival. The differential equation holds all the same, since no type "
-                "gains by copying a neighbour. So does the derivative of c_l in Lemma 5.",
-                printed="0 = N*F[l]'(T[l](v)) + n(v)*g'(T[l](v))",
-                by="d/dt best time",
-                corrected="if T[l](v) > 0 then 0 = N*F[l]'(T[l](v)) + n(v)*g'(T[l](v))",
-                name="first order",
-            )
-            p.step(
-                "if T[l](v) > 0 then diff(g(T[l](v)), v) = -N/n(v)*G[l]'(v)",
-                by="chain rule, first order",
-            )
+    smooth = "v not in K and differentiable(F[l](T[l](v)))"
+    with p.for_any(f"{QUEUE}, v in (A, B)", where=smooth):
+        p.step(
+            "F[l]'(T[l](v))*T[l]'(v) = G[l]'(v)",
+            by="d/dv rank, T and q are piecewise smooth",
+            name="chain rule",
+        )
+        review.erratum(
+            "the first-order condition",
+            "It need not hold for a type whose best wait is 0, and F_l has a kink at the "
+            "first arrival. The differential equation holds all the same, since no type "
+            "gains by copying a neighbour. So does the derivative of c_l in Lemma 5.",
+            printed="0 = N*F[l]'(T[l](v)) + n(v)*g'(T[l](v))",
+            by="d/dt best time",
+            corrected="if T[l](v) > 0 then 0 = N*F[l]'(T[l](v)) + n(v)*g'(T[l](v))",
+            name="first order",
+        )
+        p.step(
+            "if T[l](v) > 0 then diff(g(T[l](v)), v) = -N/n(v)*G[l]'(v)",
+            by="chain rule, first order",
+        )
     p.step(
         f"""for all {QUEUE}, v, x in [A, B]:
         N*G[l](v) + n(v)*g(T[l](v)) <= N*G[l](x) + n(v)*g(T[l](x))""",

@@ -203,7 +203,8 @@ def _crossings(review: Review, p: Proof) -> None:
             "part 3, the single crossing",
             "That c_{l-1} and c_l meet only once comes from their own slopes, and not from "
             "those of c_l and c_{l+1}. This takes part 2 from l = 0, where its proof also holds.",
-            printed="for all a in [A, B], b in (a, B]: c[l](b) - c[l - 1](b) < c[l](a) - c[l - 1](a)",
+            printed="""for all a in [A, B], b in (a, B]:
+            c[l](b) - c[l - 1](b) < c[l](a) - c[l - 1](a)""",
             by=f"next pair, mean value theorem on {gap} for x in [a, b]",
             corrected_by=f"slopes, mean value theorem on {gap} for x in [a, b]",
             name="gap falls",

@@ -70,16 +70,17 @@ def _add_up(p: Proof, wait: str) -> None:
         by="gaps",
         name="weighted",
     )
+    expanded = f"{total(gap)} - {total(f'G(v[l])*{gap}')}"
+    p.step(f"R/N = {expanded}", by="top price, by parts, weighted", name="substituted")
     p.step(
-        f"""R/N = {total(gap)} - {total(f"G(v[l])*{gap}")}
-        = {total(f"(1 - G(v[l]))*{gap}")}
+        f"""{expanded} = {total(f"(1 - G(v[l]))*{gap}")}
         = {total(gain)} - {total("(1 - G(v[l]))*N/m(v[l])*G(v[l - 1])")}
         = {total(gain)} - {total("(1 - G(v[l + 1]))*N/m(v[l + 1])*G(v[l])", "L - 2")}
         = {total("u(v[l], v[l + 1])")}""",
-        by="top price, by parts, weighted",
+        by="algebra",
         name="regrouped",
     )
     p.conclude(
         f"R/N = {total('u(v[l], v[l + 1])')} = sum(u(v[L - j], v[L - j + 1]), j, 1, L - 1)",
-        by="regrouped",
+        by="substituted, regrouped",
     )

@@ -94,8 +94,14 @@ def _relation(review: Review, p: Proof) -> None:
     )
     with p.for_any(f"{QUEUE}, v in [v[l], v[l + 1]]"):
         p.step(
-            "c[l](v) = N*(F[l](T[l](v)) + sum(F[j](0), j, l + 1, L - 1)) + m(v)*P[l] + n(v)*g(T[l](v))",
+            """c[l](v) = N*(F[l](T[l](v)) + sum(F[j](0), j, l + 1, L - 1))
+            + m(v)*P[l] + n(v)*g(T[l](v))""",
             by="definition of c",
+            name="all parts",
+        )
+        p.step(
+            "c[l](v) = N*(F[l](T[l](v)) + 1 - G(v[l + 1])) + m(v)*P[l] + n(v)*g(T[l](v))",
+            by="all parts, ahead(l = l)",
             name="parts",
         )
         review.erratum(
@@ -103,7 +109,7 @@ def _relation(review: Review, p: Proof) -> None:
             "Each threshold's index is one too low: v_{l-1} should be v_l, and v_l should be "
             "v_{l+1}.",
             printed=cost.format("l - 1", "l"),
-            by="parts, rank(l = l, v = v), wait(l = l, v = v), ahead(l = l)",
+            by="parts, rank(l = l, v = v), wait(l = l, v = v)",
             corrected=cost.format("l", "l + 1"),
             name="cost",
         )
@@ -141,7 +147,8 @@ def uniqueness(review: Review, previous: Proof) -> Proof:
         with p.for_any("b in (A, d)"):
             p.step(f"{over_n('d', 'B')} >= 0", by="algebra")
             p.step(
-                f"-m'(b)*(P[l] - P[l - 1]) > N*n'(b)*{over_n('b', 'B')} >= N*n'(b)*{over_n('b', 'd')}",
+                f"""-m'(b)*(P[l] - P[l - 1]) > N*n'(b)*{over_n("b", "B")}
+                >= N*n'(b)*{over_n("b", "d")}""",
                 by="A2(l = l - 1, v = b), 1",
             )
             p.step("diff(H[l](b, d), b) > 0", by="2", name="slope")

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 
+from symgame.algebra.limits import MAX_EXPONENT
+from symgame.errors import InputError
 from symgame.proof.steps.calculus import SMOOTH
 from symgame.proof.steps.logic import FALSE, TRUE, Formula, both, either, sign
 from symgame.proof.steps.terms import ONE, Term, builtin
@@ -28,6 +30,8 @@ def _cosh(u: Term) -> Term:
 
 
 def _power(base: Term, exponent: Term) -> tuple[Term, Formula]:
+    if abs(exponent.constant or 0) > MAX_EXPONENT:
+        raise InputError(f"an exponent is above {MAX_EXPONENT}, the limit")
     if exponent.is_integer:
         condition = either(sign(base, "!="), sign(exponent, ">="))
     elif exponent.constant is not None:

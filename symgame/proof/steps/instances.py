@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
 
 from symgame.proof.steps.logic import (
     Formula,
@@ -12,6 +14,7 @@ from symgame.proof.steps.logic import (
     atoms,
     conjuncts,
     free_variables,
+    has_quantifier,
     implies,
     join,
     predicate,
@@ -31,6 +34,7 @@ class _Clause:
 
     switch: Formula
     formula: Quantified
+    top: bool
     background: bool
     patterns: list[Atom]
     done: set[tuple[Term, ...]] = field(default_factory=set)
@@ -88,8 +92,8 @@ class Instances:
         for clause, matches in fresh:
             for values in matches[: max(0, _MOST_FORMULAS - len(self.formulas))]:
                 clause.done.add(values)
-                at = dict(zip(clause.formula.bound, values, strict=True))
-                self.add(implies(clause.switch, substitute(clause.formula.body, at)), background)
+                instance = _instance(clause.formula, values)
+                self.add(instance if clause.top else implies(clause.switch, instance), background)
 
     def arithmetic(self) -> list[Formula]:
         """The universal formulas with no function to match on, for Z3 to take as they are."""
@@ -97,7 +101,7 @@ class Instances:
 
     def _ground(self, formula: Formula, background: bool, top: bool = False) -> Formula:
         """Name a witness for each existential, and put a switch for each universal."""
-        if isinstance(formula, Sign):
+        if isinstance(formula, Sign) or not has_quantifier(formula):
             return formula
         if isinstance(formula, Junction):
             return join(formula.every, (self._ground(p, background) for p in formula.parts))
@@ -105,23 +109,10 @@ class Instances:
             witnesses = {x: self.names.like(x).term for x in formula.bound}
             return self._ground(substitute(formula.body, witnesses), background)
         switch = join(True, ()) if top else predicate(self.names.fresh("switch").head.name)
-        free, bound = free_variables(formula), set(formula.bound)
-        found = [atom for atom in atoms(formula.body) if atom.args]
-        usable = free | bound
-        # An argument that an inner quantifier owns says nothing about this one's variables.
-        patterns = [
-            Atom(a.head, tuple(arg if arg.variables <= usable else ZERO for arg in a.args))
-            for a in found
-        ]
-        patterns = [a for a in dict.fromkeys(patterns) if a.variables & bound]
-        # Matching on 1/x or log(x) finds far too much, so it is a last resort.
-        covered = {x for a in patterns if a.head.kind != "builtin" for x in a.variables}
-        patterns = [
-            a for a in patterns if a.head.kind != "builtin" or a.variables & bound - covered
-        ]
-        self.clauses.append(_Clause(switch, formula, background, patterns))
+        patterns = _patterns(formula)
+        self.clauses.append(_Clause(switch, formula, top, background, patterns))
         if not background:
-            self.note(atom for atom in found if atom.variables <= free)
+            self.note(a for a in formula.atoms if a.args and a.variables <= formula.variables)
         return switch
 
     def _matches(self, clause: _Clause, closest: bool) -> list[tuple[Term, ...]]:
@@ -189,6 +180,29 @@ class Instances:
                     yield more[x]
 
 
+@lru_cache(maxsize=512)
+def _patterns(formula: Quantified) -> list[Atom]:
+    """The applications in a formula that can tell the values of its variables."""
+    free, bound = formula.variables, set(formula.bound)
+    found = [atom for atom in atoms(formula.body) if atom.args]
+    usable = free | bound
+    # An argument that an inner quantifier owns says nothing about this one's variables.
+    patterns = [
+        Atom(a.head, tuple(arg if arg.variables <= usable else ZERO for arg in a.args))
+        for a in found
+    ]
+    patterns = [a for a in dict.fromkeys(patterns) if a.variables & bound]
+    # Matching on 1/x or log(x) finds far too much, so it is a last resort.
+    covered = {x for a in patterns if a.head.kind != "builtin" for x in a.variables}
+    patterns = [a for a in patterns if a.head.kind != "builtin" or a.variables & bound - covered]
+    return patterns
+
+
+@lru_cache(maxsize=4096)
+def _instance(formula: Quantified, values: tuple[Term, ...]) -> Formula:
+    return substitute(formula.body, dict(zip(formula.bound, values, strict=True)))
+
+
 def _solved(
     patterns: Sequence[Term], targets: Sequence[Term], known: dict[Atom, Term], left: list[Atom]
 ) -> dict[Atom, Term]:
@@ -202,7 +216,8 @@ def _solved(
         if pattern.atom != x:
             if not (slope := pattern.slope(x)):
                 continue
-            target = (target - pattern.substitute({**values, x: ZERO})).scaled(1 / slope)
+            scale = slope if slope in (1, -1) else 1 / Fraction(slope)
+            target = (target - pattern.substitute({**values, x: ZERO})).scaled(scale)
         if target.is_integer or not x.head.integer:
             values[x] = target
     return values

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from symgame.proof.steps.lazy import lazy
 from symgame.proof.steps.terms import Atom, Head, Substitution, Term, apply, variable
 
 
@@ -14,11 +15,33 @@ class Sign:
     term: Term
     relation: str
 
+    def __hash__(self) -> int:
+        return hash(self.term.text)
+
 
 @dataclass(frozen=True)
 class Junction:
     every: bool
     parts: tuple["Formula", ...]
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @lazy
+    def quantified(self) -> bool:
+        return any(map(has_quantifier, self.parts))
+
+    @lazy
+    def _hash(self) -> int:
+        return hash(self.parts)
+
+    @lazy
+    def atoms(self) -> dict[Atom, None]:
+        return atoms(*self.parts)
+
+    @lazy
+    def variables(self) -> frozenset[Atom]:
+        return frozenset().union(*map(free_variables, self.parts))
 
 
 @dataclass(frozen=True)
@@ -26,6 +49,14 @@ class Quantified:
     every: bool
     bound: tuple[Atom, ...]
     body: "Formula"
+
+    @lazy
+    def atoms(self) -> dict[Atom, None]:
+        return atoms(self.body)
+
+    @lazy
+    def variables(self) -> frozenset[Atom]:
+        return free_variables(self.body) - set(self.bound)
 
 
 Formula: TypeAlias = Sign | Junction | Quantified
@@ -141,23 +172,18 @@ def signs(formula: Formula) -> Iterator[Sign]:
 
 def atoms(*formulas: Formula) -> dict[Atom, None]:
     """Every atom, in the order met."""
-    return dict.fromkeys(a for f in formulas for part in signs(f) for a in part.term.atoms())
+    found: dict[Atom, None] = {}
+    for formula in formulas:
+        found.update(formula.term.atoms if isinstance(formula, Sign) else formula.atoms)
+    return found
 
 
 def free_variables(formula: Formula) -> frozenset[Atom]:
-    match formula:
-        case Sign():
-            return formula.term.variables
-        case Junction():
-            return frozenset().union(*map(free_variables, formula.parts))
-        case Quantified():
-            return free_variables(formula.body) - set(formula.bound)
+    return formula.term.variables if isinstance(formula, Sign) else formula.variables
 
 
 def has_quantifier(formula: Formula) -> bool:
-    if isinstance(formula, Junction):
-        return any(map(has_quantifier, formula.parts))
-    return isinstance(formula, Quantified)
+    return formula.quantified if isinstance(formula, Junction) else isinstance(formula, Quantified)
 
 
 def canonical(formula: Formula, depth: int = 0) -> Formula:
@@ -184,6 +210,6 @@ def mentioned(formula: Formula) -> set[str]:
         if head.kind in ("function", "predicate"):
             found.add(head.name.split(" ")[-1].partition("'")[0])
         if head.template is not None:
-            stack += head.template.atoms()
+            stack += head.template.atoms
             found.update([head.measure.name] if head.measure else [])
     return found

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from symgame.algebra.display import Block, Bullets, Equation, Inline, Math, Paragraph, parts
 from symgame.algebra.views.tex import escape
 from symgame.proof.steps.declarations import Declaration
-from symgame.proof.steps.printing import PLAIN, TEX
+from symgame.proof.steps.printing import PLAIN, TEX, Printer
 from symgame.proof.steps.records import (
     Claim,
     Closing,
@@ -74,7 +74,8 @@ def claim_blocks(claim: Claim) -> Iterator[Block]:
     ]
     lead = f"By {', '.join(reasons)}" if reasons else "By algebra" if claim.by == () else "Then"
     if claim.kind == "use":
-        lead = f"{claim.lead}: its hypotheses {'hold' if claim.finding else 'are needed'}, and it gives"
+        shown = "hold" if claim.finding else "are needed"
+        lead = f"{claim.lead}: its hypotheses {shown}, and it gives"
     elif claim.kind == "obtain":
         lead += f", we may choose {claim.lead} such that" if claim.lead else ", we may choose"
     elif claim.kind == "conclusion":
@@ -132,16 +133,18 @@ def _setting(line: Let | Declaration | FiniteSet | Definition | Hypothesis) -> I
         case FiniteSet():
             return ("Let ", Math(TEX.name(line.name), line.name), " be a finite set.")
         case Definition():
-            forms = (
-                f"{p.application(line.key, list(map(p.name, line.parameters))) if line.parameters else p.name(line.key)}"
-                f" = {p.term(line.body)}"
-                for p in (TEX, PLAIN)
-            )
+            forms = (_definition(line, printer) for printer in (TEX, PLAIN))
             return ("Define ", Math(*forms), ".")
     verb = "Take on trust" if line.trusted else "Assume"
     if line.statement is None:
         return f"{verb}: {line.name}."
     return (f"{verb} ({line.name}): ", *parts(inline(line.statement)), ".")
+
+
+def _definition(line: Definition, printer: Printer) -> str:
+    parameters = list(map(printer.name, line.parameters))
+    name = printer.application(line.key, parameters) if parameters else printer.name(line.key)
+    return f"{name} = {printer.term(line.body)}"
 
 
 def _plain(statement: Statement) -> str:

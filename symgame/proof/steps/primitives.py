@@ -15,6 +15,7 @@ from symgame.proof.steps.terms import (
     Atom,
     Head,
     Monomial,
+    Number,
     Term,
     apply,
     product,
@@ -51,7 +52,7 @@ def finite_sum(summand: Term, j: Atom, low: Term, high: Term) -> Term:
         # Count by the least of the indices in the summand, in place of j itself.
         indices = [
             arg
-            for atom in inner.atoms()
+            for atom in inner.atoms
             if atom.head.kind == "function"
             for arg in atom.args
             if arg.is_integer and arg.slope(j) in (1, -1)
@@ -88,18 +89,18 @@ def closed_form(primitive: Atom) -> Term | None:
     return None
 
 
-def _index_order(index: Term) -> tuple[str, Fraction]:
-    shift = index.parts.get((), Fraction(0))
+def _index_order(index: Term) -> tuple[str, Number]:
+    shift = index.parts.get((), 0)
     return Term({m: c for m, c in index.parts.items() if m}).text, shift
 
 
 def _separate(term: Term, x: Atom) -> dict[Term, Term]:
     """Each monomial that depends on x, with its coefficient that does not."""
-    groups: dict[Monomial, dict[Monomial, Fraction]] = {}
+    groups: dict[Monomial, dict[Monomial, Number]] = {}
     for monomial, c in term.parts.items():
         inner = tuple(atom for atom in monomial if x in atom.variables)
         groups.setdefault(inner, {})[tuple(a for a in monomial if a not in inner)] = c
-    return {Term({inner: Fraction(1)}): Term(outer) for inner, outer in groups.items()}
+    return {Term({inner: 1}): Term(outer) for inner, outer in groups.items()}
 
 
 def _template(monomial: Term, x: Atom) -> tuple[Term, list[Term]]:

@@ -1,6 +1,6 @@
 """Deriving one formula from facts: instances of the facts, more each round, and then Z3."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from symgame.proof.steps import theorems
@@ -21,7 +21,7 @@ from symgame.proof.steps.logic import (
     free_variables,
     negate,
 )
-from symgame.proof.steps.solving import Outcome, satisfiable
+from symgame.proof.steps.solving import Outcome, refuted_at_once, satisfiable
 from symgame.proof.steps.term_text import term_text
 from symgame.proof.steps.terms import Atom, Term
 
@@ -29,7 +29,6 @@ _ROUNDS = 4
 _MOST_VALUES = 10
 _MOST_FACTS = 40
 _SMALL = 130
-_MOST_FORMULAS = 400
 
 
 @dataclass(frozen=True)
@@ -54,23 +53,28 @@ class Search:
         """
         if goal == TRUE:
             return Finding()
+        # A step that only puts cited facts together needs none of their instances.
+        outright = [part for f in self.cited for part in conjuncts(f) if isinstance(part, Sign)]
+        if outright and refuted_at_once([negate(goal), *outright]):
+            return Finding()
         attempts = [self._rounds(goal, extra) for extra in self._approaches(goal, hints)]
         evidence: tuple[Outcome, list[Atom]] | None = None
         undecided: list[tuple[list[Formula], list[Atom]]] = []
         plain: list[Formula] = []
         for depth in range(rounds):
-            for attempt in attempts:
+            for attempt in attempts if depth < _ROUNDS - 1 else attempts[: 1 + bool(hints)]:
                 formulas, shown = next(attempt, ([], []))
-                if not formulas or (depth > 1 and len(formulas) > _MOST_FORMULAS):
+                # Once the claim has been seen to fail, a late round gets a brief, linear look.
+                late = depth > 1 and evidence is not None
+                if not formulas or (late and len(formulas) > _SMALL):
                     continue
-                # Once the claim has been seen to fail, what a later round adds is most often linear.
-                small = len(formulas) < _SMALL and (depth < 2 or evidence is None)
-                outcome = satisfiable(formulas, products=small)
+                small = len(formulas) < _SMALL and not late
+                outcome = satisfiable(formulas, 1 if small else 0.4, products=small)
                 if outcome.status == "unsat":
                     return Finding()
                 if outcome.status == "unknown":
                     undecided.append((formulas, shown))
-                elif attempt is attempts[0]:
+                elif attempt is attempts[bool(hints)]:
                     evidence = outcome, shown
                 plain = plain or formulas
         if rounds == _ROUNDS:
@@ -114,7 +118,7 @@ class Search:
     def contradictory(self) -> bool:
         """Whether the facts were found unable to hold together."""
         facts = [*self.cited, *self.kept]
-        formulas, _ = next(Search(facts, (), self.names)._rounds(FALSE, []))
+        formulas, _ = next(Search(facts, (), self.names)._rounds(FALSE, None))
         if len(facts) > _MOST_FACTS:
             return satisfiable(formulas, 0.2, products=False).status == "unsat"
         return (
@@ -123,17 +127,22 @@ class Search:
             or bool(by_prover(None, facts))
         )
 
-    def _approaches(self, goal: Formula, hints: Sequence[Formula]) -> list[list[Formula]]:
-        """Facts alone; then, for integrals and sums, with their signs; then with their bounds."""
-        if not isinstance(goal, Sign):
-            return [[]]
-        signs = list(theorems.signs_of_integrals(goal.term, goal.relation, self.names))
-        bounds = list(theorems.bounds_on_integrals(goal.term, self.names))
-        return [[], *filter(None, [list(hints), signs, bounds])]
+    def _approaches(
+        self, goal: Formula, hints: Sequence[Formula]
+    ) -> list[Iterable[Formula] | None]:
+        """The hints; the facts alone; the signs of integrals and sums; and their bounds."""
+        found: list[Iterable[Formula] | None] = [hints, None] if hints else [None]
+        if isinstance(goal, Sign):
+            found.append(theorems.signs_of_integrals(goal.term, goal.relation, self.names))
+            found.append(theorems.bounds_on_integrals(goal.term, self.names))
+        return found
 
     def _rounds(
-        self, goal: Formula, extra: list[Formula]
+        self, goal: Formula, approach: Iterable[Formula] | None
     ) -> Iterator[tuple[list[Formula], list[Atom]]]:
+        extra = list(approach or ())
+        if approach is not None and not extra:
+            return
         pool = Instances(self.names, negate(goal))
         for formula in (*extra, *self.cited, *theorems.cleared(goal)):
             pool.add(formula)
@@ -167,7 +176,7 @@ def _consequent(formula: Formula) -> Formula:
 
 def _has_value(part: Sign, known: dict[Atom, None]) -> bool:
     """Whether each of its functions is one in hand, or has a value wherever its arguments do."""
-    found = list(part.term.atoms())
+    found = list(part.term.atoms)
     partial = (a for a in found if a.head.kind != "builtin" or a.head.name not in (*SMOOTH, "abs"))
     return any(a.head.kind == "function" for a in found) and all(
         a in known or (a.head.kind == "builtin" and all(_is_positive(u) for u in a.args[:1]))

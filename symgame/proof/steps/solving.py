@@ -8,6 +8,7 @@ load of the machine. What that leaves open goes to the complete procedure in `sy
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
 
 from symgame.proof.steps.logic import Formula, Junction, Sign, atoms, has_quantifier, signs
@@ -15,6 +16,8 @@ from symgame.proof.steps.terms import Atom, Term
 
 _STEPS = 120_000
 _MOST_MILLISECONDS = 10_000
+_QUICK_STEPS = 20_000
+_MOST_USES = 400
 _local = threading.local()
 
 
@@ -26,30 +29,77 @@ class Outcome:
     value: Callable[[Term], str] | None = None
 
 
+class _Session:
+    """One thread's Z3 context and a solver kept ready, since making one costs more than a check."""
+
+    def __init__(self) -> None:
+        import z3
+
+        self.context = z3.Context()
+        self.solver = _solver(self.context, _QUICK_STEPS)
+        self.solver.set("arith.nl", False)
+        self.declared: set[str] = set()
+        self.uses = 0
+
+    def refutes(self, declarations: list[str], claim: str) -> bool:
+        """Whether linear arithmetic alone shows quickly that the claim cannot hold."""
+        new = [line for line in declarations if line not in self.declared]
+        # If this call is interrupted, the count retires the session.
+        uses, self.uses = self.uses, _MOST_USES + 1
+        self.declared.update(new)
+        self.solver.push()
+        self.solver.from_string("".join(new) + claim)
+        refuted = str(self.solver.check()) == "unsat"
+        self.solver.pop()
+        self.uses = uses + 1
+        return refuted
+
+
+def _session() -> _Session:
+    if not hasattr(_local, "session") or _local.session.uses > _MOST_USES:
+        _local.session = _Session()
+    session: _Session = _local.session
+    return session
+
+
+def refuted_at_once(formulas: Sequence[Formula]) -> bool:
+    """Whether linear arithmetic shows with next to no work that the formulas cannot all hold."""
+    claim = f"(assert (and true {' '.join(map(_text, formulas))}))"
+    quantified = any(map(has_quantifier, formulas))
+    return not quantified and _session().refutes(_declarations(atoms(*formulas)), claim)
+
+
+def _solver(context: Any, steps: int) -> Any:
+    import z3
+
+    solver = z3.SimpleSolver(ctx=context)
+    solver.set("ctrl_c", False, "rlimit", steps)
+    return solver
+
+
 def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool = True) -> Outcome:
     """Without ``products``, Z3 does not reason about them: it is quick, and may not decide."""
     import z3
 
-    if not hasattr(_local, "context"):
-        _local.context = z3.Context()
-    context = _local.context
-    found = atoms(*formulas)
-    solver = z3.SimpleSolver(ctx=context)
-    solver.set("ctrl_c", False, "rlimit", int(_STEPS * effort), "timeout", _MOST_MILLISECONDS)
-    solver.set("arith.nl", products)
+    session = _session()
+    context, found = session.context, atoms(*formulas)
     # Z3 is slow on integers inside real functions. They are reals here, told that no comparison
     # of integers is won or lost by less than 1.
     ground = [formula for formula in formulas if not has_quantifier(formula)]
     whole = dict.fromkeys(s.term.text for f in ground for s in signs(f) if s.term.is_integer)
     gaps = (f"(or (<= {t} (- 1.0)) (= {t} 0.0) (>= {t} 1.0))" for t in whole)
-    claims = "".join(f"(assert {text})" for text in (*map(_text, formulas), *gaps))
-    solver.from_string(_declarations(found) + claims)
+    claim = f"(assert (and true {' '.join([*map(_text, formulas), *gaps])}))"
+    if len(ground) == len(formulas) and session.refutes(_declarations(found), claim):
+        return Outcome("unsat")
+    solver = _solver(context, int(_STEPS * effort))
+    solver.set("arith.nl", products, "timeout", _MOST_MILLISECONDS)
+    solver.from_string("".join(_declarations(found)) + claim)
     status = str(solver.check())
     if status != "sat":
         return Outcome("unsat" if status == "unsat" else "unknown")
 
     def value(term: Term) -> str:
-        script = f"{_declarations(dict.fromkeys(term.atoms()))}(assert (= {term.text} 0.0))"
+        script = "".join(_declarations(term.atoms)) + f"(assert (= {term.text} 0.0))"
         side = z3.parse_smt2_string(script, ctx=context)[0].arg(0)
         return _number(model.eval(side, model_completion=True))
 
@@ -72,11 +122,12 @@ def _number(value: Any) -> str:
     return "about " + str(value.as_decimal(8)).rstrip("?")
 
 
-def _declarations(found: dict[Atom, None]) -> str:
+def _declarations(found: dict[Atom, None]) -> list[str]:
     arities = {atom.head.symbol: len(atom.args) for atom in found}
-    return "".join(f"(declare-fun {name} ({' Real' * k}) Real)" for name, k in arities.items())
+    return [f"(declare-fun {name} ({' Real' * k}) Real)" for name, k in arities.items()]
 
 
+@lru_cache(maxsize=8192)
 def _text(formula: Formula) -> str:
     if isinstance(formula, Sign):
         return f"({formula.relation.replace('!=', 'distinct')} {formula.term.text} 0.0)"

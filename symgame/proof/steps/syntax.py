@@ -13,6 +13,10 @@ import sympy as sp
 from symgame.algebra.limits import MAX_FORMULA_LENGTH
 from symgame.algebra.names import checked_name, quoted
 from symgame.algebra.parsing import parse
+from symgame.algebra.parsing_cursor import REJECTIONS
+from symgame.algebra.parsing_functions import as_typed
+from symgame.algebra.parsing_grammar import Parser
+from symgame.algebra.parsing_scope import Scope
 from symgame.errors import InputError
 from symgame.proof.steps.foreign import statement_from_sympy
 from symgame.proof.steps.statements import (
@@ -103,6 +107,13 @@ class Syntax:
     def term(self, text: str) -> sp.Expr:
         if not text:
             raise InputError("a term is missing beside a comparison or in a range")
+        try:
+            # `parse` also works the formula out to bound its size, which `Term` does for itself.
+            found = Parser(text, Scope(self.symbols, self.functions, False), as_typed).whole()
+        except (*REJECTIONS, InputError, RecursionError):
+            found = None
+        if isinstance(found, sp.Expr):
+            return found
         return parse(text, self.symbols, functions=self.functions, evaluate=False)
 
     def statement(self, source: Any) -> Statement:

@@ -5,19 +5,22 @@ tracked separately, by `reading`. No term binds a variable, so substitution cann
 """
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from symgame.errors import InputError
+from symgame.proof.steps.lazy import lazy
 
 Kind: TypeAlias = Literal["variable", "function", "predicate", "builtin", "integral", "sum"]
+# Whole numbers stay `int`, which is many times faster.
+Number: TypeAlias = Fraction | int
 Monomial: TypeAlias = tuple["Atom", ...]
 Substitution: TypeAlias = Mapping["Atom", "Term"]
 
-_MOST_PRODUCTS = 40_000
+_MOST_PRODUCTS = 5_000
 _LONGEST_ATOM = 200_000
 _HIGHEST_POWER = 200
 _TOO_LARGE = "the statement is too large once multiplied out; name its parts with variables"
@@ -35,7 +38,7 @@ class Head:
     template: "Term | None" = None
     measure: "Head | None" = None
 
-    @cached_property
+    @lazy
     def symbol(self) -> str:
         """Its name in SMT-LIB, which is also its identity."""
         if self.template is not None:
@@ -45,6 +48,9 @@ class Head:
             name = "".join(c if c.isascii() and c.isalnum() else f"_{ord(c):x}_" for c in self.name)
         return f"{self.kind[0]}{'n' if self.integer else ''}.{name}"
 
+    def __hash__(self) -> int:
+        return hash(self.symbol)
+
     @property
     def label(self) -> str:
         return self.name.partition("#")[0]
@@ -52,8 +58,6 @@ class Head:
 
 class Atom:
     """A variable, or a head applied to terms."""
-
-    __slots__ = ("args", "head", "text", "variables")
 
     def __init__(self, head: Head, args: tuple["Term", ...] = ()) -> None:
         self.head = head
@@ -76,9 +80,9 @@ class Atom:
     def __lt__(self, other: "Atom") -> bool:
         return self.text < other.text
 
-    @property
+    @lazy
     def term(self) -> "Term":
-        return Term({(self,): Fraction(1)})
+        return Term({(self,): 1})
 
     def substitute(self, values: Substitution) -> "Term":
         if self in values:
@@ -91,45 +95,49 @@ class Atom:
 class Term:
     """A sum of monomials, each with its coefficient."""
 
-    def __init__(self, parts: Mapping[Monomial, Fraction]) -> None:
+    def __init__(self, parts: Mapping[Monomial, Number]) -> None:
         self.parts = {monomial: c for monomial, c in parts.items() if c}
 
-    @cached_property
+    @lazy
     def text(self) -> str:
         """The term in SMT-LIB, which is also its identity."""
         pieces = sorted(_monomial_text(monomial, c) for monomial, c in self.parts.items())
         return f"(+ {' '.join(pieces)})" if len(pieces) > 1 else pieces[0] if pieces else "0.0"
 
-    @cached_property
+    @lazy
     def factors(self) -> tuple[Atom, ...]:
         """The atoms that are not inside another."""
-        return tuple(dict.fromkeys(atom for monomial in self.parts for atom in monomial))
+        return tuple(sorted({atom for monomial in self.parts for atom in monomial}))
 
-    @cached_property
+    @lazy
     def variables(self) -> frozenset[Atom]:
         return frozenset().union(*(atom.variables for atom in self.factors))
 
-    @property
-    def constant(self) -> Fraction | None:
-        return None if self.factors else self.parts.get((), Fraction(0))
+    @lazy
+    def constant(self) -> Number | None:
+        return None if self.factors else self.parts.get((), 0)
 
-    @property
+    @lazy
     def atom(self) -> Atom | None:
         """The atom that is the whole term, if there is one."""
         return self.factors[0] if self.parts == {self.factors[:1]: 1} and self.factors else None
 
-    @property
+    @lazy
     def is_integer(self) -> bool:
         whole = all(c.denominator == 1 for c in self.parts.values())
         return whole and all(atom.head.integer for atom in self.factors)
 
-    def atoms(self) -> Iterator[Atom]:
+    @lazy
+    def atoms(self) -> dict[Atom, None]:
+        """Every atom, at any depth."""
+        found: dict[Atom, None] = {}
         for atom in self.factors:
-            yield atom
+            found[atom] = None
             for arg in atom.args:
-                yield from arg.atoms()
+                found.update(arg.atoms)
+        return found
 
-    def slope(self, x: Atom) -> Fraction | None:
+    def slope(self, x: Atom) -> Number | None:
         """The number k, if the term is k*x plus something free of x."""
         linear = all(m == (x,) or all(x not in a.variables for a in m) for m in self.parts)
         return self.parts.get((x,)) if linear else None
@@ -139,10 +147,9 @@ class Term:
             return self
         if (whole := self.atom) is not None:
             return whole.substitute(values)
-        new = {atom: atom.substitute(values) for atom in self.factors}
-        return total(product(new[atom] for atom in m).scaled(c) for m, c in self.parts.items())
+        return _combined(self, tuple(atom.substitute(values) for atom in self.factors))
 
-    def scaled(self, factor: Fraction | int) -> "Term":
+    def scaled(self, factor: Number) -> "Term":
         return self if factor == 1 else Term({m: c * factor for m, c in self.parts.items()})
 
     def __hash__(self) -> int:
@@ -154,8 +161,12 @@ class Term:
     def __add__(self, other: "Term") -> "Term":
         return total([self, other])
 
-    def __neg__(self) -> "Term":
+    @lazy
+    def _negative(self) -> "Term":
         return self.scaled(-1)
+
+    def __neg__(self) -> "Term":
+        return self._negative
 
     def __sub__(self, other: "Term") -> "Term":
         return self + -other
@@ -163,7 +174,7 @@ class Term:
     def __mul__(self, other: "Term") -> "Term":
         if len(self.parts) * len(other.parts) > _MOST_PRODUCTS:
             raise InputError(_TOO_LARGE)
-        parts: dict[Monomial, Fraction] = {}
+        parts: dict[Monomial, Number] = {}
         for left, a in self.parts.items():
             for right, b in other.parts.items():
                 monomial = tuple(sorted(left + right))
@@ -173,8 +184,15 @@ class Term:
         return Term(parts)
 
 
-def number(value: Fraction | int) -> Term:
-    return Term({(): Fraction(value)})
+@lru_cache(maxsize=20_000)
+def _combined(term: Term, factors: tuple[Term, ...]) -> Term:
+    """The term with these in place of its factors, taken in sorted order."""
+    new = dict(zip(term.factors, factors, strict=True))
+    return total(product(new[atom] for atom in m).scaled(c) for m, c in term.parts.items())
+
+
+def number(value: Number) -> Term:
+    return Term({(): value.numerator if value.denominator == 1 else value})
 
 
 ZERO, ONE = number(0), number(1)
@@ -185,7 +203,7 @@ def variable(name: str, integer: bool = False) -> Atom:
 
 
 def total(terms: Iterable[Term]) -> Term:
-    parts: dict[Monomial, Fraction] = {}
+    parts: dict[Monomial, Number] = {}
     for term in terms:
         for monomial, c in term.parts.items():
             parts[monomial] = parts[monomial] + c if monomial in parts else c
@@ -204,6 +222,7 @@ def builtin(name: str, *args: Term) -> Term:
     return apply(Head("builtin", name), *args)
 
 
+@lru_cache(maxsize=20_000)
 def apply(head: Head, *args: Term) -> Term:
     if head.kind == "builtin" and args:
         first, last = args[0], args[-1].constant
@@ -212,7 +231,7 @@ def apply(head: Head, *args: Term) -> Term:
             inverses = (
                 a.args[0] if a.head == head else Atom(head, (a.term,)).term for a in monomial
             )
-            return product(inverses).scaled(1 / c)
+            return product(inverses).scaled(1 if c == 1 else 1 / Fraction(c))
         if last is not None and head.name in ("abs", "positive"):
             return number(abs(last) if head.name == "abs" else int(last > 0))
         if head.name == "power" and last is not None and last.denominator == 1:
@@ -222,10 +241,10 @@ def apply(head: Head, *args: Term) -> Term:
     return Atom(head, args).term
 
 
-def _monomial_text(monomial: Monomial, c: Fraction) -> str:
+def _monomial_text(monomial: Monomial, c: Number) -> str:
     size = f"{abs(c.numerator)}.0"
     size = size if c.denominator == 1 else f"(/ {size} {c.denominator}.0)"
-    switches = [a for a in monomial if a.head.kind == "builtin" and a.head.name == "positive"]
+    switches = [atom for atom in monomial if atom.head.symbol == "b.positive"]
     factors = [atom.text for atom in monomial if atom not in switches]
     if c != 1 or not factors:
         factors.insert(0, size if c > 0 else f"(- {size})")

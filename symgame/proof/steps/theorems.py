@@ -107,7 +107,7 @@ def signs_of_integrals(term: Term, relation: str, names: Names) -> Iterator[Form
     The integrals of the term must exist. They are taken as one, whatever their limits.
     """
     for pieces in _combinations(term):
-        inside = dict.fromkeys(a for atom, _ in pieces for a in atom.term.atoms())
+        inside = dict.fromkeys(a for atom, _ in pieces for a in atom.term.atoms)
         points = [
             a for a in inside if a.head.kind in ("variable", "function") and not a.head.integer
         ]
