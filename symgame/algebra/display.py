@@ -9,6 +9,26 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 
+class Displayed:
+    """Base of results. Declare a dataclass with ``repr=False`` to keep these views."""
+
+    def _blocks(self) -> Iterable["Block"]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        from symgame.algebra.views.terminal import to_text
+
+        return to_text(self._blocks())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _repr_markdown_(self) -> str:
+        from symgame.algebra.views.markdown import to_markdown
+
+        return to_markdown(self._blocks())
+
+
 @dataclass(frozen=True)
 class Math:
     """Mathematics, as LaTeX without delimiters and as plain text."""
@@ -46,10 +66,13 @@ class Bullets:
     items: Sequence[Inline]
 
 
-@dataclass(frozen=True)
-class Table:
+@dataclass(frozen=True, repr=False)
+class Table(Displayed):
     header: Sequence[Inline]
     rows: Sequence[Sequence[Inline]]
+
+    def _blocks(self) -> Iterable["Block"]:
+        yield self
 
 
 Block: TypeAlias = Heading | Paragraph | Equation | Bullets | Table
@@ -61,23 +84,3 @@ def parts(text: Inline) -> tuple[str | Math, ...]:
 
 def plain(text: Inline) -> str:
     return "".join(part if isinstance(part, str) else part.plain for part in parts(text))
-
-
-class Displayed:
-    """Base of results. Declare a dataclass with ``repr=False`` to keep these views."""
-
-    def _blocks(self) -> Iterable[Block]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        from symgame.algebra.views.terminal import to_text
-
-        return to_text(self._blocks())
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(repr(self))
-
-    def _repr_markdown_(self) -> str:
-        from symgame.algebra.views.markdown import to_markdown
-
-        return to_markdown(self._blocks())
