@@ -33,7 +33,9 @@ def candidates(order: Order) -> Iterator[Candidate]:
             }
             expr = tidy(found.form.expr.xreplace(fixed), order.problem.setting.fixing(fixed))
             if expr.is_rational_function() and size(expr) < 40:
-                expr = factored if size(factored := sp.factor(expr)) <= size(expr) + 3 else expr
+                factored = sp.factor(expr)
+                if size(factored) <= size(expr) + 3 and not factored.could_extract_minus_sign():
+                    expr = factored
             if not expr.has(sp.nan, sp.zoo) and expr.has(order.problem.v):
                 yield found._replace(form=joined(expr, order.problem.needs, found.form))
 

@@ -168,6 +168,12 @@ def test_integrals(body, low, high, truth):
     assert agrees(to_mpmath(integral, [], 40)(), truth, 40)
 
 
+def test_limits_that_round_alike_are_not_confused():
+    f = to_mpmath(Integral((tenth - x) ** -Rational(9, 10), (x, 0, v)), [v], 15)
+    for gap in (0, tenth**100, tenth**120):
+        assert agrees(f(tenth - gap), 10 * (tenth**tenth - gap**tenth), 15)
+
+
 def test_narrow_normal_over_x():
     density = exp(-2 * (x - 37) ** 2) * sqrt(2 / sp.pi)
     assert str(to_mpmath(Integral(density / x, (x, v, 150)), [v], 9)(1)) == "0.0270319653"

@@ -13,6 +13,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx
 
+from symgame.algebra.balls import precision
 from symgame.algebra.evaluation.code import OPAQUE, free, hoist, parts, translate
 from symgame.algebra.evaluation.functions import ball_function
 from symgame.algebra.evaluation.landmarks import landmarks
@@ -56,9 +57,9 @@ class Kernel:
 
 def constant(expr: sp.Expr, shared: Shared | None = None) -> Lazy:
     if expr.is_Atom:
-        return Lazy(partial(atom, expr))
+        return Lazy(partial(atom, expr), expr)
     kernel = Kernel([expr], (), shared, fold=False)
-    return Lazy(lambda: kernel()[0])
+    return Lazy(lambda: kernel()[0], expr)
 
 
 def _lazy(
@@ -74,7 +75,10 @@ def _lazy(
             value = constant(expr, shared)
             return lambda values: value
         kernel = Kernel([expr], args, shared)
-        return lambda values: Lazy(lambda: kernel(*values)[0])
+        used = [i for i, arg in enumerate(args) if arg in expr.free_symbols]
+        return lambda values: Lazy(
+            lambda: kernel(*values)[0], (kernel, key(*(values[i] for i in used)))
+        )
 
     getters = [one(expr) for expr in exprs]
     return lambda values: [get(values) for get in getters]
@@ -123,13 +127,13 @@ class _Integrand:
     def between(self, a: Value, b: Value, *fixed: Value) -> acb:
         if not all(is_real(now(end)) or infinite(now(end)) for end in (a, b)):
             return NAN
-        setting, ends = key(*fixed), key(a, b)
+        setting, ends = (ctx.prec, key(*fixed)), key(a, b)
         if (setting, ends) not in self._known:
             if len(self._known) > _REMEMBERED:
                 self._known.clear()
             value = self._from_nearby(a, b, fixed, setting)
             if value is None:
-                value = self._afresh(a, b, fixed)
+                value = self._afresh(a, b, fixed, arb(0))
             self._known[setting, ends] = value
             if value.is_finite():
                 self._recent.append((setting, float(now(a).real), float(now(b).real), a, b, value))
@@ -137,25 +141,35 @@ class _Integrand:
 
     def _from_nearby(self, a: Value, b: Value, fixed: Sequence[Value], setting: Any) -> acb | None:
         low, high = float(now(a).real), float(now(b).real)
-        options = [entry for entry in self._recent if entry[0] == setting]
+        options = [entry for entry in reversed(self._recent) if entry[0] == setting]
         if not options:
             return None
         _, x, y, old_a, old_b, old = min(options, key=lambda e: abs(e[1] - low) + abs(e[2] - high))
-        if not abs(x - low) + abs(y - high) < abs(high - low) / 3:
+        # A long step is still cheaper than going back to a singular end.
+        stays = [end for end, was in ((a, old_a), (b, old_b)) if key(end) == key(was)]
+        singular = any(not self._f(end, *fixed)[0].is_finite() for end in stays)
+        if not abs(x - low) + abs(y - high) <= abs(high - low) * (64 if singular else 1 / 3):
             return None
-        value = old
-        for start, stop in ((a, old_a), (old_b, b)):
-            if start is not stop:
-                value += self._afresh(start, stop, fixed)
+        beside = old.abs_lower() / (64 if singular else 4)
+        value = old + self._afresh(a, old_a, fixed, beside) + self._afresh(old_b, b, fixed, beside)
         # Subtracting from a larger integral may leave too little.
         return value if value.rel_accuracy_bits() >= ctx.prec - 2 * SLACK else None
 
-    def _afresh(self, a: Value, b: Value, fixed: Sequence[Value]) -> acb:
+    def _afresh(self, a: Value, b: Value, fixed: Sequence[Value], beside: arb) -> acb:
+        if key(a) == key(b) and (type(a) is Lazy or now(a).is_exact()):
+            return acb(0)
+        # An outer integral may put a limit nearer to a singular point than this precision tells.
+        bits = ctx.prec
+        depth = max(min(z.bits(), z.rel_accuracy_bits()) for z in (now(a), now(b)))
+        with precision(bits if depth <= bits else 1 << depth.bit_length()):
+            if now(a).real > now(b).real:
+                return -self._upward(b, a, fixed, bits, beside)
+            return self._upward(a, b, fixed, bits, beside)
+
+    def _upward(self, a: Value, b: Value, fixed: Sequence[Value], bits: int, beside: arb) -> acb:
         low, high = now(a).real, now(b).real
         if low == high:
             return acb(0)
-        if low > high:
-            return -self._afresh(b, a, fixed)
         marks = self._points(fixed)
         marks += self._zeros(low, high, fixed, marks)
         points = [a]
@@ -165,7 +179,12 @@ class _Integrand:
                 points.append(point)
         f = self._f
         return integrate(
-            lambda x: f(x, *fixed)[0], [*points, b], jumps=self._jumps, costly=self._costly
+            lambda x: f(x, *fixed)[0],
+            [*points, b],
+            bits,
+            beside,
+            jumps=self._jumps,
+            costly=self._costly,
         )
 
     def _zeros(

@@ -26,10 +26,11 @@ _ATOMS: dict[sp.Expr, Callable[[], Any]] = {
 class Lazy:
     """A number that is computed at the precision in force when it is called."""
 
-    __slots__ = ("_compute", "_known")
+    __slots__ = ("_compute", "_known", "name")
 
-    def __init__(self, compute: Callable[[], acb]) -> None:
+    def __init__(self, compute: Callable[[], acb], name: Hashable = None) -> None:
         self._compute = compute
+        self.name = object() if name is None else name
         self._known: dict[int, acb] = {}
 
     def __call__(self) -> acb:
@@ -53,11 +54,12 @@ def atom(number: sp.Expr) -> acb:
 
 
 def key(*values: Value) -> Hashable:
-    """Equal for the same balls at the same precision."""
-    balls = [now(value).real for value in values]
-    return ctx.prec, *(
-        (x.mid().man_exp(), x.rad().man_exp()) if x.is_finite() else str(x) for x in balls
-    )
+    """Equal only for the same numbers. Equal balls will not do: a lazy number can be refined."""
+    return tuple(value.name if type(value) is Lazy else _ball_key(value.real) for value in values)
+
+
+def _ball_key(x: arb) -> Hashable:
+    return (x.mid().man_exp(), x.rad().man_exp()) if x.is_finite() else str(x)
 
 
 def infinite(z: acb) -> int:

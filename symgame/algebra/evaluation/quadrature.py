@@ -22,9 +22,12 @@ _MOST_STEPS = 1500
 _BISECTIONS_AT_AN_END = 3
 
 
-def integrate(f: Function, points: Sequence[Value], *, jumps: bool, costly: bool) -> acb:
+def integrate(
+    f: Function, points: Sequence[Value], bits: int, beside: arb, *, jumps: bool, costly: bool
+) -> acb:
     """Integrate over increasing ``points``, between which f is smooth.
 
+    The error aimed at is that of ``bits``, relative to the integral of abs(f) plus ``beside``.
     The result is infinite if the integral diverges, and nan if it cannot be found.
     ``jumps`` says that f may jump at the points, ``costly`` that it holds integrals itself.
     """
@@ -40,7 +43,7 @@ def integrate(f: Function, points: Sequence[Value], *, jumps: bool, costly: bool
         if not low < high:
             total += f(acb(low.union(high))) * (high - low)
             continue
-        left, right = _End(f, a, b, jumps), _End(f, b, a, jumps)
+        left, right = _End(f, a, b, bits, jumps), _End(f, b, a, bits, jumps)
         if left.value.is_finite() and right.value.is_finite():
             panels.append(_Panel(f, low, high, left.value, right.value, left, right))
             continue
@@ -55,7 +58,7 @@ def integrate(f: Function, points: Sequence[Value], *, jumps: bool, costly: bool
                 span = (low, middle) if end is left else (middle, high)
                 sides = (end, None) if end is left else (None, end)
                 panels.append(_Panel(f, *span, *values, *sides))
-    return total + _converge(panels) if total.is_finite() else total
+    return total + _converge(panels, bits, beside) if total.is_finite() else total
 
 
 def _beyond(point: Value, side: int) -> acb:
@@ -63,11 +66,11 @@ def _beyond(point: Value, side: int) -> acb:
     return acb((x + side * (1 + abs(x))).mid())
 
 
-def _converge(panels: "list[_Panel | _Tail]") -> acb:
+def _converge(panels: "list[_Panel | _Tail]", bits: int, beside: arb) -> acb:
     for _ in range(_MOST_STEPS):
         if not all(panel.value.is_finite() and panel.error.is_finite() for panel in panels):
             return NAN
-        goal = sum((panel.mass for panel in panels), arb(0)) * arb((1, SLACK - ctx.prec))
+        goal = sum((panel.mass for panel in panels), beside) * arb((1, SLACK - bits))
         worst = max((p for p in panels if not p.settled), key=lambda p: p.error, default=None)
         if worst is None or not worst.error > goal:
             return sum((panel.value + arb(0, panel.error) for panel in panels), acb(0))
@@ -134,9 +137,9 @@ class _Panel:
 
     def refine(self, goal: arb) -> "list[_Panel | _Tail]":
         order = len(self.samples) - 1
-        highest = max(128, 1 << (ctx.prec * 3 // 4).bit_length())
         # On a smooth integrand, twice the order gives twice the bits.
         have, need = (exponent(self.mass) - exponent(x) for x in (self.error, goal))
+        highest = max(128, 1 << (min(need, ctx.prec) * 3 // 4).bit_length())
         if order < 32 or (order < highest and have * highest >= need * order):
             self._double()
             return [self]
@@ -156,8 +159,8 @@ class _Panel:
 class _End:
     """One end of a smooth stretch of the integrand, seen from inside."""
 
-    def __init__(self, f: Function, point: Value, other: Value, jumps: bool) -> None:
-        self.f, self.point = f, point
+    def __init__(self, f: Function, point: Value, other: Value, bits: int, jumps: bool) -> None:
+        self.f, self.point, self.bits = f, point, bits
         self.far = infinite(now(point))
         self.reach = (now(other) - (0 if self.far else now(point))).real.mid()
         self.negligible = arb(0)
@@ -180,7 +183,7 @@ class _End:
             with precision(bits + extra):
                 value = self.f(x)
             if value.is_finite() and (
-                value.rel_accuracy_bits() >= bits - 2 * SLACK
+                value.rel_accuracy_bits() >= min(bits, self.bits) - 2 * SLACK
                 or value.rad() * abs(offset) < self.negligible
             ):
                 break

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 from flint import acb, arb
+from sympy.core.relational import Relational
 
 from symgame.algebra.balls import precision
 from symgame.algebra.digits import Digits
@@ -46,7 +47,9 @@ class Scalar:
             for symbol, ends in (domain or {}).items()
             if symbol in self.args
         }
-        self._kernel = Kernel([expr], self.args)
+        self._kernels = {expr: Kernel([expr], self.args)}
+        self._ties = exact_points(expr) if expr.has(sp.Piecewise) else ()
+        self._decided: dict[tuple[sp.Expr | None, ...], sp.Expr] = {}
         self._most_float_bits = 400 if expr.has(*OPAQUE) else 3000
         self._settled: dict[tuple[float, ...], float] = {}
 
@@ -58,6 +61,17 @@ class Scalar:
         return {
             x: point for x, point in marks.items() if math.isfinite(x) and point != sp.Rational(x)
         }
+
+    def _kernel(self, numbers: Sequence[sp.Expr | None]) -> Kernel:
+        """The compiled formula, without the ties at these numbers that balls cannot decide."""
+        ties = tuple(number if number in self._ties else None for number in numbers)
+        if ties not in self._decided:
+            point = {arg: x for arg, x in zip(self.args, ties, strict=True) if x is not None}
+            cases = [r for r in self.expr.atoms(Relational) if r.free_symbols <= point.keys()]
+            expr = self._decided[ties] = self.expr.xreplace({r: r.xreplace(point) for r in cases})
+            if expr not in self._kernels:
+                self._kernels[expr] = Kernel([expr], self.args)
+        return self._kernels[self._decided[ties]]
 
     def bounds(self, symbol: sp.Symbol) -> tuple[float, float]:
         low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
@@ -75,8 +89,8 @@ class Scalar:
         if numbers in self._settled:
             return self._settled[numbers]
         values: list[Value] = [constant(marks[x]) if x in marks else acb(x) for x in numbers]
-        bits = _FLOAT_BITS + _GUARD_BITS
-        for z in attempts(lambda: self._kernel(*values)[0], bits, self._most_float_bits):
+        kernel, bits = self._kernel([marks.get(x) for x in numbers]), _FLOAT_BITS + _GUARD_BITS
+        for z in attempts(lambda: kernel(*values)[0], bits, self._most_float_bits):
             if accurate(z, _FLOAT_BITS):
                 return to_float(z)
             if is_real(z) and z.abs_upper() < _BELOW_FLOATS:
@@ -99,8 +113,8 @@ class Scalar:
 
     def __call__(self, numbers: Sequence[sp.Expr], bits: int, *, quick: bool = False) -> acb:
         """A real ball with ``bits`` of relative accuracy, an exact 0, or an infinity."""
-        values = [constant(number) for number in numbers]
-        tries = attempts(lambda: self._kernel(*values)[0], bits + _GUARD_BITS)
+        kernel, values = self._kernel(numbers), [constant(number) for number in numbers]
+        tries = attempts(lambda: kernel(*values)[0], bits + _GUARD_BITS)
         for value in islice(tries, 2):
             if accurate(value, bits) or (infinite(value) and isinstance(self.expr, sp.Integral)):
                 return value
