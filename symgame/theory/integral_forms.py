@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.algebra.enclose.branches import without_kinked_functions
+from symgame.algebra.enclose.derivative import derivative
 from symgame.algebra.text import primed
 from symgame.model.game import Game
 from symgame.theory.forms import derive
@@ -22,7 +23,7 @@ _LARGEST_POWER = 12
 
 def slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The derivative between kinks."""
-    return without_kinked_functions(expr).diff(x)
+    return derivative(without_kinked_functions(expr), x)
 
 
 def by_power_rule(expr: sp.Expr) -> sp.Expr:

@@ -8,6 +8,7 @@ import sympy as sp
 from flint import arb, arb_series, ctx
 
 from symgame.algebra.balls import ball, hull, precision, sign, to_ball, to_series
+from symgame.algebra.enclose.derivative import derivative
 from symgame.algebra.enclose.expansion import limit
 from symgame.algebra.enclose.supremum import supremum
 from symgame.algebra.inverse import Inverse
@@ -130,6 +131,12 @@ def test_limits_and_parameters_may_be_balls():
     for point in (0.99, 1.01):
         assert value.contains(point * (27 - point**3) / 3)
     assert value.rad() < 0.2
+
+
+def test_the_quick_derivative_is_sympys():
+    for expr in [*SMOOTH, x * sp.Integral(sp.sqrt(x + y) * sp.log(y), (y, x**2, 1 + x))]:
+        ours, theirs = (to_ball(e, [x])(arb(0.5)) for e in (derivative(expr, x), expr.diff(x)))
+        assert ours.overlaps(theirs) and ours.rel_accuracy_bits() > 80
 
 
 def test_inverse():

@@ -12,6 +12,7 @@ from flint import arb, arb_series, ctx
 from symgame.algebra.enclose.basics import ONE, ZERO, hull, precision, rational
 from symgame.algebra.enclose.branches import as_piecewise
 from symgame.algebra.enclose.constants import ball, sign
+from symgame.algebra.enclose.derivative import derivative
 from symgame.algebra.enclose.functions import rewritten
 from symgame.algebra.enclose.germs import CONSTANT, LOGARITHM, Germ, Order, Unexpandable, power
 from symgame.algebra.enclose.real import multiply
@@ -126,10 +127,10 @@ def _smooth(function: sympy.Expr, f: Germ) -> Germ:
         return f.like(bounds=[(CONSTANT, _coefficient(function, f.up_to(f.reach), 0))])
     small = f.like([term for term in f.terms if term[0] != CONSTANT], filter(None, [f.rest]))
     last = _coefficient(function, hull(ball(centre), f.up_to(f.reach)), f.length)
-    total, product, derivative = f.like(), f.constant(1), function
+    total, product, slope = f.like(), f.constant(1), function
     for k in range(f.length):
-        total += product.scaled(derivative.subs(_Z, centre) / sympy.factorial(k))
-        product, derivative = product * small, derivative.diff(_Z)
+        total += product.scaled(slope.subs(_Z, centre) / sympy.factorial(k))
+        product, slope = product * small, derivative(slope, _Z)
     return total + product * f.like(bounds=[(CONSTANT, last)])
 
 

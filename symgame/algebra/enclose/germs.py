@@ -160,7 +160,7 @@ class Germ:
         p, decay = order
         if decay and (p != -1 or decay == 1):
             # Trade the logarithm for a little of the power.
-            slack = min(Fraction(1, 4), Fraction(abs(p + 1), 2) or Fraction(1, 4))
+            slack = min(Fraction(1, 4), abs(Fraction(p + 1)) / 2 or Fraction(1, 4))
             c = multiply(c, Order(slack, decay).up_to(self.reach))
             return self._integrated(Order(p - slack), c)
         result = Order(0, decay - 1) if p == -1 else Order(p + 1)

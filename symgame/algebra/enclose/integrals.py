@@ -33,8 +33,8 @@ def _parts(node: sympy.Integral) -> tuple[sympy.Expr, sympy.Symbol, sympy.Expr, 
         return sympy.nan, x, sympy.nan, sympy.nan
     t, low, high = outer
     integrand = sympy.Integral(node.function, *inner) if inner else node.function
-    rays = [(low, 1, high), (high, -1, low)]
-    rays = [(start, side) for start, side, end in rays if end == side * sympy.oo]
+    ways = [(low, 1, high), (high, -1, low)]
+    rays = [(start, side) for start, side, end in ways if end == side * sympy.oo]
     if not rays:
         return integrand.subs(t, x), x, low, high
     starts = [(0 if len(rays) == 2 else start, side) for start, side in rays]

@@ -9,10 +9,11 @@ from flint import arb, arb_series, ctx
 
 from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, meet, precision
 from symgame.algebra.enclose.branches import Branches
-from symgame.algebra.enclose.constants import ball, sign
+from symgame.algebra.enclose.constants import sign
+from symgame.algebra.enclose.derivative import derivative
 from symgame.algebra.enclose.expansion import germs
 from symgame.algebra.enclose.germs import Germ
-from symgame.algebra.enclose.real import Real, add, multiply, rational_power
+from symgame.algebra.enclose.real import Real, add, constant, multiply, rational_power
 from symgame.algebra.enclose.series import Series
 
 HALF = ONE / 2
@@ -34,14 +35,15 @@ class Half:
         self, expr: sympy.Expr, v: sympy.Symbol, end: sympy.Expr, step: sympy.Expr
     ) -> None:
         self.expr, self.v, self.end, self.step = expr, v, end, step
+        self._end, self._step = constant(end), constant(step)
         self._real, self._series = Real(expr, (v,)), Series(expr, (v,))
 
     def place(self, x: arb) -> arb:
-        return add(ball(self.end), multiply(ball(self.step), x))
+        return add(self._end(), multiply(self._step(), x))
 
     def taylor(self, x: arb, terms: int) -> arb_series:
         with precision(ctx.prec, terms):
-            return self._series(arb_series([self.place(x), ball(self.step)]))
+            return self._series(arb_series([self.place(x), self._step()]))
 
     def at(self, x: arb) -> arb:
         return self._real(self.place(x))
@@ -63,7 +65,7 @@ class Half:
 
     @cached_property
     def _slope_germ(self) -> Germ | None:
-        slopes = germs(self.expr.diff(self.v) * self.step, self.v, self.end, self.step)
+        slopes = germs(derivative(self.expr, self.v) * self.step, self.v, self.end, self.step)
         return next((g for g in slopes if not g.bounds or not g.bounds[0][1].contains(0)), None)
 
     @cached_property

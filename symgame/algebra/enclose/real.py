@@ -129,7 +129,8 @@ def _compare(difference: arb, relation: str) -> bool | None:
 def add(*terms: arb) -> arb:
     total = sum(terms[1:], terms[0])
     if is_wide(total):
-        return hull(sum(x.lower() for x in terms).lower(), sum(x.upper() for x in terms).upper())
+        low, high = sum(map(arb.lower, terms), ZERO), sum(map(arb.upper, terms), ZERO)
+        return hull(low.lower(), high.upper())
     return total
 
 

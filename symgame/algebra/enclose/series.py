@@ -10,6 +10,7 @@ from flint import arb, arb_series, ctx
 from symgame.algebra.enclose import real
 from symgame.algebra.enclose.basics import NAN, meet, precision
 from symgame.algebra.enclose.branches import as_piecewise, jumps_with
+from symgame.algebra.enclose.derivative import derivative
 from symgame.algebra.enclose.functions import rewritten
 from symgame.algebra.enclose.program import (
     Program,
@@ -24,7 +25,7 @@ class Series(Program):
     """Power series to ``ctx.cap`` terms; all nan unless the expression is smooth on the ball."""
 
     @property
-    def undefined(self) -> arb_series:  # type: ignore[override]
+    def undefined(self) -> arb_series:
         return arb_series([NAN] * ctx.cap)
 
     @staticmethod
@@ -72,7 +73,7 @@ class _FromDerivatives:
 
     @cached_property
     def _slopes(self) -> list[Series]:
-        slopes = [self._node.diff(x) for x in self._symbols]
+        slopes = [derivative(self._node, x) for x in self._symbols]
         known = [sympy.nan if s.has(sympy.Derivative, sympy.Subs) else s for s in slopes]
         return [Series(slope, self._symbols) for slope in known]
 

@@ -174,8 +174,9 @@ class _Search:
         ends = [half for half in self._ends if ball(half.limit).upper() >= self._best]
         tops = [cell.top for cell in cells] + [ball(half.limit).upper() for half in ends]
         if ends and not cells:
-            for half in ends:
-                if all(sign(half.limit - other.limit) in (0, 1) for other in ends):
+            values: list[sympy.Expr] = [half.limit for half in ends]
+            for half, value in zip(ends, values, strict=True):
+                if all(sign(value - other) in (0, 1) for other in values):
                     return replace(Supremum.of(half.limit, half.end), is_flat=half.expr.is_number)
         inside = None
         if cells and not ends:

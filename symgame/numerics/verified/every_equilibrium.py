@@ -49,7 +49,8 @@ class _Arguments:
         self._top = len(prices) - 1
         self._last_weight: sympy.Expr = self._known.weights[1]
         self._best: sympy.Expr = self._known.ranks[0]
-        self._spread = self._known.ranks[1] - self._best
+        worst: sympy.Expr = self._known.ranks[1]
+        self._spread = worst - self._best
         self._weight = to_ball(game.substitute(game.money_weight), [game.v])
         beyond = (game.v, game.B) if game.time_direction > 0 else (game.A, game.v)
         rank = game.rank.subs(game.F, self._known.clauses.forms.mass(*beyond))

@@ -10,6 +10,7 @@ from flint import arb, arb_series
 
 from symgame.algebra.balls import ball, precision, sign, to_ball, to_series
 from symgame.algebra.enclose.branches import without_kinked_functions
+from symgame.algebra.enclose.derivative import derivative
 from symgame.model.game import Game
 from symgame.numerics.verified.bounds import bounds
 
@@ -46,7 +47,7 @@ class Relation:
         if key not in self._compiled:
             expr, args = self.formula(name, pinned)
             if by is not None:
-                expr = expr.diff(args[by])
+                expr = derivative(expr, args[by])
             self._compiled[key] = to_ball(expr, args)
         return self._compiled[key]
 

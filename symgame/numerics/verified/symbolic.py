@@ -202,10 +202,9 @@ class _Analysis:
         base, power = core.as_base_exp()
         if base != x or power.has(x):
             return None
-        gains, losses = [], []
-        for term in sympy.Add.make_args(game.substitute(power) + 1):
-            (losses if term.could_extract_minus_sign() else gains).append(term)
-        return -sympy.Add(*losses) < sympy.Add(*gains)
+        excess = game.substitute(power) + 1
+        loss = sympy.Add(*(t for t in sympy.Add.make_args(excess) if t.could_extract_minus_sign()))
+        return -loss < excess - loss
 
     @cached_property
     def rank_slope(self) -> _Top | None:
