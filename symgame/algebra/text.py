@@ -6,6 +6,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from symgame.algebra.inverse import Inverse
 from symgame.algebra.ordering import is_negative, product, terms
 
 _SUBSCRIPTS = {"_{l+1}": "_next", "_{l-1}": "_prev"}
@@ -59,6 +60,8 @@ class _Printer(StrPrinter):
     _print_Dummy = _print_Symbol
 
     def _print_Function(self, expr: sp.Expr) -> str:
+        if isinstance(expr, Inverse) and (name := inverted(expr)):
+            return f"{name}_inverse({self._print(expr.args[1])})"
         return f"{plain_name(expr.func.__name__)}({self.stringify(expr.args, ', ')})"
 
     def _print_Exp1(self, expr: sp.Expr) -> str:
@@ -126,8 +129,3 @@ class _Printer(StrPrinter):
         return f"{type(expr).__name__}({self.stringify(args, ', ')})"
 
     _print_Subs = _print_Derivative
-
-    def _print_Inverse(self, expr: sp.Expr) -> str:
-        if name := inverted(expr):
-            return f"{name}_inverse({self._print(expr.args[1])})"
-        return self._print_Function(expr)

@@ -138,6 +138,10 @@ def test_plain_text_is_read_back_by_the_parser():
     assert float(read.subs(point)) == pytest.approx(float(formula.expr.subs(point)))
 
 
+def test_plain_text_names_an_arbitrary_inverse():
+    assert text(Inverse(sp.Lambda(t, g(t)), v, 0, sp.oo)) == "g_inverse(v)"
+
+
 def pdflatex(body, folder):
     preamble = r"\documentclass{article}\usepackage{amsmath,amssymb}\setlength\textwidth{6.5in}"
     (folder / "page.tex").write_text(f"{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}")
