@@ -194,8 +194,7 @@ def _patterns(formula: Quantified) -> list[Atom]:
     patterns = [a for a in dict.fromkeys(patterns) if a.variables & bound]
     # Matching on 1/x or log(x) finds far too much, so it is a last resort.
     covered = {x for a in patterns if a.head.kind != "builtin" for x in a.variables}
-    patterns = [a for a in patterns if a.head.kind != "builtin" or a.variables & bound - covered]
-    return patterns
+    return [a for a in patterns if a.head.kind != "builtin" or a.variables & bound - covered]
 
 
 @lru_cache(maxsize=4096)

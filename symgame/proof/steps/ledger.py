@@ -20,7 +20,7 @@ from symgame.proof.steps.reading import Reader
 from symgame.proof.steps.reasons import check_fact_name
 from symgame.proof.steps.records import Claim, Closing, Goal, Line, Opening, Setting
 from symgame.proof.steps.search import Search
-from symgame.proof.steps.statements import Chain, Joined, Statement
+from symgame.proof.steps.statements import Bound, Chain, Joined, Statement
 from symgame.proof.steps.syntax import Syntax
 from symgame.proof.steps.terms import Atom
 from symgame.proof.steps.vocabulary import Vocabulary
@@ -206,7 +206,7 @@ class Ledger:
         stated = set(map(canonical, conjuncts(formula)))
         for name, goal in list(self.open_goals.items()):
             wanted = self.reader.formula(goal, self.words)
-            chains = isinstance(goal, Chain) and isinstance(statement, Chain)
+            chains = _ends(goal) is not None and _ends(goal) == _ends(statement)
             close = chains or stated.issuperset(map(canonical, conjuncts(wanted)))
             if goal in said or (
                 close
@@ -215,3 +215,9 @@ class Ledger:
             ):
                 del self.open_goals[name]
                 self.context = self.context.with_fact(name, Fact(wanted))
+
+
+def _ends(statement: Statement) -> set[object] | None:
+    if isinstance(statement, Bound):
+        return _ends(statement.body)
+    return {statement.sides[0], statement.sides[-1]} if isinstance(statement, Chain) else None

@@ -109,8 +109,8 @@ class Search:
             for part in conjuncts(_consequent(formula))
             if isinstance(part, Sign) and part not in outright and _has_value(part, known)
         ]
-        premises = [formula for formula in instances if formula not in conjuncts(negate(goal))]
-        for part in list(dict.fromkeys(candidates))[:_MOST_VALUES]:
+        premises = [formula for formula in instances if formula != negate(goal)]
+        for part in list(dict.fromkeys(candidates))[: _MOST_VALUES * isinstance(goal, Sign)]:
             if satisfiable([*premises, negate(part)], effort=0.2).status == "unsat":
                 facts.append(part)
         return by_prover(goal, facts)

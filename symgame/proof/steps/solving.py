@@ -17,7 +17,8 @@ from symgame.proof.steps.terms import Atom, Term
 _STEPS = 120_000
 _MOST_MILLISECONDS = 10_000
 _QUICK_STEPS = 20_000
-_MOST_USES = 400
+# A context slows down as it fills with old terms.
+_MOST_USES = 50
 _local = threading.local()
 
 
@@ -92,7 +93,9 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
     if len(ground) == len(formulas) and session.refutes(_declarations(found), claim):
         return Outcome("unsat")
     solver = _solver(context, int(_STEPS * effort))
-    solver.set("arith.nl", products, "timeout", _MOST_MILLISECONDS)
+    # Z3 does not count all the steps that it spends on quantifiers.
+    patience = _MOST_MILLISECONDS if len(ground) == len(formulas) else _MOST_MILLISECONDS // 8
+    solver.set("arith.nl", products, "timeout", patience)
     solver.from_string("".join(_declarations(found)) + claim)
     status = str(solver.check())
     if status != "sat":

@@ -1,0 +1,107 @@
+"""The paper's proofs check, the errata are borne out, and the checks can fail."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+from symgame import InputError
+from symgame.paper.proofs.collection import check_paper
+from symgame.proof.steps import search
+from symgame.proof.steps.checker import Checker
+from symgame.proof.steps.ledger import Ledger
+from symgame.proof.steps.logic import canonical, conjuncts
+from symgame.proof.steps.printing import PLAIN
+from symgame.proof.steps.records import Hypothesis
+from symgame.proof.steps.reuse import conclusions
+from symgame.proof.steps.statements import Bound, Chain, Conditional, Joined
+
+FLIPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
+
+
+@pytest.fixture(scope="module")
+def checked():
+    """The paper, and each of its steps with what was known just before it."""
+    steps, record = [], Ledger.record
+
+    def spy(ledger, claim, formula):
+        steps.append((ledger.reader, ledger.context, claim))
+        record(ledger, claim, formula)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Ledger, "record", spy)
+        return check_paper(), steps
+
+
+def mutant(statement):
+    """The statement with its last inequality reversed, or the sign of a side changed."""
+    match statement:
+        case Bound():
+            return replace(statement, body=mutant(statement.body))
+        case Conditional():
+            return replace(statement, then=mutant(statement.then))
+        case Joined():
+            return replace(statement, parts=(*statement.parts[:-1], mutant(statement.parts[-1])))
+    (*_, left, right), relation = statement.sides, statement.relations[-1]
+    if relation in FLIPPED:
+        return Chain((left, right), (FLIPPED[relation],))
+    if left == 0 or right == 0:
+        return Chain((left, right), ("<",))
+    return Chain((left, sp.Mul(-1, right, evaluate=False)), ("=",))
+
+
+def test_every_result_is_proved_and_every_erratum_confirmed(checked):
+    paper, _ = checked
+    assert {title: p.status for title, p in paper.results.items() if not p} == {}
+    assert [erratum.where for erratum in paper.errata if not erratum] == []
+    wanted = {f"Lemma {k}" for k in range(1, 7)}
+    wanted |= {f"{kind} {k}" for kind in ("Theorem", "Extension") for k in (1, 2, 3)}
+    assert wanted <= paper.results.keys()
+    assert json.loads(json.dumps(paper.to_dict()))["proved"] is True
+
+
+def test_results_are_found_by_name(checked):
+    paper, _ = checked
+    assert "an equilibrium exists" in paper["theorem 3"].assumptions
+    assert "intermediate value theorem" in paper["Theorem 3"].assumptions
+    with pytest.raises(InputError, match="Lemma"):
+        paper["Lemma 7"]
+
+
+def test_no_conclusion_is_among_the_assumptions(checked):
+    for proof in checked[0].results.values():
+        ledger = proof._ledger
+        assumed = [line.formula for line in ledger.setting if isinstance(line, Hypothesis)]
+        parts = {canonical(part) for formula in assumed for part in conjuncts(formula)}
+        assert conclusions(ledger)
+        for conclusion in conclusions(ledger):
+            formula = ledger.reader.formula(conclusion, ledger.words)
+            assert canonical(conjuncts(formula)[-1]) not in parts
+
+
+def test_the_list_of_errata_names_each_one(checked):
+    page = (Path(__file__).parents[2] / "docs" / "errata.md").read_text()
+    for number, erratum in enumerate(checked[0].errata, 1):
+        row = next(line for line in page.splitlines() if line.startswith(f"| {number} |"))
+        assert erratum.result in row and f"| {erratum.kind} |" in row
+
+
+def test_every_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked, monkeypatch):
+    # Rounds after the second add little but time, when the answer is no.
+    rounds = search.Search._rounds
+    monkeypatch.setattr(
+        search.Search,
+        "_rounds",
+        lambda *args: (r for _, r in zip((1, 2), rounds(*args), strict=False)),
+    )
+    accepted = []
+    for reader, context, claim in checked[1]:
+        # A reused result is stated in its own names, and its steps are mutated there.
+        if claim.kind == "use":
+            continue
+        changed = mutant(claim.statement)
+        if Checker(reader, context, claim.by).statement(changed):
+            accepted.append(PLAIN.statement(changed))
+    assert accepted == []

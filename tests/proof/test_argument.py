@@ -1,0 +1,146 @@
+"""What a user can prove with Proof, and how it reports."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+import sympy as sp
+
+from symgame import InputError, Proof
+
+
+def test_a_wrong_step_is_explained_and_can_be_mended():
+    p = Proof()
+    p.goal("2*a*b <= a^2 + b^2")
+    wrong = p.step("(a - b)^2 = a^2 - b^2", name="expand")
+    assert (wrong.status, p.status) == ("rejected", "failed")
+    assert "left minus right is 2*b^2 - 2*a*b" in wrong.reason
+    assert p.step("(a - b)^2 = a^2 - 2*a*b + b^2", name="expand")
+    assert (p.status, p.open_goals) == ("open", ("2*a*b <= a^2 + b^2",))
+    assert "Still to show" in repr(p)
+    p.step("2*a*b = a^2 + b^2 - (a - b)^2 <= a^2 + b^2")
+    assert p.status == "proved"
+    assert json.loads(json.dumps(p.to_dict()))["steps"][0]["name"] == "expand"
+
+
+def test_cases_must_cover_everything():
+    p = Proof()
+    p.function("f(x)", "increasing")
+    with p.suppose("x > y", name="above"):
+        p.step("(f(x) - f(y))*(x - y) > 0")
+    with p.suppose("x < y", name="below"):
+        p.step("(f(x) - f(y))*(x - y) > 0")
+    assert not p.attempt("(f(x) - f(y))*(x - y) > 0", by="above, below")
+    assert p.attempt("if x != y then (f(x) - f(y))*(x - y) > 0", by="above, below")
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "for all n in 0..: sum(k^2, k, 1, n) = n*(n + 1)*(2*n + 1)/6",
+        "for all n in 0..: 2^n >= n + 1",
+        "for all x >= -1, n in 0..: (1 + x)^n >= 1 + n*x",
+        "for all r, n in 0..: (1 - r)*sum(r^k, k, 0, n - 1) = 1 - r^n",
+    ],
+)
+def test_induction(claim):
+    assert Proof().step(claim, by="induction on n")
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "integral(x^2, x, 0, b) = b^3/3",
+        "diff(integral(f(t), t, 0, x^2), x) = 2*x*f(x^2)",
+        "if a < b then f(a)*(b - a) < integral(f(t), t, a, b) < f(b)*(b - a)",
+        "f(0) <= integral(f(t), t, 0, 1, G(t)) <= f(1)",
+        "for all n in 0..: sum(P[k + 1] - P[k], k, 1, n) = P[n + 1] - P[1]",
+        "sum(P[k], k, 1, 4) = P[1] + P[2] + P[3] + P[4]",
+        "if x > 0 then f(log(x)) <= f(log(x) + 1)",
+        "for all x > 0: log(x) <= x - 1",
+        "log(f(x)) <= f(x) - 1",
+        "exists z: z > x",
+    ],
+)
+def test_calculus_and_sums(claim):
+    p = Proof()
+    p.function("f(x)", "positive, increasing, continuous")
+    p.function("G(x)", "cdf, continuous", on="[0, 1]")
+    p.function("P[k]")
+    step = p.step(claim)
+    assert step, step.reason
+
+
+def test_a_universal_hypothesis_reaches_the_prover():
+    p = Proof()
+    p.function("f(x)")
+    p.assume("for all x: f(x) >= exp(x)")
+    assert p.step("f(a) >= 1 + a")
+    assert not p.attempt("f(a) > 1 + a")
+
+
+def test_sympy_statements():
+    x, t, f = sp.Symbol("x"), sp.Symbol("t"), sp.Function("f")
+    p = Proof()
+    p.function("f(x)", "differentiable")
+    p.assume(f(x) > 0.5, name="large")
+    assert p.step(sp.Eq(sp.Derivative(sp.Integral(f(t), (t, 0, x)), x), f(x)))
+    assert p.step(2 * f(x) > 1, by="large")
+
+
+def test_reuse_discharges_hypotheses_and_carries_what_is_trusted():
+    root = Proof("Root")
+    root.function("f(x)", "continuous", on="[0, 1]")
+    root.assume("f(0) < 0 < f(1)", name="signs")
+    root.trust(name="the axiom of choice")
+    root.conclude(
+        "exists z in (0, 1): f(z) = 0",
+        by="signs, intermediate value theorem on f(x) for x in [0, 1]",
+    )
+    p = Proof("Cubic")
+    assert p.use(root, where="f(x) = x^3 + x - 1")
+    assert p.conclude("exists z: z^3 + z = 1")
+    assert list(p.assumptions) == ["the axiom of choice", "intermediate value theorem"]
+    later = Proof()
+    later.use(p)
+    assert later and later.assumptions == p.assumptions
+    refused = Proof().use(root, where="f(x) = x + 1")
+    assert not refused and "needs 'signs'" in refused.reason
+    assert not Proof().use(root, where="f(x) = 1/(x - 1/2)")
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda p: p.step("x > 0", by="nothing"), "no hypothesis or step"),
+        (lambda p: p.step("x +"), "expected a comparison"),
+        (lambda p: p.step("(x > 0"), "brackets"),
+        (lambda p: p.step("x > "), "missing"),
+        (lambda p: p.step(True), "quotes"),
+        (lambda p: p.step(3), "text"),
+        (lambda p: p.step("for all x x > 0"), "form"),
+        (lambda p: p.step("sum(k, k, 1, n) > 0"), "integer limits"),
+        (lambda p: p.step("(x + y + z + w)^150 > 0"), "too large"),
+        (lambda p: p.function("f(x)", "increasng"), "increasing"),
+        (lambda p: p.use("Lemma 1"), "expected a Proof"),
+        (lambda p: p.conclude(), "no open goal"),
+    ],
+)
+def test_bad_input_names_its_cause(act, message):
+    with pytest.raises(InputError, match=message):
+        act(Proof())
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles_whatever_the_names(tmp_path):
+    p = Proof(r"50% of \input{x} & more")
+    p.function("f_1[k](x)", "differentiable")
+    p.assume("x_1 > 0", name="a_b & c")
+    p.step("f_1[0]'(x_1)^2 >= 0 or abs(x_1) < 1/2", name="$1 #2")
+    p.step("x_1 < 0", by="a_b & c")
+    page = r"\documentclass{article}\usepackage{amsmath,amssymb}\begin{document}%s\end{document}"
+    (tmp_path / "p.tex").write_text(page % p.latex())
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "p.tex"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+    assert "$$" in p._repr_markdown_()

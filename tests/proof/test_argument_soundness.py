@@ -1,0 +1,173 @@
+"""False steps, each of a kind that a careless checker accepts."""
+
+import random
+from fractions import Fraction
+
+import pytest
+
+from symgame import InputError, Proof
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "x/x = 1",
+        "0*(1/x) = 0",
+        "sqrt(x)^2 = x",
+        "exp(log(x)) = x",
+        "sqrt(x^2) = x",
+        "not (1/x = 0)",
+        "exists x: 1/x = 0",
+        "diff(abs(x), x)^2 = 1",
+        "diff(f(x) - 2*f(x), x) = -f'(x)",
+        "integral(1/x^2, x, -1, 1) >= 0",
+        "integral(1/x, x, 0, 1) > 0",
+        "integral(x^2, x, a, b) >= 0",
+        "integral(f(x)^2, x, 0, 1) >= 0",
+        "integral(x + 1, x, 0, 1/2, G(x)) > 0",
+        "integral(1, x, 0, 2, G(x)) >= 0",
+        "if a < b then g(a) < g(b)",
+        "g(2) > 0",
+        "for all n in ..: sum(k^2, k, 1, n) >= 0",
+        "for all n in 0..: sum(1/k, k, 0, n) > -1",
+        "for all n in 0..: sum(f(k), k, 0, n) = sum(f(k + 1), k, 0, n)",
+        "for all n in 0..: sum(f(n - k), k, 1, n) = sum(f(k), k, 1, n)",
+        "for all n in 1..: x^n >= 0",
+        "for all x: exists y: y^2 = x",
+        "exists y: for all x: y > x",
+    ],
+)
+def test_false_or_meaningless_steps_are_not_proved(claim):
+    p = Proof()
+    p.function("f(x)")
+    p.function("g(x)", "positive, increasing", on="[0, 1]")
+    p.function("G(x)", "cdf, continuous", on="[0, 1]")
+    assert not p.step(claim)
+    assert p.status == "failed"
+
+
+@pytest.mark.parametrize(
+    ("hypothesis", "claim", "holds"),
+    [
+        ("f(x) = 0", "f'(x) = 0", False),
+        ("f(x) >= 0 and f(x) = 0", "f'(x) = 0", False),
+        ("for all x in [0, 0]: f(x) = 0", "f'(0) = 0", False),
+        ("for all x in 0..: f(x) = 0", "f'(1) = 0", False),
+        ("for all x in [0, 1]: f(x) >= f(0)", "f'(0) = 0", False),
+        ("for all x in [-1, 1]: f(x) >= f(0)", "f'(0) = 0", True),
+        ("for all x: f(x) <= x", "f'(0) <= 1", False),
+        ("for all x > 0: f(x) = x^2", "f'(1) = 2", True),
+    ],
+)
+def test_differentiating_needs_a_neighbourhood(hypothesis, claim, holds):
+    p = Proof()
+    p.function("f(x)", "differentiable")
+    p.assume(hypothesis, name="h")
+    assert bool(p.step(claim, by="d/dx h")) == holds
+
+
+def test_the_mean_value_theorem_needs_its_conditions():
+    p = Proof()
+    assert not p.attempt("false", by="mean value theorem on abs(x) for x in [-1, 1]")
+    assert not p.attempt("false", by="mean value theorem on 1/x for x in [-1, 1]")
+    assert not p.attempt("false", by="intermediate value theorem on sign(x - 1/3) for x in [-1, 1]")
+
+
+def test_a_constrained_variable_is_not_generalised():
+    p = Proof()
+    p.assume("x > 0")
+    assert not p.attempt("for all x: x > 0")
+    with p.for_any("x"):
+        assert not p.attempt("x > 0")
+    p.define("y = x^2")
+    with pytest.raises(InputError, match="another x"):
+        p.step("integral(y, x, 0, 1) = y")
+
+
+def test_nothing_leaks_out_of_a_block():
+    p = Proof()
+    with p.suppose("x > 1", name="case"):
+        assert p.step("x/x = 1")
+        assert p.step("x > 0", name="inner")
+        p.keep("inner")
+        assert p.obtain("z", "z = x + 1", name="witness")
+        assert p.status == "open"
+    for claim in ("x > 0", "x/x = 1", "z = x + 1"):
+        assert not p.attempt(claim)
+    with p.for_any("a"):
+        assert p.obtain("b", "b = a")
+    assert not p.attempt("exists b: for all a: b = a")
+
+
+def test_induction_needs_its_base_and_its_step():
+    p = Proof()
+    assert not p.attempt("for all n in 0..: sum(k, k, 1, n) = n*(n + 1)/2 + 1", by="induction on n")
+    assert not p.attempt("for all n in 0..: n^2 <= n", by="induction on n")
+    with pytest.raises(InputError, match="start"):
+        p.attempt("for all n in ..: n < 0", by="induction on n")
+
+
+@pytest.mark.parametrize("definition", ["y = y + 1", "f(x) = f(x) + 1", "x = -1", "a = b + 1"])
+def test_a_definition_cannot_say_anything(definition):
+    p = Proof()
+    p.assume("x > 0")
+    p.define("b = a")
+    with pytest.raises(InputError):
+        p.define(definition)
+
+
+def test_a_failed_step_gives_nothing():
+    p = Proof()
+    bad = p.step("x > 0")
+    assert "not proved" in p.step("x >= 0", by=bad).reason
+    assert not p.attempt("x >= 0")
+    assert not Proof().use(p)
+    assert not Proof(within=p).attempt("x > 0")
+
+
+def test_a_chosen_function_is_chosen_one_value_at_a_time():
+    with pytest.raises(InputError, match="only as"):
+        Proof().obtain("a[k]", "for all k in 0..: a[k] = a[k + 1] and a[k] = k")
+
+
+@pytest.mark.parametrize(
+    "hypotheses",
+    [
+        ["x > 0", "x < 0"],
+        ["for all x: f(x) > 0", "for all x: f(x) < 0"],
+        ["for all x: f(x) > x", "f(1) = 0"],
+        ["x > 0", "log(x) > x"],
+    ],
+)
+def test_contradictory_hypotheses_prove_nothing(hypotheses):
+    p = Proof()
+    p.function("f(x)")
+    for hypothesis in hypotheses:
+        p.assume(hypothesis)
+    p.step("y = y")
+    assert p.status == "contradictory" and not p
+
+
+def test_a_trusted_fact_does_not_travel_to_other_values():
+    lemma = Proof("Lemma")
+    lemma.trust("a > 0", name="known")
+    lemma.conclude("a >= 0")
+    assert not Proof().use(lemma, where="a = -1")
+
+
+def test_sums_agree_with_adding_up():
+    rng = random.Random(3)
+    for _ in range(10):
+        low, count, shift, sign = (
+            rng.randint(-3, 3),
+            rng.randint(0, 4),
+            rng.randint(-2, 2),
+            rng.choice([1, -1]),
+        )
+        p = Proof()
+        p.function("a[k]")
+        p.assume("for all k in ..: a[k] = k^3 + 1/2")
+        terms = ((sign * k + shift) ** 3 + Fraction(1, 2) for k in range(low, low + count))
+        left, value = f"sum(a[({sign})*k + ({shift})], k, {low}, {low + count - 1})", sum(terms)
+        assert p.attempt(f"{left} = {value}")
+        assert not p.attempt(f"{left} = {value + 1}")
