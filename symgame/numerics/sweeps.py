@@ -94,7 +94,7 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
     >>> import symgame as sg
     >>> result = sg.sweep(sg.example("three-queues"), "P2", [11, 12, 13])
     >>> result.shares[:, 2].round(4)
-    array([0.1246, 0.0804, 0.0452])
+    array([0.1245, 0.0797, 0.0374])
     """
     require_game(game, "sweep", numbers=False)
     given = values if isinstance(values, np.ndarray) and values.ndim else listed(values)

@@ -23,7 +23,11 @@ class Model:
     def integral(self, f, a, b):
         low, high = sorted([mpf(a), mpf(b)])
         points = [low, *(x for x in self.splits if low < x < high), high]
-        return mp.quad(lambda v: f(v) * self.density(v), points) / self.total if low < high else 0
+        if low == high:
+            return 0
+        # mp.quad stops at an absolute error, so a far tail has to be scaled up first.
+        size = (self.splits and max(map(self.density, points))) or 1
+        return mp.quad(lambda v: f(v) * self.density(v) / size, points) * size / self.total
 
     @cached_property
     def total(self):

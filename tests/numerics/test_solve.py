@@ -58,7 +58,7 @@ def test_known_mixed_equilibria_name_a_deviating_type(case):
 
 def test_the_deviating_type_is_the_one_that_gains_most(three_queues):
     note = sg.solve(three_queues, [0.2226, 9.0898, 11.7048]).notes[0]
-    assert "type 13.7" in note and "gain 0.04" in note and "from queue 1 to queue 0" in note
+    assert "type 13.69" in note and "gain 0.04" in note and "from queue 1 to queue 0" in note
 
 
 def test_15_50_and_1000_digits_agree(three_queues):
@@ -234,13 +234,15 @@ def test_a_threshold_that_is_exactly_zero():
     assert result.to_dict()["thresholds"] == ["0.0"] and result.queue(0) == 0
 
 
-def test_with_a_constant_money_weight_a_queue_is_empty_or_all_types_mix():
+def test_with_a_constant_money_weight_a_queue_is_empty_or_types_mix():
     game = sg.Game(customers=10, support=(1, 4), time_weight="v", money_weight=2)
     assert sg.solve(game, [6]).shares == (1, 0)
     # The last type is indifferent when m P = N times the share of the free queue.
     mixed = sg.solve(game, [1])
     assert not mixed.interval and float(mixed.shares[0]) == pytest.approx(0.2, abs=1e-4)
-    assert float(mixed.cost(2, 0)) == pytest.approx(float(mixed.cost(2, 1)), abs=1e-4)
+    # Indifference over a range of types needs equal waits, so those types split evenly.
+    chances = mixed.probabilities([2, 3.5])[:, 1]
+    assert chances == pytest.approx([1, 0.5], abs=1e-3)
 
 
 def test_a_share_far_out_in_a_tail_keeps_its_digits():

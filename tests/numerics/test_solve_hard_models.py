@@ -45,7 +45,7 @@ CASES = [
             same,
             lambda v: 4000 / v**2,
             lambda v: mp.exp(-2 * (v - 37) ** 2),
-            splits=[25, 32, 35, 37, 39, 42, 49],
+            splits=[25, 32, 35, 37, 39, 42, 49, 51],
         ),
         distribution="normal(37, 0.5)",
         money_weight="4000/v**2",
