@@ -11,8 +11,11 @@ import sympy as sp
 from symgame.algebra.budget import OutOfTime, within
 from symgame.proof.conditions import (
     FALSE,
+    TRUE,
     Condition,
+    Sign,
     assume_at,
+    conjuncts,
     every,
     goal_at,
     negate,
@@ -20,6 +23,7 @@ from symgame.proof.conditions import (
     variables,
 )
 from symgame.proof.constants import rational_bounds, simplest_between
+from symgame.proof.descent import descend
 from symgame.proof.line import examine
 from symgame.proof.methods.simplify import solved_variable
 from symgame.proof.points import Point
@@ -44,14 +48,17 @@ def candidates(region: Region, goal: Condition, effort: int) -> Iterator[Point]:
     elif effort == 0:
         yield from sample(region, symbols, 16)
     else:
-        yield from sample(region, symbols, 120 * effort)
-        points = list(sample(region, symbols, 24 * effort)) or list(
-            sample(region, symbols, 24 * effort, checked=False)
-        )
-        for point in points[4 * (effort - 1) ** 2 : 4 * effort**2] if len(symbols) > 1 else [{}]:
+        points = list(sample(region, symbols, 50 * effort))
+        yield from points
+        last = conjuncts(goal)[-1] if goal != TRUE else goal
+        if isinstance(last, Sign) and len(symbols) > 1:
+            yield from descend(region.condition, last, points[: 8 * effort**2])
+        points = points or list(sample(region, symbols, 50 * effort, checked=False))
+        first, end = (4 * max(effort - back, 0) ** 2 for back in (2, 1))
+        for point in points[first:end] if len(symbols) > 1 else [{}]:
             for x in symbols:
                 yield from _along(region, goal, x, point)
-    if effort == 1:
+    if effort == 2:
         yield from _models(region, goal)
 
 

@@ -1,15 +1,17 @@
 """Deciding a claim: `prove`."""
 
 import math
+import time
 from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 from symgame.algebra.budget import OutOfTime, within
-from symgame.errors import InputError, NoAnswerError
+from symgame.errors import InputError
 from symgame.proof.inquiry import Inquiry
 from symgame.proof.problem import read_problem
+from symgame.proof.search import LIBRARY_FAILURES
 from symgame.proof.verdict import Verdict
 
 
@@ -46,12 +48,15 @@ def prove(claim: Any, given: Iterable[Any] | Any = (), *, seconds: float = 10) -
     """
     if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < seconds < math.inf:
         raise InputError(f"seconds must be a positive number, not {seconds!r}.")
+    end = time.monotonic() + float(seconds)
     problem = read_problem(claim, given)
     inquiry = Inquiry(problem)
     try:
-        verdict = within(float(seconds), inquiry.decide, wall=True)
+        verdict = within(end - time.monotonic(), inquiry.decide, wall=True)
     except OutOfTime:
         verdict = inquiry.so_far(f"The time ran out after {float(seconds):g} s.")
-    except (NoAnswerError, RecursionError) as error:
+    except InputError:
+        raise
+    except LIBRARY_FAILURES as error:
         verdict = inquiry.so_far(f"The search stopped: {error}.")
     return replace(verdict, claim=problem.statement())

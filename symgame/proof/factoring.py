@@ -51,6 +51,7 @@ class _Rewriter:
     def __init__(self, signs: SignOf, thorough: bool) -> None:
         self._signs = signs
         self._thorough = thorough
+        self._has_exp = False
         # Each stand-in is a base raised to a symbolic exponent.
         self._stand_ins: dict[tuple[sp.Expr, sp.Expr], sp.Dummy] = {}
         # The largest multiple of each angle of which all its other multiples are whole ones.
@@ -58,6 +59,7 @@ class _Rewriter:
         self._meanings: dict[sp.Expr, sp.Expr] = {}
 
     def product(self, expr: sp.Expr) -> Product:
+        self._has_exp = expr.has(sp.exp)
         for wave in expr.atoms(sp.sin, sp.cos, sp.tan) if self._thorough else ():
             for k, rest in _angle_terms(wave):
                 self._units[rest] = sp.gcd(self._units.get(rest, k), k)
@@ -81,6 +83,9 @@ class _Rewriter:
                 return self._common_form(-expr.args[0] if -1 in known else expr.args[0])
         if self._thorough:
             return self._expanded(expr)
+        if isinstance(expr, sp.erf) and self._has_exp:
+            # exp(x**2)*erfc(x) is easy to enclose; exp(x**2) - exp(x**2)*erf(x) is not.
+            return 1 - sp.erfc(expr.args[0])
         return expr
 
     def _expanded(self, expr: sp.Expr) -> sp.Expr:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 
 import sympy as sp
+from flint import arb
 
 from symgame.algebra.budget import OutOfTime, within
 from symgame.proof.conditions import (
@@ -20,20 +22,13 @@ from symgame.proof.existence import crossing
 from symgame.proof.points import Point, holds_at, show_point, value_at
 from symgame.proof.problem import Problem
 from symgame.proof.region import region_of
-from symgame.proof.search import Steps
+from symgame.proof.search import LIBRARY_FAILURES, Steps
 from symgame.proof.strategy import new_search
 from symgame.proof.verdict import Verdict
 
-# Each round: the depth of proofs, then the effort and processor seconds for counterexamples.
-_ROUNDS = (
-    (0, 0, 0.0),
-    (1, 1, 1.2),
-    (2, 0, 0.0),
-    (3, 2, 1.5),
-    (4, 3, 2.0),
-    (5, 0, 0.0),
-    (7, 0, 0.0),
-)
+# Each round: the depth of proofs, then the effort on counterexamples.
+_ROUNDS = ((0, 1), (1, 2), (2, 0), (3, 3), (4, 4), (5, 0), (7, 0))
+_SECONDS_AN_EFFORT = 0.5
 _SECONDS_FOR_HYPOTHESES = 2.0
 
 
@@ -57,14 +52,14 @@ class Inquiry:
         self._try(candidates(self._region, self._goal, 0), at_most=3)
         if not self._witness and (steps := self._contradiction()) is not None:
             return Verdict("contradictory", "", "The hypotheses cannot all hold.", _once(steps))
-        for depth, effort, seconds in _ROUNDS:
+        for depth, effort in _ROUNDS:
             if self._counterexample is None:
                 self._prove(depth)
             if self._counterexample is not None or self._steps is not None:
                 break
-            with suppress(OutOfTime):
-                points = candidates(self._region, self._goal, effort)
-                within(seconds or 1, lambda points=points: self._try(points))  # type: ignore[misc]
+            with suppress(OutOfTime, *LIBRARY_FAILURES):
+                look = partial(self._try, candidates(self._region, self._goal, effort))
+                within(_SECONDS_AN_EFFORT * max(effort, 1), look)
         if self._counterexample is not None:
             self._counterexample = simplified(self._counterexample, self._refutes)
         return self.so_far("No method applies.")
@@ -135,7 +130,7 @@ class Inquiry:
                     break
             return None
 
-        with suppress(OutOfTime):
+        with suppress(OutOfTime, *LIBRARY_FAILURES):
             return within(_SECONDS_FOR_HYPOTHESES, look)
         return None
 
@@ -159,7 +154,9 @@ class Inquiry:
             if (value := value_at(side, point, 256)).is_finite():
                 evidence[f"{name} side"] = _decimal(value)
         if claim.is_Relational and len(evidence) == 2 and len(set(evidence.values())) == 1:
-            evidence["difference"] = _decimal(value_at(claim.lhs - claim.rhs, point, 4096))
+            difference = value_at(claim.lhs - claim.rhs, point, 512)
+            if not difference.contains(0):
+                evidence["difference"] = _decimal(difference)
         counterexample = {x.name: point[x] for x in self._problem.symbols}
         return Verdict(
             "refuted", "", f"It is false{where}{verified}.", (), counterexample, evidence
@@ -183,11 +180,8 @@ def _once(steps: Steps) -> tuple[str, ...]:
     return tuple(s for i, s in enumerate(steps) if not (s.endswith("signs.") and s in steps[:i]))
 
 
-def _decimal(value: object) -> str:
-    from flint import arb
-
-    assert isinstance(value, arb)
+def _decimal(value: arb) -> str:
     if value.contains(0):
-        return "0"
+        return "0" if value.is_zero() else "about 0"
     mantissa, e, exponent = value.str(12, radius=False).partition("e")
     return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent

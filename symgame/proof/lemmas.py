@@ -35,11 +35,16 @@ SINGLE: dict[type, tuple[str, ...]] = {
         _WITHIN_ARGUMENT,
         "(=> (= {u} 0) (= {w} 0))",
         "(=> (< 0 {u} {pi}) (> {w} 0))",
+        "(=> (= {u} {pi}) (= {w} 0))",
     ),
     sp.cos: (
         "(<= (- 1) {w} 1)",
         "(>= (* 2 {w}) (- 2 (* {u} {u})))",
         "(=> (< (- {pi}) (* 2 {u}) {pi}) (> {w} 0))",
+    ),
+    sp.tan: (
+        "(=> (< 0 (* 2 {u}) {pi}) (> {w} {u}))",
+        "(=> (< (- {pi}) (* 2 {u}) 0) (< {w} {u}))",
     ),
     sp.atan: (_SIGN_OF_ARGUMENT, _WITHIN_ARGUMENT, "(< (- {pi}) (* 2 {w}) {pi})"),
     sp.asinh: (_SIGN_OF_ARGUMENT, _WITHIN_ARGUMENT),

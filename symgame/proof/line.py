@@ -5,6 +5,7 @@ sharp. Each cut is checked by itself. Beside each cut, and toward infinity, a se
 rigorous remainder gives the signs. What is left is compact, and is subdivided.
 """
 
+import time
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -36,6 +37,7 @@ from symgame.proof.points import holds_at, seems_at, show_number, value_at
 from symgame.proof.region import Region, linear_in
 
 _MOST_CUTS = 40
+_SECONDS_A_CELL = 0.002
 # Relative widths, as powers of 1/2, at which a stubborn cell is searched for an exact zero.
 _LOOK_AT = (36, 90)
 _GIVE_UP_AT = 260
@@ -81,6 +83,7 @@ class _Line:
         self._goal = goal
         self._whole = some([negate(region.condition), goal])
         self._cells_left = most_cells
+        self._deadline = time.process_time() + most_cells * _SECONDS_A_CELL
         self._intervals = 0
         self._points: list[sp.Expr] = []
         self._cuts: list[sp.Expr] = [sp.S.Zero]
@@ -232,7 +235,7 @@ class _Line:
         stack, checked = [(min(ends), max(ends), 0)], 0
         while stack:
             start, end, depth = stack.pop()
-            self._cells_left -= 1
+            self._cells_left = self._cells_left - 1 if time.process_time() < self._deadline else -1
             if on_cell(condition, self._x, start, end):
                 checked += 1
                 continue

@@ -1,6 +1,7 @@
 """The search for a proof: methods call one another on smaller goals, through one memory."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 import sympy as sp
@@ -27,6 +28,16 @@ Steps: TypeAlias = list[str]
 Task: TypeAlias = tuple[Region, Condition]
 # A method returns the steps that prove the goal on the region, or None.
 Method: TypeAlias = Callable[["Search", Region, Condition, int], Steps | None]
+
+# SymPy raises these on expressions that it cannot handle. Another method may still succeed.
+LIBRARY_FAILURES: tuple[type[Exception], ...] = (
+    ArithmeticError,
+    ValueError,
+    TypeError,
+    NotImplementedError,
+    RecursionError,
+    sp.polys.polyerrors.BasePolynomialError,
+)
 
 _SAMPLE_TRIES = 22
 _FOR_GOOD = 1000
@@ -143,7 +154,9 @@ class Search:
         # Marking it now also stops a method from going round in a circle.
         self._failed_at[task] = depth
         for method in (*self._direct, *(self._branching if depth > 0 else ())):
-            steps = method(self, region, goal, depth)
+            steps = None
+            with suppress(*LIBRARY_FAILURES):
+                steps = method(self, region, goal, depth)
             if steps is not None:
                 self._proofs[task] = steps
                 return steps

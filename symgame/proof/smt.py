@@ -6,6 +6,7 @@ SymPy's assumptions declare for it, and the facts in `symgame.proof.lemmas`. Not
 whether a term has a value: see `symgame.proof.domains`.
 """
 
+import _thread
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -65,25 +66,29 @@ def run(work: Callable[[Any], T], seconds: float) -> T | None:
 
     context = z3.Context()
     results: list[T] = []
+    over = threading.Event()
 
     def guarded() -> None:
-        # An interruption outside the search itself arrives as an error.
-        with suppress(z3.Z3Exception):
-            results.append(work(context))
+        try:
+            # An interruption outside the search itself arrives as an error.
+            with suppress(z3.Z3Exception):
+                results.append(work(context))
+        finally:
+            over.set()
 
-    worker = threading.Thread(target=guarded, name="symgame-z3", daemon=True)
     end = time.process_time() + seconds
     try:
-        worker.start()
-        while worker.is_alive() and time.process_time() < end:
-            worker.join(_POLL_SECONDS)
+        # Thread.start would wait for ever if a budget ran out at this very moment.
+        _thread.start_new_thread(guarded, ())
+        while not over.wait(_POLL_SECONDS) and time.process_time() < end:
+            pass
     finally:
         for _ in range(20):
-            if not worker.is_alive():
+            if over.is_set():
                 break
             with suppress(z3.Z3Exception):
                 context.interrupt()
-            worker.join(_POLL_SECONDS)
+            time.sleep(_POLL_SECONDS)
     return results[0] if results else None
 
 

@@ -173,7 +173,7 @@ def test_threads_get_the_same_answers_and_precision_is_left_alone():
 def test_the_claims_of_validation_do_not_load_z3():
     script = (
         "import sys, symgame\n"
-        "for claim in ('1 - 20/v < 0', '20*log(20/v) - (20 - v) > 0', 'log(20/v)/(20/v - 1) <= 1'):\n"
+        "for claim in ('1 < 20/v', '20*log(20/v) > 20 - v', 'log(20/v)/(20/v - 1) <= 1'):\n"
         "    assert symgame.prove(claim, '0 < v < 20', seconds=300)\n"
         "assert 'z3' not in sys.modules"
     )

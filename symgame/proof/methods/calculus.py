@@ -129,9 +129,9 @@ def _from_anchor(
             slopes.append(has_sign(slope, times(away, frozenset({side}))))
             tasks += [(path, _smooth(f, x)), (path, slopes[-1])]
         if (steps := search.show_all(tasks, depth, region)) is not None:
+            relations = {1: f"{x} > {anchor}", -1: f"{x} < {anchor}"}
             ways = " and ".join(
-                f"{_SLOPES[times(weak, frozenset({side}))]} for {x} {'>' if side > 0 else '<'} {anchor}"
-                for side in sides
+                f"{_SLOPES[times(weak, frozenset({side}))]} for {relations[side]}" for side in sides
             )
             start = f"As {x} -> {anchor}, {f} tends to {starts[0]}"
             return [f"{start}; its derivative in {x}, {slope}, is {ways}.", *steps]

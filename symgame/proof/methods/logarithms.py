@@ -9,9 +9,10 @@ from symgame.proof.conditions import (
     Sign,
     describe,
     has_sign,
+    is_real_form,
     times,
 )
-from symgame.proof.region import Region, has_power
+from symgame.proof.region import Region, has_power, linear_in
 from symgame.proof.search import Search, Steps
 
 
@@ -30,20 +31,32 @@ def by_logarithms(search: Search, region: Region, goal: Condition, depth: int) -
     """Compare a power with the other terms through their logarithms."""
     if not isinstance(goal, Sign) or not goal.expr.is_Add:
         return None
-    powers = [term for term in goal.expr.args if has_power(term)]
-    for term in sorted(powers, key=sp.count_ops, reverse=True)[:2]:
-        sign = region.signs(term)
-        if sign not in (POSITIVE, NEGATIVE):
+    for power, weight, rest in _weighted_powers(goal.expr)[:2]:
+        sign = search.sampled_signs(region, weight) or region.signs(weight)
+        if sign not in (POSITIVE, NEGATIVE) or region.signs(power) != POSITIVE:
             continue
-        left, right = min(sign) * term, min(sign) * (term - goal.expr)
-        if not search.is_plausible(region, has_sign(right, POSITIVE)):
-            continue
-        logarithms = region.product(sp.log(left) - sp.log(right)).expr
+        weight, rest = min(sign) * weight, -min(sign) * rest
+        logarithms = region.product(sp.log(power) + sp.log(weight) - sp.log(rest)).expr
         compared = has_sign(logarithms, times(goal.allowed, sign))
-        steps = search.show_all([(region, has_sign(right, POSITIVE)), (region, compared)], depth)
+        if not is_real_form(logarithms):
+            continue
+        needs = [has_sign(weight, POSITIVE), has_sign(rest, POSITIVE), compared]
+        # With a power left over, taking logarithms could go on for ever.
+        steps = search.show_all([(region, need) for need in needs], depth - _has_powers(logarithms))
         if steps is not None:
             return [f"Taking logarithms, {describe(goal)} becomes {describe(compared)}.", *steps]
     return None
+
+
+def _has_powers(expr: sp.Expr) -> bool:
+    return any(map(has_power, sp.Add.make_args(expr)))
+
+
+def _weighted_powers(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+    """Each way to write ``expr`` as power*weight + rest, the largest power first."""
+    factors = {f for term in expr.args for f in sp.Mul.make_args(term) if has_power(f)}
+    ordered = sorted(factors, key=lambda f: (-sp.count_ops(f), str(f)))
+    return [(f, *line) for f in ordered if (line := linear_in(expr, f)) and line[1] != 0]
 
 
 def by_exponentials(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:

@@ -70,6 +70,21 @@ def by_identity(search: Search, region: Region, goal: Condition, depth: int) -> 
     return None
 
 
+def by_addition_formulas(
+    search: Search, region: Region, goal: Condition, depth: int
+) -> Steps | None:
+    """Write sines and cosines of sums in those of single angles, for algebra to finish."""
+    if not isinstance(goal, Sign) or not goal.expr.has(sp.sin, sp.cos, sp.tan):
+        return None
+    expanded = region.stripped(goal, thorough=True)
+    if len(variables(goal)) < 2 or expanded == region.stripped(goal):
+        return None
+    steps = search.show(region, expanded, 0)
+    if steps is None:
+        return None
+    return [f"By the addition formulas, {describe(goal)} becomes {describe(expanded)}.", *steps]
+
+
 def by_samples(search: Search, region: Region, goal: Condition, depth: int) -> None:
     """Stop work on a goal that fails at a sample point."""
     for point in search.samples(region, variables(goal)):
