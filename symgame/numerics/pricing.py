@@ -82,7 +82,7 @@ def optimize(
         )
     with progress(f"Best prices for {queues} queues"):
         terms = terms_of(game)
-        is_open = last_weight(terms, 15) == 0
+        is_open = last_weight(terms) == 0
         if is_open:
             refuse_unbounded(terms)
         if within == "a2":
@@ -107,7 +107,14 @@ def check_request(game: Game, queues: Any, digits: Any, within: Any) -> tuple[in
 
 
 def _limits(terms: Terms, digits: int) -> Limits:
-    return Limits(smallest_gap(terms.game, digits), last_weight(terms, digits))
+    return Limits(smallest_gap(terms.game, digits))
+
+
+def _is_overfull(terms: Terms, queues: int, limits: Limits) -> bool:
+    """A3 bounds each gap by the rank cost along one queue, and those costs have a fixed sum."""
+    floats = Floats(terms)
+    spread = float(floats("rank_spread", floats.start, floats.end))
+    return bool((queues - 1) * limits.smallest_gap * last_weight(terms) >= spread)
 
 
 def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -> Equilibrium:
@@ -118,10 +125,7 @@ def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -
             ' or the slope of the rank cost is unbounded. Try within="equilibria"'
             " (--within equilibria)."
         )
-    # A3 bounds each gap by the rank cost along one queue, and those costs have a fixed sum.
-    floats = Floats(terms)
-    spread = float(floats("rank_spread", floats.start, floats.end))
-    if (queues - 1) * limits.smallest_gap * limits.last_weight >= spread:
+    if _is_overfull(terms, queues, limits):
         raise cannot_fill(queues, limits.smallest_gap)
     ascent, summit = Search(terms, queues).best(queues, limits)
     if summit.is_feasible and is_open:
@@ -156,11 +160,12 @@ def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) ->
 
 def _seeds(search: Search, queues: int) -> Iterator[Summit]:
     """The best thresholds under A2 and A3, so that the wider search cannot earn less."""
+    terms = search.floats.terms
     try:
-        limits = _limits(search.floats.terms, 15)
+        limits = _limits(terms, 15)
     except NoAnswerError:
         return
-    if not mpmath.isinf(limits.smallest_gap):
+    if mpmath.isfinite(limits.smallest_gap) and not _is_overfull(terms, queues, limits):
         _, summit = search.best(queues, limits)
         if summit.is_feasible:
             yield summit

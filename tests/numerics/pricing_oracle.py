@@ -35,6 +35,7 @@ class Oracle:
         order = np.argsort(self.types)
         return np.interp(types, self.types[order], self.masses[order])
 
+    @np.errstate(all="ignore")
     def outcome(self, inner):
         """Revenue, price gaps, rank spreads and largest gain, for rows of threshold masses."""
         edges = np.pad(np.sort(inner, axis=1), ((0, 0), (1, 1)), constant_values=((0, 0), (0, 1)))
@@ -65,9 +66,9 @@ class Oracle:
         """The most found under A2 and A3, or among equilibria when there is no smallest gap."""
         last_weight = self.m(self.types[-1])
 
+        @np.errstate(all="ignore")
         def loss(points):
-            with np.errstate(all="ignore"):
-                revenue, gaps, spreads, gain = self.outcome(points.T)
+            revenue, gaps, spreads, gain = self.outcome(points.T)
             if smallest_gap is None:
                 breach = np.maximum(gain / spreads.sum(axis=1) - 1e-12, 0)
             else:

@@ -72,6 +72,8 @@ def test_a_binding_a2_gives_the_boundary_and_says_so():
     ]
     assert any("supremum" in note for note in best.notes)
     assert not best.uniqueness
+    inside = [price + 1e-9 * l for l, price in enumerate(prices)]
+    assert sg.check(best.game, inside)["A2"] and sg.check(best.game, inside)["A3.gap"]
 
 
 def test_a_binding_deviation_cannot_be_crossed():
@@ -152,10 +154,19 @@ def test_a_supremum_that_empties_the_top_queue_says_so():
     assert_solves_back(best)
 
 
-@pytest.mark.parametrize("queues", [12, 30])
+@pytest.mark.parametrize("queues", [10, 30])
 def test_too_many_queues_cannot_be_filled(queues):
     with pytest.raises(sg.NoAnswerError, match=r"cannot all be filled.*fewer queues"):
         sg.optimize(load("uniform-0-20"), queues)
+
+
+def test_a_queue_that_adds_nothing_is_priced_to_stay_empty():
+    # So flat a weight makes each queue thousands of times narrower than the one below.
+    game = sg.Game(customers=10, support=(1, 4), time_weight="v", money_weight="10 - v/1000")
+    best = sg.optimize(game, 4, digits=10, within="equilibria")
+    assert [share > 0 for share in best.shares] == [True, True, True, False]
+    assert any("priced to stay empty" in note for note in best.notes)
+    assert_solves_back(best)
 
 
 def test_a2_can_be_impossible():

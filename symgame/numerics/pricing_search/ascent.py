@@ -6,12 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symgame.numerics.pricing_search.conditions import (
-    Condition,
-    Limits,
-    Tariff,
-    assumption_conditions,
-)
+from symgame.numerics.pricing_search.conditions import Condition, Limits, Tariff
 from symgame.numerics.pricing_search.floats import Array, Floats
 from symgame.numerics.pricing_search.scan import tempted_types
 
@@ -54,7 +49,7 @@ class Ascent:
         """The constraints that could bind at these thresholds."""
         queues = len(positions) - 1
         if self.limits is not None:
-            return assumption_conditions(queues)
+            return [Condition("A2", queue) for queue in range(1, queues)]
         slopes = [Condition("slope", queue) for queue in range(1, queues)]
         return slopes + tempted_types(self.tariff(positions), self.grid)
 
@@ -177,7 +172,8 @@ class Ascent:
         with np.errstate(all="ignore"):
             first = (above - below) / (up - down)
             second = ((above - centre) / (up - inner) - (centre - below) / (inner - down)) / step
-        return centre[:, 0], *(np.where(np.isfinite(x), x, 0) for x in (first, second))
+        first, second = (np.where(np.isfinite(x), x, 0) for x in (first, second))
+        return centre[:, 0], first, second
 
     def _round(
         self, positions: Array, conditions: Sequence[Condition], restoring: bool

@@ -14,26 +14,31 @@ import numpy as np
 from symgame.numerics.pricing_search.floats import Array
 
 Evaluate: TypeAlias = Callable[..., Array]
+# In a very narrow queue, rounding errors of this size in a cost must not pass for a gain.
+NOISE = 1e-13
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What A2 and A3 allow: the smallest price gap, and the money weight at v_L."""
+    """What A2 and A3 ask of prices that fill every queue.
+
+    Under A2 the wish to move up a queue grows with the type, so the last type has it too. That
+    is A3's bound on the gaps, which therefore needs no condition of its own.
+    """
 
     smallest_gap: Any
-    last_weight: Any
 
 
 @dataclass(frozen=True)
 class Condition:
     """One inequality.
 
-    ``A2`` and ``A3.gap`` bound the price gap below ``queue``. ``slope`` asks that the types
+    ``A2`` bounds the price gap below ``queue``. ``slope`` asks that the types
     beside its threshold stay on their sides. ``deviation`` asks that one type of ``queue`` not
     prefer ``other``: the type at the kink of that index, or else a fraction ``place`` along.
     """
 
-    kind: Literal["A2", "A3.gap", "slope", "deviation"]
+    kind: Literal["A2", "slope", "deviation"]
     queue: int
     other: int = 0
     place: float = 0.0
@@ -43,12 +48,6 @@ class Condition:
     def is_tangent(self) -> bool:
         """Whether the type is wherever the gain peaks, and so moves with the thresholds."""
         return self.kind == "deviation" and self.kink is None and 0 < self.place < 1
-
-
-def assumption_conditions(queues: int) -> list[Condition]:
-    # Under A2 the last type prefers an occupied top queue, which is A3's bound on the top gap.
-    floors = [Condition("A2", queue) for queue in range(1, queues)]
-    return floors + [Condition("A3.gap", queue) for queue in range(1, queues - 1)]
 
 
 class Tariff:
@@ -92,7 +91,7 @@ class Tariff:
                 slacks[rows] = self.deviation(queue, other, types, sides)
             else:
                 assert limits is not None
-                slacks[rows] = self._assumption(kind, queue, limits)
+                slacks[rows] = self.gaps[queue - 1] / limits.smallest_gap - 1
         return slacks
 
     def witnesses(self, conditions: Sequence[Condition], places: Array) -> tuple[Array, Array]:
@@ -118,6 +117,8 @@ class Tariff:
         moved = self._by_side(
             "joining_cost", np.where(upward, "before", "after"), types, other, prices
         )
+        if own.dtype != object:
+            moved = moved + NOISE * abs(own)
         # The loss vanishes at the threshold, and so does this part of it.
         nearest = self.positions[queue + upward]
         weights = self.evaluate("money_weight", types) - self.evaluate("money_weight", nearest)
@@ -129,15 +130,6 @@ class Tariff:
         free = self.evaluate("slope before", at, at, above, gap * 0)
         paid = self.evaluate("slope before", at, at, above, gap)
         return balance(self.evaluate("slope after", at, below, at, gap * 0) - paid, free - paid)
-
-    def _assumption(self, kind: str, queue: Array, limits: Limits) -> Array:
-        gap = self.gaps[queue - 1]
-        if kind == "A2":
-            slack: Array = gap / limits.smallest_gap - 1
-            return slack
-        spread = self.evaluate("rank_spread", self.positions[queue - 1], self.positions[queue])
-        cost = gap * limits.last_weight
-        return balance(spread - cost, spread)
 
     def _by_side(self, name: str, sides: Array, types: Array, queue: Array, prices: Array) -> Array:
         values = np.empty(types.shape, dtype=self.gaps.dtype)

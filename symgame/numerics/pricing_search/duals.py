@@ -32,7 +32,7 @@ class Dual:
         return Dual(-self.value, {index: -slope for index, slope in self.gradient.items()})
 
     def __sub__(self, other: Any) -> "Dual":
-        return self + -other
+        return self + -_dual(other)
 
     def __abs__(self) -> "Dual":
         return -self if self.value < 0 else self

@@ -27,7 +27,7 @@ class NoMaximum(NoAnswerError):
     """Revenue rises for as long as the top price does."""
 
 
-def last_weight(terms: Terms, digits: int) -> Digits:
+def last_weight(terms: Terms) -> Digits:
     """m(v_L), the least weight that any type puts on money."""
     weight = bounds(terms.game).weights[1]
     if weight is None:
@@ -35,7 +35,7 @@ def last_weight(terms: Terms, digits: int) -> Digits:
             f"The limit of the money weight at {_end(terms)} could not be found, and the best"
             " prices depend on it. Write money_weight so that it has a value there."
         )
-    value: Digits = to_mpmath(weight, (), digits)()
+    value: Digits = to_mpmath(weight, (), 15)()
     return value
 
 

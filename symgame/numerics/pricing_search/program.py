@@ -59,16 +59,9 @@ class Program:
         return gaps
 
     def against_assumptions(self, limits: Limits) -> dict[int, Array]:
-        """For each threshold, how far A2 or A3 fails: by the thresholds below and above it."""
-        spread = self._table(self.floats("rank_spread", self.low, self.high))
-        breaches = {}
+        """For each threshold, how far A2 fails: by the thresholds below and above it."""
         with np.errstate(all="ignore"):
-            for at in self.middle:
-                gaps = self._gaps(at)
-                excess = gaps * (limits.last_weight / spread[:at, at, None]) - 1
-                excess[:, -1] = 0
-                breaches[at] = _bounded(np.maximum(1 - gaps / limits.smallest_gap, excess))
-        return breaches
+            return {at: _bounded(1 - self._gaps(at) / limits.smallest_gap) for at in self.middle}
 
     def against_deviations(self) -> dict[int, Array]:
         """The same for types that would rather join the queue across the threshold."""
@@ -117,8 +110,8 @@ class Program:
             profile = total.max(axis=0)
             padded = np.pad(profile, _WINDOW, constant_values=-np.inf)
             nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _WINDOW + 1).max(axis=1)
-            for at in np.flatnonzero(np.isfinite(profile) & (profile == nearby)):
-                peaks.append((float(profile[at]), stage, int(total[:, at].argmax()), int(at)))
+            for at in np.flatnonzero(np.isfinite(profile) & (profile == nearby)).tolist():
+                peaks.append((float(profile[at]), stage, int(total[:, at].argmax()), at))
         kept: list[Candidate] = []
         for value, stage, before, at in sorted(peaks, reverse=True):
             path = [before, at]

@@ -149,9 +149,7 @@ class _System:
             tangent = [row for row, c in enumerate(conditions) if c.is_tangent]
             for number, row in enumerate(tangent, first):
                 places[row, 0] = Dual(places[row, 0].value, {number: self.ctx.one})
-        limits = self.limits and Limits(
-            self.ctx.mpf(self.limits.smallest_gap), self.ctx.mpf(self.limits.last_weight)
-        )
+        limits = self.limits and Limits(self.ctx.mpf(self.limits.smallest_gap))
         return list(tariff.slacks(conditions, limits, places)[:, 0])
 
     def _lagrangian(self, moving: list[int]) -> tuple[Dual, list[Dual]]:

@@ -36,13 +36,13 @@ def tempted_types(tariff: Tariff, grid: Array) -> list[Condition]:
     ):
         padded = np.append(slack, np.inf)
         dips = (slack[1:] < slack[:-1]) & (slack[1:] <= padded[2:]) & (slack[1:] < _TEMPTED)
-        for index in np.flatnonzero(dips) + 1:
+        for index in (np.flatnonzero(dips) + 1).tolist():
             found.append((queue, target))
             brackets.append((places[index - 1], places[min(index + 1, len(places) - 1)]))
     if not found:
         return []
-    places = _zoom(tariff, np.array(found), np.array(brackets))
-    return [_condition(tariff, *pair, place) for pair, place in zip(found, places, strict=True)]
+    lowest = _zoom(tariff, np.array(found), np.array(brackets))
+    return [_condition(tariff, *pair, place) for pair, place in zip(found, lowest, strict=True)]
 
 
 def _slacks(tariff: Tariff, own: Array, other: Array, places: Array) -> Array:

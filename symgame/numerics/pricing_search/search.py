@@ -59,7 +59,7 @@ class Search:
 
         ``seeds`` are points known to be good, which the answer must match.
         """
-        limits = limits and Limits(float(limits.smallest_gap), float(limits.last_weight))
+        limits = limits and Limits(float(limits.smallest_gap))
         ascent = Ascent(self.floats, self.grid, limits)
         summits: list[Summit] = []
         for candidate in self._candidates(min(queues, _PROGRAM_QUEUES), limits):
@@ -81,7 +81,7 @@ class Search:
         """The program as the paper prints it, whose answer need not be an equilibrium."""
         free = {at: np.zeros((at, len(self.grid) - at - 1)) for at in self.program.middle}
         # These limits ask only that prices increase.
-        ascent = Ascent(self.floats, self.grid, Limits(1e-6 * self.program.scale, 0.0))
+        ascent = Ascent(self.floats, self.grid, Limits(1e-6 * self.program.scale))
         summits = [
             ascent.climb(self._spread(candidate, queues))
             for candidate in self.program.candidates(queues, free, 0)

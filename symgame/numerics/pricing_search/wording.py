@@ -9,6 +9,7 @@ from symgame.errors import NoAnswerError
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.pricing_search.ascent import Ascent
 from symgame.numerics.pricing_search.conditions import Condition
+from symgame.numerics.pricing_search.grid import EDGE
 from symgame.numerics.pricing_search.refinement import Optimum
 from symgame.proof.verdict import Verdict
 
@@ -81,6 +82,7 @@ def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) ->
         yield (
             f"No more was found to be earned from {len(found.shares)} queues than from"
             f" {len(optimum.prices) + 1}, so the others are priced to stay empty."
+            f" A queue narrower than {EDGE:g} of the support is too fine for the search."
         )
     for index in optimum.on_kinks:
         yield f"The threshold v_{index} sits on a kink of the model."
@@ -97,5 +99,5 @@ def cannot_fill(queues: int, smallest_gap: Any, emptied: Sequence[int] = ()) -> 
         )
     return NoAnswerError(
         f"The {queues} queues cannot all be filled under A2 and A3: A2 needs every price gap to"
-        f" exceed {gap}, and the search found no such prices that meet A3. Try {advice}."
+        f" exceed {gap}, and the search found no such prices that use every queue. Try {advice}."
     )
