@@ -74,6 +74,8 @@ BELL = exp(-((x - 4) ** 2) / 8)
         (M / (20 - v) ** 2, 20, Rational(1, 40)),
         (v * log(v), 0, 0),
         (v**v, 0, 1),
+        (Integral(1 / x, (x, v, 20)) - v * Integral(x**-3, (x, v, 20)), 0, -oo),
+        (log(v) / log(v**2 / 900) * Integral(x, (x, v, 2)), 0, 1),
         (1 / log(40 / v), 0, 0),
         (1 + 1 / log(40 / v), 0, 1),
         (1 + log(v) / 10**100, 0, -oo),

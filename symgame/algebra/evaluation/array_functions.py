@@ -99,7 +99,7 @@ _ELEMENTARY: dict[str, Callable[..., Any]] = {
     "Pow": np.power,
 }
 # These are too, for an argument that is off by as much.
-_STABLE = {name: _special(name) for name in ("erf", "erfc")}
+_STABLE: dict[str, Callable[..., Any]] = {name: _special(name) for name in ("erf", "erfc")}
 # These are good enough for a search, but their error is not known.
 _OTHERS: dict[str, Callable[..., Any]] = {
     **{name: _special(name) for name in ("gamma", "erfi", "erfinv", "erfcinv", "beta")},

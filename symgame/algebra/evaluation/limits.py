@@ -1,13 +1,13 @@
 """Values at points where a formula is 0/0, 0 * inf or infinite: its limits from inside."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 import sympy as sp
 from flint import acb, arb
 
 from symgame.algebra.balls import precision
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.budget import within
 from symgame.algebra.evaluation.code import OPAQUE, free, parts
 from symgame.algebra.evaluation.constants import (
     Point,
@@ -96,7 +96,7 @@ class _Path:
         try:
             exact = within(_SECONDS, lambda: _limit(self._expr.subs(self._line), _DERIVATIVES))
             value = value_of(exact, bits)
-        except (OutOfTime, NoAnswerError):
+        except Exception:  # Out of time, no answer, or one of SymPy's many errors.
             return None
         # SymPy's limits are sometimes wrong: the values must be heading for this one.
         near, nearer = self.at(48, 40).real, self.at(192, 40).real
@@ -139,7 +139,11 @@ def _limit(e: sp.Expr, derivatives: int) -> sp.Expr:
         return sp.S.Zero if low == high else definite(body, x, low, high)
     if isinstance(e, Inverse):
         return _inverse_limit(e, derivatives)
-    values = [_limit(arg, derivatives) for arg in e.args]
+    args = e.args
+    if e.is_Mul or e.is_Add:
+        # SymPy takes the parts without integrals together, since they may be 0 * inf themselves.
+        args = (*filter(_moves_inside, args), e.func(*filterfalse(_moves_inside, args)))
+    values = [_limit(arg, derivatives) for arg in args]
     if e.is_Pow and values[0] == 0 and values[1].is_negative and values[1].is_finite:
         return _nearby_sign(e) * sp.oo
     if isinstance(e, sp.log) and values[0] == 0:
@@ -154,11 +158,11 @@ def _limit(e: sp.Expr, derivatives: int) -> sp.Expr:
     if e.is_Mul and derivatives:
         # The product is 0 * inf. Differentiate the factors that go one way, and the rest.
         lead = next(
-            v for f, v in zip(e.args, values, strict=True) if _moves_inside(f) and _extreme(v)
+            v for f, v in zip(args, values, strict=True) if _moves_inside(f) and _extreme(v)
         )
-        alike = [f for f, v in zip(e.args, values, strict=True) if _moves_inside(f) and v == lead]
-        steady = [f for f, v in zip(e.args, values, strict=True) if not _extreme(v)]
-        rest = sp.Mul(*(f for f in e.args if f not in alike + steady))
+        alike = [f for f, v in zip(args, values, strict=True) if _moves_inside(f) and v == lead]
+        steady = [f for f, v in zip(args, values, strict=True) if not _extreme(v)]
+        rest = sp.Mul(*(f for f in args if f not in alike + steady))
         top = sp.Mul(*alike)
         if top.is_Pow and top.exp.is_negative:
             top, rest = rest, top

@@ -55,7 +55,9 @@ def atom(number: sp.Expr) -> acb:
 
 def key(*values: Value) -> Hashable:
     """Equal only for the same numbers. Equal balls will not do: a lazy number can be refined."""
-    return tuple(value.name if type(value) is Lazy else _ball_key(value.real) for value in values)
+    return tuple(
+        value.name if isinstance(value, Lazy) else _ball_key(value.real) for value in values
+    )
 
 
 def _ball_key(x: arb) -> Hashable:

@@ -27,6 +27,7 @@ from symgame.algebra.evaluation.kernel import Kernel, constant
 from symgame.algebra.evaluation.landmarks import exact_points
 from symgame.algebra.evaluation.limits import limit_at
 from symgame.algebra.evaluation.numbers import Value, atom, infinite, is_real, to_float
+from symgame.algebra.evaluation.roots import side
 from symgame.algebra.exact import exact
 from symgame.errors import InputError, NoAnswerError
 
@@ -132,17 +133,17 @@ class Scalar:
             settled = substitute(expr, point)
             return atom(settled) if settled in (sp.oo, -sp.oo) else value_of(settled, bits)
         except Singular:
+            if infinity := _divergence(expr, point):
+                return atom(infinity)
             inward = {
-                symbol: side
+                symbol: inside
                 for symbol, ends in self.domain.items()
-                for end, side in zip(ends, (1, -1), strict=True)
+                for end, inside in zip(ends, (1, -1), strict=True)
                 if point[symbol] == end
             }
             value = limit_at(expr, point, inward, bits, quick=quick)
             if value is not None:
                 return value
-            if infinity := _divergence(expr, point):
-                return atom(infinity)
             raise
 
 
@@ -160,16 +161,24 @@ def float_of(number: sp.Expr) -> float:
 
 def _divergence(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """The infinity that a divergent integral makes of the whole formula, or 0."""
-    fixed = expr.subs(point)
-    names = {node: sp.Dummy(positive=True) for node in fixed.atoms(sp.Integral) if node.is_number}
-    stand_ins, infinities = {}, {}
-    for node, name in names.items():
-        value = value_of(node, 4)
-        stand_ins[node] = sign_of(node) * name
-        if infinite(value):
-            infinities[name] = sp.oo
-    result = fixed.xreplace(stand_ins).xreplace(infinities)
-    return result if infinities and result in (sp.oo, -sp.oo) else sp.S.Zero
+    stand_ins = {}
+    walk = sp.preorder_traversal(expr)
+    for node in walk:
+        if isinstance(node, OPAQUE):
+            walk.skip()
+            with precision(64):
+                value = Kernel([node], list(point))(*map(constant, point.values()))[0]
+            sign = infinite(value) or side(value)
+            size = sp.oo if infinite(value) else sp.Dummy(positive=True)
+            stand_ins[node] = sign * size if sign else sp.nan
+    if not any(x in (sp.oo, -sp.oo) for x in stand_ins.values()):
+        return sp.S.Zero
+    try:
+        # All at once, so that 0 * inf is nan and not 0.
+        result = expr.xreplace({**point, **stand_ins})
+    except (TypeError, ValueError):
+        return sp.S.Zero
+    return result if result in (sp.oo, -sp.oo) else sp.S.Zero
 
 
 def _brief(value: sp.Expr) -> str:
