@@ -72,6 +72,13 @@ def test_when_the_highest_types_mix_the_last_is_indifferent(model, prices):
     assert 10 * float(shares[-2]) == pytest.approx(gap, rel=0.02)
 
 
+def test_an_empty_top_queue_above_queues_that_mix():
+    paper, prices = sg.load(CASES / "uniform-0-20.toml"), [11.3, 11.4, 19.9]
+    assert statuses(sg.check(paper, prices)).endswith("refuted refuted refuted")
+    result = sg.solve(paper, prices)
+    assert not result.interval and result.shares[-1] < 1e-6
+
+
 def test_an_interior_maximum_to_60_digits():
     # y = v^4 log(4/v)/108 peaks at log(4/v) = 1/4, and sup h' = 20.
     with mpmath.workdps(80):

@@ -102,7 +102,7 @@ def meets_a2(known: Bounds, gap: sympy.Expr) -> bool | None:
 def gaps(game: Game, prices: Sequence[sympy.Expr]) -> Verdict:
     known = bounds(game)
     evidence = _bound(known)
-    least = evidence.get("smallest_gap_exact", evidence["smallest_gap"])
+    least = min((x for key, x in evidence.items() if key.startswith("smallest_gap")), key=len)
     if known.is_impossible:
         cause = "y(v)" if known.sup_y.exact == sympy.oo else "the slope of the rank cost"
         reason = f"No prices meet it, since {cause} is unbounded."

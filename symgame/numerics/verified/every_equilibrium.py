@@ -8,6 +8,7 @@ are those near v_L.
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import sympy
 from flint import arb
@@ -67,7 +68,7 @@ class _Arguments:
         if side in (0, 1):
             reason = f"Queue {top} is empty: it costs every type more than the worst rank does."
             return _verdict("refuted", reason, queue=top)
-        if sign(weight) == 0:
+        if sign(weight) == 0 and not self._game.breakpoints:
             # The last type takes the best rank at any price, so only cheaper queues are in doubt.
             if all(self._keeps_customers(l) for l in range(top)):
                 return _verdict("proved", "In every equilibrium, each queue is cheapest for some.")
@@ -82,6 +83,9 @@ class _Arguments:
                 "In every equilibrium, bounds on the shares show that the top queue is used. "
                 "So is each cheaper one, or the last customer above it would move down.",
             )
+        elif sign(weight) == 1 and self._top_is_empty():
+            reason = f"In every equilibrium, bounds on the shares show that queue {top} is empty."
+            return _verdict("refuted", reason, queue=top)
         return _verdict("unknown", _OPEN)
 
     def _top_is_used(self) -> bool:
@@ -110,6 +114,22 @@ class _Arguments:
             floors.append(floor)
         return bool(floors[-1] > ball(self._best))
 
+    def _top_is_empty(self) -> bool:
+        """Bound h(S_l) - h(0) above, supposing that the top queue is used.
+
+        No type pays more for queue l than the worst place in queue l-1 would cost it, and
+        the last customer of queue l saves at least the price gap.
+        """
+        if self._spread == sympy.oo:
+            return False
+        ceiling = ball(self._spread)
+        for low, high in pairwise(self._prices):
+            t = self._priced_out(high - low, ceiling)
+            ceiling = (ceiling - ball(self._last_weight * (high - low))).upper()
+            if t is not None:
+                ceiling = min(ceiling, (self._rank(t) - ball(self._best)).upper())
+        return bool(ceiling < 0)
+
     def _keeps_customers(self, l: int) -> bool:
         """Whether queue l holds more than the share at which type v_L is indifferent."""
         gap = self._prices[l + 1] - self._prices[l]
@@ -123,12 +143,13 @@ class _Arguments:
             return False
         return bool(extended(self._known.ranks[1]) - self._rank(t) > ball(self._last_weight * gap))
 
-    def _priced_out(self, price: sympy.Expr) -> arb | None:
-        """A type that, like all below it, prefers the worst free place to paying ``price``."""
+    def _priced_out(self, price: sympy.Expr, saving: arb | None = None) -> arb | None:
+        """A type that, like all below it, finds ``price`` dearer than ``saving`` or any rank."""
+        saving = extended(self._spread) if saving is None else saving
         low, high, found = arb(0), arb(1), None
         for _ in range(2 * _BISECTIONS):
             middle = ((low + high) / 2).mid()
-            if self._weight(self._type(middle)) * ball(price) > extended(self._spread):
+            if self._weight(self._type(middle)) * ball(price) > saving:
                 low, found = middle, self._type(middle)
             else:
                 high = middle
@@ -146,7 +167,7 @@ class _Arguments:
             reason = "With a constant money weight, the last type never prefers a dearer queue."
             return _verdict("refuted", reason, queue=top)
         if self.occupied.status == "refuted" and "queue" in self.occupied.evidence:
-            reason = f"The gaps up to queue {top} add up to more than their bounds can."
+            reason = f"Queue {top} is empty, so the last type does not prefer each dearer queue."
             return _verdict("refuted", reason, queue=top)
         if self.occupied and (self._last_weight == 0 or self._keeps_customers(top - 1)):
             reason = "In every equilibrium, the last type strictly prefers each dearer queue."

@@ -10,6 +10,7 @@ from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.numerics.verified.bounds import bounds
 from symgame.numerics.verified.clauses import is_bounded, meets_a2, status_of
+from symgame.numerics.verified.relation import Root
 from symgame.numerics.verified.roots import enclose
 from symgame.numerics.verified.stability import narrowest
 from symgame.proof.verdict import Verdict
@@ -61,15 +62,22 @@ def _all_used(
     game: Game, prices: Sequence[sympy.Expr], thresholds: Sequence[Any] | None
 ) -> bool | None:
     weight = bounds(game).weights[1]
-    if weight is not None and sign(weight) == 0:
+    # A density with no kink cannot vanish on a whole interval beside v_L.
+    if weight is not None and sign(weight) == 0 and not game.breakpoints:
         return True
     if thresholds is None:
         return None
+    seconds = 2 + len(prices) / 50
     try:
-        used = enclose(game, prices, thresholds, _ROUGH_BITS, seconds=2 + len(prices) / 50).used
+        root = enclose(game, prices, thresholds, _ROUGH_BITS, _is_filled, seconds=seconds)
     except NoAnswerError:
         return None
-    return len(used) > len(prices) if used[-1] == len(used) - 1 else None
+    settled = root.used[-1] == len(root.used) - 1 and _is_filled(root)
+    return len(root.used) > len(prices) if settled else None
+
+
+def _is_filled(root: Root) -> bool:
+    return all(share > 0 for share in root.shares)
 
 
 def _list(names: Sequence[str]) -> str:
