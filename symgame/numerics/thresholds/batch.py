@@ -9,9 +9,9 @@ import sympy
 from symgame.algebra.progress import progress
 from symgame.errors import NoAnswerError
 from symgame.numerics.deviation import find_deviation, float_check
-from symgame.numerics.thresholds.costs import Array, FloatCosts
+from symgame.numerics.thresholds.costs import Array, FloatCosts, PreciseCosts
 from symgame.numerics.thresholds.precision import find
-from symgame.numerics.thresholds.search import entry_margins, locate
+from symgame.numerics.thresholds.search import entry_margins, jacobian, locate
 
 # The relative error allowed in a threshold or a share.
 ACCURACY = 1e-10
@@ -52,13 +52,11 @@ def solve_rows(
     deviates[examined] = gains > 0
     batch = Batch(bounds, shares, ~doubt & ~deviates, deviates & ~doubt)
 
-    # One row solved both ways shows whether this game's formulas can be trusted in floats.
+    # One row evaluated both ways shows whether this game's formulas can be trusted in floats.
     trusted = np.flatnonzero(batch.interval)
     if trusted.size:
         row = trusted[np.where(shares[trusted] > 0, shares[trusted], 1).argmin() // prices.shape[1]]
-        before = shares[row].copy()
-        _solve_precisely(costs, batch, row, exact(row), safe[row])
-        if not np.allclose(before, shares[row], rtol=ACCURACY, atol=0):
+        if not _confirmed(costs, prices[row], bounds[row], shares[row]):
             doubt[:] = True
     with progress("Solving precisely", int(doubt.sum())) as task:
         for row in np.flatnonzero(doubt).tolist():
@@ -75,8 +73,9 @@ def _locate_all(costs: FloatCosts, prices: Array) -> tuple[Array, Array]:
         return locate(costs, prices)
     key = prices.sum(axis=1)
     order = np.argsort(key, kind="stable")
-    scouts = order[np.linspace(0, len(key) - 1, _SCOUTS).astype(int)]
-    known, _ = locate(costs, prices[scouts])
+    scouts = order[np.linspace(0, len(key) - 1, max(_SCOUTS, len(key) // 16)).astype(int)]
+    # Scouts are many only in a long sweep, and then have scouts of their own.
+    known, _ = _locate_all(costs, prices[scouts])
     guess = np.column_stack([np.interp(key, key[scouts], column) for column in known.T])
     step = max(1, _MOST_CELLS // prices.shape[1])
     parts = [
@@ -91,6 +90,27 @@ def _too_fine(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) ->
     wide = (high - low > _SMALL * np.maximum(abs(low), abs(high))) & (shares > _SMALL)
     clear = entry_margins(costs, prices, bounds) > costs.scale * 1e-9
     return np.asarray(~np.where(high > low, wide, clear).all(axis=1))
+
+
+@np.errstate(all="ignore")
+def _confirmed(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) -> bool:
+    """Whether a row's residuals and shares stand when they are computed with more digits."""
+    used = bounds[1:] > bounds[:-1]
+    if used.sum() < 2:
+        return True
+    prices, bounds, precise = (
+        prices[used],
+        bounds[np.append(used, True)],
+        PreciseCosts(costs.game, 30),
+    )
+    at, paid = precise.numbers(bounds), precise.numbers(prices)
+    at[0], at[-1] = precise.start, precise.end
+    true = precise.residual(at[:-2], at[1:-1], at[2:], paid[:-1], paid[1:]).astype(float)
+    seen = costs.residual(bounds[:-2], bounds[1:-1], bounds[2:], prices[:-1], prices[1:])
+    slopes, widths = jacobian(costs, prices[None], bounds[None], seen[None])[1][0], np.diff(bounds)
+    placed = abs(true / slopes) <= ACCURACY * np.minimum(widths[1:], widths[:-1])
+    true_shares = precise.share(at[:-1], at[1:]).astype(float)
+    return bool(placed.all() and np.allclose(shares[used], true_shares, rtol=ACCURACY, atol=0))
 
 
 def _solve_precisely(

@@ -19,6 +19,8 @@ _NEWTON_STEPS = 40
 _MOST_CLOSINGS = 8
 # Newton's method has found its root once steps are this small beside the queues' widths.
 _SETTLED = 1e-3
+# In floats, a step this small is the last: further ones would only stir the rounding.
+_FLOAT_GOAL = 2e-11
 # A difference of costs within this many roundings of zero is a tie.
 _NOISE = 2**14
 
@@ -183,6 +185,8 @@ def _newton(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
         bounds = bounds + moves / np.where(broken, 1, brake)[:, None]
 
         exact = (abs(step) <= np.maximum(abs(at), room) * (costs.eps * 64)).all(axis=1)
+        if costs.dtype is float:
+            exact |= size < _FLOAT_GOAL
         noise = (size < _SETTLED) & (rate > (0.8 if fresh else np.inf))
         found[live], errors[live] = bounds, np.where(exact | noise, size, np.inf)
         closings[live] += closing >= 1
