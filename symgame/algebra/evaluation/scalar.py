@@ -23,7 +23,7 @@ from symgame.algebra.evaluation.constants import (
     substitute,
     value_of,
 )
-from symgame.algebra.evaluation.kernel import Kernel, constant
+from symgame.algebra.evaluation.kernel import Kernel, Shared, constant
 from symgame.algebra.evaluation.landmarks import exact_points
 from symgame.algebra.evaluation.limits import limit_at
 from symgame.algebra.evaluation.numbers import Value, atom, infinite, is_real, to_float
@@ -48,9 +48,13 @@ class Scalar:
             for symbol, ends in (domain or {}).items()
             if symbol in self.args
         }
-        self._kernels = {expr: Kernel([expr], self.args)}
-        self._ties = exact_points(expr) if expr.has(sp.Piecewise) else ()
-        self._decided: dict[tuple[sp.Expr | None, ...], sp.Expr] = {}
+        self._shared: Shared = {}
+        self._whole = Kernel([expr], self.args, self._shared)
+        self._nodes = {node: node for node in expr.atoms(*OPAQUE)}
+        outside = expr.xreplace({node: sp.Dummy() for node in self._nodes}) if self._nodes else expr
+        self._cases = [r for r in outside.atoms(Relational) if r.free_symbols <= set(self.args)]
+        self._conditions = Kernel(self._cases, self.args) if self._cases else None
+        self._branches: dict[tuple[bool | None, ...], Kernel] = {}
         self._most_float_bits = 400 if expr.has(*OPAQUE) else 3000
         self._settled: dict[tuple[float, ...], float] = {}
 
@@ -63,16 +67,24 @@ class Scalar:
             x: point for x, point in marks.items() if math.isfinite(x) and point != sp.Rational(x)
         }
 
-    def _kernel(self, numbers: Sequence[sp.Expr | None]) -> Kernel:
-        """The compiled formula, without the ties at these numbers that balls cannot decide."""
-        ties = tuple(number if number in self._ties else None for number in numbers)
-        if ties not in self._decided:
-            point = {arg: x for arg, x in zip(self.args, ties, strict=True) if x is not None}
-            cases = [r for r in self.expr.atoms(Relational) if r.free_symbols <= point.keys()]
-            expr = self._decided[ties] = self.expr.xreplace({r: r.xreplace(point) for r in cases})
-            if expr not in self._kernels:
-                self._kernels[expr] = Kernel([expr], self.args)
-        return self._kernels[self._decided[ties]]
+    def _kernel(self, values: Sequence[Value], numbers: Sequence[sp.Expr | None]) -> Kernel:
+        """The branches that apply here, since another may hold an integral with no value.
+
+        Balls decide the conditions, except for ties between equal exact ``numbers``.
+        """
+        if self._conditions is None:
+            return self._whole
+        with precision(128):
+            truths: list[Any] = self._conditions(*values)
+        point = {arg: x for arg, x in zip(self.args, numbers, strict=True) if x is not None}
+        for i, case in enumerate(self._cases):
+            if truths[i] is None and (case.lhs - case.rhs).xreplace(point) == 0:
+                truths[i] = bool(case.func(0, 0))
+        if (pattern := tuple(truths)) not in self._branches:
+            known = {r: sp.S(x) for r, x in zip(self._cases, truths, strict=True) if x is not None}
+            expr = self.expr.xreplace({**self._nodes, **known})
+            self._branches[pattern] = Kernel([expr], self.args, self._shared)
+        return self._branches[pattern]
 
     def bounds(self, symbol: sp.Symbol) -> tuple[float, float]:
         low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
@@ -90,7 +102,8 @@ class Scalar:
         if numbers in self._settled:
             return self._settled[numbers]
         values: list[Value] = [constant(marks[x]) if x in marks else acb(x) for x in numbers]
-        kernel, bits = self._kernel([marks.get(x) for x in numbers]), _FLOAT_BITS + _GUARD_BITS
+        kernel = self._kernel(values, [marks.get(x) for x in numbers])
+        bits = _FLOAT_BITS + _GUARD_BITS
         for z in attempts(lambda: kernel(*values)[0], bits, self._most_float_bits):
             if accurate(z, _FLOAT_BITS):
                 return to_float(z)
@@ -114,7 +127,8 @@ class Scalar:
 
     def __call__(self, numbers: Sequence[sp.Expr], bits: int, *, quick: bool = False) -> acb:
         """A real ball with ``bits`` of relative accuracy, an exact 0, or an infinity."""
-        kernel, values = self._kernel(numbers), [constant(number) for number in numbers]
+        values = [constant(number) for number in numbers]
+        kernel = self._kernel(values, numbers)
         tries = attempts(lambda: kernel(*values)[0], bits + _GUARD_BITS)
         for value in islice(tries, 2):
             if accurate(value, bits) or (infinite(value) and isinstance(self.expr, sp.Integral)):
