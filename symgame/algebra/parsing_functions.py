@@ -40,7 +40,7 @@ def as_typed(operation: Any, *args: Any) -> Any:
         return sympy.exp(args[1], evaluate=False)
     if operation in (Add, Mul, Pow) and all(arg.is_Rational for arg in args):
         result = evaluated(operation, *args)
-        if result.is_Rational:
+        if result.is_Rational and not (operation is Pow and args == (0, 0)):
             return result
     if operation in (sympy.And, sympy.Or):
         # Even unevaluated, SymPy's constructor settles log(x) < 1 or log(x) >= 1.

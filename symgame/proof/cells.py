@@ -1,7 +1,8 @@
-"""The truth of a condition on a closed interval of one variable, by Taylor forms in Arb."""
+"""Closed intervals of one variable: where to cut them, and what Taylor forms show on them."""
 
 from fractions import Fraction
 from functools import lru_cache
+from math import floor
 from typing import Any
 
 import sympy as sp
@@ -9,7 +10,7 @@ from flint import arb, arb_series
 
 from symgame.algebra.balls import precision, to_series
 from symgame.proof.conditions import ANY, Atom, Condition, Sign, judged, truth
-from symgame.proof.constants import ball_signs
+from symgame.proof.constants import ball_signs, enclose, fraction, simplest_between
 from symgame.proof.points import compiled
 from symgame.proof.ranges import as_ball, closed, range_of
 
@@ -22,6 +23,37 @@ def on_cell(condition: Condition, x: sp.Symbol, low: Fraction, high: Fraction) -
     scale = max(_bits(high - low), _bits(low), _bits(high))
     with precision(96 + min(4 * scale, scale + 2000), _ORDER + 1):
         return truth(condition, lambda atom: _judge(atom, x, low, high))
+
+
+def approximation(constant: sp.Expr, bits: int) -> Fraction:
+    """A fraction within 2**-bits of a constant."""
+    if constant.is_Rational:
+        return Fraction(constant.p, constant.q)
+    extra = 32
+    while not (value := enclose(constant, bits + extra)).rad() * 2**bits < 1:
+        extra *= 2
+    return fraction(value)
+
+
+def middle_of(low: sp.Expr | None, high: sp.Expr | None) -> Fraction:
+    """A simple fraction well inside an interval that does not hold 0. None is an infinite end."""
+    if low is None or high is None:
+        end, direction = (high, -1) if low is None else (low, 1)
+        return Fraction(direction * (floor(abs(approximation(end, 8)) + Fraction(1, 2)) + 1))
+    bits = 16
+    while approximation(high, bits) - approximation(low, bits) < Fraction(16, 2**bits):
+        bits *= 2
+    start, stop = approximation(low, bits), approximation(high, bits)
+    return simplest_between((2 * start + stop) / 3, (start + 2 * stop) / 3)
+
+
+def halfway(start: Fraction, end: Fraction, origin: Fraction) -> tuple[Fraction, bool]:
+    """Where to cut a cell, and whether that is its plain midpoint."""
+    near, far = sorted((abs(start - origin), abs(end - origin)))
+    if far <= 8 * near:
+        return (start + end) / 2, True
+    offset = near * 2 ** (floor(far / near).bit_length() // 2)
+    return origin + (offset if start > origin else -offset), False
 
 
 def _judge(atom: Atom, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | None:

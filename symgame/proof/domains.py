@@ -31,8 +31,8 @@ from symgame.proof.conditions import (
 )
 
 # These have a value, and are analytic, on the whole real line.
-ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.atan, sp.asinh)
-ENTIRE += (sp.erf, sp.erfc, sp.erfi)
+_WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech)
+ENTIRE = (*_WAVES, sp.exp, sp.atan, sp.asinh, sp.erf, sp.erfc, sp.erfi)
 KINKED = (sp.Abs, sp.Min, sp.Max)
 _TOTAL = (sp.Add, sp.Mul, *ENTIRE, *KINKED, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import sympy as sp
 from flint import arb
+from sympy.core.function import AppliedUndef
 
 from symgame.algebra.budget import OutOfTime, within
 from symgame.proof.conditions import (
@@ -126,7 +127,7 @@ class Inquiry:
                     self._try(candidates(self._region, FALSE, depth))
                 if not self._witness and depth == 0 and not self._problem.has_kinds:
                     self._witness = crossing(self._region)
-                if self._witness:
+                if self._witness or any(h.has(AppliedUndef) for h in self._problem.given):
                     break
             return None
 
@@ -183,5 +184,5 @@ def _once(steps: Steps) -> tuple[str, ...]:
 def _decimal(value: arb) -> str:
     if value.contains(0):
         return "0" if value.is_zero() else "about 0"
-    mantissa, e, exponent = value.str(12, radius=False).partition("e")
+    mantissa, e, exponent = str(value.str(12, radius=False)).partition("e")
     return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent

@@ -14,9 +14,10 @@ from itertools import pairwise
 from math import floor
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symgame.proof.asymptotics.expansion import Approach, behaviour
-from symgame.proof.cells import on_cell
+from symgame.proof.cells import approximation, halfway, middle_of, on_cell
 from symgame.proof.conditions import (
     FALSE,
     POSITIVE,
@@ -31,7 +32,7 @@ from symgame.proof.conditions import (
     some,
     truth,
 )
-from symgame.proof.constants import constant_sign, enclose, fraction, is_less, simplest_between
+from symgame.proof.constants import constant_sign, enclose, is_less, simplest_between
 from symgame.proof.landmarks import recognised, zeros
 from symgame.proof.points import holds_at, seems_at, show_number, value_at
 from symgame.proof.region import Region, linear_in
@@ -67,6 +68,8 @@ class _Sharp(Exception):
 
 def examine(region: Region, goal: Condition, x: sp.Symbol, most_cells: int = 3000) -> Finding:
     """Check ``goal`` at every point of a region whose only variable is ``x``."""
+    if any(atom.expr.has(AppliedUndef) for atom in atoms(some([negate(region.condition), goal]))):
+        return Finding(open_at="for want of a formula")
     line = _Line(region, goal, x, most_cells)
     try:
         line.run()
@@ -142,7 +145,7 @@ class _Line:
 
     def _check_piece(self, low: sp.Expr | None, high: sp.Expr | None) -> list[str]:
         """Check the open interval between two cuts. None stands for an infinite end."""
-        middle = _between(low, high)
+        middle = middle_of(low, high)
         condition = self._simplified(low, high, sp.Rational(middle))
         if condition == TRUE:
             self._intervals += bool(
@@ -150,7 +153,8 @@ class _Line:
             )
             return []
         self._probe(condition, middle)
-        steps, spans = [], []
+        steps: list[str] = []
+        spans = []
         for end, inward in ((low, 1), (high, -1)):
             approach = Approach(self._x, end, -inward if end is None else inward)
             reach = self._check_end(condition, approach, middle, steps)
@@ -158,7 +162,7 @@ class _Line:
             if end is None:
                 spans.append((Fraction(0), middle, Fraction(approach.direction * 2**reach)))
             else:
-                origin = _approximation(end, reach + 8)
+                origin = approximation(end, reach + 8)
                 spans.append((origin, middle, origin + inward * Fraction(3, 2 ** (reach + 2))))
         cells = sum(self._subdivide(condition, low, high, *span) for span in spans)
         self._intervals += cells + 2 - len(steps)
@@ -193,7 +197,12 @@ class _Line:
 
         def judge(atom: Atom) -> bool | None:
             nonlocal reach
-            found = behaviour(atom.expr, approach) if isinstance(atom, Sign) else None
+            if not isinstance(atom, Sign):
+                if approach.origin is None:
+                    return None
+                reach, centre = max(reach, 8), approximation(approach.origin, 16)
+                return on_cell(atom, self._x, centre - Fraction(1, 128), centre + Fraction(1, 128))
+            found = behaviour(atom.expr, approach)
             if found is None:
                 return None
             reach = max(reach, found.reach)
@@ -214,7 +223,8 @@ class _Line:
             place = f"within 2**-{reach} {side} {self._x} = {show_number(approach.origin)}"
         if answer is None:
             self.finding.open_at = place
-            for digits in _FAR_OUT:
+            is_slow = any(atom.expr.has(sp.Integral, sp.Lambda) for atom in atoms(condition))
+            for digits in _FAR_OUT[: 2 if is_slow else None]:
                 point = approach.at(sp.Integer(10) ** digits)
                 if seems_at(self._whole, {self._x: point}) is False:
                     raise _Fails(point)
@@ -240,7 +250,7 @@ class _Line:
                 checked += 1
                 continue
             self._probe(condition, simplest_between(start, end))
-            middle, is_even = _halfway(start, end, origin)
+            middle, is_even = halfway(start, end, origin)
             self._probe(condition, middle)
             if depth in _LOOK_AT:
                 self._look_for_zero(condition, low, high, start, end)
@@ -283,35 +293,3 @@ class _Line:
                 and self._cut(point)
             ):
                 raise _Sharp(point)
-
-
-def _approximation(constant: sp.Expr, bits: int) -> Fraction:
-    """A fraction within 2**-bits of a constant."""
-    if constant.is_Rational:
-        return Fraction(constant.p, constant.q)
-    extra = 32
-    while not (value := enclose(constant, bits + extra)).rad() * 2**bits < 1:
-        extra *= 2
-    return fraction(value)
-
-
-def _between(low: sp.Expr | None, high: sp.Expr | None) -> Fraction:
-    """A simple fraction well inside a piece. Zero is a cut, so it is not inside."""
-    if low is None or high is None:
-        end, direction = (high, -1) if low is None else (low, 1)
-        return Fraction(direction * (floor(abs(_approximation(end, 8)) + Fraction(1, 2)) + 1))
-    bits = 16
-    while (end := _approximation(high, bits)) - (start := _approximation(low, bits)) < Fraction(
-        16, 2**bits
-    ):
-        bits *= 2
-    return simplest_between((2 * start + end) / 3, (start + 2 * end) / 3)
-
-
-def _halfway(start: Fraction, end: Fraction, origin: Fraction) -> tuple[Fraction, bool]:
-    """Where to cut a cell, and whether that is its plain midpoint."""
-    near, far = sorted((abs(start - origin), abs(end - origin)))
-    if far <= 8 * near:
-        return (start + end) / 2, True
-    offset = near * 2 ** (floor(far / near).bit_length() // 2)
-    return origin + (offset if start > origin else -offset), False

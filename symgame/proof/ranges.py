@@ -111,7 +111,11 @@ def range_of(expr: sp.Expr, box: Box) -> Range:
         return Range(low, high, low_open, not high_closed)
     if isinstance(expr, sp.Function) and len(expr.args) == 1:
         return _function(expr.func, range_of(expr.args[0], box))
-    return REALS
+    symbols = list(expr.free_symbols)
+    if not all(box.get(x, REALS).is_bounded for x in symbols):
+        return REALS
+    with precision(_BITS // 2):
+        return _from_ball(to_ball(expr, symbols)(*(box[x].ball() for x in symbols)))
 
 
 @lru_cache(maxsize=1024)

@@ -6,7 +6,6 @@ SymPy's assumptions declare for it, and the facts in `symgame.proof.lemmas`. Not
 whether a term has a value: see `symgame.proof.domains`.
 """
 
-import _thread
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -16,6 +15,7 @@ from typing import Any, Literal, TypeVar
 
 import sympy as sp
 
+from symgame.algebra.budget import start
 from symgame.proof.conditions import Condition
 from symgame.proof.translation import Translation
 
@@ -78,8 +78,7 @@ def run(work: Callable[[Any], T], seconds: float) -> T | None:
 
     end = time.process_time() + seconds
     try:
-        # Thread.start would wait for ever if a budget ran out at this very moment.
-        _thread.start_new_thread(guarded, ())
+        start(threading.Thread(target=guarded, name="symgame-z3", daemon=True))
         while not over.wait(_POLL_SECONDS) and time.process_time() < end:
             pass
     finally:

@@ -13,6 +13,7 @@ import pytest
 import sympy as sp
 
 from symgame import InputError, prove
+from symgame.proof.smt import satisfy
 from tests.known import CLAIMS
 from tests.proof.textbook import TEXTBOOK
 
@@ -74,6 +75,7 @@ def test_counterexamples_are_exact_and_simple(claim, given, point):
         ("exp(log(x)) == x", []),
         ("log(x) <= x - 1", ["x >= 0"]),
         ("x**0 == 1", []),
+        ("0**0 == 1", []),
         ("x**x > 0", ["x >= 0"]),
         ("x**y > 0", ["x >= 0", "y <= 0"]),
         ("tan(x)**2 >= 0", ["0 < x < 2"]),
@@ -146,6 +148,8 @@ def test_piecewise_integrals_and_connectives():
     assert status(sp.Piecewise((x, x > 1)) > 1) == "unknown"
     assert status(sp.Implies(x > y, sp.exp(x) > sp.exp(y))) == "proved"
     assert status(sp.Integral(sp.exp(-(y**2)), (y, 0, 1)) < sp.Rational(3, 4)) == "proved"
+    assert status(sp.Integral(sp.exp(-(y**2)), (y, 0, x)) < 1, "0 < x < 2") == "proved"
+    assert status(sp.Function("f")(x) > 0, sp.Function("f")(x) > 1) == "proved"
     assert status("not (x < x**2 < x**3 < 0)", "x < oo") == "proved"
 
 
@@ -160,6 +164,16 @@ def test_ctrl_c_is_not_taken_for_unknown():
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         prove(HARD, HARD_GIVEN, seconds=PATIENT)
+
+
+def test_ctrl_c_reaches_through_z3():
+    a, b, c, d = symbols = sp.symbols("a b c d", positive=True)
+    total = sum(s / sp.sqrt(s**2 + 63 * (a * b * c * d / s) ** sp.Rational(2, 3)) for s in symbols)
+    assert satisfy([total < sp.S.Half], 0.1).status == "unknown"
+    timer = threading.Timer(0.5, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        satisfy([total < sp.S.Half], PATIENT)
 
 
 def test_threads_get_the_same_answers_and_precision_is_left_alone():

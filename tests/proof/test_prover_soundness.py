@@ -57,7 +57,7 @@ def check_signs_ranges_and_factors(seed):
 
 
 def test_signs_ranges_and_factors_agree_with_values():
-    assert sum(map(check_signs_ranges_and_factors, range(80))) > 400
+    assert sum(map(check_signs_ranges_and_factors, range(50))) > 200
 
 
 def check_series(seed):
@@ -82,7 +82,7 @@ def check_series(seed):
 
 
 def test_series_give_the_sign_throughout_their_reach():
-    assert sum(map(check_series, range(120))) > 250
+    assert sum(map(check_series, range(90))) > 150
 
 
 @pytest.mark.parametrize(

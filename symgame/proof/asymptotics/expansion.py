@@ -108,7 +108,7 @@ def _expand(
         except TooShort:
             lengths.pop(0)
             # A bounded term such as sin(X) looks the same, and needs a smaller neighbourhood.
-            reach *= 2 if approach.origin is None and expr.has(sp.sin, sp.cos) else 1
+            reach *= 2 if expander.is_coarse else 1
         except Unsupported:
             break
     return None
@@ -118,6 +118,7 @@ class _Expander(Arithmetic):
     def __init__(self, approach: Approach, reach: int, length: int) -> None:
         super().__init__(reach, length)
         self.reach = reach
+        self.is_coarse = False
         self._approach = approach
         step = self.constant(approach.direction, X if approach.origin is None else X**-1)
         self._known = {approach.x: self.add(self.constant(approach.origin or 0), step)}
@@ -248,7 +249,7 @@ class _Expander(Arithmetic):
 
     def _bounded(self, expr: sp.Expr) -> Series:
         """A term with no expansion, such as sin(X), may still be bounded."""
-        approach = self._approach
+        approach, self.is_coarse = self._approach, True
         near = Fraction(1, 2**self.reach)
         if approach.origin is None:
             span = Range(1 / near, inf, False)
