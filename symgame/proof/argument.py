@@ -190,7 +190,7 @@ class Proof(Displayed):
                 raise InputError(f"only a hypothesis or a step can be kept, not {name!r}")
             fact = Fact(ledger.context.facts[name].formula, "kept")
             ledger.context = ledger.context.with_fact(name, fact)
-        ledger.lines.append(Note(f"From here on we use {', '.join(cited)} without saying so."))
+        ledger.lines.append(Note(f"From here on we use ({'), ('.join(cited)}) without saying so."))
 
     def note(self, text: str) -> None:
         """Add a remark to the page. It is not checked."""

@@ -11,12 +11,14 @@ from symgame import InputError
 from symgame.paper.proofs.collection import check_paper
 from symgame.proof.steps import search
 from symgame.proof.steps.checker import Checker
+from symgame.proof.steps.declarations import Declaration
 from symgame.proof.steps.ledger import Ledger
 from symgame.proof.steps.logic import canonical, conjuncts
 from symgame.proof.steps.printing import PLAIN
 from symgame.proof.steps.records import Hypothesis
 from symgame.proof.steps.reuse import conclusions
 from symgame.proof.steps.statements import Bound, Chain, Conditional, Joined
+from tests.paper.worked_equilibrium import Evaluator
 
 FLIPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
@@ -47,7 +49,7 @@ def mutant(statement):
     (*_, left, right), relation = statement.sides, statement.relations[-1]
     if relation in FLIPPED:
         return Chain((left, right), (FLIPPED[relation],))
-    if left == 0 or right == 0:
+    if 0 in statement.sides:
         return Chain((left, right), ("<",))
     return Chain((left, sp.Mul(-1, right, evaluate=False)), ("=",))
 
@@ -79,6 +81,19 @@ def test_no_conclusion_is_among_the_assumptions(checked):
         for conclusion in conclusions(ledger):
             formula = ledger.reader.formula(conclusion, ledger.words)
             assert canonical(conjuncts(formula)[-1]) not in parts
+
+
+def test_a_real_equilibrium_meets_the_hypotheses_and_the_conclusions(checked):
+    """So the results on L queues are not true only for want of a game that they apply to."""
+    results = list(checked[0].results.values())
+    for proof in results[results.index(checked[0]["Lemma 2"]) :]:
+        ledger = proof._ledger
+        game = Evaluator(ledger.setting)
+        stated = [line.statement for line in ledger.setting if isinstance(line, Hypothesis)]
+        stated += [line.statement() for line in ledger.setting if isinstance(line, Declaration)]
+        for statement in filter(None, [*stated, *conclusions(ledger)]):
+            assert game.holds(statement), f"{proof.title}: {PLAIN.statement(statement)}"
+        assert not game.holds(mutant(conclusions(ledger)[-1]))
 
 
 def test_the_list_of_errata_names_each_one(checked):

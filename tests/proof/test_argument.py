@@ -61,6 +61,7 @@ def test_induction(claim):
         "for all x > 0: log(x) <= x - 1",
         "log(f(x)) <= f(x) - 1",
         "exists z: z > x",
+        "integral(1/h(t), t, 0, 1, G(t)) <= 1/h(0)",
     ],
 )
 def test_calculus_and_sums(claim):
@@ -68,6 +69,7 @@ def test_calculus_and_sums(claim):
     p.function("f(x)", "positive, increasing, continuous")
     p.function("G(x)", "cdf, continuous", on="[0, 1]")
     p.function("P[k]")
+    p.function("h(x)", "positive, increasing", on="[0, 1]")
     step = p.step(claim)
     assert step, step.reason
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
-from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table
+from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph
 from symgame.algebra.names import quoted, suggestion
 from symgame.algebra.progress import progress
 from symgame.errors import InputError
@@ -52,11 +52,12 @@ class PaperProofs(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading("The paper's results")
-        rows = [
-            [title, proof.status, str(len(proof.steps)), self._assumes(proof)]
-            for title, proof in self.results.items()
-        ]
-        yield Table(["result", "status", "steps", "assumes"], rows)
+        yield Bullets(
+            [
+                f"{title}: {proof.status}, {len(proof.steps)} steps. Assumes: {self._assumes(proof)}."
+                for title, proof in self.results.items()
+            ]
+        )
         failed = [
             f"{title}, step {step.name}: {step.reason}"
             for title, proof in self.results.items()
@@ -81,7 +82,7 @@ class PaperProofs(Displayed):
         shared = [p for p in earlier if p.assumptions and p.assumptions.items() <= own]
         base = max(reversed(shared), key=lambda p: len(p.assumptions), default=None)
         names = [name for name, _ in own if base is None or name not in base.assumptions]
-        return "; ".join(names if base is None else [f"all that {base.title} does", *names])
+        return "; ".join(names if base is None else [f"what {base.title} assumes", *names])
 
 
 def check_paper() -> PaperProofs:

@@ -71,6 +71,7 @@ class Erratum(Displayed):
         items.append(
             (f"It holds by: {reasons}",) if same else ("Corrected: ", *self.corrected._inline())
         )
+        items += [("Likewise rejected: ", *step._inline()) for step in self.repeats]
         yield Bullets(items)
 
 

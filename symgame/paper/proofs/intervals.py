@@ -74,7 +74,7 @@ def _free_queue(review: Review, p: Proof) -> None:
             p.obtain(
                 f"{name} in (v, v[1])",
                 f"c[{l}](v) = c[{l}](v[1]) + (v - v[1])*c[{l}]'({name})",
-                by=f"mean value theorem on c[{l}](x) for x in [v, v[1]]",
+                by=f"algebra, mean value theorem on c[{l}](x) for x in [v, v[1]]",
                 name=f"Taylor {l}",
             )
         review.erratum(
@@ -97,7 +97,10 @@ def _cheaper_neighbour(review: Review, p: Proof) -> None:
     cauchy = f"mean value theorem on {own}*c[l - 1](x) - {other}*c[l](x) for x in [v[l], v]"
     with p.for_any("l in 1..L-2, v in (v[l], B]"):
         p.obtain(
-            "z in (v[l], v)", f"{own}*c[l - 1]'(z) = {other}*c[l]'(z)", by=cauchy, name="Cauchy"
+            "z in (v[l], v)",
+            f"{own}*c[l - 1]'(z) = {other}*c[l]'(z)",
+            by=f"algebra, {cauchy}",
+            name="Cauchy",
         )
         p.step(
             f"if l > 1 then {other} > 0",

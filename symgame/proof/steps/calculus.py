@@ -126,7 +126,11 @@ def _atom_regular(atom: Atom, x: Atom, level: Level) -> Formula:
         if head.name == "power" and inner == "continuous":
             at_zero = both(sign(u, "="), sign(exponent, ">")) if moving == [0] else FALSE
             return both(arguments, either(sign(u, ">"), at_zero))
-        return both(arguments, sign(u, "!=" if head.name == "inverse" else ">"))
+        smooth = both(arguments, sign(u, "!=" if head.name == "inverse" else ">"))
+        f = u.atom
+        if level == "integrable" and f and f.head.kind == "function" and f.args == (x.term,):
+            return either(has("away-from-zero", f.head, x.term), smooth)
+        return smooth
     if head.kind == "function" and moving[0] >= head.indices:
         smooth = both(arguments, has(inner, head, *atom.args))
         direct = level == "integrable" and only_last and atom.args[-1].atom == x

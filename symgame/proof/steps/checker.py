@@ -76,7 +76,9 @@ class Checker:
         self.reader = reader
         self.context = context
         self.reasons: list[Reason] = read_reasons(by or (), context)
-        self.everything = by is None
+        # Rules alone, with no fact named and no "algebra", leave the choice of facts open too.
+        rules = [reason for reason in self.reasons if not isinstance(reason, Cited)]
+        self.everything = by is None or 0 < len(rules) == len(by)
         self.inductions = {r.variable: r for r in self.reasons if isinstance(r, Induction)}
         self.theorems: dict[str, None] = {}
 

@@ -109,8 +109,13 @@ def by_prover(goal: Formula | None, facts: Sequence[Formula]) -> Finding | None:
         a.head.integer and not x.is_integer for a, x in point.items()
     ):
         return Finding("unknown", "neither a proof nor a counterexample was found")
+    if any(atom.head.kind == "integral" for atom in atoms(*everything)):
+        advice = (
+            "to evaluate an integral, cite the mean value theorem on it minus its antiderivative"
+        )
+        return Finding("unknown", f"no proof was found; {advice}")
     where = ", ".join(f"{term_text(atom.term)} = {x}" for atom, x in sorted(point.items()))
-    return Finding("rejected", f"it fails at {where}" if where else "it is false")
+    return Finding("rejected", f"the facts used allow {where}" if where else "it is false")
 
 
 def _connected(goal: Formula, facts: list[Formula]) -> list[Formula]:

@@ -68,10 +68,11 @@ class Declaration:
             return TRUE
         _, bound, domain = reader.bind(self.binders, words, "full")
         at = [x.term for x in bound]
-        parts = [
-            quantify(True, bound, implies(domain, has(level, self.head, *at)))
-            for level in ["integrable", "nondecreasing"][: 1 + ("<" in trend)]
-        ]
+        levels = ["integrable", "nondecreasing"] if "<" in trend else ["integrable"]
+        if "positive" in self.properties:
+            # Near each point it is above its value at a neighbour, so 1/f and log f are bounded.
+            levels.append("away-from-zero")
+        parts = [quantify(True, bound, implies(domain, has(k, self.head, *at))) for k in levels]
         _, bound, inside = reader.bind(self._inside(), words, "full")
         at = [x.term for x in bound]
         slope = sign(apply(primed(self.head), *at), ">=" if "<" in trend else "<=")
@@ -89,6 +90,8 @@ class Declaration:
         if name in _TRENDS:
             second = last.name + "'"
             later = Binder(second, replace(last.range, low=sp.Symbol(last.name), low_open=True))
+            if last.range.integer:
+                later = Binder(second, replace(last.range, low=sp.Symbol(last.name) + 1))
             ordered = Chain((self.at(), self.at(sp.Symbol(second))), (_TRENDS[name],))
             return [Bound(True, (*self.binders, later), ordered)]
         if name == "cdf":

@@ -13,6 +13,7 @@ from symgame.proof.steps.logic import (
     canonical,
     conjuncts,
     free_variables,
+    has_quantifier,
     implies,
     quantify,
 )
@@ -190,7 +191,8 @@ class Ledger:
         """Whether the hypotheses were found to exclude one another."""
         context = self.blocks[0].context
         if self._consistency is None or self._consistency[0] != len(self.lines):
-            facts = [*context.formulas("cited"), *context.premises]
+            shown = (f for f in context.formulas("cited", "kept") if not has_quantifier(f))
+            facts = [*shown, *context.premises]
             found = Search(list(dict.fromkeys(facts)), (), self.reader.names).contradictory()
             self._consistency = len(self.lines), found
         return self._consistency[1]

@@ -69,10 +69,8 @@ def page(lines: Sequence[Line]) -> Iterator[Block]:
 
 
 def claim_blocks(claim: Claim) -> Iterator[Block]:
-    reasons = [
-        f"({text})" if " " not in text and text.isdigit() else text for text in claim.by or ()
-    ]
-    lead = f"By {', '.join(reasons)}" if reasons else "By algebra" if claim.by == () else "Then"
+    *reasons, last = map(_reason, claim.by or ("algebra",))
+    lead = "Then" if claim.by is None else f"By {', '.join(reasons)}{' and ' * bool(reasons)}{last}"
     if claim.kind == "use":
         shown = "hold" if claim.finding else "are needed"
         lead = f"{claim.lead}: its hypotheses {shown}, and it gives"
@@ -101,6 +99,16 @@ def claim_blocks(claim: Claim) -> Iterator[Block]:
         yield Paragraph(
             f"Step {claim.name} is {claim.finding.status.upper()}: {claim.finding.reason}"
         )
+
+
+def _reason(text: str) -> str:
+    if text in ("algebra", "definition") or "induction on " in text:
+        return text
+    if " value theorem on " in text:
+        return f"the {text}"
+    variable, name, values = re.findall(r"^(?:d/d(\w+) )?([^(]*)(?:\((.*)\))?", text)[0]
+    cited = f"({name.strip()})" + f" at {values}" * bool(values)
+    return f"differentiating {cited} in {variable}" if variable else cited
 
 
 def _grouped(statement: Statement, *kinds: type) -> Pieces:

@@ -48,6 +48,8 @@ class Printer:
                 return self.term(sides[0]) + "".join(links)
             case Joined(every, ()):
                 return self.words("true" if every else "false")
+            case Joined(True, (Chain((a, x), (first,)), Chain((y, b), (second,)))) if x == y:
+                return self.statement(Chain((a, x, b), (first, second)))
             case Joined(every, parts):
                 return self.words(" and " if every else " or ").join(map(self.part, parts))
             case Negated(Member(element, collection)):

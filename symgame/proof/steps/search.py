@@ -91,7 +91,7 @@ class Search:
                     return Finding()
             if concrete is not None:
                 return concrete
-        if evidence is None:
+        if evidence is None or rounds < _ROUNDS:
             return Finding("unknown", "Z3 found neither a proof nor a counterexample in its time")
         return Finding("rejected", _describe(*evidence, sides))
 

@@ -8,7 +8,7 @@ load of the machine. What that leaves open goes to the complete procedure in `sy
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 from symgame.proof.steps.logic import Formula, Junction, Sign, atoms, has_quantifier, signs
@@ -16,9 +16,10 @@ from symgame.proof.steps.terms import Atom, Term
 
 _STEPS = 120_000
 _MOST_MILLISECONDS = 10_000
-_QUICK_STEPS = 20_000
+_QUICK_STEPS = 10_000
 # A context slows down as it fills with old terms.
 _MOST_USES = 50
+_TIMES = "(define-fun times ((a Real) (b Real)) Real (* a b))"
 _local = threading.local()
 
 
@@ -38,16 +39,20 @@ class _Session:
 
         self.context = z3.Context()
         self.solver = _solver(self.context, _QUICK_STEPS)
-        self.solver.set("arith.nl", False)
+        self.solver.set("timeout", _MOST_MILLISECONDS // 2)
+        self.solver.from_string("(declare-fun times (Real Real) Real)")
         self.declared: set[str] = set()
-        self.uses = 0
+        self.uses, self.steps = 0, _QUICK_STEPS
 
-    def refutes(self, declarations: list[str], claim: str) -> bool:
+    def refutes(self, declarations: list[str], claim: str, steps: int = _QUICK_STEPS) -> bool:
         """Whether linear arithmetic alone shows quickly that the claim cannot hold."""
         new = [line for line in declarations if line not in self.declared]
         # If this call is interrupted, the count retires the session.
         uses, self.uses = self.uses, _MOST_USES + 1
         self.declared.update(new)
+        if steps != self.steps:
+            self.solver.set("rlimit", steps)
+            self.steps = steps
         self.solver.push()
         self.solver.from_string("".join(new) + claim)
         refuted = str(self.solver.check()) == "unsat"
@@ -79,7 +84,7 @@ def _solver(context: Any, steps: int) -> Any:
 
 
 def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool = True) -> Outcome:
-    """Without ``products``, Z3 does not reason about them: it is quick, and may not decide."""
+    """Without ``products``, Z3 takes them as unknowns: it is quick, and never says ``sat``."""
     import z3
 
     session = _session()
@@ -90,21 +95,35 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
     whole = dict.fromkeys(s.term.text for f in ground for s in signs(f) if s.term.is_integer)
     gaps = (f"(or (<= {t} (- 1.0)) (= {t} 0.0) (>= {t} 1.0))" for t in whole)
     claim = f"(assert (and true {' '.join([*map(_text, formulas), *gaps])}))"
-    if len(ground) == len(formulas) and session.refutes(_declarations(found), claim):
-        return Outcome("unsat")
+    if len(ground) == len(formulas):
+        steps = _QUICK_STEPS if products else int(_STEPS * effort)
+        units = "" if products else _units(formulas)
+        if session.refutes(_declarations(found), claim + units, steps):
+            return Outcome("unsat")
+    if not products:
+        return Outcome("unknown")
     solver = _solver(context, int(_STEPS * effort))
     # Z3 does not count all the steps that it spends on quantifiers.
     patience = _MOST_MILLISECONDS if len(ground) == len(formulas) else _MOST_MILLISECONDS // 8
-    solver.set("arith.nl", products, "timeout", patience)
-    solver.from_string("".join(_declarations(found)) + claim)
+    solver.set("timeout", patience)
+    solver.from_string(_TIMES + "".join(_declarations(found)) + claim)
     status = str(solver.check())
     if status != "sat":
         return Outcome("unsat" if status == "unsat" else "unknown")
 
     def value(term: Term) -> str:
-        script = "".join(_declarations(term.atoms)) + f"(assert (= {term.text} 0.0))"
+        script = _TIMES + "".join(_declarations(term.atoms)) + f"(assert (= {term.text} 0.0))"
         side = z3.parse_smt2_string(script, ctx=context)[0].arg(0)
-        return _number(model.eval(side, model_completion=True))
+        return _number(readable().eval(side, model_completion=True))
+
+    @cache
+    def readable() -> Any:
+        """A solution in small numbers, if one comes quickly."""
+        for x in (z3.Real(atom.text, context) for atom in found if atom.head.kind == "variable"):
+            solver.add(x >= -5, x <= 5)
+        solver.add(*map(z3.IsInt, integers))
+        solver.set("rlimit", _QUICK_STEPS * 2)
+        return solver.model() if str(solver.check()) == "sat" else model
 
     model = solver.model()
     integers = [z3.Real(atom.text, context) for atom in found if atom.head.integer]
@@ -115,6 +134,20 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
             return Outcome("unsat" if status == "unsat" else "unknown")
         model = solver.model()
     return Outcome("sat", value)
+
+
+def _units(formulas: Sequence[Formula]) -> str:
+    """What each product is when a factor is 0 or 1."""
+    monomials = dict.fromkeys(m for f in formulas for s in signs(f) for m in s.term.parts)
+    facts: dict[str, None] = {}
+    for monomial in monomials:
+        rest = monomial[-1].text if monomial else ""
+        for atom in monomial[-2::-1] if all(a.head.name != "positive" for a in monomial) else ():
+            whole = f"(times {atom.text} {rest})"
+            for a, b in (atom.text, rest), (rest, atom.text):
+                facts[f"(=> (= {a} 0.0) (= {whole} 0.0)) (=> (= {a} 1.0) (= {whole} {b}))"] = None
+            rest = whole
+    return f"(assert (and true {' '.join(facts)}))"
 
 
 def _number(value: Any) -> str:

@@ -246,9 +246,12 @@ def _monomial_text(monomial: Monomial, c: Number) -> str:
     size = size if c.denominator == 1 else f"(/ {size} {c.denominator}.0)"
     switches = [atom for atom in monomial if atom.head.symbol == "b.positive"]
     factors = [atom.text for atom in monomial if atom not in switches]
-    if c != 1 or not factors:
-        factors.insert(0, size if c > 0 else f"(- {size})")
-    text = factors[0] if len(factors) == 1 else f"(* {' '.join(factors)})"
+    text = size if c > 0 else f"(- {size})"
+    if factors:
+        # `times` is a product to one solver and an unknown function to another: see `solving`.
+        atoms = "".join(f"(times {factor} " for factor in factors[:-1]) + factors[-1]
+        atoms += ")" * (len(factors) - 1)
+        text = atoms if c == 1 else f"(* {text} {atoms})"
     # As a choice, an indicator keeps the arithmetic linear.
     for switch in switches:
         text = f"(ite (> {switch.args[0].text} 0.0) {text} 0.0)"
