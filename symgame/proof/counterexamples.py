@@ -15,6 +15,7 @@ from symgame.proof.conditions import (
     Condition,
     Sign,
     assume_at,
+    atoms,
     conjuncts,
     every,
     goal_at,
@@ -32,6 +33,7 @@ from symgame.proof.sampling import sample
 
 _SECONDS_A_SLICE = 0.4
 _CELLS_A_SLICE = 250
+_LARGEST_EXPONENT = 300
 _SIMPLE = (0, 1, -1, 2, -2, sp.S.Half)
 
 
@@ -104,6 +106,12 @@ def _simpler(value: sp.Expr) -> Iterator[sp.Expr]:
 def _along(region: Region, goal: Condition, x: sp.Symbol, point: Point) -> Iterator[Point]:
     """Search the whole line through a point on which only ``x`` varies."""
     fixed = {y: value for y, value in point.items() if y != x}
+    exprs = [atom.expr for atom in atoms(every([region.condition, goal]))]
+    powers = [power for expr in exprs for power in expr.atoms(sp.Pow)]
+    exponents = [fixed[y] for power in powers for y in power.exp.free_symbols & fixed.keys()]
+    # Exact powers of this size take long, and cannot be interrupted.
+    if any(max(abs(r.p), r.q) > _LARGEST_EXPONENT for e in exponents for r in e.atoms(sp.Rational)):
+        return
 
     def search() -> sp.Expr | None:
         line = region_of([assume_at(region.condition, fixed)])

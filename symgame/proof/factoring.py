@@ -90,6 +90,7 @@ class _Rewriter:
 
     def _expanded(self, expr: sp.Expr) -> sp.Expr:
         if isinstance(expr, _HYPERBOLIC):
+            expr = expr.func(expr.args[0].rewrite([sp.asinh, sp.atanh], sp.log))
             return self._common_form(expr.rewrite(sp.exp, deep=False))
         if isinstance(expr, sp.tan):
             return self._common_form(sp.sin(expr.args[0]) / sp.cos(expr.args[0]))

@@ -64,7 +64,7 @@ def run(work: Callable[[Any], T], seconds: float) -> T | None:
     """
     import z3
 
-    context = z3.Context()
+    contexts: list[Any] = []
     results: list[T] = []
     over = threading.Event()
 
@@ -72,7 +72,8 @@ def run(work: Callable[[Any], T], seconds: float) -> T | None:
         try:
             # An interruption outside the search itself arrives as an error.
             with suppress(z3.Z3Exception):
-                results.append(work(context))
+                contexts.append(z3.Context())
+                results.append(work(contexts[0]))
         finally:
             over.set()
 
@@ -82,11 +83,12 @@ def run(work: Callable[[Any], T], seconds: float) -> T | None:
         while not over.wait(_POLL_SECONDS) and time.process_time() < end:
             pass
     finally:
-        for _ in range(20):
+        for _ in range(50):
             if over.is_set():
                 break
             with suppress(z3.Z3Exception):
-                context.interrupt()
+                for context in contexts:
+                    context.interrupt()
             time.sleep(_POLL_SECONDS)
     return results[0] if results else None
 

@@ -37,6 +37,8 @@ T = TypeVar("T")
 _LENGTHS = (3, 6, 10, 16, 26)
 _FARTHEST = 5120
 _BITS = 192
+# An exact power cannot be interrupted once it has begun.
+_LARGEST_EXPONENT = 10_001
 _Z = sp.Dummy("z", real=True)
 _ANALYTIC = (*ENTIRE, sp.gamma, sp.loggamma, sp.LambertW, sp.Si)
 
@@ -205,6 +207,8 @@ class _Expander(Arithmetic):
 
     def _exp(self, a: Series) -> Series:
         large, centre, small = self.split(a)
+        if centre.has(sp.log) and not abs(ball(centre)) < _LARGEST_EXPONENT:
+            raise Unsupported
         growth = Scale({scale_level(scale): c for scale, c in large.terms})
         return self.times(self._taylor(sp.exp(_Z), sp.S.Zero, small), sp.exp(centre), growth)
 
@@ -221,6 +225,8 @@ class _Expander(Arithmetic):
             return reduce(self.multiply, [a] * int(exponent))
         lead, small = self._normalised(a)
         if not exponent.is_Integer and constant_sign(lead) != 1:
+            raise Unsupported
+        if lead != 1 and not abs(ball(exponent)) < _LARGEST_EXPONENT:
             raise Unsupported
         return self.times(
             self._taylor(_Z**exponent, sp.S.One, small), lead**exponent, a.scale**exponent
