@@ -54,7 +54,8 @@ class PaperProofs(Displayed):
         yield Heading("The paper's results")
         yield Bullets(
             [
-                f"{title}: {proof.status}, {len(proof.steps)} steps. Assumes: {self._assumes(proof)}."
+                f"{title}: {proof.status}, {len(proof.steps)} steps. "
+                f"Assumes: {self._assumes(proof)}."
                 for title, proof in self.results.items()
             ]
         )

@@ -68,7 +68,8 @@ class Search:
                 late = depth > 1 and evidence is not None
                 if not formulas or (late and len(formulas) > _SMALL):
                     continue
-                small = len(formulas) < _SMALL and not late
+                first = not plain and rounds == _ROUNDS
+                small = len(formulas) < _SMALL * (2 if first else 1) and not late
                 outcome = satisfiable(formulas, 1 if small else 0.4, products=small)
                 if outcome.status == "unsat":
                     return Finding()
