@@ -108,11 +108,11 @@ def build_parser() -> argparse.ArgumentParser:
     verb = _Verb(
         verbs, "solve", "find the equilibrium at given prices", "three-queues --prices 8.75,11.45"
     )
-    verb.csv().add("model", "--prices").add("--digits", default=50)
+    verb.csv().add("model", "--prices").add("--digits", default=30)
     verb.flag("--certify", "also prove enclosures of the thresholds and revenue")
 
     verb = _Verb(verbs, "optimize", "find the prices that earn most", "uniform-0-150 --queues 3")
-    verb.csv().add("model").add("--queues", help=queues).add("--digits", default=50).add("--within")
+    verb.csv().add("model").add("--queues", help=queues).add("--digits", default=30).add("--within")
 
     verb = _Verb(
         verbs, "compare", "best revenue for each number of queues", "uniform-0-20 --queues 5"
@@ -139,12 +139,12 @@ def build_parser() -> argparse.ArgumentParser:
     verb = _Verb(
         verbs, "sensitivity", "derivatives of the thresholds in the prices", "three-queues"
     )
-    verb.csv().add("model", "--prices").add("--digits", default=15)
+    verb.csv().add("model", "--prices").add("--digits", default=30)
 
     verb = _Verb(
         verbs, "welfare", "mean waiting, rank and money cost against one queue", "three-queues"
     )
-    verb.csv().add("model", "--prices").add("--digits", default=15)
+    verb.csv().add("model", "--prices").add("--digits", default=10)
 
     verb = _Verb(
         verbs,

@@ -3,6 +3,7 @@
 Run `python tests/benchmarks/speed.py`, with row names to run only those.
 """
 
+import compileall
 import os
 import platform
 import subprocess
@@ -166,6 +167,8 @@ def python(*words):
 
 
 def whole_process(words, expected, target, repeats):
+    # pip compiled SymPy when it installed it; a checkout may not have been.
+    compileall.compile_dir(Path(sg.__file__).parent, quiet=1)
     seconds, output = best_time(lambda: python("-m", "symgame", *words), repeats)
     baseline, _ = best_time(lambda: python("-c", "import sympy"), 7)
     assert expected in output
