@@ -90,7 +90,8 @@ def queue_choice(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> "
     result = _solved(equilibrium)
     ax = canvas.axes(ax, _TYPE, "probability $q_l(v)$, stacked")
     window = _window(result)
-    v = _types(result, window)
+    # Types may mix on a narrow stretch only.
+    v = np.union1d(_types(result, window), np.linspace(*window, 4001)[1:-1])
     count = len(result.shares)
     tops = np.cumsum(result.probabilities(v), axis=1)
     for queue in range(count):
@@ -101,7 +102,7 @@ def queue_choice(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> "
             facecolor=str(0.97 - 0.5 * queue / max(1, count - 1)),
             hatch=_HATCHES[queue % len(_HATCHES)],
             edgecolor="0.2",
-            linewidth=0,
+            linewidth=0.3,
             label=f"queue {queue}",
         )
     ax.set(xlim=window, ylim=(0, 1))

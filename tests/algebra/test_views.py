@@ -34,6 +34,10 @@ def test_markdown_keeps_text_as_text_and_mathematics_as_mathematics():
     assert shown == r"&lt;b&gt;\*a\*&lt;/b&gt; $v_l$"
 
 
+def test_markdown_leaves_out_what_mathjax_lacks():
+    assert "allowbreak" not in to_markdown([Paragraph(Math(r"a,\allowbreak b", "a, b"))])
+
+
 @needs_tex
 def test_any_text_and_any_table_compile(tmp_path):
     long = Table(["queue", "share"], [[str(row), "0." + "7" * 300] for row in range(100)])

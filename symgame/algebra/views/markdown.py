@@ -9,6 +9,7 @@ from symgame.algebra.display import (
     Equation,
     Heading,
     Inline,
+    Math,
     Paragraph,
     Table,
     parts,
@@ -26,12 +27,16 @@ def _escape(text: str) -> str:
     return _SPECIAL.sub(lambda found: _ENTITIES.get(found.group(), "\\" + found.group()), text)
 
 
+def _math(math: Math) -> str:
+    # MathJax has no \allowbreak, and a bar would end a table cell.
+    latex = re.sub(r"\\allowbreak(\{\})?", " ", math.latex).replace("|", r"\vert{}")
+    return " ".join(latex.split("\n"))
+
+
 def _inline(text: Inline) -> str:
-    # A bar inside mathematics would end a table cell.
     return "".join(
-        _escape(part) if isinstance(part, str) else "$" + part.latex.replace("|", r"\vert{}") + "$"
-        for part in parts(text)
-    ).replace("\n", " ")
+        _escape(part) if isinstance(part, str) else f"${_math(part)}$" for part in parts(text)
+    )
 
 
 def _row(cells: Sequence[Inline]) -> str:
@@ -45,8 +50,7 @@ def _block(block: Block) -> str:
         case Paragraph():
             return _inline(block.text)
         case Equation():
-            math = " ".join(block.math.latex.split("\n"))
-            return f"{_inline(block.label)}\n\n$${math}$$".lstrip()
+            return f"{_inline(block.label)}\n\n$${_math(block.math)}$$".lstrip()
         case Bullets():
             return "\n".join(f"- {_inline(item)}" for item in block.items)
         case Table():
