@@ -1,5 +1,6 @@
 """What each name in a formula stands for."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,8 @@ from symgame.errors import InputError
 _ALSO_SYMBOLS = ("beta", "gamma")
 # Functions that people write without brackets, as in lnx.
 _RUN_TOGETHER = ("ln", "log", "exp", "sqrt", "sin", "cos", "tan")
+# Beside a number these would multiply it, and "x > 0 for x > 1" would be one chain.
+_PROSE = re.compile("for|forall|all|exists|given|iff|in|is|then|unless|when|whenever|where|with")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Scope:
             return CONSTANTS[name]
         if name.lower() == "nan":
             raise InputError("nan is not a number")
+        if _PROSE.fullmatch(name):
+            raise InputError(
+                f"'{name}' has no meaning in a formula. State each condition by itself, or join "
+                "them with 'and' and 'or'."
+            )
         if name in self.functions or is_reserved(name):
             raise InputError(f"{name} is a function: write {name}(x), and {name}(x)^2 for a power.")
         factors = _factors(name, {*self.symbols, *neighbours, "e", "pi"} - {name})

@@ -7,6 +7,7 @@ from sympy.core.function import AppliedUndef
 
 from symgame.proof import lemmas
 from symgame.proof.conditions import OPERATORS, RELATIONS, Condition, Every, Sign, Some, Valued
+from symgame.proof.domains import domain
 
 _LARGEST_POWER = 200
 _LARGEST_ROOT = 12
@@ -145,7 +146,10 @@ class Translation:
         for fact in lemmas.SINGLE.get(_kind(expr), ()):
             self._facts.append(self._instance(fact, w=name, **self._arguments(expr, "up")))
         for positives, other in lemmas.links(expr):
-            guard = " ".join(f"(> {self._term(p)} 0)" for p in positives if p is not sp.E)
+            # SymPy rewrites cosh(log(x)) as (x + 1/x)/2, which holds only where log(x) has a value.
+            needs = [self._formula(domain(part)) for part in expr.args]
+            needs += [f"(> {self._term(p)} 0)" for p in positives if p is not sp.E]
+            guard = " ".join(needs)
             self._facts.append(f"(=> (and true {guard}) (= {name} {self._term(other)}))")
         return name
 

@@ -216,3 +216,9 @@ def test_a_verdict_shows_its_counterexample_and_both_sides():
 def test_bad_input_is_named(arguments, words):
     with pytest.raises(InputError, match=words):
         prove(**arguments)
+
+
+@pytest.mark.parametrize("word", ["for", "when", "iff"])
+def test_a_word_is_not_read_as_a_factor(word):
+    with pytest.raises(InputError, match=word):
+        prove(f"log(x) < x {word} x > 0")

@@ -124,6 +124,8 @@ def test_true_values_satisfy_every_lemma(kind):
 def test_terms_without_a_value_prove_nothing_in_z3():
     assert not entails([], sp.Or(x > 0, x < 0, sp.Eq(1 / x, 0)))
     assert satisfy([sp.sqrt(x) > 1, x < 0]).status == "sat"
+    for term, point in [(sp.cosh(sp.log(x)), -1), (sp.exp(x * (1 / x + 1)), 0)]:
+        assert satisfy([sp.Eq(x, point), sp.Or(x <= 0, term > 2)]).status == "sat"
     assert entails([x > 0], sp.Max(1 / x, sp.sqrt(x)) >= 1)
 
 
