@@ -8,6 +8,7 @@ from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragrap
 from symgame.errors import InputError
 from symgame.proof.steps import reuse, setting, summary, witnesses
 from symgame.proof.steps.context import Fact, Finding
+from symgame.proof.steps.foreign import as_text
 from symgame.proof.steps.ledger import Ledger
 from symgame.proof.steps.logic import TRUE
 from symgame.proof.steps.page import inline, page
@@ -53,23 +54,24 @@ class Proof(Displayed):
         self._within = None if within is None else _proof(within).title
         self._ledger: Ledger = Ledger() if within is None else within._ledger.successor()
 
-    def let(self, variables: str, where: Any = None) -> None:
+    def let(self, variables: Any, where: Any = None) -> None:
         """Declare variables with their ranges: ``"N > 0, x, y in [0, 1), L in 2.."``.
 
-        ``a..b`` is a range of integers. Steps use these facts without citing them.
+        ``a..b`` is a range of integers. A condition such as ``"0 < a < b"`` works too, and so do
+        SymPy symbols with assumptions. Steps use these facts without citing them.
         """
-        setting.let(self._ledger, typed(variables, "the variables"), where)
+        setting.let(self._ledger, variables, where)
 
-    def function(self, name: str, properties: str = "", on: str = "") -> None:
+    def function(self, name: Any, properties: str | Iterable[str] = "", on: str = "") -> None:
         """Declare an arbitrary function or sequence: ``f(x)``, ``P[l]`` or ``T[l](v)``.
 
         ``properties``, such as ``"positive, increasing"``, hold ``on`` a domain, such as
         ``"x in [A, B]"``. Steps use them without citing them.
         """
         texts = (
-            typed(name, "the name"),
-            typed(properties, "the properties"),
-            typed(on, "the domain"),
+            typed(as_text(name), "the name"),
+            typed(as_text(properties), "the properties"),
+            typed(on, "the domain, such as '[0, 1]',"),
         )
         setting.function(self._ledger, *texts)
 
@@ -77,9 +79,9 @@ class Proof(Displayed):
         """Declare a finite set of points at which the mean value theorem needs no derivative."""
         setting.finite_set(self._ledger, name)
 
-    def define(self, definition: str) -> None:
+    def define(self, definition: Any) -> None:
         """Introduce an abbreviation, such as ``"c(v, t) = N*F(t) + n(v)*g(t)"``."""
-        setting.define(self._ledger, typed(definition, "a definition"))
+        setting.define(self._ledger, typed(as_text(definition), "a definition"))
 
     def assume(self, statement: Any, name: str | None = None) -> None:
         """Add a hypothesis. Whoever uses the result must show it."""
@@ -93,7 +95,7 @@ class Proof(Displayed):
         """Say what is to be shown. It stays open until a step states it, or `conclude` does."""
         ledger = self._ledger
         ledger.require_top("a goal")
-        read = ledger.syntax().statement(statement)
+        read = setting.read(ledger, statement)
         if not any(isinstance(line, Goal) and line.statement == read for line in ledger.lines):
             ledger.state_goal(Goal(ledger.name_for(name, "goal "), read))
 
@@ -112,22 +114,23 @@ class Proof(Displayed):
         name
             What later steps cite it as. By default, its number.
         """
-        return self._claim(self._ledger.syntax().statement(statement), by, name, "step")
+        return self._claim(setting.read(self._ledger, statement), by, name, "step")
 
     def attempt(self, statement: Any, by: By = None) -> Step:
         """Check a statement as `step` does, without adding it to the proof."""
-        read, reasons = self._ledger.syntax().statement(statement), citations(by)
+        reasons = citations(by)
+        read = self._ledger.for_induction(setting.read(self._ledger, statement), reasons)
         return Step(Claim("attempt", read, reasons, self._ledger.checker(reasons).statement(read)))
 
     def conclude(self, statement: Any = None, by: By = None, name: str | None = None) -> Step:
-        """Check a conclusion of the proof: the statement given, or else the open goals."""
+        """Check a conclusion of the proof: the statement given, or else the goals."""
         ledger = self._ledger
-        ledger.require_top("a conclusion")
+        ledger.require_top("a conclusion", "step")
         if statement is not None:
-            return self._claim(ledger.syntax().statement(statement), by, name, "conclusion")
-        if not ledger.open_goals:
+            return self._claim(setting.read(ledger, statement), by, name, "conclusion")
+        stated = (line.statement for line in ledger.lines if isinstance(line, Goal))
+        if not (goals := tuple(ledger.open_goals.values() or stated)):
             raise InputError("there is no open goal: say what to conclude")
-        goals = tuple(ledger.open_goals.values())
         name = name or next(
             (c.name for c in ledger.claims if c.kind == "conclusion" and not c.finding), None
         )
@@ -143,14 +146,14 @@ class Proof(Displayed):
         ledger, text = self._ledger, typed(names, "what is obtained")
         return Step(witnesses.obtain(ledger, text, statement, citations(by), ledger.name_for(name)))
 
-    def use(self, result: "Proof", where: str = "", by: By = None, name: str | None = None) -> Step:
+    def use(self, result: "Proof", where: Any = "", by: By = None, name: str | None = None) -> Step:
         """Add the conclusions of a proved result, once its hypotheses are shown here.
 
         Its variables and functions are those of the same name, unless ``where`` replaces them,
         as in ``"x = a + 1, f(t) = t^2"``.
         """
         ledger, reasons, title = self._ledger, citations(by), _proof(result).title
-        name, where = ledger.name_for(name), typed(where, "where")
+        name, where = ledger.name_for(name), typed(as_text(where), "where")
         statement: Statement = Joined(True, ())
         formula: Any = TRUE
         finding = Finding("rejected", f"the status of {title} is {result.status}, not proved.")
@@ -164,9 +167,9 @@ class Proof(Displayed):
     def suppose(self, statement: Any, name: str | None = None) -> AbstractContextManager[None]:
         """Open a case, in a ``with`` block. After it, each of its steps says "if ... then ...".
 
-        ``name`` is another name for its last step.
+        ``name`` cites what is supposed inside the block, and its last step afterwards.
         """
-        return self._block(Opening((), self._ledger.syntax().statement(statement)), name)
+        return self._block(Opening((), setting.read(self._ledger, statement)), name)
 
     def for_any(
         self, variables: str, where: Any = None, name: str | None = None
@@ -249,6 +252,7 @@ class Proof(Displayed):
         self, statement: Statement, by: By, name: str | None, kind: Literal["step", "conclusion"]
     ) -> Step:
         ledger, reasons = self._ledger, citations(by)
+        statement = ledger.for_induction(statement, reasons)
         formula = ledger.reader.formula(statement, ledger.words)
         if (again := ledger.repeated(name, statement, formula)) is not None:
             return Step(again)
@@ -261,7 +265,7 @@ class Proof(Displayed):
     def _block(self, opening: Opening, name: str | None) -> Iterator[None]:
         ledger = self._ledger
         name = None if name is None else ledger.name_for(name)
-        ledger.open(opening)
+        ledger.open(opening, name)
         try:
             yield
         finally:

@@ -40,6 +40,8 @@ def test_cases_must_cover_everything():
     [
         "for all n in 0..: sum(k^2, k, 1, n) = n*(n + 1)*(2*n + 1)/6",
         "for all n in 0..: 2^n >= n + 1",
+        "for all n in 4..: n! > 2^n",
+        "for all n in 1..: Sum(1/(k*(k + 1)), (k, 1, n)) = n/(n + 1)",
         "for all x >= -1, n in 0..: (1 + x)^n >= 1 + n*x",
         "for all r, n in 0..: (1 - r)*sum(r^k, k, 0, n - 1) = 1 - r^n",
     ],
@@ -61,6 +63,10 @@ def test_induction(claim):
         "for all x > 0: log(x) <= x - 1",
         "log(f(x)) <= f(x) - 1",
         "exists z: z > x",
+        "z^2 = 4 for some z > 0",
+        "x^3 > 0 for x > 0",
+        "for all a, b > a: f(a) < f(b)",
+        "for all n in 0..: diff(x^(n + 1), x) = (n + 1)*x^n",
         "integral(1/h(t), t, 0, 1, G(t)) <= 1/h(0)",
     ],
 )
@@ -89,6 +95,44 @@ def test_sympy_statements():
     p.assume(f(x) > 0.5, name="large")
     assert p.step(sp.Eq(sp.Derivative(sp.Integral(f(t), (t, 0, x)), x), f(x)))
     assert p.step(2 * f(x) > 1, by="large")
+
+
+def test_a_goal_that_a_step_has_shown_can_still_be_concluded():
+    p = Proof()
+    p.let("0 < a < b")
+    p.goal("sqrt(a*b) <= (a + b)/2")
+    chain = p.step("sqrt(a*b) = (a + b)/2 - (sqrt(a) - sqrt(b))^2/2 <= (a + b)/2")
+    assert p.open_goals == ()
+    assert p.conclude(by=chain) and p.status == "proved"
+
+
+def test_a_case_is_cited_by_its_name_inside_and_after():
+    p = Proof()
+    p.goal("|a + b| <= |a| + |b|")
+    for name, case, value in ("up", "a + b >= 0", "a + b"), ("down", "a + b < 0", "-a - b"):
+        with p.suppose(case, name=name):
+            assert p.step(f"|a + b| = {value} <= |a| + |b|", by=name)
+    assert not p.attempt("a + b >= 0", by="up")
+    assert p.conclude(by="up, down") and p
+
+
+def test_a_proof_wholly_in_sympy():
+    n, k = sp.symbols("n k", integer=True, positive=True)
+    x, f, F = sp.Symbol("x", positive=True), sp.Function("f"), sp.Function("F")
+    p = Proof()
+    p.function(f(x), ["positive", "increasing"])
+    p.define(sp.Eq(F(x), sp.E * sp.Integral(f(k), (k, 0, x))))
+    assert p.step(F(x) <= sp.E * x * f(x), by="definition of F")
+    p.goal(sp.Eq(sp.Sum(k, (k, 1, n)), n * (n + 1) / 2))
+    assert p.conclude(by="induction on n") and p
+    assert {"x > 0", "n in 1.."} <= p.assumptions.keys()
+    assert Proof().use(p, where={n: 3, x: 1, f(x): sp.exp(x)})
+    assert not Proof().use(p, where={n: 3, x: -1, f(x): sp.exp(x)})
+
+
+def test_induction_says_when_the_first_case_fails():
+    step = Proof().step("for all n in 3..: n! > 2^n", by="induction on n")
+    assert "first case, n = 3" in step.reason and "left side is 6 and the right 8" in step.reason
 
 
 def test_reuse_discharges_hypotheses_and_carries_what_is_trusted():
@@ -127,6 +171,15 @@ def test_reuse_discharges_hypotheses_and_carries_what_is_trusted():
         (lambda p: p.function("f(x)", "increasng"), "increasing"),
         (lambda p: p.use("Lemma 1"), "expected a Proof"),
         (lambda p: p.conclude(), "no open goal"),
+        (lambda p: p.step("x > 0 iff x^3 > 0"), "if x > 1 then"),
+        (lambda p: p.step("x^3 > 0 when x > 0"), "'when' has no meaning"),
+        (lambda p: p.step("a^2 + b^2 >= 2ab"), r"a\*b"),
+        (lambda p: p.step("f(x) > 0"), r"function\(\)"),
+        (lambda p: p.step("integral(exp(-x), x, 0, oo) = 1"), "finite limits"),
+        (lambda p: p.step("sum((1, 2), k, 1, (3, (4, 5))) = 1"), "written as"),
+        (lambda p: p.step("x > 0", by=[p.assume("x > 1")]), "name="),
+        (lambda p: p.step("x > 0", by="induction"), "induction on n"),
+        (lambda p: p.let("n in N"), "natural numbers"),
     ],
 )
 def test_bad_input_names_its_cause(act, message):

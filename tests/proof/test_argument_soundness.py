@@ -35,6 +35,17 @@ from symgame import InputError, Proof
         "for all n in 1..: x^n >= 0",
         "for all x: exists y: y^2 = x",
         "exists y: for all x: y > x",
+        # What is supposed has a value, but not always for the reason that the checker knows.
+        "if y = Piecewise((log(x), x > 0), (0, True)) then x > 0",
+        "if y = Piecewise((1/x, x != 0), (0, True)) and exp(x) <= 1 + x then 1 = 0",
+        "if y^x > 0 then y > 0",
+        "if diff(x*abs(x), x) = 0 then false",
+        "if diff(integral(exp(x*t), t, 0, 1), x) > 0 then false",
+        "if diff(x*f(x), x) = 0 then differentiable(f(x))",
+        "for all n in ..: if sum(k, k, 1, n) = 0 then n >= 0",
+        "for all n in 2..: if diff(x^n, x) = 0 then x > 0",
+        "for all n in 0..: diff(x^(n - 1), x) = (n - 1)*x^(n - 2)",
+        "if y^x = 1 and x = 0 then exp(y^2) > 1",
     ],
 )
 def test_false_or_meaningless_steps_are_not_proved(claim):
@@ -153,6 +164,24 @@ def test_a_trusted_fact_does_not_travel_to_other_values():
     lemma.trust("a > 0", name="known")
     lemma.conclude("a >= 0")
     assert not Proof().use(lemma, where="a = -1")
+
+
+def test_a_power_means_the_same_once_its_exponent_is_known():
+    lemma = Proof("Lemma")
+    lemma.assume("y^x > 0")
+    assert not lemma.attempt("y > 0")
+    lemma.conclude("y^x >= 0")
+    p = Proof()
+    assert p.use(lemma, where="x = 2, y = -1") and p.status == "proved"
+
+
+def test_a_hypothesis_that_the_rules_cannot_read_is_no_contradiction():
+    p = Proof()
+    p.define("f(x) = x*sign(x)")
+    p.assume("continuous(f(0)) and diff(x*f(x), x) = 0")
+    assert not p.step("x != 0") and p.status == "failed"
+    with pytest.raises(InputError, match="integer"):
+        p.assume("factorial(x) = 1")
 
 
 def test_sums_agree_with_adding_up():

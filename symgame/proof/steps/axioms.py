@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import combinations, permutations
+from math import factorial
 
 from symgame.proof.steps.logic import Formula, both, compare, either, implies, predicate, sign
 from symgame.proof.steps.primitives import closed_form, integrand_at
 from symgame.proof.steps.terms import ONE, Atom, Term, apply, builtin, number, product
 
 _LONGEST_UNROLLED = 30
+_LISTED_FACTORIALS = 13
 _WEAKER = {"differentiable": "continuous", "continuous": "integrable"}
 
 
@@ -81,7 +83,8 @@ def _single(atom: Atom) -> Iterator[Formula]:
             yield implies(sign(u, "="), compare(value, "=", number(name == "cos")))
         case "factorial":
             yield compare(value, ">=", ONE)
-            yield implies(sign(u, "="), compare(value, "=", ONE))
+            for k in range(_LISTED_FACTORIALS):
+                yield implies(compare(u, "=", number(k)), compare(value, "=", number(factorial(k))))
             yield implies(sign(u, ">"), compare(value, "=", u * builtin(name, u - ONE)))
         case "power":
             yield from _power(value, u, atom.args[1])

@@ -87,6 +87,8 @@ def _partial(atom: Atom, i: int) -> Term:
     match head.name if head.kind == "builtin" else None:
         case "inverse":
             return -atom.term * atom.term
+        case "power" if not last and atom.args[1].is_integer:
+            return atom.args[1] * builtin("power", u, atom.args[1] - ONE)
         case "power":
             return atom.term * (builtin("log", u) if last else atom.args[1] * builtin("inverse", u))
         case "abs":
@@ -121,8 +123,10 @@ def _atom_regular(atom: Atom, x: Atom, level: Level) -> Formula:
         away = sign(u, "!=") if level in kink.get(head.name, ()) else TRUE
         return both(regular(u, x, level), away)
     arguments = both(*(regular(arg, x, inner) for arg in atom.args))
-    if head.kind == "builtin":
+    if head.kind == "builtin" and head.name != "fraction":
         u, exponent = atom.args[0], atom.args[-1]
+        if head.name == "power" and exponent.is_integer:
+            return both(arguments, either(sign(u, "!="), sign(exponent, ">=")))
         if head.name == "power" and inner == "continuous":
             at_zero = both(sign(u, "="), sign(exponent, ">")) if moving == [0] else FALSE
             return both(arguments, either(sign(u, ">"), at_zero))

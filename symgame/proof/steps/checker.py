@@ -1,7 +1,7 @@
 """Checking one statement against what it cites."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -41,7 +41,7 @@ from symgame.proof.steps.statements import (
 )
 from symgame.proof.steps.syntax import Syntax
 from symgame.proof.steps.term_text import term_text
-from symgame.proof.steps.terms import ONE, Term, variable
+from symgame.proof.steps.terms import ONE, Term, number, variable
 from symgame.proof.steps.vocabulary import Need, Vocabulary
 
 _LONGEST_RESIDUAL = 160
@@ -123,6 +123,7 @@ class Checker:
                 words, _, guard = self.reader.bind([first], place.words, mode)
                 if first.name in self.inductions:
                     guard = both(guard, self._hypothesis(statement, rest, place.words, words))
+                    guard = both(guard, self._base_case(statement, rest, place, words))
                 self._prove(rest, place.suppose(words, guard))
             case Conditional(guard_statement, then):
                 guard = self.reader.formula(guard_statement, place.words, mode)
@@ -146,7 +147,7 @@ class Checker:
         name, span = whole.binders[0].name, whole.binders[0].range
         downward = self.inductions[name].downward
         if not span.integer or (span.high if downward else span.low) is None:
-            raise InputError(f"induction needs a range of integers with a start: {name} in 0..n")
+            raise InputError(f"induction needs a range of integers with a start: {name} in 0..")
         before = inner.variables[name] + (ONE if downward else -ONE)
         in_range = within_range(sp.Symbol("#"), span)
         self.theorems["induction"] = None
@@ -154,6 +155,22 @@ class Checker:
             self.reader.formula(in_range, outer.bind("#", before), "full"),
             self.reader.formula(rest, outer.bind(name, before), self.reader.guard_mode(outer)),
         )
+
+    def _base_case(self, whole: Bound, rest: Bound, place: _Place, inner: Vocabulary) -> Formula:
+        """Check a first case that is a number by putting it in; return that the others remain."""
+        name, span = whole.binders[0].name, whole.binders[0].range
+        start = span.high if self.inductions[name].downward else span.low
+        if not isinstance(start, sp.Integer):
+            return TRUE
+        first, mode = number(int(start)), self.reader.guard_mode(place.words)
+        in_range = within_range(sp.Symbol("#"), span)
+        guard = self.reader.formula(in_range, place.words.bind("#", first), mode)
+        try:
+            self._prove(rest, place.suppose(place.words.bind(name, first), guard))
+        except _Failed as failure:
+            finding = replace(failure.finding, reason=failure.finding.reason.removesuffix("."))
+            raise _Failed(finding, f"in the first case, {name} = {start}") from None
+        return compare(inner.variables[name], "!=", first)
 
     def _link(self, link: Chain, place: _Place) -> None:
         expression = self.reader.expression(place.words)

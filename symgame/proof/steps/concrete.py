@@ -1,6 +1,6 @@
 """Handing a step to SymPy-based deciders: `prove` for log, exp and the like, `smt` for the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy as sp
@@ -8,19 +8,24 @@ import sympy as sp
 from symgame.errors import InputError
 from symgame.proof.steps.context import Finding
 from symgame.proof.steps.logic import (
+    TRUE,
     Formula,
     Junction,
     Sign,
     atoms,
+    both,
     conjuncts,
+    either,
     has_quantifier,
+    sign,
     signs,
 )
+from symgame.proof.steps.solving import refuted_at_once
 from symgame.proof.steps.term_text import term_text
 from symgame.proof.steps.terms import ONE, Atom, Term
 
 _SECONDS = 5
-_ALGEBRAIC = ("inverse", "abs", "positive", "factorial")
+_ALGEBRAIC = ("inverse", "abs", "positive", "factorial", "fraction")
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le}
 
 
@@ -56,6 +61,8 @@ class _Export:
             return sp.Piecewise((1, sp.Gt(self.term(atom.args[0]), 0, evaluate=False)), (0, True))
         if self.total and atom.args:
             return sp.Function(atom.head.symbol)(*map(self.term, atom.args))
+        if name == "fraction":
+            return self.term(atom.args[0]) - sp.floor(self.term(atom.args[0]))
         if name == "pi":
             return sp.pi
         if name and name != "factorial" and not _may_have_negative_base(atom):
@@ -83,13 +90,20 @@ def completely(formulas: Sequence[Formula]) -> str:
 def by_prover(goal: Formula | None, facts: Sequence[Formula]) -> Finding | None:
     """Ask `prove`, if a known function is involved. With no goal, ask for a contradiction.
 
-    Only facts that are single comparisons are passed on: their terms are known to have values.
+    `prove` takes a hypothesis to say that its terms have values, so only single comparisons are
+    passed on, and only those in which that is so.
     """
     parts = dict.fromkeys(part for fact in facts for part in conjuncts(fact))
     usable: list[Formula] = [
         p for p in parts if isinstance(p, Sign) and p.term.factors[0].head.kind != "predicate"
     ]
     given = usable if goal is None else _connected(goal, usable)
+    switched = any(a.head.symbol == "b.positive" for a in atoms(goal or TRUE, *usable))
+    given = [
+        fact
+        for fact in given
+        if all(refuted_at_once([doubt, *usable]) for doubt in _doubts(fact, switched))
+    ]
     everything = given if goal is None else [goal, *given]
     if not is_transcendental(*everything) or any(map(has_quantifier, everything)):
         return None
@@ -116,6 +130,22 @@ def by_prover(goal: Formula | None, facts: Sequence[Formula]) -> Finding | None:
         return Finding("unknown", f"no proof was found; {advice}")
     where = ", ".join(f"{term_text(atom.term)} = {x}" for atom, x in sorted(point.items()))
     return Finding("rejected", f"the facts used allow {where}" if where else "it is false")
+
+
+def _doubts(fact: Formula, switched: bool) -> Iterator[Formula]:
+    """Cases in which a fact may hold although `prove` gives one of its terms no value.
+
+    They are 0^0, and, where an indicator may switch a branch off, any term of that branch.
+    """
+    for atom in atoms(fact):
+        if atom.head.symbol == "b.power" and not _may_have_negative_base(atom):
+            base, exponent = atom.args
+            if switched:
+                yield either(sign(base, "<"), both(sign(base, "="), sign(exponent, "<=")))
+            else:
+                yield both(sign(base, "="), sign(exponent, "="))
+        elif switched and atom.head.symbol in ("b.log", "b.inverse"):
+            yield sign(atom.args[0], "<=" if atom.head.name == "log" else "=")
 
 
 def _connected(goal: Formula, facts: list[Formula]) -> list[Formula]:

@@ -125,7 +125,10 @@ def declaration(text: str, properties: str, on: str, syntax: Syntax) -> Declarat
         on = f"{parameters[-1]} in {on}"
     ranges = {binder.name: binder.range for binder in syntax.binders(on)} if on else {}
     for name in ranges.keys() - set(parameters):
-        raise InputError(f"{name} is not a parameter of {quoted(text)}")
+        raise InputError(
+            f"{name} is not a parameter of {quoted(text)}. Write the properties together, as in "
+            "function('f(x)', 'positive, increasing', on='x > 0')"
+        )
     binders = [
         Binder(x, ranges.get(x, Range(integer=i < indices))) for i, x in enumerate(parameters)
     ]
@@ -136,12 +139,14 @@ def declaration(text: str, properties: str, on: str, syntax: Syntax) -> Declarat
         if i < indices and not binder.range.integer:
             raise InputError(f"the index {binder.name} needs a range of integers, such as 0..n")
     names = (
-        name.lower().removeprefix("strictly ").replace("-", "")
+        name.lower().removeprefix("a ").removeprefix("strictly ").replace("-", "")
         for name in split(properties, ",| and ")
     )
     wanted = tuple(filter(None, names))
     for name in wanted:
         if name not in PROPERTIES:
-            advice = suggestion(name, PROPERTIES) or f" Choose from: {', '.join(PROPERTIES)}."
+            advice = suggestion(name, PROPERTIES) or (
+                f" Choose from: {', '.join(PROPERTIES)}; or state it with assume('for all x: ...')."
+            )
             raise InputError(f"unknown property {quoted(name)}.{advice}")
     return Declaration(key, tuple(binders), indices, wanted)

@@ -7,7 +7,7 @@ from functools import reduce
 from symgame.algebra.limits import MAX_EXPONENT
 from symgame.errors import InputError
 from symgame.proof.steps.calculus import SMOOTH
-from symgame.proof.steps.logic import FALSE, TRUE, Formula, both, either, sign
+from symgame.proof.steps.logic import TRUE, Formula, both, either, sign
 from symgame.proof.steps.terms import ONE, Term, builtin
 
 _HALF = Fraction(1, 2)
@@ -32,13 +32,22 @@ def _cosh(u: Term) -> Term:
 def _power(base: Term, exponent: Term) -> tuple[Term, Formula]:
     if abs(exponent.constant or 0) > MAX_EXPONENT:
         raise InputError(f"an exponent is above {MAX_EXPONENT}, the limit")
+    if_whole = either(sign(base, "!="), sign(exponent, ">="))
     if exponent.is_integer:
-        condition = either(sign(base, "!="), sign(exponent, ">="))
+        condition = if_whole
     elif exponent.constant is not None:
         condition = sign(base, ">=" if exponent.constant > 0 else ">")
     else:
-        condition = either(sign(base, ">"), both(sign(base, "="), sign(exponent, ">")))
+        # A real exponent may turn out to be whole, so a value does not show that the base is >= 0.
+        whole = both(sign(builtin("fraction", exponent), "="), if_whole)
+        condition = either(sign(base, ">"), both(sign(base, "="), sign(exponent, ">")), whole)
     return builtin("power", base, exponent), condition
+
+
+def _factorial(k: Term) -> tuple[Term, Formula]:
+    if not k.is_integer:
+        raise InputError("a factorial needs an integer: give it a range, as let('n in 0..')")
+    return builtin("factorial", k), sign(k, ">=")
 
 
 def _everywhere(name: str) -> Callable[[Term], tuple[Term, Formula]]:
@@ -60,5 +69,5 @@ KNOWN: dict[str, Callable[..., tuple[Term, Formula]]] = {
     "sign": lambda u: (builtin("positive", u) - builtin("positive", -u), TRUE),
     "Max": lambda *args: (reduce(_larger, args), TRUE),
     "Min": lambda *args: (-reduce(_larger, (-arg for arg in args)), TRUE),
-    "factorial": lambda k: (builtin("factorial", k), sign(k, ">=") if k.is_integer else FALSE),
+    "factorial": _factorial,
 }

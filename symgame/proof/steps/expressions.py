@@ -10,7 +10,7 @@ import sympy as sp
 from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
 from symgame.proof.steps import logic, primitives
-from symgame.proof.steps.calculus import derivative, measures, regular
+from symgame.proof.steps.calculus import Level, derivative, measures, regular
 from symgame.proof.steps.elementary import KNOWN
 from symgame.proof.steps.logic import TRUE, Formula, Names, both, compare, either, implies
 from symgame.proof.steps.statements import Call
@@ -33,6 +33,14 @@ _FORMS = {
     "integral": ((4, 5), "integral(f(x), x, a, b), or integral(f(x), x, a, b, G(x)) against dG"),
     "sum": ((4,), "sum(a[k], k, 1, n)"),
 }
+
+
+def smoothness(term: Term, x: Atom, level: Level, source: sp.Expr) -> Need:
+    """What the chain rule needs. That is necessary only for an arbitrary function of x itself."""
+    f = term.atom
+    moving = [arg for arg in f.args if x in arg.variables] if f else []
+    is_bare = f is not None and f.head.kind == "function" and moving == [x.term]
+    return Need(regular(term, x, level), "{} exists", source, necessary=is_bare)
 
 
 class Expression:
@@ -59,10 +67,15 @@ class Expression:
             return (total if source.is_Add else product)([self.term(arg) for arg in source.args])
         if isinstance(source, sp.Piecewise):
             return self._pieces(source)
+        if source in (sp.oo, -sp.oo):
+            raise InputError("infinity is not a number: integrals and sums need finite limits")
+        if not isinstance(source, sp.Expr):
+            raise InputError(f"expected a number, not {quoted(source)}")
         if type(source).__name__ not in KNOWN:
             known = ", ".join(name.lower() for name in KNOWN)
             raise InputError(
-                f"a proof cannot use {quoted(source.func)} as a number; it has {known}"
+                f"a proof cannot use {type(source).__name__} as a number; it has {known}. Declare "
+                "any other function with function(), under a name of your own"
             )
         value, condition = KNOWN[type(source).__name__](*map(self.term, source.args))
         self._need(condition, "{} has a value", source)
@@ -92,7 +105,7 @@ class Expression:
             meaning = Defined(tuple(at), body, indices=meaning.head.indices)
         for _ in range(len(source.key) - len(key)):
             x = meaning.parameters[-1]
-            smooth = Need(regular(meaning.body, x, "differentiable"), "{} exists", source)
+            smooth = smoothness(meaning.body, x, "differentiable", source)
             meaning = replace(
                 meaning, body=derivative(meaning.body, x), needs=(*meaning.needs, smooth)
             )
@@ -112,15 +125,18 @@ class Expression:
                 )
         self.seen.update(meaning.mentions.items())
         for need in meaning.needs:
-            self._need(logic.substitute(need.formula, values), need.words, need.source)
+            self._keep(replace(need, formula=logic.substitute(need.formula, values)))
         return meaning.body.substitute(values)
 
     def _meaning(self, name: str) -> Term:
         return self.words.variables.get(name) or variable(name).term
 
     def _need(self, formula: Formula, words: str, source: sp.Expr) -> None:
-        if formula != TRUE:
-            self.needs.append(Need(formula, words, source))
+        self._keep(Need(formula, words, source))
+
+    def _keep(self, need: Need) -> None:
+        if need.formula != TRUE:
+            self.needs.append(need)
 
     def _inside(self, *bound: Atom) -> "Expression":
         words = self.words
@@ -157,7 +173,7 @@ class Expression:
         if x is None or x.head.kind != "variable" or tangled or symbol.name in self.words.constants:
             raise InputError(f"cannot differentiate in {symbol}, which is not a free variable here")
         value = self.term(body)
-        self._need(regular(value, x, "differentiable"), "{} exists", source)
+        self._keep(smoothness(value, x, "differentiable", source))
         return derivative(value, x)
 
     def _accumulate(self, source: Call) -> Term:
@@ -170,7 +186,8 @@ class Expression:
         if source.key == "sum":
             if not (low.is_integer and high.is_integer):
                 raise InputError("a sum needs integer limits: give them ranges, as let('n in 0..')")
-            self._need(compare(low, "<=", high + ONE), "{} does not run backwards", source)
+            forwards = compare(low, "<=", high + ONE)
+            self._keep(Need(forwards, "{} does not run backwards", source, necessary=False))
             result = primitives.finite_sum(value, x, low, high)
             self.sums.append(primitives.TypedSum(result, value, x, low, high))
         else:
@@ -216,6 +233,6 @@ class Expression:
             chosen, inner = left * self._indicator(condition), self._inside()
             result, left = result + chosen * inner.term(body), left - chosen
             for need in inner.needs:
-                self._need(either(logic.sign(chosen, "="), need.formula), need.words, need.source)
+                self._keep(replace(need, formula=either(logic.sign(chosen, "="), need.formula)))
         self._need(logic.sign(left, "="), "{} has a value", source)
         return result

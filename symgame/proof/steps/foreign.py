@@ -1,14 +1,23 @@
 """Users' own SymPy objects as statements. Symbols and functions are matched by name."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symgame.algebra.names import checked_name, quoted
 from symgame.algebra.rationals import rational
+from symgame.algebra.text import text
 from symgame.errors import InputError
 from symgame.proof.steps.statements import Chain, Conditional, Joined, Negated, Statement, call
+
+_RANGES = {
+    "is_positive": (">", "1.."),
+    "is_negative": ("<", "..-1"),
+    "is_nonnegative": (">=", "0.."),
+    "is_nonpositive": ("<=", "..0"),
+}
 
 
 def condition(source: Any) -> Statement:
@@ -33,6 +42,38 @@ def statement_from_sympy(source: sp.Basic) -> Statement:
             "or use symbols without assumptions."
         )
     return condition(_rewritten(source))
+
+
+def range_text(x: sp.Symbol) -> str:
+    """A symbol with its assumptions as a range, such as ``n in 1..``; just its name with none."""
+    name = checked_name(x.name)
+    for assumption, (relation, integers) in _RANGES.items():
+        if getattr(x, assumption):
+            return f"{name} in {integers}" if x.is_integer else f"{name} {relation} 0"
+    return f"{name} in .." if x.is_integer else name
+
+
+def symbols_in(source: Any) -> list[sp.Symbol]:
+    """The free symbols of a SymPy statement, or of a list of them."""
+    parts = source if isinstance(source, list | tuple) else [source]
+    found = {x for part in parts if isinstance(part, sp.Basic) for x in part.free_symbols}
+    labels = {x.base.label for x in found if isinstance(x, sp.Indexed)}
+    return sorted((x for x in found - labels if isinstance(x, sp.Symbol)), key=str)
+
+
+def as_text(source: Any) -> Any:
+    """A SymPy function, term or equation, or a list or mapping of things, as it would be typed."""
+    if isinstance(source, Mapping):
+        return ", ".join(f"{_piece(key)} = {_piece(value)}" for key, value in source.items())
+    if isinstance(source, list | tuple):
+        return ", ".join(map(_piece, source))
+    if isinstance(source, sp.Eq):
+        return as_text({source.lhs: source.rhs})
+    return _piece(source) if isinstance(source, sp.Expr | UndefinedFunction) else source
+
+
+def _piece(source: Any) -> str:
+    return text(source) if isinstance(source, sp.Expr) else str(source)
 
 
 def _rewritten(source: Any) -> Any:

@@ -19,9 +19,9 @@ from symgame.proof.steps.logic import (
 )
 from symgame.proof.steps.reading import Reader
 from symgame.proof.steps.reasons import check_fact_name
-from symgame.proof.steps.records import Claim, Closing, Goal, Line, Opening, Setting
+from symgame.proof.steps.records import Claim, Closing, Goal, Let, Line, Opening, Setting
 from symgame.proof.steps.search import Search
-from symgame.proof.steps.statements import Bound, Chain, Joined, Statement
+from symgame.proof.steps.statements import Binder, Bound, Chain, Joined, Statement, walk
 from symgame.proof.steps.syntax import Syntax
 from symgame.proof.steps.terms import Atom
 from symgame.proof.steps.vocabulary import Vocabulary
@@ -98,9 +98,10 @@ class Ledger:
     def checker(self, by: tuple[str, ...] | None) -> Checker:
         return Checker(self.reader, self.context, by)
 
-    def require_top(self, what: str) -> None:
+    def require_top(self, what: str, instead: str = "") -> None:
         if len(self.blocks) > 1:
-            raise InputError(f"{what} belongs outside every suppose and for_any block")
+            advice = f": inside one, use {instead}" if instead else ""
+            raise InputError(f"{what} belongs outside every suppose and for_any block{advice}")
 
     def require_new(self, key: str, is_function: bool) -> None:
         """A name takes on a meaning only before anything has been said of it."""
@@ -159,12 +160,21 @@ class Ledger:
         self.lines.append(goal)
         self.open_goals[goal.name] = goal.statement
 
-    def open(self, opening: Opening) -> None:
-        words, bound, guard = self.reader.bind(opening.binders, self.words)
+    def for_induction(self, statement: Statement, by: tuple[str, ...] | None) -> Statement:
+        """The statement for all n, if it cites induction on an n that `let` declared."""
+        bound = {part.name for part in walk(statement) if isinstance(part, Binder)}
+        for name in self.checker(by).inductions.keys() - bound:
+            lets = (line for line in self.setting if isinstance(line, Let))
+            spans = (b for line in lets for b in line.binders if b.name == name and b.range.integer)
+            statement = Bound(True, (next(spans, Binder(name)),), statement)
+        return statement
+
+    def open(self, opening: Opening, name: str | None) -> None:
+        words, bound, guard = self.reader.bind(opening.binders, self.words, "supposed")
         if opening.statement is not None:
-            guard = both(guard, self.reader.formula(opening.statement, words))
+            guard = both(guard, self.reader.formula(opening.statement, words, "supposed"))
         context = replace(self.context, words=words, settled=set(self.context.settled))
-        context = context.with_premise(self._hidden_name(), guard, "supposed")
+        context = context.with_premise(name or self._hidden_name(), guard, "supposed")
         self.blocks.append(Block(context, opening, bound, guard))
         self.lines.append(opening)
 
@@ -210,9 +220,11 @@ class Ledger:
             wanted = self.reader.formula(goal, self.words)
             chains = _ends(goal) is not None and _ends(goal) == _ends(statement)
             close = chains or stated.issuperset(map(canonical, conjuncts(wanted)))
+            close = close or (isinstance(statement, Bound) and statement.body == goal)
+            search = Search([formula], self.context.formulas("kept"), self.reader.names)
             if goal in said or (
                 close
-                and Search([formula], (), self.reader.names).derive(wanted, rounds=1)
+                and search.derive(wanted, rounds=1)
                 and self.checker((claim.name,)).statement(goal)
             ):
                 del self.open_goals[name]

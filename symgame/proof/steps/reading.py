@@ -2,23 +2,26 @@
 
 A comparison says that both sides have values and compare so. That is the ``full`` reading. A fact
 may say less than is true, so the ``light`` reading leaves out the quantified conditions of
-integrals and sums. The ``wary`` reading says only that the sides compare so if they have values.
+integrals and sums. What is only ``supposed`` asserts no more than the necessary conditions, and
+holds if the others do. The ``wary`` reading says only that the sides compare so if they have values.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import sympy as sp
 
 from symgame.errors import InputError
-from symgame.proof.steps.calculus import Level, regular
-from symgame.proof.steps.expressions import Expression
+from symgame.proof.steps.calculus import Level
+from symgame.proof.steps.expressions import Expression, smoothness
 from symgame.proof.steps.logic import (
     TRUE,
     Formula,
     Names,
     both,
     compare,
+    conjuncts,
     has_quantifier,
     implies,
     join,
@@ -43,7 +46,7 @@ from symgame.proof.steps.statements import (
 from symgame.proof.steps.terms import Atom, Term
 from symgame.proof.steps.vocabulary import Need, Vocabulary
 
-Mode: TypeAlias = Literal["full", "light", "wary"]
+Mode: TypeAlias = Literal["full", "light", "supposed", "wary"]
 
 
 class Reader:
@@ -115,7 +118,7 @@ class Reader:
         With a formula in place of an arbitrary function, the conditions for a derivative or an
         integral are enough but not necessary, so they must not be taken from a supposition.
         """
-        return "wary" if words.replaced else "light"
+        return "wary" if words.replaced else "supposed"
 
     def _link(self, link: Chain, words: Vocabulary, mode: Mode) -> Formula:
         expression = self.expression(words)
@@ -129,10 +132,18 @@ class Reader:
         level: Level = statement.level  # type: ignore[assignment]
         moving = meaning.parameters[min(meaning.indices, meaning.arity - 1) :]
         moving = moving[-1:] if level == "integrable" else moving
-        smooth = both(*(regular(meaning.body, x, level) for x in moving))
-        return _with_needs(substitute(smooth, values), expression.needs, mode)
+        smooth = [smoothness(meaning.body, x, level, statement.at) for x in moving]
+        smooth = [replace(need, formula=substitute(need.formula, values)) for need in smooth]
+        return _with_needs(TRUE, [*expression.needs, *smooth], mode)
 
 
 def _with_needs(formula: Formula, needs: Sequence[Need], mode: Mode) -> Formula:
-    conditions = [n.formula for n in needs if mode != "light" or not has_quantifier(n.formula)]
+    if mode in ("light", "supposed"):
+        needs = [need for need in needs if not has_quantifier(need.formula)]
+    if mode == "supposed":
+        asserted = both(*(need.formula for need in needs if need.necessary))
+        enough = (part for need in needs for part in conjuncts(need.formula))
+        guard = both(*(part for part in enough if part not in conjuncts(asserted)))
+        return implies(guard, both(asserted, formula))
+    conditions = [need.formula for need in needs]
     return implies(both(*conditions), formula) if mode == "wary" else both(*conditions, formula)

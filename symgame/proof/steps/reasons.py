@@ -39,6 +39,10 @@ Reason: TypeAlias = Cited | OnInterval | Induction
 
 _THEOREM = r"((?:mean|intermediate) value theorem)(?: on (.+) for (.+))?"
 _NO_FACTS = ("algebra", "definition")
+_RULES = (
+    " The rules are 'algebra', 'induction on n', 'd/dx name', and 'mean value theorem on f(x) for"
+    " x in [a, b]' or the intermediate value theorem likewise."
+)
 
 
 def citations(by: Any) -> tuple[str, ...] | None:
@@ -46,12 +50,23 @@ def citations(by: Any) -> tuple[str, ...] | None:
     if by is None:
         return None
     items = by if isinstance(by, Iterable) and not isinstance(by, str) else [by]
-    texts = (typed(getattr(item, "name", item), "a reason") for item in items)
-    return tuple(piece for text in texts for piece in split(text, ",") if piece)
+    return tuple(piece for item in items for piece in split(_name(item), ",") if piece)
+
+
+def _name(item: Any) -> str:
+    if item is None:
+        raise InputError("a reason is None: give assume() or suppose() a name=, and cite that")
+    if hasattr(item, "open_goals"):
+        raise InputError("apply another proof with use() first, and cite the step that it returns")
+    return typed(str(item) if type(item) is int else getattr(item, "name", item), "a reason")
 
 
 def read_reasons(texts: Iterable[str], context: Context) -> list[Reason]:
-    return [_reason(text, context) for text in texts if text not in _NO_FACTS]
+    defined = [
+        key.removesuffix("[]") for key in (*context.words.constants, *context.words.functions)
+    ]
+    idle = {*defined, *(f"definition of {key}" for key in defined)} - context.facts.keys()
+    return [_reason(text, context) for text in texts if text not in _NO_FACTS and text not in idle]
 
 
 def check_fact_name(name: Any) -> str:
@@ -74,6 +89,7 @@ def _reason(text: str, context: Context) -> Reason:
         name = found[2] if found else text
         known = [key for key in context.facts if not key.startswith("(")]
         advice = suggestion(name, known) or f" The names here are: {', '.join(known) or 'none'}."
+        advice += _RULES
         raise InputError(f"no hypothesis or step here is named {quoted(name)}.{advice}")
     pairs = [split(pair, "=", 1) for pair in split(found[3], ",")] if found[3] else []
     if any(len(pair) != 2 for pair in pairs):

@@ -54,7 +54,7 @@ def use(
         elif statement is None or (line and line.borrowed):
             raise InputError(f"{title} trusts {name} only for its own variables and functions")
         else:
-            wanted = conjuncts(reader.formula(statement, words))
+            wanted = conjuncts(reader.formula(statement, words, "supposed"))
             at_hand = tuple(part for part in wanted if canonical(part) in known)
             if at_hand == wanted and not words.replaced:
                 continue

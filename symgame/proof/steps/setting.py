@@ -10,19 +10,38 @@ import sympy as sp
 from symgame.algebra.names import checked_name, quoted
 from symgame.errors import InputError
 from symgame.proof.steps.declarations import declaration
+from symgame.proof.steps.foreign import range_text, symbols_in
 from symgame.proof.steps.ledger import Ledger
 from symgame.proof.steps.logic import TRUE, Formula, both, mentioned
+from symgame.proof.steps.reading import Reader
 from symgame.proof.steps.records import Definition, FiniteSet, Hypothesis, Let
-from symgame.proof.steps.statements import Joined, Range, within_range
-from symgame.proof.steps.syntax import signature, split
+from symgame.proof.steps.statements import Binder, Joined, Range, Statement, within_range
+from symgame.proof.steps.syntax import signature, split, typed
 from symgame.proof.steps.terms import variable
 from symgame.proof.steps.vocabulary import Arbitrary
 
 
-def let(ledger: Ledger, names: str, where: object) -> None:
+def read(ledger: Ledger, source: object) -> Statement:
+    """A statement. A new SymPy symbol in it is first declared to be what it says it is."""
+    statement = ledger.syntax().statement(source)
+    known = {*ledger.words.variables, *ledger.words.constants, *ledger.reader.free_names()}
+    for x in symbols_in(source) if len(ledger.blocks) == 1 else ():
+        if x.name not in known and range_text(x) != x.name:
+            let(ledger, range_text(x), None)
+    return statement
+
+
+def let(ledger: Ledger, source: object, where: object) -> None:
     ledger.require_top("let")
     syntax, words = ledger.syntax(), ledger.words
-    binders = syntax.binders(names)
+    listed = source if isinstance(source, list | tuple) else [source]
+    try:
+        pieces = (range_text(x) if isinstance(x, sp.Symbol) else x for x in listed)
+        binders = syntax.binders(", ".join(typed(x, "the variables") for x in pieces))
+    except InputError as error:
+        if where is not None or not (binders := _variables_of(ledger, source)):
+            raise error from None
+        syntax, words, where = ledger.syntax(), ledger.words, source
     condition = None if where is None else syntax.statement(where)
     parts = [within_range(sp.Symbol(b.name), b.range) for b in binders if b.range != Range()]
     line = Let(binders, Joined(True, (*parts, *filter(None, [condition]))), condition)
@@ -35,11 +54,22 @@ def let(ledger: Ledger, names: str, where: object) -> None:
         if binder.range.integer and binder.name not in words.variables:
             ledger.require_new(binder.name, is_function=False)
         words = words.bind(binder.name, x)
-    formula = ledger.reader.formula(line.statement, words)
+    formula = ledger.reader.formula(line.statement, words, "supposed")
     _refuse_witnesses(ledger, formula)
     ledger.reader.seen.update((binder.name, words.variables[binder.name]) for binder in binders)
     ledger.words = words
     ledger.posit(line, None, formula, "kept")
+
+
+def _variables_of(ledger: Ledger, source: object) -> tuple[Binder, ...]:
+    """The variables that a condition such as 0 < a < b speaks of; none if it is no condition."""
+    scratch = Reader(ledger.reader.names.count)
+    try:
+        scratch.formula(read(ledger, source), ledger.words)
+    except InputError:
+        return ()
+    free = sorted(scratch.free_names().items())
+    return tuple(Binder(name, Range(integer=x.head.integer)) for name, x in free)
 
 
 def function(ledger: Ledger, text: str, properties: str, on: str) -> None:
@@ -49,7 +79,7 @@ def function(ledger: Ledger, text: str, properties: str, on: str) -> None:
         return
     ledger.require_new(line.key, is_function=True)
     words = ledger.words.define(line.key, Arbitrary(line.head, len(line.binders)))
-    formula = ledger.reader.formula(line.statement(), words)
+    formula = ledger.reader.formula(line.statement(), words, "supposed")
     _refuse_witnesses(ledger, formula)
     formula = both(formula, line.consequences(ledger.reader, words))
     ledger.words = words
@@ -93,10 +123,10 @@ def define(ledger: Ledger, text: str) -> None:
 
 
 def hypothesis(ledger: Ledger, source: object, name: str | None, trusted: bool) -> None:
-    ledger.require_top("a hypothesis (inside one, use suppose)")
+    ledger.require_top("a hypothesis", "suppose")
     if source is None and name is None:
         raise InputError("give a statement, a name, or both")
-    statement = None if source is None else ledger.syntax().statement(source)
+    statement = None if source is None else read(ledger, source)
     for line in ledger.setting:
         same = isinstance(line, Hypothesis) and (line.statement, line.trusted) == (
             statement,
@@ -109,7 +139,7 @@ def hypothesis(ledger: Ledger, source: object, name: str | None, trusted: bool) 
             and not line.borrowed
         ):
             return
-    formula = TRUE if statement is None else ledger.reader.formula(statement, ledger.words)
+    formula = ledger.reader.formula(statement or Joined(True, ()), ledger.words, "supposed")
     _refuse_witnesses(ledger, formula)
     name = ledger.name_for(name, "H")
     ledger.posit(Hypothesis(name, statement, formula, trusted), name, formula, "cited")

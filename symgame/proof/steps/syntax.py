@@ -32,6 +32,7 @@ from symgame.proof.steps.statements import (
     Range,
     Statement,
     call,
+    walk,
     within_range,
 )
 
@@ -40,7 +41,10 @@ OPERATORS = ("diff", "integral", "sum", "indicator")
 
 _SPELLINGS = {"==": "=", "≤": "<=", "≥": ">=", "≠": "!=", "⩽": "<=", "⩾": ">="}
 _RELATION = r"<=|>=|!=|==|[=<>≤≥≠⩽⩾]"
-_OPENER = r"\b(for all|for every|there exists|exists|if)\b"
+_OPENER = r"\b(for(?: ?all| every| each| any| some)?|(?:there )?exists|there is|if)\b"
+_ARROW = r"=>|->|[→⇒⇔⟹]|\b(iff|only if|implies)\b(?! ?\()"
+# SymPy's names for the operators.
+_ALIASES = {"Sum": "sum", "Integral": "integral", "integrate": "integral", "Derivative": "diff"}
 _MOST_PARTS = 200
 
 
@@ -92,13 +96,20 @@ def signature(text: str) -> tuple[str, tuple[str, ...], int]:
     return checked_name(found[1]) + "[]" * bool(indices), (*indices, *others), len(indices)
 
 
+def _operator(key: str, *args: Any) -> Call:
+    """The call, where limits may be bracketed as in ``sum(a[k], (k, 1, n))``."""
+    return call(key, *(x for arg in args for x in (arg if isinstance(arg, tuple) else [arg])))
+
+
 class Syntax:
     """Reads statements in which the given variables and functions are known."""
 
     def __init__(self, variables: Iterable[str], functions: Iterable[str]) -> None:
         self.symbols = {name: sp.Symbol(name) for name in variables}
-        keys = [*OPERATORS, *(key + "'" * order for key in functions for order in range(4))]
-        self.functions = {key: partial(call, key) for key in keys}
+        operators = {key: key for key in OPERATORS} | _ALIASES
+        self.functions = {name: partial(_operator, key) for name, key in operators.items()}
+        for key in (key + "'" * order for key in functions for order in range(4)):
+            self.functions[key] = partial(call, key)
         self.parts = 0
 
     def know(self, names: Iterable[str]) -> None:
@@ -106,7 +117,9 @@ class Syntax:
 
     def term(self, text: str) -> sp.Expr:
         if not text:
-            raise InputError("a term is missing beside a comparison or in a range")
+            raise InputError(
+                "a term is missing beside a comparison or in a range: write both sides"
+            )
         try:
             # `parse` also works the formula out to bound its size, which `Term` does for itself.
             found = Parser(text, Scope(self.symbols, self.functions, False), as_typed).whole()
@@ -114,29 +127,51 @@ class Syntax:
             found = None
         if isinstance(found, sp.Expr):
             return found
-        return parse(text, self.symbols, functions=self.functions, evaluate=False)
+        try:
+            return parse(text, self.symbols, functions=self.functions, evaluate=False)
+        except InputError as error:
+            missing = "there is no such function."
+            advice = " Declare one with function() or define(); a derivative is diff(f(x), x)."
+            raise InputError(str(error).replace(missing, missing + advice, 1)) from None
 
     def statement(self, source: Any) -> Statement:
         if isinstance(source, sp.Basic):
             return statement_from_sympy(source)
         if isinstance(source, bool):
             raise InputError(f"expected a statement, not {source}: put it in quotes, or use Eq")
-        return self._statement(typed(source, "a statement"))
+        if isinstance(source, list | tuple) and not any(
+            isinstance(s, list | tuple) for s in source
+        ):
+            return Joined(True, tuple(map(self.statement, source)))
+        text = typed(source, "a statement")
+        if re.search(_ARROW, text):
+            raise InputError(
+                f"write an implication as 'if x > 1 then x^2 > 1', each way by itself: {quoted(text)}"
+            )
+        # Knowing the letters on every side, the parser can tell that 2ab is not a new name.
+        letters = set(re.findall(r"\b[a-df-zA-Z]\b(?!['([])", text))
+        self.know(letters - self.functions.keys())
+        return self._statement(text)
 
     def binders(self, text: str) -> tuple[Binder, ...]:
-        """``x, y in [A, B], l in 0..L-1, t > 0``: a bare name shares the next one's range."""
+        """``x, y in [A, B], l in 0..L-1, t > 0``.
+
+        A bare name shares the next one's range, unless that mentions it, as in ``a, b > a``.
+        """
         found: list[Binder] = []
         waiting: list[str] = []
         for piece in split(text, ","):
-            match = re.fullmatch(rf"(\w+) ?(?:(in\b|∈|{_RELATION}) ?(.+))?", piece)
+            match = re.fullmatch(rf"([^\W\d]\w*) ?(?:(in\b|∈|{_RELATION}) ?(.+))?", piece)
             word = match and _SPELLINGS.get(match[2], match[2])
             if not match or word in ("=", "!="):
-                examples = "x, or x > 0, or x in (a, b], or k in 1..n"
+                examples = "x for any real, or x > 0, or x in (a, b], or k in 1..n for an integer"
                 raise InputError(f"expected a variable and its range ({examples}): {quoted(piece)}")
             waiting.append(checked_name(match[1]))
             if word:
                 span = self._range(match[3]) if word in ("in", "∈") else self._ray(word, match[3])
-                found += [Binder(name, span) for name in waiting]
+                ends = {str(part) for part in walk(span) if isinstance(part, sp.Symbol)}
+                found += [Binder(x, Range() if x in ends else span) for x in waiting[:-1]]
+                found.append(Binder(waiting[-1], span))
                 self.know(waiting)
                 waiting = []
         self.know(waiting)
@@ -155,7 +190,10 @@ class Syntax:
             return Range(*map(self._end, ends, (-sp.oo, sp.oo)), integer=True)
         ends = split(text[1:-1], ",") if text[0] in "([" and text[-1] in ")]" else []
         if len(ends) != 2:
-            raise InputError(f"expected a range such as [a, b), or 1..n, not {quoted(text)}")
+            raise InputError(
+                f"expected a range such as [a, b) or 1..n, not {quoted(text)}. The natural numbers "
+                "are 0.. and the integers are ..; a variable with no range is real"
+            )
         low, high = map(self._end, ends, (-sp.oo, sp.oo))
         return Range(low, high, text[0] == "(", text[-1] == ")")
 
@@ -183,13 +221,14 @@ class Syntax:
         return self._simple(text, shown)
 
     def _opened(self, word: str, rest: str) -> Statement:
-        halves = split(rest, r"\bthen\b" if word == "if" else ":", 1)
+        halves = split(rest, r"\bthen\b" if word == "if" else r":|\bsuch that\b", 1)
         if len(halves) < 2:
             example = "if x > 0 then x^3 > 0" if word == "if" else f"{word} x in [0, 1]: x^2 <= x"
             raise InputError(f"expected the form '{example}', not {quoted(f'{word} {rest}')}")
         if word == "if":
             return Conditional(self._statement(halves[0].rstrip(", ")), self._statement(halves[1]))
-        return Bound(word.startswith("for"), self.binders(halves[0]), self._statement(halves[1]))
+        every = word.startswith("for") and word != "for some"
+        return Bound(every, self.binders(halves[0]), self._statement(halves[1]))
 
     def _simple(self, text: str, shown: str) -> Statement:
         if re.match(r"not\b", text):

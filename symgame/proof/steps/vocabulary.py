@@ -11,11 +11,16 @@ from symgame.proof.steps.terms import Atom, Head, Term
 
 @dataclass(frozen=True)
 class Need:
-    """A condition for ``source`` to have a value; ``{}`` in ``words`` stands for the source."""
+    """A condition for ``source`` to have a value; ``{}`` in ``words`` stands for the source.
+
+    One that is not ``necessary`` is only enough: x*abs(x) has a derivative at 0, though the
+    chain rule does not show it.
+    """
 
     formula: Formula
     words: str
     source: sp.Expr
+    necessary: bool = True
 
 
 @dataclass(frozen=True)
