@@ -109,6 +109,7 @@ def build_parser() -> argparse.ArgumentParser:
         verbs, "solve", "find the equilibrium at given prices", "three-queues --prices 8.75,11.45"
     )
     verb.csv().add("model", "--prices").add("--digits", default=30)
+    verb.add("--types", metavar="V1,V2,...", help="also give these types' queue, time and cost")
     verb.flag("--certify", "also prove enclosures of the thresholds and revenue")
 
     verb = _Verb(verbs, "optimize", "find the prices that earn most", "uniform-0-150 --queues 3")
@@ -181,7 +182,7 @@ def as_typed(words: Sequence[str]) -> list[str]:
     mended: list[str] = []
     for word in words:
         is_number = re.fullmatch(r"[\d.,][\d.,/eE+\-\]]*", word) is not None
-        if is_number and mended[-2:-1] in (["--prices"], ["--values"]):
+        if is_number and mended[-2:-1] in (["--prices"], ["--values"], ["--types"]):
             mended[-1] = f"{mended[-1].rstrip(',')},{word.lstrip(',')}"
         elif re.match(r"-(?!-)(.*[<>=]|[\d.])", word):
             mended.append(f" {word}")

@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -51,7 +52,7 @@ def report(options: Namespace) -> Outcome:
 
 
 def derive(options: Namespace) -> Outcome:
-    forms = sg.derive(options.model and _game(options.model))
+    forms = sg.derive(None if options.model is None else _game(options.model))
     forms = forms.substitute() if options.substitute else forms
     if options.latex and options.steps:
         from symgame.algebra.views.tex import to_tex
@@ -68,9 +69,19 @@ def check(options: Namespace) -> Outcome:
 
 
 def solve(options: Namespace) -> Outcome:
+    from symgame.model.keys import listed
+    from symgame.report.type_table import WithTypes, with_some_types
+
     game = _game(options.model)
     result = sg.solve(game, options.prices, digits=options.digits, certify=options.certify)
-    return Outcome(result, bool(result.certificate) or not options.certify)
+    succeeded = bool(result.certificate) or not options.certify
+    if options.types is not None:
+        return Outcome(WithTypes(result, listed(options.types), options.digits), succeeded)
+    if result.prices or options.json or options.csv:
+        return Outcome(result, succeeded)
+    if game.money_weight is not None and options.prices is None:
+        warnings.warn("the model has no prices, so this is one queue. See --prices.", stacklevel=1)
+    return Outcome(with_some_types(result), succeeded)
 
 
 def optimize(options: Namespace) -> Outcome:
@@ -126,8 +137,9 @@ def _game(model: str) -> Any:
         try:
             return sg.example(model)
         except InputError as error:
-            near = f" Did you mean {model}.toml?" if os.path.isfile(f"{model}.toml") else ""
-            raise InputError(f"there is no such model file, and {error}{near}") from None
+            is_near = os.path.isfile(f"{model}.toml")
+            advice = f"did you mean {model}.toml?" if is_near else f"also, {error}"
+            raise InputError(f"there is no model file named {model!r}; {advice}") from None
     return sg.load(model)
 
 

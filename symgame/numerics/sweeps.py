@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from symgame.algebra.exact import exact
-from symgame.algebra.names import about, quoted, suggestion
+from symgame.algebra.names import about, quoted, spelled, suggestion
 from symgame.algebra.progress import progress
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
@@ -117,7 +117,7 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
 
 def _subject(game: Game, over: Any) -> tuple[str, int]:
     """The name swept, and the number of the price that it names, or 0."""
-    name = str(over).strip()
+    name = spelled(str(over).strip())
     known = list(dict.fromkeys(symbol.name for symbol in (*game.values, *game.unvalued)))
     if name in known:
         return name, 0

@@ -7,10 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, TypeVar
 
-import sympy
-
-from symgame.algebra.digits import Digits
-from symgame.algebra.display import Block, Bullets, Displayed, Heading, Math, Paragraph, Table
+from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph
 from symgame.algebra.limits import check_digits, check_queues
 from symgame.algebra.progress import progress
 from symgame.errors import NoAnswerError
@@ -21,6 +18,7 @@ from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.pricing import optimize
 from symgame.numerics.solver import require_game, solve
 from symgame.report.files import writable_folder, write_all
+from symgame.report.type_table import with_some_types
 from symgame.theory.forms import Forms, derive
 
 T = TypeVar("T")
@@ -79,7 +77,7 @@ class Report(Displayed):
     def _outcome(self, name: str, result: Equilibrium | None) -> list[Block]:
         if result is None:
             return [Paragraph(self.missing[name])]
-        return _body(result) + ([_some_types(result)] if name == "equilibrium" else [])
+        return _body(with_some_types(result) if name == "equilibrium" else result)
 
     def _blocks(self) -> Iterator[Block]:
         for title, blocks in self._sections().items():
@@ -161,26 +159,3 @@ def _body(result: Displayed) -> list[Block]:
     """A result's blocks without its own title, since the section has one."""
     blocks = list(result._blocks())
     return blocks[isinstance(blocks[0], Heading) :]
-
-
-def _some_types(result: Equilibrium) -> Table:
-    game = result.game
-    low, high = game.values[game.A], game.values[game.B]
-
-    def short(quantity: Callable[[sympy.Expr], Digits], v: sympy.Expr) -> str:
-        try:
-            value = quantity(v)
-        except NoAnswerError:
-            return "unknown"
-        return str(Digits(value, min(value.digits, 12)))
-
-    rows = []
-    for tenths in (1, 3, 5, 7, 9):
-        # The type is rounded first, so that the row is exactly about the type printed.
-        name = f"{float(low + (high - low) * tenths / 10):.12g}"
-        v = min(max(sympy.Rational(name), low), high)
-        rows.append(
-            [name, str(result.queue(v)), short(result.arrival_time, v), short(result.cost, v)]
-        )
-    queue = "queue" if result.interval else "likeliest queue"
-    return Table((("type ", Math("v", "v")), queue, "arrives before boarding by", "cost"), rows)

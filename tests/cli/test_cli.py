@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -71,7 +72,7 @@ def test_json(words, key, run):
     [
         "solve three-queues",
         "compare uniform-0-20 --queues 3",
-        "sweep three-queues --over delta --values 0.01,0.05",
+        "sweep three-queues --over δ --values 0.01,0.05",
         "sensitivity three-queues",
         "welfare three-queues",
     ],
@@ -118,6 +119,13 @@ def test_bad_input_exits_2_with_the_cause(words, hint, run):
     status, out, err = run(*words.split())
     assert (status, out) == (2, "")
     assert hint in err
+
+
+def test_chosen_types_get_their_queue_and_arrival_time(run):
+    out = run("solve", "three-queues", "--types", "14,19", "--digits", 15, "--json")[1]
+    free, top = json.loads(out)["types"]
+    assert (free["queue"], top["queue"]) == (0, 2)
+    assert float(top["arrival_time"]) == pytest.approx(math.log(20 / 19) / 2, rel=1e-14)
 
 
 def test_no_answer_is_still_json(run, tmp_path):
