@@ -91,7 +91,7 @@ def quantiles(game: Game, levels: Any) -> Array:
         middle = (low + high) / 2
         below = cdf(middle) < levels
         low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return (low + high) / 2
+    return np.asarray((low + high) / 2)
 
 
 def crowded_range(game: Game) -> tuple[float, float]:

@@ -10,7 +10,8 @@ from symgame.errors import InputError
 from symgame.model.game import Game
 from symgame.numerics.queue_counts import Comparison, compare
 from symgame.numerics.solver import require_game
-from symgame.numerics.sweeps import Sweep, sweep
+from symgame.numerics.sweep_table import Sweep
+from symgame.numerics.sweeps import sweep
 from symgame.numerics.thresholds.costs import ends
 from symgame.report import canvas
 from symgame.theory.forms import derive
