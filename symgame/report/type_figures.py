@@ -39,10 +39,10 @@ def arrival_times(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> 
         joins = result.probabilities(v) > 0
         for queue in range(len(result.shares)):
             times, look = result.arrival_time(v, queue), canvas.style(queue)
-            ax.plot(v, times, **look)[0].set_linewidth(0.6)
+            ax.plot(v, np.where(joins[:, queue], np.nan, times), **look)[0].set_linewidth(0.6)
             label = f"$T_{{{queue}}}(v)$" + ("" if result.shares[queue] else ", empty")
             ax.plot(v, np.where(joins[:, queue], times, np.nan), label=label, **look)
-        ax.plot(v, alone, color=canvas.GREY, linewidth=2.6, zorder=1, label="$T(v)$, one queue")
+        ax.plot(v, alone, color="0.8", linewidth=3.5, zorder=1, label="$T(v)$, one queue")
     else:
         ax.plot(v, alone, label="$T(v)$", **canvas.style(0))
     highest = np.fmax(alone, result.arrival_time(v))
