@@ -18,7 +18,7 @@ from symgame.proof.steps.printing import PLAIN
 from symgame.proof.steps.records import Hypothesis
 from symgame.proof.steps.reuse import conclusions
 from symgame.proof.steps.statements import Bound, Chain, Conditional, Joined
-from tests.paper.worked_equilibrium import Evaluator
+from tests.paper.worked_equilibrium import FUNCTIONS, Evaluator, one_queue
 
 FLIPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
@@ -84,11 +84,17 @@ def test_no_conclusion_is_among_the_assumptions(checked):
 
 
 def test_a_real_equilibrium_meets_the_hypotheses_and_the_conclusions(checked):
-    """So the results on L queues are not true only for want of a game that they apply to."""
-    results = list(checked[0].results.values())
-    for proof in results[results.index(checked[0]["Lemma 2"]) :]:
+    """So the results are not true only for want of a game that they apply to."""
+    titles = list(checked[0].results)
+    games = dict.fromkeys(titles[titles.index("Lemma 2") :], FUNCTIONS)
+    games |= dict.fromkeys(
+        ["Lemma 1", "Theorem 1", "Extension 1", "Revenue invariance"], one_queue()
+    )
+    games["Extension 3"] = one_queue(rising=False)
+    for title, functions in games.items():
+        proof = checked[0][title]
         ledger = proof._ledger
-        game = Evaluator(ledger.setting)
+        game = Evaluator(ledger.setting, functions)
         stated = [line.statement for line in ledger.setting if isinstance(line, Hypothesis)]
         stated += [line.statement() for line in ledger.setting if isinstance(line, Declaration)]
         for statement in filter(None, [*stated, *conclusions(ledger)]):

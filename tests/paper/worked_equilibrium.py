@@ -1,4 +1,4 @@
-"""A three-queue equilibrium worked out by hand, and statements evaluated on it numerically."""
+"""Equilibria worked out by hand, and statements evaluated on it numerically."""
 
 import operator
 from functools import reduce
@@ -61,8 +61,21 @@ FUNCTIONS = {
 }
 
 
+def one_queue(rising=True):
+    """The same types in one queue, with n(v) = v or, if it is not rising, n(v) = 3 - v."""
+    n = (lambda v: v) if rising else (lambda v: 3 - v)
+    return {
+        **dict.fromkeys(["g", "g_inv", "h", "P", "P_inv"], lambda x: x),
+        **dict.fromkeys(["T", "w"], lambda v: np.log(2 / n(v))),
+        "G": FUNCTIONS["G"],
+        "n": n,
+        "F": lambda t: np.maximum(2 * np.exp(-t) - 1, 0),
+    }
+
+
 class Evaluator:
-    def __init__(self, setting):
+    def __init__(self, setting, functions=FUNCTIONS):
+        self.functions = functions
         self.definitions = {line.key: line for line in setting if isinstance(line, Definition)}
 
     def holds(self, statement, at=None, slack=TOLERANCE):
@@ -110,8 +123,11 @@ class Evaluator:
             low, high = (self.value(end, at) for end in ends)
             if term.key == "sum":
                 return sum(self.value(body, {**at, x.name: k}) for k in range(low, high + 1))
-            grid = low + (high - low) * (np.arange(4000) + 0.5) / 4000
-            return np.mean(self.value(body, {**at, x.name: grid})) * (high - low)
+            # An inner integral gets a limit for each point of the outer one, along a new axis.
+            shares = (np.arange(2000) + 0.5).reshape(-1, *[1] * np.ndim(high - low)) / 2000
+            grid = low + (high - low) * shares
+            heights = self.value(body, {**at, x.name: grid}) + 0 * grid
+            return np.mean(heights, axis=0) * (high - low)
         args = [self.value(arg, at) for arg in getattr(term, "operands", term.args)]
         if isinstance(term, Call):
             return 1.0 * args[0] if term.key == "indicator" else self.call(term.key, args, at)
@@ -132,4 +148,4 @@ class Evaluator:
         if key in self.definitions:
             line = self.definitions[key]
             return self.value(line.body, {**at, **dict(zip(line.parameters, args, strict=True))})
-        return FUNCTIONS[key](*args)
+        return self.functions[key](*args)

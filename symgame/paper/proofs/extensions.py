@@ -96,8 +96,8 @@ def decreasing_time_weight(review: Review, order: Proof) -> Proof:
     with p.for_any("v in [A, B]"):
         review.erratum(
             "the arrival time",
-            "The text says that only the direction of T changes. Theorem 1's formula changes "
-            "too: the integral runs from A to v, since type A now arrives last.",
+            "The text says that the results follow, except for the direction of T, and prints no "
+            "formula. Theorem 1's does not carry over as it stands: the integral runs from A to v.",
             printed="g(T(v)) = integral(N/n(x), x, v, B, G(x))",
             by="ODE, last, no wait is free, mean value theorem on g(T(y)) - W(y) for y in [A, v]",
             corrected="g(T(v)) = integral(N/n(x), x, A, v, G(x))",

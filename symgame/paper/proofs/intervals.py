@@ -79,8 +79,8 @@ def _free_queue(review: Review, p: Proof) -> None:
             )
         review.erratum(
             "item 1, the expansion of c_0",
-            "With part 1 of Lemma 5 corrected, this inequality is weak. The next is strict, so "
-            "c_0(v) < c_1(v) stands.",
+            "The strict inequality is true, since by Theorem 3 these types wait in queue 0, but "
+            "Lemma 5 as corrected gives only the weak one. That is enough: the next is strict.",
             printed="c[0](v) = c[0](v[1]) + (v - v[1])*c[0]'(y_0) < c[0](v[1])",
             by="Taylor 0, slope of c_0",
             corrected="c[0](v) = c[0](v[1]) + (v - v[1])*c[0]'(y_0) <= c[0](v[1])",

@@ -19,7 +19,8 @@ def revenue(review: Review, previous: Proof) -> Proof:
     with p.for_any("l in 1..L-1", where="A > 0"):
         review.erratum(
             "the price gap",
-            "This appendix and the formula for u take n_v = v without saying so. In general, "
+            "This appendix offers it as a rewriting of Theorem 3's relation, but it takes n_v = v, "
+            "as the numerical examples of Section 5 do. In general, "
             "v_l times the integral of dG/x is n_{v_l} times the integral of dG/n_x.",
             printed=f"P[l] - P[l - 1] = {_gap(_PRINTED)}",
             by="Theorem 3(l = l)",
