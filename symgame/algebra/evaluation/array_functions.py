@@ -112,14 +112,14 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "lowergamma": _incomplete_gamma("lowergamma", "gammainc"),
     "DiracDelta": lambda x, *order: np.where(x == 0, np.nan, 0.0),
 }
+_SPECIAL_FORMS: dict[str, Callable[..., Any]] = {"Piecewise": _piecewise, "erf_gap": _erf_gap}
 _BOUNDED: dict[str, Callable[..., Any]] = {
     **_COMPARISONS,
     **_LOGIC,
     **_EXACT,
     **_ELEMENTARY,
     **_STABLE,
-    "Piecewise": _piecewise,
-    "erf_gap": _erf_gap,
+    **_SPECIAL_FORMS,
 }
 
 

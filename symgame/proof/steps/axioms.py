@@ -48,9 +48,9 @@ def sum_facts(found: Iterable[Atom], unfold: bool = True) -> Iterator[Formula]:
     ends = [(atom, atom.args[-1] + number(k)) for atom in sums for k in (0, 1)]
     for a, b in combinations(sums, 2):
         gap = (a.args[-1] - b.args[-1]).constant
-        if a.head == b.head and gap is not None and 2 < abs(gap) <= _LONGEST_UNROLLED:
+        if a.head == b.head and gap is not None and 2 < abs(int(gap)) <= _LONGEST_UNROLLED:
             top = a if gap > 0 else b
-            ends += [(top, top.args[-1] - number(k)) for k in range(int(abs(gap)))]
+            ends += [(top, top.args[-1] - number(k)) for k in range(abs(int(gap)))]
     for atom, end in ends:
         if (value := closed_form(atom)) is not None:
             yield compare(atom.term, "=", value)

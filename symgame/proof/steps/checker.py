@@ -262,7 +262,8 @@ class Checker:
         parts = []
         for part in conjuncts(formula):
             if isinstance(part, Quantified) and part.every:
-                for x in [x for x in part.bound if x.head.label == name][:1]:
+                x = next((x for x in part.bound if x.head.label == name), None)
+                if x is not None:
                     if x.head.integer and not value.is_integer:
                         raise InputError(f"{name} in {fact} must be given an integer")
                     others = [y for y in part.bound if y != x]

@@ -30,7 +30,7 @@ def _cosh(u: Term) -> Term:
 
 
 def _power(base: Term, exponent: Term) -> tuple[Term, Formula]:
-    if abs(exponent.constant or 0) > MAX_EXPONENT:
+    if not -MAX_EXPONENT <= (exponent.constant or 0) <= MAX_EXPONENT:
         raise InputError(f"an exponent is above {MAX_EXPONENT}, the limit")
     if_whole = either(sign(base, "!="), sign(exponent, ">="))
     if exponent.is_integer:

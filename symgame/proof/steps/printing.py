@@ -103,7 +103,7 @@ class Printer:
 
     def summands(self, source: Any) -> list[str]:
         """The terms of a sum, each after the first with its sign before it."""
-        pieces = []
+        pieces: list[str] = []
         for arg in source.args if isinstance(source, sp.Add) else [source]:
             text = self.bracket(self.term(arg)) if isinstance(arg, sp.Add) else self.term(arg)
             signed = f"- {text[1:]}" if text.startswith("-") else f"+ {text}"

@@ -3,7 +3,7 @@
 A comparison says that both sides have values and compare so. That is the ``full`` reading. A fact
 may say less than is true, so the ``light`` reading leaves out the quantified conditions of
 integrals and sums. What is only ``supposed`` asserts no more than the necessary conditions, and
-holds if the others do. The ``wary`` reading says only that the sides compare so if they have values.
+holds if the others do. The ``wary`` reading says only that the sides compare so where they exist.
 """
 
 from collections.abc import Sequence

@@ -4,16 +4,16 @@ The terms between them go to `symgame.algebra.parsing`.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 import sympy as sp
 
+from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.limits import MAX_FORMULA_LENGTH
 from symgame.algebra.names import checked_name, quoted
 from symgame.algebra.parsing import parse
-from symgame.algebra.parsing_cursor import REJECTIONS
 from symgame.algebra.parsing_functions import as_typed
 from symgame.algebra.parsing_grammar import Parser
 from symgame.algebra.parsing_scope import Scope
@@ -107,7 +107,9 @@ class Syntax:
     def __init__(self, variables: Iterable[str], functions: Iterable[str]) -> None:
         self.symbols = {name: sp.Symbol(name) for name in variables}
         operators = {key: key for key in OPERATORS} | _ALIASES
-        self.functions = {name: partial(_operator, key) for name, key in operators.items()}
+        self.functions: dict[str, Callable[..., Any]] = {
+            name: partial(_operator, key) for name, key in operators.items()
+        }
         for key in (key + "'" * order for key in functions for order in range(4)):
             self.functions[key] = partial(call, key)
         self.parts = 0
@@ -146,7 +148,8 @@ class Syntax:
         text = typed(source, "a statement")
         if re.search(_ARROW, text):
             raise InputError(
-                f"write an implication as 'if x > 1 then x^2 > 1', each way by itself: {quoted(text)}"
+                "write an implication as 'if x > 1 then x^2 > 1', "
+                f"each way by itself: {quoted(text)}"
             )
         # Knowing the letters on every side, the parser can tell that 2ab is not a new name.
         letters = set(re.findall(r"\b[a-df-zA-Z]\b(?!['([])", text))
@@ -187,7 +190,7 @@ class Syntax:
     def _range(self, text: str) -> Range:
         ends = split(text, r"\.\.", 1)
         if len(ends) == 2:
-            return Range(*map(self._end, ends, (-sp.oo, sp.oo)), integer=True)
+            return Range(self._end(ends[0], -sp.oo), self._end(ends[1], sp.oo), integer=True)
         ends = split(text[1:-1], ",") if text[0] in "([" and text[-1] in ")]" else []
         if len(ends) != 2:
             raise InputError(

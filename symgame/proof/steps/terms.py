@@ -233,13 +233,13 @@ def apply(head: Head, *args: Term) -> Term:
             )
             return product(inverses).scaled(1 if c == 1 else 1 / Fraction(c))
         if last is not None and head.name in ("abs", "positive"):
-            return number(abs(last) if head.name == "abs" else int(last > 0))
+            return number(max(last, -last) if head.name == "abs" else int(last > 0))
         if head.name == "fraction" and (last is not None or first.is_integer):
             return number((last or 0) % 1)
         if head.name == "power" and last is not None and last.denominator == 1:
-            small = len(first.text) * abs(last) < _LONGEST_ATOM
-            if small and abs(last) <= _HIGHEST_POWER:
-                return product([first if last > 0 else builtin("inverse", first)] * int(abs(last)))
+            times = abs(int(last))
+            if len(first.text) * times < _LONGEST_ATOM and times <= _HIGHEST_POWER:
+                return product([first if last > 0 else builtin("inverse", first)] * times)
     return Atom(head, args).term
 
 
