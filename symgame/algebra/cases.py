@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import sympy as sp
 
+from symgame.algebra.checks import Checked
 from symgame.algebra.sampling import Setting, holds, value
 
 
@@ -71,3 +72,25 @@ def split(
         for a, b in pairwise(edges)
     ]
     return Pieces(formulas, edges, [case for case in conditions if case is not sp.true])
+
+
+def as_steps(expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, setting: Setting) -> Checked:
+    """Cases as a sum of step functions, where that can be done."""
+    pieces = split(expr, x, low, high, setting)
+    if pieces is None:
+        return Checked(expr)
+
+    def extended(formula: sp.Expr, start: sp.Expr, stop: sp.Expr) -> sp.Expr:
+        # Beyond its own stretch a formula may have no value, and 0 times that is not 0.
+        held = x + (start - x) * sp.Heaviside(start - x) - (x - stop) * sp.Heaviside(x - stop)
+        return formula if formula.is_polynomial(x) else formula.xreplace({x: held})
+
+    first, *rest = formulas = [
+        extended(formula, *ends)
+        for formula, ends in zip(pieces.formulas, pairwise(pieces.edges), strict=True)
+    ]
+    steps = (
+        (after - before) * sp.Heaviside(x - edge)
+        for before, after, edge in zip(formulas, rest, pieces.edges[1:], strict=False)
+    )
+    return Checked(sp.Add(first, *steps), tuple(pieces.conditions))

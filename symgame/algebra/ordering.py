@@ -35,6 +35,8 @@ def terms(total: sp.Add) -> Sequence[sp.Expr]:
             return list(ordered)
     if powers := _by_symbol(total):
         return powers
+    if paired := _beside_logarithm(total):
+        return paired
     subtracts = any(map(is_negative, total.args))
 
     def place(term: sp.Expr) -> tuple[object, ...]:
@@ -99,6 +101,17 @@ def _by_symbol(total: sp.Add) -> list[sp.Expr]:
     return [term for row in rows for term in row]
 
 
+def _beside_logarithm(total: sp.Add) -> list[sp.Expr]:
+    """A difference faces the same way as the ratio beside it: B log(B/v) - (B - v)."""
+    for term in total.args:
+        for factor in sp.Mul.make_args(term):
+            if isinstance(factor, sp.log) and not is_negative(term):
+                above, below = factor.args[0].as_numer_denom()
+                if below.is_Symbol and set(total.args) == {term, below, -above}:
+                    return [term, sp.Mul(-1, above - below, evaluate=False)]
+    return []
+
+
 def _is_price(expr: sp.Expr) -> bool:
     return isinstance(expr, sp.Symbol) and expr.name.startswith("P_")
 
@@ -118,7 +131,8 @@ def _kind(factor: sp.Expr) -> int:
     if isinstance(base, sp.Integral | sp.Sum | sp.Piecewise):
         return 9
     if base.is_Atom or isinstance(base, sp.Indexed):
-        return 1 if base.is_number else 4 if _is_price(base) else 2
+        # What a cost is paid on follows its weight: N F, like m_v P_l.
+        return 1 if base.is_number else 4 if _is_price(base) or str(base) == "F" else 2
     if isinstance(base, AppliedUndef):
         return 3 if base.name in WEIGHTS else 5
     if base.is_Add:

@@ -6,6 +6,7 @@
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import sympy as sp
 from flint import acb, arb
@@ -13,7 +14,7 @@ from flint import acb, arb
 from symgame.algebra.balls import precision, rational
 from symgame.algebra.digits import Digits
 from symgame.algebra.evaluation.code import prepare
-from symgame.algebra.evaluation.kernel import Kernel, constant
+from symgame.algebra.evaluation.kernel import Kernel, Shared, constant
 from symgame.algebra.evaluation.landmarks import exact_points
 from symgame.algebra.evaluation.numbers import Value, from_mpf, infinite, is_real, now, to_mpf
 from symgame.algebra.evaluation.scalar import Domain, Scalar
@@ -23,6 +24,8 @@ from symgame.errors import NoAnswerError
 # Digits beyond those printed, so that the last printed one is rounded the right way.
 _GUARD_DIGITS = 12
 _GUARD_BITS = 32
+# Formulas compiled for one context share their integrals, for as long as it lives.
+_SHARED: WeakKeyDictionary[Any, Shared] = WeakKeyDictionary()
 
 
 def to_mpmath(
@@ -72,7 +75,7 @@ def raw_mpmath(
     [mpf('0.75'), mpf('4.5')]
     """
     exprs = [prepare(expr, args) for expr in exprs]
-    kernel = Kernel(exprs, args)
+    kernel = Kernel(exprs, args, _SHARED.setdefault(ctx, {}))
     marks = {point: constant(point) for point in exact_points(*exprs)}
     careful: dict[int, Scalar] = {}
 

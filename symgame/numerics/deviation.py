@@ -153,7 +153,8 @@ def _decide(candidate: Candidate, queue: int, better: int, hint: float) -> Devia
     gain = agreed(scan.at)
     if gain is not None and gain > 0:
         return deviation(scan.at, gain)
-    level = not scan.tilt[0] < -(coarse.costs.eps**0.5)
+    # The finer thresholds are right to at least 18 digits more than were asked for.
+    level = not scan.tilt[0] * 10 ** (candidate.digits + 12) < -1
     return "tie" if gain is None or level else "no gain"
 
 

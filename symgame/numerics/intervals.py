@@ -14,13 +14,14 @@ from symgame.numerics.deviation import NotIntervals, find_deviation
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.thresholds.precision import Candidate, find
 from symgame.numerics.thresholds.profile import IntervalProfile
-from symgame.numerics.waiting_range import waiting_notes
+from symgame.numerics.waiting_range import refuse_endless_waits, waiting_notes
 
 
 def interval_thresholds(
     game: Game, prices: Sequence[sympy.Expr], digits: int, guess: Sequence[Any] | None = None
 ) -> tuple[Digits, ...]:
     """The v_1..v_{L-1} that solve the threshold relation, whether or not a type would deviate."""
+    refuse_endless_waits(game)
     return find(game, prices, digits, guess).thresholds
 
 
@@ -34,6 +35,7 @@ def equilibrium_at(
     NotIntervals
         If some type would leave the queue that the thresholds give it.
     """
+    refuse_endless_waits(game)
     candidate = find(game, [exact(price, "a price") for price in prices], digits, thresholds)
     deviation = find_deviation(candidate)
     if deviation is not None:

@@ -26,6 +26,7 @@ from symgame.numerics.pricing_search.refinement import NotRefined, Optimum, refi
 from symgame.numerics.pricing_search.search import Search
 from symgame.numerics.pricing_search.terms import Terms, terms_of
 from symgame.numerics.pricing_search.wording import cannot_fill, describe
+from symgame.numerics.waiting_range import refuse_endless_waits
 
 MOST_QUEUES = 200
 # Digits beyond those asked to which the optimum is found, tried in turn.
@@ -74,6 +75,7 @@ def optimize(
     queues, digits, within = check_request(game, queues, digits, within)
     if queues == 1:
         return equilibrium_at(game, (), (), digits)
+    refuse_endless_waits(game)
     if not game.money_direction:
         raise NoAnswerError(
             "The money weight is constant, so prices do not sort the types into intervals, and"

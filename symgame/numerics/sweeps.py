@@ -21,7 +21,7 @@ from symgame.numerics.solver import require_game, solve
 from symgame.numerics.sweep_table import Sweep
 from symgame.numerics.thresholds.batch import ACCURACY, solve_rows
 from symgame.numerics.thresholds.costs import Array, FloatCosts
-from symgame.numerics.waiting_range import within_reach
+from symgame.numerics.waiting_range import refuse_endless_waits, within_reach
 
 # Each mixed row takes about a tenth of a second, at this regret relative to the rank cost.
 _MOST_MIXED, _MIXED_AIM = 100, 1e-4
@@ -131,6 +131,7 @@ def _subject(game: Game, over: Any) -> tuple[str, int]:
 
 def _over_price(game: Game, index: int, given: Any, numbers: Array, prices: Any) -> _Rows:
     game.require_numbers("sweep")
+    refuse_endless_waits(game)
     base = read_prices(game, prices)
     if index > len(base) + 1:
         raise InputError(f"to sweep P{index}, give the {index - 1} prices before it in prices")

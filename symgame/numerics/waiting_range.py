@@ -63,6 +63,19 @@ def waiting_notes(
     return notes
 
 
+def refuse_endless_waits(game: Game) -> None:
+    """NoAnswerError if being last is infinitely bad, so that no wait is long enough."""
+    last = game.substitute(game.rank).xreplace({game.F: sympy.S.One})
+    if not last.has(sympy.zoo, sympy.oo):
+        return
+    most = game.values[game.B if game.time_direction > 0 else game.A]
+    if game.substitute(game.time_weight).xreplace({game.v: most}).is_positive:
+        raise NoAnswerError(
+            "there is no equilibrium: h(1) is infinite, so whoever is last would always rather "
+            "arrive earlier. Use a rank cost that is finite at F = 1"
+        )
+
+
 def within_reach(costs: FloatCosts, bounds: Array) -> Array:
     """The rows of positions in which g clearly reaches every waiting cost that is needed."""
     ceiling = _ceiling(costs.game)

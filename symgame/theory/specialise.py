@@ -8,7 +8,7 @@ from itertools import zip_longest
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.cases import as_cases
+from symgame.algebra.cases import as_cases, as_steps
 from symgame.algebra.checks import Checked
 from symgame.algebra.formula import Formula, Step, Steps, substituted
 from symgame.algebra.integration import Integrator
@@ -52,7 +52,7 @@ class Specialiser:
         formula = replace(
             general,
             expr=expr,
-            conditions=tuple(case for case in done.conditions if not self._is_given(case)),
+            conditions=tuple(c for c in done.conditions if not self._is_given(c, done.conditions)),
             _notes=general._notes + done.notes,
             _values=self.game.values,
         )
@@ -61,8 +61,11 @@ class Specialiser:
         step = Step("For this model:" if general.steps else f"{general.title}:", formula._equation)
         return replace(formula, steps=Steps((*general.steps, step)))
 
-    def _is_given(self, case: sp.Basic) -> bool:
-        """Whether a condition follows from A < B."""
+    def _is_given(self, case: sp.Basic, others: tuple[sp.Basic, ...]) -> bool:
+        """Whether a condition follows from A < B, or from a strict inequality beside it."""
+        strict = [set(other.args) for other in others if isinstance(other, sp.Lt | sp.Gt)]
+        if isinstance(case, sp.Ne) and set(case.args) in strict:
+            return True
         game = self.game
         wider = {game.B: game.A + sp.Dummy(positive=True)}
         return case.free_symbols == {game.A, game.B} and case.xreplace(wider) is sp.true
@@ -97,7 +100,11 @@ class Specialiser:
             if name in self._rules:
                 variable, rule = self._rules[name]
                 rule = as_cases(rule).diff(variable) if order else common_factors_out(rule)
-                return rule.xreplace({variable: put(argument)})
+                inside = put(argument)
+                if name == "h" and rule.has(sp.Piecewise) and inside.has(sp.Piecewise):
+                    # SymPy takes minutes over cases whose conditions have cases of their own.
+                    rule = use(as_steps(rule, variable, sp.S.Zero, sp.S.One, self.setting))
+                return rule.xreplace({variable: inside})
             if name != "G":
                 return expr
         terms = sp.Add.make_args(expr) if isinstance(expr, sp.Expr) else ()

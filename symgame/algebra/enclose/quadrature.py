@@ -45,16 +45,23 @@ class Integrand:
             return NAN
         size = max(y.abs_upper() for y in samples) * abs(high - low)
         tolerance = arb(2) ** (_SLACK_BITS - (bits or ctx.prec))
-        return acb.integral(
-            integrand,
-            low,
-            high,
-            rel_tol=tolerance,
-            abs_tol=(size * tolerance / 16).mid(),
-            eval_limit=4000 + 100 * ctx.prec,
-            depth_limit=2000 + 2 * ctx.prec,
-            use_heap=True,
-        ).real
+        try:
+            return acb.integral(
+                integrand,
+                low,
+                high,
+                rel_tol=tolerance,
+                abs_tol=(size * tolerance / 16).mid(),
+                eval_limit=4000 + 100 * ctx.prec,
+                depth_limit=2000 + 2 * ctx.prec,
+                use_heap=True,
+            ).real
+        except SystemError as error:
+            # Arb's integrator wraps whatever the integrand raised, Ctrl-C included.
+            cause: BaseException = error
+            while isinstance(cause, SystemError) and cause.__cause__:
+                cause = cause.__cause__
+            raise cause from None
 
 
 def from_singular_end(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, point: arb) -> arb:

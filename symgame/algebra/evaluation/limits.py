@@ -1,13 +1,15 @@
 """Values at points where a formula is 0/0, 0 * inf or infinite: its limits from inside."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import lru_cache
 from itertools import filterfalse, pairwise
 
 import sympy as sp
 from flint import acb, arb
 
 from symgame.algebra.balls import precision
-from symgame.algebra.budget import within
+from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.evaluation.code import OPAQUE, free, parts
 from symgame.algebra.evaluation.constants import (
     Point,
@@ -48,6 +50,33 @@ def limit_at(
             return None
         return first if infinite(first) or first.overlaps(last) else None
     return None
+
+
+@lru_cache(maxsize=256)
+def with_limits_of_parts(expr: sp.Expr, symbol: sp.Symbol, end: sp.Expr, side: int) -> sp.Expr:
+    """``expr`` at an end, with parts such as x log(x) that hold no other symbol at their limits.
+
+    The other symbols stay free, so one limit serves every value of theirs.
+    """
+    if symbol not in expr.free_symbols or isinstance(expr, (*OPAQUE, sp.Piecewise, sp.Tuple)):
+        return expr
+    if expr.free_symbols == {symbol} and not expr.has(*OPAQUE, sp.Piecewise):
+        if not expr.xreplace({symbol: end}).has(sp.nan, sp.zoo):
+            return expr
+        from symgame.algebra.enclose.expansion import limit
+
+        with suppress(OutOfTime):
+            value = within(_SECONDS, lambda: limit(expr, symbol, end, sp.Integer(side)))
+            if value is not None and value.is_finite:
+                return value
+        return expr
+    args = expr.args
+    if expr.is_Add or expr.is_Mul:
+        own = [a for a in args if a.free_symbols == {symbol} and not a.has(*OPAQUE, sp.Piecewise)]
+        args = (expr.func(*own), *(a for a in args if a not in own))
+    settled = tuple(with_limits_of_parts(arg, symbol, end, side) for arg in args)
+    # Unevaluated, so that a limit of 0 does not absorb a factor that is infinite.
+    return expr if settled == args else expr.func(*settled, evaluate=False)
 
 
 def _approaches(

@@ -25,7 +25,7 @@ from symgame.algebra.evaluation.constants import (
 )
 from symgame.algebra.evaluation.kernel import Kernel, Shared, constant
 from symgame.algebra.evaluation.landmarks import exact_points
-from symgame.algebra.evaluation.limits import limit_at
+from symgame.algebra.evaluation.limits import limit_at, with_limits_of_parts
 from symgame.algebra.evaluation.numbers import Value, atom, infinite, is_real, to_float
 from symgame.algebra.evaluation.roots import side
 from symgame.algebra.exact import exact
@@ -49,12 +49,24 @@ class Scalar:
             if symbol in self.args
         }
         self._shared: Shared = {}
-        self._whole = Kernel([expr], self.args, self._shared)
         self._nodes = {node: node for node in expr.atoms(*OPAQUE)}
         outside = expr.xreplace({node: sp.Dummy() for node in self._nodes}) if self._nodes else expr
         self._cases = [r for r in outside.atoms(Relational) if r.free_symbols <= set(self.args)]
         self._conditions = Kernel(self._cases, self.args) if self._cases else None
-        self._branches: dict[tuple[bool | None, ...], Kernel] = {}
+        self._branches: dict[tuple[Any, ...], Kernel] = {
+            (): Kernel([expr], self.args, self._shared)
+        }
+        # Where one of several arguments may stay at an end, and the side that it comes from.
+        self._ends = {
+            (arg, end): inward
+            for arg in (self.args if len(self.args) > 1 else ())
+            for end, inward in zip(
+                self.domain.get(arg, (sp.S.Zero,) if arg.is_nonnegative else ()),
+                (1, -1),
+                strict=False,
+            )
+        }
+        self._end_floats = {float_of(end): end for _, end in self._ends}
         self._most_float_bits = 400 if expr.has(*OPAQUE) else 3000
         self._settled: dict[tuple[float, ...], float] = {}
 
@@ -72,17 +84,20 @@ class Scalar:
 
         Balls decide the conditions, except for ties between equal exact ``numbers``.
         """
-        if self._conditions is None:
-            return self._whole
-        with precision(128):
-            truths: list[Any] = self._conditions(*values)
         point = {arg: x for arg, x in zip(self.args, numbers, strict=True) if x is not None}
+        ends = tuple((*place, self._ends[place]) for place in point.items() if place in self._ends)
+        truths: list[Any] = []
+        if self._conditions is not None:
+            with precision(128):
+                truths = self._conditions(*values)
         for i, case in enumerate(self._cases):
             if truths[i] is None and (case.lhs - case.rhs).xreplace(point) == 0:
                 truths[i] = bool(case.func(0, 0))
-        if (pattern := tuple(truths)) not in self._branches:
+        if (pattern := (*truths, *ends)) not in self._branches:
             known = {r: sp.S(x) for r, x in zip(self._cases, truths, strict=True) if x is not None}
-            expr = self.expr.xreplace({**self._nodes, **known})
+            expr = self.expr.xreplace({**self._nodes, **known}) if known else self.expr
+            for end in ends:
+                expr = with_limits_of_parts(expr, *end)
             self._branches[pattern] = Kernel([expr], self.args, self._shared)
         return self._branches[pattern]
 
@@ -102,7 +117,7 @@ class Scalar:
         if numbers in self._settled:
             return self._settled[numbers]
         values: list[Value] = [constant(marks[x]) if x in marks else acb(x) for x in numbers]
-        kernel = self._kernel(values, [marks.get(x) for x in numbers])
+        kernel = self._kernel(values, [marks.get(x, self._end_floats.get(x)) for x in numbers])
         bits = _FLOAT_BITS + _GUARD_BITS
         for z in attempts(lambda: kernel(*values)[0], bits, self._most_float_bits):
             if accurate(z, _FLOAT_BITS):

@@ -45,7 +45,7 @@ class FiniteGame:
         ratio = self.ratio
         source = (1 - ratio[:, None]) * self.rank(fractions_ahead(self.mass, choice)[1:])
         bands = np.vstack([-np.roll(ratio, 1), np.ones_like(ratio)])
-        return self.money_cost + np.asarray(solve_banded((0, 1), bands, source, check_finite=False))
+        return np.asarray(self.money_cost + solve_banded((0, 1), bands, source, check_finite=False))
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,10 @@ def equilibrium(game: FiniteGame, restart: Array | None = None) -> FiniteEquilib
         if kept is None and max(barrier, error) < 2 * _RESTART_BARRIER:
             kept = choice
         if kept is not None and barrier < 2 * _FINAL_BARRIER and error < 1e-9:
-            return FiniteEquilibrium(_settled(choice, slack), kept, converged=True)
+            return FiniteEquilibrium(_settled(game, choice, slack), kept, converged=True)
         if kept is not None and max(barrier, error) < closeness:
             closeness = max(barrier, error)
-            closest = FiniteEquilibrium(_settled(choice, slack), kept, converged=False)
+            closest = FiniteEquilibrium(_settled(game, choice, slack), kept, converged=False)
         # Short steps, or costs that the slacks do not yet match, call for centring first.
         shrink = 0.1 if step > 0.7 else 0.4 if step > 0.3 else 0.9
         target = max(min(max(shrink * barrier, 0.01 * error), barrier), _FINAL_BARRIER)
@@ -112,9 +112,12 @@ def equilibrium(game: FiniteGame, restart: Array | None = None) -> FiniteEquilib
     return closest
 
 
-def _settled(choice: Array, slack: Array) -> Array:
+def _settled(game: FiniteGame, choice: Array, slack: Array) -> Array:
     """Drop the probabilities that only the barrier holds above zero."""
     pure = np.where((choice < slack) & (choice < 1e-5), 0.0, choice)
+    if np.diff(game.rank(np.array([0.0, 1e-30])))[0] > 1:
+        # Being first of all is worth any price, so a trace of every type is in the top queue.
+        pure[:, -1] = choice[:, -1]
     return np.asarray(pure / pure.sum(axis=1, keepdims=True))
 
 

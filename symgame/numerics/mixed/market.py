@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
+import sympy
 
 from symgame.algebra.to_numpy import raw_numpy, to_numpy
 from symgame.model.game import Game
@@ -42,7 +43,7 @@ def market(game: Game) -> Market:
     ends = [float(end) for end in support]
 
     def along(function: Any) -> Curve:
-        return lambda x: np.asarray(function(np.clip(direction * x, *ends)))
+        return lambda x: np.asarray(function(np.clip(direction * x, ends[0], ends[1])))
 
     def of_type(expr: Any) -> Curve:
         return along(to_numpy(game.substitute(expr), [game.v], domain={game.v: support}))
@@ -53,6 +54,10 @@ def market(game: Game) -> Market:
         return lambda F: compiled(np.clip(F, 1e-200, 1 - 2e-16))[0] + np.zeros_like(F)
 
     cdf, rank = along(forms.cdf.numpy()), of_fraction(game.rank)
+    if (mass := forms.cdf.substitute().expr).has(sympy.Integral):
+        # Plain quadrature is accurate enough for a grid, and far quicker beside a singular end.
+        plain = raw_numpy([mass], forms.cdf.args)
+        cdf = along(lambda v: np.where(v < ends[1], np.minimum(plain(v)[0], 1.0), 1.0))
     low, high = sorted(direction * end for end in ends)
     return Market(
         direction=direction,

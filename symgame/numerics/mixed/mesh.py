@@ -61,7 +61,7 @@ def middles(edges: Array) -> Array:
 
 def finest(edges: Array) -> Array:
     """For each cell, the size below which it would be lost to rounding."""
-    return np.maximum(1e-12 * np.abs(middles(edges)), 1e-14 * (edges[-1] - edges[0]))
+    return np.clip(1e-12 * np.abs(middles(edges)), 1e-14 * float(edges[-1] - edges[0]), None)
 
 
 def _smoothed(edges: Array, passes: int) -> Array:

@@ -102,7 +102,9 @@ class Mixture:
     def regret_made_in_cells(self, intended: Array) -> Array:
         """The regret that each cell's width causes, given the costs intended at its middle."""
         left, middle, right = self._cell_costs
-        made = np.maximum(*(gains(self.choice, end + intended - middle) for end in (left, right)))
+        # A cost that the finite game capped is no misjudgement.
+        shift = np.where(np.abs(intended - middle) < self.market.scale, intended - middle, 0.0)
+        made = np.maximum(*(gains(self.choice, end + shift) for end in (left, right)))
         return np.where(np.diff(self.grid) < 3 * finest(self.grid), 0.0, np.nan_to_num(made))
 
     @property
@@ -143,7 +145,7 @@ class Mixture:
         return np.vstack([np.cumsum(pieces[::-1], axis=0)[::-1], np.zeros_like(self.prices)])
 
     def _position(self, v: Array) -> Array:
-        return self.market.direction * np.asarray(v, dtype=float)
+        return np.asarray(self.market.direction * np.asarray(v, dtype=float))
 
     def _inside(self, x: Array) -> Array:
         """Step off the ends, where a weight may be zero or infinite."""

@@ -43,6 +43,8 @@ class Search:
         """Whether plain float64 gets the revenue of two queues right, near the ends too."""
         floats, sample = self.floats, self.grid[-2:0:-8]
         careful = Floats(floats.terms, careful=True)
+        # A type's gain from moving is as small, beside its cost, as the support beside its ends.
+        tolerance = 1e-6 * min(1, (floats.end - floats.start) / max(-floats.start, floats.end))
         # Quadrature loses no digits to speak of, and is slow to check.
         if floats.terms["price_gap"].expr.has(sp.Integral):
             rough, right = (
@@ -50,7 +52,7 @@ class Search:
             )
         else:
             rough, right = (two_queue_revenue(f, sample) for f in (floats, careful))
-        return bool((abs(rough - right) <= 1e-6 * right.max()).all())
+        return bool((abs(rough - right) <= tolerance * right.max()).all())
 
     def best(
         self, queues: int, limits: Limits | None, seeds: Sequence[Summit] = ()

@@ -1,5 +1,6 @@
 """Mean costs, and the types that gain, when the queues are intervals."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import groupby, pairwise
@@ -24,28 +25,31 @@ Stretches: TypeAlias = tuple[tuple[tuple[Digits, Digits], ...], Digits]
 def interval_means(candidate: Candidate) -> list[Row | None]:
     """A row for each queue (None if it is empty), for all queues, and for the single queue."""
     used = np.flatnonzero(candidate.fine.shares > 0)
-    numbers = settled(candidate, lambda attempt: _table(attempt, used).ravel().tolist())
+    numbers = settled(candidate, lambda x: _table(x, used, candidate.digits).ravel().tolist())
     rows = [tuple(numbers[start : start + 6]) for start in range(0, len(numbers), 6)]
     by_queue = dict(zip(used.tolist(), rows, strict=False))
     return [*map(by_queue.get, range(len(candidate.prices) + 1)), *rows[-2:]]
 
 
-def _table(attempt: Attempt, used: Array) -> Array:
-    costs = attempt.costs
+def _table(attempt: Attempt, used: Array, digits: int) -> Array:
+    costs, context = attempt.costs, attempt.costs.context
+    if valued(costs.game, "queue_waiting_cost")[0].has(sympy.Integral):
+        # One integral inside another is too slow for all the digits that thresholds carry.
+        context = context.clone()
+        context.dps = (digits + costs.digits) // 2 - 2
     waiting, rank, money, alone = (
-        raw_mpmath([expr], args, costs.context) for expr, args in _integrals(costs.game)
+        raw_mpmath([expr], args, context) for expr, args in _integrals(costs.game)
     )
     ahead = np.append(np.cumsum(attempt.shares[::-1])[::-1], costs.numbers([0]))
     ahead[: used[0] + 1] = costs.context.one
     sums = []
     for queue in used:
         limits, price = attempt.bounds[queue : queue + 2] * costs.sign, attempt.prices[queue]
-        parts = [
-            *waiting(*limits),
-            *rank(ahead[queue + 1], ahead[queue]),
-            price * money(*limits)[0] if price else price,
-        ]
-        saving = -parts[2] if _as_if_alone(attempt, queue) else alone(*limits)[0] - sum(parts)
+        bulk = (*_bulk(attempt, queue) * costs.sign, *limits)
+        weight = money(*limits, *limits) if price else [0]
+        parts = costs.numbers([*waiting(*bulk), *rank(ahead[queue + 1], ahead[queue]), *weight])
+        parts[2] *= price
+        saving = -parts[2] if _as_if_alone(attempt, queue) else -(sum(parts) - alone(*bulk)[0])
         sums.append([attempt.shares[queue], *parts, sum(parts), saving])
     table = np.array(sums, object)
     _, waited, ranked, paid, total, saved = table.sum(axis=0)
@@ -53,6 +57,20 @@ def _table(attempt: Attempt, used: Array) -> Array:
     single = [1, waited + paid + saved, ranked, 0, total + saved, 0]
     means = np.hstack([table[:, :1], table[:, 1:] / table[:, :1]])
     return np.vstack([means, [1, waited, ranked, paid, total, saved], single])
+
+
+def _bulk(attempt: Attempt, queue: int) -> Array:
+    """A queue's ends, less any tail whose mass is below rounding.
+
+    Waiting costs no more than rank does, so such a tail adds nothing; but it is slow to integrate.
+    """
+    costs, (low, high) = attempt.costs, attempt.bounds[queue : queue + 2]
+    inner = probes(costs.game)
+    places = [low, *costs.numbers(inner[(inner > float(low)) & (inner < float(high))]), high]
+    least = attempt.shares[queue] * costs.eps / 1000
+    first = bisect_left(places, True, 1, key=lambda x: bool(costs.share(low, x) > least))
+    last = bisect_left(places, True, first, key=lambda x: bool(costs.share(x, high) <= least))
+    return np.array([places[min(first, last) - 1], places[min(last, len(places) - 1)]])
 
 
 def _as_if_alone(attempt: Attempt, queue: int) -> bool:
@@ -63,16 +81,20 @@ def _as_if_alone(attempt: Attempt, queue: int) -> bool:
 
 @lru_cache(maxsize=64)
 def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
-    """Over one queue: its waiting cost, rank cost, money weight, and cost in a single queue."""
+    """Over one queue: its waiting cost, rank cost, money weight, and cost in a single queue.
+
+    All but the rank cost take the span to integrate over, and then the queue's own ends.
+    """
     waiting, (v, low, high) = valued(game, "queue_waiting_cost")
     density, (other,) = valued(game, "density")
     alone, _ = valued(game, "cost")
     weight, money = (valued(game, name)[0] for name in ("time_weight", "money_weight"))
-    limits = (low, high) if game.money_direction <= 0 else (high, low)
+    span = sympy.Dummy("start", real=True), sympy.Dummy("stop", real=True)
+    limits = span if game.money_direction <= 0 else span[::-1]
 
     def over_queue(expr: sympy.Expr) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
         integrand = (expr * density).xreplace({game.v: v, other: v})
-        return sympy.Integral(integrand, (v, *limits)), (low, high)
+        return sympy.Integral(integrand, (v, *limits)), (*span, low, high)
 
     rank = sympy.Integral(valued(game, "rank")[0], (game.F, low, high)), (low, high)
     return [over_queue(weight * waiting), rank, over_queue(money), over_queue(alone)]
@@ -127,8 +149,10 @@ def _pieces(candidate: Candidate, queue: int) -> list[tuple[int, Edge, Edge]]:
 
 def _saving(attempt: Attempt, queue: int, at: Array) -> Array:
     costs, (low, high) = attempt.costs, attempt.bounds[queue : queue + 2]
-    alone = costs.evaluate("cost", (at,))
-    return np.asarray(alone - costs.cost(at, low, high, attempt.prices[queue]))
+    # From the back of the queue forwards, each wait adds a little to the one before.
+    order = slice(None, None, -1 if costs.aligned else 1)
+    alone = costs.evaluate("cost", (at[order],))
+    return np.asarray(alone - costs.cost(at[order], low, high, attempt.prices[queue]))[order]
 
 
 def _root(queue: int, bracket: Sequence[Any]) -> Edge:
