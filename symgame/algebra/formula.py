@@ -11,9 +11,9 @@ from sympy.core.function import AppliedUndef
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Displayed, Equation, Math, Paragraph, plain
 from symgame.algebra.latex import display, latex, math
-from symgame.algebra.latex_layout import LINE
-from symgame.algebra.latex_width import width
 from symgame.algebra.text import plain_name, text
+from symgame.algebra.typesetting.layout import LINE
+from symgame.algebra.typesetting.width import width
 from symgame.errors import InputError, NoAnswerError
 
 

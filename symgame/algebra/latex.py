@@ -3,9 +3,9 @@
 from typing import Any
 
 from symgame.algebra.display import Math
-from symgame.algebra.latex_layout import fit
-from symgame.algebra.latex_printer import Printer
 from symgame.algebra.text import text
+from symgame.algebra.typesetting.layout import fit
+from symgame.algebra.typesetting.printer import Printer
 
 
 def latex(expr: Any) -> str:

@@ -7,13 +7,13 @@ import sympy
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
-from symgame.algebra import parsing_latex
 from symgame.algebra.bounded import build, guarded
 from symgame.algebra.limits import MAX_FORMULA_LENGTH, MAX_READING_SECONDS
 from symgame.algebra.names import checked_name, printable, quoted
-from symgame.algebra.parsing_functions import Maker, as_typed, evaluated
-from symgame.algebra.parsing_grammar import Parser
-from symgame.algebra.parsing_scope import Scope
+from symgame.algebra.parser import pasted_latex
+from symgame.algebra.parser.functions import Maker, as_typed, evaluated
+from symgame.algebra.parser.grammar import Parser
+from symgame.algebra.parser.scope import Scope
 from symgame.algebra.rationals import rational
 from symgame.errors import InputError
 
@@ -99,14 +99,14 @@ def _read(source: Any, scope: Scope, evaluate: bool) -> Any:
 
 
 def _from_text(source: str, scope: Scope, make: Maker) -> Any:
-    if len(source) > MAX_FORMULA_LENGTH or not parsing_latex.looks_like_latex(source):
+    if len(source) > MAX_FORMULA_LENGTH or not pasted_latex.looks_like_latex(source):
         return Parser(source, scope, make).whole()
-    plain = parsing_latex.plain_spelling(source)
+    plain = pasted_latex.plain_spelling(source)
     try:
         Parser(plain, Scope({}, scope.functions, strict=False), evaluated).whole()
         advice = f"Type it as plain text:\n    {printable(plain)}"
     except InputError:
-        advice = parsing_latex.ADVICE
+        advice = pasted_latex.ADVICE
     raise InputError(f"this looks like LaTeX, which symgame does not read. {advice}")
 
 

@@ -6,11 +6,11 @@ import tomllib
 from decimal import Decimal
 from typing import Any
 
-from symgame.algebra import parsing_latex
 from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.limits import MAX_NESTING, MAX_READING_SECONDS
 from symgame.algebra.names import about, quoted
-from symgame.algebra.parsing_tokens import error_at
+from symgame.algebra.parser import pasted_latex
+from symgame.algebra.parser.tokens import error_at
 from symgame.algebra.rationals import TOO_MANY_DIGITS
 from symgame.errors import InputError
 from symgame.model.keys import check_decimal_commas, decimal_comma_error
@@ -120,8 +120,8 @@ def _explained(message: str, text: str) -> InputError:
     number, column = map(int, re.findall(r"\d+", place) or (len(lines), len(lines[-1]) + 1))
     line = lines[min(number, len(lines)) - 1]
     key, equals, value = (part.strip() for part in line.partition("#")[0].partition("="))
-    if "\\" in value and parsing_latex.looks_like_latex(value):
-        advice = f"This looks like LaTeX, which symgame does not read. {parsing_latex.ADVICE}"
+    if "\\" in value and pasted_latex.looks_like_latex(value):
+        advice = f"This looks like LaTeX, which symgame does not read. {pasted_latex.ADVICE}"
     elif cause.startswith(("Cannot overwrite", "Cannot declare")):
         advice = "This is given twice."
     elif re.fullmatch(r"-?\d+,\d+", value):

@@ -9,9 +9,9 @@ from typing import Any
 
 from symgame.algebra.limits import MAX_FILE_BYTES
 from symgame.algebra.names import about, printable, quoted, spelled, suggestion
-from symgame.algebra.parsing_functions import CONSTANTS
-from symgame.algebra.parsing_scope import is_reserved
-from symgame.algebra.parsing_tokens import tokenize
+from symgame.algebra.parser.functions import CONSTANTS
+from symgame.algebra.parser.scope import is_reserved
+from symgame.algebra.parser.tokens import tokenize
 from symgame.errors import InputError
 from symgame.model.decoding import decode, read_table
 from symgame.model.game import Game

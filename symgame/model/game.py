@@ -225,6 +225,16 @@ class Game(Displayed):
         return blocks(self)
 
 
+def require_game(game: Game, verb: str, *, numbers: bool = True) -> None:
+    if not isinstance(game, Game):
+        raise InputError(
+            f"{verb} takes a Game, not {type(game).__name__}: "
+            "make one with symgame.load(path), symgame.example(name) or symgame.Game(...)"
+        )
+    if numbers:
+        game.require_numbers(verb)
+
+
 def _own_copy(given: dict[str, Any]) -> dict[str, Any]:
     """The keys, with lists and mappings that the caller can no longer change."""
     for key, example in REQUIRED.items():

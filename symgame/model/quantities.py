@@ -11,8 +11,8 @@ from symgame.algebra.bounded import operations, substitute
 from symgame.algebra.exact import is_real_number
 from symgame.algebra.limits import MAX_MAGNITUDE, MAX_PARAMETERS, MAX_VALUE_OPERATIONS
 from symgame.algebra.names import about, checked_name, quoted
+from symgame.algebra.parser.scope import is_reserved
 from symgame.algebra.parsing import parse
-from symgame.algebra.parsing_scope import is_reserved
 from symgame.errors import InputError
 from symgame.model.keys import KEYS, listed
 

@@ -11,7 +11,7 @@ from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Displayed, Paragraph, Table
 from symgame.algebra.progress import progress
 from symgame.errors import InputError, NoAnswerError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
 from symgame.numerics.verified import clauses
 from symgame.numerics.verified.bounds import bounds
@@ -98,11 +98,7 @@ def check(game: Game, prices: Any = None) -> Assumptions:
     >>> result["A1.integrable"].status, result["A2"].status, result["A2"].evidence["margin"]
     ('refuted', 'proved', '1.7')
     """
-    if not isinstance(game, Game):
-        raise InputError(
-            f"check takes a Game, not {type(game).__name__}: "
-            "make one with symgame.load(path), symgame.example(name) or symgame.Game(...)"
-        )
+    require_game(game, "check", numbers=False)
     prices, statement = read_prices(game, prices), Clauses(game)
     asked = CLAUSES if prices else CLAUSES[game.money_weight is None : 2]
     with progress("Checking the assumptions"):

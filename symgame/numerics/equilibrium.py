@@ -10,6 +10,7 @@ import sympy
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Bullets, Displayed, Heading, Math, Paragraph, Table
 from symgame.algebra.exact import exact
+from symgame.algebra.to_numpy import read_array
 from symgame.algebra.views.csv import to_csv
 from symgame.errors import InputError
 from symgame.model.game import Game
@@ -133,7 +134,7 @@ class Equilibrium(Displayed):
     def _types(self, v: Any) -> Any:
         low, high = ends(self.game)[:: orientation(self.game)]
         if isinstance(v, np.ndarray | list | tuple | range):
-            types = floats(v, "the types")
+            types = read_array(v, "the types")
             outside = types[~((types >= float(low)) & (types <= float(high)))]
             if not outside.size:
                 return types
@@ -209,14 +210,3 @@ class Equilibrium(Displayed):
     def _uniqueness(self) -> str:
         words = {"proved": "proved", "refuted": "not guaranteed"}
         return f"{words.get(self.uniqueness.status, 'unknown')}. {self.uniqueness.reason}"
-
-
-def floats(values: Any, what: str) -> Array:
-    """Numbers in any form that symgame reads, as a float64 array of the same shape."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"{what} must form a regular array of numbers") from None
-    if array.dtype.kind in "iuf":
-        return array.astype(float)
-    return np.array([float(exact(x, what)) for x in array.ravel().tolist()]).reshape(array.shape)

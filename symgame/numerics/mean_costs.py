@@ -8,9 +8,9 @@ from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table
 from symgame.algebra.progress import progress
 from symgame.algebra.views.csv import to_csv
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.numerics.equilibrium import Equilibrium
-from symgame.numerics.solver import require_game, solve
+from symgame.numerics.solver import solve
 from symgame.numerics.thresholds.means import interval_means, interval_stretches
 from symgame.numerics.thresholds.profile import IntervalProfile
 
@@ -143,7 +143,7 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
             means = interval_means(profile.candidate)
             stretches = interval_stretches(profile.candidate)
         else:
-            from symgame.numerics.mixing_means import mixed_means, mixed_stretches
+            from symgame.numerics.mixed.means import mixed_means, mixed_stretches
 
             means, stretches = mixed_means(profile), mixed_stretches(profile)
     *queues, overall, single = (None if row is None else MeanCosts(*row) for row in means)

@@ -21,8 +21,8 @@ from symgame.errors import InputError, NoAnswerError, SymgameError
 from symgame.model.keys import listed
 from symgame.model.quantities import named
 from symgame.model.signs import shown
-from symgame.numerics.one_queue_deviation import measure_regret
-from symgame.numerics.one_queue_ode import Arrivals
+from symgame.numerics.one_expression.deviation import measure_regret
+from symgame.numerics.one_expression.ode import Arrivals
 from symgame.theory.notation import equal
 from symgame.theory.one_expression import Order, Problem, T
 from symgame.theory.one_expression_forms import Candidate, candidates

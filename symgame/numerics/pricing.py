@@ -13,7 +13,7 @@ from symgame.algebra.exact import exact
 from symgame.algebra.limits import check_digits, check_queues
 from symgame.algebra.progress import progress
 from symgame.errors import InputError, NoAnswerError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.numerics.assumptions import smallest_gap
 from symgame.numerics.deviation import Deviation, NotIntervals
 from symgame.numerics.equilibrium import Equilibrium
@@ -93,10 +93,7 @@ def optimize(
 
 
 def check_request(game: Game, queues: Any, digits: Any, within: Any) -> tuple[int, int, Any]:
-    if not isinstance(game, Game):
-        raise InputError(
-            f"expected a Game, not {type(game).__name__}: use symgame.load or symgame.example"
-        )
+    require_game(game, "optimize or compare", numbers=False)
     queues, digits = check_queues(queues), check_digits(digits)
     if not isinstance(within, str) or within.lower() not in ("a2", "equilibria"):
         raise InputError(f'within must be "a2" or "equilibria", not {within!r}')
@@ -104,7 +101,7 @@ def check_request(game: Game, queues: Any, digits: Any, within: Any) -> tuple[in
         raise InputError(f"best prices are found for at most {MOST_QUEUES} queues, not {queues}")
     if queues > 1 and game.money_weight is None:
         raise InputError("prices need a money weight: add money_weight = m(v) to the cost")
-    game.require_numbers("to find the best prices")
+    game.require_numbers("the search for the best prices")
     return queues, digits, within.lower()
 
 

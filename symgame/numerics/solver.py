@@ -8,7 +8,7 @@ import sympy
 from symgame.algebra.limits import check_digits
 from symgame.algebra.progress import progress
 from symgame.errors import InputError, NoAnswerError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
 from symgame.numerics.deviation import NotIntervals
 from symgame.numerics.equilibrium import Equilibrium
@@ -62,23 +62,13 @@ def solve(
         return replace(result, certificate=enclose(game, prices, result.thresholds, digits))
 
 
-def require_game(game: Game, verb: str, *, numbers: bool = True) -> None:
-    if not isinstance(game, Game):
-        raise InputError(
-            f"{verb} takes a Game, not {type(game).__name__}: "
-            "make one with symgame.load(path), symgame.example(name) or symgame.Game(...)"
-        )
-    if numbers:
-        game.require_numbers(verb)
-
-
 def _equilibrium(game: Game, prices: tuple[sympy.Expr, ...], digits: int) -> Equilibrium:
     try:
         return equilibrium_at(game, prices, None, digits)
     except (NotIntervals, NoCandidate) as error:
         failure = error
+    from symgame.numerics.mixed.profile import mixed_equilibrium
     from symgame.numerics.mixed.solver import solve_mixed
-    from symgame.numerics.mixing import mixed_equilibrium
 
     try:
         mixture = solve_mixed(game, prices)

@@ -107,7 +107,7 @@ class Sweep(Displayed):
         return [*(f"v_{l}" for l in queues[1:]), *(f"share_{l}" for l in queues)]
 
     def _row(self, index: int, digits: int) -> dict[str, Any]:
-        from symgame.numerics.mixing import supported
+        from symgame.numerics.mixed.profile import supported
 
         interval, shares = bool(self.interval[index]), self.shares[index]
         solved = not np.isnan(shares[0])

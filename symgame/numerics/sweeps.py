@@ -11,13 +11,13 @@ import sympy
 from symgame.algebra.exact import exact
 from symgame.algebra.names import about, quoted, spelled, suggestion
 from symgame.algebra.progress import progress
+from symgame.algebra.to_numpy import read_array
 from symgame.errors import InputError, NoAnswerError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.model.keys import listed
 from symgame.model.prices import read_prices
 from symgame.numerics import sweep_marks
-from symgame.numerics.equilibrium import floats
-from symgame.numerics.solver import require_game, solve
+from symgame.numerics.solver import solve
 from symgame.numerics.sweep_table import Sweep
 from symgame.numerics.thresholds.batch import ACCURACY, solve_rows
 from symgame.numerics.thresholds.costs import Array, FloatCosts
@@ -51,8 +51,8 @@ class _Rows:
 
     def solve_slowly(self, row: int) -> None:
         """Let types mix; or, for a row with no candidate, do all that `solve` does."""
+        from symgame.numerics.mixed.profile import mixed_notes
         from symgame.numerics.mixed.solver import solve_mixed
-        from symgame.numerics.mixing import mixed_notes
 
         try:
             if self.kinds[row] == _UNSOLVED:
@@ -98,7 +98,7 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
     """
     require_game(game, "sweep", numbers=False)
     given = values if isinstance(values, np.ndarray) and values.ndim else listed(values)
-    numbers = floats(given, "the values to sweep")
+    numbers = read_array(given, "the values to sweep").copy()
     if numbers.ndim != 1 or not numbers.size or not np.isfinite(numbers).all():
         raise InputError("the values to sweep must be a flat list of at least one finite number")
     name, price = _subject(game, over)

@@ -11,11 +11,11 @@ from symgame.algebra.progress import progress
 from symgame.algebra.views.csv import to_csv
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.paper.printed_numbers import PRICED_POPULATION
-from symgame.paper.reproduction_examples import example_items
-from symgame.paper.reproduction_files import reproduction_files
-from symgame.paper.reproduction_items import Item
-from symgame.paper.reproduction_scope import scope_items
-from symgame.paper.reproduction_tables import find_optima, price_table, revenue_table, table_items
+from symgame.paper.recomputed.examples import example_items
+from symgame.paper.recomputed.files import reproduction_files
+from symgame.paper.recomputed.items import Item
+from symgame.paper.recomputed.scope import scope_items
+from symgame.paper.recomputed.tables import find_optima, price_table, revenue_table, table_items
 from symgame.report.canvas import require_matplotlib
 from symgame.report.files import writable_folder, write_all
 

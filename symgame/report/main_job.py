@@ -11,12 +11,12 @@ from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragrap
 from symgame.algebra.limits import check_digits, check_queues
 from symgame.algebra.progress import progress
 from symgame.errors import NoAnswerError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
 from symgame.numerics.assumptions import Assumptions, check
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.pricing import optimize
-from symgame.numerics.solver import require_game, solve
+from symgame.numerics.solver import solve
 from symgame.report.files import writable_folder, write_all
 from symgame.report.type_table import with_some_types
 from symgame.theory.forms import Forms, derive

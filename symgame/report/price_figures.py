@@ -7,9 +7,8 @@ import sympy
 
 from symgame.algebra.latex import latex
 from symgame.errors import InputError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.numerics.queue_counts import Comparison, compare
-from symgame.numerics.solver import require_game
 from symgame.numerics.sweep_table import Sweep
 from symgame.numerics.sweeps import sweep
 from symgame.numerics.thresholds.costs import ends

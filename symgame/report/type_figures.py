@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from symgame.errors import InputError, NoAnswerError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.numerics.assumptions import check
 from symgame.numerics.equilibrium import Equilibrium
-from symgame.numerics.solver import require_game, solve
+from symgame.numerics.solver import solve
 from symgame.numerics.thresholds.costs import Array
 from symgame.report import canvas
 from symgame.theory.forms import derive

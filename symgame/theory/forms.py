@@ -16,7 +16,7 @@ from symgame.algebra.inverse import Inverse
 from symgame.algebra.progress import progress
 from symgame.algebra.text import text
 from symgame.errors import InputError, NoAnswerError
-from symgame.model.game import Game
+from symgame.model.game import Game, require_game
 from symgame.theory.notation import Notation
 from symgame.theory.specialise import Specialiser
 from symgame.theory.theorems import ManyQueues, OneQueue
@@ -238,11 +238,7 @@ def derive(
             _choice("money_weight", money_weight or "decreasing", ways),
             _choice("rank", rank or "general", {"general": 0, "linear": 1}),
         )
-    if not isinstance(game, Game):
-        raise InputError(
-            f"derive takes a Game, not a {type(game).__name__}. "
-            "Make one with load(path), example(name) or Game(...)."
-        )
+    require_game(game, "derive", numbers=False)
     if rank or time_weight or money_weight:
         raise InputError(
             "A game states its own rank cost and weights. Change them with game.replace."

@@ -11,9 +11,9 @@ import sympy as sp
 import symgame as sg
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.latex import display, latex
-from symgame.algebra.latex_width import width
 from symgame.algebra.parsing import parse
 from symgame.algebra.text import text
+from symgame.algebra.typesetting.width import width
 from symgame.algebra.views.tex import to_tex
 from tests.known import MODELS
 

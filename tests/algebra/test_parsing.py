@@ -64,7 +64,7 @@ def test_formulas_as_typed(typed):
     assert sp.expand(parse(typed) - SPELLINGS[typed]) == 0 or parse(typed).equals(SPELLINGS[typed])
 
 
-@pytest.mark.parametrize("name", ["N", "S", "E", "I", "Q", "O", "beta", "gamma", "lambda", "in"])
+@pytest.mark.parametrize("name", ["N", "S", "E", "I", "Q", "O", "beta", "gamma", "lambda", "def"])
 def test_reserved_names_are_plain_symbols(name):
     assert parse(f"2*{name}") == 2 * sp.Symbol(name, real=True)
 

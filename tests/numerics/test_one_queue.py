@@ -9,8 +9,8 @@ from scipy.integrate import solve_ivp
 import symgame as sg
 from symgame.algebra.checks import Checked
 from symgame.numerics import one_queue as module
-from symgame.numerics.one_queue_deviation import measure_regret
-from symgame.numerics.one_queue_ode import Arrivals
+from symgame.numerics.one_expression.deviation import measure_regret
+from symgame.numerics.one_expression.ode import Arrivals
 from symgame.theory.one_expression import Order, Problem
 from symgame.theory.one_expression_forms import Candidate
 

@@ -202,7 +202,7 @@ def test_a_bounded_waiting_cost_may_leave_no_equilibrium(two_queues):
         (lambda x: x.cost(21), "outside the support"),
         (lambda x: x.queue([1, -1]), "outside the support"),
         (lambda x: x.queue([1, np.nan]), "outside the support"),
-        (lambda x: x.queue([[1, 2], [3]]), "regular array"),
+        (lambda x: x.queue([[1, 2], [3]]), "same length"),
         (lambda x: x.arrival_time(1, queue=3), "from 0 to 2"),
         (lambda x: x.arrival_time(1, queue=1.0), "from 0 to 2"),
         (lambda x: sg.solve("three-queues"), "takes a Game"),

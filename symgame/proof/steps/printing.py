@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.algebra.latex_names import name_latex
+from symgame.algebra.typesetting.names import name_latex
 from symgame.proof.steps.foreign import condition
 from symgame.proof.steps.statements import (
     Binder,

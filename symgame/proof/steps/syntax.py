@@ -13,10 +13,10 @@ import sympy as sp
 from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.limits import MAX_FORMULA_LENGTH
 from symgame.algebra.names import checked_name, quoted
+from symgame.algebra.parser.functions import as_typed
+from symgame.algebra.parser.grammar import Parser
+from symgame.algebra.parser.scope import Scope
 from symgame.algebra.parsing import parse
-from symgame.algebra.parsing_functions import as_typed
-from symgame.algebra.parsing_grammar import Parser
-from symgame.algebra.parsing_scope import Scope
 from symgame.errors import InputError
 from symgame.proof.steps.foreign import statement_from_sympy
 from symgame.proof.steps.statements import (

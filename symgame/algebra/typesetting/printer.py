@@ -8,9 +8,9 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from symgame.algebra.inverse import Inverse
-from symgame.algebra.latex_names import name_latex
 from symgame.algebra.ordering import WEIGHTS, is_negative, product, terms
 from symgame.algebra.text import inverted, primed
+from symgame.algebra.typesetting.names import name_latex
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _TALL = ("\\frac", "\\int", "\\sum", "\\left", "\\begin", "\\sqrt", "^{")

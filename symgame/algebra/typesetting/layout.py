@@ -7,11 +7,11 @@ from itertools import count
 
 import sympy as sp
 
-from symgame.algebra.latex_names import name_latex
-from symgame.algebra.latex_printer import RELATIONS, Printer, bracket
-from symgame.algebra.latex_width import width
 from symgame.algebra.ordering import product, terms
 from symgame.algebra.text import primed
+from symgame.algebra.typesetting.names import name_latex
+from symgame.algebra.typesetting.printer import RELATIONS, Printer, bracket
+from symgame.algebra.typesetting.width import width
 
 # A 6.5 in line is 470 pt, less room for the equation's number.
 LINE = 440.0

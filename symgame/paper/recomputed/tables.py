@@ -16,7 +16,7 @@ from symgame.numerics.solver import solve
 from symgame.paper import printed_numbers as printed
 from symgame.paper.catalog import example
 from symgame.paper.printed_numbers import rounds_to
-from symgame.paper.reproduction_items import Item, listed, short
+from symgame.paper.recomputed.items import Item, listed, short
 from symgame.theory.forms import derive
 
 DIGITS = 12

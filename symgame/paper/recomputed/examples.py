@@ -14,8 +14,8 @@ from symgame.numerics.pricing_search.last_type import NoMaximum
 from symgame.numerics.solver import solve
 from symgame.paper import printed_numbers as printed
 from symgame.paper.catalog import example
-from symgame.paper.reproduction_items import Item, listed, short
-from symgame.paper.reproduction_tables import DIGITS
+from symgame.paper.recomputed.items import Item, listed, short
+from symgame.paper.recomputed.tables import DIGITS
 
 
 def example_items() -> Iterator[Item]:

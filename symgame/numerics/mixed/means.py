@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from symgame.algebra.digits import Digits
-from symgame.numerics.mixing import from_two_grids
+from symgame.numerics.mixed.profile import from_two_grids
 from symgame.numerics.thresholds.costs import Array, FloatCosts
 from symgame.numerics.thresholds.means import Row, Stretches
 

@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 
 from symgame.algebra.names import GREEK, checked_name, suggestion
-from symgame.algebra.parsing_functions import ANY_NUMBER, CONSTANTS, FUNCTIONS, Function
-from symgame.algebra.parsing_tokens import KEYWORDS
+from symgame.algebra.parser.functions import ANY_NUMBER, CONSTANTS, FUNCTIONS, Function
+from symgame.algebra.parser.tokens import KEYWORDS
 from symgame.errors import InputError
 
 # Functions whose names are also everyday symbols.

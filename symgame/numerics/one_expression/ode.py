@@ -27,7 +27,7 @@ from symgame.algebra.exact import exact
 from symgame.algebra.progress import progress
 from symgame.algebra.to_numpy import read_array
 from symgame.errors import InputError, NoAnswerError
-from symgame.numerics.one_queue_collocation import Trajectory
+from symgame.numerics.one_expression.collocation import Trajectory
 from symgame.theory.one_expression import Order
 
 MOST_DIGITS = 200

@@ -3,7 +3,7 @@
 import re
 
 from symgame.algebra.names import GREEK
-from symgame.algebra.parsing_functions import FUNCTIONS
+from symgame.algebra.parser.functions import FUNCTIONS
 
 # In a string that is not raw, \frac, \beta, \times and \right arrive as control characters.
 _SWALLOWED = re.compile(r"\f(?=rac)|\x08(?=eta|ig)|\t(?=imes|heta|frac|au\b)|\r(?=ight|ho\b)|\a|\v")

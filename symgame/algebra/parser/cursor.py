@@ -7,7 +7,7 @@ import sympy
 
 from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.names import printable, quoted
-from symgame.algebra.parsing_tokens import Token, error_at, tokenize
+from symgame.algebra.parser.tokens import Token, error_at, tokenize
 from symgame.algebra.rationals import from_decimal
 from symgame.errors import InputError
 

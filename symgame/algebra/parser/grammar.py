@@ -8,10 +8,10 @@ import sympy
 from sympy import Add, Mul, Pow, S
 
 from symgame.algebra.limits import MAX_NESTING
-from symgame.algebra.parsing_cursor import Cursor
-from symgame.algebra.parsing_functions import FUNCTIONS, Function, Maker
-from symgame.algebra.parsing_scope import Scope
-from symgame.algebra.parsing_tokens import Token
+from symgame.algebra.parser.cursor import Cursor
+from symgame.algebra.parser.functions import FUNCTIONS, Function, Maker
+from symgame.algebra.parser.scope import Scope
+from symgame.algebra.parser.tokens import Token
 
 _RELATIONS = {
     "<": sympy.Lt,

@@ -18,8 +18,8 @@ from symgame.numerics.queue_counts import grade_revenue
 from symgame.numerics.solver import solve
 from symgame.paper import printed_numbers as printed
 from symgame.paper.catalog import example
-from symgame.paper.reproduction_items import Item, listed, short
-from symgame.paper.reproduction_tables import DIGITS, Optima
+from symgame.paper.recomputed.items import Item, listed, short
+from symgame.paper.recomputed.tables import DIGITS, Optima
 from symgame.theory.forms import derive
 
 _QUEUES = 4

@@ -1,0 +1,1 @@
+"""The numerical parts behind `one_queue`."""

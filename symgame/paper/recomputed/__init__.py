@@ -1,0 +1,1 @@
+"""The parts behind `reproduce`: what the paper states, recomputed."""
