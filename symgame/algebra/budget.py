@@ -9,6 +9,7 @@ import ctypes
 import sys
 import threading
 import time
+import weakref
 from collections.abc import Callable
 from types import FrameType
 from typing import TypeVar
@@ -23,6 +24,7 @@ _POLL_SECONDS = 0.02
 _WALL_FACTOR = 8
 # Held to interrupt a thread, and to start one: until it runs, a new thread has its parent's id.
 _GUARD = threading.RLock()
+_WEAK_REFERENCES = (weakref.__file__, weakref.WeakSet.add.__code__.co_filename)
 
 
 class OutOfTime(Exception):
@@ -57,7 +59,7 @@ def within(seconds: float, work: Callable[[], T], *, wall: bool = False) -> T:
                 with _GUARD:
                     if not running[0]:
                         return
-                    if _is_importing(worker.value, caller):
+                    if _must_finish(worker.value, caller):
                         continue
                     fired[0] = True
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Stop))
@@ -95,11 +97,12 @@ def start(thread: threading.Thread) -> None:
         thread.start()
 
 
-def _is_importing(worker: int, caller: FrameType) -> bool:
-    """An import that is cut short may never succeed again, so it is left to finish."""
+def _must_finish(worker: int, caller: FrameType) -> bool:
+    """An import that is cut short may never succeed again, and a finalizer prints a traceback."""
     frame = sys._current_frames().get(worker)
     while frame is not None and frame is not caller:
-        if frame.f_code.co_filename.startswith("<frozen importlib"):
+        file, name = frame.f_code.co_filename, frame.f_code.co_name
+        if file.startswith("<frozen importlib") or name == "__del__" or file in _WEAK_REFERENCES:
             return True
         frame = frame.f_back
     return False

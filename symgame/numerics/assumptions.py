@@ -17,6 +17,7 @@ from symgame.numerics.verified import clauses
 from symgame.numerics.verified.bounds import bounds
 from symgame.numerics.verified.uniqueness import uniqueness
 from symgame.numerics.verified.wording import right_digits
+from symgame.numerics.waiting_range import refuse_endless_waits
 from symgame.proof.verdict import Verdict
 from symgame.theory.assumptions import CLAUSES, Clauses
 
@@ -128,6 +129,11 @@ def _occupancy(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdi
     from symgame.numerics.verified.every_equilibrium import in_every_equilibrium
     from symgame.numerics.verified.occupancy import from_thresholds
 
+    try:
+        refuse_endless_waits(game)
+    except NoAnswerError as error:
+        absent = Verdict("unknown", "", f"It speaks of the equilibrium, and {error}.")
+        return absent, absent
     enclosed = from_thresholds(game, prices) if game.money_direction else None
     return enclosed or in_every_equilibrium(game, prices)
 

@@ -1,5 +1,6 @@
 import importlib
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import mpmath
@@ -84,3 +85,21 @@ def test_budgets_started_under_an_expiring_budget_do_not_hang():
     for _ in range(20):
         with pytest.raises(OutOfTime):
             within(0.001, nest, wall=True)
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_a_finalizer_is_left_to_finish():
+    finished = []
+
+    class Slow:
+        def __del__(self):
+            time.sleep(0.2)
+            finished.append(True)
+
+    def work():
+        Slow()
+        forever()
+
+    with pytest.raises(OutOfTime):
+        within(0.01, work, wall=True)
+    assert finished

@@ -179,3 +179,13 @@ def test_bad_input():
         sg.check("three-queues")
     with pytest.raises(sg.InputError, match=r"A3\.gap"):
         sg.check(game())["A3"]
+
+
+def test_nothing_is_claimed_of_an_equilibrium_that_does_not_exist():
+    game = sg.Game(
+        customers=10, support=(1, 4), time_weight="v", money_weight="12/v^3", rank="-log(1 - F)"
+    )
+    with pytest.raises(sg.NoAnswerError, match=r"h\(1\) is infinite"):
+        sg.solve(game, [20])
+    verdict = sg.check(game, [20])["A3.occupied"]
+    assert verdict.status == "unknown" and "no equilibrium" in verdict.reason
