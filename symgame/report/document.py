@@ -4,14 +4,15 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from symgame import __version__
+from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.display import Inline, Math
 from symgame.algebra.latex import latex
 from symgame.algebra.progress import progress
 from symgame.algebra.views.tex import breakable, inline, to_tex
-from symgame.errors import InputError, SymgameError
+from symgame.errors import InputError, NoAnswerError, SymgameError
 from symgame.numerics.queue_counts import compare
 from symgame.report import canvas, figures
 from symgame.report.price_figures import price_sweep
@@ -19,6 +20,8 @@ from symgame.theory.forms import Forms
 
 if TYPE_CHECKING:
     from symgame.report.main_job import Report
+
+T = TypeVar("T")
 
 # The formula breaker assumes this type size and line width.
 _PREAMBLE = r"""\documentclass[10pt]{article}
@@ -30,6 +33,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \raggedbottom
 \renewcommand{\labelitemi}{$\bullet$}
 \begin{document}"""
+_FIGURE_SECONDS = 60
 _CREDIT = (
     r"The model is that of Talak, Manjunath and Proutiere, \emph{Strategic Arrivals to Queues "
     r"Offering Priority Service} (arXiv:1704.05986)."
@@ -55,7 +59,7 @@ def report_files(report: "Report") -> dict[str, bytes]:
     with progress("Drawing", len(wanted)) as task:
         for figure in wanted:
             try:
-                files[f"{figure.name}.pdf"] = canvas.as_pdf(figure.draw)
+                files[f"{figure.name}.pdf"] = _in_time(partial(canvas.as_pdf, figure.draw))
             except SymgameError as error:
                 warnings.warn(f"the figure {figure.name} is left out: {error}", stacklevel=4)
             else:
@@ -67,6 +71,15 @@ def report_files(report: "Report") -> dict[str, bytes]:
     body = [part for section in sections for part in section]
     text = "\n\n".join([_PREAMBLE, head, made, *body, "\\end{document}\n"])
     return files | {"report.tex": text.encode()}
+
+
+def _in_time(work: Callable[[], T]) -> T:
+    try:
+        return within(_FIGURE_SECONDS, work)
+    except OutOfTime:
+        raise NoAnswerError(
+            f"it takes over {_FIGURE_SECONDS:g} s. The functions of symgame.plot have no such limit."
+        ) from None
 
 
 def macros(forms: Forms) -> str:

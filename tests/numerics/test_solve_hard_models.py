@@ -161,3 +161,20 @@ def test_the_equilibrium_holds_by_quadrature(keys, prices, truth):
             assert all(mp.almosteq(result.cost(v, l), x, 1e-19, 0) for l, x in enumerate(costs))
             wait = truth.rank_and_wait(v, queue, result.thresholds)[1]
             assert mp.almosteq(result.arrival_time(v), wait, 1e-19, 0)
+
+
+def test_a_rank_cost_that_is_infinitely_steep_at_the_front():
+    game = sg.Game(
+        customers=10, support=(1, 4), time_weight="v", money_weight="12/v^3", rank="N*sqrt(F)"
+    )
+
+    def price(v):
+        """Type v is last of all for nothing, or first of all after this wait."""
+        wait = 10 * mp.atan(mp.sqrt(4 / v - 1)) / mp.sqrt(3 * v)
+        return (10 - v * wait) / cubic(v)
+
+    with mp.workdps(50):
+        assert mp.almosteq(price(mpf(sg.solve(game, [20], digits=40).thresholds[0])), 20, 1e-38)
+    prices = [*range(5, 53, 3), 53.2, 53.3]
+    swept = sg.sweep(game, "P1", prices).thresholds[:, 0]
+    assert [float(price(mpf(v))) for v in swept] == pytest.approx(prices, rel=1e-10)

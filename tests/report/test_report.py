@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import symgame as sg
-from symgame.report import files
+from symgame.report import document, files
 from symgame.report.document import macros
 from tests.known import MODELS
 from tests.tex import compile_body, compile_cleanly, needs_tex
@@ -88,6 +88,18 @@ def test_a_failure_midway_leaves_the_earlier_files_whole(failure, tmp_path, monk
         files.write_all(tmp_path, {"a.pdf": b"new", "b.pdf": b"new", "report.tex": b"new"})
     kept = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
     assert kept == {"a.pdf": b"old", "report.tex": b"old"}
+
+
+def test_a_figure_that_never_ends_is_left_out(tmp_path, monkeypatch):
+    def forever(*_):
+        while True:
+            pass
+
+    monkeypatch.setattr(document, "_FIGURE_SECONDS", 0.1)
+    monkeypatch.setattr(document.figures, "arrival_times", forever)
+    with pytest.warns(UserWarning, match="arrival-times is left out: it takes over 0.1 s"):
+        sg.report(sg.example("all-pay-auction"), tmp_path)
+    assert "includegraphics" not in (tmp_path / "report.tex").read_text()
 
 
 def test_a_file_is_not_a_folder(tmp_path):

@@ -52,12 +52,7 @@ def solve_rows(
     deviates[examined] = gains > 0
     batch = Batch(bounds, shares, ~doubt & ~deviates, deviates & ~doubt)
 
-    # One row evaluated both ways shows whether this game's formulas can be trusted in floats.
-    trusted = np.flatnonzero(batch.interval)
-    if trusted.size:
-        row = trusted[np.where(shares[trusted] > 0, shares[trusted], 1).argmin() // prices.shape[1]]
-        if not _confirmed(costs, prices[row], bounds[row], shares[row]):
-            doubt[:] = True
+    doubt[_unconfirmed(costs, prices, batch)] = True
     with progress("Solving precisely", int(doubt.sum())) as task:
         for row in np.flatnonzero(doubt).tolist():
             _solve_precisely(costs, batch, row, exact(row), safe[row])
@@ -90,6 +85,28 @@ def _too_fine(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) ->
     wide = (high - low > _SMALL * np.maximum(abs(low), abs(high))) & (shares > _SMALL)
     clear = entry_margins(costs, prices, bounds) > costs.scale * 1e-9
     return np.asarray(~np.where(high > low, wide, clear).all(axis=1))
+
+
+def _unconfirmed(costs: FloatCosts, prices: Array, batch: Batch) -> Array:
+    """The rows in which this game's formulas cannot be trusted in floats.
+
+    A thin queue loses the most digits, so rows are checked from the thinnest on.
+    """
+
+    def holds(row: int) -> bool:
+        return _confirmed(costs, prices[row], batch.bounds[row], batch.shares[row])
+
+    rows = np.flatnonzero(batch.interval)
+    thinnest = np.where(batch.shares[rows] > 0, batch.shares[rows], 1).min(axis=1)
+    if not rows.size or holds(rows[thinnest.argmin()]):
+        return rows[:0]
+    # Once floats have failed, one row that passes may be luck.
+    shared, limit = rows[thinnest < 1][np.argsort(thinnest[thinnest < 1])], 4
+    while limit + 3 <= len(shared):
+        if all(map(holds, shared[limit - 2 : limit + 3])):
+            return shared[:limit]
+        limit *= 2
+    return np.arange(len(prices))
 
 
 @np.errstate(all="ignore")

@@ -20,6 +20,9 @@ from symgame.theory.forms import derive
 Array: TypeAlias = np.ndarray[Any, Any]
 Numbers: TypeAlias = Sequence[Any] | Array
 
+# After a formula's name: the same formula for the top queue, whose v_{l+1} is exactly v_L.
+_AT_TOP = " at the top"
+
 
 def orientation(game: Game) -> int:
     """+1 if dearer queues hold larger types, -1 if they hold smaller ones."""
@@ -40,8 +43,19 @@ def valued(game: Game, name: str) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]
         low, high = sympy.Dummy("low", real=True), sympy.Dummy("high", real=True)
         return sympy.Integral(density, (v, low, high)), (low, high)
     # The public fields refuse a constant money weight, which can still be solved.
-    formula = derive(game)._formula(name)
-    return formula.substitute().expr, tuple(formula.args)
+    formula = derive(game)._formula(name.removesuffix(_AT_TOP))
+    expr, args = formula.substitute().expr, tuple(formula.args)
+    if name.endswith(_AT_TOP):
+        pinned = expr.xreplace({args[2]: ends(game)[1]})
+        expr = expr if pinned.has(sympy.nan, sympy.zoo) else pinned
+    return expr, args
+
+
+@lru_cache(maxsize=64)
+def _is_steep_at_front(game: Game) -> bool:
+    """Whether h'(0) is infinite, so that a rank of 0 must not come out as rounding error."""
+    slope = game.substitute(game.rank).diff(game.F)
+    return bool(slope.xreplace({game.F: sympy.S.Zero}).has(sympy.nan, sympy.zoo, sympy.oo))
 
 
 def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
@@ -111,7 +125,14 @@ class Costs:
     def evaluate(self, name: str, positions: Sequence[Any], rest: Sequence[Any] = ()) -> Array:
         arrays = np.broadcast_arrays(*(np.asarray(x, self.dtype) for x in (*positions, *rest)))
         places, others = arrays[: len(positions)], arrays[len(positions) :]
-        values = self._call(name, *map(self._types, places), *others)
+        given = (*map(self._types, places), *others)
+        if len(places) == 3 and _is_steep_at_front(self.game):
+            values, top = np.empty(places[0].shape, self.dtype), np.asarray(places[2] == self.end)
+            for rows, which in ((top, name + _AT_TOP), (~top, name)):
+                if rows.any():
+                    values[rows] = self._call(which, *(x[rows] for x in given))
+        else:
+            values = self._call(name, *given)
         lost = values != values
         if lost.any():
             # A formula can be 0 * inf at an end of the support: take the value beside it.
