@@ -104,7 +104,7 @@ def _unconfirmed(costs: FloatCosts, prices: Array, batch: Batch) -> Array:
     shared, limit = rows[thinnest < 1][np.argsort(thinnest[thinnest < 1])], 4
     while limit + 3 <= len(shared):
         if all(map(holds, shared[limit - 2 : limit + 3])):
-            return shared[:limit]
+            return np.asarray(shared[:limit])
         limit *= 2
     return np.arange(len(prices))
 

@@ -127,7 +127,8 @@ class Costs:
         places, others = arrays[: len(positions)], arrays[len(positions) :]
         given = (*map(self._types, places), *others)
         if len(places) == 3 and _is_steep_at_front(self.game):
-            values, top = np.empty(places[0].shape, self.dtype), np.asarray(places[2] == self.end)
+            values: Array = np.empty(places[0].shape, self.dtype)
+            top = np.asarray(places[2] == self.end)
             for rows, which in ((top, name + _AT_TOP), (~top, name)):
                 if rows.any():
                     values[rows] = self._call(which, *(x[rows] for x in given))
