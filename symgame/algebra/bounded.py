@@ -14,11 +14,11 @@ import sympy
 from symgame.algebra import limits
 from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.names import quoted
+from symgame.algebra.powers import guard_powers
 from symgame.algebra.rationals import MAX_BITS, TOO_MANY_DIGITS
-from symgame.algebra.roots import guard_roots
 from symgame.errors import InputError
 
-guard_roots()
+guard_powers()
 
 T = TypeVar("T")
 

@@ -11,6 +11,7 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
+from contextvars import ContextVar
 from types import FrameType
 from typing import TypeVar
 
@@ -24,6 +25,7 @@ _POLL_SECONDS = 0.02
 _WALL_FACTOR = 8
 # Held to interrupt a thread, and to start one: until it runs, a new thread has its parent's id.
 _GUARD = threading.RLock()
+_INNERMOST: ContextVar[type[BaseException] | None] = ContextVar("budget", default=None)
 _WEAK_REFERENCES = (weakref.__file__, weakref.WeakSet.add.__code__.co_filename)
 
 
@@ -66,12 +68,15 @@ def within(seconds: float, work: Callable[[], T], *, wall: bool = False) -> T:
                 done.wait(5 * _POLL_SECONDS)
 
     precision = mpmath.mp.prec
+    outer = _INNERMOST.get()
     try:
         try:
+            _INNERMOST.set(Stop)
             start(threading.Thread(target=watch, name="symgame-budget", daemon=True))
             result = work()
         finally:
             running[0] = False
+            _INNERMOST.set(outer)
             with _GUARD:
                 if fired[0]:
                     _let_pending_exception_land()
@@ -86,9 +91,16 @@ def within(seconds: float, work: Callable[[], T], *, wall: bool = False) -> T:
         if not fired[0]:
             return result
     done.set()
+    _INNERMOST.set(outer)
     # SymPy may have been stopped between raising mpmath's precision and restoring it.
     mpmath.mp.prec = precision
     raise OutOfTime(f"stopped after {seconds:g} s")
+
+
+def give_up() -> None:
+    """End the innermost budget now, before work that could not be stopped. Else do nothing."""
+    if stop := _INNERMOST.get():
+        raise stop
 
 
 def start(thread: threading.Thread) -> None:

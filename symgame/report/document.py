@@ -78,7 +78,7 @@ def _in_time(work: Callable[[], T]) -> T:
         return within(_FIGURE_SECONDS, work)
     except OutOfTime:
         raise NoAnswerError(
-            f"it takes over {_FIGURE_SECONDS:g} s. The functions of symgame.plot have no such limit."
+            f"it takes over {_FIGURE_SECONDS:g} s. Draw it with symgame.plot, which has no limit."
         ) from None
 
 

@@ -1,4 +1,5 @@
 import importlib
+import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -103,3 +104,22 @@ def test_a_finalizer_is_left_to_finish():
     with pytest.raises(OutOfTime):
         within(0.01, work, wall=True)
     assert finished
+
+
+@pytest.mark.parametrize("base", ["5", "5/3"])
+def test_a_power_that_could_not_be_stopped_is_never_started(base):
+    script = f"""
+import sympy
+from symgame.algebra.balls import sign
+from symgame.algebra.bounded import guarded
+from symgame.algebra.budget import OutOfTime, within
+
+log = sympy.log(sympy.Rational("{base}"), evaluate=False)
+try:
+    within(1000, lambda: sympy.logcombine(10**30 * log + sympy.log(7)))
+except OutOfTime:
+    print("gave up", sign(log - sympy.Rational(str(log.evalf(100))) + sympy.S(10) ** -90))
+print((sympy.S(2) ** (4 * 10**6)).p.bit_length())
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert run.stdout.split() == [b"gave", b"up", b"1", b"4000001"], run.stderr
