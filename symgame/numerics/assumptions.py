@@ -1,5 +1,6 @@
 """Assumptions A1 to A3 of Talak, Manjunath and Proutiere, decided by algebra and enclosures."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
@@ -8,7 +9,7 @@ from typing import Any
 import sympy
 
 from symgame.algebra.digits import Digits
-from symgame.algebra.display import Block, Displayed, Paragraph, Table
+from symgame.algebra.display import Block, Displayed, Math, Paragraph, Table
 from symgame.algebra.progress import progress
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
@@ -65,7 +66,7 @@ class Assumptions(Displayed):
         for name, verdict in self.assumptions.items():
             status = verdict.status if name in self.asked else "not asked"
             claim = verdict.claim if isinstance(verdict.claim, tuple) else (verdict.claim,)
-            yield Paragraph((f"{name}, {status}: ", *claim, f". {verdict.reason}"))
+            yield Paragraph((f"{name}, {status}: ", *claim, ". ", *_with_prices(verdict.reason)))
         rows = [
             (name, key.replace("_", " "), value)
             for name, verdict in self.assumptions.items()
@@ -74,6 +75,12 @@ class Assumptions(Displayed):
         if rows:
             yield Table(("clause", "evidence", "value"), rows)
         yield from map(Paragraph, self.notes)
+
+
+def _with_prices(sentence: str) -> Iterator[str | Math]:
+    """A sentence with each P_2 in it set as mathematics."""
+    for index, part in enumerate(re.split(r"\b(P_\d+(?: - P_\d+)?)\b", sentence)):
+        yield Math(re.sub(r"\d+", r"{\g<0>}", part), part) if index % 2 else part
 
 
 def check(game: Game, prices: Any = None) -> Assumptions:

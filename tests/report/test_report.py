@@ -3,8 +3,12 @@ import re
 import sys
 
 import pytest
+import sympy
 
 import symgame as sg
+from symgame.algebra.display import Equation
+from symgame.algebra.latex import display
+from symgame.algebra.views.tex import to_tex
 from symgame.report import document, files
 from symgame.report.document import macros
 from tests.known import MODELS
@@ -36,6 +40,14 @@ def test_a_mixed_equilibrium_and_an_awkward_title(tmp_path):
     assert "queue-choice.pdf" in source
     assert r"\input" not in source
     compile_cleanly(tmp_path / "report.tex")
+
+
+@needs_tex
+def test_a_formula_taller_than_a_page_is_split(tmp_path):
+    x = sympy.Symbol("x")
+    tall = display(sum(sympy.exp(x / k) / (x + k) ** k for k in range(1, 200)))
+    assert tall.latex.count("\n& ") > 25
+    compile_body(tmp_path, to_tex([Equation(tall, "A long sum")]))
 
 
 @needs_tex

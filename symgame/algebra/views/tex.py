@@ -16,6 +16,7 @@ from symgame.algebra.display import (
     plain,
 )
 
+_MOST_ROWS_KEPT_TOGETHER = 8
 _NAMED = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -113,13 +114,22 @@ def _block(block: Block) -> str:
         case Paragraph():
             return inline(block.text)
         case Equation():
-            body = f"\\begin{{equation}}\n{block.math.latex}\n\\end{{equation}}"
-            return f"{inline(block.label)}\n{body}".lstrip()
+            return f"{inline(block.label)}\n{_equation(block.math.latex)}".lstrip()
         case Bullets():
             items = "".join(f"\\item {inline(item)}\n" for item in block.items)
             return f"\\begin{{itemize}}\n{items}\\end{{itemize}}" if items else ""
         case Table():
             return _table(block)
+
+
+def _equation(latex: str) -> str:
+    """A numbered display. A tall one may be split between pages."""
+    inside = latex.removeprefix("\\begin{aligned}\n").removesuffix("\n\\end{aligned}")
+    rows = inside.split(" \\\\\n& ")
+    if len(rows) <= _MOST_ROWS_KEPT_TOGETHER:
+        return f"\\begin{{equation}}\n{latex}\n\\end{{equation}}"
+    body = " \\nonumber\\displaybreak[1] \\\\\n& ".join(rows)
+    return f"\\begin{{align}}\n{body}\n\\end{{align}}"
 
 
 def _table(block: Table) -> str:
