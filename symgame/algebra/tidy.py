@@ -1,6 +1,7 @@
 """Closed forms as a person would leave them: log(B/v), B - v, common factors outside."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import sympy as sp
 
@@ -10,6 +11,7 @@ from symgame.algebra.sampling import NotReal, Setting, value
 
 _SECONDS = 0.5
 _LARGEST = 250
+_FEW_PARTS = 2
 
 
 def size(expr: sp.Basic) -> int:
@@ -34,10 +36,9 @@ def tidy(expr: sp.Expr, setting: Setting) -> sp.Expr:
         return sp.Piecewise(*((tidy(branch, setting), case) for branch, case in expr.args))
     if not 3 < size(expr) <= _LARGEST or expr.has(sp.Integral, sp.Piecewise):
         return expr
-    try:
-        forms = within(_SECONDS, lambda: [_oriented(f, setting) for f in _rewritings(expr)])
-    except (OutOfTime, sp.PolynomialError):
-        return expr
+    forms: list[sp.Expr] = []
+    with suppress(OutOfTime, sp.PolynomialError):
+        within(_SECONDS, lambda: forms.extend(_oriented(f, setting) for f in _rewritings(expr)))
     for form in sorted([*forms, expr], key=size):
         if form == expr or _agree(form, expr, setting):
             return form
@@ -87,6 +88,8 @@ def _rewritings(expr: sp.Expr) -> Iterator[sp.Expr]:
     back = {dummy: part for part, dummy in parts.items()}
     yield sp.factor_terms(masked).xreplace(back)
     if size(masked) > _LARGEST // 3:
+        if len(parts) <= _FEW_PARTS:
+            yield _by_parts(masked, list(back)).xreplace(back)
         return
     # Group the terms by the function that they multiply.
     groups: dict[sp.Expr, sp.Expr] = {}
@@ -105,6 +108,15 @@ def _rewritings(expr: sp.Expr) -> Iterator[sp.Expr]:
     back = {dummy: part for part, dummy in parts.items()}
     yield sp.factor_terms(masked).xreplace(back)
     yield sp.factor(masked).xreplace(back)
+
+
+def _by_parts(expr: sp.Expr, parts: list[sp.Dummy]) -> sp.Expr:
+    """One fraction, with a factored coefficient for each part. It is quicker than expanding."""
+    _, fraction = sp.sfield(expr)
+    above = fraction.numer.as_expr()
+    pieces = sp.collect(above, parts, evaluate=False) if parts else {sp.S.One: above}
+    below = sp.factor(fraction.denom.as_expr())
+    return sp.factor_terms(sp.Add(*(sp.factor(c) * part for part, c in pieces.items()))) / below
 
 
 def _shortest_argument(expr: sp.Expr) -> sp.Expr:

@@ -55,6 +55,10 @@ class Assumptions(Displayed):
     def __bool__(self) -> bool:
         return all(self.assumptions[clause] for clause in self.asked)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A read-only mapping cannot be pickled, and results cross processes in parallel studies.
+        return _frozen, (dict(self.assumptions), self.asked, self.notes)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "assumptions": {name: found.to_dict() for name, found in self.assumptions.items()},
@@ -75,6 +79,12 @@ class Assumptions(Displayed):
         if rows:
             yield Table(("clause", "evidence", "value"), rows)
         yield from map(Paragraph, self.notes)
+
+
+def _frozen(
+    verdicts: dict[str, Verdict], asked: tuple[str, ...], notes: tuple[str, ...]
+) -> Assumptions:
+    return Assumptions(MappingProxyType(verdicts), asked, notes)
 
 
 def _with_prices(sentence: str) -> Iterator[str | Math]:
@@ -112,7 +122,7 @@ def check(game: Game, prices: Any = None) -> Assumptions:
     with progress("Checking the assumptions"):
         found = _verdicts(game, prices)
     verdicts = {name: replace(found[name], claim=statement.claim(name)) for name in CLAUSES}
-    return Assumptions(MappingProxyType(verdicts), asked, (*statement.notes(), *game.caveats))
+    return _frozen(verdicts, asked, (*statement.notes(), *game.caveats))
 
 
 def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:

@@ -1,6 +1,7 @@
 """Verdicts on A1 to A3, against values worked out by hand."""
 
 import json
+import pickle
 
 import mpmath
 import pytest
@@ -189,3 +190,8 @@ def test_nothing_is_claimed_of_an_equilibrium_that_does_not_exist():
         sg.solve(game, [20])
     verdict = sg.check(game, [20])["A3.occupied"]
     assert verdict.status == "unknown" and "no equilibrium" in verdict.reason
+
+
+def test_verdicts_can_be_sent_to_another_process():
+    result = sg.check(sg.example("three-queues"))
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()

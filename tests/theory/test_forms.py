@@ -273,3 +273,10 @@ def test_only_what_is_asked_for_is_derived():
 def test_bad_calls(call):
     with pytest.raises(sg.InputError):
         call()
+
+
+def test_a_density_typed_on_a_rescaled_type_gives_a_short_distribution():
+    z = "((v - A)/(B - A))"
+    game = sg.Game(customers=5, support=(2, 30), density=f"{z}^2*(1 - {z})", time_weight="v")
+    v, low, high = game.v, game.A, game.B
+    assert sg.derive(game).cdf.expr == (4 * high - low - 3 * v) * (v - low) ** 3 / (high - low) ** 4
