@@ -130,6 +130,21 @@ CASES = [
         money_weight="12/v**3",
     ),
     case(
+        "lognormal from zero, convex rank cost",
+        [3, 4],
+        Model(
+            (0, 1),
+            same,
+            lambda v: 40 * (mpf(11) / 10 - v) ** 2,
+            lambda v: mp.npdf(mp.log(v)) / v if v else 0,
+            lambda F: 10 * F**2,
+            cdf=lambda v: 2 * mp.ncdf(mp.log(v)) if v else 0,
+        ),
+        distribution="lognormal(0, 1)",
+        rank="N*F^2",
+        money_weight="40*(1.1 - v)^2",
+    ),
+    case(
         "concave rank cost, reversed",
         [2, 7],
         Model(
