@@ -131,7 +131,7 @@ CASES = [
     ),
     case(
         "lognormal from zero, convex rank cost",
-        [3, 4],
+        [1, 2],
         Model(
             (0, 1),
             same,
