@@ -30,6 +30,11 @@ AWKWARD = {
         "density": "1/sqrt((v - 1)*(2 - v))",
         "money_weight": "40/v^6",
     },
+    "mass with only a limit at the top": {
+        "support": (1, 2),
+        "density": "-log(2 - v)*sqrt(2 - v)",
+        "money_weight": "10/(5*v - 4)^2",
+    },
     "tiny support": {
         "support": (0, "1e-9"),
         "money_weight": PAPER_WEIGHT,

@@ -5,6 +5,7 @@ import pytest
 import sympy
 
 import symgame as sg
+from symgame.numerics.mixed.market import market
 from symgame.numerics.mixed.solver import solve_mixed
 from tests.known import CASES, EXPECTED
 
@@ -39,6 +40,14 @@ def test_mixing_probabilities_match_the_closed_form_of_indifference():
     result = sg.solve(sg.load(CASES / "uniform-5-15.toml"), ["0.3"])
     v = np.linspace(14.93, 14.99, 5)
     assert result.probabilities(v)[:, 1] == pytest.approx((1 + 0.3 * 15 / v) / 2, abs=2e-3)
+
+
+def test_the_grid_keeps_the_small_masses_of_a_distribution_that_cancels():
+    game = sg.Game(
+        customers=10, support=(0, 1), density="exp(-v)", time_weight="v", money_weight="2 - v"
+    )
+    v = np.geomspace(1e-14, 1, 50)
+    assert market(game).cdf(v) == pytest.approx(np.expm1(-v) / np.expm1(-1), rel=1e-12, abs=0)
 
 
 def test_too_many_queues_are_refused_with_the_limit():

@@ -119,6 +119,7 @@ def test_one_queue_earns_nothing():
         ("exponential rank", "a2"),
         ("no closed form", "a2"),
         ("narrow peak", "a2"),
+        ("mass with only a limit at the top", "a2"),
         ("weight vanishes slowly", "equilibria"),
     ],
 )

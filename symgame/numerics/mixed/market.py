@@ -53,11 +53,7 @@ def market(game: Game) -> Market:
         # A rank cost may be infinite at either end.
         return lambda F: compiled(np.clip(F, 1e-200, 1 - 2e-16))[0] + np.zeros_like(F)
 
-    cdf, rank = along(forms.cdf.numpy()), of_fraction(game.rank)
-    if (mass := forms.cdf.substitute().expr).has(sympy.Integral):
-        # Plain quadrature is accurate enough for a grid, and far quicker beside a singular end.
-        plain = raw_numpy([mass], forms.cdf.args)
-        cdf = along(lambda v: np.where(v < ends[1], np.minimum(plain(v)[0], 1.0), 1.0))
+    cdf, rank = along(_cdf(game, *ends)), of_fraction(game.rank)
     low, high = sorted(direction * end for end in ends)
     return Market(
         direction=direction,
@@ -73,3 +69,29 @@ def market(game: Game) -> Market:
         single_wait=lambda x: along(forms.waiting_cost.numpy())(x),
         scale=float(np.diff(rank(np.array([0.01, 0.99])))[0]),
     )
+
+
+def _cdf(game: Game, low: float, high: float) -> Curve:
+    """G. Plain quadrature is accurate enough for a grid, and far quicker than exact values."""
+    forms = derive(game)
+    (v,), mass = forms.cdf.args, forms.cdf.substitute().expr
+    plain = raw_numpy([mass], [v])
+    careful: Curve = forms.cdf.numpy()
+    if mass.has(sympy.Integral):
+        return lambda at: np.where(at < high, np.minimum(plain(at)[0], 1.0), 1.0)
+    probes = low + (high - low) * np.array([1e-9, 1e-6])
+    if np.allclose(plain(probes)[0], careful(probes), rtol=1e-13, atol=0):
+        return careful
+    x = sympy.Dummy(**v.assumptions0)
+    density = forms.density.substitute().expr.xreplace({forms.density.args[0]: x})
+    summed = raw_numpy([sympy.Integral(density, (x, game.values[game.A], v))], [v])
+
+    def patched(at: Array) -> Array:
+        """The closed form cancels beside A, as 1 - exp(-v) does."""
+        result, near = np.empty(np.shape(at)), ~(plain(at)[0] > 0.01) & (at < high)
+        if near.any():
+            result[near] = summed(at[near])[0]
+        result[~near] = careful(at[~near])
+        return result
+
+    return lambda at: patched(np.asarray(at))

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symgame.algebra.to_mpmath import raw_mpmath
 from symgame.numerics.pricing_search.floats import Array
-from symgame.numerics.pricing_search.terms import Term, Terms
+from symgame.numerics.pricing_search.terms import Pins, Term, Terms
 
 
 class Dual:
@@ -65,7 +65,7 @@ class Duals:
 
     def __init__(self, terms: Terms, ctx: Any) -> None:
         self.terms, self.ctx = terms, ctx
-        self._codes: dict[tuple[str, tuple[int, ...]], Callable[..., list[Any]]] = {}
+        self._codes: dict[tuple[Term, tuple[int, ...]], Callable[..., list[Any]]] = {}
         self.set_digits(ctx.dps)
 
     def set_digits(self, digits: int) -> None:
@@ -107,10 +107,13 @@ class Duals:
         signs = [self.terms.sign if index < count else 1 for index in range(len(point))]
         types = [sign * x for sign, x in zip(signs, point, strict=True)]
         derived = tuple(index for index in moving if _is_differentiable(term, index))
-        value, *slopes = self._code(name, derived)(*types)
+        ends = self.start, self.end
+        fixed = [i for i in range(count) if i not in moving and point[i] in ends]
+        pins = tuple((i, ends.index(point[i])) for i in fixed)
+        value, *slopes = self._code(name, derived, pins)(*types)
         partials = dict(zip(derived, slopes, strict=True))
         for index in set(moving) - set(derived):
-            partials[index] = self._difference(self._code(name, ()), types, index)
+            partials[index] = self._difference(self._code(name, (), pins), types, index)
         return [value, *(signs[index] * partials[index] for index in moving)]
 
     def _difference(self, code: Callable[..., Any], point: list[Any], i: int) -> Any:
@@ -120,12 +123,12 @@ class Duals:
             up, down = (code(*point[:i], point[i] + h, *point[i + 1 :])[0] for h in (step, -step))
         return (up - down) / (2 * step)
 
-    def _code(self, name: str, moving: tuple[int, ...]) -> Callable[..., list[Any]]:
-        if (name, moving) not in self._codes:
-            term = self.terms[name]
+    def _code(self, name: str, moving: tuple[int, ...], pins: Pins) -> Callable[..., list[Any]]:
+        term = self.terms.pinned(name, pins)
+        if (term, moving) not in self._codes:
             exprs = [term.expr, *(_derivative(term, index) for index in moving)]
-            self._codes[name, moving] = raw_mpmath(exprs, term.args, self.ctx)
-        return self._codes[name, moving]
+            self._codes[term, moving] = raw_mpmath(exprs, term.args, self.ctx)
+        return self._codes[term, moving]
 
 
 @lru_cache(maxsize=512)

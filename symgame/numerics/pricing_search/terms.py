@@ -1,16 +1,20 @@
 """The derived formulas that the search for prices evaluates, with the game's values put in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TypeAlias
 
 import sympy as sp
 
+from symgame.algebra.evaluation.ends import at_ends
 from symgame.algebra.formula import Formula
 from symgame.model.game import Game
 from symgame.theory.forms import derive
 
 # Where a type lies, seen from a queue: on the side of the cheaper queues, in it, or beyond it.
 SIDES = ("before", "inside", "after")
+# Arguments that stand at an end: the index of each, and 0 for the start or 1 for the end.
+Pins: TypeAlias = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -35,11 +39,24 @@ class Terms:
         self.start, self.end = [self.sign * game.values[x] for x in (game.A, game.B)][:: self.sign]
         self.kinks = tuple(self.sign * game.substitute(x) for x in game.breakpoints)[:: self.sign]
         self._terms: dict[str, Term] = {}
+        self._pinned: dict[tuple[str, Pins], Term] = {}
 
     def __getitem__(self, name: str) -> Term:
         if name not in self._terms:
             self._terms[name] = self._build(*name.split())
         return self._terms[name]
+
+    def pinned(self, name: str, pins: Pins) -> Term:
+        """The term with ends written in, where it would otherwise read 0 * inf there."""
+        if (name, pins) not in self._pinned:
+            term, ends = self[name], ((self.start, 1), (self.end, -1))
+            places = {
+                term.args[i]: (self.sign * ends[k][0], self.sign * ends[k][1]) for i, k in pins
+            }
+            plain = term.expr.xreplace({symbol: end for symbol, (end, _) in places.items()})
+            special = at_ends(term.expr, places) if plain.has(sp.nan, sp.zoo) else None
+            self._pinned[name, pins] = term if special is None else replace(term, expr=special)
+        return self._pinned[name, pins]
 
     def _build(self, name: str, side: str = "") -> Term:
         game, forms = self.game, derive(self.game)
@@ -47,7 +64,11 @@ class Terms:
             return Term(game.substitute(getattr(game, name)), (game.v,))
         if name == "tail":
             share = self["share"]
-            return Term(share.expr.subs(share.args[1], self.sign * self.end), share.args[:1])
+            end = self.sign * self.end
+            if (tail := at_ends(share.expr, {share.args[1]: (end, -self.sign)})) is None:
+                density = forms.density.substitute().expr
+                tail = self.sign * sp.Integral(density, (*forms.density.args, share.args[0], end))
+            return Term(tail, share.args[:1])
         if name == "rank_spread":
             share, tail = self["share"], self["tail"]
             last, first = (

@@ -6,12 +6,14 @@ Both kinds have one interface, so the searches are written once. A type v is han
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
+from itertools import compress, product
 from typing import Any, TypeAlias
 
 import mpmath
 import numpy as np
 import sympy
 
+from symgame.algebra.evaluation.ends import at_ends
 from symgame.algebra.to_mpmath import raw_mpmath, to_mpmath
 from symgame.algebra.to_numpy import raw_numpy
 from symgame.model.game import Game
@@ -19,9 +21,15 @@ from symgame.theory.forms import derive
 
 Array: TypeAlias = np.ndarray[Any, Any]
 Numbers: TypeAlias = Sequence[Any] | Array
+# An argument's index, and the end at which it stands: 0 for v_0, 1 for v_L.
+Pin: TypeAlias = tuple[int, int]
 
-# After a formula's name: the same formula for the top queue, whose v_{l+1} is exactly v_L.
-_AT_TOP = " at the top"
+_OUTER_THRESHOLDS = {
+    "threshold_residual": ((0, 0), (2, 1)),
+    "joining_cost": ((1, 0), (2, 1)),
+    "queue_waiting_cost": ((1, 0), (2, 1)),
+    "share": ((0, 0), (1, 1)),
+}
 
 
 def orientation(game: Game) -> int:
@@ -43,25 +51,42 @@ def valued(game: Game, name: str) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]
         low, high = sympy.Dummy("low", real=True), sympy.Dummy("high", real=True)
         return sympy.Integral(density, (v, low, high)), (low, high)
     # The public fields refuse a constant money weight, which can still be solved.
-    formula = derive(game)._formula(name.removesuffix(_AT_TOP))
-    expr, args = formula.substitute().expr, tuple(formula.args)
-    if name.endswith(_AT_TOP):
-        pinned = expr.xreplace({args[2]: ends(game)[1]})
-        expr = expr if pinned.has(sympy.nan, sympy.zoo) else pinned
-    return expr, args
-
-
-@lru_cache(maxsize=64)
-def _is_steep_at_front(game: Game) -> bool:
-    """Whether h'(0) is infinite, so that a rank of 0 must not come out as rounding error."""
-    slope = game.substitute(game.rank).diff(game.F)
-    return bool(slope.xreplace({game.F: sympy.S.Zero}).has(sympy.nan, sympy.zoo, sympy.oo))
+    formula = derive(game)._formula(name)
+    return formula.substitute().expr, tuple(formula.args)
 
 
 def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
     """The exact types v_0 and v_L."""
     low, high = game.values[game.A], game.values[game.B]
     return (low, high) if orientation(game) > 0 else (high, low)
+
+
+@lru_cache(maxsize=512)
+def pinned(game: Game, name: str, pins: tuple[Pin, ...]) -> sympy.Expr | None:
+    """A formula with some thresholds written in as ends of the support, if it has such a form."""
+    expr, args = valued(game, name)
+    inward = orientation(game), -orientation(game)
+    return at_ends(expr, {args[index]: (ends(game)[end], inward[end]) for index, end in pins})
+
+
+@lru_cache(maxsize=512)
+def _awkward_ends(game: Game, name: str) -> tuple[Pin, ...]:
+    """Where a formula reads 0 * inf, or h' is so steep that a rank of 0 must be exact."""
+    expr, args = valued(game, name)
+    steepness = game.substitute(game.rank).diff(game.F).xreplace({game.F: sympy.S.Zero})
+
+    def is_awkward(index: int, end: int) -> bool:
+        plain = expr.xreplace({args[index]: ends(game)[end]})
+        return any(x.has(sympy.nan, sympy.zoo) for x in [plain, *[steepness] * end])
+
+    awkward = (pin for pin in _OUTER_THRESHOLDS.get(name, ()) if is_awkward(*pin))
+    return tuple(pin for pin in awkward if pinned(game, name, (pin,)) is not None)
+
+
+def _formula(game: Game, name: str, pins: tuple[Pin, ...]) -> tuple[list[sympy.Expr], Any]:
+    expr, args = valued(game, name)
+    special = pinned(game, name, pins) if pins else None
+    return [expr if special is None else special], args
 
 
 class Costs:
@@ -92,7 +117,7 @@ class Costs:
         """Exact, float or mpmath numbers, as an array in this arithmetic."""
         raise NotImplementedError
 
-    def _call(self, name: str, *arrays: Array) -> Array:
+    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
         raise NotImplementedError
 
     @cached_property
@@ -125,21 +150,27 @@ class Costs:
     def evaluate(self, name: str, positions: Sequence[Any], rest: Sequence[Any] = ()) -> Array:
         arrays = np.broadcast_arrays(*(np.asarray(x, self.dtype) for x in (*positions, *rest)))
         places, others = arrays[: len(positions)], arrays[len(positions) :]
-        given = (*map(self._types, places), *others)
-        if len(places) == 3 and _is_steep_at_front(self.game):
-            values: Array = np.empty(places[0].shape, self.dtype)
-            top = np.asarray(places[2] == self.end)
-            for rows, which in ((top, name + _AT_TOP), (~top, name)):
-                if rows.any():
-                    values[rows] = self._call(which, *(x[rows] for x in given))
-        else:
-            values = self._call(name, *given)
+        values = self._by_ends(name, places, others)
         lost = values != values
         if lost.any():
             # A formula can be 0 * inf at an end of the support: take the value beside it.
             values = values.copy()
             inside = (self._types(self._inside(x[lost])) for x in places)
             values[lost] = self._call(name, *inside, *(x[lost] for x in others))
+        return values
+
+    def _by_ends(self, name: str, places: Sequence[Array], others: Sequence[Array]) -> Array:
+        """Evaluate each entry by the form of the formula that suits its thresholds."""
+        given = (*map(self._types, places), *others)
+        if not (awkward := _awkward_ends(self.game, name)):
+            return self._call(name, *given)
+        at_end = [np.asarray(places[i] == (self.start, self.end)[end]) for i, end in awkward]
+        values: Array = np.empty(places[0].shape, self.dtype)
+        for pattern in product((False, True), repeat=len(awkward)):
+            rows = np.all([x == wanted for x, wanted in zip(at_end, pattern, strict=True)], axis=0)
+            if rows.any():
+                pins = tuple(compress(awkward, pattern))
+                values[rows] = self._call(name, *(x[rows] for x in given), pins=pins)
         return values
 
     def _types(self, positions: Array) -> Array:
@@ -159,9 +190,9 @@ class FloatCosts(Costs):
     def numbers(self, values: Numbers) -> Array:
         return np.array([_float(x) for x in values], float)
 
-    def _call(self, name: str, *arrays: Array) -> Array:
+    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(_for_floats(self.game, name)(*arrays)[0], float)
+            return np.asarray(_for_floats(self.game, name, pins)(*arrays)[0], float)
 
 
 class PreciseCosts(Costs):
@@ -174,7 +205,7 @@ class PreciseCosts(Costs):
         self.context = mpmath.MPContext()
         self.context.dps = digits
         self.eps, self.nan = +self.context.eps, self.context.nan
-        self._compiled: dict[str, Callable[..., Any]] = {}
+        self._compiled: dict[tuple[str, tuple[Pin, ...]], Callable[..., Any]] = {}
         super().__init__(game)
 
     def numbers(self, values: Numbers) -> Array:
@@ -187,19 +218,17 @@ class PreciseCosts(Costs):
             value = to_mpmath(value, (), self.digits + 5)()
         return +self.context.convert(value)
 
-    def _call(self, name: str, *arrays: Array) -> Array:
-        if name not in self._compiled:
-            expr, args = valued(self.game, name)
-            self._compiled[name] = raw_mpmath([expr], args, self.context)
-        function = self._compiled[name]
+    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
+        if (name, pins) not in self._compiled:
+            self._compiled[name, pins] = raw_mpmath(*_formula(self.game, name, pins), self.context)
+        function = self._compiled[name, pins]
         values = [function(*point)[0] for point in zip(*(x.flat for x in arrays), strict=True)]
         return np.array(values, object).reshape(arrays[0].shape)
 
 
 @lru_cache(maxsize=512)
-def _for_floats(game: Game, name: str) -> Callable[..., Any]:
-    expr, args = valued(game, name)
-    return raw_numpy([expr], args)
+def _for_floats(game: Game, name: str, pins: tuple[Pin, ...]) -> Callable[..., Any]:
+    return raw_numpy(*_formula(game, name, pins))
 
 
 def _float(value: Any) -> float:

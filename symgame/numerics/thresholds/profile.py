@@ -9,12 +9,11 @@ import numpy as np
 import sympy
 
 from symgame.algebra.digits import Digits
-from symgame.algebra.evaluation.limits import with_limits_of_parts
 from symgame.algebra.exact import exact
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.algebra.to_numpy import to_numpy
 from symgame.model.game import Game
-from symgame.numerics.thresholds.costs import Array, ends, orientation, valued
+from symgame.numerics.thresholds.costs import Array, ends, orientation, pinned, valued
 from symgame.numerics.thresholds.precision import Attempt, Candidate, digit_limit, settled
 
 _FORMULAS = {
@@ -153,11 +152,9 @@ def _compiled(
     known = {symbol: x for symbol, x in zip(rest, fixed, strict=True) if x is not None}
     free = [v, *(symbol for symbol in rest if symbol not in known)]
     domain = {v: ends(game)[:: orientation(game)]}
-    written = expr.xreplace(known)
-    if written.has(sympy.nan, sympy.zoo):
-        at_ends = {symbol: known[symbol] for symbol in rest[:2] if symbol in known}
-        # All at once, so that 0 * inf is nan and not 0.
-        written = expr.xreplace(_terms_at_ends(expr, at_ends, domain[v][0]) | known)
+    pins = tuple((i, ends(game).index(x)) for i, x in enumerate(fixed[:2], 1) if x is not None)
+    special = pinned(game, name, pins)
+    written = (expr if special is None else special).xreplace(known)
     if written.has(sympy.nan, sympy.zoo):
         # The formula has only a limit at that end, so the evaluator has to take it.
         every = dict.fromkeys([v, *rest[:2]], domain[v])
@@ -170,18 +167,6 @@ def _compiled(
 
         return with_ends
     return _compile(written, free, digits, domain)
-
-
-def _terms_at_ends(
-    expr: sympy.Expr, at_ends: dict[sympy.Symbol, sympy.Expr], low: sympy.Expr
-) -> dict[sympy.Expr, sympy.Expr]:
-    """The finite limits of functions of one threshold, such as erf(log(v_l)) at 0."""
-    limits = {}
-    for term in expr.atoms(sympy.Function):
-        for symbol, end in at_ends.items():
-            if term.free_symbols == {symbol}:
-                limits[term] = with_limits_of_parts(term, symbol, end, 1 if end == low else -1)
-    return {term: limit for term, limit in limits.items() if limit.is_number}
 
 
 def _compile(
