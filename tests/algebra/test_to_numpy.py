@@ -35,7 +35,7 @@ def beside(point, side):
     return point + side * np.geomspace(1e-13, 0.5, 40)
 
 
-@pytest.mark.parametrize("crowd", [0, 3000, 60_000])
+@pytest.mark.parametrize("crowd", [0, 3000, 140_000])
 @pytest.mark.parametrize(
     "expr",
     [
@@ -56,8 +56,11 @@ def test_cancellation_is_mended_in_arrays_of_any_size(expr, crowd):
     random = np.random.default_rng(1)
     hard = np.concatenate([beside(20, -1), beside(0, 1), beside(7, 1), beside(7, -1)])
     points = np.concatenate([hard, random.uniform(0, 20, 100), random.uniform(0, 20, crowd)])
-    values = to_numpy(expr, [v], domain={v: (0, 20)})(points)
-    assert_close(values[:260], truth(expr.rewrite(sp.erfc), points[:260]))
+    # Large arrays are taken in blocks, so the hard points go first and last.
+    values = to_numpy(expr, [v], domain={v: (0, 20)})(np.append(points, hard))
+    expected = truth(expr.rewrite(sp.erfc), points[:260])
+    assert_close(values[:260], expected)
+    assert_close(values[-len(hard) :], expected[: len(hard)])
 
 
 @pytest.mark.parametrize(

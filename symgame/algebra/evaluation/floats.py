@@ -28,6 +28,8 @@ MANY = 20_000
 # A patch costs about as many exact values as this.
 _WORTHWHILE = 20
 _SCREEN_POINTS = 4096
+# Few enough points that a formula's intermediate arrays stay in the processor's cache.
+_BLOCK = 65536
 
 
 class Floats:
@@ -146,10 +148,12 @@ class _Line:
             return self._checked(x)
         if not self._safe:
             self._screen(symbol, x)
-        result: Array = self._floats.plain(*self._point(x))[0]
-        if result is x or np.shape(result) != x.shape:
-            result = np.full(x.shape, result)
-        index = np.flatnonzero(self._outside(x))
+        result, unsafe = np.empty(len(x)), []
+        for start in range(0, len(x), _BLOCK):
+            block = x[start : start + _BLOCK]
+            result[start : start + _BLOCK] = self._floats.plain(*self._point(block))[0]
+            unsafe.append(start + np.flatnonzero(self._outside(block)))
+        index = np.concatenate(unsafe)
         if len(index):
             result[index] = self._mend(symbol, x[index])
         return result
