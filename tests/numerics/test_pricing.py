@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import mpmath
 import numpy as np
 import pytest
@@ -168,6 +170,29 @@ def test_a_queue_that_adds_nothing_is_priced_to_stay_empty():
     assert [share > 0 for share in best.shares] == [True, True, True, False]
     assert any("priced to stay empty" in note for note in best.notes)
     assert_solves_back(best)
+
+
+@pytest.mark.parametrize(
+    ("A", "B", "level", "run", "queues"),
+    [(2, 3, 5, 2000, 2), (0.5, 6, 10, 300, 3), (0.5, 6, 10, 1000, 3), (2, 3, 10, 100, 4)],
+)
+def test_a_nearly_flat_money_weight_is_priced_where_types_start_to_mix(A, B, level, run, queues):
+    game = sg.Game(customers=1, support=(A, B), time_weight="v", money_weight=f"{level} - v/{run}")
+    best = sg.optimize(game, queues, digits=10, within="equilibria")
+
+    def indifference(*inner):
+        # By hand: a threshold type's two costs have one slope when its gap is run times its wait.
+        v = [A, *inner, B]
+        return [
+            level * run * mpmath.log(v[l + 1] / v[l]) - (v[l + 1] - v[l - 1])
+            for l in range(1, queues)
+        ]
+
+    with mpmath.workdps(40):
+        v = [*mpmath.findroot(indifference, [B] * (queues - 1)), B]
+        gaps = [run * mpmath.log(high / low) / (B - A) for low, high in pairwise(v)]
+        revenue = sum(gap * (B - low) / (B - A) for gap, low in zip(gaps, v, strict=False))
+        assert abs(best.revenue / revenue - 1) < 1e-9
 
 
 def test_a2_can_be_impossible():

@@ -178,14 +178,32 @@ class Ascent:
     def _round(
         self, positions: Array, conditions: Sequence[Condition], restoring: bool
     ) -> tuple[Array, bool]:
-        """One run of SLSQP, and whether it stopped short or at the edge of its box."""
+        """One round of SLSQP, and whether it stopped short or at the edge of its box."""
         low, high, is_kink = self._box(positions)
-        inner, lengths = positions[1:-1], self.lengths(positions)
+        lengths = self.lengths(positions)
         values, _, second = self.slopes(positions, [], 1e-2)
         size = abs(values[0]) or 1.0
         # In these units revenue has curvature about one, as SLSQP first assumes.
         curvature = np.clip(abs(second[0]) * lengths**2 / size, 1e-8, 1e4)
-        units = lengths if restoring else lengths / np.sqrt(curvature)
+        # Where revenue is nearly linear they make the constraints too steep to take any step.
+        for units in [lengths] if restoring else [lengths / np.sqrt(curvature), lengths]:
+            moved, converged = self._run(positions, conditions, restoring, units, size)
+            if converged or (abs(moved - positions)[1:-1] > 1e-6 * lengths).any():
+                break
+        at_edge = abs(moved[1:-1] - np.stack([low, high])) < 1e-6 * lengths
+        return moved, not converged or bool((at_edge & ~is_kink).any())
+
+    def _run(
+        self,
+        positions: Array,
+        conditions: Sequence[Condition],
+        restoring: bool,
+        units: Array,
+        size: float,
+    ) -> tuple[Array, bool]:
+        """Where SLSQP ends and whether it converged. Steps are in ``units``, revenue in ``size``."""
+        low, high, _ = self._box(positions)
+        inner = positions[1:-1]
 
         def place(x: Array) -> Array:
             moved = np.clip(inner + units * x[: len(inner)], low, high)
@@ -208,9 +226,7 @@ class Ascent:
             least = measure(np.append(x, 0))[0][1:].min()
             x, bounds = np.append(x, least), [*bounds, (least - 1, 0)]
         x, converged = _maximise(measure, x, bounds)
-        moved = place(x)
-        at_edge = abs(moved[1:-1] - np.stack([low, high])) < 1e-6 * lengths
-        return moved, not converged or bool((at_edge & ~is_kink).any())
+        return place(x), converged
 
 
 def is_better(one: Summit, other: Summit) -> bool:

@@ -113,6 +113,9 @@ class _System:
         low, high = start[deviation.queue : deviation.queue + 2]
         place = (self.duals.terms.sign * float(deviation.type) - low) / (high - low)
         added = Condition("deviation", deviation.queue, deviation.better, min(max(place, 0), 1))
+        # At the threshold itself both queues cost the same, and the slope there is the condition.
+        if (added.place, added.other - added.queue) in ((0, -1), (1, 1)):
+            return
         self.conditions.append(added)
         self.places[added] = self.ctx.mpf(added.place)
         # A binding type close by was this one, misplaced.
