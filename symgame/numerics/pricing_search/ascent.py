@@ -201,7 +201,7 @@ class Ascent:
         units: Array,
         size: float,
     ) -> tuple[Array, bool]:
-        """Where SLSQP ends and whether it converged. Steps are in ``units``, revenue in ``size``."""
+        """Where SLSQP ends and whether it converged, with steps measured in ``units``."""
         low, high, _ = self._box(positions)
         inner = positions[1:-1]
 
