@@ -1,5 +1,6 @@
 """Expressions as LaTeX in the paper's notation, inline or as a display that fits the page."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from symgame.algebra.display import Math
@@ -16,14 +17,14 @@ def latex(expr: Any) -> str:
     >>> print(latex(sp.Function("n")(v) * sp.log(B / v) / (-v + B)))
     \frac{n_v \log(B/v)}{B - v}
     """
-    return str(Printer().doprint(expr))
+    return str(Printer(expr).doprint(expr))
 
 
-def math(expr: Any) -> Math:
-    """Inline mathematics."""
-    return Math(latex(expr), text(expr))
+def math(expr: Any, beside: Iterable[Any] = ()) -> Math:
+    """Inline mathematics. ``beside`` is as in `text`."""
+    return Math(latex(expr), text(expr, beside))
 
 
-def display(expr: Any) -> Math:
+def display(expr: Any, beside: Iterable[Any] = ()) -> Math:
     """Mathematics for an ``equation`` environment on a 6.5 in line of 10 pt type."""
-    return Math(fit(expr), text(expr))
+    return Math(fit(expr), text(expr, beside))

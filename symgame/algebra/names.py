@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -20,22 +20,43 @@ GREEK["ɛ"] = "epsilon"
 
 SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", "0123456789aehijklmnoprstuvx", strict=True))
 
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*(?:(?<=_)\{[A-Za-z0-9]+[+-][A-Za-z0-9]+\})?")
+# The theory's names for what belongs to the queues on either side of queue l.
+NEIGHBOURS = {f"{stem}_{{l+1}}": f"{stem}_next" for stem in ("v", "dv")}
+NEIGHBOURS |= {f"{stem}_{{l-1}}": f"{stem}_prev" for stem in ("v", "dv", "P", "dP", "c", "F", "T")}
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_BRACED = re.compile(r"_\{([A-Za-z0-9]+(?:[+-][A-Za-z0-9]+)?)\}$")
 _SUBSCRIPT_RUN = re.compile(f"_?([{''.join(SUBSCRIPTS)}]+)")
 
 
 def spelled(name: str) -> str:
-    r"""The one ASCII spelling of a name.
+    r"""The one spelling of a name, as an ASCII identifier.
 
     >>> spelled("ε"), spelled(r"\varepsilon"), spelled("v₁"), spelled("v_{1}")
     ('epsilon', 'epsilon', 'v_1', 'v_1')
+    >>> spelled("v_{l+1}"), spelled("x_{i+2}")
+    ('v_next', 'x_i_plus_2')
     """
     name = _SUBSCRIPT_RUN.sub(lambda run: "_" + "".join(SUBSCRIPTS[c] for c in run[1]), name)
     name = "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKC", name).strip())
     command = re.match(r"\\(?:var)?([A-Za-z]+)", name)
     if command and command[1] in GREEK.values():
         name = command[1] + name[command.end() :]
-    return re.sub(r"_\{([A-Za-z0-9]+)\}$", r"_\1", name)
+    return _BRACED.sub(
+        lambda index: "_" + index[1].replace("+", "_plus_").replace("-", "_minus_"),
+        NEIGHBOURS.get(name, name),
+    )
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """A name for a symbol of ours that is none of the user's.
+
+    >>> unused("v_1", {"k"}), unused("v_1", {"k", "v_1"})
+    ('v_1', 'v_1_')
+    """
+    while name in taken:
+        name += "_"
+    return name
 
 
 def checked_name(name: Any) -> str:

@@ -1,5 +1,6 @@
 """Expressions as plain text that the parser reads back."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -7,26 +8,30 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from symgame.algebra.inverse import Inverse
+from symgame.algebra.names import NEIGHBOURS
 from symgame.algebra.ordering import is_negative, product, terms
 
-_SUBSCRIPTS = {"_{l+1}": "_next", "_{l-1}": "_prev"}
 
-
-def text(expr: Any) -> str:
+def text(expr: Any, beside: Iterable[Any] = ()) -> str:
     """Plain text, in the order a person would write it.
 
+    A constant or a function is spelled another way if a symbol has its name, either in ``expr``
+    or among the symbols ``beside`` which it will be read.
+
     >>> B, v = sp.symbols("B v")
-    >>> text(sp.log(B / v) / (-v + B))
-    'log(B/v)/(B - v)'
+    >>> text(sp.log(B / v) / (-v + B)), text(sp.pi * sp.Symbol("pi"))
+    ('log(B/v)/(B - v)', 'acos(-1)*pi')
     """
-    return str(_Printer().doprint(expr))
+    return str(_Printer(symbol_names(expr, *beside)).doprint(expr))
+
+
+def symbol_names(*exprs: Any) -> set[str]:
+    return {s.name for expr in exprs if isinstance(expr, sp.Basic) for s in expr.atoms(sp.Symbol)}
 
 
 def plain_name(name: str) -> str:
     """A symbol's name as an identifier: ``v_{l+1}`` is ``v_next``."""
-    for subscript, word in _SUBSCRIPTS.items():
-        name = name.replace(subscript, word)
-    return name
+    return NEIGHBOURS.get(name, name)
 
 
 def primed(expr: sp.Expr) -> tuple[str, int, sp.Expr] | None:
@@ -54,6 +59,10 @@ def inverted(expr: sp.Expr) -> str | None:
 
 
 class _Printer(StrPrinter):
+    def __init__(self, symbols: set[str]) -> None:
+        super().__init__()
+        self._symbols = symbols
+
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         return plain_name(expr.name)
 
@@ -62,7 +71,16 @@ class _Printer(StrPrinter):
     def _print_Function(self, expr: sp.Expr) -> str:
         if isinstance(expr, Inverse) and (name := inverted(expr)):
             return f"{name}_inverse({self._print(expr.args[1])})"
-        return f"{plain_name(expr.func.__name__)}({self.stringify(expr.args, ', ')})"
+        name = plain_name(expr.func.__name__)
+        if name in self._symbols and not isinstance(expr, sp.core.function.AppliedUndef):
+            name = name.title() if name.islower() else name.lower()
+        return f"{name}({self.stringify(expr.args, ', ')})"
+
+    def _print_Pi(self, expr: sp.Expr) -> str:
+        return "acos(-1)" if "pi" in self._symbols else "pi"
+
+    def _print_Infinity(self, expr: sp.Expr) -> str:
+        return "infinity" if "oo" in self._symbols else "oo"
 
     def _print_Exp1(self, expr: sp.Expr) -> str:
         return "exp(1)"

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symgame.algebra.text import plain_name
+from symgame.algebra.names import spelled, unused
 
 G, n, m, g, h, P = (sp.Function(name) for name in ("G", "n", "m", "g", "h", "P"))
 
@@ -34,11 +34,13 @@ class Notation:
     unbounded: bool = False
     taken: frozenset[str] = frozenset()
 
+    def symbol(self, name: str, **assumptions: bool) -> sp.Symbol:
+        """A symbol of the theory, which is none of the game's own and prints like none."""
+        return sp.Symbol(unused(spelled(name), self.taken), **assumptions)
+
     def type_symbol(self, name: str) -> sp.Symbol:
-        """A symbol that ranges over the types, and is none of the game's own."""
-        while plain_name(name) in self.taken:
-            name += "0"
-        return sp.Symbol(name, **({"positive": True} if self.v.is_positive else {"real": True}))
+        """A symbol of the theory that ranges over the types."""
+        return self.symbol(name, **({"positive": True} if self.v.is_positive else {"real": True}))
 
     @cached_property
     def x(self) -> sp.Symbol:
@@ -46,12 +48,11 @@ class Notation:
 
     @cached_property
     def thresholds(self) -> tuple[sp.Symbol, sp.Symbol, sp.Symbol]:
-        return self.type_symbol("v_{l-1}"), self.type_symbol("v_l"), self.type_symbol("v_{l+1}")
+        return self.type_symbol("v_prev"), self.type_symbol("v_l"), self.type_symbol("v_next")
 
     @cached_property
     def prices(self) -> tuple[sp.Symbol, sp.Symbol]:
-        lower, upper = (self.type_symbol(name).name for name in ("P_{l-1}", "P_l"))
-        return sp.Symbol(lower, nonnegative=True), sp.Symbol(upper, nonnegative=True)
+        return self.symbol("P_prev", nonnegative=True), self.symbol("P_l", nonnegative=True)
 
     @property
     def ends(self) -> tuple[sp.Symbol, sp.Symbol]:

@@ -19,7 +19,7 @@ from tests.known import MODELS
 
 A, B, N, v, x, t, l = sp.symbols("A B N v x t l", positive=True)
 G, n, m, g, h = (sp.Function(name) for name in "Gnmgh")
-following = sp.Symbol("v_{l+1}")
+following = sp.Symbol("v_next")
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 NAMES = ["local", "hat", "prime", "a_b_c", "_", "x_", "ε", "Ω_1", "é", "a%b#$&{", r"\input", "a^b"]
 

@@ -25,7 +25,7 @@ _LETTERS = ("phi", "psi", "chi", "Xi", "Upsilon")
 
 def fit(expr: sp.Basic) -> str:
     """LaTeX for the expression in which no line is wider than `LINE`."""
-    whole = str(Printer().doprint(expr))
+    whole = str(Printer(expr).doprint(expr))
     if not isinstance(expr, sp.Basic) or width(whole) <= LINE:
         return whole
     layout = _Layout(expr)
@@ -41,7 +41,7 @@ def fit(expr: sp.Basic) -> str:
 class _Layout:
     def __init__(self, expr: sp.Basic) -> None:
         self.expr = expr
-        self.printer = Printer()
+        self.printer = Printer(expr)
         self.bound = {
             symbol
             for node in expr.atoms(sp.Integral, sp.Sum, sp.Derivative, sp.Subs, sp.Lambda)

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from symgame.algebra.names import NEIGHBOURS, spelled
+
 _GREEK = frozenset(
     [
         "alpha",
@@ -46,25 +48,36 @@ _GREEK = frozenset(
     ]
 )
 _LETTER = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
-_INDEX = re.compile(r"\{([A-Za-z0-9]+(?:[-+,][A-Za-z0-9]+)*)\}")
+_PAPERS = {name: indexed for indexed, name in NEIGHBOURS.items()}
+_SHIFTED = re.compile(r"[A-Za-z0-9]+[-+][A-Za-z0-9]+")
+# Symbols that would be taken for the constants.
+_HATTED = {"e": r"\hat{e}", "pi": r"\hat{\pi}"}
 
 
 def name_latex(name: str) -> str:
-    r"""A symbol's name, with what follows an underscore or a letter's digits as a subscript.
+    r"""A symbol's name, with what follows an underscore as a subscript. No two are set alike.
 
-    >>> print(*map(name_latex, ["v_{l+1}", "epsilon", "x2", "local", "P_max"]))
-    v_{l+1} \epsilon x_{2} \mathit{local} P_{\mathrm{max}}
+    >>> print(*map(name_latex, ["v_next", "epsilon", "x_2", "x2", "P_max", "v_1_", "e"]))
+    v_{l+1} \epsilon x_{2} \mathit{x2} P_{\mathrm{max}} \tilde{v}_{1} \hat{e}
     """
+    if name in _HATTED:
+        return _HATTED[name]
+    marked = re.fullmatch(r".*[^_]_", name) is not None
+    name = name.removesuffix("_") if marked else name
     stem, _, index = name.partition("_")
-    if not index and (numbered := re.fullmatch(r"([^\W\d_]+)([0-9]+)", name)):
-        stem, index = numbered.groups()
     if not stem or not index:
-        return _word(name, "mathit")
-    if braced := _INDEX.fullmatch(index):
-        return f"{_word(stem, 'mathit')}_{{{braced[1]}}}"
+        stem, index = name, ""
+    head = rf"\tilde{{{_word(stem, 'mathit')}}}" if marked else _word(stem, "mathit")
+    if not index:
+        return head
     if index == "star":
-        return f"{{{_word(stem, 'mathit')}^{{*}}}}"
-    return f"{_word(stem, 'mathit')}_{{{_word(index, 'mathrm')}}}"
+        return f"{{{head}^{{*}}}}"
+    if name in _PAPERS:
+        return head + _PAPERS[name].removeprefix(stem)
+    shifted = index.strip("{}").replace("_plus_", "+").replace("_minus_", "-")
+    if _SHIFTED.fullmatch(shifted) and spelled(f"{stem}_{{{shifted}}}") == spelled(name):
+        return f"{head}_{{{shifted}}}"
+    return f"{head}_{{{_word(index, 'mathrm')}}}"
 
 
 def _word(word: str, font: str) -> str:

@@ -9,7 +9,7 @@ from sympy.printing.latex import LatexPrinter
 
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.ordering import WEIGHTS, is_negative, product, terms
-from symgame.algebra.text import inverted, primed
+from symgame.algebra.text import inverted, primed, symbol_names
 from symgame.algebra.typesetting.names import name_latex
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
@@ -48,8 +48,9 @@ def bracket(body: str) -> str:
 class Printer(LatexPrinter):
     """Prints each expression in ``names`` by its name, except the one that it is ``defining``."""
 
-    def __init__(self) -> None:
+    def __init__(self, whole: Any) -> None:
         super().__init__()
+        self._symbols = symbol_names(whole)
         self.names: dict[sp.Basic, str] = {}
         self.defining: sp.Basic | None = None
         self._depth = 0
@@ -97,7 +98,8 @@ class Printer(LatexPrinter):
         head = r"\mathcal{G}" if name == "G" else name_latex(name)
         if name in WEIGHTS and len(args) == 1 and isinstance(args[0], sp.Symbol | sp.Indexed):
             index = self._print(args[0])
-            return f"{head}{marks}_{index if len(index) == 1 else '{' + index + '}'}"
+            if f"{name}_{args[0]}" not in self._symbols:
+                return f"{head}{marks}_{index if len(index) == 1 else '{' + index + '}'}"
         return head + marks + self._arguments(args)
 
     def signed_term(self, term: sp.Expr, *, first: bool) -> str:
@@ -195,7 +197,7 @@ class Printer(LatexPrinter):
 
     def _print_ExpBase(self, expr: sp.Expr, exp: None = None) -> str:
         power = self._small(expr.args[0])
-        if "\\frac" in power or "\\int" in power or len(power) > 40:
+        if "\\frac" in power or "\\int" in power or len(power) > 40 or "e" in self._symbols:
             return r"\exp" + self._arguments(expr.args)
         return f"e^{{{power}}}"
 

@@ -18,7 +18,7 @@ _GLYPHS = {
     **dict.fromkeys("ilt()[]|'", 4.0),
     **dict.fromkeys("mwMW", 10.9),
     **dict.fromkeys((r"\left", r"\right"), 6.0),
-    **dict.fromkeys((".", r"\displaystyle", r"\!", r"\limits"), 0.0),
+    **dict.fromkeys((".", r"\displaystyle", r"\!", r"\limits", r"\hat", r"\tilde"), 0.0),
     **dict.fromkeys((r"\log", r"\exp", r"\sin", r"\cos", r"\tan"), 18.0),
     r"\,": 1.7,
     r"\int": 12.0,
