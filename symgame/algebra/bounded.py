@@ -13,9 +13,11 @@ import sympy
 
 from symgame.algebra import limits
 from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.decimals import formed
 from symgame.algebra.names import quoted
 from symgame.algebra.powers import guard_powers
 from symgame.algebra.rationals import MAX_BITS, TOO_MANY_DIGITS
+from symgame.algebra.substitution import put
 from symgame.errors import InputError
 
 guard_powers()
@@ -63,19 +65,14 @@ def build(operation: Any, *args: Any) -> Any:
         _check_power(*args)
     else:
         _check_arguments(operation, args)
-    result = operation(*args)
+    result = formed(operation, *args)
     _size(result)
     return result
 
 
 def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
-    """``expr.xreplace(values)``, kept within the limits."""
-    if expr in values:
-        return values[expr]
-    args = [substitute(arg, values) for arg in expr.args]
-    if all(new is old for new, old in zip(args, expr.args, strict=True)):
-        return expr
-    return build(expr.func, *args)
+    """`put`, kept within the limits."""
+    return put(expr, values, build)
 
 
 def guarded(subject: str, seconds: float, work: Callable[[], T]) -> T:

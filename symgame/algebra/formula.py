@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Displayed, Equation, Math, Paragraph, plain
 from symgame.algebra.latex import display, latex, math
+from symgame.algebra.substitution import put
 from symgame.algebra.text import plain_name, text
 from symgame.algebra.typesetting.layout import LINE
 from symgame.algebra.typesetting.width import width
@@ -113,14 +114,14 @@ class Formula(Displayed):
         if expr != self.expr:
             shown = replace(self, expr=expr)._equation
             steps = Steps((*steps, Step("With the values put in:", shown)))
-        conditions = (case.xreplace(known) for case in self.conditions)
+        conditions = (put(case, known) for case in self.conditions)
         return replace(
             self,
             expr=expr,
             steps=steps,
             conditions=tuple(case for case in conditions if case is not sp.true),
             _domain={
-                arg: (low.xreplace(known), high.xreplace(known))
+                arg: (put(low, known), put(high, known))
                 for arg, (low, high) in self._domain.items()
             },
         )
@@ -226,8 +227,8 @@ class Formula(Displayed):
 def substituted(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
     """Put values in, without asking SymPy to decide an equation."""
     if isinstance(expr, sp.Eq):
-        return sp.Eq(*(side.xreplace(values) for side in expr.args), evaluate=False)
-    return expr.xreplace(values)
+        return sp.Eq(*(put(side, values) for side in expr.args), evaluate=False)
+    return put(expr, values)
 
 
 def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:

@@ -6,6 +6,7 @@ import sympy
 from flint import arb
 
 from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.decimals import reveal
 from symgame.algebra.enclose.basics import precision
 from symgame.algebra.enclose.real import Real
 
@@ -30,7 +31,7 @@ def sign(constant: Any) -> int | None:
     >>> sign(sympy.pi - sympy.Rational(355, 113)), sign(sympy.log(6) - sympy.log(2) - sympy.log(3))
     (-1, 0)
     """
-    constant = sympy.sympify(constant, strict=True)
+    constant = reveal(sympy.sympify(constant, strict=True))
     if constant.is_Rational or constant in (sympy.oo, -sympy.oo):
         return int(sympy.sign(constant))
     if constant.free_symbols:

@@ -9,6 +9,7 @@ from operator import add, mul
 import sympy
 from flint import arb, arb_series, ctx
 
+from symgame.algebra.decimals import formed, reveal
 from symgame.algebra.enclose.basics import ONE, ZERO, hull, precision, rational
 from symgame.algebra.enclose.branches import as_piecewise
 from symgame.algebra.enclose.constants import ball, sign
@@ -17,6 +18,7 @@ from symgame.algebra.enclose.functions import rewritten
 from symgame.algebra.enclose.germs import CONSTANT, LOGARITHM, Germ, Order, Unexpandable, power
 from symgame.algebra.enclose.real import multiply
 from symgame.algebra.enclose.series import Series
+from symgame.algebra.substitution import put
 
 # (terms kept, -log2 of the reach): a short reach cures most failures, more terms the others.
 _ATTEMPTS = ((3, 3), (3, 8), (5, 24), (9, 12), (9, 200))
@@ -57,12 +59,12 @@ class _Expansion:
 
     def _expand(self, node: sympy.Expr) -> Germ:
         if self._v not in node.free_symbols:
-            return self._zero.constant(node)
+            return self._zero.constant(reveal(node))
         if node.is_Add or node.is_Mul:
             return reduce(add if node.is_Add else mul, map(self.of, node.args))
         if node.is_Pow:
-            if node.exp.is_Rational:
-                return _power(self.of(node.base), Fraction(node.exp.p, node.exp.q))
+            if (exponent := reveal(node.exp)).is_Rational:
+                return _power(self.of(node.base), Fraction(exponent.p, exponent.q))
             return _exp(self.of(node.exp) * _log(self.of(node.base)))
         if isinstance(node, sympy.Piecewise):
             for value, condition in node.args:
@@ -97,7 +99,7 @@ class _Expansion:
         fixed = low if high == self._v else high
         if self._v not in (low, high) or fixed.free_symbols or node.function.free_symbols - {t}:
             raise Unexpandable
-        integrand = self.of(node.function.subs(t, self._v)).scaled(self._step)
+        integrand = self.of(put(node.function, {t: self._v})).scaled(self._step)
         near = integrand.antiderivative()
         if sign(fixed - self._point) == 0:
             if not integrand.integrable():
@@ -129,7 +131,7 @@ def _smooth(function: sympy.Expr, f: Germ) -> Germ:
     last = _coefficient(function, hull(ball(centre), f.up_to(f.reach)), f.length)
     total, product, slope = f.like(), f.constant(1), function
     for k in range(f.length):
-        total += product.scaled(slope.subs(_Z, centre) / sympy.factorial(k))
+        total += product.scaled(put(slope, {_Z: centre}) / sympy.factorial(k))
         product, slope = product * small, derivative(slope, _Z)
     return total + product * f.like(bounds=[(CONSTANT, last)])
 
@@ -156,7 +158,11 @@ def _power(f: Germ, exponent: Fraction) -> Germ:
         order, value = f.leading()
         return f.like(bounds=[(order.raised(exponent), power(value, exponent))])
     e = sympy.Rational(exponent)
-    return _factored(f, _Z**e, lambda unit, order, c: unit.scaled(c**e, order.raised(exponent)))
+
+    def join(unit: Germ, order: Order, c: sympy.Expr) -> Germ:
+        return unit.scaled(formed(sympy.Pow, c, e), order.raised(exponent))
+
+    return _factored(f, _Z**e, join)
 
 
 def _log(f: Germ) -> Germ:

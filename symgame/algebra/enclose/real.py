@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 from flint import arb, ctx, fmpq
 
+from symgame.algebra.decimals import LongDecimal, reveal
 from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, is_wide, meet, precision
 from symgame.algebra.enclose.branches import as_piecewise
 from symgame.algebra.enclose.functions import Function, look_up, rewritten
@@ -33,8 +34,8 @@ class Real(Program):
     undefined = NAN
 
     def _step(self, node: sympy.Basic) -> Step:
-        if node.is_Rational or node.is_Float:
-            exact = sympy.Rational(node)
+        if node.is_Rational or node.is_Float or isinstance(node, LongDecimal):
+            exact = sympy.Rational(reveal(node))
             return remembered(lambda: arb(fmpq(exact.p, exact.q))), ()
         if node in _CONSTANTS:
             return _CONSTANTS[node], ()
@@ -45,8 +46,8 @@ class Real(Program):
         if node.is_Mul:
             return _product, node.args
         if node.is_Pow:
-            if node.exp.is_Rational:
-                return partial(rational_power, p=node.exp.p, q=node.exp.q), (node.base,)
+            if (exponent := reveal(node.exp)).is_Rational:
+                return partial(rational_power, p=exponent.p, q=exponent.q), (node.base,)
             return power, node.args
         return self._function(node)
 
@@ -96,7 +97,7 @@ class Real(Program):
 
 def constant(node: sympy.Expr) -> Callable[[], arb]:
     """A constant part of a formula, recomputed with more bits if its terms cancel."""
-    program = Real(node, ())
+    program = Real(reveal(node), ())
     growth = (1,) if node.has(sympy.Integral) else (1, 3, 30)
 
     def compute() -> arb:

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from flint import arb, arb_series, ctx
 
+from symgame.algebra.decimals import reveal
 from symgame.algebra.enclose import real
 from symgame.algebra.enclose.basics import NAN, meet, precision
 from symgame.algebra.enclose.branches import as_piecewise, jumps_with
@@ -41,8 +42,8 @@ class Series(Program):
         if node.is_Mul:
             return (lambda *factors: reduce(_multiply, factors)), node.args
         if node.is_Pow:
-            if node.exp.is_Rational:
-                return partial(_power, node.exp.p, node.exp.q), (node.base,)
+            if (exponent := reveal(node.exp)).is_Rational:
+                return partial(_power, exponent.p, exponent.q), (node.base,)
             logarithm = sympy.log(node.base, evaluate=False)
             exponent = sympy.Mul(node.exp, logarithm, evaluate=False)
             return (lambda s: s), (sympy.exp(exponent, evaluate=False),)

@@ -8,6 +8,7 @@ from flint import acb, arb, ctx, fmpq
 from mpmath import libmp
 
 from symgame.algebra.balls import precision
+from symgame.algebra.decimals import reveal
 
 NAN = acb(arb.nan(), arb.nan())
 
@@ -48,6 +49,7 @@ def now(value: Value) -> acb:
 
 
 def atom(number: sp.Expr) -> acb:
+    number = reveal(number)
     if number.is_Rational:
         return acb(number.p) if number.q == 1 else acb(fmpq(number.p, number.q))
     return acb(_ATOMS[number]()) if number in _ATOMS else NAN
