@@ -1,5 +1,6 @@
 """Derivatives of terms, and conditions under which a term is differentiable or integrable."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, TypeAlias
@@ -35,7 +36,11 @@ SMOOTH = ("exp", "sin", "cos", "atan", "erf")
 
 
 def has(level: str, function: Head, *args: Term) -> Formula:
-    """The fact that an arbitrary function has a property at a point."""
+    """The fact that an arbitrary function has a property at a point.
+
+    It is continuous or differentiable in all its real arguments at once; the other properties
+    are in the last.
+    """
     return predicate(f"{level} {function.name}", *args)
 
 
@@ -56,7 +61,28 @@ def derivative(term: Term, x: Atom) -> Term:
 
 def regular(term: Term, x: Atom, level: Level) -> Formula:
     """A condition that is enough for the term to have the property at x."""
-    return both(*(_atom_regular(atom, x, level) for atom in term.factors if x in atom.variables))
+    return jointly_regular(term, [x], level)
+
+
+def jointly_regular(term: Term, xs: Sequence[Atom], level: Level) -> Formula:
+    """Likewise, as several variables move at once."""
+    moving = (atom for atom in term.factors if not atom.variables.isdisjoint(xs))
+    return both(*(_atom_regular(atom, xs, level) for atom in moving))
+
+
+def is_bare(term: Term, xs: Sequence[Atom], level: Level) -> bool:
+    """Whether the term is an arbitrary function of the variables themselves.
+
+    Only then is `jointly_regular` necessary as well as enough.
+    """
+    f = term.atom
+    if f is None or f.head.kind != "function":
+        return False
+    moving = [arg.atom for arg in f.args if not arg.variables.isdisjoint(xs)]
+    if level == "integrable" and moving != [f.args[-1].atom]:
+        return False
+    distinct = len(set(moving) & set(xs)) == len(moving)
+    return distinct and len(moving) in (1, len(f.args) - f.head.indices)
 
 
 def measures(measure: Head | None, point: Term) -> Formula:
@@ -110,19 +136,19 @@ def _partial(atom: Atom, i: int) -> Term:
     return ZERO
 
 
-def _atom_regular(atom: Atom, x: Atom, level: Level) -> Formula:
+def _atom_regular(atom: Atom, xs: Sequence[Atom], level: Level) -> Formula:
     head = atom.head
-    if atom == x:
+    if atom in xs:
         return FALSE if head.integer else TRUE
-    moving = [i for i, arg in enumerate(atom.args) if x in arg.variables]
+    moving = [i for i, arg in enumerate(atom.args) if not arg.variables.isdisjoint(xs)]
     only_last = moving == [len(atom.args) - 1]
     inner: Level = "continuous" if level == "integrable" else level
     if head.kind == "builtin" and head.name in (*SMOOTH, "abs", "positive"):
         u = atom.args[0]
         kink = {"abs": ["differentiable"], "positive": ["differentiable", "continuous"]}
         away = sign(u, "!=") if level in kink.get(head.name, ()) else TRUE
-        return both(regular(u, x, level), away)
-    arguments = both(*(regular(arg, x, inner) for arg in atom.args))
+        return both(jointly_regular(u, xs, level), away)
+    arguments = both(*(jointly_regular(arg, xs, inner) for arg in atom.args))
     if head.kind == "builtin" and head.name != "fraction":
         u, exponent = atom.args[0], atom.args[-1]
         if head.name == "power" and exponent.is_integer:
@@ -132,16 +158,24 @@ def _atom_regular(atom: Atom, x: Atom, level: Level) -> Formula:
             return both(arguments, either(sign(u, ">"), at_zero))
         smooth = both(arguments, sign(u, "!=" if head.name == "inverse" else ">"))
         f = u.atom
-        if level == "integrable" and f and f.head.kind == "function" and f.args == (x.term,):
-            return either(has("away-from-zero", f.head, x.term), smooth)
+        if level == "integrable" and f and f.head.kind == "function" and f.args == (xs[0].term,):
+            return either(has("away-from-zero", f.head, *f.args), smooth)
         return smooth
     if head.kind == "function" and moving[0] >= head.indices:
-        smooth = both(arguments, has(inner, head, *atom.args))
-        direct = level == "integrable" and only_last and atom.args[-1].atom == x
+        smooth = both(arguments, _has_along(moving, inner, atom))
+        direct = level == "integrable" and only_last and atom.args[-1].atom in xs
         return either(has("integrable", head, *atom.args), smooth) if direct else smooth
     if head.kind == "integral" and only_last:
         return both(arguments, _antiderivative_regular(atom, inner))
     return FALSE
+
+
+def _has_along(moving: list[int], level: Level, f: Atom) -> Formula:
+    """Smoothness in one argument is enough while only that one moves, and says nothing more."""
+    joint = has(level, f.head, *f.args)
+    if moving[1:] or len(f.args) - f.head.indices == 1:
+        return joint
+    return either(has(f"{level} along-{moving[0]}", f.head, *f.args), joint)
 
 
 def _antiderivative_regular(atom: Atom, level: Level) -> Formula:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
-from symgame.proof.steps.calculus import has, primed
+from symgame.proof.steps.calculus import has, primed, regular
 from symgame.proof.steps.logic import TRUE, Formula, both, implies, quantify, sign
 from symgame.proof.steps.reading import Reader
 from symgame.proof.steps.statements import (
@@ -76,7 +76,7 @@ class Declaration:
         _, bound, inside = reader.bind(self._inside(), words, "full")
         at = [x.term for x in bound]
         slope = sign(apply(primed(self.head), *at), ">=" if "<" in trend else "<=")
-        guard = both(inside, has("differentiable", self.head, *at))
+        guard = both(inside, regular(apply(self.head, *at), bound[-1], "differentiable"))
         return both(*parts, quantify(True, bound, implies(guard, slope)))
 
     def _inside(self) -> tuple[Binder, ...]:

@@ -10,7 +10,14 @@ import sympy as sp
 from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
 from symgame.proof.steps import logic, primitives
-from symgame.proof.steps.calculus import Level, derivative, measures, regular
+from symgame.proof.steps.calculus import (
+    Level,
+    derivative,
+    is_bare,
+    jointly_regular,
+    measures,
+    regular,
+)
 from symgame.proof.steps.elementary import KNOWN
 from symgame.proof.steps.logic import TRUE, Formula, Names, both, compare, either, implies
 from symgame.proof.steps.statements import Call
@@ -35,12 +42,9 @@ _FORMS = {
 }
 
 
-def smoothness(term: Term, x: Atom, level: Level, source: sp.Expr) -> Need:
-    """What the chain rule needs. That is necessary only for an arbitrary function of x itself."""
-    f = term.atom
-    moving = [arg for arg in f.args if x in arg.variables] if f else []
-    is_bare = f is not None and f.head.kind == "function" and moving == [x.term]
-    return Need(regular(term, x, level), "{} exists", source, necessary=is_bare)
+def smoothness(term: Term, xs: Sequence[Atom], level: Level, source: sp.Expr) -> Need:
+    """What the chain rule needs."""
+    return Need(jointly_regular(term, xs, level), "{} exists", source, is_bare(term, xs, level))
 
 
 class Expression:
@@ -105,7 +109,7 @@ class Expression:
             meaning = Defined(tuple(at), body, indices=meaning.head.indices)
         for _ in range(len(source.key) - len(key)):
             x = meaning.parameters[-1]
-            smooth = smoothness(meaning.body, x, "differentiable", source)
+            smooth = smoothness(meaning.body, [x], "differentiable", source)
             meaning = replace(
                 meaning, body=derivative(meaning.body, x), needs=(*meaning.needs, smooth)
             )
@@ -173,7 +177,7 @@ class Expression:
         if x is None or x.head.kind != "variable" or tangled or symbol.name in self.words.constants:
             raise InputError(f"cannot differentiate in {symbol}, which is not a free variable here")
         value = self.term(body)
-        self._keep(smoothness(value, x, "differentiable", source))
+        self._keep(smoothness(value, [x], "differentiable", source))
         return derivative(value, x)
 
     def _accumulate(self, source: Call) -> Term:

@@ -132,9 +132,9 @@ class Reader:
         level: Level = statement.level  # type: ignore[assignment]
         moving = meaning.parameters[min(meaning.indices, meaning.arity - 1) :]
         moving = moving[-1:] if level == "integrable" else moving
-        smooth = [smoothness(meaning.body, x, level, statement.at) for x in moving]
-        smooth = [replace(need, formula=substitute(need.formula, values)) for need in smooth]
-        return _with_needs(TRUE, [*expression.needs, *smooth], mode)
+        smooth = smoothness(meaning.body, moving, level, statement.at)
+        smooth = replace(smooth, formula=substitute(smooth.formula, values))
+        return _with_needs(TRUE, [*expression.needs, smooth], mode)
 
 
 def _with_needs(formula: Formula, needs: Sequence[Need], mode: Mode) -> Formula:
