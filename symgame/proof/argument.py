@@ -92,11 +92,16 @@ class Proof(Displayed):
         setting.hypothesis(self._ledger, statement, name, trusted=True)
 
     def goal(self, statement: Any, name: str | None = None) -> None:
-        """Say what is to be shown. It stays open until a step states it, or `conclude` does."""
+        """Say what is to be shown, in place of any open goal of that name.
+
+        It stays open until a step states it, or `conclude` does.
+        """
         ledger = self._ledger
         ledger.require_top("a goal")
         read = setting.read(ledger, statement)
-        if not any(isinstance(line, Goal) and line.statement == read for line in ledger.lines):
+        if name in ledger.open_goals:
+            ledger.state_goal(Goal(name, read))
+        elif all(goal.statement != read for goal in ledger.goals):
             ledger.state_goal(Goal(ledger.name_for(name, "goal "), read))
 
     def step(self, statement: Any, by: By = None, name: str | None = None) -> Step:
@@ -128,7 +133,7 @@ class Proof(Displayed):
         ledger.require_top("a conclusion", "step")
         if statement is not None:
             return self._claim(setting.read(ledger, statement), by, name, "conclusion")
-        stated = (line.statement for line in ledger.lines if isinstance(line, Goal))
+        stated = (goal.statement for goal in ledger.goals)
         if not (goals := tuple(ledger.open_goals.values() or stated)):
             raise InputError("there is no open goal: say what to conclude")
         name = name or next(

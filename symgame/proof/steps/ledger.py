@@ -51,7 +51,7 @@ class Ledger:
         self.inherited_theorems: tuple[str, ...] = ()
         # The steps that a later proof within this one does not see.
         self._private: set[str] = set()
-        self._consistency: tuple[int, bool] | None = None
+        self._consistency: tuple[Context, bool] | None = None
 
     def successor(self) -> "Ledger":
         """A ledger that starts from this one's setting and conclusions."""
@@ -88,6 +88,10 @@ class Ledger:
         return [line for line in self.lines if isinstance(line, Claim)]
 
     @property
+    def goals(self) -> list[Goal]:
+        return [line for line in self.lines if isinstance(line, Goal)]
+
+    @property
     def theorems(self) -> tuple[str, ...]:
         applied = (name for claim in self.claims for name in claim.finding.theorems)
         return tuple(dict.fromkeys([*self.inherited_theorems, *applied]))
@@ -116,7 +120,7 @@ class Ledger:
         if name is None:
             return next(f"{stem}{k}" for k in count(1) if f"{stem}{k}" not in taken)
         name = check_fact_name(name)
-        if name in taken and self.context.facts.get(name) != Fact(None):
+        if name in taken and self.context.facts.get(name, Fact(TRUE)).formula:
             raise InputError(f"the name {name!r} is taken in this proof: choose another")
         return name
 
@@ -156,7 +160,11 @@ class Ledger:
             block.steps = [step for step in block.steps if step in facts]
 
     def state_goal(self, goal: Goal) -> None:
+        """Add a goal, in place of any open one of its name."""
         self.reader.formula(goal.statement, self.words)
+        self.lines = [
+            line for line in self.lines if not (isinstance(line, Goal) and line.name == goal.name)
+        ]
         self.lines.append(goal)
         self.open_goals[goal.name] = goal.statement
 
@@ -200,11 +208,11 @@ class Ledger:
     def contradictory(self) -> bool:
         """Whether the hypotheses were found to exclude one another."""
         context = self.blocks[0].context
-        if self._consistency is None or self._consistency[0] != len(self.lines):
+        if self._consistency is None or self._consistency[0] is not context:
             shown = (f for f in context.formulas("cited", "kept") if not has_quantifier(f))
             facts = [*shown, *context.premises]
             found = Search(list(dict.fromkeys(facts)), (), self.reader.names).contradictory()
-            self._consistency = len(self.lines), found
+            self._consistency = context, found
         return self._consistency[1]
 
     def _hidden_name(self) -> str:
@@ -228,7 +236,8 @@ class Ledger:
                 and self.checker((claim.name,)).statement(goal)
             ):
                 del self.open_goals[name]
-                self.context = self.context.with_fact(name, Fact(wanted))
+                if not self.context.facts.get(name, Fact(None)).formula:
+                    self.context = self.context.with_fact(name, Fact(wanted))
 
 
 def _ends(statement: Statement) -> set[object] | None:

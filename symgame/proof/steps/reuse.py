@@ -14,7 +14,7 @@ from symgame.proof.steps.expressions import Expression
 from symgame.proof.steps.ledger import Ledger
 from symgame.proof.steps.logic import TRUE, Formula, both, canonical, conjuncts, mentioned
 from symgame.proof.steps.printing import PLAIN
-from symgame.proof.steps.records import Claim, Closing, Definition, Goal, Hypothesis, Let, Opening
+from symgame.proof.steps.records import Claim, Closing, Definition, Hypothesis, Let, Opening
 from symgame.proof.steps.statements import Joined, Statement
 from symgame.proof.steps.syntax import signature, split
 from symgame.proof.steps.terms import Term
@@ -22,15 +22,15 @@ from symgame.proof.steps.vocabulary import Arbitrary, Defined, Need, Vocabulary,
 
 
 def conclusions(ledger: Ledger) -> list[Statement]:
-    """The goals; with none, the last step outside every block."""
-    stated = [line.statement for line in ledger.lines if isinstance(line, Goal)]
-    stated += [claim.statement for claim in ledger.claims if claim.kind == "conclusion"]
+    """The goals and conclusions that are proved; with none stated, the last step outside blocks."""
+    stated = [(goal.statement, goal.name not in ledger.open_goals) for goal in ledger.goals]
+    stated += [(c.statement, bool(c.finding)) for c in ledger.claims if c.kind == "conclusion"]
     depth, last = 0, []
     for line in ledger.lines:
         depth += isinstance(line, Opening) - isinstance(line, Closing)
         if isinstance(line, Claim) and depth == 0 and line.kind == "step":
-            last = [line.statement]
-    return list(dict.fromkeys(stated)) or last
+            last = [(line.statement, bool(line.finding))]
+    return list(dict.fromkeys(statement for statement, proved in stated or last if proved))
 
 
 def use(
