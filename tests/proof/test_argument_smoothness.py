@@ -2,7 +2,7 @@
 
 import pytest
 
-from symgame import Proof
+from symgame import InputError, Proof
 
 
 @pytest.mark.parametrize(
@@ -28,3 +28,98 @@ def test_a_partial_derivative_speaks_of_one_direction(hypothesis, claim, holds):
     p.define("first(x) = f(x, 0)")
     p.assume(f"for all x, y: {hypothesis}")
     assert bool(p.step(f"for all x, y: {claim}")) == holds
+
+
+def distribution(*hypotheses):
+    p = Proof()
+    p.function("F(x)", "cdf, differentiable", on="[0, 1]")
+    p.function("g(t)", "differentiable", on="t >= 0")
+    for hypothesis in hypotheses:
+        p.assume(hypothesis, name="h")
+    return p
+
+
+PAST = "for all x > 1: differentiable(F(x)) and F(x) = 3"
+
+
+@pytest.mark.parametrize(
+    ("hypothesis", "claim", "by", "holds"),
+    [
+        ("for all x: F(x) <= 1", "F'(1) = 0", "d/dx h", False),
+        ("for all x: F(x) >= 0", "F'(0) = 0", "d/dx h", False),
+        ("for all x: F(x) = F(2 - x)", "F'(1) = 0", "d/dx h", False),
+        ("for all x >= 1: F(x) = 1", "F'(1) = 0", "d/dx h", False),
+        ("for all x: integral(F(t), t, 1, x) <= 0", "false", "d/dx h(x = 1)", False),
+        (PAST, "false", "h, intermediate value theorem on F(x) - 2 for x in [1, 2]", False),
+        (PAST, "F(2) = F(1)", "d/dx h, mean value theorem on F(x) for x in [1, 2]", False),
+        ("for all x > 1: continuous(F(x))", "integral(F(x)^2, x, 0, 2) >= 0", None, False),
+        (PAST, "if x = 0 then diff(F(1 + x^2), x) = 0", None, False),
+        (PAST, "if x = 1 then diff(F(x) + F(2 - x), x) = 0", None, False),
+        (PAST, "integral(F(x), x, 2, 3) = 3", None, True),
+        (PAST, "F'(1) >= 0", None, True),
+        (PAST, "for all x in [0, 1]: diff(F(x)^2, x) = 2*F(x)*F'(x)", None, True),
+        (PAST, "for all x in [0, 1]: diff(g(F(x)), x) = g'(F(x))*F'(x)", None, True),
+        (PAST, "for all x in [0, 1]: diff(integral(F(t), t, 0, x), x) = F(x)", None, True),
+        ("for all x in [0, 1]: F(x) = x^2", "F'(1) = 2", "d/dx h", True),
+        ("for all t >= 0: g(t) >= g(0)", "g'(0) >= 0", "d/dt h", True),
+    ],
+)
+def test_a_function_is_smooth_at_an_end_only_from_inside(hypothesis, claim, by, holds):
+    p = distribution(hypothesis)
+    assert bool(p.step(claim, by=by)) == holds
+    assert p.status != "contradictory"
+
+
+def test_a_result_about_both_sides_is_not_used_at_an_end():
+    fermat = Proof("Fermat")
+    fermat.function("f(x)")
+    fermat.assume("differentiable(f(a))")
+    fermat.assume("for all x: f(x) <= f(a)", name="top")
+    assert fermat.conclude("f'(a) = 0", by="d/dx top")
+    for f in "f = F", "f(x) = 2*F(x)":
+        assert not distribution("for all x: F(x) <= 1").use(fermat, where=f"{f}, a = 1")
+        assert distribution("for all x: F(x) <= F(1/2)").use(fermat, where=f"{f}, a = 1/2")
+
+
+def test_a_result_about_an_interval_is_used_on_any_part_of_a_domain():
+    mean = Proof("Mean")
+    mean.let("a < b")
+    mean.function("f(x)", "differentiable", on="[a, b]")
+    assert mean.conclude(
+        "exists z in (a, b): f'(z)*(b - a) = f(b) - f(a)",
+        by="mean value theorem on f(x) for x in [a, b]",
+    )
+    for where in "a = 0, b = 1, f = F", "a = 1/2, b = 1, f = F", "a = -1, b = 0, f(x) = F(-x)":
+        assert distribution(PAST).use(mean, where=where)
+    assert not distribution(PAST).use(mean, where="a = 1, b = 2, f = F")
+
+
+def test_what_holds_from_inside_is_not_exported_for_both_sides():
+    lemma = Proof()
+    lemma.function("f(x)", "increasing", on="[0, 1]")
+    assert lemma.conclude("integrable(f(1))")
+    p = Proof()
+    p.function("f(x)")
+    p.assume("for all x in [0, 1], y in (x, 1]: f(x) < f(y)")
+    assert not p.use(lemma)
+
+
+def test_nothing_is_differentiated_in_an_integer():
+    lemma, p = Proof(), Proof()
+    lemma.conclude("diff(x^2, x) = 2*x")
+    p.let("x in 0..")
+    with pytest.raises(InputError, match="integer"):
+        p.use(lemma)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "sum(diff(integral(exp(x*t), t, 0, 1), x), k, 1, 2) > 0",
+        "x = 0 and sum(diff(x*sign(x)^2, x), k, 1, 1) = 1",
+        "integral(1, x, 0, 1, indicator(x > 1/2)) = 1",
+        "sum(sum(1, j, 3, k), k, 1, 1) = 0",
+    ],
+)
+def test_a_case_that_the_rules_cannot_read_is_not_impossible(case):
+    assert not Proof().step(f"if {case} then false")

@@ -9,6 +9,7 @@ from symgame.errors import InputError
 from symgame.proof.steps import theorems
 from symgame.proof.steps.calculus import regular
 from symgame.proof.steps.context import Context, Finding
+from symgame.proof.steps.ends import LEFT, RIGHT, stays_throughout
 from symgame.proof.steps.logic import (
     TRUE,
     Formula,
@@ -274,24 +275,26 @@ class Checker:
         return both(*parts)
 
     def _differentiated(self, formula: Formula, fact: str, name: str) -> Formula:
-        parts = []
+        parts, domains = [], self.context.words.domains
+        fixed = {x for domain in domains.values() for x in free_variables(domain.condition)}
         for part in conjuncts(formula):
             bound = part.bound if isinstance(part, Quantified) and part.every else ()
             if not any(x.head.label == name for x in bound):
                 # It holds for every value of the variable that the premises about it allow.
                 x = (self.context.words.variables.get(name) or variable(name).term).atom
-                if x is None or x not in free_variables(part):
+                if x is None or x not in free_variables(part) - fixed:
                     continue
                 about = (p for p in self.context.premises if x in free_variables(p))
                 part = theorems.for_every(implies(both(*about), part), x, self.reader.names)
             if isinstance(part, Quantified) and part.every:
                 for x in [x for x in part.bound if x.head.label == name][:1]:
-                    parts.append(quantify(True, part.bound, theorems.differentiated(part.body, x)))
+                    sides = (
+                        theorems.differentiated(part.body, x, s, domains) for s in (LEFT, RIGHT)
+                    )
+                    parts.append(quantify(True, part.bound, both(*sides)))
         if both(*parts) == TRUE:
             what = f"{fact} cannot be differentiated: it is not known to hold, as an equation or a "
-            raise _Failed(
-                Finding("rejected"), f"{what}weak inequality, on an open interval of {name}"
-            )
+            raise _Failed(Finding("rejected"), f"{what}weak inequality, on an interval of {name}")
         return both(*parts)
 
     def _on_interval(self, reason: OnInterval, place: _Place) -> Formula:
@@ -329,6 +332,8 @@ class Checker:
             )
             for where, condition, what in wanted
         ]
+        within = stays_throughout(f, x, closed, words.domains, self.reader.names)
+        needs.append(Need(within, "{} keeps to one side of each end of a domain", source))
         self._settle([*ends.needs, *needs], place)
         self.theorems[reason.theorem] = None
         return theorem

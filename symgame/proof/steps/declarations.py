@@ -7,6 +7,7 @@ import sympy as sp
 from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
 from symgame.proof.steps.calculus import has, primed, regular
+from symgame.proof.steps.ends import Domain
 from symgame.proof.steps.logic import TRUE, Formula, both, implies, quantify, sign
 from symgame.proof.steps.reading import Reader
 from symgame.proof.steps.statements import (
@@ -21,7 +22,7 @@ from symgame.proof.steps.statements import (
     call,
 )
 from symgame.proof.steps.syntax import Syntax, signature, split
-from symgame.proof.steps.terms import Head, apply
+from symgame.proof.steps.terms import ONE, Head, apply
 from symgame.proof.steps.vocabulary import Vocabulary
 
 _SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<="}
@@ -66,18 +67,35 @@ class Declaration:
         trend = trend or ("<=" if "cdf" in self.properties else None)
         if trend is None or self.binders[-1].range.integer:
             return TRUE
-        _, bound, domain = reader.bind(self.binders, words, "full")
+        inner, bound, domain = reader.bind(self.binders, words, "full")
         at = [x.term for x in bound]
         levels = ["integrable", "nondecreasing"] if "<" in trend else ["integrable"]
         if "positive" in self.properties:
             # Near each point it is above its value at a neighbour, so 1/f and log f are bounded.
             levels.append("away-from-zero")
         parts = [quantify(True, bound, implies(domain, has(k, self.head, *at))) for k in levels]
-        _, bound, inside = reader.bind(self._inside(), words, "full")
-        at = [x.term for x in bound]
         slope = sign(apply(primed(self.head), *at), ">=" if "<" in trend else "<=")
-        guard = both(inside, regular(apply(self.head, *at), bound[-1], "differentiable"))
+        guard = both(domain, regular(apply(self.head, *at), bound[-1], "differentiable"))
+        span = self.binders[-1].range
+        if span.low is not None and span.high is not None:
+            wide = Chain((span.low, span.high), ("<",))
+            guard = both(guard, reader.formula(wide, inner, "full"))
         return both(*parts, quantify(True, bound, implies(guard, slope)))
+
+    def domain(self, reader: Reader, words: Vocabulary) -> Domain:
+        _, bound, condition = reader.bind(self.binders, words)
+        margins = {}
+        for binder, x in zip(self.binders, bound, strict=True):
+            span = binder.range
+            for end, is_open, way in (span.low, span.low_open, 1), (span.high, span.high_open, -1):
+                if end is not None and not span.integer:
+                    margin = x.term - reader.expression(words).term(end)
+                    margins[margin.scaled(way)] = not is_open
+            words = words.bind(binder.name, x.term)
+        f = apply(self.head, *(x.term for x in bound))
+        floors = [f if ">" in _SIGNS[name] else -f for name in self.properties if name in _SIGNS]
+        floors += [f, ONE - f] if "cdf" in self.properties else []
+        return Domain(tuple(bound), condition, margins, tuple(floors))
 
     def _inside(self) -> tuple[Binder, ...]:
         *others, last = self.binders

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
-from symgame.proof.steps import logic, primitives
+from symgame.proof.steps import ends, logic, primitives
 from symgame.proof.steps.calculus import (
     Level,
     derivative,
@@ -40,11 +40,6 @@ _FORMS = {
     "integral": ((4, 5), "integral(f(x), x, a, b), or integral(f(x), x, a, b, G(x)) against dG"),
     "sum": ((4,), "sum(a[k], k, 1, n)"),
 }
-
-
-def smoothness(term: Term, xs: Sequence[Atom], level: Level, source: sp.Expr) -> Need:
-    """What the chain rule needs."""
-    return Need(jointly_regular(term, xs, level), "{} exists", source, is_bare(term, xs, level))
 
 
 class Expression:
@@ -109,7 +104,7 @@ class Expression:
             meaning = Defined(tuple(at), body, indices=meaning.head.indices)
         for _ in range(len(source.key) - len(key)):
             x = meaning.parameters[-1]
-            smooth = smoothness(meaning.body, [x], "differentiable", source)
+            smooth = self.smoothness(meaning, [x], "differentiable", source)
             meaning = replace(
                 meaning, body=derivative(meaning.body, x), needs=(*meaning.needs, smooth)
             )
@@ -119,6 +114,23 @@ class Expression:
                 f"the index of {key} must be an integer: give its variables a range such as 0..n"
             )
         return meaning, dict(zip(meaning.parameters, args, strict=True))
+
+    def smoothness(self, meaning: Defined, xs: Sequence[Atom], level: Level, source: Call) -> Need:
+        """What the chain rule needs, for the function that ``source`` calls or differentiates."""
+        term, domains, fitting = meaning.body, self.words.domains, self.words.fitting
+        if any(x.head.integer for x in xs):
+            raise InputError(f"nothing is {level} in an integer, as {xs[0].head.label} is here")
+        bare = is_bare(term, xs, level)
+        if fitting is None:
+            inside = TRUE if bare else both(*(ends.stays_on_a_side(term, x, domains) for x in xs))
+        else:
+            # The result takes its function to be smooth on both sides, but for its own ends.
+            inside = both(*(ends.stays_on_both_sides(term, x, domains) for x in xs))
+            if domain := fitting.get(source.key.rstrip("'")):
+                at = domain.values([x.term for x in meaning.parameters])
+                inside = either(inside, logic.substitute(domain.condition, at))
+        formula = both(jointly_regular(term, xs, level), inside)
+        return Need(formula, "{} exists", source, necessary=bare and inside == TRUE)
 
     def unfold(self, name: str, meaning: Defined, values: dict[Atom, Term]) -> Term:
         for other, value in meaning.mentions.items():
@@ -177,7 +189,11 @@ class Expression:
         if x is None or x.head.kind != "variable" or tangled or symbol.name in self.words.constants:
             raise InputError(f"cannot differentiate in {symbol}, which is not a free variable here")
         value = self.term(body)
-        self._keep(smoothness(value, [x], "differentiable", source))
+        # Under a new name, the variable moves while a domain that mentions it does not.
+        y = self.names.like(x)
+        moved = Defined((y,), value.substitute({x: y.term}))
+        need = self.smoothness(moved, [y], "differentiable", source)
+        self._keep(replace(need, formula=logic.substitute(need.formula, {y: x.term})))
         return derivative(value, x)
 
     def _accumulate(self, source: Call) -> Term:
@@ -187,6 +203,7 @@ class Expression:
         inner = self._inside(x)
         value = inner.term(body)
         inside = both(compare(low, "<=", x.term), compare(x.term, "<=", high))
+        crossing: list[Need] = []
         if source.key == "sum":
             if not (low.is_integer and high.is_integer):
                 raise InputError("a sum needs integer limits: give them ranges, as let('n in 0..')")
@@ -195,24 +212,37 @@ class Expression:
             result = primitives.finite_sum(value, x, low, high)
             self.sums.append(primitives.TypedSum(result, value, x, low, high))
         else:
-            measure = None
-            if against:
-                weight = inner.term(against[0])
-                G = weight.atom
-                if G is not None and G.head.kind == "function" and G.args == (x.term,):
-                    measure = G.head
-                else:
-                    inner._need(regular(weight, x, "differentiable"), "", source)
-                    density = derivative(weight, x)
-                    inner._need(regular(density, x, "integrable"), "", source)
-                    value = value * density
+            inside = either(inside, both(compare(high, "<=", x.term), compare(x.term, "<=", low)))
+            weight = inner.term(against[0]) if against else x.term
+            for part in value, weight:
+                within = ends.stays_throughout(part, x, inside, self.words.domains, self.names)
+                if within != TRUE:
+                    # A weight that is not read as a measure is read by its derivative.
+                    crossing.append(
+                        Need(
+                            within,
+                            "{} exists",
+                            source,
+                            part is value or is_bare(part, [x], "continuous"),
+                        )
+                    )
+            G, measure = weight.atom, None
+            if G is not None and G.head.kind == "function" and G.args == (x.term,):
+                measure = G.head
+            else:
+                density = derivative(weight, x)
+                smooth = regular(weight, x, "differentiable"), regular(density, x, "integrable")
+                inner._keep(Need(both(*smooth), "", source, necessary=False))
+                value = value * density
             inner._need(
                 both(regular(value, x, "integrable"), measures(measure, x.term)), "", source
             )
-            inside = either(inside, both(compare(high, "<=", x.term), compare(x.term, "<=", low)))
             result = primitives.integral(value, x, low, high, measure)
-        throughout = implies(inside, both(*(need.formula for need in inner.needs)))
-        self._need(logic.quantify(True, [x], throughout), "{} exists", source)
+        for necessary in True, False:
+            wanted = both(*(need.formula for need in inner.needs if need.necessary == necessary))
+            throughout = logic.quantify(True, [x], implies(inside, wanted))
+            self._keep(Need(throughout, "{} exists", source, necessary))
+        self.needs += crossing
         return result
 
     def _indicator(self, condition: Any) -> Term:

@@ -23,6 +23,7 @@ from symgame.proof.steps.logic import (
 )
 from symgame.proof.steps.terms import ZERO, Atom, Term
 
+_LEVELS = ("differentiable ", "continuous ", "integrable ")
 _MOST_PER_ROUND = 48
 _MOST_CANDIDATES = 400
 _MOST_FORMULAS = 1500
@@ -67,12 +68,12 @@ class Instances:
         for atom in found:
             if atom not in self.atoms:
                 self.atoms[atom] = None
-                self._by_head.setdefault(atom.head.symbol, []).append(atom)
+                self._by_head.setdefault(_family(atom), []).append(atom)
 
     def keep(self, formula: Formula) -> None:
         """Add a background fact. One about particular values waits until its function is met."""
         for part in conjuncts(formula):
-            heads = {a.head.symbol for a in atoms(part) if a.args}
+            heads = {_family(a) for a in atoms(part) if a.args}
             if heads and not isinstance(part, Quantified):
                 self._waiting.append((part, heads))
             else:
@@ -117,7 +118,7 @@ class Instances:
 
     def _matches(self, clause: _Clause, closest: bool) -> list[tuple[Term, ...]]:
         bound = clause.formula.bound
-        count = sum(len(self._by_head.get(p.head.symbol, ())) for p in clause.patterns)
+        count = sum(len(self._by_head.get(_family(p), ())) for p in clause.patterns)
         if count == clause.matched or (clause.background and clause.patterns and not count):
             return []
         states: dict[tuple[Term | None, ...], None] = {(None,) * len(bound): None}
@@ -154,7 +155,7 @@ class Instances:
                 more
                 for pattern in clause.patterns
                 if x in pattern.variables
-                for atom in self._by_head.get(pattern.head.symbol, ())
+                for atom in self._by_head.get(_family(pattern), ())
                 if x in (more := _solved(pattern.args, atom.args, known, left))
             ]
             if not clause.background:
@@ -166,10 +167,10 @@ class Instances:
     def _guesses(
         self, clause: _Clause, x: Atom, known: dict[Atom, Term], left: list[Atom]
     ) -> Iterator[Term]:
-        """A variable of the claim with the same name, and any value that x is said to equal."""
+        """Each variable of the claim, and any value that x is said to equal."""
         unmatched = all(x not in pattern.variables for pattern in clause.patterns)
         for y in (atom for atom in self.focus if atom.head.kind == "variable"):
-            if (unmatched or y.head.label == x.head.label) and y.head.integer >= x.head.integer:
+            if y.head.integer == x.head.integer or (unmatched and y.head.integer):
                 yield y.term
         inner = free_variables(clause.formula.body)
         for part in signs(clause.formula.body):
@@ -178,6 +179,12 @@ class Instances:
                 more = _solved([part.term], [ZERO], known, left)
                 if x in more and not any(a.args for a in more[x].factors):
                     yield more[x]
+
+
+def _family(atom: Atom) -> str:
+    """What matches what. One kind of smoothness gives another, so all of one function's match."""
+    head = atom.head
+    return head.name.split(" ")[-1] if head.name.startswith(_LEVELS) else head.symbol
 
 
 @lru_cache(maxsize=512)

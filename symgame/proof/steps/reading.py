@@ -14,7 +14,7 @@ import sympy as sp
 
 from symgame.errors import InputError
 from symgame.proof.steps.calculus import Level
-from symgame.proof.steps.expressions import Expression, smoothness
+from symgame.proof.steps.expressions import Expression
 from symgame.proof.steps.logic import (
     TRUE,
     Formula,
@@ -132,15 +132,16 @@ class Reader:
         level: Level = statement.level  # type: ignore[assignment]
         moving = meaning.parameters[min(meaning.indices, meaning.arity - 1) :]
         moving = moving[-1:] if level == "integrable" else moving
-        smooth = smoothness(meaning.body, moving, level, statement.at)
+        smooth = expression.smoothness(meaning, moving, level, statement.at)
         smooth = replace(smooth, formula=substitute(smooth.formula, values))
         return _with_needs(TRUE, [*expression.needs, smooth], mode)
 
 
 def _with_needs(formula: Formula, needs: Sequence[Need], mode: Mode) -> Formula:
-    if mode in ("light", "supposed"):
+    if mode == "light":
         needs = [need for need in needs if not has_quantifier(need.formula)]
     if mode == "supposed":
+        needs = [need for need in needs if not (need.necessary and has_quantifier(need.formula))]
         asserted = both(*(need.formula for need in needs if need.necessary))
         enough = (part for need in needs for part in conjuncts(need.formula))
         guard = both(*(part for part in enough if part not in conjuncts(asserted)))

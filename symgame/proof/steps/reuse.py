@@ -1,6 +1,6 @@
 """Using an earlier result: its names are matched, and its hypotheses must be shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,14 +10,27 @@ from symgame.algebra.names import quoted
 from symgame.errors import InputError
 from symgame.proof.steps.context import Finding
 from symgame.proof.steps.declarations import Declaration
+from symgame.proof.steps.ends import Domains, margins
 from symgame.proof.steps.expressions import Expression
 from symgame.proof.steps.ledger import Ledger
-from symgame.proof.steps.logic import TRUE, Formula, both, canonical, conjuncts, mentioned
+from symgame.proof.steps.logic import (
+    TRUE,
+    Formula,
+    Sign,
+    atoms,
+    both,
+    canonical,
+    conjuncts,
+    implies,
+    mentioned,
+    quantify,
+    sign,
+)
 from symgame.proof.steps.printing import PLAIN
 from symgame.proof.steps.records import Claim, Closing, Definition, Hypothesis, Let, Opening
 from symgame.proof.steps.statements import Joined, Statement
 from symgame.proof.steps.syntax import signature, split
-from symgame.proof.steps.terms import Term
+from symgame.proof.steps.terms import Term, apply
 from symgame.proof.steps.vocabulary import Arbitrary, Defined, Need, Vocabulary, indices_of
 
 
@@ -56,14 +69,14 @@ def use(
         else:
             wanted = conjuncts(reader.formula(statement, words, "supposed"))
             at_hand = tuple(part for part in wanted if canonical(part) in known)
-            if at_hand == wanted and not words.replaced:
+            if at_hand == wanted and not words.replaced and words.fitting is None:
                 continue
             if not (finding := ledger.checker(by).statement(statement, words, both(*at_hand))):
                 reason = f"{title} needs {name}, but {finding.reason}"
                 return conclusion, formula, replace(finding, reason=reason)
             theorems += finding.theorems
-    if finding and words.replaced:
-        # The derivatives and integrals of the formulas put in must be the ones the rules give.
+    if finding and (words.replaced or (words.fitting is not None and _regular_ones([formula]))):
+        # The derivatives and integrals of what is put in must be the ones that the rules give.
         wary = reader.formula(conclusion, words, "wary")
         finding = ledger.checker(by).statement(conclusion, words, extra=wary)
     if finding:
@@ -125,6 +138,15 @@ def _translate(
     changed |= {k for k in arbitrary if functions[k] != arbitrary[k] or k in ledger.words.witnesses}
     replaced = any(isinstance(meaning, Defined) for meaning in functions.values())
     words = Vocabulary(values, {}, functions, theirs.finite_sets, borrowed=True, replaced=replaced)
+    words = _with_definitions(ledger, result, replace(words, domains=ledger.words.domains))
+    fitting, reshaped = _compare_domains(ledger, result, words)
+    if reshaped:
+        # The definitions were read to find the domains, and are read again in their light.
+        words = _with_definitions(ledger, result, replace(words, fitting=fitting))
+    return words, here.needs, changed | reshaped
+
+
+def _with_definitions(ledger: Ledger, result: Ledger, words: Vocabulary) -> Vocabulary:
     for line in result.setting:
         if isinstance(line, Definition):
             # One that speaks of a witness stays unknown, and fails only if it is needed.
@@ -133,7 +155,36 @@ def _translate(
                 words = words.define(
                     line.key, expression.definition(line.parameters, line.indices, line.body)
                 )
-    return words, here.needs, changed
+    return words
+
+
+def _compare_domains(ledger: Ledger, result: Ledger, words: Vocabulary) -> tuple[Domains, set[str]]:
+    """The result's domains that lie within those here, and its functions that have other ends."""
+    fitting, reshaped = {}, set()
+    regular = _regular_ones(result.context.formulas("cited", "kept"))
+    for line in result.setting:
+        if isinstance(line, Declaration) and line.key in regular:
+            theirs, meaning = line.domain(ledger.reader, words), words.functions[line.key]
+            at = [x.term for x in theirs.parameters]
+            if isinstance(meaning, Arbitrary):
+                f = apply(meaning.head, *at)
+            else:
+                f = meaning.body.substitute(dict(zip(meaning.parameters, at, strict=True)))
+            real = (x for x in theirs.parameters if not x.head.integer)
+            ours = {m: c for x in real for m, c in margins(f, x, words.domains).items()}
+            inside = implies(theirs.condition, both(*(sign(m, ">=") for m in ours)))
+            goal = quantify(True, theirs.parameters, inside)
+            if ours != theirs.margins:
+                reshaped.add(line.key)
+            if ours == theirs.margins or ledger.checker(None).formula(goal, ledger.words):
+                fitting[line.key] = theirs
+    return fitting, reshaped
+
+
+def _regular_ones(formulas: Iterable[Formula]) -> set[str]:
+    """The functions that the formulas say are smooth somewhere, or suppose to be."""
+    said = (Sign(a.term, "<") for a in atoms(*formulas) if a.head.kind == "predicate")
+    return set().union(*map(mentioned, said))
 
 
 def _substitution(

@@ -82,7 +82,8 @@ def function(ledger: Ledger, text: str, properties: str, on: str) -> None:
     formula = ledger.reader.formula(line.statement(), words, "supposed")
     _refuse_witnesses(ledger, formula)
     formula = both(formula, line.consequences(ledger.reader, words))
-    ledger.words = words
+    domains = {**words.domains, line.key: line.domain(ledger.reader, words)}
+    ledger.words = replace(words, domains=domains)
     ledger.posit(line, None, formula, "kept")
 
 

@@ -5,6 +5,7 @@ from itertools import permutations
 from itertools import product as choices
 
 from symgame.proof.steps.calculus import derivative, regular
+from symgame.proof.steps.ends import Domains, moves, stays
 from symgame.proof.steps.logic import (
     FALSE,
     TRUE,
@@ -32,40 +33,42 @@ _MOST_LIMITS = 5
 _MOST_TO_CLEAR = 60
 
 
-def differentiated(formula: Formula, x: Atom) -> Formula:
-    """What follows at x from a formula that holds for every x.
+def differentiated(formula: Formula, x: Atom, side: int, domains: Domains) -> Formula:
+    """What follows at x, by looking to one side of it, from a formula that holds for every x.
 
-    Where an equation holds on a neighbourhood, its sides have the same derivative. Where a weak
-    inequality holds on a neighbourhood and is tight, they do too (Fermat's theorem).
+    Where an equation holds on that side, its sides have the same derivative. Where a weak
+    inequality does and is tight, their derivatives compare; both sides give Fermat's theorem.
     """
     if x not in free_variables(formula):
         return TRUE
     match formula:
         case Sign(term, "=" | "<="):
             tight = sign(term, "=") if formula.relation == "<=" else TRUE
-            smooth = regular(term, x, "differentiable")
-            return implies(both(smooth, tight), sign(derivative(term, x), "="))
+            smooth = both(regular(term, x, "differentiable"), stays(term, x, side, domains))
+            slope = derivative(term, x).scaled(side)
+            return implies(both(smooth, tight), sign(slope, formula.relation))
         case Junction(True, parts):
-            return both(*(differentiated(part, x) for part in parts))
+            return both(*(differentiated(part, x, side, domains) for part in parts))
         case Junction(False, parts):
-            guard = _nearby(negate(either(*parts[:-1])), x)
-            return implies(guard, differentiated(parts[-1], x))
+            guard = _nearby(negate(either(*parts[:-1])), x, side, domains)
+            return implies(guard, differentiated(parts[-1], x, side, domains))
         case Quantified(True, bound, body):
-            return quantify(True, bound, differentiated(body, x))
+            return quantify(True, bound, differentiated(body, x, side, domains))
     return TRUE
 
 
-def _nearby(formula: Formula, x: Atom) -> Formula:
-    """A condition that is enough for the formula to hold on a neighbourhood of x."""
+def _nearby(formula: Formula, x: Atom, side: int, domains: Domains) -> Formula:
+    """A condition that is enough for the formula to hold at x, and a little to one side."""
     if x not in free_variables(formula):
         return formula
     match formula:
         case Sign(term, "<" | "<=" | "!="):
-            return both(
-                sign(term, formula.relation.replace("<=", "<")), regular(term, x, "continuous")
-            )
+            strict = sign(term, formula.relation.replace("<=", "<"))
+            clear = both(strict, regular(term, x, "continuous"))
+            inwards = both(formula, moves(-term, x, side)) if formula.relation == "<=" else FALSE
+            return both(either(clear, inwards), stays(term, x, side, domains))
         case Junction(every, parts):
-            return join(every, (_nearby(part, x) for part in parts))
+            return join(every, (_nearby(part, x, side, domains) for part in parts))
     return FALSE
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from symgame.proof.steps.ends import Domains
 from symgame.proof.steps.logic import Formula
 from symgame.proof.steps.terms import Atom, Head, Term
 
@@ -51,7 +52,9 @@ class Vocabulary:
     """Any name that is not here is a real variable, the same one throughout the proof.
 
     ``borrowed`` marks the names of an earlier result, as they are read where it is reused, and
-    ``replaced`` that a formula stands there for one of its arbitrary functions.
+    ``replaced`` that a formula stands there for one of its arbitrary functions. If a function
+    has other ends there than here, ``fitting`` is not None: it holds those of the result's
+    domains that lie within the domains here.
     """
 
     variables: Mapping[str, Term] = field(default_factory=dict)
@@ -60,6 +63,8 @@ class Vocabulary:
     finite_sets: tuple[str, ...] = ()
     # The functions that were obtained in the proof and are not arbitrary.
     witnesses: tuple[str, ...] = ()
+    domains: Domains = field(default_factory=dict)
+    fitting: Domains | None = None
     borrowed: bool = False
     replaced: bool = False
 
