@@ -37,7 +37,17 @@ _SECTIONS = {
     ),
     "A continuum of grades": ("grade", "grade_revenue", "grade_price_bound"),
 }
-_WITH_MONEY = ("joining_cost", "threshold_relation", "threshold_residual", "price_gap", "y", "u")
+_AT_A_THRESHOLD = ("threshold_relation", "threshold_residual", "price_gap")
+_WITH_MONEY = ("joining_cost", *_AT_A_THRESHOLD, "y", "u")
+# The functions of the model whose conditions each formula needs.
+_RESTS_ON = {
+    **dict.fromkeys(_SECTIONS["One queue"], "Gnhg"),
+    **dict.fromkeys(_SECTIONS["Several queues"], "Gnmhg"),
+    **dict.fromkeys(_SECTIONS["A continuum of grades"], "Gnh"),
+    **dict.fromkeys(_SECTIONS["Types"], "G"),
+    "share": "Gm",
+    "y": "Gnm",
+}
 _TIDIED = ("density", "cdf", "waiting_cost", "y", "grade_revenue", "grade_price_bound")
 
 
@@ -176,7 +186,15 @@ class Forms(Displayed):
                 f"{name} has no finite value in this game, since a wait or a rank cost that it "
                 "rests on is infinite."
             )
-        return formula
+        return self._specialiser.conditioned(formula, _RESTS_ON[name], self._longest_waits(name))
+
+    def _longest_waits(self, name: str) -> list[sp.Expr]:
+        """g(T) for the first customer of each queue that a formula speaks of."""
+        if "g" not in _RESTS_ON[name]:
+            return []
+        queues = [self._many.queue if name in _SECTIONS["Several queues"] else self._one.only]
+        queues += [self._many.cheaper] if name in _AT_A_THRESHOLD else []
+        return [queue.waiting_cost(queue.first) for queue in queues]
 
     def _closed_at_the_top(self, game: Game, general: Formula) -> Formula:
         """Spell out that u's second term is zero at v_L, if there it would read 0/0 or 0*oo."""

@@ -6,16 +6,18 @@ two neighbours and two prices, so the derivatives dv_l/dP_j solve a tridiagonal 
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from math import prod
 
 import sympy as sp
 
+from symgame.algebra.effort import remembered
 from symgame.algebra.formula import Formula, Step, Steps
+from symgame.algebra.sampling import Point
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.theory.forms import derive
 from symgame.theory.notation import equal
+from symgame.theory.reach import WithinReach
 
 # A determinant written out grows like the Fibonacci numbers.
 MOST_QUEUES = 10
@@ -28,7 +30,7 @@ _PARTIALS = {
 }
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def partial_derivatives(game: Game) -> tuple[Formula, ...]:
     """The derivatives of R_l by v_{l-1}, v_l, v_{l+1}, P_{l-1} and P_l."""
     residual = derive(game)._formula("threshold_residual")
@@ -62,7 +64,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
     bounds = [letters.ends[0], *(types[k - 1] for k in used[1:]), letters.ends[1]]
     paid = [(sp.S.Zero, *prices)[k] for k in used]
 
-    rows = []
+    rows, points = [], []
     for i in range(1, len(used)):
         point = dict(
             zip(partials[0].args, (*bounds[i - 1 : i + 2], *paid[i - 1 : i + 1]), strict=True)
@@ -70,6 +72,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         below, own, above, cheap, dear = (formula.expr.xreplace(point) for formula in partials)
         push = {used[i - 1]: -cheap, used[i]: -dear}.get(j, sp.S.Zero)
         rows.append((below, own, above, push))
+        points.append(point)
     # The threshold of an empty queue moves with that of the next occupied one.
     index = sum(k < l for k in used) - 1
     expr = _solution(rows, index) if 0 <= index < len(rows) else sp.S.Zero
@@ -83,7 +86,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
     )
     support = partials[0]._domain[partials[0].args[1]]
     return replace(
-        partials[0],
+        _at_each(partials[0], points),
         expr=expr,
         args=(*types, *prices),
         lhs=lhs,
@@ -92,6 +95,21 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         _domain=dict.fromkeys(types, support) | dict.fromkeys(prices, (sp.S.Zero, sp.oo)),
         _ascending=tuple(types[:: -1 if game.money_direction > 0 else 1]),
     )
+
+
+def _at_each(residual: Formula, points: Sequence[Point]) -> Formula:
+    """With the conditions that it puts on one threshold and its neighbours put on each."""
+
+    def moved(case: sp.Basic, point: Point) -> sp.Basic:
+        return case.func(*(side.xreplace(point) for side in case.args), evaluate=False)
+
+    constant = [case for case in residual.conditions if not case.has(*residual.args)]
+    others = (moved(case, point) for point in points for case in residual.conditions)
+    residual = replace(residual, conditions=tuple(dict.fromkeys((*constant, *others))))
+    if not isinstance(residual, WithinReach):
+        return residual
+    levels = (level.xreplace(point) for point in points for level in residual._levels)
+    return replace(residual, _levels=tuple(dict.fromkeys(levels)))
 
 
 def linear_system() -> sp.Eq:

@@ -1,8 +1,8 @@
 """General results made concrete: a game's own functions are put in, and integrals evaluated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import zip_longest
 
 import sympy as sp
@@ -18,7 +18,9 @@ from symgame.algebra.sampling import value
 from symgame.algebra.text import inverted, primed
 from symgame.algebra.tidy import common_factors_out, neat_product, tidy
 from symgame.model.game import Game
+from symgame.theory.conditions import Needs, essential, fixed
 from symgame.theory.notation import G, Notation, equal
+from symgame.theory.reach import Reach, within_reach
 from symgame.theory.samples import setting_of
 
 
@@ -30,6 +32,7 @@ class Specialiser:
         self.inner = letters.type_symbol("s")
         self.setting = setting_of(game, letters, self.inner)
         self._integrator = Integrator(self.setting)
+        self._needs = cache(Needs(game, self.setting.points[0], self.inner).of)
         self._known: dict[sp.Basic, Checked] = {}
         self._rules = {
             "n": (game.v, game.time_weight),
@@ -41,18 +44,18 @@ class Specialiser:
     def formula(self, general: Formula, *, tidied: bool = False) -> Formula:
         """The formula for this game, with one more step."""
         done = self._put(general.expr)
-        fixed = {case.lhs: case.rhs for case in done.conditions if isinstance(case, sp.Eq)}
-        fixed = {symbol: number for symbol, number in fixed.items() if symbol.is_Symbol}
-        expr = substituted(done.expr, fixed)
+        known = {case.lhs: case.rhs for case in done.conditions if isinstance(case, sp.Eq)}
+        known = {symbol: number for symbol, number in known.items() if symbol.is_Symbol}
+        expr = substituted(done.expr, known)
         if tidied:
-            expr = tidy(expr, self.setting.fixing(fixed))
+            expr = tidy(expr, self.setting.fixing(known))
         if not general.args and {sp.oo, -sp.oo} & set(sp.Mul.make_args(expr)):
             # A payment is never negative, whatever the signs of its other factors.
             expr = sp.oo
         formula = replace(
             general,
             expr=expr,
-            conditions=tuple(c for c in done.conditions if not self._is_given(c, done.conditions)),
+            conditions=essential(case for case in done.conditions if not self._is_given(case)),
             _notes=general._notes + done.notes,
             _values=self.game.values,
         )
@@ -61,11 +64,39 @@ class Specialiser:
         step = Step("For this model:" if general.steps else f"{general.title}:", formula._equation)
         return replace(formula, steps=Steps((*general.steps, step)))
 
-    def _is_given(self, case: sp.Basic, others: tuple[sp.Basic, ...]) -> bool:
-        """Whether a condition follows from A < B, or from a strict inequality beside it."""
-        strict = [set(other.args) for other in others if isinstance(other, sp.Lt | sp.Gt)]
-        if isinstance(case, sp.Ne) and set(case.args) in strict:
-            return True
+    def conditioned(self, formula: Formula, functions: str, waits: Sequence[sp.Expr]) -> Formula:
+        """Add what the theory needs of these ``functions``, and that g reaches the ``waits``."""
+        game = self.game
+        parts = [self._needs(name) for name in functions]
+        reach = Reach(game.substitute(game.waiting), game.t)
+        levels = [self._put(wait) for wait in waits] if reach.ceiling != sp.oo else []
+        if waits:
+            parts.append(top := self._ceiling(reach))
+            parts += levels
+            below = (sp.Le(level.expr, top.expr, evaluate=False) for level in levels)
+            parts.append(Checked(top.expr, tuple(below)))
+        added = (case for part in parts for case in part.conditions if not self._is_given(case))
+        notes = (note for part in parts for note in part.notes)
+        formula = replace(
+            formula,
+            conditions=essential((*formula.conditions, *added)),
+            _notes=tuple(dict.fromkeys((*formula._notes, *notes))),
+        )
+        return within_reach(formula, reach, [level.expr for level in levels]) if levels else formula
+
+    def _ceiling(self, reach: Reach) -> Checked:
+        """The supremum of g, in the parameters if one formula gives it for all their values."""
+        game, own = self.game, reach.ceiling
+        if own is None:
+            name = self.letters.type_symbol("g_max")
+            return Checked(name, notes=(f"`{name}` is the supremum of the waiting cost.",))
+        general = Reach(game.waiting, game.t).ceiling
+        if general is not None and (general == sp.oo) == (own == sp.oo):
+            return Checked(general)
+        return Checked(own, tuple(fixed(game.waiting.free_symbols, game.values)))
+
+    def _is_given(self, case: sp.Basic) -> bool:
+        """Whether a condition follows from A < B."""
         game = self.game
         wider = {game.B: game.A + sp.Dummy(positive=True)}
         return case.free_symbols == {game.A, game.B} and case.xreplace(wider) is sp.true
