@@ -17,8 +17,8 @@ from symgame.model.prices import read_prices
 from symgame.numerics.verified import clauses
 from symgame.numerics.verified.bounds import bounds
 from symgame.numerics.verified.uniqueness import uniqueness
-from symgame.numerics.verified.wording import right_digits
-from symgame.numerics.waiting_range import refuse_endless_waits
+from symgame.numerics.verified.wording import SHOWN_DIGITS, right_digits
+from symgame.numerics.waiting_range import ceiling, refuse_endless_waits
 from symgame.proof.verdict import Verdict
 from symgame.theory.assumptions import CLAUSES, Clauses
 
@@ -121,13 +121,17 @@ def check(game: Game, prices: Any = None) -> Assumptions:
     asked = CLAUSES if prices else CLAUSES[game.money_weight is None : 2]
     with progress("Checking the assumptions"):
         found = _verdicts(game, prices)
+        why = "" if prices or game.unvalued else _why_none(game, prices)
+    alone = [f"With a single queue, {why}."] if why else []
     verdicts = {name: replace(found[name], claim=statement.claim(name)) for name in CLAUSES}
-    return _frozen(verdicts, asked, (*statement.notes(), *game.caveats))
+    return _frozen(verdicts, asked, (*statement.notes(), *alone, *game.caveats))
 
 
 def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
     from symgame.numerics.verified import symbolic
 
+    # With g bounded, its symbols decide whether there is an equilibrium for A3 to speak of.
+    undecided = bool(game.unvalued) and ceiling(game) != sympy.oo
     game = symbolic.without_idle_symbols(game)
     decide: Any = symbolic if game.unvalued else clauses
     found = {"A1.integrable": decide.integrable(game)}
@@ -135,7 +139,7 @@ def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
         absent = Verdict("unknown", "", "It needs a money weight, which one queue does without.")
         return dict.fromkeys(CLAUSES, absent) | found
     found |= {"A1.bounded": decide.bounded(game), "A2": decide.gaps(game, prices)}
-    if not prices or game.unvalued:
+    if not prices or game.unvalued or undecided:
         needs = "a value for every symbol" if prices else "prices"
         pending = Verdict("unknown", "", f"It speaks of the equilibrium, so it needs {needs}.")
         return found | {"A3.occupied": pending, "A3.gap": pending}
@@ -146,13 +150,24 @@ def _occupancy(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdi
     from symgame.numerics.verified.every_equilibrium import in_every_equilibrium
     from symgame.numerics.verified.occupancy import from_thresholds
 
-    try:
-        refuse_endless_waits(game)
-    except NoAnswerError as error:
-        absent = Verdict("unknown", "", f"It speaks of the equilibrium, and {error}.")
+    if why := _why_none(game, prices):
+        absent = Verdict("unknown", "", f"It speaks of the equilibrium, and {why}.")
         return absent, absent
     enclosed = from_thresholds(game, prices) if game.money_direction else None
     return enclosed or in_every_equilibrium(game, prices)
+
+
+def _why_none(game: Game, prices: Sequence[sympy.Expr]) -> str:
+    """What `solve` says, if the waits that an equilibrium needs may be out of reach."""
+    from symgame.numerics.solver import solve
+
+    try:
+        refuse_endless_waits(game)
+        if ceiling(game) != sympy.oo:
+            solve(game, prices, digits=SHOWN_DIGITS)
+    except NoAnswerError as error:
+        return str(error)
+    return ""
 
 
 def smallest_gap(game: Game, digits: int) -> Digits:

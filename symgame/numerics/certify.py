@@ -22,7 +22,7 @@ from symgame.proof.verdict import Verdict
 
 Enclosure: TypeAlias = tuple[Digits, Digits]
 
-_SECONDS = 30
+_STEPS = 300_000
 _EXTRA_DIGITS = 2
 _BITS_PER_DIGIT = 3.3220
 
@@ -101,8 +101,8 @@ def certify(
         try:
             root = _ONE_QUEUE
             if prices:
-                seconds = _SECONDS + len(prices) / 10 + digits / 5
-                root = enclose(game, prices, thresholds, bits, is_tight, seconds=seconds)
+                steps = _STEPS + 1000 * len(prices) + 2000 * digits
+                root = enclose(game, prices, thresholds, bits, is_tight, steps=steps)
         except NoAnswerError as error:
             return _failure(str(error))
         with precision(root.bits + bits):

@@ -1,6 +1,7 @@
 """Equilibria in which each queue is an interval of types (Theorem 3 of the paper)."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,16 @@ import sympy
 
 from symgame.algebra.digits import Digits
 from symgame.algebra.exact import exact
+from symgame.algebra.to_mpmath import to_mpmath
 from symgame.model.game import Game
 from symgame.numerics.assumptions import uniqueness
 from symgame.numerics.deviation import NotIntervals, find_deviation
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.thresholds.precision import Candidate, find
 from symgame.numerics.thresholds.profile import IntervalProfile
-from symgame.numerics.waiting_range import refuse_endless_waits, waiting_notes
+from symgame.numerics.waiting_range import ceiling, refuse_endless_waits, waiting_notes
+
+_TIE_DIGITS = 30
 
 
 def interval_thresholds(
@@ -45,7 +49,7 @@ def equilibrium_at(
     waits = waiting_notes(
         game,
         np.flatnonzero(fine.occupied).tolist(),
-        lambda queue: profile.first_arrival("waiting_cost", queue),
+        partial(_longest_wait, profile),
         unique=bool(unique) or not prices,
     )
     (customers,) = fine.costs.numbers([game.values[game.N]])
@@ -65,6 +69,15 @@ def equilibrium_at(
         notes=(*_empty_queues(candidate), *waits, *game.caveats),
         _profile=profile,
     )
+
+
+def _longest_wait(profile: IntervalProfile, queue: int) -> Digits:
+    """g(T) for a queue's first customer, with more digits where it is close to sup g."""
+    needed, most = profile.first_arrival("waiting_cost", queue), ceiling(profile.candidate.game)
+    if most not in (None, sympy.oo) and str(needed) == str(to_mpmath(most, (), needed.digits)()):
+        finer = IntervalProfile(profile.candidate.refined(needed.digits + _TIE_DIGITS))
+        return finer.first_arrival("waiting_cost", queue)
+    return needed
 
 
 def _method(candidate: Candidate) -> str:

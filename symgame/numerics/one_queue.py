@@ -2,33 +2,34 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
-from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.checks import Checked
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Displayed, Equation, Heading, Paragraph
+from symgame.algebra.effort import OutOfSteps, in_steps
 from symgame.algebra.formula import Formula, Step
 from symgame.algebra.latex import display
 from symgame.algebra.limits import check_digits
-from symgame.algebra.names import checked_name, suggestion
+from symgame.algebra.names import unused
 from symgame.algebra.progress import progress
-from symgame.algebra.text import text
+from symgame.algebra.substitution import put
+from symgame.algebra.text import symbol_names, text
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.errors import InputError, NoAnswerError, SymgameError
-from symgame.model.keys import listed
-from symgame.model.quantities import named
 from symgame.model.signs import shown
 from symgame.numerics.one_expression.deviation import measure_regret
+from symgame.numerics.one_expression.existence import require_solution
 from symgame.numerics.one_expression.ode import Arrivals
 from symgame.theory.notation import equal
 from symgame.theory.one_expression import Order, Problem, T
 from symgame.theory.one_expression_forms import Candidate, candidates
 
 _CHECK_DIGITS = 15
-_CHECK_SECONDS = 20.0
+_CHECK_STEPS = 200_000
 _TITLE = "Arrival time"
 
 
@@ -73,7 +74,8 @@ class OneQueue(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading("One queue")
-        yield Equation(display(equal(sp.Symbol("c"), self.cost)), "Cost:")
+        name = sp.Symbol(unused("c", symbol_names(self.cost, self.ode.expr)))
+        yield Equation(display(equal(name, self.cost)), "Cost:")
         yield Paragraph(f"{self.first.capitalize()} types arrive first.")
         yield from self.first_order_condition._blocks()
         if self.arrival_time.lhs is not None:
@@ -123,24 +125,20 @@ def one_queue(
     """
     types = {"density": density, "cdf": cdf, "distribution": distribution}
     given = {key: source for key, source in types.items() if source is not None}
-    problem = Problem(cost, support, given, parameters, symbols)
-    parameters, symbols, support = named(parameters), listed(symbols), listed(support)
+    return _equilibrium(Problem(cost, support, given, parameters, symbols))
 
-    def again(**values: Any) -> OneQueue:
-        changes = named(values)
-        known = [s.name for s in (*problem.values, *problem.unvalued)] + list(parameters)
-        for name in changes.keys() - set(known):
-            raise InputError(f"this model has no parameter '{name}'.{suggestion(name, known)}")
-        rest = [name for name in symbols if checked_name(str(name)) not in changes]
-        return one_queue(
-            cost, support=support, **given, parameters=parameters | changes, symbols=rest
-        )
 
+def _renewed(problem: Problem, name: str, /, **values: Any) -> Formula:
+    formula: Formula = getattr(_equilibrium(problem.with_values(values)), name)
+    return formula
+
+
+def _equilibrium(problem: Problem) -> OneQueue:
     failures = []
     with progress("Solving the first-order condition"):
         for direction in problem.directions():
             try:
-                return _solve(Order(problem, direction), again)
+                return _solve(Order(problem, direction))
             except NoAnswerError as error:
                 failures.append(str(error))
     tried = f" This is at {_trial_values(problem)}; give values to try others." * bool(
@@ -153,13 +151,14 @@ def _trial_values(problem: Problem) -> str:
     return ", ".join(f"{s} = {shown(problem.trial[s])}" for s in problem.unvalued)
 
 
-def _solve(order: Order, again: Callable[..., OneQueue]) -> OneQueue:
+def _solve(order: Order) -> OneQueue:
     p = order.problem
     solver = Arrivals(order, _CHECK_DIGITS)
+    exists = require_solution(order, solver)
     found = next((c for c in candidates(order) if _passes(c, order, solver)), None)
     if found is None:
         note = "No closed form was found: the equation is solved numerically, from the last type."
-        base = order.formula(_TITLE, Checked(order.ode.expr, notes=(note,)), order.ode.steps)
+        base = order.formula(_TITLE, Checked(order.ode.expr, exists, (note,)), order.ode.steps)
         arrival: Formula = _Numerical(
             **{f.name: getattr(base, f.name) for f in fields(base)}, _order=order
         )
@@ -169,7 +168,8 @@ def _solve(order: Order, again: Callable[..., OneQueue]) -> OneQueue:
             f"{found.method}, who waits as little as will keep its place:",
             equal(T(p.v), found.form.expr),
         )
-        arrival = order.formula(_TITLE, found.form, (*order.ode.steps, step), T(p.v))
+        form = replace(found.form, conditions=found.form.conditions + exists)
+        arrival = order.formula(_TITLE, form, (*order.ode.steps, step), T(p.v))
         times = replace(arrival, _values=p.trial).numpy()
     regret = measure_regret(order, times)
     notes = list(p.caveats)
@@ -180,7 +180,7 @@ def _solve(order: Order, again: Callable[..., OneQueue]) -> OneQueue:
         )
 
     def renewable(name: str, formula: Formula) -> Formula:
-        return replace(formula, _rederive=lambda **values: getattr(again(**values), name))
+        return replace(formula, _rederive=partial(_renewed, p, name))
 
     return OneQueue(
         p.cost,
@@ -196,11 +196,11 @@ def _solve(order: Order, again: Callable[..., OneQueue]) -> OneQueue:
 def _passes(candidate: Candidate, order: Order, solver: Arrivals) -> bool:
     """Whether a formula agrees with the numerical solution, which uses none of its algebra."""
     p = order.problem
-    last, first = (end.xreplace(p.trial) for end in order.ends)
+    last, first = (put(end, p.trial) for end in order.ends)
     types = [last + (first - last) * sp.Rational(k, 1000) for k in (31, 373, 701, 997)]
 
     def check() -> bool:
-        expr = candidate.form.expr.xreplace(p.trial)
+        expr = put(candidate.form.expr, p.trial)
         form = to_mpmath(
             expr, [p.v], _CHECK_DIGITS, domain={p.v: (last, first)[:: order.direction]}
         )
@@ -213,8 +213,8 @@ def _passes(candidate: Candidate, order: Order, solver: Arrivals) -> bool:
         return all(abs(a - b) <= 1e-13 * b for a, b in zip(values, truths, strict=True))
 
     try:
-        return within(_CHECK_SECONDS, check)
-    except (OutOfTime, SymgameError):
+        return in_steps(_CHECK_STEPS, check)
+    except (OutOfSteps, SymgameError):
         return False
 
 

@@ -7,8 +7,8 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from symgame import __version__
-from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.display import Inline, Math
+from symgame.algebra.effort import OutOfSteps, in_steps
 from symgame.algebra.latex import latex
 from symgame.algebra.progress import progress
 from symgame.algebra.views.tex import breakable, inline, to_tex
@@ -33,7 +33,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \raggedbottom
 \renewcommand{\labelitemi}{$\bullet$}
 \begin{document}"""
-_FIGURE_SECONDS = 60
+_FIGURE_STEPS = 600_000
 _CREDIT = (
     r"The model is that of Talak, Manjunath and Proutiere, \emph{Strategic Arrivals to Queues "
     r"Offering Priority Service} (arXiv:1704.05986)."
@@ -59,7 +59,7 @@ def report_files(report: "Report") -> dict[str, bytes]:
     with progress("Drawing", len(wanted)) as task:
         for figure in wanted:
             try:
-                files[f"{figure.name}.pdf"] = _in_time(partial(canvas.as_pdf, figure.draw))
+                files[f"{figure.name}.pdf"] = _capped(partial(canvas.as_pdf, figure.draw))
             except SymgameError as error:
                 warnings.warn(f"the figure {figure.name} is left out: {error}", stacklevel=4)
             else:
@@ -73,12 +73,12 @@ def report_files(report: "Report") -> dict[str, bytes]:
     return files | {"report.tex": text.encode()}
 
 
-def _in_time(work: Callable[[], T]) -> T:
+def _capped(work: Callable[[], T]) -> T:
     try:
-        return within(_FIGURE_SECONDS, work)
-    except OutOfTime:
+        return in_steps(_FIGURE_STEPS, work)
+    except OutOfSteps:
         raise NoAnswerError(
-            f"it takes over {_FIGURE_SECONDS:g} s. Draw it with symgame.plot, which has no limit."
+            f"it takes over {_FIGURE_STEPS:,} steps. Draw it with symgame.plot, which has no limit."
         ) from None
 
 

@@ -11,6 +11,7 @@ import sympy as sp
 
 from symgame.algebra.cases import as_cases
 from symgame.algebra.checks import Checked, compare
+from symgame.algebra.effort import remembered
 from symgame.algebra.sampling import Point
 from symgame.model.game import Game
 from symgame.theory.signs import NoRule, Signs
@@ -23,7 +24,11 @@ class Needs:
         self._game, self._anywhere = game, anywhere
         self._point = {**point, game.t: sp.Rational(7, 10), game.F: sp.Rational(3, 7)}
         zero = sp.S.Zero
-        self._stretches = {game.v: (game.A, game.B), game.t: (zero, sp.oo), game.F: (zero, sp.S.One)}
+        self._stretches = {
+            game.v: (game.A, game.B),
+            game.t: (zero, sp.oo),
+            game.F: (zero, sp.S.One),
+        }
         # Each function's formula, its variable and its direction.
         self._functions: dict[str, tuple[Any, sp.Symbol, int]] = {
             "G": (game.density, game.v, 0),
@@ -33,6 +38,7 @@ class Needs:
             "h": (game.rank, game.F, 1),
         }
 
+    @remembered(512)
     def of(self, name: str) -> Checked:
         """The conditions of G, n, m, g or h."""
         game, (rule, x, _) = self._game, self._functions[name]
@@ -79,7 +85,9 @@ class Needs:
         cases = fixed(shape.free_symbols, values)
         if x == game.v:
             inside = ((sp.Ge, game.A), (sp.Le, game.B))
-            cases += [side(end, values[end], evaluate=False) for side, end in inside if end in values]
+            cases += [
+                side(end, values[end], evaluate=False) for side, end in inside if end in values
+            ]
             shape = sp.Tuple(shape, game.A, game.B)
         # Symbols with no value are checked for all values, and what fails that is a caveat.
         caveats = [words for words in game.caveats if words.startswith("Results hold")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from itertools import chain
 from typing import Any
@@ -11,6 +11,7 @@ import sympy as sp
 
 from symgame.algebra.checks import NOT_FINITE
 from symgame.algebra.display import Block, Displayed, Heading, Paragraph
+from symgame.algebra.effort import remembered
 from symgame.algebra.formula import Formula, Step, Steps
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.progress import progress
@@ -74,7 +75,6 @@ class Forms(Displayed):
     game: Game | None
     _letters: Notation
     _source: "Forms | None" = None
-    _found: dict[str, Formula] = field(default_factory=dict)
 
     density = _field("density", "G'(v), normalised.")
     cdf = _field("cdf", "G(v).")
@@ -139,15 +139,13 @@ class Forms(Displayed):
         absent = {"Types": self.game is None, "Several queues": not self._letters.money_direction}
         return {title: names for title, names in _SECTIONS.items() if not absent.get(title)}
 
+    @remembered(2048)
     def _formula(self, name: str) -> Formula:
         """A field. A constant money weight counts as decreasing here, and a missing one as 0."""
-        if name not in self._found:
-            if self._source is not None:
-                self._found[name] = self._source._formula(name).substitute()
-            else:
-                with progress("Deriving"):
-                    self._found.setdefault(name, self._derive(name))
-        return self._found[name]
+        if self._source is not None:
+            return self._source._formula(name).substitute()
+        with progress("Deriving"):
+            return self._derive(name)
 
     @cached_property
     def _one(self) -> OneQueue:

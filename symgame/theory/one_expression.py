@@ -5,6 +5,7 @@ with the share Q = 1 - F of customers behind, at the rate c_F/c_t that the type 
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -12,23 +13,28 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.cases import as_cases
-from symgame.algebra.checks import Checked, compare
+from symgame.algebra.checks import Checked
+from symgame.algebra.decimals import hide, reveal
+from symgame.algebra.effort import GaveUp
 from symgame.algebra.formula import Formula, Step, Steps
 from symgame.algebra.integration import Integrator
-from symgame.algebra.names import about
+from symgame.algebra.names import about, checked_name, suggestion, unused
 from symgame.algebra.parsing import parse
 from symgame.algebra.sampling import NotReal, Point, Setting, value
+from symgame.algebra.substitution import put
 from symgame.algebra.tidy import size, tidy
+from symgame.algebra.worker import isolated
 from symgame.errors import InputError
+from symgame.model.keys import listed
 from symgame.model.population import read_population
-from symgame.model.quantities import read_quantities
+from symgame.model.quantities import named, read_quantities
 from symgame.model.validation import Validation
+from symgame.theory.conditions import essential, fixed, signs_of
 from symgame.theory.notation import equal
+from symgame.theory.signs import NoRule, Signs
 
 T = sp.Function("T")
-_SIMPLIFY_SECONDS = 1.0
 _PLACES = tuple(sp.Rational(k, 1000) for k in (571, 67, 859, 263, 983))
 
 
@@ -39,6 +45,7 @@ class Problem:
         self, cost: Any, support: Any, types: Mapping[str, Any], parameters: Any, symbols: Any
     ) -> None:
         quantities = read_quantities("N", support, parameters, symbols)
+        self._given = cost, listed(support), dict(types), named(parameters), listed(symbols)
         validation = Validation(quantities)
         population = read_population(quantities, validation, types)
         self.v, self.t, self.F = (quantities.symbols[name] for name in "vtF")
@@ -56,14 +63,27 @@ class Problem:
         used = sp.Tuple(self.cost, self.weight, self.low, self.high)
         self.values = {s: x for s, x in quantities.values.items() if used.has(s)}
         self.unvalued = tuple(s for s in quantities.unvalued if quantities.substitute(used).has(s))
-        taken = set(quantities.symbols)
+        self.taken = frozenset(quantities.symbols)
         self.x, self.s, self.z = (
-            sp.Symbol(_fresh(name, taken), **self.v.assumptions0) for name in "xsz"
+            sp.Symbol(unused(name, self.taken), **self.v.assumptions0) for name in "xsz"
         )
         self.Q = sp.Dummy("Q", positive=True)
         self.trial = self._trial(self.unvalued)
         self.setting = self._setting()
         self.integrator = Integrator(self.setting)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, self._given
+
+    def with_values(self, values: Mapping[str, Any]) -> "Problem":
+        """The same problem, with values given to some parameters or symbols."""
+        cost, support, types, parameters, symbols = self._given
+        changes = named(values)
+        known = [s.name for s in (*self.values, *self.unvalued)] + list(parameters)
+        for name in changes.keys() - set(known):
+            raise InputError(f"this model has no parameter '{name}'.{suggestion(name, known)}")
+        rest = [name for name in symbols if checked_name(str(name)) not in changes]
+        return Problem(cost, support, types, parameters | changes, rest)
 
     def _trial(self, unvalued: tuple[sp.Symbol, ...]) -> Point:
         """The values at which numbers are needed: the given ones, and arbitrary ones for others."""
@@ -72,7 +92,7 @@ class Problem:
             trial[self.high] += abs(self.low.xreplace(trial))
         elif self.low in trial:
             trial[self.low] = self.high.xreplace(trial) * sp.Rational(23, 100)
-        return {**{s: x.xreplace(trial) for s, x in self.values.items()}, **trial}
+        return {**{s: put(x, trial) for s, x in self.values.items()}, **trial}
 
     def _setting(self) -> Setting:
         points = []
@@ -92,19 +112,38 @@ class Problem:
         """c_F/c_t, in Q, t and v: the wait that a type will bear for a unit of rank."""
         cost = as_cases(self.cost).xreplace({self.F: 1 - self.Q})
         rate = sp.powsimp(sp.factor_terms(-cost.diff(self.Q)) / sp.factor_terms(cost.diff(self.t)))
-        try:
-            simpler = within(_SIMPLIFY_SECONDS, lambda: sp.simplify(rate))
-        except OutOfTime:
+        if not rate.atoms(sp.Function) and not sp.denom(rate).has(sp.Add):
             return rate
-        return min(rate, simpler, key=size)
+        try:
+            return min(rate, reveal(isolated(sp.simplify, hide(rate))), key=size)
+        except GaveUp:
+            return rate
 
     @cached_property
-    def needs(self) -> Checked:
-        """The condition on the parameters under which rank is worth waiting for."""
-        factor = sp.factor_terms(self.rate).as_independent(self.Q, self.t, self.v, as_Add=False)[0]
-        parts = [part.as_base_exp()[0] for part in sp.Mul.make_args(factor)]
-        signed = [part * self.setting.sign(part) for part in parts]
-        return Checked(factor, tuple(compare(sp.Gt, x) for x in signed if x and not x.is_positive))
+    def needs(self) -> tuple[sp.Basic, ...]:
+        """The conditions on the parameters under which the model is of the kind solved.
+
+        Rank is worth waiting for, the types value it in the same order, and they have a density.
+        """
+        constants = {*self.values, *self.unvalued}
+        point = self.setting.points[0]
+        signs = Signs(self.v, self.low, self.high, self.values, point)
+        cases = list(signs_of(constants))
+        scale = sp.factor_terms(self.rate).as_independent(self.Q, self.t, self.v, as_Add=False)[0]
+        for expr in (scale, as_cases(self.cost).diff(self.t), self.rate.diff(self.v), self.weight):
+            for part in sp.Mul.make_args(sp.factor_terms(expr.xreplace({self.F: 1 - self.Q}))):
+                if part.free_symbols & constants:
+                    cases += self._keeping_sign(part, signs, is_weight=expr is self.weight)
+        return essential(cases)
+
+    def _keeping_sign(self, part: sp.Expr, signs: Signs, is_weight: bool) -> list[sp.Basic]:
+        """Conditions under which a factor has the sign that it has at the trial values."""
+        with suppress(NoRule):
+            cases = signs.signed(part, self.setting.sign(part) or 1)
+            cases += [*signs.smooth(part), *signs.integrable(part)] if is_weight else []
+            if not any(case.has(self.Q, self.t) for case in cases):
+                return cases
+        return fixed(part.free_symbols, self.trial)
 
     def directions(self) -> list[int]:
         """The orders worth trying, likeliest first: 1 if high types arrive first, else -1.
@@ -163,10 +202,6 @@ class Problem:
         return self.integrator.definite(weight, self.s, low, high, (self.low, self.high))
 
 
-def _fresh(name: str, taken: set[str]) -> str:
-    return _fresh(name + "0", taken) if name in taken else name
-
-
 def joined(expr: sp.Expr, *parts: Checked) -> Checked:
     """``expr``, under the conditions and with the notes of the parts it was made from."""
     conditions = tuple(dict.fromkeys(case for part in parts for case in part.conditions))
@@ -179,6 +214,9 @@ class Order:
 
     problem: Problem
     direction: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Order, (self.problem, self.direction)
 
     @property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
@@ -212,7 +250,7 @@ class Order:
             title,
             lhs,
             Steps(steps),
-            whole.conditions,
+            essential((*p.needs, *whole.conditions)),
             _notes=found.notes,
             _values=p.values,
             _domain={p.v: (p.low, p.high)},
@@ -225,7 +263,10 @@ class Order:
         here = {p.Q: 1 - rank(p.v), p.t: T(p.v)}
         by_rank, by_wait = (sp.powsimp(e).xreplace(here) for e in (-cost.diff(p.Q), cost.diff(p.t)))
         condition = equal(by_rank * rank(p.v).diff(p.v) + by_wait * T(p.v).diff(p.v), sp.S.Zero)
-        copied = equal(sp.Function("c")(p.z, p.v), p.cost.xreplace({p.F: rank(p.z), p.t: T(p.z)}))
+        copied = equal(
+            sp.Function(unused("c", p.taken))(p.z, p.v),
+            p.cost.xreplace({p.F: rank(p.z), p.t: T(p.z)}),
+        )
         steps = (
             Step(f"A customer of type `v` who arrives as type `{p.z}` does pays", copied),
             Step(

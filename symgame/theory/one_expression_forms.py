@@ -1,17 +1,21 @@
 """Formulas that may solve the ODE of a cost written as one expression. The caller checks them."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symgame.algebra.budget import within
 from symgame.algebra.checks import NOT_FINITE, Checked
+from symgame.algebra.decimals import hide, reveal
+from symgame.algebra.effort import GaveUp
 from symgame.algebra.inversion import invert
+from symgame.algebra.substitution import put
 from symgame.algebra.tidy import size, tidy
-from symgame.theory.one_expression import Order, T, joined
+from symgame.algebra.worker import isolated
+from symgame.theory.one_expression import Order, Problem, T, joined
 
-_DSOLVE_SECONDS = 2.0
+_DSOLVE_CALLS = 4_000_000
+_HIGHEST_POWER = 12
 _LONGEST = 150
 
 
@@ -31,39 +35,44 @@ def candidates(order: Order) -> Iterator[Candidate]:
                 for c in found.form.conditions
                 if isinstance(c, sp.Eq) and c.lhs.is_Symbol
             }
-            expr = tidy(found.form.expr.xreplace(fixed), order.problem.setting.fixing(fixed))
-            if expr.is_rational_function() and size(expr) < 40:
-                factored = sp.factor(expr)
+            expr = tidy(put(found.form.expr, fixed), order.problem.setting.fixing(fixed))
+            if _is_small_fraction(expr):
+                factored = reveal(sp.factor(hide(expr)))
                 if size(factored) <= size(expr) + 3 and not factored.could_extract_minus_sign():
                     expr = factored
             if not expr.has(sp.nan, sp.zoo) and expr.has(order.problem.v):
-                yield found._replace(form=joined(expr, order.problem.needs, found.form))
+                yield found._replace(form=joined(expr, found.form))
 
 
-def _from_last(order: Order, integrand: sp.Expr) -> Checked:
-    """The integral dQ of an expression in Q and v, from the last type to v."""
+def _is_small_fraction(expr: sp.Expr) -> bool:
+    if not expr.is_rational_function() or size(expr) >= 40:
+        return False
+    return all(abs(p.exp) <= _HIGHEST_POWER for p in expr.atoms(sp.Pow) if p.free_symbols)
+
+
+def from_last(order: Order, integrand: sp.Expr, to: sp.Expr | None = None) -> Checked:
+    """The integral dQ of an expression in Q and v, from the last type to v or to another."""
     p = order.problem
     inside = integrand.xreplace({1 - p.Q: order.ahead.expr, p.Q: order.behind.expr})
     inside = sp.powsimp(sp.powdenest(inside * p.density.expr).xreplace({p.v: p.x}))
 
     def integral(body: sp.Expr) -> Checked:
-        low, high = (order.ends[0], p.v)[:: order.direction]
+        low, high = (order.ends[0], p.v if to is None else to)[:: order.direction]
         return p.integrator.definite(body, p.x, low, high, (p.low, p.high))
 
     general = integral(inside)
     known = {s: x for s, x in p.values.items() if inside.has(s)}
     if known and general.expr.has(sp.Integral):
-        special = integral(inside.xreplace(known))
+        special = integral(put(inside, known))
         if not special.expr.has(sp.Integral):
             cases = tuple(sp.Eq(*pair, evaluate=False) for pair in known.items())
             return Checked(special.expr, cases + special.conditions)
     return general
 
 
-def _by_separation(order: Order) -> Iterator[Candidate]:
-    """dT/dQ = a(Q, v)/g'(T), so g(T) is the integral of a."""
-    p = order.problem
-    t, y = p.t, sp.Dummy("y", positive=True)
+def separated(p: Problem) -> tuple[sp.Expr, Checked] | None:
+    """The a(Q, v) and g(t), with g(0) = 0, for which dT/dQ = a/g'(T)."""
+    t = p.t
     moving = sp.factor_terms(p.cost.as_independent(t, as_Add=True)[1]).as_independent(
         t, as_Add=False
     )[1]
@@ -80,10 +89,16 @@ def _by_separation(order: Order) -> Iterator[Candidate]:
         a, slope = sign * a, sign / b.xreplace({t: wait})
         g = p.integrator.definite(slope, wait, sp.S.Zero, t, (sp.S.Zero, sp.S.One))
     else:
-        return
-    level = _from_last(order, a)
-    if sign and not g.expr.has(sp.Integral, *NOT_FINITE):
-        inverse = invert(g.expr, t, y, p.setting)
+        return None
+    return (a, g) if sign and not g.expr.has(sp.Integral, *NOT_FINITE) else None
+
+
+def _by_separation(order: Order) -> Iterator[Candidate]:
+    """g(T) is the integral of a."""
+    p, y = order.problem, sp.Dummy("y", positive=True)
+    if parts := separated(p):
+        g, level = parts[1], from_last(order, parts[0])
+        inverse = invert(g.expr, p.t, y, p.setting)
         constant = Checked(y, tuple(c for c in inverse.conditions if not c.has(y)), inverse.notes)
         form = joined(inverse.expr.xreplace({y: level.expr}), g, level, constant)
         yield Candidate(form, "Separate the variables, and integrate from the last type")
@@ -98,7 +113,7 @@ def _by_integrating_factor(order: Order) -> Iterator[Candidate]:
     if not (b * p.Q).has(p.Q, p.v):
         factor = Checked(p.Q ** (b * p.Q))
     else:
-        power = _from_last(order, b)
+        power = from_last(order, b)
         if power.expr.has(*NOT_FINITE):
             return
         factor = joined(sp.exp(power.expr), power)
@@ -107,10 +122,10 @@ def _by_integrating_factor(order: Order) -> Iterator[Candidate]:
     if factor.expr.has(p.Q) and not target.has(p.Q):
         # By parts: the wait at which rank is worth nothing, less a discount.
         slope = order.direction * target.diff(p.v) / p.density.expr
-        total = _from_last(order, factor.expr * slope)
+        total = from_last(order, factor.expr * slope)
         expr = target - sp.powsimp(total.expr / divisor)
     else:
-        total = _from_last(order, sp.powsimp(factor.expr * a))
+        total = from_last(order, sp.powsimp(factor.expr * a))
         expr = sp.powsimp(total.expr / divisor)
     form = joined(expr, factor, total)
     yield Candidate(form, "Multiply by an integrating factor, and integrate from the last type")
@@ -120,27 +135,37 @@ def _by_dsolve(order: Order) -> Iterator[Candidate]:
     p = order.problem
     if order.slope.has(sp.Integral, sp.Piecewise):
         return
-
-    def solutions() -> list[sp.Expr]:
-        found = sp.dsolve(T(p.v).diff(p.v) - order.slope.xreplace({p.t: T(p.v)}), T(p.v))
-        forms = []
-        for equation in found if isinstance(found, list) else [found]:
-            form = equation.rhs
-            if equation.lhs == T(p.v) and not form.has(T, sp.Order, sp.Integral):
-                (constant,) = form.free_symbols - order.slope.free_symbols - {p.v}
-                start = form.xreplace({p.v: order.ends[0]})
-                roots = [] if start.has(*NOT_FINITE) else sp.solve(start, constant)
-                forms += [form.xreplace({constant: root}) for root in (*roots, sp.S.Zero)]
-        return forms
-
     try:
-        forms = within(_DSOLVE_SECONDS, solutions)
-    except Exception:  # Out of time, or one of the many errors that SymPy's solvers raise.
+        slope = hide(order.slope.xreplace({p.t: T(p.v)}))
+        forms = isolated(_solutions, slope, p.v, hide(order.ends[0]), calls=_DSOLVE_CALLS)
+    except GaveUp:
         return
-    for form in forms:
+    for form in map(reveal, forms):
         if size(form) < _LONGEST and not form.has(sp.I):
             # It will be checked at the given values only, so it is stated for those.
             cases = tuple(sp.Eq(s, x, evaluate=False) for s, x in p.values.items() if form.has(s))
             yield Candidate(
                 Checked(form, cases), "Solve it, starting from the last type", derived=False
             )
+
+
+def _solutions(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> list[sp.Expr]:
+    """What SymPy offers for T' = slope, with the constant set by T(last) = 0, or to 0."""
+    forms = []
+    for equation in _offered(sp.dsolve, T(v).diff(v) - slope, T(v)):
+        form = equation.rhs
+        constants = form.free_symbols - slope.free_symbols - {v}
+        if equation.lhs == T(v) and not form.has(T, sp.Order, sp.Integral) and len(constants) == 1:
+            (constant,) = constants
+            start = form.xreplace({v: last})
+            roots = [] if start.has(*NOT_FINITE) else _offered(sp.solve, start, constant)
+            forms += [form.xreplace({constant: root}) for root in (*roots, sp.S.Zero)]
+    return forms
+
+
+def _offered(solver: Callable[..., Any], *args: sp.Expr) -> list[Any]:
+    try:
+        found = solver(*args)
+    except Exception:  # SymPy's solvers fail with errors of every type.
+        return []
+    return found if isinstance(found, list) else [found]

@@ -140,11 +140,11 @@ class Queue:
             if self.index
             else "Type `v` waits `t`, behind the share `F` who wait longer, and pays"
         )
-        choice = (sp.Symbol("l"), t) if self.index else (t,)
+        choice = (self.letters.symbol("l"), t) if self.index else (t,)
         return [
             Step(words, equal(sp.Function(f"c_{v}")(*choice), self.cost)),
             Step(
-                "At the best time to arrive, the derivative of this cost in `t` is zero:",
+                "At the best time to arrive, this cost has a kink or its derivative in `t` is zero:",
                 equal(self.marginal_cost, sp.S.Zero),
             ),
         ]

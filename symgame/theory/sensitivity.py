@@ -22,10 +22,10 @@ from symgame.theory.reach import WithinReach
 # A determinant written out grows like the Fibonacci numbers.
 MOST_QUEUES = 10
 _PARTIALS = {
-    "a_l": "`v_{l-1}`",
+    "a_l": "`v_prev`",
     "b_l": "`v_l`",
-    "c_l": "`v_{l+1}`",
-    "d_l": "`P_{l-1}`",
+    "c_l": "`v_next`",
+    "d_l": "`P_prev`",
     "e_l": "`P_l`",
 }
 
@@ -34,12 +34,14 @@ _PARTIALS = {
 def partial_derivatives(game: Game) -> tuple[Formula, ...]:
     """The derivatives of R_l by v_{l-1}, v_l, v_{l+1}, P_{l-1} and P_l."""
     residual = derive(game)._formula("threshold_residual")
-    start = Step("At an equilibrium this is zero:", equal(sp.Symbol("R_l"), residual.expr))
+    letters = derive(game)._letters
+    R = letters.symbol("R_l")
+    start = Step("This is zero at a threshold between two queues in use:", equal(R, residual.expr))
     formulas = []
     for (name, variable), argument in zip(_PARTIALS.items(), residual.args, strict=True):
-        lhs, expr = sp.Symbol(name), residual.expr.diff(argument)
-        step = Step(f"Differentiate `R_l` with respect to {variable}:", equal(lhs, expr))
-        title = f"The derivative of R_l with respect to {variable.strip('`')}"
+        lhs, expr = letters.symbol(name), residual.expr.diff(argument)
+        step = Step(f"Differentiate `{R}` with respect to {variable}:", equal(lhs, expr))
+        title = f"The derivative of {R} with respect to {variable.strip('`')}"
         formulas.append(
             replace(residual, expr=expr, lhs=lhs, title=title, steps=Steps((start, step)))
         )
@@ -58,8 +60,8 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         )
     partials, letters = partial_derivatives(game), derive(game)._letters
     numbers = range(1, len(occupied))
-    types = [letters.type_symbol(_indexed("v", k)) for k in numbers]
-    prices = [sp.Symbol(letters.type_symbol(_indexed("P", k)).name, positive=True) for k in numbers]
+    types = [letters.type_symbol(f"v_{k}") for k in numbers]
+    prices = [letters.symbol(f"P_{k}", positive=True) for k in numbers]
     used = [k for k, full in enumerate(occupied) if full]
     bounds = [letters.ends[0], *(types[k - 1] for k in used[1:]), letters.ends[1]]
     paid = [(sp.S.Zero, *prices)[k] for k in used]
@@ -81,7 +83,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
     steps = (
         partials[0].steps[0],
         *(formula.steps[1] for formula in partials),
-        Step("`R_l` stays zero as the prices move, so small changes obey:", linear_system()),
+        Step("While the same queues stay in use, small changes obey", linear_system(game)),
         Step("Solve this tridiagonal system by Cramer's rule:", equal(lhs, expr)),
     )
     support = partials[0]._domain[partials[0].args[1]]
@@ -90,7 +92,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         expr=expr,
         args=(*types, *prices),
         lhs=lhs,
-        title=f"The derivative of v_{l} with respect to P_{j}",
+        title=f"The derivative of {types[l - 1]} with respect to {prices[j - 1]}",
         steps=Steps(steps),
         _domain=dict.fromkeys(types, support) | dict.fromkeys(prices, (sp.S.Zero, sp.oo)),
         _ascending=tuple(types[:: -1 if game.money_direction > 0 else 1]),
@@ -112,15 +114,12 @@ def _at_each(residual: Formula, points: Sequence[Point]) -> Formula:
     return replace(residual, _levels=tuple(dict.fromkeys(levels)))
 
 
-def linear_system() -> sp.Eq:
+def linear_system(game: Game | None = None) -> sp.Eq:
     """The total differential of R_l, set to zero."""
-    changes = (sp.Symbol("d" + variable.strip("`")) for variable in _PARTIALS.values())
-    terms = (sp.Symbol(name) * change for name, change in zip(_PARTIALS, changes, strict=True))
+    symbol = derive(game)._letters.symbol
+    changes = (symbol("d" + variable.strip("`")) for variable in _PARTIALS.values())
+    terms = (symbol(name) * change for name, change in zip(_PARTIALS, changes, strict=True))
     return equal(sp.Add(*terms), sp.S.Zero)
-
-
-def _indexed(letter: str, index: int) -> str:
-    return f"{letter}_{index}" if index < 10 else f"{letter}_{{{index}}}"
 
 
 def _solution(rows: Sequence[tuple[sp.Expr, ...]], index: int) -> sp.Expr:

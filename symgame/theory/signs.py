@@ -12,6 +12,7 @@ import sympy as sp
 
 from symgame.algebra.checks import NOT_FINITE, compare
 from symgame.algebra.sampling import Point, Setting
+from symgame.algebra.substitution import put
 from symgame.model.signs import sign
 
 _MOST_DERIVATIVES = 3
@@ -42,7 +43,9 @@ class Signs:
         if expr.is_Pow and expr.exp.is_odd:
             return self.signed(expr.base, want, depth)
         if expr.is_Pow and want > 0:
-            return self._nonzero(expr.base) if expr.exp.is_even else self.signed(expr.base, 1, depth)
+            return (
+                self._nonzero(expr.base) if expr.exp.is_even else self.signed(expr.base, 1, depth)
+            )
         if not expr.has(self.x):
             return self.constant(sp.Gt, want * expr)
         if isinstance(expr, sp.log):
@@ -90,16 +93,18 @@ class Signs:
         allowed = {sp.Gt: {1}, sp.Ge: {0, 1}, sp.Ne: {-1, 1}, sp.Eq: {0}}[relation]
         if sign(expr) in allowed or (relation is sp.Ge and expr.is_nonnegative):
             return []
-        given = expr.xreplace(self.values)
+        given = put(expr, self.values)
         found = sign(given)
-        if given.has(*NOT_FINITE) or not (found in allowed or (found is None and given.free_symbols)):
+        if given.has(*NOT_FINITE) or not (
+            found in allowed or (found is None and given.free_symbols)
+        ):
             raise NoRule
         parts = sp.Mul.make_args(sp.factor_terms(expr))
         return [compare(relation, sp.Mul(*(part for part in parts if not part.is_positive)))]
 
     def at(self, expr: sp.Expr, end: sp.Expr) -> tuple[sp.Expr, list[sp.Basic]]:
         """The finite value at an end, and the conditions under which it is that."""
-        value = expr.xreplace({self.x: end})
+        value = put(expr, {self.x: end})
         zeros = sorted((p for p in value.atoms(sp.Pow) if p.base == 0), key=sp.default_sort_key)
         value = value.xreplace(dict.fromkeys(zeros, sp.S.Zero))
         if value.has(*NOT_FINITE, sp.AccumBounds):
@@ -128,9 +133,11 @@ class Signs:
             for end in (self.low, self.high):
                 value, cases = self.at(self._usual(base) * base, end)
                 yield from cases
-                if value.xreplace(self.values) != 0:
+                if put(value, self.values) != 0:
                     yield from self.signed(value, 1)
-                elif node in factors and node.is_Pow and not sp.Tuple(base.diff(x), node.exp).has(x):
+                elif (
+                    node in factors and node.is_Pow and not sp.Tuple(base.diff(x), node.exp).has(x)
+                ):
                     yield from self.signed(node.exp + 1, 1)
                 else:
                     raise NoRule

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import zip_longest
 
 import sympy as sp
@@ -10,11 +10,13 @@ from sympy.core.function import AppliedUndef
 
 from symgame.algebra.cases import as_cases, as_steps
 from symgame.algebra.checks import Checked
+from symgame.algebra.effort import remembered, remembered_property
 from symgame.algebra.formula import Formula, Step, Steps, substituted
 from symgame.algebra.integration import Integrator
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.inversion import invert
 from symgame.algebra.sampling import value
+from symgame.algebra.substitution import put
 from symgame.algebra.text import inverted, primed
 from symgame.algebra.tidy import common_factors_out, neat_product, tidy
 from symgame.model.game import Game
@@ -22,6 +24,11 @@ from symgame.theory.conditions import Needs, essential, fixed
 from symgame.theory.notation import G, Notation, equal
 from symgame.theory.reach import Reach, within_reach
 from symgame.theory.samples import setting_of
+
+
+def _plain(cost: sp.Expr) -> sp.Expr:
+    """A cost with an infinite factor is oo: it is never negative, whatever the other factors."""
+    return sp.oo if {sp.oo, -sp.oo} & set(sp.Mul.make_args(cost)) else cost
 
 
 class Specialiser:
@@ -32,8 +39,7 @@ class Specialiser:
         self.inner = letters.type_symbol("s")
         self.setting = setting_of(game, letters, self.inner)
         self._integrator = Integrator(self.setting)
-        self._needs = cache(Needs(game, self.setting.points[0], self.inner).of)
-        self._known: dict[sp.Basic, Checked] = {}
+        self._needs = Needs(game, self.setting.points[0], self.inner)
         self._rules = {
             "n": (game.v, game.time_weight),
             "m": (game.v, game.money_weight or sp.S.Zero),
@@ -49,9 +55,8 @@ class Specialiser:
         expr = substituted(done.expr, known)
         if tidied:
             expr = tidy(expr, self.setting.fixing(known))
-        if not general.args and {sp.oo, -sp.oo} & set(sp.Mul.make_args(expr)):
-            # A payment is never negative, whatever the signs of its other factors.
-            expr = sp.oo
+        if not general.args:
+            expr = _plain(expr)
         formula = replace(
             general,
             expr=expr,
@@ -67,13 +72,13 @@ class Specialiser:
     def conditioned(self, formula: Formula, functions: str, waits: Sequence[sp.Expr]) -> Formula:
         """Add what the theory needs of these ``functions``, and that g reaches the ``waits``."""
         game = self.game
-        parts = [self._needs(name) for name in functions]
+        parts = [self._needs.of(name) for name in functions]
         reach = Reach(game.substitute(game.waiting), game.t)
         levels = [self._put(wait) for wait in waits] if reach.ceiling != sp.oo else []
         if waits:
             parts.append(top := self._ceiling(reach))
             parts += levels
-            below = (sp.Le(level.expr, top.expr, evaluate=False) for level in levels)
+            below = (sp.Le(_plain(level.expr), top.expr, evaluate=False) for level in levels)
             parts.append(Checked(top.expr, tuple(below)))
         added = (case for part in parts for case in part.conditions if not self._is_given(case))
         notes = (note for part in parts for note in part.notes)
@@ -101,18 +106,15 @@ class Specialiser:
         wider = {game.B: game.A + sp.Dummy(positive=True)}
         return case.free_symbols == {game.A, game.B} and case.xreplace(wider) is sp.true
 
+    @remembered(16384)
     def _put(self, expr: sp.Basic) -> Checked:
-        if expr.is_Atom:
-            return Checked(expr)
-        if expr not in self._known:
-            used: list[Checked] = []
-            result = self._convert(expr, used)
-            self._known[expr] = Checked(
-                result,
-                tuple(dict.fromkeys(case for part in used for case in part.conditions)),
-                tuple(dict.fromkeys(note for part in used for note in part.notes)),
-            )
-        return self._known[expr]
+        used: list[Checked] = []
+        result = expr if expr.is_Atom else self._convert(expr, used)
+        return Checked(
+            result,
+            tuple(dict.fromkeys(case for part in used for case in part.conditions)),
+            tuple(dict.fromkeys(note for part in used for note in part.notes)),
+        )
 
     def _convert(self, expr: sp.Basic, used: list[Checked]) -> sp.Basic:
         """Convert one node. Every checked result that goes into it joins ``used``."""
@@ -121,31 +123,31 @@ class Specialiser:
             used.append(part)
             return part.expr
 
-        def put(part: sp.Basic) -> sp.Expr:
+        def convert(part: sp.Basic) -> sp.Expr:
             return use(self._put(part))
 
         if call := (expr.name, 0, expr.args[0]) if isinstance(expr, AppliedUndef) else primed(expr):
             name, order, argument = call
             if name == "G" and order:
-                return self._normalised(self._weight.xreplace({self.game.v: argument}), use)
+                return self._normalised(put(self._weight, {self.game.v: argument}), use)
             if name in self._rules:
                 variable, rule = self._rules[name]
                 rule = as_cases(rule).diff(variable) if order else common_factors_out(rule)
-                inside = put(argument)
+                inside = convert(argument)
                 if name == "h" and rule.has(sp.Piecewise) and inside.has(sp.Piecewise):
                     # SymPy takes minutes over cases whose conditions have cases of their own.
                     rule = use(as_steps(rule, variable, sp.S.Zero, sp.S.One, self.setting))
-                return rule.xreplace({variable: inside})
+                return put(rule, {variable: inside})
             if name != "G":
                 return expr
         terms = sp.Add.make_args(expr) if isinstance(expr, sp.Expr) else ()
         if any(term.func == G or (-term).func == G for term in terms):
             rest, masses = self._masses(terms)
             shares = (sign * self._normalised(use(self._mass(a, b)), use) for sign, a, b in masses)
-            return common_factors_out(common_factors_out(sp.Add(*shares)) + put(rest))
+            return common_factors_out(common_factors_out(sp.Add(*shares)) + convert(rest))
         if isinstance(expr, sp.Integral):
             x, low, high = expr.limits[0]
-            integrand = put(expr.function)
+            integrand = convert(expr.function)
             # The closed form of such an integral is 0*oo in the top queue.
             if self.letters.unbounded and any(
                 node.name == "h"
@@ -155,22 +157,22 @@ class Specialiser:
                 return sp.Integral(integrand, (x, low, high))
             return use(self._integral(integrand, x, low, high))
         if isinstance(expr, Inverse):
-            level = put(expr.args[1])
+            level = convert(expr.args[1])
             if inverted(expr) != "g":
                 return Inverse(expr.args[0], level, *expr.args[2:])
             y, inverse = self._inverse
             conditions = (
-                case.func(*(s.xreplace({y: level}) for s in case.args), evaluate=False)
+                case.func(*(put(s, {y: level}) for s in case.args), evaluate=False)
                 for case in inverse.conditions
             )
-            return use(Checked(inverse.expr.xreplace({y: level}), tuple(conditions), inverse.notes))
+            return use(Checked(put(inverse.expr, {y: level}), tuple(conditions), inverse.notes))
         if isinstance(expr, sp.Eq):
-            return equal(*map(put, expr.args))
+            return equal(*map(convert, expr.args))
         if isinstance(expr, sp.Derivative):
-            return sp.Derivative(put(expr.expr), *expr.variable_count)
+            return sp.Derivative(convert(expr.expr), *expr.variable_count)
         if isinstance(expr, sp.Piecewise):
-            return sp.Piecewise(*((put(branch), case) for branch, case in expr.args))
-        whole = expr.func(*map(put, expr.args))
+            return sp.Piecewise(*((convert(branch), case) for branch, case in expr.args))
+        whole = expr.func(*map(convert, expr.args))
         return neat_product(whole, self.setting) if expr.is_Mul else common_factors_out(whole)
 
     def _normalised(self, mass: sp.Expr, use: Callable[[Checked], sp.Expr]) -> sp.Expr:
@@ -189,7 +191,7 @@ class Specialiser:
         cdf = self.game.cdf
         return self.game.density if cdf is None else as_cases(cdf).diff(self.game.v)
 
-    @cached_property
+    @remembered_property
     def _total(self) -> Checked:
         return self._mass(self.game.A, self.game.B)
 
@@ -199,9 +201,9 @@ class Specialiser:
         if game.cdf is None:
             nested = self.letters.x in (low, high)
             x = self.inner if nested else self.letters.x
-            return self._integral(game.density.xreplace({game.v: x}), x, low, high)
+            return self._integral(put(game.density, {game.v: x}), x, low, high)
         levels = {game.A: sp.S.Zero, game.B: sp.S.One}
-        upper, lower = (levels.get(end, game.cdf.xreplace({game.v: end})) for end in (high, low))
+        upper, lower = (levels.get(end, put(game.cdf, {game.v: end})) for end in (high, low))
         return Checked(common_factors_out(upper - lower))
 
     def _masses(
@@ -221,7 +223,7 @@ class Specialiser:
         pairs = zip_longest(*sides, fillvalue=self.game.A)
         return rest, [(1, a, b) if self.setting.sign(b - a) >= 0 else (-1, b, a) for a, b in pairs]
 
-    @cached_property
+    @remembered_property
     def _inverse(self) -> tuple[sp.Symbol, Checked]:
         y = sp.Dummy("y", positive=True)
         return y, invert(self.game.waiting, self.game.t, y, self.setting)

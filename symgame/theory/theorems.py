@@ -48,12 +48,13 @@ class OneQueue:
 
     def arrival_time(self) -> Formula:
         time = equal(self.only.time, self.only.inverse(self.only.waiting_cost(self.v)))
-        step = Step("The waiting cost `g` increases, so it can be inverted:", time)
+        step = Step("The waiting cost `g` increases, so invert it where it reaches that far:", time)
         return _result("Arrival time with one queue", (self.v,), *self.only.integration_steps, step)
 
     def cost(self) -> Formula:
         paid = equal(sp.Function("c")(self.v), self.only.best_cost(self.v, self.v))
-        step = Step("Put that arrival time, and the rank it brings, into the cost:", paid)
+        parts = ", and integrate by parts" if self.letters.unbounded else ""
+        step = Step(f"Put that arrival time, and the rank it brings, into the cost{parts}:", paid)
         return _result("Cost with one queue", (self.v,), *self.only.integration_steps, step)
 
     @cached_property
@@ -67,7 +68,7 @@ class OneQueue:
             (self.v,),
             *self.only.integration_steps,
             Step(
-                "Let a grade `w` from 0 to 1 be sold at an increasing price `P`, which weighs "
+                f"Let a grade `{w}` from 0 to 1 be sold at a price `P` that rises from 0 and weighs "
                 "`n_v`. This is the one-queue game with `P` in place of `g`, so",
                 equal(self._payment, paid),
             ),
@@ -79,7 +80,7 @@ class OneQueue:
 
     def grade_revenue(self) -> Formula:
         letters, v = self.letters, self.v
-        revenue, density = sp.Symbol("R") / letters.N, G(v).diff(v)
+        revenue, density = letters.symbol("R") / letters.N, G(v).diff(v)
         mean = sp.Integral(self._payment * density, (v, letters.A, letters.B))
         free = mean.xreplace({self._payment: self.only.waiting_cost(v)})
         # By parts: each step down in the payment is saved by everyone who ranks behind it.
@@ -98,14 +99,14 @@ class OneQueue:
         )
 
     def grade_price_bound(self) -> Formula:
-        least, bound = sp.Symbol("P_least"), self.only.waiting_cost(self.only.first)
+        least, bound = self.letters.symbol("P_least"), self.only.waiting_cost(self.only.first)
         return _result(
             "Least top price that a continuum of grades needs",
             (),
             *self.grade().steps,
             Step(
                 "Every type's grade exists only if the top price covers the largest payment:",
-                sp.Ge(sp.Symbol("P_max"), least, evaluate=False),
+                sp.Ge(self.letters.symbol("P_max"), least, evaluate=False),
             ),
             Step("That is the payment of the type who ranks first:", equal(least, bound)),
         )
@@ -119,7 +120,7 @@ class ManyQueues:
         self.v = letters.v
         self.before, self.here, self.after = letters.thresholds
         self.queue = Queue(letters, self.here, self.after, letters.prices[1], "_l")
-        self.cheaper = Queue(letters, self.before, self.here, letters.prices[0], "_{l-1}")
+        self.cheaper = Queue(letters, self.before, self.here, letters.prices[0], "_prev")
         self.pair = (self.here, self.after)
 
     def y(self) -> Formula:
@@ -139,15 +140,18 @@ class ManyQueues:
                 equal(self.queue.named("c")(v).diff(v), envelope),
             ),
             Step(
-                "No wait is longer than with one queue. So price gaps sort the types if they "
-                "exceed the greatest slope of the rank cost times",
+                "In any queue, the integral that gives the waiting cost grows if it runs to the "
+                "type who minds waiting most, with the rank cost at its steepest. So two queues' "
+                "costs cross at most once if their prices differ by more than that steepest slope "
+                "times every value of",
                 equal(sp.Function("y")(v), ratio * reach),
             ),
         )
 
     def share(self) -> Formula:
         share = equal(self.queue.named("F")(0), self.queue.place(self.queue.last))
-        step = Step("Queue `l` holds the types between `v_l` and `v_{l+1}`, a share", share)
+        words = "If queue `l` holds just the types between `v_l` and `v_next`, its share is"
+        step = Step(words, share)
         return _result("Share of queue l", self.pair, step)
 
     def _waits(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
@@ -218,7 +222,7 @@ class ManyQueues:
             Step("In queue `l`, the threshold type `v_l` pays", self._costs[0]),
             Step("In the next cheaper queue it pays", self._costs[1]),
             Step(
-                "It is indifferent, so the extra price is worth just what it saves:",
+                "If both have customers it is indifferent, so the extra price equals the saving:",
                 equal(*self._payment_and_saving),
             ),
         )
@@ -226,7 +230,7 @@ class ManyQueues:
     def threshold_residual(self) -> Formula:
         payment, saving = self._payment_and_saving
         difference = equal(self._costs[0].lhs - self._costs[1].lhs, payment - saving)
-        step = Step("The thresholds are the zeros of the difference:", difference)
+        step = Step("The difference is zero at a threshold between two queues in use:", difference)
         return _result("Threshold residual", self._all, *self.threshold_relation().steps, step)
 
     @cached_property
@@ -258,8 +262,8 @@ class ManyQueues:
         return paying[0] * common_factors_out(own), paying[1] * common_factors_out(following)
 
     def u(self) -> Formula:
-        l, count = sp.symbols("l L", integer=True)
-        revenue, queues = sp.Symbol("R") / self.letters.N, (l, 1, count - 1)
+        l, count = (self.letters.symbol(name, integer=True) for name in "lL")
+        revenue, queues = self.letters.symbol("R") / self.letters.N, (l, 1, count - 1)
         stage = sp.Function("u")(*self.pair)
         paid = self.queue.place(self.queue.last) * self.queue.price
         formula = _result(
@@ -272,10 +276,10 @@ class ManyQueues:
                 equal(revenue, sp.Sum(self.letters.above(self.here) * self._gap.lhs, queues)),
             ),
             Step(
-                "Put in the price gaps, and move what depends on `v_{l-1}` to the term before:",
+                "Put in the price gaps, and move what depends on `v_prev` to the term before:",
                 equal(revenue, sp.Sum(stage, queues)),
             ),
             Step("Each term joins two thresholds:", equal(stage, sp.Add(*self.stage_terms))),
         )
-        note = "In the top queue, where `v_{l+1}` is `v_L`, the term that is divided by the "
-        return replace(formula, _notes=(note + "money weight of `v_{l+1}` is zero.",))
+        note = "In the top queue, where `v_next` is `v_L`, the term that is divided by the "
+        return replace(formula, _notes=(note + "money weight of `v_next` is zero.",))

@@ -7,6 +7,7 @@ import sympy
 
 import symgame as sg
 from symgame.algebra.display import Equation
+from symgame.algebra.effort import step
 from symgame.algebra.latex import display
 from symgame.algebra.views.tex import to_tex
 from symgame.report import document, files
@@ -105,11 +106,10 @@ def test_a_failure_midway_leaves_the_earlier_files_whole(failure, tmp_path, monk
 def test_a_figure_that_never_ends_is_left_out(tmp_path, monkeypatch):
     def forever(*_):
         while True:
-            pass
+            step(1000)
 
-    monkeypatch.setattr(document, "_FIGURE_SECONDS", 0.1)
     monkeypatch.setattr(document.figures, "arrival_times", forever)
-    with pytest.warns(UserWarning, match="arrival-times is left out: it takes over 0.1 s"):
+    with pytest.warns(UserWarning, match="arrival-times is left out: it takes over 600,000 steps"):
         sg.report(sg.example("all-pay-auction"), tmp_path)
     assert "includegraphics" not in (tmp_path / "report.tex").read_text()
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from symgame.algebra.substitution import put
 from symgame.algebra.to_numpy import raw_numpy, to_numpy
 from symgame.errors import NoAnswerError
 from symgame.theory.one_expression import Order
@@ -21,12 +22,12 @@ def measure_regret(order: Order, arrival_time: Callable[[Any], Any]) -> float:
     the first arrival and after the last.
     """
     p = order.problem
-    last, first = (float(end.xreplace(p.trial)) for end in order.ends)
+    last, first = (float(put(end, p.trial)) for end in order.ends)
     places = np.sin(np.pi / 2 * (np.arange(_TYPES) + 0.5) / _TYPES) ** 2
     places = np.sort(np.concatenate([places, places[::3] + 1e-3 * (places * (1 - places))[::3]]))
     types = last + (first - last) * places
     times = arrival_time(types)
-    ahead = to_numpy(order.ahead.expr.xreplace(p.trial), [p.v])(types)
+    ahead = to_numpy(put(order.ahead.expr, p.trial), [p.v])(types)
     if (falls := np.diff(times) < -_NOISE * times[1:]).any() or times.min() < 0:
         raise NoAnswerError(
             f"The arrival time turns back near v = {types[np.argmax(falls)]:.6g}, so the types "
@@ -36,7 +37,7 @@ def measure_regret(order: Order, arrival_time: Callable[[Any], Any]) -> float:
     # Arriving earlier earns at least the first type's rank, and later at worst the last rank.
     ranks = np.concatenate([ahead, np.full(len(earlier), ahead[-1]), np.ones(16)])
     waits = np.concatenate([times, earlier, times[0] * np.arange(16) / 16])
-    moving = p.cost.xreplace(p.trial).as_independent(p.F, p.t, as_Add=True)[1]
+    moving = put(p.cost, p.trial).as_independent(p.F, p.t, as_Add=True)[1]
     (costs,) = raw_numpy([moving], [p.F, p.t, p.v])(ranks, waits, types[:, None])
     own = np.diagonal(costs)[:, None]
     if not np.isfinite(own).all():

@@ -25,6 +25,7 @@ from symgame.algebra.evaluation.patches import Patches
 from symgame.algebra.evaluation.scalar import Scalar
 from symgame.algebra.exact import exact
 from symgame.algebra.progress import progress
+from symgame.algebra.substitution import put
 from symgame.algebra.to_numpy import read_array
 from symgame.errors import InputError, NoAnswerError
 from symgame.numerics.one_expression.collocation import Trajectory
@@ -43,19 +44,19 @@ class Arrivals:
             raise InputError(f"With no closed form, ask for at most {MOST_DIGITS} digits.")
         p = order.problem
         self._digits, self._bits = digits, math.ceil((digits + _GUARD_DIGITS) * math.log2(10))
-        self._last, self._first = (end.xreplace(p.trial) for end in order.ends)
+        self._last, self._first = (put(end, p.trial) for end in order.ends)
         self._ends = constant(self._last), constant(self._first)
         self._width = constant(self._first - self._last)
         self._types = Scalar(p.v, [p.v], {p.v: (self._last, self._first)[:: order.direction]})
-        density = prepare(p.density.expr.xreplace(p.trial), [p.v])
+        density = prepare(put(p.density.expr, p.trial), [p.v])
         self._shares = [
-            Kernel([prepare(share.expr.xreplace(p.trial), [p.v]), density], [p.v])
+            Kernel([prepare(put(share.expr, p.trial), [p.v]), density], [p.v])
             for share in (order.behind, order.ahead)
         ]
         args = [p.Q, p.t, p.v]
-        growth = prepare(p.rate.xreplace(p.trial), args) / p.t
+        growth = prepare(put(p.rate, p.trial), args) / p.t
         self._growth = Kernel([growth, growth.diff(p.t) * p.t], args)
-        marks = [x.xreplace(p.trial) for x in p.breakpoints]
+        marks = [put(x, p.trial) for x in p.breakpoints]
         marks += [x for e in (density, growth) for x in landmarks(e, p.v).points if x.is_number]
         self._breaks = [x for x in marks if ((x - self._last) * (self._first - x)).is_positive]
         self._runs: dict[int, Trajectory] = {}
@@ -71,7 +72,9 @@ class Arrivals:
         types, symbol = self._types, self._types.args[0]
 
         def one(x: float) -> float:
-            return float(self._at(types.marks[x] if x in types.marks else sp.Rational(x)))
+            # SymPy would round a float to mpmath's global precision.
+            at = types.marks[x] if x in types.marks else sp.Rational(*x.as_integer_ratio())
+            return float(self._at(at))
 
         patches = Patches(one, [float(x) for x in (self._last, self._first, *self._breaks)])
 
@@ -132,8 +135,11 @@ class Arrivals:
     def _guess(self, s: arb) -> arb:
         """One implicit Euler step from T = 0 at the last type: the U at which U' = 1."""
         field = self._field(s)
-        low = next((-(4.0**k) for k in range(3, 14) if field(arb(-(4.0**k)))[0] > 1), None)
+        tries = [-(4.0**k) for k in range(3, 14)]
+        low = next((u for u in tries if field(arb(u))[0] > 1), None)
         if low is None:
+            if not any(field(arb(u))[0].is_finite() for u in tries):
+                raise NoAnswerError("its equation could not be evaluated beside the last type")
             raise NoAnswerError("the last types to arrive will not wait for a better rank")
         high = 700.0
         for _ in range(60):

@@ -10,10 +10,13 @@ import sympy
 from flint import arb, arb_series
 
 from symgame.algebra.balls import ball, hull, precision, sign, to_ball, to_series
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.decimals import hide, reveal
+from symgame.algebra.effort import GaveUp, OutOfSteps, in_steps, remembered_property
 from symgame.algebra.enclose.expansion import germs, limit
 from symgame.algebra.enclose.piece import smooth_parts
 from symgame.algebra.enclose.supremum import Supremum, supremum
+from symgame.algebra.substitution import put
+from symgame.algebra.worker import isolated
 from symgame.model.game import Game
 from symgame.theory.assumptions import Clauses, least_gap
 from symgame.theory.integral_forms import by_power_rule, slope
@@ -22,15 +25,34 @@ from symgame.theory.notation import h, m, n
 T = TypeVar("T")
 
 BITS = 96
-_SEARCH_SECONDS = 3
-_ALGEBRA_SECONDS = 1
+_SEARCH_STEPS = 50_000
 
 
-def in_time(seconds: float, work: Callable[[], T]) -> T | None:
-    """``work()``, or None if it runs out of time."""
-    with suppress(OutOfTime):
-        return within(seconds, work)
+def capped(work: Callable[[], T], steps: int = _SEARCH_STEPS) -> T | None:
+    """``work()``, or None if it takes too many steps."""
+    with suppress(OutOfSteps):
+        return in_steps(steps, work)
     return None
+
+
+def simplified(expr: sympy.Expr) -> sympy.Expr:
+    """What SymPy makes of it, if it finishes. A product of powers is left alone."""
+    expr = sympy.factor_terms(expr)
+    if expr.has(sympy.Add, sympy.Function):
+        with suppress(GaveUp):
+            return sympy.factor_terms(reveal(isolated(_simplify, hide(expr))))
+    return expr
+
+
+def _simplify(expr: sympy.Expr) -> sympy.Expr:
+    return sympy.simplify(expr, doit=False)
+
+
+def _zeros(expr: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
+    try:
+        return list(sympy.solve(expr, x))
+    except Exception:  # SymPy's solvers fail with errors of every type.
+        return []
 
 
 @lru_cache(maxsize=64)
@@ -70,7 +92,7 @@ class Bounds:
 
     def rank_extreme(self, direction: int) -> Supremum:
         steepness = direction * self.game.substitute(self.clauses.rank_slope)
-        return supremum(steepness, self.game.F, [sympy.S.Zero, sympy.S.One], _SEARCH_SECONDS)
+        return supremum(steepness, self.game.F, [sympy.S.Zero, sympy.S.One])
 
     @cached_property
     def y(self) -> sympy.Expr:
@@ -86,9 +108,9 @@ class Bounds:
         integrand = game.substitute(game.density / game.time_weight)
         return converges(integrand, game.v, first, last - first)
 
-    @cached_property
+    @remembered_property
     def sup_y(self) -> Supremum:
-        return in_time(3 * _SEARCH_SECONDS, self._sup_y) or Supremum(arb(0), arb.pos_inf())
+        return capped(self._sup_y, 4 * _SEARCH_STEPS) or Supremum(arb(0), arb.pos_inf())
 
     def _sup_y(self) -> Supremum:
         game = self.game
@@ -100,10 +122,10 @@ class Bounds:
                 return self._beside_flat_weight(low, high)
         if (level := self._constant_y()) is not None:
             return Supremum.of(level)
-        found = supremum(self.y, game.v, self.stops, _SEARCH_SECONDS)
+        found = supremum(self.y, game.v, self.stops)
         if found.exact is None and not found.high.is_finite():
             stops = self._with_zeros_of(money)
-            found = found if stops == self.stops else supremum(self.y, game.v, stops, 1)
+            found = found if stops == self.stops else supremum(self.y, game.v, stops)
         return found
 
     def _constant_y(self) -> sympy.Expr | None:
@@ -117,8 +139,8 @@ class Bounds:
         last = game.substitute(self.clauses.arrivals[1])
         if self.at_end(game.substitute(self.clauses.ratio), last) == sympy.oo:
             local = game.substitute(self.clauses.local_y)
-            level = in_time(_ALGEBRA_SECONDS, lambda: sympy.simplify(local, doit=False))
-            if level is not None and level.is_number and not local.has(sympy.Piecewise):
+            level = simplified(local)
+            if level.is_number and not local.has(sympy.Piecewise):
                 return level
         return None
 
@@ -126,7 +148,7 @@ class Bounds:
         """Where m' = 0 throughout, y is infinite unless its other factors vanish too."""
         game, middle = self.game, (low + high) / 2
         rest = self.y.atoms(sympy.Integral) | {game.substitute(slope(game.time_weight, game.v))}
-        if all(sign(factor.subs(game.v, middle)) for factor in rest):
+        if all(sign(put(factor, {game.v: middle})) for factor in rest):
             return Supremum.of(sympy.oo, middle)
         return Supremum(arb(0), arb.pos_inf())
 
@@ -135,13 +157,13 @@ class Bounds:
         v, stops = self.game.v, [self.stops[0]]
         for part, low, high in smooth_parts(expr, v, self.stops):
             roots = []
-            with suppress(OutOfTime, NotImplementedError, TypeError, ValueError):
-                roots = within(_ALGEBRA_SECONDS, lambda part=part: sympy.solve(part, v))  # type: ignore[misc]
+            with suppress(GaveUp):
+                roots = [reveal(x) for x in isolated(_zeros, hide(part), v)]
             inside = [x for x in roots if sign(x - low) == 1 and sign(high - x) == 1]
             stops += [*sorted(inside, key=lambda x: ball(x).mid()), high]
         return stops if all(sign(b - a) == 1 for a, b in pairwise(stops)) else self.stops
 
-    @cached_property
+    @remembered_property
     def exact_y(self) -> sympy.Expr | None:
         """sup y as a formula, if it has one."""
         return None if self.sup_y.exact is None else by_power_rule(self.sup_y.exact)
@@ -164,7 +186,7 @@ class Bounds:
         expr = expr.xreplace({args[index]: self.clauses.ends[end] for index, end in pinned})
         return by_power_rule(self.game.substitute(forms.concrete(expr, self.limits))), args
 
-    @cached_property
+    @remembered_property
     def is_impossible(self) -> bool:
         """Whether the right side of A2 is infinite."""
         return sympy.oo in (self.rank_slope.exact, self.sup_y.exact)
@@ -230,8 +252,8 @@ def end_value(
     """The one-sided limit of ``expr``; a plain substitution where it is continuous."""
     with precision(BITS):
         if to_series(expr, [x])(arb_series([ball(end), 1], prec=2))[1].is_finite():
-            return expr.subs(x, end)
-    return in_time(_SEARCH_SECONDS, lambda: limit(expr, x, end, inward))
+            return put(expr, {x: end})
+    return capped(lambda: limit(expr, x, end, inward))
 
 
 def converges(
@@ -241,4 +263,4 @@ def converges(
     with precision(BITS):
         answers = (germ.integrable() for germ in germs(integrand, x, end, inward))
         decided = (answer for answer in answers if answer is not None)
-        return in_time(_SEARCH_SECONDS, lambda: next(decided, None))
+        return capped(lambda: next(decided, None))

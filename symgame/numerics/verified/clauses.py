@@ -6,12 +6,10 @@ import sympy
 
 from symgame.algebra.balls import ball, precision, sign
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import BITS, Bounds, bounds, in_time
+from symgame.numerics.verified.bounds import BITS, Bounds, bounds, capped
 from symgame.numerics.verified.stability import narrowest
 from symgame.numerics.verified.wording import SHOWN_BITS, decimal, with_formula
 from symgame.proof.verdict import Status, Verdict
-
-_SECONDS = 2
 
 
 def status_of(holds: bool | None) -> Status:
@@ -86,7 +84,7 @@ def integrable(game: Game) -> Verdict:
     integrand = game.substitute(known.clauses.integrand)
     with precision(SHOWN_BITS):
         whole = sympy.Integral(integrand, (game.v, known.stops[0], known.stops[-1]))
-        value = in_time(_SECONDS, lambda: ball(whole))
+        value = capped(lambda: ball(whole))
     if value is None or not value.is_finite():
         return Verdict("proved", "", f"The integral converges at v = {first}, where n is least.")
     shown = decimal(value)

@@ -16,12 +16,11 @@ from flint import arb
 from symgame.algebra.balls import ball, precision, rational, sign, to_ball
 from symgame.algebra.enclose.supremum import supremum
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import BITS, bounds, in_time
+from symgame.numerics.verified.bounds import BITS, bounds, capped
 from symgame.numerics.verified.occupancy import extended
 from symgame.numerics.verified.wording import decimal
 from symgame.proof.verdict import Status, Verdict
 
-_SECONDS = 5
 _BISECTIONS = 30
 _MOST_QUEUES = 60
 _OPEN = "No interval equilibrium could be proved, and no bound on the shares settles this."
@@ -35,8 +34,8 @@ def in_every_equilibrium(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verd
         return undecided, undecided
     arguments = _Arguments(game, [sympy.S.Zero, *prices])
     with precision(BITS):
-        occupied = in_time(_SECONDS, lambda: arguments.occupied)
-        gap = None if occupied is None else in_time(_SECONDS, arguments.gap)
+        occupied = capped(lambda: arguments.occupied)
+        gap = None if occupied is None else capped(arguments.gap)
     return undecided if occupied is None else occupied, undecided if gap is None else gap
 
 
@@ -198,7 +197,7 @@ class _Arguments:
             kept = [x for x in stops if sign(x - edge) == side]
             stops = [edge, *kept] if side > 0 else [*kept, edge]
         least_y, least_slope = (
-            -supremum(-known.y, game.v, stops, 1).high,
+            -supremum(-known.y, game.v, stops).high,
             -known.rank_extreme(-1).high,
         )
         return bool(least_y > 0 and ball(paid[-1] - paid[j]) < least_y * least_slope)

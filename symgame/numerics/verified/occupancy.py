@@ -30,7 +30,8 @@ def from_thresholds(
 
     try:
         guess = guess or interval_thresholds(game, prices, SHOWN_DIGITS)
-        root = enclose(game, prices, guess, SHOWN_BITS, is_sharp, seconds=8 + len(prices) / 10)
+        steps = 1000 * (80 + len(prices))
+        root = enclose(game, prices, guess, SHOWN_BITS, is_sharp, steps=steps)
         stable = is_equilibrium(game, prices, root)
     except NoAnswerError:
         return None
@@ -82,7 +83,9 @@ def _gap(game: Game, prices: Sequence[sympy.Expr], root: Root) -> Verdict:
         evidence["largest_gap"] = "inf" if endless else decimal(largest)
         evidence["margin"] = "inf" if endless else decimal(slack)
     if broken:
-        reason = f"P_{l + 1} - P_{l} is too large for the last type to prefer queue {l + 1}."
+        reason = f"P_{l + 1} - P_{l} is not below its bound."
+        if known.clauses.is_covered:
+            reason = f"P_{l + 1} - P_{l} is too large for the last type to prefer queue {l + 1}."
         return Verdict("refuted", "", reason, evidence=evidence)
     if all(margin > 0 for margin in margins):
         reason = "In the interval equilibrium, every price gap is below its bound."

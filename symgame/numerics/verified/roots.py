@@ -10,7 +10,7 @@ from flint import arb, ctx
 from symgame.algebra.balls import ball, precision
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import in_time
+from symgame.numerics.verified.bounds import capped
 from symgame.numerics.verified.brackets import bracket
 from symgame.numerics.verified.relation import Relation, Root, relation
 
@@ -31,16 +31,16 @@ def enclose(
     bits: int,
     enough: Callable[[Root], bool] = lambda root: True,
     *,
-    seconds: float,
+    steps: int,
 ) -> Root:
     """Prove a root near ``guess``, and narrow it until it is ``enough``.
 
     Queues between equal guesses are taken as empty. If the dearest are, it is proved that type
     v_L stays out of them.
     """
-    root = in_time(seconds, lambda: _enclose(relation(game), prices, guess, bits, enough))
+    root = capped(lambda: _enclose(relation(game), prices, guess, bits, enough), steps)
     if root is None:
-        raise NotEnclosed(f"the enclosures were not finished within {seconds:.0f} s")
+        raise NotEnclosed(f"the enclosures were not finished in {steps:,} steps")
     return root
 
 

@@ -7,13 +7,14 @@ import sympy
 from flint import arb
 
 from symgame.algebra.balls import ball, hull, precision, sign, to_ball
+from symgame.algebra.effort import step
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import bounds, in_time
+from symgame.numerics.verified.bounds import bounds, capped
 from symgame.numerics.verified.relation import Root, relation
 from symgame.proof.verdict import Verdict
 
 _CLAIM = "no type gains by deviating"
-_SECONDS = 5
+_CELL_STEPS = 5
 _DEEPEST = 60
 
 
@@ -39,9 +40,9 @@ def is_equilibrium(game: Game, prices: Sequence[sympy.Expr], root: Root) -> Verd
         reason = "Neighbouring queues' costs cross at most once, and so only at their threshold."
         return Verdict("proved", _CLAIM, reason)
     with precision(root.bits):
-        doubt = in_time(_SECONDS, lambda: _Comparison(game, prices, root).doubt())
+        doubt = capped(lambda: _Comparison(game, prices, root).doubt())
     if doubt is None:
-        return Verdict("unknown", _CLAIM, "Comparing the queues' costs in Arb took too long.")
+        return Verdict("unknown", _CLAIM, "Comparing the queues' costs in Arb took too many steps.")
     if not doubt:
         reason = "Arb shows on all of each queue's interval that no other queue costs less."
         return Verdict("proved", _CLAIM, reason)
@@ -86,6 +87,7 @@ class _Comparison:
 
     def _holds(self, l: int, j: int, a: arb, b: arb, at_a: bool, at_b: bool, depth: int) -> bool:
         """Whether c_j >= c_l from a to b; ``at_a`` and ``at_b`` say it is known at that end."""
+        step(_CELL_STEPS)
         if depth > _DEEPEST:
             return False
         cell, middle = hull(a, b), ((a + b) / 2).mid()

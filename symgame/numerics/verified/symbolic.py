@@ -6,18 +6,20 @@ unknown, with the condition as evidence.
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 
 from symgame.algebra.balls import rational
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.effort import remembered_property
 from symgame.algebra.enclose.supremum import supremum
+from symgame.algebra.names import unused
+from symgame.algebra.substitution import put
 from symgame.algebra.text import text
 from symgame.errors import SymgameError
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import converges, end_value
+from symgame.numerics.verified.bounds import capped, converges, end_value, simplified
 from symgame.numerics.verified.clauses import status_of
 from symgame.numerics.verified.stability import narrowest
 from symgame.numerics.verified.wording import SHOWN_BITS, decimal
@@ -25,7 +27,7 @@ from symgame.proof.verdict import Verdict
 from symgame.theory.assumptions import Clauses, least_gap
 from symgame.theory.integral_forms import by_power_rule
 
-_SECONDS = 2
+_PROOF_STEPS = 20_000
 _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 
 
@@ -78,16 +80,16 @@ def gaps(game: Game, prices: Sequence[sympy.Expr]) -> Verdict:
     if any(x is not None and x.low == sympy.oo for x in (top, steepest)):
         reason = "No prices meet it, since its right side is infinite."
         return Verdict("refuted", "", reason, evidence={"smallest_gap": "inf"})
-    name = f"m_{analysis.clauses.ends[0]}"
+    name, taken = f"m_{analysis.clauses.ends[0]}", {s.name for s in (*game.values, *game.unvalued)}
     terms = least_gap(
-        sympy.Symbol("sup_rank_slope") if steepest is None else steepest.shown,
-        sympy.Symbol("sup_y") if top is None else top.shown,
-        sympy.oo if weight == sympy.oo else sympy.Symbol(name),
+        sympy.Symbol(unused("sup_rank_slope", taken)) if steepest is None else steepest.shown,
+        sympy.Symbol(unused("sup_y", taken)) if top is None else top.shown,
+        sympy.oo if weight == sympy.oo else sympy.Symbol(unused(name, taken)),
     )
     bound = text(terms[0]) if terms[1] == 0 else f"max({text(terms[0])}, {text(terms[1])})"
     evidence = {"smallest_gap": bound, "condition": f"P_{{l+1}} - P_l > {bound}"}
     if weight is not None:
-        evidence[name] = "inf" if weight == sympy.oo else text(weight)
+        evidence[unused(name, taken)] = "inf" if weight == sympy.oo else text(weight)
     if not prices:
         reason = f"It needs prices whose gaps all exceed {bound}."
         return Verdict("unknown", "", reason, evidence=evidence)
@@ -113,12 +115,6 @@ def _analysis(game: Game) -> "_Analysis":
     return _Analysis(game)
 
 
-def _tidy(expr: sympy.Expr) -> sympy.Expr:
-    with suppress(OutOfTime):
-        return within(_SECONDS, lambda: sympy.factor_terms(sympy.simplify(expr, doit=False)))
-    return expr
-
-
 def _separated(expr: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr] | None:
     """A positive factor that has all the symbols, times a function of ``x`` alone."""
     factor, rest = sympy.factor_terms(expr).as_independent(x, as_Add=False)
@@ -137,7 +133,7 @@ class _Analysis:
 
     def put(self, expr: sympy.Expr) -> sympy.Expr:
         """Put in every value but N's, which the paper's conditions keep as a letter."""
-        return expr.subs(self._values)
+        return put(expr, self._values)
 
     def holds(self, relation: type, left: sympy.Expr, right: sympy.Expr, ends: str = "") -> bool:
         """Prove a relation for all symbols and types. ``ends`` may add "first" and "last"."""
@@ -157,13 +153,13 @@ class _Analysis:
         ]
         claim = relation(left.xreplace({v: x}), right.xreplace({v: x}), evaluate=False)
         with suppress(SymgameError):
-            return bool(prove(claim, given, seconds=_SECONDS))
+            return bool(capped(lambda: prove(claim, given), _PROOF_STEPS))
         return False
 
     def _at(self, expr: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
         """The limit at an end: by continuity, or term by term where the symbols factor out."""
         v = self.game.v
-        value = expr.subs(v, end)
+        value = put(expr, {v: end})
         if _is_plain(value) and not expr.has(sympy.Piecewise):
             return value
         if expr.is_Add or expr.is_Mul:
@@ -180,12 +176,12 @@ class _Analysis:
             return None if value is None else split[0] * value
         return None
 
-    @cached_property
+    @remembered_property
     def first_weight(self) -> sympy.Expr | None:
         end = self.put(self.clauses.ends[0])
         return self._at(sympy.factor_terms(self.put(self.game.money_weight)), end)
 
-    @cached_property
+    @remembered_property
     def convergence(self) -> sympy.Basic | None:
         game, end = self.game, self._first
         weight = self._at(self.put(game.time_weight), end)
@@ -206,14 +202,14 @@ class _Analysis:
         loss = sympy.Add(*(t for t in sympy.Add.make_args(excess) if t.could_extract_minus_sign()))
         return -loss < excess - loss
 
-    @cached_property
+    @remembered_property
     def rank_slope(self) -> _Top | None:
         steepness = self.put(self.clauses.rank_slope)
         if not steepness.has(self.game.F):
             return _Top(steepness, steepness, steepness, "")
         return _scaled(steepness, self.game.F, [sympy.S.Zero, sympy.S.One])
 
-    @cached_property
+    @remembered_property
     def sup_y(self) -> _Top | None:
         if not self.game.money_direction:
             return _Top(sympy.oo, sympy.oo, sympy.oo, "The money weight is constant.")
@@ -233,24 +229,24 @@ class _Analysis:
         falls = self.holds(sympy.Le, toward * ratio.diff(v), 0)
         why = "Both factors of y fall towards the last type."
         inverse = self._at(1 / ratio, self._last)
-        if not falls and inverse is not None and _tidy(inverse) == 0:
+        if not falls and inverse is not None and simplified(inverse) == 0:
             local = self.put(self.clauses.local_y)
             if local.has(sympy.Piecewise) or not self.holds(sympy.Gt, local, 0):
                 return None
-            local = _tidy(local)
+            local = simplified(local)
             why = f"By Cauchy's mean value theorem, y(v) is a mean of {text(local)} beyond v."
             top = self._at(local, self._last)
             if top is not None and (top == sympy.oo or self.holds(sympy.Le, local, top)):
-                top = _tidy(top)
+                top = simplified(top)
                 return _Top(top, top, top, why)
             falls = self.holds(sympy.Le, toward * local.diff(v), 0)
         if not falls or edge is None or self.convergence != sympy.true:
             return None
         whole = sympy.Integral(self.put(self.clauses.integrand), (v, self._low, self._high))
-        top = _tidy(edge * by_power_rule(whole))
+        top = simplified(edge * by_power_rule(whole))
         return None if top.has(*_NOT_FINITE) else _Top(top, top, top, why)
 
-    @cached_property
+    @remembered_property
     def is_continuous(self) -> bool:
         ratio = self.put(self.clauses.ratio)
         if self.convergence != sympy.true or ratio.has(sympy.Piecewise):
@@ -275,10 +271,12 @@ def _scaled(expr: sympy.Expr, x: sympy.Symbol, stops: list[sympy.Expr]) -> _Top 
     split = _separated(expr, x)
     if split is None:
         return None
-    factor, found = split[0], supremum(split[1], x, stops, _SECONDS)
+    factor, found = split[0], supremum(split[1], x, stops)
     why = "The symbols only scale y, and Arb encloses the rest."
     if found.exact is not None:
-        top = sympy.oo if found.exact == sympy.oo else _tidy(factor * by_power_rule(found.exact))
+        top = (
+            sympy.oo if found.exact == sympy.oo else simplified(factor * by_power_rule(found.exact))
+        )
         return _Top(top, top, top, why)
     value = found.enclosure(SHOWN_BITS)
     if not value.rel_accuracy_bits() > 60:

@@ -67,9 +67,9 @@ def _all_used(
         return True
     if thresholds is None:
         return None
-    seconds = 2 + len(prices) / 50
+    steps = 200 * (100 + len(prices))
     try:
-        root = enclose(game, prices, thresholds, _ROUGH_BITS, _is_filled, seconds=seconds)
+        root = enclose(game, prices, thresholds, _ROUGH_BITS, _is_filled, steps=steps)
     except NoAnswerError:
         return None
     settled = root.used[-1] == len(root.used) - 1 and _is_filled(root)

@@ -1,0 +1,58 @@
+"""Whether the arrival time of a one-expression cost can be continued up to the first type.
+
+It may become infinite so near that type that no grid of types would show it.
+"""
+
+import math
+
+import sympy as sp
+
+from symgame.algebra.checks import Checked
+from symgame.algebra.substitution import put
+from symgame.algebra.to_mpmath import to_mpmath
+from symgame.errors import NoAnswerError
+from symgame.numerics.one_expression.ode import Arrivals
+from symgame.theory.conditions import fixed
+from symgame.theory.one_expression import Order
+from symgame.theory.one_expression_forms import from_last, separated
+from symgame.theory.reach import Reach, limit_for_ever
+
+_DIGITS = 30
+
+
+def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
+    """The conditions under which it can. NoAnswerError if it cannot at the trial values."""
+    p = order.problem
+    last, first = (put(end, p.trial) for end in order.ends)
+    if parts := separated(p):
+        a, g = parts
+        reach = Reach(put(g.expr, p.trial), p.t)
+        if reach.ceiling is not None:
+            return _within_reach(order, a, g, reach)
+    # No type waits for ever at an unbounded cost, since it could come last instead.
+    early = {**p.trial, p.F: sp.S.Zero, p.v: first + (last - first) / 1009}
+    if limit_for_ever(put(p.cost, early), p.t) == sp.oo:
+        return ()
+    try:
+        finite = math.isfinite(solver(first))
+    except NoAnswerError:
+        finite = False
+    if not finite:
+        raise NoAnswerError(
+            "no equilibrium was found: the arrival time could not be followed to a finite wait "
+            "for the first type, and arriving earlier may always pay unless the cost grows "
+            "without bound in t"
+        )
+    return tuple(fixed(p.trial, p.trial))
+
+
+def _within_reach(order: Order, a: sp.Expr, g: Checked, reach: Reach) -> tuple[sp.Basic, ...]:
+    p = order.problem
+    top, cases = Reach(g.expr, p.t).ceiling, []
+    if top is None or (top == sp.oo) != (reach.ceiling == sp.oo):
+        top, cases = reach.ceiling, fixed(g.expr.free_symbols, p.trial)
+    if top == sp.oo:
+        return tuple(cases)
+    level = from_last(order, a, order.ends[1])
+    reach.require(to_mpmath(put(level.expr, p.trial), (), _DIGITS)(), "the first customer")
+    return (*cases, *level.conditions, sp.Le(level.expr, top, evaluate=False))
