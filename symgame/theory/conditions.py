@@ -128,11 +128,11 @@ def _implies(strong: sp.Basic, weak: sp.Basic) -> bool:
         return False
     if strong == weak.reversed:
         return True
-    if isinstance(weak, sp.Ne) and isinstance(strong, sp.Lt | sp.Gt):
-        if set(strong.args) == set(weak.args):
-            return True
+    if isinstance(weak, sp.Ne) and set(strong.args) == set(weak.args):
+        return isinstance(strong, sp.Lt | sp.Gt)
     if strong.lhs != weak.lhs or not (strong.rhs.is_Rational and weak.rhs.is_Rational):
         return False
+    # Both are constant between and beyond the two bounds.
     x = sp.Dummy(real=True)
     first, second = (case.func(x, case.rhs) for case in (strong, weak))
     places = [strong.rhs, weak.rhs, (strong.rhs + weak.rhs) / 2]

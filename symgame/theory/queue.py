@@ -144,7 +144,7 @@ class Queue:
         return [
             Step(words, equal(sp.Function(f"c_{v}")(*choice), self.cost)),
             Step(
-                "At the best time to arrive, this cost has a kink or its derivative in `t` is zero:",
+                "At the best time to arrive, the derivative in `t` is zero, kinks aside:",
                 equal(self.marginal_cost, sp.S.Zero),
             ),
         ]

@@ -119,7 +119,8 @@ class Signs:
             elif node.is_Pow:
                 yield from self._nonzero(node.base) if node.exp < 0 else ()
             elif not (node.is_Atom or node.is_Add or node.is_Mul or isinstance(node, _ENTIRE)):
-                if node.has(self.x) or not (isinstance(node, sp.Expr) and node.is_real):
+                real = isinstance(node, sp.Expr) and node.is_real
+                if node.has(self.x) or not real:
                     raise NoRule
 
     def integrable(self, expr: sp.Expr) -> Iterator[sp.Basic]:

@@ -68,8 +68,8 @@ class OneQueue:
             (self.v,),
             *self.only.integration_steps,
             Step(
-                f"Let a grade `{w}` from 0 to 1 be sold at a price `P` that rises from 0 and weighs "
-                "`n_v`. This is the one-queue game with `P` in place of `g`, so",
+                f"Let a grade `{w}` from 0 to 1 be sold at a price `P` that rises from 0 and "
+                "weighs `n_v`. This is the one-queue game with `P` in place of `g`, so",
                 equal(self._payment, paid),
             ),
             Step(

@@ -96,6 +96,7 @@ class Trajectory:
         else:
             self._step = float(high - low) * min(max(0.8 * gain, 0.2), 0.7)
 
+    @np.errstate(all="ignore")
     def _collocate(self, low: arb, high: arb) -> arb_mat | None:
         """U at the nodes, by Newton's method with residuals in balls and corrections in floats."""
         nodes, _, running, rough = _rule(self._degree, ctx.prec)

@@ -7,7 +7,7 @@ import math
 
 import sympy as sp
 
-from symgame.algebra.checks import Checked
+from symgame.algebra.checks import NOT_FINITE, Checked
 from symgame.algebra.substitution import put
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.errors import NoAnswerError
@@ -24,6 +24,12 @@ def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
     """The conditions under which it can. NoAnswerError if it cannot at the trial values."""
     p = order.problem
     last, first = (put(end, p.trial) for end in order.ends)
+    own = put(p.cost, {**p.trial, p.v: last})
+    if not own.has(*NOT_FINITE) and put(own, {p.F: sp.S.One}).has(sp.zoo, sp.oo):
+        raise NoAnswerError(
+            "there is no equilibrium: the cost is infinite at F = 1, so whoever is last would "
+            "always rather arrive earlier"
+        )
     if parts := separated(p):
         a, g = parts
         reach = Reach(put(g.expr, p.trial), p.t)
