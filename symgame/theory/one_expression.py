@@ -132,8 +132,9 @@ class Problem:
         scale = sp.factor_terms(self.rate).as_independent(self.Q, self.t, self.v, as_Add=False)[0]
         for expr in (scale, as_cases(self.cost).diff(self.t), self.rate.diff(self.v), self.weight):
             for part in sp.Mul.make_args(sp.factor_terms(expr.xreplace({self.F: 1 - self.Q}))):
-                if part.free_symbols & constants:
-                    cases += self._keeping_sign(part, signs, is_weight=expr is self.weight)
+                is_weight = expr is self.weight
+                if (part if is_weight else part.as_base_exp()[0]).free_symbols & constants:
+                    cases += self._keeping_sign(part, signs, is_weight)
         return essential(cases)
 
     def _keeping_sign(self, part: sp.Expr, signs: Signs, is_weight: bool) -> list[sp.Basic]:

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import mpmath
 import numpy as np
@@ -195,3 +196,60 @@ def test_values_given_later_are_checked():
 def test_bad_costs_are_refused(cost, message):
     with pytest.raises(sg.InputError, match=message):
         sg.one_queue(cost, support=(1, 2))
+
+
+@pytest.mark.parametrize(
+    ("cost", "support"),
+    [
+        ("F + v*(1 - exp(-t))", (0, 10)),
+        ("F + v*t/(1 + t)", (0, 1000)),
+        ("F + F^2 + v*(1 + F)*(1 - exp(-t))", (0, 40)),
+        ("v*t - log(1 - F)", (1, 2)),
+    ],
+)
+def test_no_equilibrium_however_few_types_lack_a_time(cost, support):
+    with pytest.raises(sg.NoAnswerError, match="no equilibrium"):
+        sg.one_queue(cost, support=support)
+
+
+def test_a_bounded_cost_that_reaches_far_enough():
+    times = sg.one_queue("F + F^2 + v*(1 + F)*(1 - exp(-t))", support=(4, 10)).arrival_time
+
+    def slope(v, level):
+        ahead = (v - 4) / 6
+        return -(1 + 2 * ahead + v * level) / (6 * v * (1 + ahead))
+
+    level = solve_ivp(slope, (10, 5), [0], rtol=1e-11, atol=1e-13).y[0, -1]
+    assert times.numpy()(5) == pytest.approx(-np.log1p(-level), 1e-9)
+
+
+def test_conditions_hold_the_order_of_arrival_and_the_reach_of_the_cost():
+    formula = sg.one_queue(
+        "F + k*v^r*t/(1 + t)", support=(1, 2), parameters={"k": 1, "r": 2}
+    ).arrival_time
+    met = [
+        all(case.subs({k: scale, r: power}) for case in formula.conditions)
+        for scale, power in ((0.6, 2), (0.4, 2), (9, -1))
+    ]
+    assert met == [True, False, False]
+
+
+def test_mpmaths_global_precision_changes_no_number():
+    with mpmath.workdps(10):
+        times = sg.one_queue("10*F + v*t + t^2", support=(1, 4)).arrival_time.numpy()
+        assert times(2.1) == pytest.approx(1.4098579276272738, rel=1e-14, abs=0)
+
+
+def test_nearly_all_types_at_one_end():
+    result = sg.one_queue("t - v*(1 - F)^2", support=(0, 1), distribution="power(0.001)")
+    assert result.arrival_time.numpy()(0.5) == pytest.approx(0.002 / 1.002 * 0.5**1.002)
+
+
+@pytest.mark.parametrize("cost", ["k*F + v*t", "k*F + v*t + t^2"])
+def test_a_result_and_its_functions_can_be_pickled(cost):
+    result = sg.one_queue(cost, support=(1, 4), parameters={"k": 10})
+    copy, times = pickle.loads(pickle.dumps(result)), result.arrival_time
+    assert copy.to_dict() == result.to_dict()
+    assert copy.arrival_time.mpmath(10, k=3)(2) == times.mpmath(10, k=3)(2)
+    for function in (times.mpmath(10), times.numpy()):
+        assert pickle.loads(pickle.dumps(function))(2) == function(2)

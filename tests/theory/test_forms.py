@@ -256,10 +256,11 @@ def test_steps_start_from_the_cost_and_a_derivation_shows_each_once():
     assert len(shown) == len(set(shown))
 
 
-def test_only_what_is_asked_for_is_derived():
-    forms = sg.derive(game(customers=11))
-    assert forms.y is sg.derive(game(customers=11)).y
-    assert list(forms._found) == ["y"]
+def test_only_what_is_asked_for_is_derived(monkeypatch):
+    derived, derive = [], sg.Forms._derive
+    monkeypatch.setattr(sg.Forms, "_derive", lambda *call: derived.append(call[1]) or derive(*call))
+    assert sg.derive(game(customers=11)).y is sg.derive(game(customers=11)).y
+    assert derived == ["y"]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ import math
 
 import sympy as sp
 
-from symgame.algebra.checks import NOT_FINITE, Checked
+from symgame.algebra.checks import Checked
+from symgame.algebra.sampling import NotReal, value
 from symgame.algebra.substitution import put
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.errors import NoAnswerError
@@ -18,6 +19,7 @@ from symgame.theory.one_expression_forms import from_last, separated
 from symgame.theory.reach import Reach, limit_for_ever
 
 _DIGITS = 30
+_LONG_WAIT = sp.Integer(10**100)
 
 
 def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
@@ -25,7 +27,7 @@ def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
     p = order.problem
     last, first = (put(end, p.trial) for end in order.ends)
     own = put(p.cost, {**p.trial, p.v: last})
-    if not own.has(*NOT_FINITE) and put(own, {p.F: sp.S.One}).has(sp.zoo, sp.oo):
+    if own.diff(p.t).is_positive and put(own, {p.F: sp.S.One}).has(sp.zoo, sp.oo):
         raise NoAnswerError(
             "there is no equilibrium: the cost is infinite at F = 1, so whoever is last would "
             "always rather arrive earlier"
@@ -35,9 +37,8 @@ def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
         reach = Reach(put(g.expr, p.trial), p.t)
         if reach.ceiling is not None:
             return _within_reach(order, a, g, reach)
-    # No type waits for ever at an unbounded cost, since it could come last instead.
     early = {**p.trial, p.F: sp.S.Zero, p.v: first + (last - first) / 1009}
-    if limit_for_ever(put(p.cost, early), p.t) == sp.oo:
+    if not _may_level_off(put(p.cost, early), p.t):
         return ()
     try:
         finite = math.isfinite(solver(first))
@@ -50,6 +51,15 @@ def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
             "without bound in t"
         )
     return tuple(fixed(p.trial, p.trial))
+
+
+def _may_level_off(cost: sp.Expr, t: sp.Symbol) -> bool:
+    """If not, no type would wait for ever, since it could come last instead."""
+    try:
+        value(cost, {t: _LONG_WAIT})
+    except NotReal:
+        return False
+    return limit_for_ever(cost, t) not in (sp.oo, -sp.oo)
 
 
 def _within_reach(order: Order, a: sp.Expr, g: Checked, reach: Reach) -> tuple[sp.Basic, ...]:

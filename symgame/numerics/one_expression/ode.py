@@ -141,7 +141,9 @@ class Arrivals:
             if not any(field(arb(u))[0].is_finite() for u in tries):
                 raise NoAnswerError("its equation could not be evaluated beside the last type")
             raise NoAnswerError("the last types to arrive will not wait for a better rank")
-        high = 700.0
+        # The first crossing: U' may rise past 1 again where a long wait costs little more.
+        ladder = [*(-(2.0**k) for k in range(25, -1, -1)), *(2.0**k for k in range(10))]
+        high = next((u for u in ladder if u > low and not field(arb(u))[0] > 1), 700.0)
         for _ in range(60):
             middle = (low + high) / 2
             low, high = (middle, high) if field(arb(middle))[0] > 1 else (low, middle)
