@@ -50,7 +50,8 @@ class Signs:
             return self.constant(sp.Gt, want * expr)
         if isinstance(expr, sp.log):
             return self.signed(expr.args[0] - 1, want, depth)
-        if expr.is_Add:
+        # For a straight line, the condition at its nearer end is also necessary.
+        if expr.is_Add and expr.diff(self.x).has(self.x):
             with suppress(NoRule):
                 if all(self._usual(term) == want for term in expr.args):
                     return [case for term in expr.args for case in self.signed(term, want, depth)]

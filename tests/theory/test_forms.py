@@ -10,6 +10,7 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 import symgame as sg
+from symgame.theory.forms import Forms
 from tests.known import CASES, EXPECTED
 
 G, n, m, g, h = (sp.Function(name) for name in "Gnmgh")
@@ -257,8 +258,8 @@ def test_steps_start_from_the_cost_and_a_derivation_shows_each_once():
 
 
 def test_only_what_is_asked_for_is_derived(monkeypatch):
-    derived, derive = [], sg.Forms._derive
-    monkeypatch.setattr(sg.Forms, "_derive", lambda *call: derived.append(call[1]) or derive(*call))
+    derived, derive = [], Forms._derive
+    monkeypatch.setattr(Forms, "_derive", lambda *call: derived.append(call[1]) or derive(*call))
     assert sg.derive(game(customers=11)).y is sg.derive(game(customers=11)).y
     assert derived == ["y"]
 
