@@ -9,10 +9,12 @@ import sympy as sp
 from flint import arb, arb_series
 
 from symgame.algebra.balls import precision, to_series
+from symgame.algebra.effort import step
 from symgame.proof.conditions import ANY, Atom, Condition, Sign, judged, truth
 from symgame.proof.constants import ball_signs, enclose, fraction, simplest_between
 from symgame.proof.points import compiled
 from symgame.proof.ranges import as_ball, closed, range_of
+from symgame.proof.sizes import weight
 
 _ORDER = 12
 
@@ -31,6 +33,7 @@ def approximation(constant: sp.Expr, bits: int) -> Fraction:
         return Fraction(constant.p, constant.q)
     extra = 32
     while not (value := enclose(constant, bits + extra)).rad() * 2**bits < 1:
+        step(extra // 32)
         extra *= 2
     return fraction(value)
 
@@ -42,6 +45,7 @@ def middle_of(low: sp.Expr | None, high: sp.Expr | None) -> Fraction:
         return Fraction(direction * (floor(abs(approximation(end, 8)) + Fraction(1, 2)) + 1))
     bits = 16
     while approximation(high, bits) - approximation(low, bits) < Fraction(16, 2**bits):
+        step(bits // 16)
         bits *= 2
     start, stop = approximation(low, bits), approximation(high, bits)
     return simplest_between((2 * start + stop) / 3, (start + 2 * stop) / 3)
@@ -57,6 +61,7 @@ def halfway(start: Fraction, end: Fraction, origin: Fraction) -> tuple[Fraction,
 
 
 def _judge(atom: Atom, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | None:
+    step(2 + weight(atom.expr) // 16)
     cell = closed(low, high).ball()
     function, symbols = compiled(atom.expr)
     answer = judged(atom, ball_signs(function(*[cell] * len(symbols))))
@@ -71,6 +76,7 @@ def _judge(atom: Atom, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | No
 
 
 def _taylor_form(expr: sp.Expr, x: sp.Symbol, low: Fraction, high: Fraction, cell: arb) -> arb:
+    step(2 + weight(expr) // 4)
     series = _series(expr, x)
     total = series(arb_series([cell, 1], prec=_ORDER + 1))[_ORDER]
     if not total.is_finite():

@@ -10,6 +10,12 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from symgame.algebra.effort import step
+from symgame.proof.binding import replaced
+from symgame.proof.failures import attempt
+from symgame.proof.sizes import weight
+from symgame.proof.wording import shown
+
 Signs: TypeAlias = frozenset[int]
 
 NEGATIVE: Signs = frozenset({-1})
@@ -145,13 +151,12 @@ def goal_at(goal: Condition, values: Mapping[sp.Expr, sp.Expr]) -> Condition:
 
 
 def substituted(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
-    """``expr`` with values put in, or None if SymPy's result is not written in reals."""
-    try:
-        binds = expr.has(sp.Integral, sp.Derivative, sp.Sum, sp.Lambda)
-        result = expr.subs(values, simultaneous=True) if binds else expr.xreplace(values)
-    except (ValueError, TypeError, ZeroDivisionError):
-        return None
-    return result if is_real_form(result) else None
+    """``expr`` with values put in, or None if the result is huge or not written in reals."""
+    step(weight(expr) // 4)
+    with attempt():
+        result = replaced(expr, values)
+        return result if is_real_form(result) else None
+    return None
 
 
 def truth(condition: Condition, judge: Callable[[Atom], bool | None]) -> bool | None:
@@ -181,14 +186,14 @@ def judged(atom: Atom, signs: Signs | None) -> bool | None:
 def describe(condition: Condition) -> str:
     """Plain text, with subtracted terms moved to the other side."""
     if isinstance(condition, Valued):
-        return f"{condition.expr} has {'a' if condition.wanted else 'no'} real value"
+        return f"{shown(condition.expr)} has {'a' if condition.wanted else 'no'} real value"
     if isinstance(condition, Sign):
         terms = sp.Add.make_args(condition.expr)
         left = sp.Add(*[term for term in terms if not term.could_extract_minus_sign()])
         right, allowed = left - condition.expr, condition.allowed
         if left.is_number and not right.is_number:
             left, right, allowed = right, left, times(allowed, NEGATIVE)
-        return f"{left} {OPERATORS[allowed]} {right}"
+        return f"{shown(left)} {OPERATORS[allowed]} {shown(right)}"
     if not condition.parts:
         return str(condition == TRUE).lower()
     texts = [f"({describe(p)})" if isinstance(p, Some) else describe(p) for p in condition.parts]

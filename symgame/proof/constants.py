@@ -1,14 +1,16 @@
 """Exact real constants: their enclosures, their signs, and simple numbers near them."""
 
 from fractions import Fraction
-from functools import lru_cache
 from math import ceil, floor
 
 import sympy as sp
-from flint import arb
+from flint import arb, fmpq_poly
 
 from symgame.algebra import balls
+from symgame.algebra.effort import step
 from symgame.proof.conditions import Signs
+from symgame.proof.memory import recalled
+from symgame.proof.sizes import is_small_polynomial, multiplied_out, weight
 
 
 def enclose(constant: sp.Expr, bits: int = 128) -> arb:
@@ -29,13 +31,15 @@ def ball_signs(value: arb) -> Signs | None:
     return frozenset(sign for sign, occurs in possible.items() if occurs)
 
 
-@lru_cache(maxsize=4096)
+@recalled
 def constant_sign(constant: sp.Expr) -> int | None:
     """The sign of a constant, or None if it has no real value or is too near 0 to tell."""
+    step(2 + weight(constant))
     if len(roots := constant.atoms(sp.CRootOf)) == 1:
         root = roots.pop()
         form = constant.xreplace({root: root.poly.gen})
-        is_zero = form.is_polynomial(root.poly.gen) and sp.rem(form, root.expr, root.poly.gen) == 0
+        is_polynomial = form.is_polynomial(root.poly.gen) and is_small_polynomial(form)
+        is_zero = is_polynomial and sp.rem(form, root.expr, root.poly.gen) == 0
         return 0 if is_zero else None
     sign = balls.sign(constant)
     return 0 if sign is None and _is_zero_angle(constant) else sign
@@ -43,14 +47,20 @@ def constant_sign(constant: sp.Expr) -> int | None:
 
 def _is_zero_angle(constant: sp.Expr) -> bool:
     """Whether a sum of arctangents and pi is 0: a tiny angle is, if it points along the axis."""
-    whole = sp.expand_mul(constant.subs(sp.pi, 4 * sp.atan(1, evaluate=False))).primitive()[1]
-    direction = sp.S.One
+    if not constant.has(sp.atan):
+        return False
+    whole = multiplied_out(constant.subs(sp.pi, 4 * sp.atan(1, evaluate=False))).primitive()[1]
+    direction, i_squared_plus_one = fmpq_poly([1]), fmpq_poly([1, 0, 1])
     for term in sp.Add.make_args(whole):
         turns, angle = term.as_coeff_Mul()
-        if not (isinstance(angle, sp.atan) and angle.args[0].is_Rational and abs(turns) < 1000):
+        is_rational_angle = isinstance(angle, sp.atan) and angle.args[0].is_Rational
+        if not (is_rational_angle and turns.is_Integer and abs(turns) < 1000):
             return False
-        direction *= (1 + sp.sign(turns) * sp.I * angle.args[0]) ** abs(turns)
-    return bool(abs(enclose(whole)) < 1 and sp.im(sp.expand(direction)) == 0)
+        slope = sp.sign(turns) * angle.args[0]
+        for _ in range(int(abs(turns))):
+            step()
+            direction = direction * fmpq_poly([slope.q, slope.p]) % i_squared_plus_one
+    return bool(abs(enclose(whole)) < 1 and direction[1] == 0)
 
 
 def is_less(first: sp.Expr, second: sp.Expr) -> bool:
@@ -75,6 +85,7 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
         return -simplest_between(-high, -low)
     wholes = []
     while ceil(low) > high:
+        step(len(wholes) % 64 == 63)
         wholes.append(floor(low))
         low, high = 1 / (high - wholes[-1]), 1 / (low - wholes[-1])
     value = Fraction(ceil(low))

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.effort import OutOfSteps, in_steps
 from symgame.proof.conditions import (
     FALSE,
     TRUE,
@@ -31,7 +31,8 @@ from symgame.proof.points import Point
 from symgame.proof.region import Region, region_of
 from symgame.proof.sampling import sample
 
-_SECONDS_A_SLICE = 0.4
+_STEPS_A_SLICE = 4_000
+_STEPS_FOR_A_MODEL = 5_000
 _CELLS_A_SLICE = 250
 _LARGEST_EXPONENT = 300
 _SIMPLE = (0, 1, -1, 2, -2, sp.S.Half)
@@ -118,8 +119,8 @@ def _along(region: Region, goal: Condition, x: sp.Symbol, point: Point) -> Itera
         return examine(line, goal_at(goal, fixed), x, _CELLS_A_SLICE).failure
 
     try:
-        failure = within(_SECONDS_A_SLICE, search)
-    except OutOfTime:
+        failure = in_steps(_STEPS_A_SLICE, search)
+    except OutOfSteps:
         return
     if failure is not None:
         yield {**fixed, x: failure}
@@ -128,5 +129,5 @@ def _along(region: Region, goal: Condition, x: sp.Symbol, point: Point) -> Itera
 def _models(region: Region, goal: Condition) -> Iterator[Point]:
     from symgame.proof.smt import satisfy
 
-    model = satisfy([region.condition, negate(goal)], 0.5).model
+    model = satisfy([region.condition, negate(goal)], _STEPS_FOR_A_MODEL).model
     yield from completions(region, goal, {x: v for x, v in model.items() if x.is_Symbol})

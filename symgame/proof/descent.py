@@ -8,9 +8,11 @@ import sympy as sp
 from flint import arb
 
 from symgame.algebra.balls import precision
+from symgame.algebra.effort import step
 from symgame.proof.conditions import NONZERO, Condition, Sign, judged, truth
 from symgame.proof.constants import ball_signs
 from symgame.proof.points import Point, compiled
+from symgame.proof.sizes import weight
 
 _STARTS = 4
 _ROUNDS = 60
@@ -35,15 +37,16 @@ def descend(hypotheses: Condition, goal: Sign, starts: Sequence[Point]) -> Itera
 
     points = [{x: float(value) for x, value in start.items()} for start in starts]
     for point in sorted(points, key=margin)[:_STARTS]:
-        best, steps = margin(point), {x: (abs(value) or 1) / 4 for x, value in point.items()}
+        best, moves = margin(point), {x: (abs(value) or 1) / 4 for x, value in point.items()}
         for _ in range(_ROUNDS):
             for x in point:
-                for step in (steps[x], -steps[x]):
-                    if (lower := margin(moved := {**point, x: point[x] + step})) < best:
-                        point, best, steps[x] = moved, lower, 2 * step
+                step(1 + weight(goal.expr) // 32)
+                for move in (moves[x], -moves[x]):
+                    if (lower := margin(moved := {**point, x: point[x] + move})) < best:
+                        point, best, moves[x] = moved, lower, 2 * move
                         break
                 else:
-                    steps[x] /= 3
+                    moves[x] /= 3
             if best < 0:
                 yield {x: sp.Rational(Fraction(value)) for x, value in point.items()}
                 break

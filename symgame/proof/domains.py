@@ -9,7 +9,10 @@ from collections.abc import Callable
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symgame.algebra.decimals import reveal
+from symgame.algebra.effort import step
 from symgame.errors import InputError, NoAnswerError
+from symgame.proof.binding import replaced
 from symgame.proof.conditions import (
     ANY,
     FALSE,
@@ -29,6 +32,9 @@ from symgame.proof.conditions import (
     negate,
     some,
 )
+from symgame.proof.failures import attempt
+from symgame.proof.sizes import built, weight
+from symgame.proof.wording import shown
 
 # These have a value, and are analytic, on the whole real line.
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech)
@@ -127,12 +133,11 @@ def evaluated(expr: sp.Expr) -> sp.Expr:
     if is_opaque(expr):
         return expr
     parts = [evaluated(part) if isinstance(part, sp.Expr) else part for part in expr.args]
-    try:
-        result = _REWRITTEN.get(expr.func, expr.func)(*parts)
-    except (ValueError, TypeError) as error:
-        raise NoAnswerError(f"{expr} does not simplify to a real expression") from error
-    # SymPy turns tan(x + pi/2) into -cot(x).
-    return result.replace(sp.cot, _REWRITTEN[sp.cot]) if expr.func is sp.tan else result
+    with attempt():
+        result = built(_REWRITTEN.get(expr.func, expr.func), *parts)
+        # SymPy turns tan(x + pi/2) into -cot(x).
+        return result.replace(sp.cot, _REWRITTEN[sp.cot]) if expr.func is sp.tan else result
+    raise NoAnswerError(f"{shown(expr)} does not simplify to a real expression")
 
 
 def _signed_infinity(side: sp.Expr) -> sp.Expr | None:
@@ -145,7 +150,7 @@ def _own_domain(expr: sp.Expr) -> Condition:
         return TRUE
     parts = [evaluated(part) for part in expr.args]
     if expr.is_Pow:
-        return _power_domain(*parts)
+        return _power_domain(parts[0], reveal(parts[1]))
     if expr.func is sp.log and len(parts) == 2:
         signs = [(parts[0], POSITIVE), (parts[1], POSITIVE), (parts[1] - 1, NONZERO)]
         return every(_signed(*pair) for pair in signs)
@@ -177,12 +182,13 @@ def _signed(expr: sp.Expr, allowed: Signs) -> Condition:
     piecewise = _outermost_piecewise(expr)
     if piecewise is None:
         if not is_real_form(expr.replace(is_opaque, lambda _: sp.Dummy())):
-            raise NoAnswerError(f"{expr} is not written in real numbers")
+            raise NoAnswerError(f"{shown(expr)} is not written in real numbers")
         return has_sign(expr, allowed)
     cases: list[Condition] = []
     earlier: list[Condition] = []
     for value, case in piecewise.args:
-        branch = expr.xreplace({piecewise: value})
+        step(weight(expr))
+        branch = replaced(expr, {piecewise: value})
         if not branch.has(sp.zoo, sp.nan):
             cases.append(every([*earlier, holds(case), _signed(branch, allowed)]))
         earlier.append(holds(case, False))

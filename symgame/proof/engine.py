@@ -1,33 +1,48 @@
-"""Deciding a claim: `prove`."""
+"""Deciding a claim: `prove` for users, and `decide` for the rest of the package."""
 
 import math
-import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.effort import OutOfSteps, OutOfTime, in_seconds, in_steps
 from symgame.errors import InputError
+from symgame.proof.failures import attempt
 from symgame.proof.inquiry import Inquiry
-from symgame.proof.problem import read_problem
-from symgame.proof.search import LIBRARY_FAILURES
+from symgame.proof.memory import fresh_memory
+from symgame.proof.problem import Problem
+from symgame.proof.reading import read_problem
 from symgame.proof.verdict import Verdict
+from symgame.proof.wording import beside
+
+# About ten seconds of processor time.
+DEFAULT_STEPS = 100_000
 
 
-def prove(claim: Any, given: Iterable[Any] | Any = (), *, seconds: float = 10) -> Verdict:
+def prove(
+    claim: Any,
+    given: Iterable[Any] | Any = (),
+    *,
+    variables: Iterable[str] | str = (),
+    seconds: float | None = None,
+) -> Verdict:
     """Decide an equality or inequality over the real numbers.
 
     Parameters
     ----------
     claim
         A relation, a chain such as ``0 < x <= 1``, or several joined by ``and``, ``or`` and
-        ``not``; as text or in SymPy. Every name stands for any real number.
+        ``not``; as text or in SymPy. Every name but ``e`` and ``pi`` stands for any real number.
     given
         The hypotheses, in the same forms: one, or a list. What SymPy symbols declare about
         themselves (``positive=True``, ``integer=True``) counts among them.
+    variables
+        Names that are variables and not constants, such as ``"pi"`` or ``"e, pi"``.
     seconds
-        How long to try, by the clock.
+        How long to try, by the clock. By default the search takes a fixed number of steps, about
+        ten seconds' worth, so that the verdict does not depend on how busy the machine is.
 
     Returns
     -------
@@ -46,17 +61,36 @@ def prove(claim: Any, given: Iterable[Any] | Any = (), *, seconds: float = 10) -
     >>> prove("x/x == 1").evidence["no value at"]
     'x = 0'
     """
-    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < seconds < math.inf:
+    if seconds is None:
+        limit = partial(in_steps, DEFAULT_STEPS)
+    elif isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < seconds < math.inf:
         raise InputError(f"seconds must be a positive number, not {seconds!r}.")
-    end = time.monotonic() + float(seconds)
-    problem = read_problem(claim, given)
-    inquiry = Inquiry(problem)
-    try:
-        verdict = within(end - time.monotonic(), inquiry.decide, wall=True)
-    except OutOfTime:
-        verdict = inquiry.so_far(f"The time ran out after {float(seconds):g} s.")
-    except InputError:
-        raise
-    except LIBRARY_FAILURES as error:
-        verdict = inquiry.so_far(f"The search stopped: {error}.")
-    return replace(verdict, claim=problem.statement())
+    else:
+        limit = partial(in_seconds, float(seconds))
+    return _verdict(read_problem(claim, given, variables), limit)
+
+
+def decide(claim: Any, given: Iterable[Any] | Any = (), *, steps: int = DEFAULT_STEPS) -> Verdict:
+    """As `prove`, within a number of steps. Ten thousand take about a second.
+
+    >>> decide("log(x) < x", "x > 0", steps=10_000).status
+    'proved'
+    """
+    return _verdict(read_problem(claim, given), partial(in_steps, steps))
+
+
+def _verdict(problem: Problem, limit: Callable[[Callable[[], None]], Any]) -> Verdict:
+    with fresh_memory(), beside({x.name for x in problem.symbols}):
+        inquiry = Inquiry(problem)
+        why_stopped = "Its terms are too large, or cannot be written in real numbers."
+        with attempt():
+            try:
+                limit(inquiry.search)
+                why_stopped = "No method applies."
+            except OutOfSteps:
+                why_stopped = "The search used all its steps."
+            except OutOfTime:
+                why_stopped = "The time ran out."
+        verdict = inquiry.verdict(why_stopped)
+    reason = " ".join([verdict.reason, *problem.remarks])
+    return replace(verdict, claim=problem.statement(), reason=reason)

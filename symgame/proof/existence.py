@@ -10,6 +10,7 @@ from symgame.proof.conditions import POSITIVE, ZERO, Sign, Valued, every
 from symgame.proof.points import holds_at
 from symgame.proof.region import Region
 from symgame.proof.sampling import sample
+from symgame.proof.wording import shown
 
 _HALVINGS = 40
 
@@ -35,7 +36,9 @@ def crossing(region: Region) -> str:
             if {is_above(low), is_above(high)} != {True, False}:
                 break
             if on_cell(elsewhere, x, low, high):
-                return f"for some {x} between {low} and {high}"
+                return (
+                    f"for some {x} between {shown(sp.Rational(low))} and {shown(sp.Rational(high))}"
+                )
             middle = (low + high) / 2
             low, high = (middle, high) if is_above(middle) == is_above(low) else (low, middle)
     return ""

@@ -7,27 +7,27 @@ expression has a value, given the signs that ``signs`` reports.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
-from math import lcm
+from math import lcm, prod
 from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
+from symgame.algebra.decimals import LongDecimal, reveal
+from symgame.algebra.effort import step
 from symgame.proof.conditions import NEGATIVE, POSITIVE, Signs
+from symgame.proof.memory import recalled
+from symgame.proof.sizes import TooLarge, built, is_small_polynomial, multiplied_out, weight
 
 SignOf: TypeAlias = Callable[[sp.Expr], Signs]
 
 # flint's arithmetic cannot be interrupted, so its input is kept small.
 _LARGEST_DEGREE = 64
 _LARGEST_ANGLE = 12
+_MOST_ANGLE_TERMS = 200
 _MOST_TERMS = 1500
 _MOST_GENERATORS = 60
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh)
-
-
-class _TooLarge(Exception):
-    pass
 
 
 @dataclass(frozen=True)
@@ -59,22 +59,25 @@ class _Rewriter:
         self._meanings: dict[sp.Expr, sp.Expr] = {}
 
     def product(self, expr: sp.Expr) -> Product:
+        step(2 + weight(expr) // 2)
         self._has_exp = expr.has(sp.exp)
         for wave in expr.atoms(sp.sin, sp.cos, sp.tan) if self._thorough else ():
             for k, rest in _angle_terms(wave):
                 self._units[rest] = sp.gcd(self._units.get(rest, k), k)
         try:
             return self._factor(self._common_form(expr))
-        except (_TooLarge, ZeroDivisionError):
+        except (TooLarge, ZeroDivisionError):
             return Product(sp.S.One, ((expr, 1),))
 
     def _common_form(self, expr: sp.Expr) -> sp.Expr:
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self._common_form, expr.args))
         if expr.is_Pow and expr.exp.is_Integer:
-            return self._common_form(expr.base) ** expr.exp
+            return built(sp.Pow, self._common_form(expr.base), expr.exp)
         if expr.is_Pow or isinstance(expr, sp.exp) or expr is sp.E:
             return self._power(*expr.as_base_exp())
+        if isinstance(expr, LongDecimal):
+            return expr.value
         if isinstance(expr, sp.log):
             return self._logarithm(expr.args[0])
         if isinstance(expr, sp.Abs):
@@ -106,7 +109,9 @@ class _Rewriter:
                 return sp.gamma(rest) * sp.Mul(*(rest + k for k in range(shift)))
         if isinstance(expr, sp.sin | sp.cos):
             pieces = [(k / self._units.setdefault(rest, k), rest) for k, rest in _angle_terms(expr)]
-            if all(abs(k) <= _LARGEST_ANGLE for k, _ in pieces):
+            terms = prod(abs(k) + 1 for k, _ in pieces)
+            if all(abs(k) <= _LARGEST_ANGLE for k, _ in pieces) and terms <= _MOST_ANGLE_TERMS:
+                step(50 * int(terms))
                 units = {sp.Dummy(real=True): self._units[rest] * rest for _, rest in pieces}
                 angle = sp.Add(*(k * unit for (k, _), unit in zip(pieces, units, strict=True)))
                 return sp.expand_trig(expr.func(angle)).xreplace(units)
@@ -147,10 +152,10 @@ class _Rewriter:
         if factors is None:
             if exponent.is_Rational:
                 return self._stand_in(base, sp.S.One) ** exponent
-            return base**exponent
+            return built(sp.Pow, base, exponent)
         result = sp.S.One
         for inner, power in factors:
-            total = power * exponent
+            total = reveal(power * exponent)
             for term in _terms(factored(total, self._signs).expr if total.has(sp.log) else total):
                 multiple, rest = term.as_coeff_Mul()
                 logarithms = [f for f in sp.Mul.make_args(rest) if isinstance(f, sp.log)]
@@ -167,14 +172,14 @@ class _Rewriter:
     def _stand_in(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if (base, exponent) not in self._stand_ins:
             symbol = self._stand_ins[base, exponent] = sp.Dummy()
-            self._meanings[symbol] = base**exponent
+            self._meanings[symbol] = built(sp.Pow, base, exponent)
         return self._stand_ins[base, exponent]
 
     def _factor(self, expr: sp.Expr) -> Product:
         roots: dict[sp.Expr, int] = {}
         self._collect(expr, roots)
         if len(roots) > _MOST_GENERATORS or max(roots.values(), default=1) > _LARGEST_DEGREE:
-            raise _TooLarge
+            raise TooLarge
         ring = fmpq_mpoly_ctx.get(("x", max(len(roots), 1)), "lex")
         order = sorted(roots, key=lambda g: sp.default_sort_key(self._meanings.get(g, g)))
         generators = dict(zip(order, ring.gens(), strict=False))
@@ -212,18 +217,20 @@ class _Rewriter:
 
 
 def _angle_terms(wave: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-    return [term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand_mul(wave.args[0]))]
+    return [term.as_coeff_Mul() for term in sp.Add.make_args(multiplied_out(wave.args[0]))]
 
 
-@lru_cache(maxsize=1024)
+@recalled
 def _terms(exponent: sp.Expr) -> tuple[sp.Expr, ...]:
     """An exponent as a sum, in which p/(p - 1) and 1/(p - 1) share a term."""
     top, bottom, whole = exponent, sp.S.One, sp.S.Zero
-    if any(power.exp.is_negative and power.base.is_Add for power in exponent.atoms(sp.Pow)):
+    divides = any(power.exp.is_negative and power.base.is_Add for power in exponent.atoms(sp.Pow))
+    if divides and is_small_polynomial(exponent):
+        step(10 * weight(exponent))
         top, bottom = sp.fraction(sp.cancel(exponent))
         if bottom.free_symbols and top.is_polynomial() and bottom.is_polynomial():
             whole, top = sp.div(top, bottom)
-    rest = [term / bottom for term in sp.Add.make_args(sp.expand_mul(top))]
+    rest = [term / bottom for term in sp.Add.make_args(multiplied_out(top))]
     return tuple(term for term in (*sp.Add.make_args(whole), *rest) if term != 0)
 
 
@@ -248,9 +255,10 @@ def _quotient(expr: sp.Expr, powers: dict[sp.Expr, tuple[Any, int]], ring: Any) 
         pairs = [_quotient(part, powers, ring) for part in expr.args]
     top, bottom = pairs[0]
     for a, b in pairs[1:]:
+        step((len(top) + len(bottom)) * (len(a) + len(b)) // 200)
         top, bottom = (top * b + a * bottom if expr.is_Add else top * a), bottom * b
         if len(top) + len(bottom) > _MOST_TERMS or max(*top.degrees(), *bottom.degrees()) > 400:
-            raise _TooLarge
+            raise TooLarge
         common = top.gcd(bottom)
         top, bottom = top / common, bottom / common
     return top, bottom
@@ -268,6 +276,7 @@ def _rational(value: fmpq) -> sp.Rational:
 
 
 def _expression(polynomial: Any, values: list[sp.Expr]) -> sp.Expr:
+    step(len(polynomial))
     terms = []
     for degrees, coefficient in polynomial.terms():
         powers = (value ** int(k) for value, k in zip(values, degrees, strict=False) if k)

@@ -1,14 +1,14 @@
 """One attempt to decide a claim: proof and refutation take turns, each going deeper."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import partial
 
 import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.balls import precision
+from symgame.algebra.effort import in_steps
 from symgame.proof.conditions import (
     FALSE,
     TRUE,
@@ -20,17 +20,19 @@ from symgame.proof.conditions import (
 from symgame.proof.counterexamples import candidates, completions, simplified
 from symgame.proof.domains import holds
 from symgame.proof.existence import crossing
+from symgame.proof.failures import attempt
 from symgame.proof.points import Point, holds_at, show_point, value_at
 from symgame.proof.problem import Problem
 from symgame.proof.region import region_of
-from symgame.proof.search import LIBRARY_FAILURES, Steps
+from symgame.proof.search import Steps
 from symgame.proof.strategy import new_search
 from symgame.proof.verdict import Verdict
+from symgame.proof.wording import Counterexample
 
 # Each round: the depth of proofs, then the effort on counterexamples.
 _ROUNDS = ((0, 1), (1, 2), (2, 0), (3, 3), (4, 4), (5, 0), (7, 0))
-_SECONDS_AN_EFFORT = 0.5
-_SECONDS_FOR_HYPOTHESES = 2.0
+_STEPS_AN_EFFORT = 5_000
+_STEPS_FOR_HYPOTHESES = 20_000
 
 
 class Inquiry:
@@ -45,28 +47,38 @@ class Inquiry:
         self._valueless: Point | None = None
         self._counterexample: Point | None = None
         self._steps: Steps | None = None
+        self._conflict: Steps | None = None
+        self._was_true = False
+        self._is_never_true = False
 
-    def decide(self) -> Verdict:
+    def search(self) -> None:
+        """Look until the claim is decided. Whatever is found stays, if this is stopped."""
         self._region = region_of([self._problem.hypotheses()])
         self._goal = self._true = holds(self._problem.claim)
         self._false = holds(self._problem.claim, False)
         self._try(candidates(self._region, self._goal, 0), at_most=3)
-        if not self._witness and (steps := self._contradiction()) is not None:
-            return Verdict("contradictory", "", "The hypotheses cannot all hold.", _once(steps))
+        self._conflict = None if self._witness else self._contradiction()
+        if self._conflict is not None:
+            return
         for depth, effort in _ROUNDS:
             if self._counterexample is None:
                 self._prove(depth)
             if self._counterexample is not None or self._steps is not None:
                 break
-            with suppress(OutOfTime, *LIBRARY_FAILURES):
+            with attempt():
                 look = partial(self._try, candidates(self._region, self._goal, effort))
-                within(_SECONDS_AN_EFFORT * max(effort, 1), look)
+                in_steps(_STEPS_AN_EFFORT * max(effort, 1), look)
         if self._counterexample is not None:
             self._counterexample = simplified(self._counterexample, self._refutes)
-        return self.so_far("No method applies.")
+        elif self._valueless is not None and self._steps is not None:
+            with attempt():
+                in_steps(_STEPS_FOR_HYPOTHESES, self._look_for_a_value)
 
-    def so_far(self, why_stopped: str) -> Verdict:
+    def verdict(self, why_stopped: str) -> Verdict:
         """The verdict that what has been found supports."""
+        if self._conflict is not None:
+            reason = "The hypotheses cannot all hold."
+            return Verdict("contradictory", "", reason, _once(self._conflict))
         if self._counterexample is not None:
             return self._refuted(self._counterexample)
         if self._valueless is not None:
@@ -92,9 +104,9 @@ class Inquiry:
     def _try(self, points: Iterable[Point], at_most: int | None = None) -> None:
         """Check points against the hypotheses and the claim, until one refutes it."""
         for index, found in enumerate(points):
-            point = {**dict.fromkeys(self._problem.symbols, sp.S.One), **found}
+            point = self._completed(found)
             if self._is_allowed(point):
-                self._witness = self._witness or f"at {show_point(point)}"
+                self._witness = self._witness or (f"at {show_point(point)}" if point else "always")
                 if holds_at(self._false, point):
                     self._counterexample = point
                     return
@@ -103,6 +115,22 @@ class Inquiry:
                     self._valueless, self._goal = point, negate(self._false)
             if index + 1 == at_most:
                 return
+
+    def _look_for_a_value(self) -> None:
+        """Find a point where a claim that is never false is true, or show that there is none."""
+        valued = region_of([self._region.condition, self._true])
+        for effort in range(3):
+            self._is_never_true = self._search.show(valued, FALSE, effort) is not None
+            if self._is_never_true:
+                return
+            for found in candidates(valued, FALSE, effort):
+                point = self._completed(found)
+                if self._is_allowed(point) and holds_at(self._true, point):
+                    self._was_true = True
+                    return
+
+    def _completed(self, point: Point) -> Point:
+        return {**dict.fromkeys(self._problem.symbols, sp.S.One), **point}
 
     def _is_allowed(self, point: Point) -> bool:
         return self._problem.admits(point) and bool(holds_at(self._region.condition, point))
@@ -120,7 +148,7 @@ class Inquiry:
             for depth in range(4):
                 steps = self._search.show(self._region, FALSE, depth)
                 if steps is not None:
-                    return steps or ["One of them is false, or has no value, everywhere."]
+                    return steps or ["The rules of signs and of domains leave no point."]
                 while self._search.suspects and not self._witness:
                     self._try(completions(self._region, FALSE, self._search.suspects.pop()))
                 if not self._witness:
@@ -131,8 +159,8 @@ class Inquiry:
                     break
             return None
 
-        with suppress(OutOfTime, *LIBRARY_FAILURES):
-            return within(_SECONDS_FOR_HYPOTHESES, look)
+        with attempt():
+            return in_steps(_STEPS_FOR_HYPOTHESES, look)
         return None
 
     def _proved(self, steps: Steps) -> Verdict:
@@ -158,17 +186,23 @@ class Inquiry:
             difference = value_at(claim.lhs - claim.rhs, point, 512)
             if not difference.contains(0):
                 evidence["difference"] = _decimal(difference)
-        counterexample = {x.name: point[x] for x in self._problem.symbols}
+        counterexample = Counterexample({x.name: point[x] for x in self._problem.symbols})
         return Verdict(
             "refuted", "", f"It is false{where}{verified}.", (), counterexample, evidence
         )
 
     def _without_value(self, point: Point) -> Verdict:
         where = show_point(point)
-        needs = [p for p in conjuncts(self._true) if holds_at(p, point) is False][:1]
+        allowed = "" if self._region.condition == TRUE else " where the hypotheses hold"
         reason = f"It has no real value at {where}." if where else "It has no real value."
-        if self._steps is not None:
-            reason += " It is true wherever it has one."
+        if self._is_never_true:
+            reason += f" It has a value nowhere{allowed.replace('where', 'that')}." if where else ""
+            return Verdict("unknown", "", reason, evidence={"no value at": where})
+        if self._steps is not None and self._was_true:
+            reason += f" It is true wherever it has one{allowed.replace('where', 'and')}."
+        elif self._steps is not None:
+            reason += f" It is never false{allowed}, but no point was found where it has a value."
+        needs = [p for p in conjuncts(self._true) if holds_at(p, point) is False]
         if needs and needs[0] != FALSE:
             reason += f" Add a hypothesis that makes {describe(needs[0])}."
         return Verdict(
@@ -184,5 +218,6 @@ def _once(steps: Steps) -> tuple[str, ...]:
 def _decimal(value: arb) -> str:
     if value.contains(0):
         return "0" if value.is_zero() else "about 0"
-    mantissa, e, exponent = str(value.str(12, radius=False)).partition("e")
+    with precision(64):
+        mantissa, e, exponent = str(value.str(12, radius=False)).partition("e")
     return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent

@@ -4,16 +4,19 @@ They only say where to cut an interval or anchor an argument, so a wrong guess d
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy as sp
 from flint import arb
 
 from symgame.algebra.balls import precision
+from symgame.algebra.effort import step
 from symgame.proof.conditions import is_real_form
 from symgame.proof.constants import fraction, simplest_between
 from symgame.proof.ranges import closed
 from symgame.proof.region import Region, linear_in
+from symgame.proof.sizes import TooLarge, check_logarithms, is_small_polynomial, power, weight
 
 _INVERSES = {
     sp.exp: sp.log,
@@ -51,7 +54,9 @@ def zeros(expr: sp.Expr, x: sp.Symbol, region: Region) -> Iterator[sp.Expr]:
     for factor, _ in region.product(expr).factors:
         if factor.has(x):
             yield from _isolated(factor, x, sp.S.Zero)
-            if factor.free_symbols == {x} and factor.is_polynomial(x) and sp.degree(factor, x) == 2:
+            is_polynomial = factor.free_symbols == {x} and factor.is_polynomial(x)
+            if is_polynomial and is_small_polynomial(factor) and sp.degree(factor, x) == 2:
+                step(50)
                 yield from (root for root in sp.roots(factor, x) if is_real_form(root))
 
 
@@ -70,8 +75,13 @@ def recognised(low: Fraction, high: Fraction) -> Iterator[sp.Expr]:
 
 def _isolated(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> Iterator[sp.Expr]:
     """Solve ``expr == value`` by undoing one operation at a time."""
-    if not is_real_form(value):
-        return
+    step(weight(expr))
+    with suppress(TooLarge):
+        check_logarithms(expr - value)
+        yield from _undone(expr, x, value) if is_real_form(value) else ()
+
+
+def _undone(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> Iterator[sp.Expr]:
     if expr == x:
         yield value
     elif expr.is_Add or expr.is_Mul:
@@ -94,7 +104,7 @@ def _isolated(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> Iterator[sp.Expr]:
             if not ratio.is_Add:
                 yield from _isolated(ratio, x, sp.S.NegativeOne)
     elif expr.is_Pow and not expr.exp.has(x):
-        root = value ** (1 / expr.exp)
+        root = power(value, 1 / expr.exp)
         for signed in (root, -root) if expr.exp.is_even else (root,):
             yield from _isolated(expr.base, x, signed)
     elif expr.is_Pow and not expr.base.has(x):

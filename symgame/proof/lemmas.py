@@ -8,6 +8,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symgame.proof.sizes import multiplied_out, power
+
 _SIGN_OF_ARGUMENT = "(and (= (> {u} 0) (> {w} 0)) (= (< {u} 0) (< {w} 0)))"
 _WITHIN_ARGUMENT = "(and (=> (> {u} 0) (< {w} {u})) (=> (< {u} 0) (> {w} {u})))"
 _WITHIN_ONE = "(< (- 1) {w} 1)"
@@ -101,9 +103,9 @@ def links(term: sp.Expr) -> Iterator[tuple[list[sp.Expr], sp.Expr]]:
     """Other ways to write ``term``, each valid when the expressions beside it are positive."""
     if isinstance(term, sp.exp) or term.is_Pow:
         base, exponent = term.as_base_exp()
-        pieces = [piece.as_coeff_Mul() for piece in sp.Add.make_args(sp.expand_mul(exponent))]
+        pieces = [piece.as_coeff_Mul() for piece in sp.Add.make_args(multiplied_out(exponent))]
         if all(k.is_Rational and max(abs(k.p), k.q) <= _LARGEST_MULTIPLE for k, _ in pieces):
-            powers = [sp.Pow(base**rest, k, evaluate=False) for k, rest in pieces]
+            powers = [sp.Pow(power(base, rest), k, evaluate=False) for k, rest in pieces]
             if len(pieces) > 1 or pieces[0][0] != 1:
                 yield [base], sp.Mul(*powers, evaluate=False)
     elif isinstance(term, sp.log):

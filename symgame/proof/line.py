@@ -5,7 +5,6 @@ sharp. Each cut is checked by itself. Beside each cut, and toward infinity, a se
 rigorous remainder gives the signs. What is left is compact, and is subdivided.
 """
 
-import time
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from math import floor
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symgame.algebra.effort import step
 from symgame.proof.asymptotics.expansion import Approach, behaviour
 from symgame.proof.cells import approximation, halfway, middle_of, on_cell
 from symgame.proof.conditions import (
@@ -34,11 +34,13 @@ from symgame.proof.conditions import (
 )
 from symgame.proof.constants import constant_sign, enclose, is_less, simplest_between
 from symgame.proof.landmarks import recognised, zeros
-from symgame.proof.points import holds_at, seems_at, show_number, value_at
+from symgame.proof.points import holds_at, seems_at, value_at
 from symgame.proof.region import Region, linear_in
+from symgame.proof.wording import show_number, shown
 
 _MOST_CUTS = 40
-_SECONDS_A_CELL = 0.002
+# A cell counts as this many if it takes a quadrature or a root.
+_SLOW_CELL = 5
 # Relative widths, as powers of 1/2, at which a stubborn cell is searched for an exact zero.
 _LOOK_AT = (36, 90)
 _GIVE_UP_AT = 260
@@ -78,6 +80,10 @@ def examine(region: Region, goal: Condition, x: sp.Symbol, most_cells: int = 300
     return line.finding
 
 
+def _is_slow(condition: Condition) -> bool:
+    return any(atom.expr.has(sp.Integral, sp.Lambda) for atom in atoms(condition))
+
+
 class _Line:
     def __init__(self, region: Region, goal: Condition, x: sp.Symbol, most_cells: int) -> None:
         self.finding = Finding()
@@ -86,7 +92,7 @@ class _Line:
         self._goal = goal
         self._whole = some([negate(region.condition), goal])
         self._cells_left = most_cells
-        self._deadline = time.process_time() + most_cells * _SECONDS_A_CELL
+        self._cost = _SLOW_CELL if _is_slow(self._whole) else 1
         self._intervals = 0
         self._points: list[sp.Expr] = []
         self._cuts: list[sp.Expr] = [sp.S.Zero]
@@ -107,7 +113,9 @@ class _Line:
                 pieces.extendleft([(point, high), (low, point)])
         if self._points:
             values = ", ".join(map(show_number, self._points))
-            self.finding.steps.append(f"It holds at {self._x} = {values}, by exact evaluation.")
+            self.finding.steps.append(
+                f"It does not fail at {self._x} = {values}, by exact evaluation."
+            )
         if self._intervals:
             count = f"{self._intervals} interval{'s' * (self._intervals > 1)}"
             self.finding.steps.append(f"Everywhere else, enclosures on {count} confirm it.")
@@ -118,7 +126,7 @@ class _Line:
             is_hypothesis = atom not in set(atoms(self._goal))
             if is_hypothesis or linear_in(atom.expr, x) or atom.expr.count(x) == 1:
                 yield from zeros(atom.expr, x, self._region)
-            for kink in atom.expr.atoms(sp.Abs):
+            for kink in sp.ordered(atom.expr.atoms(sp.Abs)):
                 yield from zeros(kink.args[0], x, self._region)
 
     def _cut(self, point: sp.Expr) -> bool:
@@ -139,7 +147,7 @@ class _Line:
         if answer is False:
             raise _Fails(point)
         if answer is None:
-            self.finding.open_at = f"at {self._x} = {point}"
+            self.finding.open_at = f"at {self._x} = {shown(point)}"
         else:
             self._points.append(point)
 
@@ -207,7 +215,8 @@ class _Line:
                 return None
             reach = max(reach, found.reach)
             if found.leading is not None and found.leading.free_symbols:
-                leading.append(f"{atom.expr} has the sign of its leading term, {found.leading}")
+                term = shown(found.leading)
+                leading.append(f"{shown(atom.expr)} has the sign of its leading term, {term}")
             return judged(atom, frozenset({found.sign}))
 
         answer = truth(condition, judge)
@@ -223,8 +232,7 @@ class _Line:
             place = f"within 2**-{reach} {side} {self._x} = {show_number(approach.origin)}"
         if answer is None:
             self.finding.open_at = place
-            is_slow = any(atom.expr.has(sp.Integral, sp.Lambda) for atom in atoms(condition))
-            for digits in _FAR_OUT[: 2 if is_slow else None]:
+            for digits in _FAR_OUT[: 2 if _is_slow(condition) else None]:
                 point = approach.at(sp.Integer(10) ** digits)
                 if seems_at(self._whole, {self._x: point}) is False:
                     raise _Fails(point)
@@ -245,7 +253,8 @@ class _Line:
         stack, checked = [(min(ends), max(ends), 0)], 0
         while stack:
             start, end, depth = stack.pop()
-            self._cells_left = self._cells_left - 1 if time.process_time() < self._deadline else -1
+            step(2)
+            self._cells_left -= self._cost
             if on_cell(condition, self._x, start, end):
                 checked += 1
                 continue

@@ -14,8 +14,10 @@ import sympy as sp
 from flint import arb, fmpq
 
 from symgame.algebra.balls import hull, precision, to_ball
+from symgame.algebra.decimals import reveal
 from symgame.proof.conditions import Signs
 from symgame.proof.constants import fraction
+from symgame.proof.sizes import MOST_EXACT_BITS, bits
 
 # The only floats are the two infinities.
 Number: TypeAlias = Fraction | float
@@ -102,7 +104,7 @@ def range_of(expr: sp.Expr, box: Box) -> Range:
     if expr.is_number:
         return _constant(expr)
     if expr.is_Pow:
-        return _power(range_of(expr.base, box), expr.exp, box)
+        return _power(range_of(expr.base, box), reveal(expr.exp), box)
     if isinstance(expr, sp.Min | sp.Max):
         pick = min if isinstance(expr, sp.Min) else max
         parts = [range_of(part, box) for part in expr.args]
@@ -225,7 +227,9 @@ def _power(base: Range, exponent: sp.Expr, box: Box) -> Range:
         return _reciprocal(_power(base, -exponent, box))
     if exponent.is_Integer:
         u = base if exponent % 2 else _size(base)
-        if exponent > _LARGEST_EXACT_POWER:
+        ends = [end for end in (u.low, u.high) if isinstance(end, Fraction)]
+        length = max((bits(sp.Rational(end)) for end in ends), default=1)
+        if exponent > _LARGEST_EXACT_POWER or length * exponent > MOST_EXACT_BITS // 10:
             return _increasing(lambda z: z ** int(exponent), u)
         low, high = u.low ** int(exponent), u.high ** int(exponent)
         return Range(low, high, u.low_open, u.high_open)

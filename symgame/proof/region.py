@@ -1,14 +1,14 @@
 """The points where the hypotheses hold: bounds on each variable, and signs that follow at once."""
 
-import threading
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, reduce
 from math import inf
 from typing import NamedTuple
 
 import sympy as sp
 
+from symgame.algebra.effort import step
 from symgame.proof.conditions import (
     ANY,
     NEGATIVE,
@@ -31,7 +31,9 @@ from symgame.proof.conditions import (
     variables,
 )
 from symgame.proof.factoring import Product, factored
+from symgame.proof.memory import recalled
 from symgame.proof.ranges import REALS, Range, range_of
+from symgame.proof.sizes import weight
 
 # Each of these has the sign of its argument.
 _ODD_INCREASING = (sp.sinh, sp.tanh, sp.asinh, sp.atanh, sp.atan, sp.asin, sp.erf)
@@ -99,6 +101,7 @@ class Region:
     def signs(self, expr: sp.Expr) -> Signs:
         """The signs that ``expr`` may take, by ranges, the hypotheses and the rules of signs."""
         if expr not in self._known:
+            step(1 + weight(expr) // 4)
             found = range_of(expr, self.box).signs
             self._known[expr] = found
             if len(found) > 1:
@@ -214,6 +217,7 @@ class Region:
 
     def _read_bounds(self, expr: sp.Expr, allowed: Signs) -> None:
         for x in sorted(expr.free_symbols, key=str):
+            step()
             if (line := linear_in(expr, x)) and self.signs(line[0]) in (POSITIVE, NEGATIVE):
                 signs = times(allowed, self.signs(line[0]))
                 for side in {-1, 1} - signs:
@@ -225,6 +229,7 @@ class Region:
         for _ in range(min(len(self.variables), 6)):
             for (x, side), bounds in self._bounds.items():
                 for value, strict in bounds.items():
+                    step(1 + weight(value) // 8)
                     low, high, low_open, high_open = range_of(value, self.box)
                     if side < 0:
                         allowed = Range(low, inf, low_open or strict)
@@ -287,10 +292,10 @@ def region_at(region: Region, values: Mapping[sp.Expr, sp.Expr]) -> Region:
 
 
 def region_of(hypotheses: Iterable[Condition]) -> Region:
-    """A region, shared with earlier callers who had the same hypotheses."""
-    return _shared_region(every(hypotheses), threading.get_ident())
+    """A region, shared with those who had the same hypotheses for this claim."""
+    return _shared_region(every(hypotheses))
 
 
-@lru_cache(maxsize=256)
-def _shared_region(condition: Condition, thread: int) -> Region:
+@recalled
+def _shared_region(condition: Condition) -> Region:
     return Region([condition])

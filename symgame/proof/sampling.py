@@ -8,6 +8,7 @@ from math import inf
 
 import sympy as sp
 
+from symgame.algebra.effort import step
 from symgame.proof.conditions import substituted
 from symgame.proof.constants import simplest_between
 from symgame.proof.domains import is_whole
@@ -27,6 +28,7 @@ def sample(
     order = sorted({*symbols, *region.variables}, key=str)
     seen = set()
     for attempt in range(tries):
+        step(1 + 2 * len(order))
         point = _draw(region, order, chance, attempt)
         key = frozenset(point.items())
         if key not in seen and (not checked or holds_at(region.condition, point)):
@@ -68,13 +70,13 @@ def _choose(allowed: Range, chance: random.Random, attempt: int) -> Fraction:
     if simple and (attempt < _TRIES_WITH_SIMPLE_NUMBERS or chance.random() < 0.2):
         return simple[0] if attempt == 0 else chance.choice(simple[: 2 + attempt])
     spread = next(k for k in count(1) if chance.random() < 0.45) if attempt > 3 else 1
-    step = Fraction(chance.randint(1, 19), 2) * Fraction(10) ** chance.randint(-spread, spread - 1)
+    gap = Fraction(chance.randint(1, 19), 2) * Fraction(10) ** chance.randint(-spread, spread - 1)
     if isinstance(low, Fraction) and isinstance(high, Fraction):
-        near = (high - low) * min(step, 1 / step, Fraction(1, 2))
+        near = (high - low) * min(gap, 1 / gap, Fraction(1, 2))
         value = low + near if chance.random() < 0.5 else high - near
         return simplest_between(value - near / 4, value + near / 4)
     if isinstance(low, Fraction):
-        return simplest_between(low + step, low + step * 5 / 4)
+        return simplest_between(low + gap, low + gap * 5 / 4)
     if isinstance(high, Fraction):
-        return simplest_between(high - step * 5 / 4, high - step)
-    return chance.choice((-1, 1)) * step
+        return simplest_between(high - gap * 5 / 4, high - gap)
+    return chance.choice((-1, 1)) * gap

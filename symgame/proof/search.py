@@ -1,11 +1,11 @@
 """The search for a proof: methods call one another on smaller goals, through one memory."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from typing import TypeAlias
 
 import sympy as sp
 
+from symgame.algebra.effort import step
 from symgame.proof.conditions import (
     FALSE,
     TRUE,
@@ -20,6 +20,7 @@ from symgame.proof.conditions import (
     variables,
 )
 from symgame.proof.constants import ball_signs
+from symgame.proof.failures import attempt
 from symgame.proof.points import Point, holds_at, seems_at, value_at
 from symgame.proof.region import Region, region_of
 from symgame.proof.sampling import sample
@@ -28,16 +29,6 @@ Steps: TypeAlias = list[str]
 Task: TypeAlias = tuple[Region, Condition]
 # A method returns the steps that prove the goal on the region, or None.
 Method: TypeAlias = Callable[["Search", Region, Condition, int], Steps | None]
-
-# SymPy raises these on expressions that it cannot handle. Another method may still succeed.
-LIBRARY_FAILURES: tuple[type[Exception], ...] = (
-    ArithmeticError,
-    ValueError,
-    TypeError,
-    NotImplementedError,
-    RecursionError,
-    sp.polys.polyerrors.BasePolynomialError,
-)
 
 _SAMPLE_TRIES = 22
 _FOR_GOOD = 1000
@@ -66,6 +57,7 @@ class Search:
         """Prove that ``goal`` holds wherever it has a value in ``region``."""
         if isinstance(goal, Every):
             return self.show_all([(region, part) for part in goal.parts], depth)
+        step(2)
         steps: Steps = []
         left = rewrite(goal, lambda atom: self._settled(region, atom, steps))
         is_done = left == TRUE or region.condition == FALSE
@@ -155,7 +147,8 @@ class Search:
         self._failed_at[task] = depth
         for method in (*self._direct, *(self._branching if depth > 0 else ())):
             steps = None
-            with suppress(*LIBRARY_FAILURES):
+            step(3)
+            with attempt():
                 steps = method(self, region, goal, depth)
             if steps is not None:
                 self._proofs[task] = steps

@@ -6,23 +6,26 @@ SymPy's assumptions declare for it, and the facts in `symgame.proof.lemmas`. Not
 whether a term has a value: see `symgame.proof.domains`.
 """
 
-import threading
-import time
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import sympy as sp
+from flint import fmpq
 
-from symgame.algebra.budget import start
+from symgame.algebra.effort import step, timed_out
 from symgame.proof.conditions import Condition
 from symgame.proof.translation import Translation
 
-T = TypeVar("T")
-
-_POLL_SECONDS = 0.01
-_WALL_FACTOR = 8
+_DEFAULT_STEPS = 20_000
+_STEPS_TO_START = 60
+# Z3's own count of its work, for one step of ours.
+_RESOURCES_A_STEP = 300
+_POLL_SECONDS = 0.02
+# Z3 does not count the length of its numbers. Only huge ones make it this slow.
+_SLOWEST_STEPS_A_SECOND = 500
+_START_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,10 @@ class Answer:
     opaque: tuple[sp.Expr, ...] = ()
 
 
-def satisfy(conditions: Iterable[Condition | sp.Basic], seconds: float = 2) -> Answer:
-    """Whether SymPy conditions can all hold, within ``seconds`` of processor time.
+def satisfy(
+    conditions: Iterable[Condition | sp.Basic], steps: int = _DEFAULT_STEPS, seconds: float = 0
+) -> Answer:
+    """Whether SymPy conditions can all hold, within ``steps`` of Z3's work.
 
     >>> x = sp.Symbol("x", real=True)
     >>> satisfy([x**2 < 1, x > 2]).status
@@ -51,82 +56,77 @@ def satisfy(conditions: Iterable[Condition | sp.Basic], seconds: float = 2) -> A
     translation = Translation()
     for condition in conditions:
         translation.add(condition)
-    script = translation.script()
-    answer = run(lambda context: _check(context, script, translation, seconds), seconds)
-    return answer or Answer("unknown", opaque=tuple(translation.opaque))
+    script, opaque = translation.script(), tuple(translation.opaque)
+    solver = _solver(script, steps)
+    status = _check(solver)
+    step(_STEPS_TO_START + min(steps, _resources(solver) // _RESOURCES_A_STEP))
+    if status != "sat":
+        return Answer("unsat" if status == "unsat" else "unknown", opaque=opaque)
+    model = solver.model()
+    values = {term: _value(model, name) for term, name in translation.unknowns.items()}
+    return Answer("sat", values, opaque)
 
 
-def run(work: Callable[[Any], T], seconds: float) -> T | None:
-    """Call ``work`` on a new Z3 context; None if it needs over ``seconds`` of processor time.
-
-    It runs in a thread of its own, so that Ctrl-C and budgets reach the caller at once. It
-    should set ``ctrl_c`` to false on its solver, and return no Z3 object.
-    """
-    import z3
-
-    contexts: list[Any] = []
-    results: list[T] = []
-    over = threading.Event()
-
-    def guarded() -> None:
-        try:
-            # An interruption outside the search itself arrives as an error.
-            with suppress(z3.Z3Exception):
-                contexts.append(z3.Context())
-                results.append(work(contexts[0]))
-        finally:
-            over.set()
-
-    end = time.process_time() + seconds
-    try:
-        start(threading.Thread(target=guarded, name="symgame-z3", daemon=True))
-        while not over.wait(_POLL_SECONDS) and time.process_time() < end:
-            pass
-    finally:
-        for _ in range(50):
-            if over.is_set():
-                break
-            with suppress(z3.Z3Exception):
-                for context in contexts:
-                    context.interrupt()
-            time.sleep(_POLL_SECONDS)
-    return results[0] if results else None
-
-
-def entails(hypotheses: Iterable[sp.Basic], claim: sp.Basic, seconds: float = 2) -> bool:
+def entails(hypotheses: Iterable[sp.Basic], claim: sp.Basic, steps: int = _DEFAULT_STEPS) -> bool:
     """Whether Z3 proves the claim from the hypotheses. False means only that it did not.
 
     >>> x, f = sp.Symbol("x", real=True), sp.Function("f")
     >>> entails([f(x) > 1], f(x) ** 2 > f(x))
     True
     """
-    return satisfy([*hypotheses, sp.Not(claim, evaluate=False)], seconds).status == "unsat"
+    return satisfy([*hypotheses, sp.Not(claim, evaluate=False)], steps).status == "unsat"
 
 
-def _check(context: Any, script: str, translation: Translation, seconds: float) -> Answer:
+def _solver(script: str, steps: int) -> Any:
     import z3
 
-    integers = "(is_int" in script
-    solver = z3.Solver(ctx=context) if integers else z3.SolverFor("QF_NRA", ctx=context)
-    solver.set("ctrl_c", False)
-    solver.set("timeout", int(1000 * min(seconds * _WALL_FACTOR, 10**6)) + 1)
+    context = z3.Context()
+    # Z3's default strategies switch from one procedure to the next by the clock.
+    if "(is_int" in script:
+        solver = z3.SimpleSolver(ctx=context)
+    else:
+        solver = z3.Tactic("qfnra-nlsat", context).solver()
+    solver.set("ctrl_c", False, "rlimit", min(steps * _RESOURCES_A_STEP, 2**31))
+    solver.set("timeout", 1000 * (_START_SECONDS + steps // _SLOWEST_STEPS_A_SECOND))
     solver.from_string(script)
-    status, opaque = str(solver.check()), tuple(translation.opaque)
-    if status != "sat":
-        return Answer("unsat" if status == "unsat" else "unknown", opaque=opaque)
-    model = solver.model()
-    values = {
-        term: _exact(model.eval(z3.Real(name, context), model_completion=True))
-        for term, name in translation.unknowns.items()
-    }
-    return Answer("sat", values, opaque)
+    return solver
 
 
-def _exact(value: Any) -> sp.Expr:
+def _check(solver: Any) -> str:
+    """Z3 works in a thread of its own, so that Ctrl-C and a deadline reach the caller at once."""
+    with ThreadPoolExecutor(1, "symgame-z3") as pool:
+        check = pool.submit(solver.check)
+        try:
+            while not wait([check], _POLL_SECONDS).done:
+                step(0)
+        finally:
+            # An interruption that comes before the search has begun is lost.
+            while not check.done():
+                solver.interrupt()
+                wait([check], _POLL_SECONDS)
+    status = str(check.result())
+    if status == "unknown" and solver.reason_unknown() == "timeout":
+        timed_out("Z3 ran out of time")
+    return status
+
+
+def _resources(solver: Any) -> int:
+    return int(dict(iter(solver.statistics())).get("rlimit count", 0))
+
+
+def _value(model: Any, name: str) -> sp.Expr:
     import z3
 
+    value = model.eval(z3.Real(name, model.ctx), model_completion=True)
     if not z3.is_algebraic_value(value):
-        return sp.Rational(value.as_string())
-    coefficients = [sp.Rational(c.as_string()) for c in reversed(list(value.poly()))]
+        return _rational(value)
+    coefficients = [_rational(c) for c in reversed(list(value.poly()))]
+    step(20 * len(coefficients) ** 2)
     roots = list(dict.fromkeys(sp.Poly(coefficients, sp.Symbol("x")).real_roots()))
     return roots[value.index() - 1]
+
+
+def _rational(value: Any) -> sp.Rational:
+    # Python refuses to read an integer of more than 4,300 digits.
+    number = fmpq(value.as_string())
+    return sp.Rational(int(number.p), int(number.q))

@@ -1,13 +1,18 @@
 """SymPy terms as SMT-LIB text. Whatever is not algebraic becomes an unknown number."""
 
+from contextlib import suppress
 from itertools import permutations
 
 import sympy as sp
+from flint import fmpz
 from sympy.core.function import AppliedUndef
 
+from symgame.algebra.decimals import LongDecimal
+from symgame.algebra.effort import step
 from symgame.proof import lemmas
 from symgame.proof.conditions import OPERATORS, RELATIONS, Condition, Every, Sign, Some, Valued
 from symgame.proof.domains import domain
+from symgame.proof.sizes import TooLarge
 
 _LARGEST_POWER = 200
 _LARGEST_ROOT = 12
@@ -84,12 +89,15 @@ class Translation:
 
     def _term(self, expr: sp.Expr) -> str:
         if expr not in self._texts:
+            step()
             self._texts[expr] = self._translate(expr)
         return self._texts[expr]
 
     def _translate(self, expr: sp.Expr) -> str:
         if expr.is_Rational or expr.is_Float:
             return _number(sp.Rational(expr))
+        if isinstance(expr, LongDecimal):
+            return _number(expr.value)
         if expr.is_Add or expr.is_Mul:
             return f"({'+' if expr.is_Add else '*'} {' '.join(map(self._term, expr.args))})"
         if expr.is_Pow and expr.exp.is_Rational:
@@ -145,7 +153,10 @@ class Translation:
             self._enclose(expr, name)
         for fact in lemmas.SINGLE.get(_kind(expr), ()):
             self._facts.append(self._instance(fact, w=name, **self._arguments(expr, "up")))
-        for positives, other in lemmas.links(expr):
+        links = []
+        with suppress(TooLarge):
+            links = list(lemmas.links(expr))
+        for positives, other in links:
             # SymPy rewrites cosh(log(x)) as (x + 1/x)/2, which holds only where log(x) has a value.
             needs = [self._formula(domain(part)) for part in expr.args]
             needs += [f"(> {self._term(p)} 0)" for p in positives if p is not sp.E]
@@ -184,6 +195,7 @@ class Translation:
         return facts
 
     def _pair(self, kind: object, first: sp.Expr, second: sp.Expr, few: bool) -> list[str]:
+        step()
         w, z = self.unknowns[first], self.unknowns[second]
         facts = []
         if few and isinstance(kind, type) and kind in lemmas.PAIRED:
@@ -211,5 +223,5 @@ def _relation(operator: str, left: str, right: str) -> str:
 
 
 def _number(value: sp.Rational) -> str:
-    text = f"(/ {abs(value.p)}.0 {value.q}.0)"
+    text = f"(/ {fmpz(abs(value.p))}.0 {fmpz(value.q)}.0)"
     return f"(- {text})" if value < 0 else text

@@ -21,7 +21,7 @@ class Verdict(Displayed):
     claim
         What was asked.
     reason
-        One sentence: the method, the failure, or what remains open.
+        The method, the failure, or what remains open.
     argument
         The steps of the proof.
     counterexample
@@ -41,15 +41,19 @@ class Verdict(Displayed):
         return self.status == "proved"
 
     def to_dict(self) -> dict[str, Any]:
-        point = self.counterexample
         return {
             "status": self.status,
             "claim": plain(self.claim),
             "reason": self.reason,
             "argument": list(self.argument),
-            "counterexample": None if point is None else {k: str(x) for k, x in point.items()},
+            "counterexample": None if self.counterexample is None else self._point(),
             "evidence": dict(self.evidence),
         }
+
+    def _point(self) -> dict[str, str]:
+        from symgame.proof.wording import shown
+
+        return {name: shown(value) for name, value in (self.counterexample or {}).items()}
 
     def _blocks(self) -> Iterator[Block]:
         claim = self.claim if isinstance(self.claim, tuple) else (self.claim,)
@@ -58,7 +62,7 @@ class Verdict(Displayed):
         if self.argument:
             yield Bullets(self.argument)
         # The prover's reason already names its counterexample.
-        point = self.counterexample or {}
+        point = self._point()
         if any(f"{name} = " not in self.reason for name in point):
             values = ", ".join(f"{name} = {value}" for name, value in point.items())
             yield Paragraph(f"Counterexample: {values}")

@@ -12,12 +12,12 @@ from symgame import prove
 from tests.proof.textbook import TEXTBOOK
 
 
-def main(group: str = "", seconds: str = "10") -> int:
+def main(group: str = "") -> int:
     outcomes: Counter[str] = Counter()
     times = []
     for case in (case for case in TEXTBOOK if group in case.group):
         start = time.process_time()
-        status = prove(case.claim, case.given, seconds=float(seconds)).status
+        status = prove(case.claim, case.given).status
         times.append(time.process_time() - start)
         outcome = (
             "right" if status == case.status else "undecided" if status == "unknown" else "WRONG"

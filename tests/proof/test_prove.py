@@ -17,8 +17,6 @@ from symgame.proof.smt import satisfy
 from tests.known import CLAIMS
 from tests.proof.textbook import TEXTBOOK
 
-# Only a loaded machine needs this long.
-PATIENT = 120
 # True, and beyond every method: each search runs until it is stopped.
 HARD = "a**(2*b) + b**(2*c) + c**(2*a) <= a**(2*a) + b**(2*b) + c**(2*c)"
 HARD_GIVEN = ["a > 0", "b > 0", "c > 0"]
@@ -27,7 +25,7 @@ x, y = sp.symbols("x y", real=True)
 
 
 def status(claim, *given):
-    return prove(claim, given, seconds=PATIENT).status
+    return prove(claim, given).status
 
 
 def is_true(relation, point):
@@ -37,7 +35,7 @@ def is_true(relation, point):
 
 @pytest.mark.parametrize("case", CLAIMS, ids=lambda case: case["claim"])
 def test_known_claims(case):
-    verdict = prove(case["claim"], case["given"], seconds=PATIENT)
+    verdict = prove(case["claim"], case["given"])
     assert verdict.status == case["status"]
     assert bool(verdict) == (case["status"] == "proved")
     if verdict.status != "refuted":
@@ -64,7 +62,7 @@ def test_textbook_claims(case):
     ],
 )
 def test_counterexamples_are_exact_and_simple(claim, given, point):
-    assert prove(claim, given, seconds=PATIENT).counterexample == {"x": point}
+    assert prove(claim, given).counterexample == {"x": point}
 
 
 @pytest.mark.parametrize(
@@ -86,13 +84,13 @@ def test_counterexamples_are_exact_and_simple(claim, given, point):
     ],
 )
 def test_a_claim_without_a_value_is_neither_proved_nor_refuted(claim, given):
-    verdict = prove(claim, given, seconds=PATIENT)
+    verdict = prove(claim, given)
     assert (verdict.status, verdict.counterexample) == ("unknown", None)
     assert verdict.evidence["no value at"] in verdict.reason
 
 
 def test_a_claim_that_is_also_false_is_refuted_where_it_has_a_value():
-    assert prove("log(x) < 5", seconds=PATIENT).counterexample["x"] > sp.exp(5)
+    assert prove("log(x) < 5").counterexample["x"] > sp.exp(5)
 
 
 def test_hypotheses_and_alternatives_can_supply_the_domain():
@@ -118,18 +116,16 @@ def test_hypotheses_and_alternatives_can_supply_the_domain():
     ],
 )
 def test_monotonicity_and_suprema_that_mislead_sympy(claim, given, expected):
-    assert prove(claim, given, seconds=PATIENT).status == expected
+    assert prove(claim, given).status == expected
 
 
 def test_proved_shows_that_the_hypotheses_can_hold():
     assert prove("x > 1", "x**2 == 2 and x > 0").evidence == {
         "the hypotheses hold": "at x = sqrt(2)"
     }
-    assert (
-        "between" in prove("x < 1", "cos(x) == x", seconds=PATIENT).evidence["the hypotheses hold"]
-    )
+    assert "between" in prove("x < 1", "cos(x) == x").evidence["the hypotheses hold"]
     assert status("x == x", "exp(x) < 1 + x") == "contradictory"
-    assert status("x == x", "pi < 3") == "contradictory"
+    assert status("x == x", "acos(-1) < 3") == "contradictory"
 
 
 def test_what_sympy_symbols_declare_counts_as_hypotheses():
@@ -137,7 +133,7 @@ def test_what_sympy_symbols_declare_counts_as_hypotheses():
     assert status(sp.log(p) <= p - 1) == "proved"
     assert status(sp.log(p) <= p - 1, "p < 0") == "contradictory"
     assert status(n**2 >= n) == "proved"
-    assert prove(n**2 > 2 * n - 1, seconds=PATIENT).counterexample == {"n": 1}
+    assert prove(n**2 > 2 * n - 1).counterexample == {"n": 1}
     assert status(sp.Ne(n**2, 2)) != "refuted"
 
 
@@ -163,17 +159,17 @@ def test_ctrl_c_is_not_taken_for_unknown():
     timer = threading.Timer(0.5, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        prove(HARD, HARD_GIVEN, seconds=PATIENT)
+        prove(HARD, HARD_GIVEN, seconds=600)
 
 
 def test_ctrl_c_reaches_through_z3():
     a, b, c, d = symbols = sp.symbols("a b c d", positive=True)
     total = sum(s / sp.sqrt(s**2 + 63 * (a * b * c * d / s) ** sp.Rational(2, 3)) for s in symbols)
-    assert satisfy([total < sp.S.Half], 0.1).status == "unknown"
+    assert satisfy([total < sp.S.Half], 300).status == "unknown"
     timer = threading.Timer(0.5, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        satisfy([total < sp.S.Half], PATIENT)
+        satisfy([total < sp.S.Half], 10**6)
 
 
 def test_threads_get_the_same_answers_and_precision_is_left_alone():
@@ -188,14 +184,14 @@ def test_the_claims_of_validation_do_not_load_z3():
     script = (
         "import sys, symgame\n"
         "for claim in ('1 < 20/v', '20*log(20/v) > 20 - v', 'log(20/v)/(20/v - 1) <= 1'):\n"
-        "    assert symgame.prove(claim, '0 < v < 20', seconds=300)\n"
+        "    assert symgame.prove(claim, '0 < v < 20')\n"
         "assert 'z3' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_a_verdict_shows_its_counterexample_and_both_sides():
-    verdict = prove("exp(x) <= 2*x + 1", "x >= 2", seconds=PATIENT)
+    verdict = prove("exp(x) <= 2*x + 1", "x >= 2")
     assert json.loads(json.dumps(verdict.to_dict()))["counterexample"] == {"x": "2"}
     for view in (repr(verdict), verdict._repr_markdown_()):
         assert "refuted" in view and "x = 2" in view and "38905609893" in view

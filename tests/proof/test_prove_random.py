@@ -5,7 +5,8 @@ from collections import Counter
 import pytest
 import sympy as sp
 
-from symgame import InputError, Verdict, prove
+from symgame import InputError, Verdict
+from symgame.proof.engine import decide
 from tests.proof.random_claims import claim_and_hypotheses, objection, written
 
 
@@ -14,7 +15,7 @@ def test_verdicts_agree_with_high_precision_evaluation():
     for seed in range(70):
         names, claim, given = claim_and_hypotheses(seed)
         try:
-            verdict = prove(written(claim), [written(h) for h in given], seconds=1)
+            verdict = decide(written(claim), [written(h) for h in given], steps=10_000)
         except InputError:  # a constant such as log(-1)
             continue
         statuses[verdict.status] += 1

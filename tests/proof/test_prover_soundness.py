@@ -9,13 +9,14 @@ import pytest
 import sympy as sp
 
 from symgame import InputError, NoAnswerError
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.effort import OutOfSteps, in_steps
 from symgame.algebra.parsing import parse
 from symgame.proof import lemmas
 from symgame.proof.asymptotics.expansion import Approach, behaviour, limit
 from symgame.proof.domains import evaluated, holds
-from symgame.proof.problem import read_problem
+from symgame.proof.memory import fresh_memory
 from symgame.proof.ranges import range_of
+from symgame.proof.reading import read_problem
 from symgame.proof.region import Region
 from symgame.proof.search import Search
 from symgame.proof.smt import entails, satisfy
@@ -117,7 +118,7 @@ def test_true_values_satisfy_every_lemma(kind):
             if (value := term.subs(point).evalf(30)).is_real:
                 facts.append(abs(term - sp.Rational(value)) <= sp.Rational(1, 10**20))
                 checked += 1
-        assert satisfy(facts, 20).status == "sat", point
+        assert satisfy(facts, 200_000).status == "sat", point
     assert checked > 5
 
 
@@ -129,19 +130,19 @@ def test_terms_without_a_value_prove_nothing_in_z3():
     assert entails([x > 0], sp.Max(1 / x, sp.sqrt(x)) >= 1)
 
 
-def is_proved_blind(claim, given, depth, seconds):
+def is_proved_blind(claim, given, depth, steps):
     """Run the methods with no sample points to warn them off."""
     problem = read_problem(claim, given)
     search = new_search()
-    with pytest.MonkeyPatch.context() as patch, suppress(OutOfTime):
+    with pytest.MonkeyPatch.context() as patch, suppress(OutOfSteps), fresh_memory():
         patch.setattr(Search, "samples", lambda *_: [])
         region, goal = Region([problem.hypotheses()]), holds(problem.claim)
         attempts = (search.show(region, goal, d) is not None for d in range(depth + 1))
-        return within(seconds, lambda: any(attempts))
+        return in_steps(steps, lambda: any(attempts))
     return False
 
 
 def test_no_method_proves_a_false_claim():
-    assert is_proved_blind("(1 + x)**r >= 1 + r*x", ["x > -1", "r >= 1"], 1, 20)
+    assert is_proved_blind("(1 + x)**r >= 1 + r*x", ["x > -1", "r >= 1"], 1, 200_000)
     for case in [case for case in TEXTBOOK if case.status == "refuted"][::3]:
-        assert not is_proved_blind(case.claim, case.given, 1, 0.4), case
+        assert not is_proved_blind(case.claim, case.given, 1, 4_000), case

@@ -15,6 +15,8 @@ import sympy as sp
 from flint import arb, arb_series
 
 from symgame.algebra.balls import ball, hull, precision, to_ball, to_series
+from symgame.algebra.decimals import reveal
+from symgame.algebra.effort import step
 from symgame.proof.asymptotics.scales import (
     ONE,
     Scale,
@@ -27,18 +29,20 @@ from symgame.proof.asymptotics.scales import (
     scale_level,
 )
 from symgame.proof.asymptotics.series import Arithmetic, Series
+from symgame.proof.binding import replaced
 from symgame.proof.conditions import is_real_form
 from symgame.proof.constants import constant_sign
 from symgame.proof.domains import ENTIRE
+from symgame.proof.memory import recalled
 from symgame.proof.ranges import Range, range_of
+from symgame.proof.sizes import TooLarge, built, power, weight
 
 T = TypeVar("T")
 
 _LENGTHS = (3, 6, 10, 16, 26)
 _FARTHEST = 5120
 _BITS = 192
-# An exact power cannot be interrupted once it has begun.
-_LARGEST_EXPONENT = 10_001
+_LARGEST_DERIVATIVE = 3_000
 _Z = sp.Dummy("z", real=True)
 _ANALYTIC = (*ENTIRE, sp.gamma, sp.loggamma, sp.LambertW, sp.Si)
 
@@ -67,7 +71,7 @@ class Behaviour:
     leading: sp.Expr | None
 
 
-@lru_cache(maxsize=1024)
+@recalled
 def behaviour(expr: sp.Expr, approach: Approach) -> Behaviour | None:
     def read(expander: _Expander, series: Series) -> Behaviour:
         leading = None
@@ -80,6 +84,7 @@ def behaviour(expr: sp.Expr, approach: Approach) -> Behaviour | None:
     return _expand(expr, approach, read)
 
 
+@recalled
 def limit(expr: sp.Expr, approach: Approach) -> sp.Expr | None:
     """The limit, if it is finite and can be established."""
 
@@ -111,7 +116,7 @@ def _expand(
             lengths.pop(0)
             # A bounded term such as sin(X) looks the same, and needs a smaller neighbourhood.
             reach *= 2 if expander.is_coarse else 1
-        except Unsupported:
+        except (Unsupported, TooLarge):
             break
     return None
 
@@ -129,13 +134,13 @@ class _Expander(Arithmetic):
         if expr not in self._known:
             try:
                 self._known[expr] = self._series(expr)
-            except Unsupported:
+            except (Unsupported, TooLarge):
                 self._known[expr] = self._bounded(expr)
         return self._known[expr]
 
     def _series(self, expr: sp.Expr) -> Series:
         if not expr.free_symbols:
-            return self.constant(expr)
+            return self.constant(reveal(expr))
         if expr.is_Add:
             return self.add(*map(self.series, expr.args))
         if expr.is_Mul:
@@ -144,7 +149,7 @@ class _Expander(Arithmetic):
             if expr.exp.free_symbols:
                 logarithm = self._log(self.series(expr.base))
                 return self._exp(self.multiply(self.series(expr.exp), logarithm))
-            return self._power(self.series(expr.base), expr.exp)
+            return self._power(self.series(expr.base), reveal(expr.exp))
         if isinstance(expr, sp.Min | sp.Max):
             best, *others = expr.args
             for other in others:
@@ -182,7 +187,9 @@ class _Expander(Arithmetic):
         if function in (sp.sinh, sp.cosh, sp.tanh, sp.asinh):
             size = sign * u
             form = function(_Z).rewrite(sp.log if function is sp.asinh else sp.exp)
-            return self.times(self.series(form.subs(_Z, size)), 1 if function is sp.cosh else sign)
+            return self.times(
+                self.series(replaced(form, {_Z: size})), 1 if function is sp.cosh else sign
+            )
         if function is sp.atan:
             return self.series(sign * sp.pi / 2 - sp.atan(1 / u))
         if function in (sp.erf, sp.erfc):
@@ -207,10 +214,8 @@ class _Expander(Arithmetic):
 
     def _exp(self, a: Series) -> Series:
         large, centre, small = self.split(a)
-        if centre.has(sp.log) and not abs(ball(centre)) < _LARGEST_EXPONENT:
-            raise Unsupported
         growth = Scale({scale_level(scale): c for scale, c in large.terms})
-        return self.times(self._taylor(sp.exp(_Z), sp.S.Zero, small), sp.exp(centre), growth)
+        return self.times(self._taylor(sp.exp(_Z), sp.S.Zero, small), built(sp.exp, centre), growth)
 
     def _log(self, a: Series) -> Series:
         lead, small = self._normalised(a)
@@ -226,10 +231,8 @@ class _Expander(Arithmetic):
         lead, small = self._normalised(a)
         if not exponent.is_Integer and constant_sign(lead) != 1:
             raise Unsupported
-        if lead != 1 and not abs(ball(exponent)) < _LARGEST_EXPONENT:
-            raise Unsupported
         return self.times(
-            self._taylor(_Z**exponent, sp.S.One, small), lead**exponent, a.scale**exponent
+            self._taylor(_Z**exponent, sp.S.One, small), power(lead, exponent), a.scale**exponent
         )
 
     def _normalised(self, a: Series) -> tuple[sp.Expr, Series]:
@@ -289,12 +292,17 @@ def _series_of(function: sp.Expr) -> Callable[..., arb_series]:
 def _derivative(function: sp.Expr, order: int) -> sp.Expr:
     if order == 0:
         return function
-    return sp.expand_mul(_derivative(function, order - 1).diff(_Z))
+    previous = _derivative(function, order - 1)
+    if weight(previous) > _LARGEST_DERIVATIVE:
+        raise TooLarge("a derivative has too many terms")
+    return sp.expand_mul(previous.diff(_Z))
 
 
-@lru_cache(maxsize=4096)
+@recalled
 def _coefficient(function: sp.Expr, centre: sp.Expr, order: int) -> sp.Expr:
-    value = _derivative(function, order).xreplace({_Z: centre}) / sp.factorial(order)
+    derivative = _derivative(function, order)
+    step(4 * weight(derivative))
+    value = replaced(derivative, {_Z: centre}) / sp.factorial(order)
     if not is_real_form(value):
         raise Unsupported
     return value

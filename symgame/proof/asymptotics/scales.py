@@ -1,6 +1,5 @@
 """Orders of growth for large X: products of exp(c X^k L^j), X^a and L^b, for L = log X."""
 
-from functools import lru_cache
 from typing import TypeAlias
 
 import sympy as sp
@@ -8,6 +7,8 @@ from flint import arb
 
 from symgame.algebra.balls import ball, hull
 from symgame.proof.constants import constant_sign
+from symgame.proof.memory import recalled
+from symgame.proof.sizes import multiplied_out
 
 # (k, j) stands for X^k L^j in the logarithm of a scale, except that (0, 0) stands for log L.
 Level: TypeAlias = tuple[sp.Rational, sp.Rational]
@@ -48,7 +49,7 @@ class Scale:
         return _product(self, other)
 
     def __pow__(self, exponent: sp.Expr | int) -> "Scale":
-        return Scale({level: sp.expand(c * exponent) for level, c in self.parts})
+        return Scale({level: multiplied_out(c * exponent) for level, c in self.parts})
 
     def __truediv__(self, other: "Scale") -> "Scale":
         return _quotient(self, other)
@@ -121,7 +122,7 @@ def _level(k: sp.Expr, j: sp.Expr, start: arb) -> arb:
     return (ball(k) * start).exp() * start ** ball(j)
 
 
-@lru_cache(maxsize=8192)
+@recalled
 def _product(first: Scale, second: Scale) -> Scale:
     parts = dict(first.parts)
     for level, c in second.parts:
@@ -129,18 +130,18 @@ def _product(first: Scale, second: Scale) -> Scale:
     return _shared(Scale(parts))
 
 
-@lru_cache(maxsize=8192)
+@recalled
 def _quotient(first: Scale, second: Scale) -> Scale:
     return first * second**-1
 
 
-@lru_cache(maxsize=8192)
+@recalled
 def _shared(scale: Scale) -> Scale:
     """One object for equal scales, which makes comparing them quick."""
     return scale
 
 
-@lru_cache(maxsize=8192)
+@recalled
 def _trend(scale: Scale) -> int:
     sign = constant_sign(scale.parts[0][1]) if scale.parts else 0
     if sign is None:

@@ -8,7 +8,9 @@ import sympy as sp
 from flint import arb
 
 from symgame.algebra.balls import ball
+from symgame.algebra.effort import step
 from symgame.proof.asymptotics.scales import ONE, Scale, TooFar, TooShort, Unsupported, is_zero
+from symgame.proof.sizes import multiplied_out, weight
 
 Remainder: TypeAlias = tuple[Scale, arb]
 
@@ -58,6 +60,7 @@ class Arithmetic:
         groups: dict[Scale, list[sp.Expr]] = {}
         for scale, c in terms:
             groups.setdefault(scale, []).append(c)
+        step(1 + sum(weight(c) for group in groups.values() for c in group) // 3)
         floor = max((scale for scale, _ in remainders), default=None)
         kept: list[tuple[Scale, sp.Expr]] = []
         small = list(remainders)
@@ -66,7 +69,7 @@ class Arithmetic:
             total = sp.Add(*groups[scale])
             if is_small:
                 small += [(scale, self._ball(total))] if total != 0 else []
-            elif not is_zero(total := total if total.is_Rational else sp.expand_mul(total)):
+            elif not is_zero(total := total if total.is_Rational else multiplied_out(total)):
                 kept.append((scale, total))
         if not small:
             return Series(tuple(kept))

@@ -2,10 +2,12 @@
 
 from collections import deque
 from fractions import Fraction
+from math import atan
 
 import sympy as sp
 
 from symgame.algebra.balls import precision
+from symgame.algebra.effort import step
 from symgame.proof.conditions import (
     ANY,
     Atom,
@@ -20,11 +22,13 @@ from symgame.proof.conditions import (
 )
 from symgame.proof.constants import ball_signs, simplest_between
 from symgame.proof.points import compiled, seems_at
-from symgame.proof.ranges import REALS, Box, Range, as_ball, range_of
+from symgame.proof.ranges import REALS, Box, Range, range_of
 from symgame.proof.region import Region
 from symgame.proof.search import Search, Steps
+from symgame.proof.sizes import weight
 
 _MOST_BOXES = {2: 150, 3: 600, 5: 6000}
+_FAR = 1e300
 
 
 def by_boxes(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
@@ -58,6 +62,7 @@ def by_boxes(search: Search, region: Region, goal: Condition, depth: int) -> Ste
 def _judge(atom: Atom, box: Box, slopes: dict[sp.Expr, list[sp.Expr]]) -> bool | None:
     if not isinstance(atom, Sign):
         return None
+    step(1 + weight(atom.expr) // 3)
     signs = range_of(atom.expr, box).signs
     if judged(atom, signs) is not None or not all(part.is_bounded for part in box.values()):
         return judged(atom, signs)
@@ -89,5 +94,5 @@ def _middle(part: Range) -> Fraction:
 
 def _width(part: Range) -> float:
     """The width after the line is squeezed into a bounded interval."""
-    ends = [float(as_ball(end).atan()) for end in (part.low, part.high)]
+    ends = [atan(max(-_FAR, min(end, _FAR))) for end in (part.low, part.high)]
     return ends[1] - ends[0]

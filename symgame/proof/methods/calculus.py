@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symgame.algebra.effort import step
 from symgame.proof.asymptotics.expansion import Approach, limit
 from symgame.proof.conditions import (
     FALSE,
@@ -27,6 +28,8 @@ from symgame.proof.domains import ENTIRE, RESTRICTED, domain
 from symgame.proof.landmarks import zeros
 from symgame.proof.region import Region, linear_in, region_of
 from symgame.proof.search import Search, Steps, Task
+from symgame.proof.sizes import multiplied_out, weight
+from symgame.proof.wording import shown
 
 _ISOLATED = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.atanh, sp.erf, sp.erfc)
 _LARGEST = 250
@@ -35,6 +38,7 @@ _LARGEST = 250
 def by_monotonicity(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
     """Show the goal at one value of a variable, and that moving away only helps it."""
     for x, f, allowed in _functions(region, goal):
+        step(3 * weight(f))
         slope = f.diff(x)
         for anchor in _anchors(region, f, slope, x):
             steps = _from_anchor(search, region, Sign(f, allowed), x, slope, anchor, depth - 1)
@@ -58,13 +62,13 @@ def by_concavity(search: Search, region: Region, goal: Condition, depth: int) ->
                 if any(end is None for end in ends):
                     continue
                 tasks: list[Task] = [(others, has_sign(end, at_ends)) for end in ends]
+                step(8 * weight(f))
                 tasks += [(between, _smooth(f, x))]
                 tasks += [(between, has_sign(f.diff(x, 2), times(bend, NEGATIVE)))]
                 if (steps := search.show_all(tasks, depth - 1, region)) is not None:
                     shape = "convex" if -1 in allowed else "concave"
-                    reason = (
-                        f"{f} is {shape} in {x}, so check {x} = {low.value} and {x} = {high.value}."
-                    )
+                    span = f"from {x} = {shown(low.value)} to {x} = {shown(high.value)}"
+                    reason = f"{shown(f)} is {shape} {span}, so check the two ends."
                     return _introduced(goal, Sign(f, allowed), [reason, *steps])
     return None
 
@@ -76,7 +80,7 @@ def _functions(region: Region, goal: Condition) -> Iterator[tuple[sp.Symbol, sp.
     for x in sorted(variables(goal), key=goal.expr.count):
         if _smooth(goal.expr, x) == FALSE:
             continue
-        for term in sorted(goal.expr.atoms(*_ISOLATED), key=str):
+        for term in sorted(goal.expr.atoms(*_ISOLATED), key=shown):
             line = linear_in(goal.expr, term) if term.has(x) else None
             if line and line[0].has(x):
                 sign = region.factored_signs(line[0])
@@ -129,12 +133,13 @@ def _from_anchor(
             slopes.append(has_sign(slope, times(away, frozenset({side}))))
             tasks += [(path, _smooth(f, x)), (path, slopes[-1])]
         if (steps := search.show_all(tasks, depth, region)) is not None:
-            relations = {1: f"{x} > {anchor}", -1: f"{x} < {anchor}"}
+            relations = {1: f"{x} > {shown(anchor)}", -1: f"{x} < {shown(anchor)}"}
             ways = " and ".join(
                 f"{_SLOPES[times(weak, frozenset({side}))]} for {relations[side]}" for side in sides
             )
-            start = f"As {x} -> {anchor}, {f} tends to {starts[0]}"
-            return [f"{start}; its derivative in {x}, {slope}, is {ways}.", *steps]
+            limits = " from below and to ".join(map(shown, dict.fromkeys(starts)))
+            start = f"As {x} -> {shown(anchor)}, {shown(f)} tends to {limits}"
+            return [f"{start}; its derivative in {x}, {shown(slope)}, is {ways}.", *steps]
     return None
 
 
@@ -165,7 +170,7 @@ def _start(
         return None
     approach = Approach(x, None, -side) if anchor.is_infinite else Approach(x, anchor, side)
     moving: dict[sp.Expr, sp.Expr] = {}
-    for term in sp.Add.make_args(sp.expand_mul(f)) if f.free_symbols != {x} else [f]:
+    for term in sp.Add.make_args(multiplied_out(f)) if f.free_symbols != {x} else [f]:
         fixed, part = term.as_independent(x, as_Add=False)
         moving[fixed] = moving.get(fixed, 0) + part
     total = sp.S.Zero

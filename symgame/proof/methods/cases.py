@@ -27,6 +27,7 @@ from symgame.proof.conditions import (
 from symgame.proof.domains import KINKED
 from symgame.proof.region import Region, region_of
 from symgame.proof.search import Search, Steps
+from symgame.proof.wording import shown
 
 # An extra hypothesis, and terms that it lets us replace.
 Case = tuple[Condition, Mapping[sp.Expr, sp.Expr]]
@@ -72,7 +73,7 @@ def by_boundary(search: Search, region: Region, goal: Condition, depth: int) -> 
     roots = [power.base for power in goal.expr.atoms(sp.Pow) if not power.exp.is_Integer]
     excluded = [h.expr for h in region.hypotheses if isinstance(h, Sign) and h.allowed == NONZERO]
     inside = [x for term in goal.expr.atoms(sp.log, sp.Pow) for x in term.args[0].free_symbols]
-    for expr in dict.fromkeys([*excluded, *sorted(roots, key=str), *sorted(inside, key=str)]):
+    for expr in dict.fromkeys([*excluded, *sorted(roots, key=shown), *sorted(inside, key=str)]):
         signs = region.signs(expr)
         if len(signs) > 1 and (expr not in inside or expr in roots or signs != ANY):
             cases: list[Case] = [(Sign(expr, frozenset({sign})), {}) for sign in sorted(signs)]
@@ -102,18 +103,18 @@ def by_factors(search: Search, region: Region, goal: Condition, depth: int) -> S
         known = Sign(factor, seen | (ZERO if remaining(0) == TRUE else seen))
         steps = search.show_all([(region, known), (region, remaining(*seen))], depth)
         if steps is not None:
-            return [f"Take the factors of {goal.expr} one at a time.", *steps]
+            return [f"Take the factors of {shown(goal.expr)} one at a time.", *steps]
     signs = sorted(region.signs(factor))
     regions = [region_of([*region.hypotheses, Sign(factor, frozenset({s}))]) for s in signs]
     steps = search.show_all(zip(regions, map(remaining, signs), strict=True), depth - 1, region)
-    return None if steps is None else [f"Go through the signs of {factor}.", *steps]
+    return None if steps is None else [f"Go through the signs of {shown(factor)}.", *steps]
 
 
 def _kinks(region: Region, goal: Condition) -> Iterator[list[Case]]:
     """The cases for each Abs, Min or Max in the goal, the innermost first."""
     if not isinstance(goal, Sign):
         return
-    for kink in sorted(goal.expr.atoms(*KINKED), key=lambda k: (sp.count_ops(k), str(k))):
+    for kink in sorted(goal.expr.atoms(*KINKED), key=lambda k: (sp.count_ops(k), shown(k))):
         if not kink.free_symbols <= goal.expr.free_symbols or goal.expr.has(sp.Integral, sp.Lambda):
             continue
         first, *others = kink.args

@@ -14,6 +14,7 @@ from symgame.proof.conditions import (
 )
 from symgame.proof.region import Region, has_power, linear_in
 from symgame.proof.search import Search, Steps
+from symgame.proof.wording import shown
 
 
 def by_powers(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
@@ -55,7 +56,7 @@ def _has_powers(expr: sp.Expr) -> bool:
 def _weighted_powers(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
     """Each way to write ``expr`` as power*weight + rest, the largest power first."""
     factors = {f for term in expr.args for f in sp.Mul.make_args(term) if has_power(f)}
-    ordered = sorted(factors, key=lambda f: (-sp.count_ops(f), str(f)))
+    ordered = sorted(factors, key=lambda f: (-sp.count_ops(f), shown(f)))
     return [(f, *line) for f in ordered if (line := linear_in(expr, f)) and line[1] != 0]
 
 

@@ -9,11 +9,13 @@ from symgame.proof.conditions import (
     Sign,
     atoms,
     describe,
+    substituted,
     variables,
 )
 from symgame.proof.line import examine
 from symgame.proof.region import Region, region_of
 from symgame.proof.search import Search, Steps
+from symgame.proof.wording import shown
 
 _MOST_CELLS = (400, 400, 6000)
 
@@ -30,7 +32,7 @@ def by_series(search: Search, region: Region, goal: Condition, depth: int) -> St
     is_bounded = x in line.box and line.box[x].is_bounded
     if turns and not is_bounded and search.is_plausible(_one_period(x, turns), goal):
         line = _one_period(x, turns)
-        steps.append(f"It has period {2 * turns * sp.pi}, so one period is enough.")
+        steps.append(f"It has period {shown(2 * turns * sp.pi)}, so one period is enough.")
     cells = _MOST_CELLS[min(depth, len(_MOST_CELLS) - 1)]
     if not search.is_new(by_series, line, goal, cells):
         return search.recall(line, goal)
@@ -52,7 +54,7 @@ def _period(goal: Condition, x: sp.Symbol) -> int | None:
     exprs = [atom.expr for atom in atoms(goal)]
     if any(expr.has(sp.sin, sp.cos, sp.tan) for expr in exprs):
         for turns in (1, 2, 3, 4, 6, 12):
-            if all(expr.subs(x, x + 2 * turns * sp.pi) == expr for expr in exprs):
+            if all(substituted(expr, {x: x + 2 * turns * sp.pi}) == expr for expr in exprs):
                 return turns
     return None
 

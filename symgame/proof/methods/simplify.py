@@ -17,6 +17,7 @@ from symgame.proof.conditions import (
 from symgame.proof.points import seems_at
 from symgame.proof.region import Region, linear_in, region_at
 from symgame.proof.search import Search, Steps
+from symgame.proof.wording import shown
 
 
 def by_equation(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
@@ -28,7 +29,7 @@ def by_equation(search: Search, region: Region, goal: Condition, depth: int) -> 
     reduced = region_at(region, values)
     search.hand_on(region, goal, depth)
     steps = search.show(reduced, goal_at(goal, values), depth)
-    return None if steps is None else [f"Put {solved[0]} = {solved[1]}.", *steps]
+    return None if steps is None else [f"Put {solved[0]} = {shown(solved[1])}.", *steps]
 
 
 def solved_variable(region: Region) -> tuple[sp.Symbol, sp.Expr] | None:
@@ -66,7 +67,7 @@ def by_identity(search: Search, region: Region, goal: Condition, depth: int) -> 
     if isinstance(goal, Sign) and 0 in goal.allowed:
         is_zero = not search.sampled_signs(region, goal.expr) & (POSITIVE | NEGATIVE)
         if is_zero and region.product(goal.expr, thorough=True).expr == 0:
-            return [f"{goal.expr} is 0, by the addition formulas and the laws of exponents."]
+            return [f"{shown(goal.expr)} is 0, by the addition formulas and the laws of exponents."]
     return None
 
 
@@ -97,8 +98,8 @@ def by_samples(search: Search, region: Region, goal: Condition, depth: int) -> N
 def _factoring(region: Region, goal: Sign) -> str:
     product = region.product(goal.expr).expr
     if product == 0:
-        return f"{goal.expr} is 0, by algebra and the laws of exponents and logarithms."
-    return f"{goal.expr} = {product}, in which the sign of each factor is known."
+        return f"{shown(goal.expr)} is 0, by algebra and the laws of exponents and logarithms."
+    return f"{shown(goal.expr)} = {shown(product)}, and the signs of the factors settle it."
 
 
 def _is_multiple(first: sp.Expr, second: sp.Expr) -> bool:

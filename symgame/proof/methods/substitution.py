@@ -5,10 +5,12 @@ from itertools import combinations, count
 
 import sympy as sp
 
+from symgame.algebra.effort import step
 from symgame.proof.conditions import Condition, Sign, describe, goal_at, variables
 from symgame.proof.domains import is_opaque
 from symgame.proof.region import Region, linear_in, region_at
 from symgame.proof.search import Search, Steps
+from symgame.proof.wording import shown
 
 # For each old variable that goes: the new one, its definition, and the old one in its terms.
 Change = dict[sp.Symbol, tuple[sp.Symbol, sp.Expr, sp.Expr]]
@@ -24,6 +26,7 @@ def by_substitution(search: Search, region: Region, goal: Condition, depth: int)
         return None
     search.irreducible.add((region, goal))
     for change in _changes(region, goal):
+        step(5)
         values = {x: old for x, (_, _, old) in change.items()}
         changed = goal_at(goal, values)
         if not isinstance(changed, Sign):
@@ -35,7 +38,7 @@ def by_substitution(search: Search, region: Region, goal: Condition, depth: int)
         search.irreducible.discard((region, goal))
         steps = search.show(renamed, simpler, depth)
         if steps is not None:
-            names = " and ".join(f"{new} = {meaning}" for new, meaning, _ in change.values())
+            names = " and ".join(f"{new} = {shown(meaning)}" for new, meaning, _ in change.values())
             return [f"With {names}, {describe(goal)} becomes {describe(simpler)}.", *steps]
         if depth < _PATIENT_DEPTH:
             search.hand_on(region, goal, depth)
@@ -55,7 +58,7 @@ def _changes(region: Region, goal: Sign) -> Iterator[Change]:
     for x, y in combinations(symbols, 2) if len(symbols) <= 3 else ():
         guesses += [x / y if 0 not in region.signs(y) else y / x, x * y]
         guesses += [x - y] if goal.expr.has(sp.exp, sp.sinh, sp.cosh, sp.tanh) else []
-    for u in dict.fromkeys([*sorted(inner, key=lambda u: (sp.count_ops(u), str(u))), *guesses]):
+    for u in dict.fromkeys([*sorted(inner, key=lambda u: (sp.count_ops(u), shown(u))), *guesses]):
         if not u.free_symbols <= set(symbols) or (u not in inner and not _has_value(u, region)):
             continue
         for x in sorted(u.free_symbols, key=str):
