@@ -1,13 +1,14 @@
 """From a file's bytes to its TOML table, however an editor saved it."""
 
-import codecs
+import math
 import re
 import tomllib
 from decimal import Decimal
 from typing import Any
 
-from symgame.algebra.budget import OutOfTime, within
-from symgame.algebra.limits import MAX_NESTING, MAX_READING_SECONDS
+import charset_normalizer
+
+from symgame.algebra.limits import MAX_NESTING
 from symgame.algebra.names import about, quoted
 from symgame.algebra.parser import pasted_latex
 from symgame.algebra.parser.tokens import error_at
@@ -15,13 +16,7 @@ from symgame.algebra.rationals import TOO_MANY_DIGITS
 from symgame.errors import InputError
 from symgame.model.keys import check_decimal_commas, decimal_comma_error
 
-# UTF-32 first: its mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1253"]
 # What word processors put in place of TOML's punctuation.
 _TYPESET = str.maketrans("“”„‘’−–\u00a0\u202f\u2009\u3000", '"""\'\'--    ', "\u200b\ufeff")
 _GREEK_KEY = re.compile(r"^([ \t]*+)(?=\w*[^\x00-\x7f])(\w++)(?=[ \t]*=)", re.MULTILINE)
@@ -30,52 +25,36 @@ _NUMBER_LIST = re.compile(r"^[ \t]*+(\w++)[ \t]*=[ \t]*\[([-0-9,\s]*+)\]", re.MU
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
-_STRAY = re.compile("[\udc80-\udcff]+")
-_STRAY_LETTER = re.compile("[\udcc0-\udcd6\udcd8-\udcf6\udcf8-\udcff]")
-_TITLE = re.compile(r"\W*title\b", re.IGNORECASE)
+_NOT_TEXT = "this is not a text file that symgame reads. Save the file as UTF-8 plain text."
 _TOO_DEEP = f"the file is nested too deeply: the limit is {MAX_NESTING} levels"
 
 
-def decode(data: bytes) -> str:
-    """The text of a file, with Unix line ends.
+def decode(data: bytes) -> tuple[str, str]:
+    """The text of a file, and the encoding in which it was read.
 
-    >>> decode("ε = 1".encode("utf-16")), decode(b"g = 't\\xb2'")
-    ('ε = 1', "g = 't²'")
+    >>> decode("ε = 1".encode("utf-16"))
+    ('ε = 1', 'utf_16')
     """
-    text = _characters(data).lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError("this is not a text file. Save the model as plain text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _characters(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if data[offset::2].count(0) > len(data) / 4 > data[1 - offset :: 2].count(0):
-            return data.decode(encoding, "replace")
-    return _with_code_page(data.decode("utf-8", "surrogateescape"))
-
-
-def _with_code_page(text: str) -> str:
-    """Read the bytes that are not UTF-8 as Windows' Western or Greek code page."""
-    lines = [line.partition("#")[0] for line in re.split(r"\r\n?|\n", text)]
-    # Formulas have no accented letters, so such bytes there can only be Greek ones.
-    formulas = (line for line in lines if not _TITLE.match(line))
-    page = "cp1253" if any(map(_STRAY_LETTER.search, formulas)) else "cp1252"
-    for number, line in enumerate(lines, 1):
-        foreign = _TITLE.match(line) and _STRAY.search(line) and re.search(r"[^\0-\x7f]{3}", line)
-        if foreign and page == "cp1252":
-            cause = "is in a code page that the file does not name"
-            raise InputError(f"the title on line {number} {cause}. Save the file as UTF-8.")
-    return _STRAY.sub(
-        lambda run: run[0].encode("utf-8", "surrogateescape").decode(page, "replace"), text
-    )
+    # Formulas look like noise, and English keys say little about the language of the rest.
+    match = charset_normalizer.from_bytes(
+        data,
+        cp_isolation=_ENCODINGS,
+        steps=1,
+        chunk_size=len(data),
+        threshold=math.inf,
+        language_threshold=0.75,
+        preemptive_behaviour=False,
+    ).best()
+    if match is None:
+        raise InputError(_NOT_TEXT)
+    return str(match), match.encoding
 
 
 def read_table(text: str) -> dict[str, Any]:
-    """Parse TOML, keeping decimals exact."""
+    """Parse TOML with any line ends, keeping decimals exact."""
+    text = re.sub(r"\r\n?", "\n", text.rstrip("\x00\x1a"))
+    if "\x00" in text:
+        raise InputError(_NOT_TEXT)
     if _DEEP_KEY.search(text):
         raise InputError(_TOO_DEEP)
     for key, numbers in _NUMBER_LIST.findall(text):
@@ -104,10 +83,10 @@ def _repaired(line: str) -> str:
 
 def _table(text: str) -> dict[str, Any]:
     try:
-        return within(MAX_READING_SECONDS, lambda: tomllib.loads(text, parse_float=Decimal))
+        return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError:
         raise
-    except (RecursionError, OutOfTime):
+    except RecursionError:
         raise InputError(_TOO_DEEP) from None
     except (ValueError, ArithmeticError):
         raise InputError(TOO_MANY_DIGITS) from None

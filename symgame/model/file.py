@@ -20,6 +20,8 @@ from symgame.model.quantities import VARIABLES
 
 FORMAT = 1
 _SECTIONS = ("types", "cost")
+# A character that a wrong code page could have changed, outside comments and the title.
+_BEYOND_ASCII = re.compile(r"(?:^|\r)(?![ \t]*title\b)[^#\r\n]*[^\x00-\x7f]", re.I | re.M)
 _PLACES = KEYS | dict.fromkeys(("format", *_SECTIONS), "")
 
 
@@ -38,10 +40,22 @@ def load(path: str | os.PathLike[str]) -> Game:
         raise InputError(f"expected the path of a model file, not {quoted(path)}")
     name = os.fsdecode(path)
     with about(printable(name) if len(name) < 300 else quoted(name)):
-        table = read_table(decode(_bytes(Path(os.path.expanduser(name)))))
-        if not table:
-            raise InputError("the file holds no model. It needs customers, [types] and [cost].")
-        return Game(**_keywords(table))
+        text, encoding = decode(_bytes(Path(os.path.expanduser(name))))
+        try:
+            return _game(read_table(text))
+        except InputError as error:
+            if encoding.startswith(("ascii", "utf_8")) or not _BEYOND_ASCII.search(text):
+                raise
+            raise InputError(
+                f"{error}\nThe file was read as {encoding}. If its "
+                "characters are not those that you typed, save the file as UTF-8."
+            ) from None
+
+
+def _game(table: dict[str, Any]) -> Game:
+    if not table:
+        raise InputError("the file holds no model. It needs customers, [types] and [cost].")
+    return Game(**_keywords(table))
 
 
 def _bytes(path: Path) -> bytes:

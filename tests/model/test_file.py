@@ -34,14 +34,15 @@ GAME = Game(
 )
 TYPESET = CLEAN.replace("^2", "²").replace("2*", "2×")
 GREEK = CLEAN.replace("epsilon", "ε").replace("delta", "δ")
+SHORT = 'title = "{}"\ncustomers = 10\n[types]\nsupport = [1, 4]\n[cost]\ntime_weight = "{}"\n'
 
 SAVED = {
     "clean": CLEAN.encode(),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-16-le")},
     "utf-32": CLEAN.encode("utf-32"),
     "cp1252": TYPESET.encode("cp1252"),
-    "one stray byte": TYPESET.encode().replace("é".encode(), b"\xe9"),
-    "foreign comment": "# 表\n".encode("cp932") + CLEAN.encode(),
+    "typeset": TYPESET.encode(),
+    "banner": f"# {'-*' * 40}\n# ε → 0, δ ≈ ½ ✓ 排队\n{CLEAN}".encode(),
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
     "cr": CLEAN.replace("\n", "\r").encode(),
     "upper-case keys": re.sub(r"(?m)^\[?\w+", lambda key: key[0].upper(), CLEAN).encode(),
@@ -133,10 +134,30 @@ def test_errors_name_the_file_the_key_and_the_cause(loaded, old, new, words):
     assert words in str(error.value)
 
 
-@pytest.mark.parametrize(("title", "page"), [("Очередь", "cp1251"), ("行列表", "cp932")])
-def test_a_title_in_an_unknown_code_page_is_not_guessed(loaded, title, page):
-    with pytest.raises(InputError, match=r"line 2 .* Save the file as UTF-8"):
-        loaded(CLEAN.replace("Café", title).encode(page, "ignore"))
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("title", ["x", "€5 queue", "Größe", "Coût d'attente à l'aéroport"])
+def test_a_short_file_with_typeset_formulas(loaded, encoding, title):
+    game = loaded(SHORT.format(title, "½×v²").encode(encoding))
+    assert (game.title, game.time_weight) == (title, game.v**2 / 2)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SHORT.format("x", "μ*v").encode("cp1253") + b"[parameters]\nmu = 2\n",
+        TYPESET.encode().replace("é".encode(), b"\xe9"),
+    ],
+    ids=["one Greek letter", "two encodings"],
+)
+def test_a_formula_in_a_doubtful_code_page_asks_for_utf_8(loaded, content):
+    with pytest.raises(InputError, match=r"(?s)time_weight: .*save the file as UTF-8"):
+        loaded(content)
+
+
+def test_a_code_page_is_not_blamed_for_other_errors(loaded):
+    with pytest.raises(InputError, match="must be positive") as error:
+        loaded(SHORT.format("Café", "v - 2").encode("cp1252"))
+    assert "UTF-8" not in str(error.value)
 
 
 def test_paths_that_cannot_be_read(tmp_path):
