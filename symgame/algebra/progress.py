@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from symgame.algebra import budget
-
 _DELAY_SECONDS = 2.0
 _REFRESH_SECONDS = 0.5
 _local = threading.local()
@@ -38,13 +36,19 @@ def progress(label: str, total: int | None = None) -> Iterator[Task]:
     try:
         stack.append(task)
         if depth == 0:
-            budget.start(painter)
+            painter.start()
         yield task
     finally:
         del stack[depth:]
         finished.set()
         if painter.is_alive():
             painter.join()
+
+
+def _in_notebook() -> bool:
+    """Whether a kernel is running. A script may import ipykernel without starting one."""
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and getattr(ipython.get_ipython(), "kernel", None) is not None
 
 
 def _paint(stack: list[Task], finished: threading.Event) -> None:
@@ -57,7 +61,7 @@ def _paint(stack: list[Task], finished: threading.Event) -> None:
 
     # A closed or missing stream must not break the computation.
     with suppress(OSError, ValueError, AttributeError):
-        if "ipykernel" in sys.modules:
+        if _in_notebook():
             from IPython.display import display
 
             handle = display({"text/plain": line()}, raw=True, display_id=True)
