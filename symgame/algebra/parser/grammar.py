@@ -1,5 +1,6 @@
 """The grammar of formulas, by recursive descent. A spelling with two readings is an error."""
 
+import re
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
@@ -164,17 +165,23 @@ class Parser(Cursor):
             base = self._apply(first, sympy.factorial, base)
         if not self.accept("^"):
             return base
-        start = self.next
+        start, place = self.next, self.index
         exponent = self._nested(self._signed)
         # x^(2)y and x^2 y are plain; x^2y and e^-r t are not.
         spaced = start is self.last and self.next.start > self.last.end
         closed = start.text in _CLOSERS and self.last.text in _CLOSERS.values()
         if self._factor_follows() and self.next.kind != "number" and not (spaced or closed):
             raise self._two_readings(first, start, "({0}{1})*{2}")
-        if start is self.last and start.text == "1" and self.accept("/"):
-            head, bottom = self.source[first.start : start.start], self.take().text
-            message = f"this could be {head}(1/{bottom}) or ({head}1)/{bottom}. Write one of those."
-            raise self.error(first, message)
+        typed = "".join(token.text for token in self.tokens[place : self.index])
+        # Nobody means the power 1 in x^1/2, and x^-1/2 is written by the same hand.
+        if self.next.text == "/" and re.fullmatch(r"[-+]*1(\.0*)?", typed):
+            top = self.since(start)
+            self.take()
+            head, below = self.source[first.start : start.start], self.next
+            self._nested(self._signed)
+            bottom = self.since(below)
+            readings = f"{head}({top}/{bottom}) or ({head}{top})/{bottom}"
+            raise self.error(first, f"this could be {readings}. Write one of those.")
         return self._apply(first, Pow, base, exponent)
 
     def _atom(self) -> Any:
