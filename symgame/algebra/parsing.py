@@ -7,12 +7,13 @@ import sympy
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
-from symgame.algebra.bounded import build, guarded
-from symgame.algebra.limits import MAX_FORMULA_LENGTH, MAX_READING_SECONDS
+from symgame.algebra.bounded import build
+from symgame.algebra.limits import MAX_FORMULA_LENGTH
 from symgame.algebra.names import checked_name, printable, quoted
 from symgame.algebra.parser import pasted_latex
 from symgame.algebra.parser.functions import Maker, as_typed, evaluated
 from symgame.algebra.parser.grammar import Parser
+from symgame.algebra.parser.refusals import reading
 from symgame.algebra.parser.scope import Scope
 from symgame.algebra.rationals import rational
 from symgame.errors import InputError
@@ -95,7 +96,7 @@ def _read(source: Any, scope: Scope, evaluate: bool) -> Any:
         result = reader(source, scope, evaluated)
         return result if evaluate else reader(source, scope, as_typed)
 
-    return guarded("the formula", MAX_READING_SECONDS, work)
+    return reading("the formula", work)
 
 
 def _from_text(source: str, scope: Scope, make: Maker) -> Any:

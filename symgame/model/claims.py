@@ -1,19 +1,21 @@
 """Put the conditions on a model to the prover, and keep a list of those left open."""
 
-import time
 from collections.abc import Iterable
-from functools import cmp_to_key, lru_cache
+from functools import cmp_to_key
 
 import sympy
 
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.effort import GaveUp, in_steps, remembered
 from symgame.errors import SymgameError
-from symgame.model.signs import sign
+from symgame.model.signs import is_zero, sign
 from symgame.model.stretches import Stretch
 from symgame.proof.verdict import Verdict
 
-_CLAIM_SECONDS = 1.5
-_MODEL_SECONDS = 8.0
+_CLAIM_STEPS = 20_000
+# After so many claims have used all their steps, the rest of a model's are left open.
+_MOST_GIVEN_UP = 5
+# The steps are the limit; no claim comes near this deadline.
+_SECONDS = 3_600
 
 
 class Claims:
@@ -22,18 +24,14 @@ class Claims:
     def __init__(self) -> None:
         self.given: list[sympy.Basic] = []
         self.caveats: list[str] = []
-        self._deadline = time.process_time() + _MODEL_SECONDS
-
-    @property
-    def out_of_time(self) -> bool:
-        return time.process_time() > self._deadline
+        self._given_up = 0
 
     def sign(self, constant: sympy.Expr) -> int | None:
         """The sign of an expression in the valueless symbols, if it has only one."""
         found = sign(constant)
         if found is not None or not constant.free_symbols:
             return found
-        if sympy.expand(constant) == 0:
+        if is_zero(constant):
             return 0
         return next((s for s in (1, -1) if self.holds(s * constant, None, strict=True)), None)
 
@@ -47,14 +45,17 @@ class Claims:
         """The verdict on ``expr > 0``, or on ``expr >= 0``, throughout a stretch."""
         if expr.is_positive if strict else expr.is_nonnegative:
             return Verdict("proved")
-        if self.out_of_time:
+        if self._given_up >= _MOST_GIVEN_UP:
             return Verdict("unknown")
         given = list(self.given)
         if where is not None:
             given.append(sympy.Gt(where.x, where.low, evaluate=False))
             if not where.high.is_infinite:
                 given.append(sympy.Lt(where.x, where.high, evaluate=False))
-        return _prove((sympy.Gt if strict else sympy.Ge)(expr, 0, evaluate=False), tuple(given))
+        claim = (sympy.Gt if strict else sympy.Ge)(expr, 0, evaluate=False)
+        verdict = _prove(claim, tuple(given))
+        self._given_up += verdict is None
+        return Verdict("unknown") if verdict is None else verdict
 
     def failure(
         self, expr: sympy.Expr, where: Stretch, need: str, *, strict: bool
@@ -88,12 +89,14 @@ class Claims:
             self.caveats.append(f"It is assumed, and could not be proved, that {need}.")
 
 
-@lru_cache(maxsize=1024)
-def _prove(claim: sympy.Basic, given: tuple[sympy.Basic, ...]) -> Verdict:
+@remembered(1024)
+def _prove(claim: sympy.Basic, given: tuple[sympy.Basic, ...]) -> Verdict | None:
+    """The verdict, or None if the search used all its steps."""
     from symgame.proof.engine import prove
 
     try:
-        # The budget is processor time, so that a busy machine accepts the same models.
-        return within(_CLAIM_SECONDS, lambda: prove(claim, given, seconds=60))
-    except (SymgameError, OutOfTime):
+        return in_steps(_CLAIM_STEPS, lambda: prove(claim, given, seconds=_SECONDS))
+    except GaveUp:
+        return None
+    except SymgameError:
         return Verdict("unknown")

@@ -9,7 +9,7 @@ from symgame.algebra.bounded import substitute
 from symgame.algebra.names import about, quoted
 from symgame.errors import InputError
 from symgame.model.claims import Claims
-from symgame.model.pieces import Piece
+from symgame.model.pieces import Piece, between_zeros
 from symgame.model.signs import written
 from symgame.model.stretches import Stretch
 from symgame.proof.conditions import NONNEGATIVE, NONZERO, POSITIVE, Signs
@@ -38,7 +38,7 @@ def check_defined(piece: Piece, subject: str, claims: Claims) -> None:
         cause = "no case covers it" if piece.formula is sympy.nan else f"it is {quoted(piece.expr)}"
         raise InputError(f"{subject} has no real value for {where}: {cause}")
     need = f"{subject} has a real value"
-    for node, inner, allowed in dict.fromkeys(_restrictions(piece.expr)):
+    for node, inner, allowed in dict.fromkeys(restrictions(piece.expr)):
         if allowed != NONZERO:
             point = claims.failure(inner, where, need, strict=allowed == POSITIVE)
             place = None if point is None else where.at(point)
@@ -50,6 +50,19 @@ def check_defined(piece: Piece, subject: str, claims: Claims) -> None:
             raise InputError(f"{written(node)} needs {written(inner)} > 0, which fails at {place}")
         if place:
             raise InputError(f"{subject} has no real value at {place}, because of {written(node)}")
+
+
+def around_holes(piece: Piece, claims: Claims) -> list[Piece]:
+    """``piece``, cut at the single points where it has no value."""
+    where = piece.where
+    for _, inner, allowed in restrictions(piece.expr):
+        signs = (1, -1) if allowed == NONZERO else (1,) if allowed == POSITIVE else ()
+        if signs and not any(claims.holds(s * inner, where, strict=True) for s in signs):
+            parts = between_zeros(inner, where, claims)
+            if len(parts) > 1:
+                cut = (piece._replace(where=part) for part in parts)
+                return [smaller for part in cut for smaller in around_holes(part, claims)]
+    return [piece]
 
 
 def _zero(expr: sympy.Expr, where: Stretch, need: str, claims: Claims) -> str | None:
@@ -68,12 +81,12 @@ def _zero(expr: sympy.Expr, where: Stretch, need: str, claims: Claims) -> str | 
     return where.at(point) if start is None else where.crossing(expr, start, point)
 
 
-def _restrictions(expr: sympy.Basic) -> Iterator[tuple[sympy.Expr, sympy.Expr, Signs]]:
+def restrictions(expr: sympy.Basic) -> Iterator[tuple[sympy.Expr, sympy.Expr, Signs]]:
     """Each term that can lack a value, the expression that decides it, and the signs allowed."""
     if not isinstance(expr, sympy.Expr) or isinstance(expr, sympy.Piecewise | sympy.Integral):
         return
     for arg in expr.args:
-        yield from _restrictions(arg)
+        yield from restrictions(arg)
     if expr.is_Pow:
         if not expr.exp.is_integer:
             yield expr, expr.base, NONNEGATIVE if expr.exp.is_positive else POSITIVE

@@ -49,8 +49,14 @@ def read_distribution(
     if not isinstance(source, str):
         from symgame.model.random_variables import read_random_variable
 
-        shape, name = read_random_variable(source, quantities)
+        shape, bases, name = read_random_variable(source, quantities)
         _check_range(shape, name, quantities, validation)
+        for part in bases:
+            if place := validation.negative_at(part, f"the support lies in the range of {name}"):
+                raise InputError(
+                    f"{name} has no types at {place}, but the support reaches there. Narrow the "
+                    "support."
+                )
         return validation.density(shape.density), name
     family, entries = _call(source)
     arguments = _arguments(family, entries, quantities)

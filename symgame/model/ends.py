@@ -1,18 +1,28 @@
 """What a smooth piece does at its two ends: its limit, and whether its integral converges."""
 
 from contextlib import suppress
-from functools import lru_cache
+from typing import NamedTuple
 
 import sympy
 
 from symgame.algebra.bounded import REJECTIONS, substitute
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.effort import GaveUp, in_steps, remembered
+from symgame.algebra.parser.refusals import is_ours
+from symgame.algebra.substitution import put
 from symgame.errors import SymgameError
-from symgame.model.signs import sign
+from symgame.model.signs import ask_sympy, sign
 
-_LIMIT_SECONDS = 1.5
+_SERIES_STEPS = 20_000
 _NO_VALUE = (sympy.nan, sympy.zoo, sympy.AccumBounds, sympy.Limit, sympy.I)
 _GAP = sympy.Dummy("gap", positive=True)
+
+
+class _Term(NamedTuple):
+    """``factor * gap**power * log(1/gap)**logs``."""
+
+    factor: sympy.Expr
+    power: sympy.Expr
+    logs: sympy.Expr
 
 
 def limit(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) -> sympy.Expr | None:
@@ -25,7 +35,9 @@ def value_at(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr) -> sympy.Expr
     """The finite value at a point, or None if putting the point in gives none."""
     try:
         value = substitute(expr, {x: point})
-    except REJECTIONS:
+    except REJECTIONS as error:
+        if is_ours(error):
+            raise
         return None
     vague = any(power.base == 0 for power in value.atoms(sympy.Pow))
     return None if vague or value.has(*_NO_VALUE, sympy.oo, -sympy.oo) else value
@@ -36,6 +48,10 @@ def integrable(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) 
     if value_at(expr, x, point) is not None:
         return True
     near = _leading(expr, x, point, side)
+    if term := _as_term(near):
+        power = sign(term.power + 1)
+        found = sign(-1 - term.logs) if power == 0 else power
+        return None if found is None else found > 0
     # Bertrand's scale: compare with powers of the gap, and at the borderline, of its logarithm.
     for scale, borderline in ((1 / _GAP, 1 / _GAP), (-sympy.log(_GAP), -1 / sympy.log(_GAP))):
         near = near / borderline
@@ -51,19 +67,42 @@ def _leading(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) ->
     """``expr`` as a function of the gap to ``point``, cut to its leading term if that is proved."""
     from symgame.proof.asymptotics.expansion import Approach, behaviour
 
-    near = expr.xreplace({x: point + side * _GAP})
+    near = put(expr, {x: point + side * _GAP})
     found = None
     if near.free_symbols == {_GAP}:
-        with suppress(OutOfTime, SymgameError):
-            found = within(_LIMIT_SECONDS, lambda: behaviour(near, Approach(_GAP, sympy.S.Zero, 1)))
+        with suppress(GaveUp, SymgameError):
+            found = in_steps(
+                _SERIES_STEPS, lambda: behaviour(near, Approach(_GAP, sympy.S.Zero, 1))
+            )
     return near if found is None or found.leading is None else sympy.expand_log(found.leading)
 
 
-@lru_cache(maxsize=256)
+def _as_term(expr: sympy.Expr) -> _Term | None:
+    factor, power, logs = sympy.S.One, sympy.S.Zero, sympy.S.Zero
+    for part in sympy.Mul.make_args(expr):
+        base, exponent = part.as_base_exp()
+        if not part.has(_GAP):
+            factor *= part
+        elif exponent.has(_GAP):
+            return None
+        elif base == _GAP:
+            power += exponent
+        elif base == -sympy.log(_GAP):
+            logs += exponent
+        elif base == sympy.log(_GAP) and exponent.is_Integer:
+            factor, logs = factor * (-1) ** exponent, logs + exponent
+        else:
+            return None
+    return _Term(factor, power, logs)
+
+
+@remembered(256)
 def _limit_at_zero(expr: sympy.Expr) -> sympy.Expr | None:
-    try:
-        value = within(_LIMIT_SECONDS, lambda: sympy.limit(expr, _GAP, 0, "+"))
-    except (OutOfTime, RecursionError, *REJECTIONS):
+    if (term := _as_term(expr)) and (side := sign(term.factor)):
+        growth = sign(term.logs) if sign(term.power) == 0 else sign(-term.power)
+        return {1: side * sympy.oo, 0: term.factor, -1: sympy.S.Zero, None: None}[growth]
+    value = ask_sympy(sympy.limit, expr, _GAP, sympy.S.Zero)
+    if value is None:
         return None
     undecided = value.has(sympy.oo, -sympy.oo) and value not in (sympy.oo, -sympy.oo)
     return None if undecided or value.has(*_NO_VALUE, _GAP) else value

@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.bounded import guarded, substitute
+from symgame.algebra.bounded import substitute
 from symgame.algebra.display import Block, Displayed
-from symgame.algebra.limits import MAX_CHECKING_SECONDS
 from symgame.algebra.names import about, checked_name, printable, quoted, suggestion
+from symgame.algebra.parser.refusals import reading
 from symgame.algebra.parsing import parse
 from symgame.errors import InputError
 from symgame.model.keys import KEYS, REQUIRED, listed, unknown_key
@@ -132,7 +132,7 @@ class Game(Displayed):
             raise InputError("Game takes keywords, such as customers=10. To read a file, use load.")
         for key in unknown:
             raise unknown_key(key, KEYS)
-        guarded("the model", MAX_CHECKING_SECONDS, lambda: self._read(_own_copy(given)))
+        reading("the model", lambda: self._read(_own_copy(given)))
 
     def _read(self, given: dict[str, Any]) -> None:
         quantities = read_quantities(*map(given.get, _QUANTITIES))

@@ -52,6 +52,15 @@ class Monotone:
 
     def check(self, direction: int, *, strict: bool) -> None:
         """Refuse a jump, a move against ``direction`` and, if ``strict``, a flat stretch."""
+        self.check_continuous()
+        for piece in self.pieces:
+            if not self.is_flat(piece):
+                self._check_slope(piece, direction)
+            elif strict:
+                must = f"it must {_MOVES[direction][:-1]} throughout"
+                raise InputError(f"{self.subject} is constant for {piece.where}, but {must}")
+
+    def check_continuous(self) -> None:
         for left, right in pairwise(self.pieces):
             place = left.where.at(left.where.high)
             jump = f"{self.subject} jumps from {{0}} to {{1}} at {place}. {self.NO_JUMPS}"
@@ -60,12 +69,6 @@ class Monotone:
             if any(value is not None and value.is_infinite for value in (before, after)):
                 raise InputError(f"{self.subject} is infinite at {place}")
             self.check_equal(before, after, need, jump)
-        for piece in self.pieces:
-            if not self.is_flat(piece):
-                self._check_slope(piece, direction)
-            elif strict:
-                must = f"it must {_MOVES[direction][:-1]} throughout"
-                raise InputError(f"{self.subject} is constant for {piece.where}, but {must}")
 
     def check_equal(
         self, first: sympy.Expr | None, second: sympy.Expr | None, need: str, fault: str

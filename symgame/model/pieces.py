@@ -6,18 +6,16 @@ from typing import NamedTuple
 
 import sympy
 
-from symgame.algebra.bounded import REJECTIONS
-from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.limits import MAX_PIECES
 from symgame.errors import InputError
 from symgame.model.claims import Claims
 from symgame.model.ends import value_at
 from symgame.model.quantities import Quantities
+from symgame.model.signs import ask_sympy
 from symgame.model.stretches import Stretch
 
 STEPS = (sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling)
 KINKS = (sympy.Piecewise, sympy.Abs, sympy.Min, sympy.Max, *STEPS)
-_SOLVE_SECONDS = 1.0
 
 
 class Piece(NamedTuple):
@@ -118,21 +116,24 @@ def _switch(node: sympy.Basic) -> tuple[sympy.Expr, Callable[[int], sympy.Basic]
     return first, lambda s: node.func(s, *others)
 
 
-def _signs(switch: sympy.Expr, where: Stretch, claims: Claims) -> list[tuple[Stretch, int]]:
-    """The stretches between the zeros of ``switch``, each with its sign there."""
-    slope = switch.diff(where.x)
-    linear = not slope.has(where.x)
-    roots = [] if slope == 0 else _roots(switch, slope, where, claims)
+def between_zeros(expr: sympy.Expr, where: Stretch, claims: Claims) -> list[Stretch]:
+    """``where``, cut at the zeros of ``expr`` that are found; empty if one cannot be placed."""
     inside = []
-    for root in roots:
+    for root in _roots(expr, where.x):
         sides = {claims.sign(root - where.low), claims.sign(where.high - root)}
         if sides == {1}:
             inside.append(root)
         elif not sides & {0, -1}:
             return []
+    cuts = [where.low, *claims.in_order(inside), where.high]
+    return [Stretch(where.x, low, high) for low, high in pairwise(cuts)]
+
+
+def _signs(switch: sympy.Expr, where: Stretch, claims: Claims) -> list[tuple[Stretch, int]]:
+    """The stretches between the zeros of ``switch``, each with its sign there."""
+    linear = not switch.diff(where.x).has(where.x)
     result = []
-    for low, high in pairwise([where.low, *claims.in_order(inside), where.high]):
-        part = Stretch(where.x, low, high)
+    for part in between_zeros(switch, where, claims):
         if linear:
             found = claims.sign(switch.xreplace({where.x: part.samples()[0]}))
         else:
@@ -145,18 +146,16 @@ def _signs(switch: sympy.Expr, where: Stretch, claims: Claims) -> list[tuple[Str
     return result
 
 
-def _roots(
-    switch: sympy.Expr, slope: sympy.Expr, where: Stretch, claims: Claims
-) -> list[sympy.Expr]:
-    if not slope.has(where.x):
-        return [-switch.xreplace({where.x: sympy.S.Zero}) / slope]
-    if claims.out_of_time:
-        return []
-    try:
-        roots = within(_SOLVE_SECONDS, lambda: sympy.solve(switch, where.x, cubics=False))
-    except (OutOfTime, *REJECTIONS):
-        return []
+def _roots(expr: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
+    slope = expr.diff(x)
+    if not slope.has(x):
+        return [] if slope == 0 else [-expr.xreplace({x: sympy.S.Zero}) / slope]
+    roots = ask_sympy(_solved, expr, x) or ()
     return [root for root in roots if root.is_real and not root.has(sympy.CRootOf, sympy.I)]
+
+
+def _solved(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Tuple:
+    return sympy.Tuple(*sympy.solve(expr, x, cubics=False))
 
 
 def _levels(arg: sympy.Expr, where: Stretch) -> list[tuple[Stretch, sympy.Expr]]:

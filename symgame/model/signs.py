@@ -1,14 +1,23 @@
 """Signs of exact constants, and how a constant is written in a message."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
 import sympy
 
+from symgame.algebra.bounded import REJECTIONS
+from symgame.algebra.decimals import hide, reveal
+from symgame.algebra.effort import GaveUp
 from symgame.algebra.names import quoted
+from symgame.algebra.worker import isolated
+
+_TRIAL = sympy.Rational(37, 101)
 
 
 def sign(value: sympy.Expr) -> int | None:
     """-1, 0 or 1 for every value of the symbols in ``value``; None if that is not evident."""
+    value = reveal(value)
     if value.is_Rational:
         return int(value.p > 0) - int(value.p < 0)
     if value.free_symbols or value.is_infinite:
@@ -16,6 +25,29 @@ def sign(value: sympy.Expr) -> int | None:
     from symgame.algebra import balls
 
     return balls.sign(value)
+
+
+def is_zero(expr: sympy.Expr) -> bool:
+    """Whether ``expr`` can be shown to be 0 for every value of its symbols."""
+    from symgame.algebra.balls import ball, precision, to_ball
+
+    if expr.is_zero is not None:
+        return bool(expr.is_zero)
+    symbols = sorted(expr.free_symbols, key=str)
+    with precision(128):
+        trial = to_ball(expr, symbols)(*(ball(_TRIAL * (k + 1)) for k in range(len(symbols))))
+        if trial > 0 or trial < 0:
+            return False
+    simplest = ask_sympy(sympy.simplify, expr)
+    return simplest is not None and bool(simplest == 0)
+
+
+def ask_sympy(function: Callable[..., sympy.Basic], *args: sympy.Basic) -> Any:
+    """The result of an open-ended call, or None if SymPy finds none."""
+    try:
+        return reveal(isolated(function, *map(hide, args)))
+    except (GaveUp, RecursionError, *REJECTIONS):
+        return None
 
 
 def decimal(value: sympy.Expr) -> str | None:

@@ -6,10 +6,8 @@ from typing import NamedTuple
 import sympy
 
 from symgame.algebra.bounded import substitute
-from symgame.algebra.budget import OutOfTime, within
-from symgame.model.signs import shown, sign
+from symgame.model.signs import is_zero, shown, sign
 
-_SIMPLIFY_SECONDS = 0.5
 _FRACTIONS = [sympy.Rational(k, 20) for k in (10, 5, 15, 2, 18, 7, 13)]
 _STEPS = [sympy.Rational(k, 10) for k in (10, 5, 20, 1, 30)]
 
@@ -51,10 +49,7 @@ class Stretch(NamedTuple):
         """Whether a smooth ``expr`` is zero throughout."""
         if expr.is_zero is not None or any(self.sample_signs(expr)):
             return bool(expr.is_zero)
-        try:
-            return bool(within(_SIMPLIFY_SECONDS, lambda: sympy.simplify(expr)) == 0)
-        except OutOfTime:
-            return False
+        return is_zero(expr)
 
     def crossing(self, expr: sympy.Expr, first: sympy.Expr, second: sympy.Expr) -> str:
         """Words for the place between two points where the sign of ``expr`` changes."""

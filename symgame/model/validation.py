@@ -11,7 +11,7 @@ from symgame.algebra.names import about
 from symgame.errors import InputError
 from symgame.model import ends
 from symgame.model.claims import Claims
-from symgame.model.definedness import check_defined, check_size
+from symgame.model.definedness import around_holes, check_defined, check_size
 from symgame.model.monotone import Monotone
 from symgame.model.pieces import Piece, split, tidied
 from symgame.model.quantities import Quantities
@@ -54,6 +54,12 @@ class Validation:
         if found is None and not self.claims.holds(value, None, strict=strict):
             self.claims.assume(f"{written(value)} {'>' if strict else '>='} 0", value.free_symbols)
 
+    def negative_at(self, formula: sympy.Expr, need: str) -> str | None:
+        """A place in the support where a formula in v is below 0, if there is one."""
+        expr = self.quantities.substitute(formula)
+        point = self.claims.failure(expr, self._support, need, strict=False)
+        return None if point is None else self._support.at(point)
+
     def cost(self, key: str, formula: sympy.Expr) -> sympy.Expr:
         """Check the time weight, the money weight, the waiting cost or the rank cost."""
         if key in ("time_weight", "money_weight"):
@@ -78,6 +84,7 @@ class Validation:
         curve = Monotone(pieces, subject, self.claims)
         direction = self.directions[key] = curve.direction(usual)
         if key == "time_weight" and not direction:
+            curve.check_continuous()
             raise InputError(
                 "n(v) is constant, so all types would be alike in waiting and none would have an "
                 "arrival time of its own. It must rise or fall with v."
@@ -96,7 +103,7 @@ class Validation:
         return tidied(formula, pieces, self.quantities)
 
     def density(self, formula: sympy.Expr) -> sympy.Expr:
-        pieces = self._pieces(formula, self._support, "the density")
+        pieces = self._pieces(formula, self._support, "the density", holes=True)
         for piece in pieces:
             self._positive(piece, "the density", strict=False)
             for point, side in ((piece.where.low, 1), (piece.where.high, -1)):
@@ -146,9 +153,14 @@ class Validation:
         pieces = split(formula, self._support, self.quantities, self.claims)
         self._kinks.update(piece.where.low for piece in pieces[1:])
 
-    def _pieces(self, formula: sympy.Expr, whole: Stretch, subject: str) -> list[Piece]:
+    def _pieces(
+        self, formula: sympy.Expr, whole: Stretch, subject: str, *, holes: bool = False
+    ) -> list[Piece]:
+        """The smooth pieces. With ``holes``, the formula may lack a value at single points."""
         check_size(self.quantities.substitute(formula), whole)
         pieces = split(formula, whole, self.quantities, self.claims)
+        if holes:
+            pieces = [part for piece in pieces for part in around_holes(piece, self.claims)]
         for piece in pieces:
             check_defined(piece, subject, self.claims)
         if whole is self._support:

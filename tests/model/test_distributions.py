@@ -57,6 +57,24 @@ def test_densities_are_scipys_up_to_a_constant(distribution, truth):
     assert (made.cdf, made.caveats) == (None, ())
 
 
+@pytest.mark.parametrize(
+    ("variable", "named"),
+    [
+        (symbolic.Normal("X", 1.5, 0.3), "normal(1.5, 0.3)"),
+        (symbolic.LogNormal("X", 0.1, 0.7), "lognormal(0.1, 0.7)"),
+        (symbolic.Gamma("X", 2.3, 0.7), "gamma(2.3, 0.7)"),
+        (symbolic.Triangular("X", 0.1, 0.8, 0.3), "triangular(0.1, 0.3, 0.8)"),
+        (symbolic.Kumaraswamy("X", 1, 2.1), "beta(1, 2.1)"),
+    ],
+    ids=lambda given: given if isinstance(given, str) else "",
+)
+def test_floats_in_a_random_variable_are_the_decimals_typed(variable, named):
+    first, second = (game(distribution=law, support=(0.1, 0.8)) for law in (variable, named))
+    ratio = first.density / second.density
+    low, high = (ratio.subs(first.v, sp.Rational(k, 10)).evalf(50) for k in (2, 7))
+    assert abs(low / high - 1) < 1e-40
+
+
 def test_a_triangles_peak_is_a_breakpoint_and_stays_a_symbol():
     made = game(distribution="triangular(c)", parameters={"c": 2.5})
     assert made.breakpoints == (sp.Rational(5, 2),)
@@ -103,6 +121,9 @@ def test_a_cdf_is_truncated_to_the_support(cdf, low, truth):
         ("exp(-v)", "cannot depend on v"),
         ("v^2", "For a formula, use density"),
         (symbolic.Beta("X", 2, 3), "no types above 1"),
+        (symbolic.Kumaraswamy("X", 2, 3), "no types at v = "),
+        (symbolic.Frechet("X", 3, 1, 10), "no types at v = "),
+        (symbolic.Davis("X", 1, 2, 2), "no types at v = "),
         (symbolic.Die("X"), "continuous"),
         (symbolic.Normal("X", 0, 1) ** 2, "a*X + b"),
         (stats.norm(), "named distribution"),

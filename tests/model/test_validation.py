@@ -1,9 +1,10 @@
 import pytest
 import sympy as sp
 
-from symgame import Game, InputError
-from symgame.model import claims
+from symgame import Game, InputError, derive, load
+from symgame.model import claims, signs
 from symgame.proof.verdict import Verdict
+from tests.known import MODELS
 
 PAPER = "N/(epsilon*(B - A)) * (B*log(B/v) - (B - v)) + N*delta/epsilon"
 
@@ -19,6 +20,10 @@ def game(**changes):
         ("time_weight", "v + 0.001exp(-10^8 (v - 1.234)^2)", "turns near v = 1.234"),
         ("time_weight", "v - 1", "must be positive"),
         ("time_weight", "3", "is constant"),
+        ("time_weight", "1 if v < 2 else 3", "jumps from 1 to 3 at v = 2"),
+        ("time_weight", "1 + floor(v/3)", "jumps from 1 to 2 at v = 3"),
+        ("density", "1/(v - 1)^2", "infinite mass beside v = 1"),
+        ("density", "5 + log(v - 1)", "no real value at v = 0.5"),
         ("time_weight", "sin(v)^2 + cos(v)^2", "is constant"),
         ("time_weight", "min(v, 2)", "constant for 2 < v < 4"),
         ("time_weight", "Piecewise((v, v < 1), (2v, True))", "jumps from 1 to 2 at v = 1"),
@@ -72,6 +77,8 @@ def test_a_model_that_breaks_the_theory_is_refused_with_the_place(key, formula, 
         ("density", "exp(-1/v)"),
         ("density", "exp(-10^12 (v - pi)^2)"),
         ("density", "sin(v)^2"),
+        ("density", "2 + atan(1/(v - 1))"),
+        ("density", "5 - log((v - 1)^2)"),
         ("waiting", "exp(t) - 1 - t"),
         ("waiting", "t/(1 + t)"),
         ("waiting", "t^1.11"),
@@ -108,6 +115,27 @@ def test_breakpoints_are_exact_and_sorted():
     )
     assert made.breakpoints == (sp.S.Half, sp.sqrt(2), 2, 3)
     assert made.money_weight.subs(made.v, 2) == 1
+
+
+def test_a_density_may_lack_a_value_at_one_point():
+    made = game(support=(0, "sqrt(3)"), density="2 + atan((3*v - v^3)/(1 - 3*v^2))")
+    assert made.breakpoints == (1 / sp.sqrt(3),)
+    # The density is 2 + 3 atan(v), less pi past the jump.
+    ahead = derive(made.replace(money_weight="2 - v")).share.mpmath(20)(0, 1)
+    assert float(ahead) == pytest.approx(0.6217619665771948, rel=1e-14)
+
+
+def test_the_examples_are_checked_without_the_worker(monkeypatch):
+    monkeypatch.setattr(signs, "isolated", lambda *args: pytest.fail(f"SymPy was asked {args}"))
+    for path in MODELS:
+        load(path)
+    assert game(rank="log(F)", money_weight="4log(4/v)", density="1/sqrt(v)").caveats == ()
+
+
+def test_a_slip_of_ours_is_not_blamed_on_the_model(monkeypatch):
+    monkeypatch.setattr(claims.Claims, "sign", lambda: None)
+    with pytest.raises(TypeError):
+        game()
 
 
 def test_a_weight_has_at_an_end_the_value_just_inside():

@@ -7,6 +7,7 @@ import sympy
 
 from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.names import printable, quoted
+from symgame.algebra.parser.refusals import is_ours
 from symgame.algebra.parser.tokens import Token, error_at, tokenize
 from symgame.algebra.rationals import from_decimal
 from symgame.errors import InputError
@@ -107,4 +108,6 @@ class Cursor:
         except InputError as error:
             raise self.error(first, str(error)) from None
         except REJECTIONS as error:
+            if is_ours(error):
+                raise
             raise self.error(first, f"this cannot be worked out: {quoted(error, 100)}") from None

@@ -7,6 +7,7 @@ import sympy
 from sympy import Add, Mul, Pow, S
 
 from symgame.algebra.bounded import build
+from symgame.algebra.decimals import formed
 from symgame.errors import InputError
 
 Maker = Callable[..., Any]
@@ -37,7 +38,7 @@ def evaluated(operation: Any, *args: Any) -> Any:
 def as_typed(operation: Any, *args: Any) -> Any:
     """Make an operation without simplifying it. Only arithmetic on rationals is carried out."""
     if operation is Pow and args[0] is sympy.E:
-        return sympy.exp(args[1], evaluate=False)
+        return formed(sympy.exp, args[1], evaluate=False)
     if operation in (Add, Mul, Pow) and all(arg.is_Rational for arg in args):
         result = evaluated(operation, *args)
         if result.is_Rational and not (operation is Pow and args == (0, 0)):
@@ -47,7 +48,7 @@ def as_typed(operation: Any, *args: Any) -> Any:
         joined = sympy.Basic.__new__(operation, *args)
         joined._argset = frozenset(args)
         return joined
-    return operation(*args, evaluate=False)
+    return formed(operation, *args, evaluate=False)
 
 
 def _direct(operation: Any, fewest: int = 1, most: int = 1, takes: str = "numbers") -> Function:
