@@ -162,7 +162,17 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="HYPOTHESIS",
         help="what may be assumed; may be repeated",
     )
-    verb.add("--seconds", type=float, metavar="S", help="time budget for a claim (default: 10)")
+    verb.add(
+        "--variables",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="read e or pi as a variable, not as the constant",
+    )
+    verb.add(
+        "--seconds", type=float, metavar="S", help="search this long, not a set count of steps"
+    )
 
     verb = _Verb(verbs, "reproduce", "recompute the paper's tables and numbers", "--out paper")
     verb.add("--out", help="also write its four figures and two tables there")

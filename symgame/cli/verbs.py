@@ -111,9 +111,9 @@ def welfare(options: Namespace) -> Outcome:
 
 def prove(options: Namespace) -> Outcome:
     if options.claim is not None:
-        budget = {} if options.seconds is None else {"seconds": options.seconds}
-        result = sg.prove(options.claim.strip(), [text.strip() for text in options.given], **budget)
-    elif options.given or options.seconds is not None:
+        claim, given = options.claim.strip(), [text.strip() for text in options.given]
+        result = sg.prove(claim, given, variables=options.variables, seconds=options.seconds)
+    elif options.given or options.variables or options.seconds is not None:
         raise InputError('Put the claim first, as in: symgame prove "x < 2*x" --given "x > 0"')
     else:
         result = sg.check_paper()

@@ -89,6 +89,7 @@ def test_csv_is_a_rectangle(words, run):
     [
         (["check", "three-queues"], 1),
         (["prove", "exp(x) > 1 + x"], 1),
+        (["prove", "pi*(1 - pi) > 0", "--given", "0 < pi < 1", "--variables", "pi"], 0),
         (["prove", "-x<=0", "--given", "x>0"], 0),
         (["prove", "x > 0", "--given", "x > y", "y > 0"], 0),
         (["prove", "x > 0", "--given", "x > y", "--given", "y > 0"], 0),
