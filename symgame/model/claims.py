@@ -11,11 +11,9 @@ from symgame.model.signs import is_zero, sign
 from symgame.model.stretches import Stretch
 from symgame.proof.verdict import Verdict
 
-_CLAIM_STEPS = 20_000
+_CLAIM_STEPS = 15_000
 # After so many claims have used all their steps, the rest of a model's are left open.
 _MOST_GIVEN_UP = 5
-# The steps are the limit; no claim comes near this deadline.
-_SECONDS = 3_600
 
 
 class Claims:
@@ -92,10 +90,10 @@ class Claims:
 @remembered(1024)
 def _prove(claim: sympy.Basic, given: tuple[sympy.Basic, ...]) -> Verdict | None:
     """The verdict, or None if the search used all its steps."""
-    from symgame.proof.engine import prove
+    from symgame.proof.engine import decide
 
     try:
-        return in_steps(_CLAIM_STEPS, lambda: prove(claim, given, seconds=_SECONDS))
+        return in_steps(_CLAIM_STEPS, lambda: decide(claim, given))
     except GaveUp:
         return None
     except SymgameError:
