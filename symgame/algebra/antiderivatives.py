@@ -1,17 +1,25 @@
 """Candidate antiderivatives: cheap rules first, then SymPy. None is trusted until checked."""
 
+import math
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import partial
 
 import sympy as sp
 
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.decimals import formed, hide, reveal
+from symgame.algebra.effort import GaveUp, in_steps, remembered, step
+from symgame.algebra.sizes import size, stays_small
+from symgame.algebra.substitution import put
+from symgame.algebra.worker import attempt
 
-SECONDS = 0.6
+Method = Callable[[sp.Expr, sp.Symbol], sp.Expr]
+
+_RULE_STEPS = 10_000
+_CALLS = 1_200_000
 _HIGHEST_DEGREE = 24
-# With one of these in the integrand, SymPy spends its whole budget and seldom succeeds.
+_HIGHEST_WHOLE_POWER = 100
+# With one of these in the integrand, SymPy spends all its steps and seldom succeeds.
 _SPECIAL = (sp.erf, sp.erfc, sp.Ei, sp.uppergamma, sp.lowergamma, sp.asin)
-_CONSTANTS: dict[tuple[int, int], sp.Dummy] = {}
 
 
 class _NotElementary(Exception):
@@ -21,23 +29,23 @@ class _NotElementary(Exception):
 def candidates(
     integrand: sp.Expr, x: sp.Symbol, sign: Callable[[sp.Expr], int]
 ) -> Iterator[sp.Expr | None]:
-    """Possible antiderivatives, cheapest first; None stands for a search that ran out of time."""
-    constants: dict[sp.Expr, sp.Dummy] = {}
+    """Possible antiderivatives, cheapest first; None stands for a search that was cut short."""
+    constants: dict[sp.Expr, sp.Symbol] = {}
     masked = _mask(integrand, x, sign, constants)
-    back = {dummy: constant for constant, dummy in constants.items()}
-    for method in (_rule, _by_hand, _by_algorithm):
+    back = {symbol: constant for constant, symbol in constants.items()}
+    for method in (_by_rules, _by_hand, _by_algorithm):
         try:
-            form = _attempt(method, masked, x)
+            form = _search(method, masked, x)
         except _NotElementary:
             return
         if form is None or not form.has(sp.Integral):
-            yield form if form is None else form.xreplace(back)
+            yield form if form is None else reveal(put(form, back))
         if any(node.has_free(x) for node in masked.atoms(*_SPECIAL)):
             return
 
 
 def _mask(
-    expr: sp.Expr, x: sp.Symbol, sign: Callable[[sp.Expr], int], found: dict[sp.Expr, sp.Dummy]
+    expr: sp.Expr, x: sp.Symbol, sign: Callable[[sp.Expr], int], found: dict[sp.Expr, sp.Symbol]
 ) -> sp.Expr:
     """Each compound constant as one symbol, so that no rule multiplies it out."""
     if expr.is_Atom or expr.is_number:
@@ -47,8 +55,7 @@ def _mask(
         positive = -expr if side < 0 else expr
         if positive not in found:
             # The same symbols each time let equal integrands share one search.
-            fresh = sp.Dummy("k", **({"positive": True} if side else {"real": True}))
-            found[positive] = _CONSTANTS.setdefault((len(found), abs(side)), fresh)
+            found[positive] = sp.Symbol(f"#{len(found)}", real=True, positive=bool(side) or None)
         return -found[positive] if side < 0 else found[positive]
     if expr.is_Pow and not expr.exp.has_free(x):
         return _mask(expr.base, x, sign, found) ** expr.exp
@@ -59,34 +66,39 @@ def _mask(
     return expr.func(*(_mask(arg, x, sign, found) for arg in expr.args))
 
 
-@lru_cache(maxsize=512)
-def _attempt(
-    method: Callable[[sp.Expr, sp.Symbol], sp.Expr], integrand: sp.Expr, x: sp.Symbol
-) -> sp.Expr | None:
+@remembered(512)
+def _search(method: Method, integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     try:
-        return within(SECONDS, lambda: method(integrand, x))
-    except OutOfTime:
+        return method(integrand, x)
+    except GaveUp:
         return None
-    except _NotElementary:
-        raise
-    except Exception:  # SymPy's integrators fail with errors of every type.
-        return sp.Integral(integrand, x)
+
+
+def _by_rules(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    return in_steps(_RULE_STEPS, lambda: _rule(integrand, x))
 
 
 def _by_hand(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
     from sympy.integrals.manualintegrate import manualintegrate
 
-    return manualintegrate(integrand, x)
+    return _by_sympy(manualintegrate, integrand, x)
 
 
 def _by_algorithm(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    # Meijer G functions give forms that cannot be evaluated, from a table that a budget could
-    # leave half built for the rest of the user's session.
-    return sp.integrate(integrand, x, conds="none", meijerg=False, manual=False)
+    # Meijer G functions give forms that cannot be evaluated.
+    return _by_sympy(partial(sp.integrate, conds="none", meijerg=False, manual=False), integrand, x)
+
+
+def _by_sympy(integrator: Method, integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    # Even 2.31 in an exponent makes a polynomial of degree 231.
+    hidden = hide(integrand, lambda r: r.q > 1 and max(abs(r.p), r.q) > _HIGHEST_DEGREE)
+    form = attempt(integrator, hidden, x, calls=_CALLS)
+    return sp.Integral(integrand, x) if form is None else form
 
 
 def _rule(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """An antiderivative, with an unevaluated Integral wherever no rule applies."""
+    step(10 * size(integrand))
     constant, moving = integrand.as_independent(x, as_Add=False)
     if not moving.has_free(x):
         return integrand * x
@@ -113,6 +125,10 @@ def _degree(expr: sp.Expr, x: sp.Symbol) -> int | None:
     return max(degrees) if expr.is_Add else sum(degrees)
 
 
+def _is_whole(power: sp.Expr) -> bool:
+    return bool(power.is_Integer and power >= 0)
+
+
 def _standard(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     """A polynomial, times a power of a linear term, times exp of a quadratic."""
     exponent, polynomial = sp.S.Zero, sp.S.One
@@ -122,11 +138,11 @@ def _standard(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
         if not base.has_free(x):
             exponent += power * sp.log(base)
         elif _degree(base, x) == 1 and not power.has_free(x):
-            powers[base] = powers.get(base, 0) + power
+            powers[base] = reveal(powers.get(base, 0) + power)
         else:
             polynomial *= factor
     # The line is the base that cannot be multiplied out, or the only base.
-    stubborn = [base for base, power in powers.items() if _degree(base**power, x) is None]
+    stubborn = [base for base, power in powers.items() if not _is_whole(power)]
     fractional = [powers[base] for base in stubborn if not powers[base].is_Integer]
     halves = len(stubborn) == 2 and all((2 * power).is_Integer for power in fractional)
     if len(fractional) > 1 and not halves:
@@ -134,37 +150,40 @@ def _standard(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     line = next(iter(stubborn or (powers if len(powers) == 1 else [x])))
     others = [base for base in powers if base != line]
     power = powers.get(line, sp.S.Zero)
-    polynomial *= sp.Mul(*(base ** powers[base] for base in others))
+    polynomial *= sp.Mul(*(formed(sp.Pow, base, powers[base]) for base in others))
     degree, curve = _degree(polynomial, x), _degree(exponent, x)
     if degree is None or degree > _HIGHEST_DEGREE or curve not in (0, 1, 2):
         return None
-    if curve and _degree(line**power, x) is not None:
+    if curve and _is_whole(power):
         return _polynomial_exponential(polynomial * line**power, exponent, x)
     slope = line.diff(x)
-    root = -line.subs(x, 0) / slope
-    rate = exponent.diff(x).subs(x, root) / slope
+    root = -put(line, {x: 0}) / slope
+    rate = reveal(put(exponent.diff(x), {x: root}) / slope)
     if curve == 2:
         if rate == 0:
             return None
         raise _NotElementary
     total = sp.S.Zero
     for order in range(degree + 1):
-        coefficient = polynomial.subs(x, root) / (sp.factorial(order) * slope ** (order + 1))
+        coefficient = put(polynomial, {x: root}) / (sp.factorial(order) * slope ** (order + 1))
         total += coefficient * _power_exponential(line, power + order, rate)
         polynomial = polynomial.diff(x)
-    return sp.exp(exponent.subs(x, root)) * total
+    return formed(sp.exp, put(exponent, {x: root})) * total
 
 
 def _power_exponential(u: sp.Expr, power: sp.Expr, rate: sp.Expr) -> sp.Expr:
     """The integral of u**power * exp(rate*u) with respect to u."""
+    step(10)
     if rate == 0:
-        return sp.log(u) if power == -1 else u ** (power + 1) / (power + 1)
+        return sp.log(u) if power == -1 else formed(sp.Pow, u, power + 1) / (power + 1)
     if power == -1:
         return sp.Ei(rate * u)
+    if power.is_Integer and abs(power) > _HIGHEST_WHOLE_POWER:
+        raise _NotElementary  # It has as many terms.
     if power.is_Integer and power < 0:
         rest = rate * _power_exponential(u, power + 1, rate)
-        return (u ** (power + 1) * sp.exp(rate * u) - rest) / (power + 1)
-    return -sp.uppergamma(power + 1, -rate * u) / (-rate) ** (power + 1)
+        return (u ** (power + 1) * formed(sp.exp, rate * u) - rest) / (power + 1)
+    return -formed(sp.uppergamma, power + 1, -rate * u) / formed(sp.Pow, -rate, power + 1)
 
 
 def _polynomial_exponential(polynomial: sp.Expr, exponent: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -172,6 +191,7 @@ def _polynomial_exponential(polynomial: sp.Expr, exponent: sp.Expr, x: sp.Symbol
     slope = sp.Poly(exponent.diff(x), x).to_field()
     left, factor = sp.Poly(polynomial, x), sp.S.Zero
     while not left.is_zero and left.degree() >= slope.degree():
+        step(20)
         quotient, remainder = left.div(slope)
         factor += quotient.as_expr()
         left = remainder - quotient.diff(x)
@@ -182,7 +202,7 @@ def _polynomial_exponential(polynomial: sp.Expr, exponent: sp.Expr, x: sp.Symbol
     error, width = (
         (sp.erfi, sp.sqrt(bend / 2)) if bend.is_positive else (sp.erf, sp.sqrt(-bend / 2))
     )
-    height = sp.exp(sp.expand(exponent.subs(x, centre)))
+    height = formed(sp.exp, reveal(sp.expand(put(exponent, {x: centre}))))
     bell = height * sp.sqrt(sp.pi) / (2 * width) * error(width * (x - centre))
     return factor * sp.exp(exponent) + left.as_expr() * bell
 
@@ -198,10 +218,13 @@ def _through_logarithm(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
         return None
     y = sp.Dummy("y", real=True)
     u, slope = sp.exp(y / power) / scale ** (1 / power), line.diff(x)
-    changed = integrand.xreplace({logs[0]: y}).xreplace({line: u})
-    changed = changed.xreplace({x: (u - line.subs(x, 0)) / slope}) * u / (power * slope)
+    changed = (
+        put(integrand, {logs[0]: y, line: u, x: (u - put(line, {x: 0})) / slope})
+        * u
+        / (power * slope)
+    )
     form = _rule(changed, y)
-    return None if form.has(sp.Integral) else form.xreplace({y: logs[0]})
+    return None if form.has(sp.Integral) else put(form, {y: logs[0]})
 
 
 def _through_power(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
@@ -217,15 +240,20 @@ def _through_power(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     y = sp.Dummy("y", positive=True)
     root = y ** (1 / exponent)
     form = _standard(sp.powdenest(integrand.xreplace({x: root}) * root.diff(y)), y)
-    return None if form is None else form.xreplace({y: x**exponent})
+    return None if form is None else put(form, {y: x**exponent})
 
 
 def _rational(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     """Partial fractions over linear and quadratic denominators."""
     if not integrand.is_rational_function(x):
         return None
+    above, below = (_degree(part, x) or 0 for part in integrand.as_numer_denom())
+    if above <= 6 and below <= 3 and size(integrand) <= 30:
+        fractions = sp.apart(integrand, x)
+    elif (fractions := attempt(sp.apart, integrand, x, calls=_CALLS)) is None:
+        return None
     total = sp.S.Zero
-    for term in sp.Add.make_args(sp.apart(integrand, x)):
+    for term in sp.Add.make_args(fractions):
         constant, moving = term.as_independent(x, as_Add=False)
         form = _standard(moving, x)
         if form is None and (form := _over_quadratic(moving, x)) is None:
@@ -251,7 +279,9 @@ def _multiplied_out(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     factors = []
     for factor in sp.Mul.make_args(integrand):
         small = factor.is_Pow and factor.exp.is_Integer and 1 < factor.exp <= 6
+        small = small and stays_small(factor)
         factors.append(sp.expand_multinomial(factor, deep=False) if small else factor)
+    step(10 * math.prod(len(sp.Add.make_args(factor)) for factor in factors))
     expanded = sp.expand_mul(sp.Mul(*factors), deep=False)
     # A sum in a denominator may be multiplied out too, which gains nothing.
     return _rule(expanded, x) if expanded.is_Add else None

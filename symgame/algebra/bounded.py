@@ -1,6 +1,6 @@
 """Build SymPy expressions without ever starting a computation that would not end.
 
-SymPy works out ``9**9**9`` the moment it is written, in one C call that no time budget can stop.
+SymPy works out ``9**9**9`` the moment it is written, in one C call that nothing can stop.
 So each operation is sized up before it is made, and its result after.
 """
 
@@ -15,12 +15,9 @@ from symgame.algebra import limits
 from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.decimals import formed
 from symgame.algebra.names import quoted
-from symgame.algebra.powers import guard_powers
 from symgame.algebra.rationals import MAX_BITS, TOO_MANY_DIGITS
 from symgame.algebra.substitution import put
 from symgame.errors import InputError
-
-guard_powers()
 
 T = TypeVar("T")
 

@@ -7,6 +7,7 @@ import sympy as sp
 
 from symgame.algebra.checks import Checked
 from symgame.algebra.sampling import Setting, holds, value
+from symgame.algebra.substitution import put
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def split(
         slope = line.diff(x)
         if slope.has_free(x) or line.has(sp.Piecewise) or not setting.sign(slope):
             return None
-        root = -line.subs(x, 0) / slope
+        root = -put(line, {x: 0}) / slope
         if setting.sign(root - low) <= 0:
             conditions.append(sp.Le(root, low))
         elif setting.sign(high - root) <= 0:
@@ -57,7 +58,7 @@ def split(
 
     def chosen(node: sp.Piecewise, middle: sp.Expr) -> sp.Expr:
         for branch, case in node.args:
-            taken = holds(case, {**point, x: middle.xreplace(point)})
+            taken = holds(case, {**point, x: put(middle, point)})
             if not case.has_free(x):
                 conditions.append(case if taken else ~case)
             if taken:
@@ -83,7 +84,7 @@ def as_steps(expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, setting: 
     def extended(formula: sp.Expr, start: sp.Expr, stop: sp.Expr) -> sp.Expr:
         # Beyond its own stretch a formula may have no value, and 0 times that is not 0.
         held = x + (start - x) * sp.Heaviside(start - x) - (x - stop) * sp.Heaviside(x - stop)
-        return formula if formula.is_polynomial(x) else formula.xreplace({x: held})
+        return formula if formula.is_polynomial(x) else put(formula, {x: held})
 
     first, *rest = formulas = [
         extended(formula, *ends)

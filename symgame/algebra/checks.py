@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symgame.algebra.sampling import NotReal, Point, context, function, value
+from symgame.algebra.substitution import put
 
 NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 # Fractions of an interval, chosen so as not to fall on a round number.
@@ -94,8 +95,10 @@ def has_limit(
     try:
         here, there = value(end, point, digits), value(other, point, digits)
         total = function(form, x, point, digits)
-        far, near, nearer, nearest = (
-            total(here + (there - here) * step) for step in (0.4139, 1e-7, 1e-21, 1e-63)
+        small = context(digits).mpf(1e-21)
+        far, near, nearer, between, nearest = (
+            total(here + (there - here) * step)
+            for step in (0.4139, 1e-7, small, small**2, small**3)
         )
         if limit in (sp.oo, -sp.oo):
             sign = 1 if limit is sp.oo else -1
@@ -106,7 +109,10 @@ def has_limit(
     gap = abs(nearest - target)
     # A power such as x**(1/20) comes slowly, but then each step closes most of the gap.
     closing = gap <= abs(nearer - target) / 50 <= abs(near - target) / 100
-    return bool(closing or gap <= abs(far - target) * 1e-30 + abs(target) * 1e-120)
+    # x**(1/1000) closes little of it, but always the same share.
+    before, middle = abs(nearer - target), abs(between - target)
+    steady = abs(gap * before - middle**2) < (middle - gap) ** 2 * 1e-12 and gap < middle
+    return bool(closing or steady or gap <= abs(far - target) * 1e-30 + abs(target) * 1e-120)
 
 
 def requirements(form: sp.Expr) -> Iterator[sp.Basic]:
@@ -152,4 +158,4 @@ def blamed(expr: sp.Expr, values: Point) -> set[sp.Symbol]:
     inner: set[sp.Symbol] = set().union(*(blamed(arg, values) for arg in expr.args))
     if inner or not (expr.is_Pow or expr.is_Function):
         return inner
-    return expr.free_symbols & values.keys() if expr.xreplace(values).has(*NOT_FINITE) else set()
+    return expr.free_symbols & values.keys() if put(expr, values).has(*NOT_FINITE) else set()

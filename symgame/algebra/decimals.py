@@ -6,6 +6,7 @@ nothing can stop. So in an exponent such a number is a `LongDecimal`, which is a
 """
 
 import math
+from collections.abc import Callable
 from decimal import Context, Decimal
 from typing import Any
 
@@ -14,6 +15,8 @@ from mpmath import libmp
 
 _LARGEST_DENOMINATOR = 1_000
 _LARGEST = 10_000
+# The first argument of each is an exponent in its derivative.
+_POWERS_INSIDE = (sp.uppergamma, sp.lowergamma, sp.expint)
 
 
 class LongDecimal(sp.NumberSymbol):
@@ -82,12 +85,14 @@ class LongDecimal(sp.NumberSymbol):
         return format(exactly.divide(Decimal(p), Decimal(q)), "f")
 
 
-def hide(expr: Any) -> Any:
+def hide(expr: Any, also: Callable[[sp.Rational], bool] = lambda _: False) -> Any:
     """``expr`` with a `LongDecimal` for each long rational, ready for SymPy's algebra.
 
     SymPy then misses that one of them is twice another, so only `reveal` can show what is not 0.
+    ``also`` picks shorter rationals to hide as well.
     """
-    return expr.xreplace({r: _opaque(r) for r in expr.atoms(sp.Rational) if _is_long(r)})
+    numbers = expr.atoms(sp.Rational)
+    return expr.xreplace({r: _opaque(r) for r in numbers if _is_long(r) or also(r)})
 
 
 def reveal(expr: Any) -> Any:
@@ -110,6 +115,8 @@ def formed(operation: Any, *args: Any, **options: Any) -> Any:
     >>> formed(sp.Pow, sp.S(24), sp.Rational("0.6666666666666666"))
     24**0.6666666666666666
     """
+    if operation in _POWERS_INSIDE:
+        return operation(hide(args[0]), *args[1:], **options)
     if operation in (sp.Pow, sp.exp):
         args = (*args[:-1], hide(args[-1]))
     elif operation is sp.Mul:

@@ -35,6 +35,17 @@ class Digits(mpmath.mpf):
 
         return format(Decimal(str(self)), spec) if spec else str(self)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        """In a NumPy array it is a float, unless objects are asked for."""
+        import numpy as np
+
+        return np.array(mpmath.mp.make_mpf(self._mpf_), dtype or float)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        """Arithmetic with one of NumPy's numbers keeps the digits."""
+        plain = (mpmath.mp.make_mpf(x._mpf_) if isinstance(x, Digits) else x for x in inputs)
+        return getattr(ufunc, method)(*([float(self)] if ufunc.nin == 1 else plain), **options)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Digits, (mpmath.mp.make_mpf(self._mpf_), self.digits)
 

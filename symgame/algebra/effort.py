@@ -18,6 +18,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 T = TypeVar("T")
 P = ParamSpec("P")
 
+_COUNTLESS = 2.0**40
+
 
 class GaveUp(Exception):
     """A search ended without an answer."""
@@ -45,8 +47,11 @@ _limits: ContextVar[tuple[_Limit, ...]] = ContextVar("limits", default=())
 _timeouts: ContextVar[int] = ContextVar("timeouts", default=0)
 
 
-def step(count: int = 1) -> None:
-    """Count work against every limit in force. ``step(0)`` only looks at the deadline."""
+def step(count: float = 1) -> None:
+    """Count work against every limit in force. 10,000 steps are about a second of it.
+
+    ``step(0)`` only looks at the deadline.
+    """
     for limit in _limits.get():
         limit.steps -= count
         if limit.steps < 0 or time.monotonic() > limit.end:
@@ -61,6 +66,12 @@ def in_steps(steps: int, work: Callable[[], T]) -> T:
     symgame.algebra.effort.OutOfSteps: stopped after 5 steps
     """
     return _under(_Limit(steps=steps), work, lambda: OutOfSteps(f"stopped after {steps:,} steps"))
+
+
+def counted(work: Callable[[], T]) -> tuple[T, float]:
+    """``work()``, and the steps that it took."""
+    limit = _Limit(steps=_COUNTLESS)
+    return _under(limit, work, OutOfSteps), _COUNTLESS - limit.steps
 
 
 def in_seconds(seconds: float, work: Callable[[], T]) -> T:

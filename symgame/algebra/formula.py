@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
+from operator import methodcaller
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symgame.algebra.conditions import guard, is_met, substituted
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Displayed, Equation, Math, Paragraph, plain
 from symgame.algebra.latex import display, latex, math
+from symgame.algebra.names import spelled
 from symgame.algebra.substitution import put
-from symgame.algebra.text import plain_name, text
+from symgame.algebra.text import text
 from symgame.algebra.typesetting.layout import LINE
 from symgame.algebra.typesetting.width import width
 from symgame.errors import InputError, NoAnswerError
@@ -21,7 +25,7 @@ from symgame.errors import InputError, NoAnswerError
 def _prose(words: str) -> tuple[str | Math, ...]:
     """Words in which each name between backticks is set as a symbol."""
     pieces = enumerate(words.split("`"))
-    return tuple(math(sp.Symbol(piece)) if index % 2 else piece for index, piece in pieces)
+    return tuple(math(sp.Symbol(spelled(piece))) if index % 2 else piece for index, piece in pieces)
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +66,7 @@ class Formula(Displayed):
     steps
         The derivation. Each step has ``words`` and an ``equation``.
     conditions
-        What must hold for ``expr`` to be right. Those on constants hold at the game's values.
+        What must hold for ``expr`` to be right. Where one fails, a number is refused.
     notes
         Remarks, such as why an integral has been left as it stands.
 
@@ -105,7 +109,9 @@ class Formula(Displayed):
         if values:
             if self._rederive is None:
                 raise InputError(f"this formula has no game whose {', '.join(values)} to change.")
-            return self._rederive(**values).substitute()
+            changed = self._rederive(**values).substitute()
+            changed._check_constants()
+            return changed
         known = self._values
         expr = substituted(self.expr, known)
         if expr.has(sp.nan, sp.zoo):
@@ -114,12 +120,12 @@ class Formula(Displayed):
         if expr != self.expr:
             shown = replace(self, expr=expr)._equation
             steps = Steps((*steps, Step("With the values put in:", shown)))
-        conditions = (put(case, known) for case in self.conditions)
+        conditions = (substituted(case, known) for case in self.conditions)
         return replace(
             self,
             expr=expr,
             steps=steps,
-            conditions=tuple(case for case in conditions if case is not sp.true),
+            conditions=tuple(case for case in conditions if not is_met(case)),
             _domain={
                 arg: (put(low, known), put(high, known))
                 for arg, (low, high) in self._domain.items()
@@ -138,8 +144,13 @@ class Formula(Displayed):
 
         digits = check_digits(digits)
         ready = self._numerical(values)
-        compiled = to_mpmath(ready.expr, ready.args, digits, domain=ready._domain)
-        return ready._callable(compiled, lambda a, b: bool(exact(a) > exact(b)))
+        compiler = partial(to_mpmath, args=ready.args, domain=ready._domain)
+        function = ready._callable(
+            compiler(ready.expr, digits=digits),
+            lambda a, b: bool(exact(a) > exact(b)),
+            guard(self.title, ready.conditions, ready.args, partial(compiler, digits=1)),
+        )
+        return Compiled(replace(ready, _rederive=None), "mpmath", (digits,), function)
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         """A function of ``args``, by position or name, from arrays to a float64 array."""
@@ -154,19 +165,23 @@ class Formula(Displayed):
                 return False  # The compiled function says what is wrong with such arguments.
 
         ready = self._numerical(values)
-        return ready._callable(to_numpy(ready.expr, ready.args, domain=ready._domain), exceeds)
+        compiler = partial(to_numpy, args=ready.args, domain=ready._domain)
+        check = guard(self.title, ready.conditions, ready.args, compiler)
+        function = ready._callable(compiler(ready.expr), exceeds, check)
+        return Compiled(replace(ready, _rederive=None), "numpy", (), function)
 
     def to_dict(self) -> dict[str, Any]:
+        written = partial(text, beside=self._values)
         return {
             "title": self.title,
-            "arguments": [text(arg) for arg in self.args],
-            "lhs": None if self.lhs is None else text(self.lhs),
-            "expression": text(self.expr),
+            "arguments": [written(arg) for arg in self.args],
+            "lhs": None if self.lhs is None else written(self.lhs),
+            "expression": written(self.expr),
             "latex": self.latex(),
-            "conditions": [text(case) for case in self.conditions],
+            "conditions": [written(case) for case in self.conditions],
             "notes": list(self.notes),
             "steps": [
-                {"words": step.words, "text": text(step.equation), "latex": latex(step.equation)}
+                {"words": step.words, "text": written(step.equation), "latex": latex(step.equation)}
                 for step in self.steps
             ],
         }
@@ -179,15 +194,24 @@ class Formula(Displayed):
         if steps:
             yield from self.steps._blocks()
         if not steps or not self.steps or self.steps[-1].equation != self._equation:
-            yield Equation(display(self._equation), f"{self.title}:")
+            yield Equation(display(self._equation, self._values), f"{self.title}:")
         if self.conditions:
             cases = sp.And(*self.conditions, evaluate=False)
             if width(latex(cases)) < LINE / 2:
-                yield Paragraph(("This holds where ", math(cases), "."))
+                yield Paragraph(("This holds where ", math(cases, self._values), "."))
             else:
-                yield Equation(display(cases), "This holds where")
+                yield Equation(display(cases, self._values), "This holds where")
         for note in self._notes:
             yield Paragraph(_prose(note))
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = (_Undecided(case) if case.is_Relational else case for case in self.conditions)
+        return {**vars(self), "conditions": tuple(kept)}
+
+    def _check_constants(self) -> None:
+        from symgame.algebra.to_mpmath import to_mpmath
+
+        guard(self.title, self.conditions, (), partial(to_mpmath, args=(), digits=1))()
 
     def _numerical(self, values: Mapping[str, Any]) -> "Formula":
         if self.lhs is None and self.expr.is_Relational:
@@ -208,9 +232,12 @@ class Formula(Displayed):
         return ready
 
     def _callable(
-        self, compiled: Callable[..., Any], exceeds: Callable[[Any, Any], bool]
+        self,
+        compiled: Callable[..., Any],
+        exceeds: Callable[[Any, Any], bool],
+        check: Callable[..., None] = lambda *_: None,
     ) -> Callable[..., Any]:
-        names = [plain_name(arg.name) for arg in self.args]
+        names = [arg.name for arg in self.args]
 
         def call(*given: Any, **named: Any) -> Any:
             numbers = _in_order(names, given, named)
@@ -218,21 +245,46 @@ class Formula(Displayed):
             for low, high in pairwise(self._ascending):
                 if exceeds(by_symbol[low], by_symbol[high]):
                     raise InputError(f"{text(low)} must not be greater than {text(high)}.")
+            check(*numbers)
             return compiled(*numbers)
 
         call.__doc__ = f"{self.title}, as a function of ({', '.join(names)})."
         return call
 
 
-def substituted(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
-    """Put values in, without asking SymPy to decide an equation."""
-    if isinstance(expr, sp.Eq):
-        return sp.Eq(*(put(side, values) for side in expr.args), evaluate=False)
-    return put(expr, values)
+class Compiled:
+    """A formula's numerical function. It is pickled as the call that makes it."""
+
+    def __init__(
+        self, formula: Formula, method: str, options: tuple[Any, ...], function: Callable[..., Any]
+    ) -> None:
+        self._recipe = methodcaller(method, *options), formula
+        self._function = function
+        self.__doc__ = function.__doc__
+
+    def __call__(self, /, *given: Any, **named: Any) -> Any:
+        return self._function(*given, **named)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        make, formula = self._recipe
+        return make, (formula,)
+
+    def __repr__(self) -> str:
+        return f"<{self.__doc__}>"
+
+
+class _Undecided:
+    """Pickles a relation so that SymPy does not decide it on the way back."""
+
+    def __init__(self, relation: sp.Rel) -> None:
+        self._relation = relation
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(self._relation.func, evaluate=False), self._relation.args
 
 
 def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:
-    by_name = {plain_name(name): number for name, number in named.items()}
+    by_name = {spelled(name): number for name, number in named.items()}
     rest = names[len(given) :]
     if len(given) > len(names) or sorted(by_name) != sorted(rest):
         got = [f"{len(given)} by position", *named]

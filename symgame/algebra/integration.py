@@ -7,7 +7,6 @@ from itertools import pairwise
 import sympy as sp
 
 from symgame.algebra.antiderivatives import candidates
-from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.cases import split
 from symgame.algebra.checks import (
     NOT_FINITE,
@@ -20,14 +19,19 @@ from symgame.algebra.checks import (
     may_jump,
     requirements,
 )
+from symgame.algebra.decimals import reveal
+from symgame.algebra.effort import OutOfSteps, in_steps, remembered
+from symgame.algebra.one_sided import one_sided_limit
 from symgame.algebra.sampling import NotReal, Point, Setting, holds, value
-from symgame.algebra.tidy import size, tidy
+from symgame.algebra.sizes import size, stays_small
+from symgame.algebra.substitution import put
+from symgame.algebra.tidy import tidy
 
-_CHECK_SECONDS = 3.0
-_LIMIT_SECONDS = 1.0
+_CHECK_STEPS = 30_000
 _LONGEST = 260
+_MOST_INTEGRANDS = 256
 _NOT_FOUND = "no closed form was found"
-_TOO_SLOW = "the search for a closed form ran out of time"
+_TOO_SLOW = "the search for a closed form was cut short"
 _REJECTED = "no closed form that was found passed its checks"
 _UNTIDY = "its closed form is too long to be of use"
 
@@ -57,7 +61,7 @@ class Integrator:
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
-        self._known: dict[tuple[sp.Expr, ...], tuple[list[_Piece], list[sp.Basic]] | str] = {}
+        self._known = remembered(_MOST_INTEGRANDS)(self._pieces_or_reason)
 
     def definite(
         self,
@@ -80,7 +84,7 @@ class Integrator:
             closed = self._difference(pieces, x, low, high, conditions)
         except _Kept as kept:
             reason = str(kept)
-        except (NotReal, ArithmeticError, TypeError, ValueError, NotImplementedError):
+        except (NotReal, ArithmeticError, ValueError, NotImplementedError):
             # SymPy could not compare or rewrite some part. The Integral itself is always right.
             reason = _NOT_FOUND
         else:
@@ -92,16 +96,16 @@ class Integrator:
     def _pieces(
         self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
     ) -> tuple[list[_Piece], list[sp.Basic]]:
-        key = (integrand, x, low, high)
-        if key not in self._known:
-            try:
-                self._known[key] = self._search(*key)
-            except _Kept as reason:
-                self._known[key] = str(reason)
-        known = self._known[key]
+        known = self._known(integrand, x, low, high)
         if isinstance(known, str):
             raise _Kept(known)
         return known
+
+    def _pieces_or_reason(self, *integral: sp.Expr) -> tuple[list[_Piece], list[sp.Basic]] | str:
+        try:
+            return self._search(*integral)
+        except _Kept as reason:
+            return str(reason)
 
     def _search(
         self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
@@ -132,7 +136,7 @@ class Integrator:
                 # x**(1 - r)/(1 - r) at r = 1: the value at hand needs a form of its own.
                 if special := self._fixed(blamed(form, self.setting.values), integrand):
                     cases = [sp.Eq(*pair, evaluate=False) for pair in special.items()]
-                    piece = self._piece(integrand.xreplace(special), x, low, high, given + cases)
+                    piece = self._piece(put(integrand, special), x, low, high, given + cases)
                     return _Piece(piece.form, low, high, (*cases, *piece.conditions))
                 needs = [case for case in requirements(form) if not case.has_free(x)]
                 if size(form) > _LONGEST // 2 + 2 * size(integrand):
@@ -156,7 +160,7 @@ class Integrator:
         """The form, changed by constants that make it real or spare it from cancelling."""
 
         def sign(expr: sp.Expr, at: sp.Expr) -> int:
-            return self.setting.sign(expr.xreplace({x: at}))
+            return self.setting.sign(put(expr, {x: at}))
 
         def real_log(inside: sp.Expr) -> sp.Expr:
             return sp.log(-inside if sign(inside, (low + high) / 2) < 0 else inside)
@@ -195,7 +199,7 @@ class Integrator:
         def meaningful(point: Point) -> bool:
             """Varying a constant may move a pole into the interval, or its ends past each other."""
             try:
-                low, high = (end.xreplace(point) for end in ends)
+                low, high = (put(end, point) for end in ends)
                 places = (low + (high - low) * sp.Rational(k, 1000) for k in (1, 499, 999))
                 signs = [
                     [holds(case, {**point, x: at}) for case in requirements(integrand)]
@@ -212,8 +216,8 @@ class Integrator:
             return all(is_antiderivative(form, integrand, x, ends, point) for point in points)
 
         try:
-            return within(_CHECK_SECONDS, check)
-        except OutOfTime:
+            return in_steps(_CHECK_STEPS, check)
+        except OutOfSteps:
             return False
 
     def _difference(
@@ -239,7 +243,7 @@ class Integrator:
                     ]
             return [
                 (
-                    piece.form.xreplace({x: place}) + shift,
+                    reveal(put(piece.form, {x: place})) + shift,
                     piece is pieces[-1] or place <= piece.high,
                 )
                 for piece, shift in zip(pieces, shifts, strict=True)
@@ -259,13 +263,13 @@ class Integrator:
         """The antiderivative's limit at one of its own edges."""
         other = piece.high if end == piece.low else piece.low
         values = self.setting.values
-        plain = _with_exact_zeros(piece.form.xreplace({x: end}))
+        plain = _with_exact_zeros(reveal(put(piece.form, {x: end})), self.setting.points[0])
         if is_finite(plain, values) and has_limit(
             piece.form, x, end, other, plain, self.setting.points[0]
         ):
             for case in requirements(plain):
                 if not self._restricts_variables([case]):
-                    exact = case.lhs.xreplace(values) == case.rhs.xreplace(values)
+                    exact = put(case.lhs, values) == put(case.rhs, values)
                     conditions.append(case.weak if exact else case)
             # 0**(k - 1) is zero for the k at hand.
             zeros = [z for z in plain.atoms(sp.Pow) if z.base == 0 and self.setting.sign(z.exp) > 0]
@@ -278,8 +282,8 @@ class Integrator:
         ):
             fixed = {symbol: values[symbol] for symbol in sorted(symbols, key=str)}
             cases = [sp.Eq(*pair, evaluate=False) for pair in fixed.items()]
-            side = "+" if end == piece.low else "-"
-            limit = _limit(piece.form.xreplace(fixed), x, end.xreplace(fixed), side)
+            side = 1 if end == piece.low else -1
+            limit = one_sided_limit(put(piece.form, fixed), x, put(end, fixed), side)
             points = self._points(conditions + cases, piece.form, end, other)
             if limit is not None and all(
                 has_limit(piece.form, x, end, other, limit, point) for point in points
@@ -289,21 +293,17 @@ class Integrator:
         raise _Kept(_REJECTED)
 
 
-def _with_exact_zeros(expr: sp.Expr) -> sp.Expr:
+def _with_exact_zeros(expr: sp.Expr, point: Point) -> sp.Expr:
     """Where an end is a root of a base or a logarithm's argument, SymPy may not see that it is."""
 
     def vanishes(node: sp.Expr) -> bool:
         inside = node.args[0] if node.is_Pow or isinstance(node, sp.log) else node
-        return inside is not node and inside.is_Add and size(inside) < 60 and sp.cancel(inside) == 0
+        if inside is node or not inside.is_Add or size(inside) >= 60 or not stays_small(inside):
+            return False
+        try:
+            terms = [value(term, point) for term in inside.args]
+        except NotReal:
+            return False
+        return bool(abs(sum(terms)) <= max(map(abs, terms)) * 1e-40 and sp.cancel(inside) == 0)
 
     return expr.replace(vanishes, lambda node: node.func(sp.S.Zero, *node.args[1:]))
-
-
-def _limit(form: sp.Expr, x: sp.Symbol, end: sp.Expr, side: str) -> sp.Expr | None:
-    step = sp.Dummy(positive=True)
-    shifted = form.xreplace({x: end + step if side == "+" else end - step})
-    try:
-        limit = within(_LIMIT_SECONDS, lambda: sp.limit(shifted, step, 0))
-    except Exception:  # Out of time, or one of the many errors that SymPy's limits raise.
-        return None
-    return limit

@@ -4,6 +4,8 @@ from typing import Any
 
 import sympy as sp
 
+from symgame.algebra.substitution import applied
+
 
 class Inverse(sp.Function):
     """``Inverse(Lambda(t, g), y, low, high)`` is the t in [low, high] with g(t) = y.
@@ -24,7 +26,7 @@ class Inverse(sp.Function):
     @classmethod
     def eval(cls, function: sp.Lambda, y: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         for end in (low, high):
-            if end.is_finite and not function.has(sp.Integral) and function(end) == y:
+            if end.is_finite and not function.has(sp.Integral) and applied(function, end) == y:
                 return end
         return None
 
@@ -41,7 +43,7 @@ class Inverse(sp.Function):
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         function, y = self.args[:2]
         t = sp.Dummy("t", real=True)
-        g = function(t)
+        g = applied(function, t)
         return ((y.diff(symbol) - g.diff(symbol)) / g.diff(t)).subs(t, self)
 
     # SymPy's printers go by class name, and would take this for the inverse of a matrix.

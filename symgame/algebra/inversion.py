@@ -1,16 +1,21 @@
 """The inverse of an increasing function on [0, oo), in closed form where one passes its check."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import sympy as sp
 
-from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.checks import Checked, is_finite, requirements
+from symgame.algebra.decimals import formed, hide, reveal
+from symgame.algebra.effort import GaveUp, remembered
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.sampling import NotReal, Point, Setting, context, function, holds
-from symgame.algebra.tidy import size
+from symgame.algebra.sizes import size
+from symgame.algebra.substitution import put
+from symgame.algebra.worker import attempt
 
-_SECONDS = 0.6
+_CALLS = 1_200_000
+_UNKNOWN, _LEVEL = sp.Symbol("#t", real=True), sp.Symbol("#y", positive=True)
 _LONGEST = 60
 _TIMES = (1e-6, 0.0113, 0.37, 0.91, 1.7, 4.3, 11.9)
 _UNDO = {
@@ -44,8 +49,8 @@ def invert(rule: sp.Expr, t: sp.Symbol, y: sp.Symbol, setting: Setting) -> Check
             ):
                 return Checked(form, conditions)
             reason = "no closed form that was found is short, real and on the right branch"
-    except OutOfTime:
-        reason = "the search for a closed form ran out of time"
+    except GaveUp:
+        reason = "the search for a closed form was cut short"
     note = f"An inverse is left implicit, and is evaluated numerically: {reason}."
     return Checked(Inverse(sp.Lambda(t, rule), y, 0, sp.oo), notes=(note,))
 
@@ -60,29 +65,28 @@ def _candidates(rule: sp.Expr, t: sp.Symbol, y: sp.Expr) -> Iterator[sp.Expr]:
             rest = rule.func(*(arg for arg in rule.args if not arg.has(t)))
             y = y - rest if rule.is_Add else y / rest
         elif rule.is_Pow:
-            y = y ** (1 / rule.exp) if rule.base.has(t) else sp.log(y) / sp.log(rule.base)
+            root = rule.base.has(t)
+            y = formed(sp.Pow, y, 1 / reveal(rule.exp)) if root else sp.log(y) / sp.log(rule.base)
         elif rule.func in _UNDO:
-            y = _UNDO[rule.func](y)
+            y = formed(_UNDO[rule.func], y)
         else:
             return
         rule = moving[0]
     if rule == t:
-        yield y
+        yield reveal(y)
     elif not rule.has(sp.Piecewise, sp.Abs, sp.Min, sp.Max):
-        yield from within(_SECONDS, lambda: _solutions(rule, t, y))
+        yield from (put(root, {_LEVEL: y}) for root in _solutions(put(rule, {t: _UNKNOWN})))
 
 
-def _solutions(rule: sp.Expr, t: sp.Symbol, y: sp.Expr) -> list[sp.Expr]:
+@remembered(128)
+def _solutions(rule: sp.Expr) -> list[sp.Expr]:
     # Radicals of degree three and up are long and complex, and t**1.11 is of degree 111.
-    powers = [node.exp for node in rule.atoms(sp.Pow) if node.base.has(t)]
+    powers = [node.exp for node in rule.atoms(sp.Pow) if node.base.has(_UNKNOWN)]
     if any(power not in (-1, sp.S.Half, 2) for power in powers):
         return []
-    unknown, level = sp.Dummy(real=True), sp.Dummy(positive=True)
-    try:
-        roots = sp.solve(rule.xreplace({t: unknown}) - level, unknown, check=False, simplify=False)
-    except Exception:  # SymPy's solvers fail with errors of every type.
-        return []
-    return [root.xreplace({level: y}) for root in roots]
+    solve = partial(sp.solve, check=False, simplify=False)
+    roots = attempt(solve, hide(rule) - _LEVEL, _UNKNOWN, calls=_CALLS)
+    return [reveal(root) for root in roots or ()]
 
 
 def _undoes(form: sp.Expr, y: sp.Symbol, rule: sp.Expr, t: sp.Symbol, point: Point) -> bool:

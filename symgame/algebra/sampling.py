@@ -14,6 +14,8 @@ from typing import Any, TypeAlias
 import mpmath
 import sympy as sp
 
+from symgame.algebra.effort import step
+
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
 
 _SAME_NAME = "exp log sin cos tan asin acos atan sinh cosh tanh asinh erf erfc erfi gamma"
@@ -33,6 +35,8 @@ _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+_SPECIAL = ("uppergamma", "lowergamma", "erfi", "LambertW")
+_SPECIAL_STEPS, _ELEMENTARY_STEPS = 4, 0.25
 _local = threading.local()
 
 
@@ -80,7 +84,7 @@ def context(digits: int = 60) -> Any:
     contexts = _local.__dict__.setdefault("contexts", {})
     if digits not in contexts:
         contexts[digits] = mpmath.MPContext()
-    # A budget may have stopped the last call while it had raised the precision.
+    # Ctrl-C may have stopped the last call while it had raised the precision.
     contexts[digits].dps = digits
     return contexts[digits]
 
@@ -120,7 +124,8 @@ def function(
         parts = [build(arg) for arg in node.args]
         if node.is_Add or node.is_Mul or not isinstance(node, sp.Expr):
             return lambda at: apply(*[part(at) for part in parts])
-        return lambda at: _real(ctx, apply, [part(at) for part in parts])
+        cost = _SPECIAL_STEPS if node.func.__name__ in _SPECIAL else _ELEMENTARY_STEPS
+        return lambda at: _real(ctx, apply, [part(at) for part in parts], cost)
 
     return build(expr)
 
@@ -162,13 +167,14 @@ def _choose(cases: list[Any], at: Any) -> Any:
     raise NotReal("no case applies")
 
 
-def _real(ctx: Any, apply: Callable[..., Any], numbers: list[Any]) -> Any:
-    # exp of 1e100000 would take for ever, in one call that no budget can stop.
+def _real(ctx: Any, apply: Callable[..., Any], numbers: list[Any], cost: float) -> Any:
+    step(cost)
+    # exp of 1e100000 would take for ever, in one call that nothing can stop.
     if any(number and ctx.mag(number) > 5000 for number in numbers[-1:]) and apply != ctx.log:
         raise NotReal("too large")
     try:
         result = apply(*numbers)
-    except (ArithmeticError, ValueError, TypeError, mpmath.libmp.NoConvergence) as error:
+    except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence) as error:
         raise NotReal(str(error)) from None
     if not isinstance(result, ctx.mpf) or not ctx.isfinite(result):
         raise NotReal(str(result))

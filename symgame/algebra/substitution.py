@@ -45,6 +45,11 @@ def put(expr: Any, values: Mapping[Any, Any], make: Callable[..., Any] = formed)
     return visit(expr) if values else expr
 
 
+def applied(function: sp.Lambda, *args: Any) -> Any:
+    """``function(*args)``, by `put`."""
+    return put(function.expr, dict(zip(function.variables, args, strict=True)))
+
+
 def _within(
     bound: tuple[sp.Symbol, ...], body: Any, values: Mapping[Any, Any], make: Callable[..., Any]
 ) -> tuple[sp.Tuple, Any]:

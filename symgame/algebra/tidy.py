@@ -1,27 +1,21 @@
 """Closed forms as a person would leave them: log(B/v), B - v, common factors outside."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Any
 
 import sympy as sp
 
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.decimals import formed, reveal
+from symgame.algebra.effort import GaveUp, step
 from symgame.algebra.ordering import is_negative
 from symgame.algebra.sampling import NotReal, Setting, value
+from symgame.algebra.sizes import size, stays_small
+from symgame.algebra.worker import isolated
 
-_SECONDS = 0.5
+_CALLS = 1_500_000
 _LARGEST = 250
 _FEW_PARTS = 2
-
-
-def size(expr: sp.Basic) -> int:
-    """Roughly how many symbols it takes to write the expression."""
-    if expr.is_Rational:
-        return 0 if abs(expr) == 1 else 1 + (expr.p.bit_length() + expr.q.bit_length()) // 12
-    if expr.is_Atom:
-        return 1
-    signs = len(expr.args) - 1 if expr.is_Add else 2 * int(expr.is_Function)
-    return signs + sum(map(size, expr.args))
 
 
 def tidy(expr: sp.Expr, setting: Setting) -> sp.Expr:
@@ -36,9 +30,7 @@ def tidy(expr: sp.Expr, setting: Setting) -> sp.Expr:
         return sp.Piecewise(*((tidy(branch, setting), case) for branch, case in expr.args))
     if not 3 < size(expr) <= _LARGEST or expr.has(sp.Integral, sp.Piecewise):
         return expr
-    forms: list[sp.Expr] = []
-    with suppress(OutOfTime, sp.PolynomialError):
-        within(_SECONDS, lambda: forms.extend(_oriented(f, setting) for f in _rewritings(expr)))
+    forms = [_oriented(form, setting) for form in _rewritings(expr)]
     for form in sorted([*forms, expr], key=size):
         if form == expr or _agree(form, expr, setting):
             return form
@@ -74,23 +66,37 @@ def neat_product(expr: sp.Expr, setting: Setting) -> sp.Expr:
             rest += factor.primitive()
         else:
             rest.append(factor)
-    joined = sp.Mul(*rest, *(base**power for base, power in exponents.items()))
+    joined = sp.Mul(
+        *rest, *(formed(sp.Pow, base, reveal(power)) for base, power in exponents.items())
+    )
     return _oriented(joined, setting, deep=False)
 
 
 def _rewritings(expr: sp.Expr) -> Iterator[sp.Expr]:
     expr = expr.replace(
         lambda node: node.is_Function or (node.is_Pow and not node.exp.is_Integer),
-        lambda node: node.func(*map(_shortest_argument, node.args)),
+        lambda node: formed(node.func, *map(_shortest_argument, node.args)),
     )
     parts: dict[sp.Expr, sp.Dummy] = {}
     masked = _mask(expr, parts)
     back = {dummy: part for part, dummy in parts.items()}
     yield sp.factor_terms(masked).xreplace(back)
-    if size(masked) > _LARGEST // 3:
-        if len(parts) <= _FEW_PARTS:
-            yield _by_parts(masked, list(back)).xreplace(back)
-        return
+    step(10 * size(masked))
+    with suppress(GaveUp, sp.PolynomialError):
+        if size(masked) <= _LARGEST // 3:
+            yield from _run(_regrouped, masked, parts)
+        elif len(parts) <= _FEW_PARTS:
+            yield _run(_by_parts, masked, list(back)).xreplace(back)
+
+
+def _run(algebra: Callable[..., Any], masked: sp.Expr, *args: Any) -> Any:
+    if stays_small(masked):
+        return algebra(masked, *args)
+    return isolated(algebra, masked, *args, calls=_CALLS)
+
+
+def _regrouped(masked: sp.Expr, parts: dict[sp.Expr, sp.Dummy]) -> list[sp.Expr]:
+    back = {dummy: part for part, dummy in parts.items()}
     # Group the terms by the function that they multiply.
     groups: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(sp.expand(masked)):
@@ -103,11 +109,10 @@ def _rewritings(expr: sp.Expr) -> Iterator[sp.Expr]:
             coefficient, part = -coefficient, -part
         paired[coefficient] = paired.get(coefficient, sp.S.Zero) + part
     grouped = sp.Add(*(c * _merge_logs(part.xreplace(back)) for c, part in paired.items()))
-    yield common_factors_out(grouped)
     masked = _mask(grouped, parts)
     back = {dummy: part for part, dummy in parts.items()}
-    yield sp.factor_terms(masked).xreplace(back)
-    yield sp.factor(masked).xreplace(back)
+    factored = (form.xreplace(back) for form in (sp.factor_terms(masked), sp.factor(masked)))
+    return [common_factors_out(grouped), *factored]
 
 
 def _by_parts(expr: sp.Expr, parts: list[sp.Dummy]) -> sp.Expr:
@@ -122,7 +127,12 @@ def _by_parts(expr: sp.Expr, parts: list[sp.Dummy]) -> sp.Expr:
 def _shortest_argument(expr: sp.Expr) -> sp.Expr:
     # Where a limit meets its own root, the argument must be exactly zero.
     nested = expr.is_Add and not all(term.is_Atom or size(term) < 2 for term in expr.args)
-    return min(expr, sp.factor(expr), key=size) if nested and not expr.has(sp.Function) else expr
+    if not nested or expr.has(sp.Function) or not stays_small(expr):
+        return expr
+    # To SymPy, x**(p/q) is of degree p.
+    if any(power.exp.is_Rational and abs(power.exp.p) > 8 for power in expr.atoms(sp.Pow)):
+        return expr
+    return min(expr, sp.factor(expr), key=size)
 
 
 def _mask(expr: sp.Expr, parts: dict[sp.Expr, sp.Dummy]) -> sp.Expr:

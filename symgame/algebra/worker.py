@@ -43,9 +43,25 @@ def isolated(function: Callable[..., T], *args: Any, calls: int = DEFAULT_CALLS)
     # A forked process must not talk to its parent's child.
     outcome, value = _workers.setdefault(os.getpid(), _Worker()).ask(job, seconds)
     if outcome == "raised":
+        if isinstance(value, MemoryError):
+            raise timed_out("SymPy ran out of time or memory")
         raise value
     result: T = value
     return result
+
+
+def attempt(function: Callable[..., T], *args: Any, calls: int = DEFAULT_CALLS) -> T | None:
+    """`isolated` for one of SymPy's own searches, which fail with errors of every type: None."""
+    return isolated(_or_none, function, *args, calls=calls)
+
+
+def _or_none(function: Callable[..., T], *args: Any) -> T | None:
+    try:
+        return function(*args)
+    except MemoryError:
+        raise
+    except Exception:
+        return None
 
 
 class _Child:

@@ -1,5 +1,6 @@
 """The child's side of `worker`: read a job, run it from a clean slate, and write the outcome."""
 
+import builtins
 import faulthandler
 import itertools
 import os
@@ -18,12 +19,14 @@ Job = tuple[bytes, int, float]
 
 # The parent enforces the cap on time. This one ends an orphan that is stuck inside one C call.
 _ORPHAN_FACTOR = 8
+_import = builtins.__import__
 
 
 def _serve() -> None:
     # Ctrl-C reaches every process of a terminal, and the parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    builtins.__import__ = _uncounted_import
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
     while True:
@@ -62,6 +65,16 @@ def _counted(function: Callable[..., Any], args: Any, calls: int, replies: Binar
         return function(*args)
     finally:
         sys.settrace(None)
+
+
+def _uncounted_import(*args: Any, **options: Any) -> Any:
+    """SymPy imports as it goes, and only the first job would pay for that."""
+    counter = sys.gettrace()
+    sys.settrace(None)
+    try:
+        return _import(*args, **options)
+    finally:
+        sys.settrace(counter)
 
 
 def _reply(replies: BinaryIO, outcome: str, value: Any) -> None:

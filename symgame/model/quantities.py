@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 
+from symgame.algebra.balls import sign
 from symgame.algebra.bounded import operations, substitute
 from symgame.algebra.exact import is_real_number
 from symgame.algebra.limits import MAX_MAGNITUDE, MAX_PARAMETERS, MAX_VALUE_OPERATIONS
@@ -106,7 +107,7 @@ def check_number(value: sympy.Expr) -> None:
     if not is_real_number(value):
         raise InputError(f"expected a finite real number, not {quoted(value)}")
     size = abs(value if value.is_Rational else value.evalf(15, chop=False))
-    if size and not _SMALLEST <= size <= _LARGEST and not value.equals(0):
+    if size and not _SMALLEST <= size <= _LARGEST and sign(value) != 0:
         raise InputError(
             f"{sympy.N(value, 3)} is out of range: a number in a model is 0, or of a size from "
             f"1e-{MAX_MAGNITUDE} to 1e{MAX_MAGNITUDE}. Change the units."
@@ -124,7 +125,7 @@ def _new_name(given: Any) -> str:
     name = checked_name(given.name if isinstance(given, sympy.Symbol) else given)
     if name in _TAKEN:
         raise InputError(f"the name {name} is taken: it is {_TAKEN[name]}. Choose another.")
-    if is_reserved(name) or "{" in name:
+    if is_reserved(name):
         raise InputError(f"the name {name} has a meaning of its own in formulas. Choose another.")
     return name
 

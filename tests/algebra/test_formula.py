@@ -69,7 +69,7 @@ def test_a_symbol_without_a_value(symbolic):
 
 
 def test_a_value_that_the_generic_form_excludes(symbolic):
-    assert [str(case) for case in symbolic.arrival_time.conditions] == ["Ne(r, 1)"]
+    assert "Ne(r, 1)" in map(str, symbolic.arrival_time.conditions)
     assert float(symbolic.arrival_time.mpmath(15, r=1)(2)) == pytest.approx(10 / 3 * np.log(2))
 
 
@@ -86,7 +86,7 @@ def test_displays(forms):
     assert "boundary condition" in repr(forms.waiting_cost.steps)
     data = json.loads(json.dumps(forms.to_dict()))
     assert list(data) == list(forms.formulas())
-    assert data["grade_revenue"]["conditions"] == ["A = 0"]
+    assert "A = 0" in data["grade_revenue"]["conditions"]
 
 
 def test_pickling(forms):

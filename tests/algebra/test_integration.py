@@ -115,16 +115,11 @@ def test_no_closed_form():
     assert "no closed form" in result.notes[0]
 
 
-def test_a_search_that_runs_out_of_time(monkeypatch):
-    def for_ever(*args, **keywords):
-        while True:
-            pass
-
-    monkeypatch.setattr(sp, "integrate", for_ever)
-    monkeypatch.setattr(antiderivatives, "SECONDS", 0.1)
+def test_a_search_that_is_cut_short(monkeypatch):
+    monkeypatch.setattr(antiderivatives, "_CALLS", 100)
     result, closed = integrate((x + 17) ** x, 2)
     assert isinstance(closed, sp.Integral)
-    assert "time" in result.notes[0]
+    assert "cut short" in result.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,11 @@ def precision(bits: int, terms: int | None = None) -> Iterator[None]:
             ctx.prec, ctx.cap = before
 
 
+def operation_cost() -> float:
+    """The steps that one operation on balls counts for, at the present precision."""
+    return float(0.02 * (1 + (ctx.prec / 700) ** 1.6))
+
+
 def hull(*balls: arb) -> arb:
     """A ball that holds all of ``balls``. Unlike Arb's union, it keeps their common sign."""
     if not all(x.is_finite() for x in balls):

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import sympy
 
+from symgame.algebra.substitution import put
+
 _CONDITIONAL = (sympy.Piecewise, sympy.Heaviside, sympy.sign, sympy.floor, sympy.ceiling)
 _KINKED = (sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.Heaviside)
 
@@ -53,7 +55,7 @@ class Branches:
             difference = relation.lhs - relation.rhs
             slope = difference.diff(x)
             if slope.is_number and slope.is_nonzero and not difference.free_symbols & bound:
-                place = -difference.subs(x, 0) / slope
+                place = -put(difference, {x: 0}) / slope
                 self._switches[relation] = place, bool(slope.is_positive)
         self.places = sorted({place for place, _ in self._switches.values()}, key=str)
 

@@ -1,16 +1,19 @@
 """Balls around exact constants, and their signs."""
 
+from functools import partial
 from typing import Any
 
 import sympy
 from flint import arb
 
-from symgame.algebra.budget import OutOfTime, within
-from symgame.algebra.decimals import reveal
+from symgame.algebra.decimals import hide, reveal
+from symgame.algebra.effort import GaveUp, remembered
 from symgame.algebra.enclose.basics import precision
 from symgame.algebra.enclose.real import Real
+from symgame.algebra.sizes import stays_small
+from symgame.algebra.worker import attempt, isolated
 
-_SIMPLIFY_SECONDS = 1.0
+_LARGEST_PRIME = 2**15
 
 
 def ball(number: Any) -> arb:
@@ -37,22 +40,37 @@ def sign(constant: Any) -> int | None:
     if constant.free_symbols:
         return None
     value = Real(constant, ())
-    for bits in (64, 256) if constant.has(sympy.Integral) else (64, 256, 4096, 16384):
+    last = 256 if constant.has(sympy.Integral) else 2048
+    for bits in (64, 256) if last == 256 else (64, 256, last, 16384):
         with precision(bits):
             x = value()
         if x.is_finite() and (x.is_zero() or not x.contains(0)):
             return int(x > 0) - int(x < 0)
-        if bits == 256 and x.is_finite() and _vanishes(constant):
+        if bits == last and x.is_finite() and vanishes(constant):
             return 0
     return None
 
 
-def _vanishes(constant: sympy.Expr) -> bool:
-    def simplest() -> sympy.Expr:
-        expanded = sympy.expand(sympy.expand_log(constant, factor=True))
-        return expanded if expanded == 0 else sympy.simplify(expanded, doit=False)
-
+@remembered(256)
+def vanishes(constant: sympy.Expr) -> bool:
+    """Whether algebra shows that a constant is 0."""
+    constant = reveal(constant)
     try:
-        return bool(within(_SIMPLIFY_SECONDS, simplest) == 0)
-    except OutOfTime:
+        expanded = _expanded(constant) if stays_small(constant) else isolated(_expanded, constant)
+        if (expanded := reveal(expanded)) == 0:
+            return True
+        simplest = attempt(partial(sympy.simplify, doit=False), hide(expanded))
+    except GaveUp:
         return False
+    return simplest is not None and bool(reveal(simplest) == 0)
+
+
+def _expanded(constant: sympy.Expr) -> sympy.Expr:
+    return sympy.expand(sympy.expand_log(constant).replace(sympy.log, _log_by_factors))
+
+
+def _log_by_factors(x: sympy.Expr) -> sympy.Expr:
+    if not (x.is_Rational and x > 0):
+        return sympy.log(x)
+    factors = x.factors(limit=_LARGEST_PRIME, use_rho=False, use_pm1=False)
+    return sympy.Add(*(count * sympy.log(factor) for factor, count in factors.items()))

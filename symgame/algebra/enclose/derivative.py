@@ -2,6 +2,8 @@
 
 import sympy
 
+from symgame.algebra.substitution import put
+
 
 def derivative(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     """The same function as ``expr.diff(x)``.
@@ -35,5 +37,5 @@ def _leibniz(integral: sympy.Integral, x: sympy.Symbol) -> sympy.Expr:
     total = inside if inside == 0 else sympy.Integral(inside, (t, low, high))
     for end, side in ((high, 1), (low, -1)):
         if x in end.free_symbols:
-            total += side * integral.function.subs(t, end) * derivative(end, x)
+            total += side * put(integral.function, {t: end}) * derivative(end, x)
     return total

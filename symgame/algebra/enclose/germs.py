@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 import sympy
 from flint import arb, ctx, fmpq
 
+from symgame.algebra.effort import step
 from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, precision
 from symgame.algebra.enclose.constants import sign
 from symgame.algebra.enclose.real import add, constant, multiply, rational_power
@@ -70,6 +71,7 @@ class Germ:
         for order, coefficient in terms:
             collected.setdefault(order, []).append(coefficient)
         rests = list(bounds)
+        step(1 + 3 * sum(map(len, collected.values())))
         cut = min((order for order, _ in rests), default=None)
         kept: list[Term] = []
         for order in sorted(collected):

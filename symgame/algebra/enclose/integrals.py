@@ -12,6 +12,7 @@ from symgame.algebra.enclose.basics import NAN, ZERO, hull, precision, rational
 from symgame.algebra.enclose.branches import Branches
 from symgame.algebra.enclose.quadrature import Integrand, from_singular_end
 from symgame.algebra.enclose.real import Real, add, multiply
+from symgame.algebra.substitution import put
 
 _GUARD_BITS = 10
 _ROUGH_CELLS = 8
@@ -36,9 +37,9 @@ def _parts(node: sympy.Integral) -> tuple[sympy.Expr, sympy.Symbol, sympy.Expr, 
     ways = [(low, 1, high), (high, -1, low)]
     rays = [(start, side) for start, side, end in ways if end == side * sympy.oo]
     if not rays:
-        return integrand.subs(t, x), x, low, high
+        return put(integrand, {t: x}), x, low, high
     starts = [(0 if len(rays) == 2 else start, side) for start, side in rays]
-    folded = sum(integrand.subs(t, start + side * (1 / x - 1)) for start, side in starts)
+    folded = sum(put(integrand, {t: start + side * (1 / x - 1)}) for start, side in starts)
     return folded / x**2, x, sympy.S.Zero, sympy.S.One
 
 
@@ -140,11 +141,10 @@ class RealIntegral:
         place = rational(stop.ball) if stop.ball.is_exact() else stop.formula
         if place is None or integrand.expr.free_symbols - {self._x, *exact}:
             return NAN
-        end, expr = place.xreplace(exact), integrand.expr.subs(exact)
+        end, expr = put(place, exact), put(integrand.expr, exact)
         # Another kink inside the stop's ball would put a sliver on the wrong branch.
         crowded = any(
-            kink.ball.overlaps(stop.ball) and kink.formula.xreplace(exact) != end  # type: ignore[union-attr]
-            for kink in kinks
+            kink.ball.overlaps(stop.ball) and put(kink.formula, exact) != end for kink in kinks
         )
         if crowded or end.free_symbols:
             return NAN

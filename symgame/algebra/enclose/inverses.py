@@ -5,8 +5,12 @@ from collections.abc import Callable, Sequence
 import sympy
 from flint import arb, ctx
 
+from symgame.algebra.effort import step
 from symgame.algebra.enclose.basics import NAN, ONE, hull, precision
 from symgame.algebra.enclose.real import Real
+from symgame.algebra.substitution import applied
+
+_EVALUATIONS = 25  # For a typical root.
 
 
 class RealInverse:
@@ -15,7 +19,7 @@ class RealInverse:
     def __init__(self, node: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> None:
         function, target, low, high = node.args
         t = sympy.Dummy(real=True)
-        self._function = Real(function(t), (t, *symbols))
+        self._function = Real(applied(function, t), (t, *symbols))
         self._target = Real(target, symbols)
         self._low = Real(low, symbols)
         self._high = None if high == sympy.oo else Real(high, symbols)
@@ -26,6 +30,7 @@ class RealInverse:
         if not (target.is_finite() and low.is_finite() and (high is None or high.is_finite())):
             return NAN
         levels = [target] if target.is_exact() else [target.lower(), target.upper()]
+        step(_EVALUATIONS * len(levels) * self._function.cost)
         with precision(ctx.prec + 30):
             return hull(
                 *(_root(lambda t, y=y: self._function(t, *values) - y, low, high) for y in levels)  # type: ignore[misc]
@@ -43,11 +48,11 @@ def _root(f: Callable[[arb], arb], low: arb, high: arb | None) -> arb:
     fa, fb = f(a), f(b)
     rising = fa < 0
     previous, latest = (a, fa), (b, fb)
-    for step in range(4 * ctx.prec):
+    for turn in range(4 * ctx.prec):
         secant = latest[0] - latest[1].mid() * (latest[0] - previous[0]) / (
             latest[1].mid() - previous[1].mid()
         )
-        x = secant.mid() if step % 8 and a < secant < b else ((a + b) / 2).mid()
+        x = secant.mid() if turn % 8 and a < secant < b else ((a + b) / 2).mid()
         fx = f(x)
         if not fx.is_finite():
             return NAN
@@ -61,8 +66,8 @@ def _root(f: Callable[[arb], arb], low: arb, high: arb | None) -> arb:
 def _bracket(f: Callable[[arb], arb], low: arb, high: arb | None) -> tuple[arb, arb] | None:
     """Two points of opposite sign, looking ever closer to each end, where f may be infinite."""
     seen: dict[bool, arb] = {}
-    for step in range(14):
-        scale = ONE / 2 ** (2**step)
+    for turn in range(14):
+        scale = ONE / 2 ** (2**turn)
         if high is None:
             points = [low, low + scale, low + 1 / scale]
         else:
@@ -78,9 +83,9 @@ def _bracket(f: Callable[[arb], arb], low: arb, high: arb | None) -> tuple[arb, 
 
 def _around(f: Callable[[arb], arb], x: arb, a: arb, b: arb) -> arb:
     """The least bracket about ``x`` at whose ends the sign of f is still certain."""
-    step = max(abs(x), (b - a).mid() / 2**ctx.prec) / 2**ctx.prec
+    width = max(abs(x), (b - a).mid() / 2**ctx.prec) / 2**ctx.prec
     while True:
-        step *= 16
-        left, right = max(a, (x - step).mid()), min(b, (x + step).mid())
+        width *= 16
+        left, right = max(a, (x - width).mid()), min(b, (x + width).mid())
         if f(left) * f(right) < 0 or (left == a and right == b):
             return hull(left, right)

@@ -1,12 +1,13 @@
 """One smooth stretch of a function, enclosed cell by cell up to its possibly singular ends."""
 
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
 from flint import arb, arb_series, ctx
 
+from symgame.algebra import effort
+from symgame.algebra.decimals import reveal
 from symgame.algebra.enclose.basics import NAN, ONE, ZERO, hull, meet, precision
 from symgame.algebra.enclose.branches import Branches
 from symgame.algebra.enclose.constants import sign
@@ -15,9 +16,11 @@ from symgame.algebra.enclose.expansion import germs
 from symgame.algebra.enclose.germs import Germ
 from symgame.algebra.enclose.real import Real, add, constant, multiply, rational_power
 from symgame.algebra.enclose.series import Series
+from symgame.algebra.substitution import put
 
 HALF = ONE / 2
 _TERMS = 5
+_SERIES_COST = 4  # Operations on balls, for each term of an operation on series.
 
 
 class Shape(NamedTuple):
@@ -42,19 +45,20 @@ class Half:
         return add(self._end(), multiply(self._step(), x))
 
     def taylor(self, x: arb, terms: int) -> arb_series:
+        effort.step(_SERIES_COST * terms * self._series.cost)
         with precision(ctx.prec, terms):
             return self._series(arb_series([self.place(x), self._step()]))
 
     def at(self, x: arb) -> arb:
         return self._real(self.place(x))
 
-    @cached_property
+    @effort.remembered_property
     def _regular(self) -> bool:
         """Whether plain series reach the end, and show which way the function leaves it."""
         slope = self.taylor(ZERO, 2)[1]
         return bool(slope.is_finite() and not slope.contains(0))
 
-    @cached_property
+    @effort.remembered_property
     def _germ(self) -> Germ | None:
         found = None
         for germ in germs(self.expr, self.v, self.end, self.step):
@@ -63,16 +67,16 @@ class Half:
             found = found or germ
         return found
 
-    @cached_property
+    @effort.remembered_property
     def _slope_germ(self) -> Germ | None:
         slopes = germs(derivative(self.expr, self.v) * self.step, self.v, self.end, self.step)
         return next((g for g in slopes if not g.bounds or not g.bounds[0][1].contains(0)), None)
 
-    @cached_property
+    @effort.remembered_property
     def limit(self) -> sympy.Expr | None:
         """The exact limit at the end, or None."""
         if self.at(ZERO).is_finite() and self._regular:
-            return self.expr.subs(self.v, self.end)
+            return reveal(put(self.expr, {self.v: self.end}))
         return None if self._germ is None else self._germ.limit()
 
     def shape(self, low: arb, high: arb) -> Shape:

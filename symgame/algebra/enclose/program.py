@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 import sympy
 from flint import arb, ctx
 
+from symgame.algebra.enclose.basics import operation_cost
+
 Operation: TypeAlias = Callable[..., Any]
 Step: TypeAlias = tuple[Operation, Sequence[sympy.Basic]]
 
@@ -36,6 +38,11 @@ class Program:
                 return self.undefined
             values.append(value)
         return values[self._result]
+
+    @property
+    def cost(self) -> float:
+        """The effort of one call at the present precision, without that of integrals inside."""
+        return len(self._steps) * operation_cost()
 
     def _place(self, node: sympy.Basic) -> int:
         if node not in self._slots:

@@ -1,17 +1,18 @@
 """The integral of one smooth branch, up to an end where it may be singular."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import sympy
 from flint import acb, arb, ctx
 
+from symgame.algebra.effort import remembered, step
 from symgame.algebra.enclose.analytic import Analytic
 from symgame.algebra.enclose.basics import NAN, precision
 from symgame.algebra.enclose.constants import ball
 from symgame.algebra.enclose.expansion import germs
 from symgame.algebra.enclose.germs import Germ
 from symgame.algebra.enclose.real import Real
+from symgame.algebra.substitution import put
 
 _SLACK_BITS = 5
 
@@ -33,8 +34,10 @@ class Integrand:
     def between(self, low: arb, high: arb, values: Sequence[arb], bits: int | None = None) -> arb:
         """The integral between two exact points, aiming at ``bits`` right bits."""
         complex_values = [acb(x) for x in values]
+        cost = self._real.cost
 
         def integrand(z: acb, analytic: bool) -> acb:
+            step(cost)
             if analytic:
                 return self._analytic(z, *complex_values)
             return acb(self._real(z.real, *values))
@@ -88,12 +91,12 @@ def from_singular_end(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, point:
     return direction * total
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _beside(
     expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, direction: int, bits: int
 ) -> tuple[Germ | None, Integrand]:
     s = sympy.Dummy("s", real=True)
-    stretched = Integrand(expr.subs(x, end + direction * sympy.exp(s)) * sympy.exp(s), s, ())
+    stretched = Integrand(put(expr, {x: end + direction * sympy.exp(s)}) * sympy.exp(s), s, ())
     for germ in germs(expr, x, end, sympy.Integer(direction)):
         if (converges := germ.integrable()) is not None:
             return germ.antiderivative() if converges else None, stretched

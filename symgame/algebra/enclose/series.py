@@ -1,13 +1,14 @@
 """Taylor coefficients that hold at every point of a ball."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from typing import Any
 
 import sympy
 from flint import arb, arb_series, ctx
 
 from symgame.algebra.decimals import reveal
+from symgame.algebra.effort import remembered_property
 from symgame.algebra.enclose import real
 from symgame.algebra.enclose.basics import NAN, meet, precision
 from symgame.algebra.enclose.branches import as_piecewise, jumps_with
@@ -72,7 +73,7 @@ class _FromDerivatives:
         self._node, self._symbols = node, symbols
         self._value = real.Real(node, symbols)
 
-    @cached_property
+    @remembered_property
     def _slopes(self) -> list[Series]:
         slopes = [derivative(self._node, x) for x in self._symbols]
         known = [sympy.nan if s.has(sympy.Derivative, sympy.Subs) else s for s in slopes]

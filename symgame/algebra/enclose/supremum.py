@@ -1,15 +1,16 @@
 """The supremum of a function of one variable on an open interval, by branch and bound."""
 
 import heapq
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
 
+from symgame.algebra.effort import counted
 from symgame.algebra.enclose.basics import NAN, ZERO, hull, meet, precision
 from symgame.algebra.enclose.constants import ball, sign
 from symgame.algebra.enclose.piece import HALF, Half, Shape, smooth_parts
@@ -90,9 +91,16 @@ class Supremum:
 
 
 def supremum(
-    expr: sympy.Expr, v: sympy.Symbol, stops: Sequence[sympy.Expr], seconds: float = 5
+    expr: sympy.Expr,
+    v: sympy.Symbol,
+    stops: Sequence[sympy.Expr],
+    _seconds: float = 0,
+    *,
+    steps: int = 50_000,
 ) -> Supremum:
     """Enclose the supremum between the first and last of ``stops``, leaving the stops out.
+
+    After ``steps`` the enclosure is left as wide as it is.
 
     >>> v = sympy.Symbol("v", positive=True)
     >>> found = supremum(sympy.log(20 / v) / (20 / v - 1), v, [sympy.S(0), sympy.S(20)])
@@ -106,14 +114,13 @@ def supremum(
         for half in halves:
             if half.limit == sympy.oo:
                 return Supremum.of(sympy.oo, half.end)
-        return _Search(halves, time.process_time() + seconds).run()
+        return _Search(halves).run(steps)
 
 
 class _Search:
     """Every local maximum is an end's limit or lies in a cell that is kept."""
 
-    def __init__(self, halves: list[Half], deadline: float) -> None:
-        self._deadline = deadline
+    def __init__(self, halves: list[Half]) -> None:
         self._ends = [h for h in halves if h.limit is not None and ball(h.limit).is_finite()]
         self._best = max((ball(h.limit).lower() for h in self._ends), default=arb.neg_inf())
         self._heap: list[tuple[arb, int, _Cell]] = []
@@ -133,13 +140,13 @@ class _Search:
         cell = _Cell(half, low, high, shape)
         heapq.heappush(self._heap, (-cell.top, next(self._tickets), cell))
 
-    def run(self) -> Supremum:
+    def run(self, steps: float) -> Supremum:
         for _ in range(_MOST_CELLS):
-            if not self._heap or time.process_time() > self._deadline:
+            if not self._heap or steps < 0:
                 break
             cell = heapq.heappop(self._heap)[2]
             if cell.top >= self._best:
-                self._examine(cell)
+                steps -= counted(partial(self._examine, cell))[1]
         return self._result()
 
     def _examine(self, cell: _Cell) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 import sympy as sp
 
 from symgame.algebra.inverse import Inverse
+from symgame.algebra.substitution import put
 from symgame.errors import InputError
 
 OPAQUE = (sp.Integral, Inverse)
@@ -30,7 +31,7 @@ def prepare(expr: Any, args: Sequence[sp.Symbol]) -> sp.Expr:
     unknown = sorted(map(str, expr.free_symbols - set(args)))
     if unknown:
         raise InputError(f"The formula needs a value for {', '.join(unknown)}.")
-    expr = expr.xreplace({x: sp.Rational(str(x)) for x in expr.atoms(sp.Float)})
+    expr = put(expr, {x: sp.Rational(str(x)) for x in expr.atoms(sp.Float)})
     if expr.has(sp.Derivative, sp.Subs, sp.Sum):
         expr = expr.replace(
             lambda e: isinstance(e, sp.Derivative | sp.Subs | sp.Sum), lambda e: e.doit(deep=False)

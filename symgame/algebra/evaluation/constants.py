@@ -1,6 +1,5 @@
 """Exact values at a point, for the cases that no amount of precision decides."""
 
-import time
 from collections.abc import Callable, Iterator, Mapping
 
 import sympy as sp
@@ -8,20 +7,24 @@ from flint import acb
 from sympy.core.relational import Relational
 
 from symgame.algebra.balls import precision
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.decimals import formed, hide, reveal
+from symgame.algebra.effort import counted
+from symgame.algebra.enclose.constants import vanishes
 from symgame.algebra.evaluation.code import OPAQUE, parts
 from symgame.algebra.evaluation.kernel import constant
 from symgame.algebra.evaluation.numbers import infinite, is_real
 from symgame.algebra.inverse import Inverse
+from symgame.algebra.substitution import applied, put
 from symgame.errors import NoAnswerError
 
 Point = Mapping[sp.Symbol, sp.Expr]
 
 NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 _MOST_BITS = 2**18
-_SIMPLIFY_SECONDS = 2.0
 # Doubling the precision again would take several times as long as the last try did.
-_LAST_TRY_SECONDS = 2.0
+_LAST_TRY_STEPS = 20_000
+# Arb takes seconds over these at the most bits.
+_SLOW = (sp.gamma, sp.loggamma, sp.factorial, sp.uppergamma, sp.lowergamma, sp.expint, sp.hyper)
 
 
 class Singular(NoAnswerError):
@@ -34,19 +37,19 @@ def accurate(z: acb, bits: int) -> bool:
 
 
 def attempts(compute: Callable[[], acb], bits: int, most: int = _MOST_BITS) -> Iterator[acb]:
-    """``compute()`` at rising precisions, for as long as the caller goes on and time allows."""
+    """``compute()`` at rising precisions, for as long as the caller goes on and steps allow."""
     for count in range(64):
-        started = time.process_time()
         with precision(bits):
-            value = compute()
+            value, steps = counted(compute)
         yield value
         bits *= 2
-        if count and (bits > most or time.process_time() - started > _LAST_TRY_SECONDS):
+        if count and (bits > most or steps > _LAST_TRY_STEPS):
             return
 
 
 def value_of(expr: sp.Expr, bits: int) -> acb:
     """A constant to ``bits``: real, exactly 0, or infinite."""
+    expr = reveal(expr)
     if expr.has(sp.erf):
         # In a far tail, erf's 1s cancel exactly once they are written out.
         expr = sp.expand_mul(expr.replace(_is_tail, lambda e: 1 - sp.erfc(e.args[0])))
@@ -54,7 +57,8 @@ def value_of(expr: sp.Expr, bits: int) -> acb:
     size = max((x.q.bit_length() for x in expr.atoms(sp.Rational)), default=0)
     patience = 1 + (3 * size // (bits + 48)).bit_length()
     value = acb(0)
-    for count, value in enumerate(attempts(constant(expr), bits + 48)):
+    most = _MOST_BITS // 8 if expr.has(*_SLOW) else _MOST_BITS
+    for count, value in enumerate(attempts(constant(expr), bits + 48, most)):
         if accurate(value, bits) or infinite(value):
             return value
         if value.is_finite() and not is_real(value):
@@ -78,14 +82,8 @@ def _is_tail(e: sp.Basic) -> bool:
 
 
 def _is_zero(expr: sp.Expr) -> bool:
-    def simplifies_to_zero() -> bool:
-        plain = expr.xreplace({node: sp.Dummy() for node in expr.atoms(*OPAQUE)})
-        return bool(sp.expand(sp.expand_log(plain, factor=True)) == 0 or sp.simplify(plain) == 0)
-
-    try:
-        return within(_SIMPLIFY_SECONDS, simplifies_to_zero)
-    except OutOfTime:
-        return False
+    nodes = sorted(expr.atoms(*OPAQUE), key=sp.default_sort_key)
+    return vanishes(expr.xreplace({node: sp.Symbol(f"#{i}") for i, node in enumerate(nodes)}))
 
 
 def sign_of(expr: sp.Expr) -> int:
@@ -118,18 +116,18 @@ def _holds(condition: sp.Basic, point: Point) -> bool:
 def substitute(e: sp.Basic, point: Point) -> sp.Basic:
     """``e`` at the point, exactly. Raises `Singular` rather than let 0 absorb an infinity."""
     if e.is_Atom:
-        return point.get(e, e)
+        return reveal(point.get(e, e))
     if isinstance(e, sp.Integral):
         body, x, low, high = parts(e)
         low, high = substitute(low, point), substitute(high, point)
         if low == high:
             return sp.S.Zero
-        body = body.subs({s: c for s, c in point.items() if s != x})
+        body = put(body, {s: c for s, c in point.items() if s != x})
         if body.has(sp.nan, sp.zoo):
             raise Singular("an integrand in it is not defined there")
         return _finite_integral(body, x, low, high)
     if isinstance(e, Inverse):
-        function = e.args[0].subs(dict(point))
+        function = put(e.args[0], point)
         return _in_range(Inverse(function, *(substitute(arg, point) for arg in e.args[1:])))
     args = [substitute(arg, point) for arg in e.args]
     if (e.is_Pow and not e.exp.is_Integer) or (e.is_Pow and e.exp < 0) or isinstance(e, sp.log):
@@ -138,12 +136,12 @@ def substitute(e: sp.Basic, point: Point) -> sp.Basic:
             doubtful = constant(args[0])().contains(0)
         if doubtful and not sign_of(args[0]):
             args[0] = sp.S.Zero
-    if e.is_Pow and args[0].is_Rational and args[1].is_Rational and abs(args[1].q) > 12:
+    if e.is_Pow and args[1].is_Rational and args[1].q > 12:
         # SymPy would factor the base to pull out whole roots, which can take very long.
-        return sp.Pow(*args, evaluate=args[0] in (0, 1)) if args[0] or args[1] > 0 else _pole()
+        args[1] = hide(args[1], lambda _: True)
     try:
-        result = e.func(*args)
-    except (ValueError, TypeError):
+        result = formed(e.func, *args)
+    except ValueError:
         raise NoAnswerError("its value is not a real number") from None
     pole = e.is_Pow and args == [0, 0]
     return (
@@ -179,7 +177,11 @@ def _in_range(node: sp.Expr) -> sp.Expr:
         return node
     function, y, low, high = node.args
     for end in (low, high):
-        if end.is_finite and not (gap := function(end) - y).has(*NOT_FINITE) and not sign_of(gap):
+        if (
+            end.is_finite
+            and not (gap := applied(function, end) - y).has(*NOT_FINITE)
+            and not sign_of(gap)
+        ):
             return end
     if not any(z.is_finite() for z in attempts(constant(node), 128, 2048)):
         wanted = value_of(y, 30).real.str(8, radius=False)

@@ -6,6 +6,7 @@ import sympy as sp
 
 from symgame.algebra.evaluation.code import OPAQUE
 from symgame.algebra.evaluation.limits import with_limits_of_parts
+from symgame.algebra.substitution import put
 
 
 def at_ends(expr: sp.Expr, ends: Mapping[sp.Symbol, tuple[sp.Expr, int]]) -> sp.Expr | None:
@@ -38,12 +39,12 @@ def at_ends(expr: sp.Expr, ends: Mapping[sp.Symbol, tuple[sp.Expr, int]]) -> sp.
         new = tuple(named(arg, symbol) for arg in args)
         return part if new == args else part.func(*new)
 
-    if not (plain := expr.xreplace(values)).has(sp.nan, sp.zoo):
+    if not (plain := put(expr, values)).has(sp.nan, sp.zoo):
         return plain
     for symbol in ends:
         expr = named(expr, symbol)
     # All at once, so that 0 * inf is nan and not 0.
-    result = expr.xreplace(values)
+    result = put(expr, values)
     return None if result.has(sp.nan, sp.zoo) else result
 
 

@@ -1,7 +1,7 @@
 """A formula on float64 arrays to 1e-12: plain arithmetic where that is enough, balls elsewhere."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import BooleanFunction
 
+from symgame.algebra.effort import remembered_property
 from symgame.algebra.evaluation.array_functions import (
     ROUNDING,
     Array,
@@ -19,6 +20,7 @@ from symgame.algebra.evaluation.array_functions import (
 from symgame.algebra.evaluation.array_kernel import ArrayKernel
 from symgame.algebra.evaluation.code import OPAQUE, translate
 from symgame.algebra.evaluation.landmarks import landmarks
+from symgame.algebra.evaluation.numbers import binary_value
 from symgame.algebra.evaluation.patches import Patches
 from symgame.algebra.evaluation.scalar import Scalar, float_of
 
@@ -45,7 +47,7 @@ class Floats:
     @staticmethod
     def _constant(c: sp.Expr) -> Rounded:
         value = np.float64(float_of(c))
-        exact = np.isfinite(value) and c == sp.Rational(float(value))
+        exact = np.isfinite(value) and c == binary_value(float(value))
         return Rounded(value, 0.0 if exact else ROUNDING * abs(value) + 2.0**-1074)
 
     def estimate(self, columns: Sequence[Any]) -> tuple[Array, Array]:
@@ -114,7 +116,7 @@ class _Line:
     def _point(self, x: Any) -> list[Any]:
         return [x if value is None else np.float64(value) for value in self._fixed]
 
-    @cached_property
+    @remembered_property
     def _breaks(self) -> list[float]:
         scalar = self._floats.scalar
         x = scalar.args[self._fixed.index(None)]
@@ -122,7 +124,7 @@ class _Line:
         found = ArrayKernel(points, scalar.args)(*self._point(np.float64(0)))
         return [float(p) for p in (*found, *scalar.bounds(x)) if np.isfinite(p)]
 
-    @cached_property
+    @remembered_property
     def _patches(self) -> Patches:
         return Patches(lambda x: self._floats.scalar.nearest(self._point(x)), self._breaks)
 

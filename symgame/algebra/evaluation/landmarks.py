@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symgame.algebra.evaluation.code import OPAQUE, parts
+from symgame.algebra.substitution import put
 
 _SWITCHES = (sp.Abs, sp.sign, sp.Heaviside)
 # A power above this can be too narrow for the first samples of a quadrature rule to see.
@@ -37,7 +38,7 @@ def landmarks(expr: sp.Expr, x: sp.Symbol) -> Landmarks:
         for factor in _factors(candidate, x):
             slope = factor.diff(x) if factor.is_polynomial(x) else x
             if x not in slope.free_symbols and slope != 0:
-                points[-factor.subs(x, 0) / slope] = None
+                points[-put(factor, {x: 0}) / slope] = None
             elif not (factor.is_positive or factor.is_negative):
                 functions[factor] = None
     return Landmarks(tuple(points), tuple(functions))
@@ -80,7 +81,7 @@ def _candidates(e: sp.Basic, x: sp.Symbol) -> Iterator[sp.Expr]:
         for end in ends:
             yield from _candidates(end, x)
             if x in end.free_symbols:
-                yield from (inner.subs(s, end) for inner in _candidates(body, s))
+                yield from (put(inner, {s: end}) for inner in _candidates(body, s))
         return
     if isinstance(e, OPAQUE):
         yield from _candidates(e.args[1], x)
@@ -116,7 +117,7 @@ def _inner_functions(e: sp.Basic) -> Iterator[tuple[sp.Expr, bool | None]]:
     elif e.is_Pow and not (e.exp.is_Integer and 0 < e.exp <= _HIGH_POWER):
         yield e.base, None
     elif e.is_Mul:
-        if any(f.is_Pow and f.exp.is_Rational and abs(f.exp) > _HIGH_POWER for f in e.args):
+        if any(f.is_Pow and f.exp.is_comparable and abs(f.exp) > _HIGH_POWER for f in e.args):
             yield sp.Add(*(p * sp.log(b) for b, p in (f.as_base_exp() for f in e.args))), False
     elif e.is_Function and isinstance(e.args[-1], sp.Expr):
         yield e.args[-1], None

@@ -1,15 +1,14 @@
 """Values at points where a formula is 0/0, 0 * inf or infinite: its limits from inside."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from functools import lru_cache
 from itertools import filterfalse, pairwise
 
 import sympy as sp
 from flint import acb, arb
 
 from symgame.algebra.balls import precision
-from symgame.algebra.budget import OutOfTime, within
+from symgame.algebra.decimals import formed
+from symgame.algebra.effort import OutOfSteps, in_steps, remembered, step
 from symgame.algebra.evaluation.code import OPAQUE, free, parts
 from symgame.algebra.evaluation.constants import (
     Point,
@@ -24,10 +23,13 @@ from symgame.algebra.evaluation.constants import (
 from symgame.algebra.evaluation.kernel import Kernel, constant
 from symgame.algebra.evaluation.numbers import NAN, infinite, is_real
 from symgame.algebra.inverse import Inverse
+from symgame.algebra.one_sided import expanded_limit, one_sided_limit
+from symgame.algebra.sizes import size
+from symgame.algebra.substitution import applied, put
 from symgame.errors import NoAnswerError
 
 _H = sp.Dummy("h", positive=True)
-_SECONDS = 5.0
+_STEPS = 80_000
 _DERIVATIVES = 3
 
 
@@ -52,7 +54,7 @@ def limit_at(
     return None
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def with_limits_of_parts(expr: sp.Expr, symbol: sp.Symbol, end: sp.Expr, side: int) -> sp.Expr:
     """``expr`` at an end, with parts such as x log(x) that hold no other symbol at their limits.
 
@@ -61,15 +63,10 @@ def with_limits_of_parts(expr: sp.Expr, symbol: sp.Symbol, end: sp.Expr, side: i
     if symbol not in expr.free_symbols or isinstance(expr, (*OPAQUE, sp.Piecewise, sp.Tuple)):
         return expr
     if expr.free_symbols == {symbol} and not expr.has(*OPAQUE, sp.Piecewise):
-        if not expr.xreplace({symbol: end}).has(sp.nan, sp.zoo):
+        if not put(expr, {symbol: end}).has(sp.nan, sp.zoo):
             return expr
-        from symgame.algebra.enclose.expansion import limit
-
-        with suppress(OutOfTime):
-            value = within(_SECONDS, lambda: limit(expr, symbol, end, sp.Integer(side)))
-            if value is not None and value.is_finite:
-                return value
-        return expr
+        value = expanded_limit(expr, symbol, end, side)
+        return value if value is not None and value.is_finite else expr
     args = expr.args
     if expr.is_Add or expr.is_Mul:
         own = [a for a in args if a.free_symbols == {symbol} and not a.has(*OPAQUE, sp.Piecewise)]
@@ -103,7 +100,7 @@ class _Path:
 
     def at(self, depth: int, bits: int) -> acb:
         """The value at h = 2**-depth."""
-        values = [constant(x.subs(_H, sp.Rational(1, 2**depth))) for x in self._line.values()]
+        values = [constant(put(x, {_H: sp.Rational(1, 2**depth)})) for x in self._line.values()]
         start = bits + depth + 48
         value = NAN
         for value in attempts(lambda: self._kernel(*values)[0], start, 8 * start):
@@ -123,9 +120,9 @@ class _Path:
 
     def _by_algebra(self, bits: int) -> acb | None:
         try:
-            exact = within(_SECONDS, lambda: _limit(self._expr.subs(self._line), _DERIVATIVES))
+            exact = in_steps(_STEPS, lambda: _limit(put(self._expr, self._line), _DERIVATIVES))
             value = value_of(exact, bits)
-        except Exception:  # Out of time, no answer, or one of SymPy's many errors.
+        except (OutOfSteps, NoAnswerError):
             return None
         # SymPy's limits are sometimes wrong: the values must be heading for this one.
         near, nearer = self.at(48, 40).real, self.at(192, 40).real
@@ -158,6 +155,7 @@ def _limit(e: sp.Expr, derivatives: int) -> sp.Expr:
     """The limit as h falls to 0, part by part, and by l'Hôpital's rule around integrals."""
     if _H not in e.free_symbols:
         return e
+    step(5 * size(e))
     if not _moves_inside(e):
         return _plain_limit(e)
     if isinstance(e, sp.Integral):
@@ -179,16 +177,17 @@ def _limit(e: sp.Expr, derivatives: int) -> sp.Expr:
         return -sp.oo
     if any(value in (sp.oo, -sp.oo) for value in values) and (e.is_Mul or e.is_Add):
         values = [v if v.is_infinite else sp.Integer(sign_of(v) if e.is_Mul else 0) for v in values]
-    result = e.func(*values)
+    result = formed(e.func, *values)
     if _is_value(result) and not (
         e.is_Pow and values[1].is_finite and e.exp.has(_H) and not values[1]
     ):
         return result
     if e.is_Mul and derivatives:
         # The product is 0 * inf. Differentiate the factors that go one way, and the rest.
-        lead = next(
-            v for f, v in zip(args, values, strict=True) if _moves_inside(f) and _extreme(v)
-        )
+        leads = [v for f, v in zip(args, values, strict=True) if _moves_inside(f) and _extreme(v)]
+        if not leads:
+            raise NoAnswerError("the limit is not known")
+        lead = leads[0]
         alike = [f for f, v in zip(args, values, strict=True) if _moves_inside(f) and v == lead]
         steady = [f for f, v in zip(args, values, strict=True) if not _extreme(v)]
         rest = sp.Mul(*(f for f in args if f not in alike + steady))
@@ -221,11 +220,10 @@ def _plain_limit(e: sp.Expr) -> sp.Expr:
     except Singular:
         pass
     names = {node: sign_of(node) * sp.Dummy(positive=True) for node in e.atoms(*OPAQUE)}
-    try:
-        result = sp.limit(e.xreplace(names), _H, 0, "+")
-    except Exception:  # SymPy gives up with errors of many kinds.
-        raise NoAnswerError("the limit is not known") from None
-    result = result.xreplace({abs(name): sign_of(node) * node for node, name in names.items()})
+    result = one_sided_limit(e.xreplace(names), _H, sp.S.Zero, 1)
+    if result is None:
+        raise NoAnswerError("the limit is not known")
+    result = put(result, {abs(name): sign_of(node) * node for node, name in names.items()})
     if not _is_value(result):
         raise NoAnswerError("the limit is not known")
     return result
@@ -238,10 +236,10 @@ def _inverse_limit(e: Inverse, derivatives: int) -> sp.Expr:
     target = _limit(y, derivatives)
     for end, side in ((high, -1), (low, 1)):
         path = end + side * _H if end.is_finite else -side / _H
-        if _limit(function(path), derivatives) == target:
+        if _limit(applied(function, path), derivatives) == target:
             return end
     return substitute(Inverse(function, target, low, high), {})
 
 
 def _nearby_sign(e: sp.Expr) -> int:
-    return sign_of(e.subs(_H, sp.Rational(1, 2**128)))
+    return sign_of(put(e, {_H: sp.Rational(1, 2**128)}))

@@ -55,6 +55,11 @@ def atom(number: sp.Expr) -> acb:
     return acb(_ATOMS[number]()) if number in _ATOMS else NAN
 
 
+def binary_value(x: float) -> sp.Rational:
+    """A float exactly. SymPy's own conversion rounds to mpmath's global precision."""
+    return sp.Rational(*x.as_integer_ratio())
+
+
 def key(*values: Value) -> Hashable:
     """Equal only for the same numbers. Equal balls will not do: a lazy number can be refined."""
     return tuple(

@@ -12,6 +12,8 @@ from operator import mul
 from flint import acb, arb, ctx, fmpq
 
 from symgame.algebra.balls import precision
+from symgame.algebra.effort import step
+from symgame.algebra.enclose.basics import operation_cost
 from symgame.algebra.evaluation.numbers import NAN, Value, exponent, infinite, now, shifted
 
 Function = Callable[[acb], acb]
@@ -20,6 +22,8 @@ Function = Callable[[acb], acb]
 SLACK = 12
 _MOST_STEPS = 1500
 _BISECTIONS_AT_AN_END = 3
+_OPERATIONS = 10  # In a typical integrand.
+_MOST_BITS = 2**20
 
 
 def integrate(
@@ -114,6 +118,7 @@ class _Panel:
     def _sample(self) -> None:
         order = 2 * len(self.samples) - 2
         low, width = acb(self.low), acb(self.high - self.low)
+        step(order / 2 * _OPERATIONS * operation_cost())
         merged = [NAN] * (order + 1)
         merged[::2] = self.samples
         merged[1::2] = [self.f(low + width * u) for u in _rule(order, ctx.prec | 63)[0]]
@@ -164,6 +169,8 @@ class _End:
         self.far = infinite(now(point))
         self.reach = (now(other) - (0 if self.far else now(point))).real.mid()
         self.negligible = arb(0)
+        # How fast distance times integrand falls, against the logarithm of the distance, far in.
+        self.rate = arb.nan()
         if self.far:
             self.value = NAN
         elif jumps and self.reach.is_finite():
@@ -180,7 +187,8 @@ class _End:
         depth = 64 << (max(exponent(self.reach) - exponent(offset), 0) // 64).bit_length()
         x = shifted(self.point, offset)
         for extra in (0, depth, 2 * depth, 4 * depth):
-            with precision(bits + extra):
+            with precision(bits + min(extra, _MOST_BITS)):
+                step(_OPERATIONS * operation_cost())
                 value = self.f(x)
             if value.is_finite() and (
                 value.rel_accuracy_bits() >= min(bits, self.bits) - 2 * SLACK
@@ -200,17 +208,23 @@ class _End:
         depth = 64 if costly else 2048
         terms = []
         with precision(96):
-            for k in (depth, 2 * depth, 4 * depth):
+            for k in (depth // 2, depth, 2 * depth, 4 * depth):
                 offset = self.reach * arb((1, k if self.far else -k))
                 terms.append(self._sample(offset.mid()).real * abs(offset))
-        first, second, third = terms
-        if third.contains(0) and abs(third) < arb((1, -depth)):
-            return acb(0)
-        if abs(third) < abs(second) * arb((1, -20)):
-            return acb(0)
-        # x**-0.9999 * log(x) grows at first too, but ever more slowly.
-        if third / second > 1 - 1e-12 and third / second > 0.99 * second / first:
-            return acb(arb.pos_inf() if third > 0 else arb.neg_inf())
+            before, last = terms[-2:]
+            if last.contains(0) and abs(last) < arb((1, -depth)):
+                return acb(0)
+            if abs(last) < abs(before) * arb((1, -20)):
+                return acb(0)
+            # A power, however weak, bends the logarithm of the terms down ever more as the depth
+            # doubles. Factors such as log(x) bend it ever less.
+            rises = [(b / a).log() for a, b in pairwise(terms)]
+            bends = [b - a for a, b in pairwise(rises)]
+            if bends[1] < 0 and bends[1] < bends[0]:
+                self.rate = -rises[2] / (2 * depth * arb.const_log2())
+                return acb(0)
+            if rises[2] > -1e-12 and bends[1] > -0.01:
+                return acb(arb.pos_inf() if last > 0 else arb.neg_inf())
         return NAN
 
     def approach(self, start: arb) -> "list[_Panel | _Tail]":
@@ -233,16 +247,30 @@ class _Tail:
     settled = False
     value = acb(0)
     mass = arb(0)
+    rate = arb.nan()
 
     def __init__(self, end: _End, g: Function, start: int, first: acb, floor: arb) -> None:
         self.end, self.g, self.start, self.first, self.floor = end, g, start, first, floor
         self.error = ((abs(first) + floor * arb(-start).exp()) * (start + 200)).abs_upper()
-        if start > 2**20:
+        # Beside any end but 0, each step nearer costs a bit of precision.
+        if start > (2**36 if now(end.point).is_zero() else _MOST_BITS):
             self.value = NAN
+
+    def following(self, before: "_Tail") -> "_Tail":
+        """Under a weak power the integrand decays slowly, but at a rate that can be summed."""
+        self.rate = (before.first / self.first).real.log() / (self.start - before.start)
+        lasting = abs(self.rate / self.end.rate - 1) < 1e-9
+        if lasting and self.rate > 0 and self.value.is_finite():
+            rest = self.first / self.rate
+            drift = abs(1 - before.rate.mid() / self.rate.mid())
+            error = (abs(rest) * drift * 4 * (1 + 1 / (self.rate * self.start))).abs_upper()
+            if error < self.error:
+                self.value, self.mass, self.error = rest, rest.abs_upper(), error
+        return self
 
     def refine(self, goal: arb) -> "list[_Panel | _Tail]":
         self.end.negligible = goal / (self.start + 200)
         stop = max(2 * self.start, 2)
         last = self.g(acb(stop))
         panel = _Panel(self.g, arb(self.start), arb(stop), self.first, last)
-        return [panel, _Tail(self.end, self.g, stop, last, self.floor)]
+        return [panel, _Tail(self.end, self.g, stop, last, self.floor).following(self)]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -12,7 +11,9 @@ from flint import acb, arb
 from sympy.core.relational import Relational
 
 from symgame.algebra.balls import precision
+from symgame.algebra.decimals import reveal
 from symgame.algebra.digits import Digits
+from symgame.algebra.effort import remembered, remembered_property
 from symgame.algebra.evaluation.code import OPAQUE
 from symgame.algebra.evaluation.constants import (
     Singular,
@@ -26,9 +27,17 @@ from symgame.algebra.evaluation.constants import (
 from symgame.algebra.evaluation.kernel import Kernel, Shared, constant
 from symgame.algebra.evaluation.landmarks import exact_points
 from symgame.algebra.evaluation.limits import limit_at, with_limits_of_parts
-from symgame.algebra.evaluation.numbers import Value, atom, infinite, is_real, to_float
+from symgame.algebra.evaluation.numbers import (
+    Value,
+    atom,
+    binary_value,
+    infinite,
+    is_real,
+    to_float,
+)
 from symgame.algebra.evaluation.roots import side
 from symgame.algebra.exact import exact
+from symgame.algebra.substitution import put
 from symgame.errors import InputError, NoAnswerError
 
 Domain = Mapping[sp.Symbol, tuple[Any, Any]]
@@ -70,13 +79,13 @@ class Scalar:
         self._most_float_bits = 400 if expr.has(*OPAQUE) else 3000
         self._settled: dict[tuple[float, ...], float] = {}
 
-    @cached_property
+    @remembered_property
     def marks(self) -> dict[float, sp.Expr]:
         """The ends and kinks that are not floats, by the floats that stand for them."""
         ends = [end for pair in self.domain.values() for end in pair]
         marks = {float_of(point): point for point in (*exact_points(self.expr), *ends)}
         return {
-            x: point for x, point in marks.items() if math.isfinite(x) and point != sp.Rational(x)
+            x: point for x, point in marks.items() if math.isfinite(x) and point != binary_value(x)
         }
 
     def _kernel(self, values: Sequence[Value], numbers: Sequence[sp.Expr | None]) -> Kernel:
@@ -91,7 +100,7 @@ class Scalar:
             with precision(128):
                 truths = self._conditions(*values)
         for i, case in enumerate(self._cases):
-            if truths[i] is None and (case.lhs - case.rhs).xreplace(point) == 0:
+            if truths[i] is None and reveal(put(case.lhs - case.rhs, point)) == 0:
                 truths[i] = bool(case.func(0, 0))
         if (pattern := (*truths, *ends)) not in self._branches:
             known = {r: sp.S(x) for r, x in zip(self._cases, truths, strict=True) if x is not None}
@@ -124,7 +133,7 @@ class Scalar:
                 return to_float(z)
             if is_real(z) and z.abs_upper() < _BELOW_FLOATS:
                 return 0.0
-        exactly = [marks[x] if x in marks else sp.Rational(x) for x in numbers]
+        exactly = [marks[x] if x in marks else binary_value(x) for x in numbers]
         value = self._settled[numbers] = to_float(self(exactly, _FLOAT_BITS))
         return value
 
@@ -176,7 +185,7 @@ class Scalar:
             raise
 
 
-@lru_cache(maxsize=4096)
+@remembered(4096)
 def float_of(number: sp.Expr) -> float:
     """The float nearest to a constant; nan if it has no real value."""
     if number.is_Atom and not number.is_NumberSymbol:
@@ -204,8 +213,8 @@ def _divergence(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
         return sp.S.Zero
     try:
         # All at once, so that 0 * inf is nan and not 0.
-        result = expr.xreplace({**point, **stand_ins})
-    except (TypeError, ValueError):
+        result = put(expr, {**point, **stand_ins})
+    except ValueError:
         return sp.S.Zero
     return result if result in (sp.oo, -sp.oo) else sp.S.Zero
 
