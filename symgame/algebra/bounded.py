@@ -7,19 +7,15 @@ So each operation is sized up before it is made, and its result after.
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import sympy
 
 from symgame.algebra import limits
-from symgame.algebra.budget import OutOfTime, within
 from symgame.algebra.decimals import formed
-from symgame.algebra.names import quoted
 from symgame.algebra.rationals import MAX_BITS, TOO_MANY_DIGITS
 from symgame.algebra.substitution import put
 from symgame.errors import InputError
-
-T = TypeVar("T")
 
 # What SymPy raises when it dislikes an operation's arguments.
 REJECTIONS = (
@@ -70,22 +66,6 @@ def build(operation: Any, *args: Any) -> Any:
 def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
     """`put`, kept within the limits."""
     return put(expr, values, build)
-
-
-def guarded(subject: str, seconds: float, work: Callable[[], T]) -> T:
-    """Do some work on a user's input, so that whatever goes wrong is an `InputError`."""
-    try:
-        return within(seconds, work)
-    except OutOfTime:
-        fault = f"takes more than {seconds:g} seconds to read, the limit. Simplify it."
-    except RecursionError:
-        fault = f"is nested too deeply: the limit is {limits.MAX_NESTING} levels"
-    except InputError as error:
-        # Our own frames would bury the message.
-        raise error.with_traceback(None) from None
-    except REJECTIONS as error:
-        raise InputError(f"{subject} cannot be worked out: {quoted(error, 100)}") from error
-    raise InputError(f"{subject} {fault}")
 
 
 def operations(expr: sympy.Basic) -> int:

@@ -91,12 +91,7 @@ class Supremum:
 
 
 def supremum(
-    expr: sympy.Expr,
-    v: sympy.Symbol,
-    stops: Sequence[sympy.Expr],
-    _seconds: float = 0,
-    *,
-    steps: int = 50_000,
+    expr: sympy.Expr, v: sympy.Symbol, stops: Sequence[sympy.Expr], *, steps: int = 50_000
 ) -> Supremum:
     """Enclose the supremum between the first and last of ``stops``, leaving the stops out.
 
