@@ -11,7 +11,7 @@ from symgame.proof.steps.context import Fact, Finding
 from symgame.proof.steps.foreign import as_text
 from symgame.proof.steps.ledger import Ledger
 from symgame.proof.steps.logic import TRUE
-from symgame.proof.steps.page import inline, page
+from symgame.proof.steps.page import constants_note, inline, page
 from symgame.proof.steps.printing import PLAIN
 from symgame.proof.steps.reasons import citations
 from symgame.proof.steps.records import Claim, Goal, Note, Opening
@@ -81,7 +81,7 @@ class Proof(Displayed):
 
     def define(self, definition: Any) -> None:
         """Introduce an abbreviation, such as ``"c(v, t) = N*F(t) + n(v)*g(t)"``."""
-        setting.define(self._ledger, typed(as_text(definition), "a definition"))
+        setting.define(self._ledger, definition)
 
     def assume(self, statement: Any, name: str | None = None) -> None:
         """Add a hypothesis. Whoever uses the result must show it."""
@@ -124,8 +124,8 @@ class Proof(Displayed):
     def attempt(self, statement: Any, by: By = None) -> Step:
         """Check a statement as `step` does, without adding it to the proof."""
         reasons = citations(by)
-        read = self._ledger.for_induction(setting.read(self._ledger, statement), reasons)
-        return Step(Claim("attempt", read, reasons, self._ledger.checker(reasons).statement(read)))
+        read = self._ledger.for_induction(setting.read_apart(self._ledger, statement), reasons)
+        return Step(Claim("attempt", read, reasons, self._ledger.check(read, reasons)))
 
     def conclude(self, statement: Any = None, by: By = None, name: str | None = None) -> Step:
         """Check a conclusion of the proof: the statement given, or else the goals."""
@@ -158,13 +158,13 @@ class Proof(Displayed):
         as in ``"x = a + 1, f(t) = t^2"``.
         """
         ledger, reasons, title = self._ledger, citations(by), _proof(result).title
-        name, where = ledger.name_for(name), typed(as_text(where), "where")
+        name, shown = ledger.name_for(name), typed(as_text(where), "where")
         statement: Statement = Joined(True, ())
         formula: Any = TRUE
         finding = Finding("rejected", f"the status of {title} is {result.status}, not proved.")
         if result:
             statement, formula, finding = reuse.use(ledger, result._ledger, title, where, reasons)
-        lead = f"Apply {title}" + f" with {where}" * bool(where)
+        lead = f"Apply {title}" + f" with {shown}" * bool(shown)
         claim = Claim(name, statement, reasons, finding, "use", lead)
         ledger.record(claim, formula)
         return Step(claim)
@@ -174,7 +174,7 @@ class Proof(Displayed):
 
         ``name`` cites what is supposed inside the block, and its last step afterwards.
         """
-        return self._block(Opening((), setting.read(self._ledger, statement)), name)
+        return self._block(Opening((), setting.read(self._ledger, statement, True)), name)
 
     def for_any(
         self, variables: str, where: Any = None, name: str | None = None
@@ -186,7 +186,7 @@ class Proof(Displayed):
         syntax = self._ledger.syntax()
         binders = syntax.binders(typed(variables, "the variables"))
         return self._block(
-            Opening(binders, None if where is None else syntax.statement(where)), name
+            Opening(binders, None if where is None else syntax.hypothesis(where)), name
         )
 
     def keep(self, names: By) -> None:
@@ -262,7 +262,7 @@ class Proof(Displayed):
         if (again := ledger.repeated(name, statement, formula)) is not None:
             return Step(again)
         name = ledger.name_for(name)
-        claim = Claim(name, statement, reasons, ledger.checker(reasons).statement(statement), kind)
+        claim = Claim(name, statement, reasons, ledger.check(statement, reasons), kind)
         ledger.record(claim, formula)
         return Step(claim)
 
@@ -284,6 +284,8 @@ class Proof(Displayed):
             )
         yield from page(self._ledger.lines)
         yield Paragraph(summary.verdict(self._ledger, self.status))
+        if said := constants_note(tuple(self._ledger.lines + self._ledger.setting)):
+            yield Paragraph(said)
         if self._ledger.open_goals:
             yield Bullets(
                 [("Still to show: ", *inline(g)) for g in self._ledger.open_goals.values()]

@@ -77,6 +77,29 @@ def test_differentiating_needs_a_neighbourhood(hypothesis, claim, holds):
     assert bool(p.step(claim, by="d/dx h")) == holds
 
 
+@pytest.mark.parametrize(
+    ("hypothesis", "claim", "status"),
+    [
+        ("true", "sum(k, k, 1, 100) = 5050", "proved"),
+        ("true", "x^202 >= 0", "proved"),
+        ("true", "integral(1/x^2, x, 1, 2) = 1/2", "unknown"),
+        ("true", "20! = 2432902008176640000", "unknown"),
+        ("true", "for all n in 0..: 2*sum(k, k, 1, n) = n*(n + 1)", "unknown"),
+        ("y = sum(1/k^2, k, 1, 5000)", "y > 1", "unknown"),
+        ("for all x: f(x) = x^2", "f'(1) = 2", "unknown"),
+        ("x > 3 or x < -4", "log(x^2) > 2", "unknown"),
+        ("true", "sum(k, k, 1, 5) = 16", "rejected"),
+        ("true", "integral(x^2, x, 0, 1) = 1/2", "rejected"),
+        ("y = sum(1/k^2, k, 1, 5000)", "x > 1", "rejected"),
+    ],
+)
+def test_only_what_can_be_worked_out_is_rejected(hypothesis, claim, status):
+    p = Proof()
+    p.function("f(x)", "differentiable")
+    p.assume(hypothesis)
+    assert p.step(claim).status == status
+
+
 def test_the_mean_value_theorem_needs_its_conditions():
     p = Proof()
     assert not p.attempt("false", by="mean value theorem on abs(x) for x in [-1, 1]")

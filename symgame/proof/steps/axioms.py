@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, takewhile
 from math import factorial
 
 from symgame.proof.steps.logic import Formula, both, compare, either, implies, predicate, sign
 from symgame.proof.steps.primitives import closed_form, integrand_at
-from symgame.proof.steps.terms import ONE, Atom, Term, apply, builtin, number, product
+from symgame.proof.steps.terms import ONE, Atom, Term, apply, builtin, number, product, total
 
-_LONGEST_UNROLLED = 30
+LONGEST_UNROLLED = 30
+_LONGEST_ADDED = 1000
 _LISTED_FACTORIALS = 13
+_HIGHEST_ROOT = 12
 _WEAKER = {"differentiable": "continuous", "continuous": "integrable"}
 
 
@@ -35,11 +37,21 @@ def builtin_facts(found: Iterable[Atom]) -> Iterator[Formula]:
             yield implies(rising, compare(a.term, "<", b.term))
     for a, b in permutations(families.get("power", ()), 2):
         base, gap = a.args[0], (a.args[1] - b.args[1]).constant
-        if base == b.args[0] and gap in range(1, _LONGEST_UNROLLED):
+        if base == b.args[0] and gap in range(1, LONGEST_UNROLLED):
             exists = sign(base, ">")
             if b.args[1].is_integer:
                 exists = either(sign(base, "!="), sign(b.args[1], ">="))
             yield implies(exists, compare(a.term, "=", b.term * product([base] * int(gap or 0))))
+
+
+def is_exact(atom: Atom) -> bool:
+    """Whether `builtin_facts` pin down the value of a known function."""
+    name, last = atom.head.name, atom.args[-1].constant if atom.args else None
+    if name == "power" and last is not None:
+        return max(abs(last.numerator), last.denominator) <= _HIGHEST_ROOT
+    if name == "factorial" and last is not None:
+        return last < _LISTED_FACTORIALS
+    return name in ("inverse", "abs", "positive")
 
 
 def sum_facts(found: Iterable[Atom], unfold: bool = True) -> Iterator[Formula]:
@@ -48,15 +60,26 @@ def sum_facts(found: Iterable[Atom], unfold: bool = True) -> Iterator[Formula]:
     ends = [(atom, atom.args[-1] + number(k)) for atom in sums for k in (0, 1)]
     for a, b in combinations(sums, 2):
         gap = (a.args[-1] - b.args[-1]).constant
-        if a.head == b.head and gap is not None and 2 < abs(int(gap)) <= _LONGEST_UNROLLED:
+        if a.head == b.head and gap is not None and 2 < abs(int(gap)) <= LONGEST_UNROLLED:
             top = a if gap > 0 else b
             ends += [(top, top.args[-1] - number(k)) for k in range(abs(int(gap)))]
+        elif a.head == b.head and gap and 2 < abs(gap) <= _LONGEST_ADDED:
+            yield from _added_up(*((b, a) if gap > 0 else (a, b)), abs(int(gap)))
     for atom, end in ends:
         if (value := closed_form(atom)) is not None:
             yield compare(atom.term, "=", value)
         elif unfold:
             here, before = (apply(atom.head, *atom.args[:-1], k) for k in (end, end - ONE))
             yield compare(here, "=", before + integrand_at(atom, end))
+
+
+def _added_up(low: Atom, high: Atom, count: int) -> Iterator[Formula]:
+    """A long sum of plain numbers."""
+    if low.args[:-1] == high.args[:-1]:
+        terms = (integrand_at(low, low.args[-1] + number(k + 1)) for k in range(count))
+        numbers = list(takewhile(lambda term: term.constant is not None, terms))
+        if len(numbers) == count:
+            yield compare(high.term - low.term, "=", total(numbers))
 
 
 def _single(atom: Atom) -> Iterator[Formula]:
@@ -96,7 +119,9 @@ def _power(value: Term, base: Term, exponent: Term) -> Iterator[Formula]:
     if (fraction := exponent.constant) is None:
         yield implies(sign(exponent, "="), compare(value, "=", ONE))
         yield implies(compare(exponent, "=", ONE), compare(value, "=", base))
-    elif max(abs(fraction.numerator), fraction.denominator) <= 12:
+    elif fraction.denominator == 1:
+        yield implies(sign(base, "<"), sign(value, "<" if fraction % 2 else ">"))
+    elif max(abs(fraction.numerator), fraction.denominator) <= _HIGHEST_ROOT:
         raised = builtin("power", base, number(fraction.numerator))
         yield implies(
             sign(base, ">"), compare(product([value] * fraction.denominator), "=", raised)

@@ -66,8 +66,8 @@ class _Place:
         return _Place(words, (*self.supposed, formula), set(self.settled))
 
 
-def syntax_for(words: Vocabulary) -> Syntax:
-    return Syntax([*words.variables, *words.constants], words.functions)
+def syntax_for(words: Vocabulary, undeclared: Iterable[str] = ()) -> Syntax:
+    return Syntax([*words.variables, *words.constants], words.functions, undeclared)
 
 
 class Checker:

@@ -20,11 +20,13 @@ from symgame.proof.steps.logic import (
     sign,
     signs,
 )
+from symgame.proof.steps.opaque import doubt
 from symgame.proof.steps.solving import refuted_at_once
 from symgame.proof.steps.term_text import term_text
 from symgame.proof.steps.terms import ONE, Atom, Term
+from symgame.proof.wording import shown
 
-_SECONDS = 5
+_STEPS = 50_000
 _ALGEBRAIC = ("inverse", "abs", "positive", "factorial", "fraction")
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le}
 
@@ -74,7 +76,8 @@ class _Export:
 def _may_have_negative_base(atom: Atom) -> bool:
     """`prove` takes x^n, for a real n, to say that x is not negative."""
     is_power = atom.head.name == "power"
-    return is_power and atom.args[1].is_integer and (atom.args[0].constant or 0) <= 0
+    varies = is_power and atom.args[1].is_integer and atom.args[1].constant is None
+    return varies and (atom.args[0].constant or 0) <= 0
 
 
 def completely(formulas: Sequence[Formula]) -> str:
@@ -83,7 +86,7 @@ def completely(formulas: Sequence[Formula]) -> str:
 
     export = _Export(total=True)
     kept = [export.formula(f) for f in formulas if not has_quantifier(f)]
-    status = satisfy(kept, seconds=2).status
+    status = satisfy(kept).status
     return "unknown" if status == "sat" and len(kept) < len(formulas) else status
 
 
@@ -102,17 +105,17 @@ def by_prover(goal: Formula | None, facts: Sequence[Formula]) -> Finding | None:
     given = [
         fact
         for fact in given
-        if all(refuted_at_once([doubt, *usable]) for doubt in _doubts(fact, switched))
+        if all(refuted_at_once([case, *usable]) for case in _doubts(fact, switched))
     ]
     everything = given if goal is None else [goal, *given]
     if not is_transcendental(*everything) or any(map(has_quantifier, everything)):
         return None
-    from symgame.proof.engine import prove
+    from symgame.proof.engine import decide
 
     export = _Export(total=False)
     claim = sp.Lt(1, 0, evaluate=False) if goal is None else export.formula(goal)
     try:
-        verdict = prove(claim, [export.formula(f) for f in given], seconds=_SECONDS)
+        verdict = decide(claim, [export.formula(f) for f in given], steps=_STEPS)
     except InputError:  # A term has no value anywhere.
         return None
     if verdict.status in ("proved", "contradictory"):
@@ -123,12 +126,14 @@ def by_prover(goal: Formula | None, facts: Sequence[Formula]) -> Finding | None:
         a.head.integer and not x.is_integer for a, x in point.items()
     ):
         return Finding("unknown", "neither a proof nor a counterexample was found")
-    if any(atom.head.kind == "integral" for atom in atoms(*everything)):
-        advice = (
-            "to evaluate an integral, cite the mean value theorem on it minus its antiderivative"
-        )
-        return Finding("unknown", f"no proof was found; {advice}")
-    where = ", ".join(f"{term_text(atom.term)} = {x}" for atom, x in sorted(point.items()))
+    hidden = [Sign(atom.term, "=") for atom in export.symbols]
+    if reason := doubt(TRUE, hidden, facts):
+        return Finding("unknown", reason)
+    # The point need not meet a fact that was not passed on.
+    left_out = [p for p in parts if p not in given and not has_quantifier(p)]
+    if any(atom in export.symbols for atom in atoms(*left_out)):
+        return Finding("unknown", "neither a proof nor a counterexample was found")
+    where = ", ".join(f"{term_text(atom.term)} = {shown(x)}" for atom, x in sorted(point.items()))
     return Finding("rejected", f"the facts used allow {where}" if where else "it is false")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from symgame.algebra.decimals import LongDecimal
 from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
 from symgame.proof.steps import ends, logic, primitives
@@ -19,6 +20,7 @@ from symgame.proof.steps.calculus import (
     regular,
 )
 from symgame.proof.steps.elementary import KNOWN
+from symgame.proof.steps.foreign import RESPELLED
 from symgame.proof.steps.logic import TRUE, Formula, Names, both, compare, either, implies
 from symgame.proof.steps.statements import Call
 from symgame.proof.steps.terms import (
@@ -60,8 +62,10 @@ class Expression:
             return self._call(source)
         if isinstance(source, sp.Rational):
             return number(Fraction(source.p, source.q))
-        if source is sp.pi or source is sp.E:
-            return builtin("pi") if source is sp.pi else builtin("exp", ONE)
+        if isinstance(source, LongDecimal):
+            return self.term(source.value)
+        if source in (sp.pi, RESPELLED["pi"], sp.E):
+            return builtin("exp", ONE) if source is sp.E else builtin("pi")
         if isinstance(source, sp.Add | sp.Mul):
             return (total if source.is_Add else product)([self.term(arg) for arg in source.args])
         if isinstance(source, sp.Piecewise):

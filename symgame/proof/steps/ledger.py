@@ -5,7 +5,8 @@ from itertools import count
 
 from symgame.errors import InputError
 from symgame.proof.steps.checker import Checker, syntax_for
-from symgame.proof.steps.context import Context, Fact, Role
+from symgame.proof.steps.consistency import clash
+from symgame.proof.steps.context import Context, Fact, Finding, Role
 from symgame.proof.steps.logic import (
     TRUE,
     Formula,
@@ -51,6 +52,8 @@ class Ledger:
         self.inherited_theorems: tuple[str, ...] = ()
         # The steps that a later proof within this one does not see.
         self._private: set[str] = set()
+        # How many premises have been searched for a contradiction, and whether one was found.
+        self._examined = 0, False
         self._consistency: tuple[Context, bool] | None = None
 
     def successor(self) -> "Ledger":
@@ -65,6 +68,7 @@ class Ledger:
         }
         new.context = replace(context, facts=facts, settled=set(context.settled))
         new.setting, new.inherited_theorems = list(self.setting), self.theorems
+        new._examined = self._examined
         return new
 
     @property
@@ -97,7 +101,7 @@ class Ledger:
         return tuple(dict.fromkeys([*self.inherited_theorems, *applied]))
 
     def syntax(self) -> Syntax:
-        return syntax_for(self.words)
+        return syntax_for(self.words, self.reader.free_names())
 
     def checker(self, by: tuple[str, ...] | None) -> Checker:
         return Checker(self.reader, self.context, by)
@@ -205,15 +209,29 @@ class Ledger:
         self._private.update(names)
         self.lines.append(Closing(block.opening, name))
 
-    def contradictory(self) -> bool:
+    def premises_clash(self) -> bool:
         """Whether the hypotheses were found to exclude one another."""
+        context, (count, found) = self.blocks[0].context, self._examined
+        if count < len(context.premises) and not found:
+            self._examined = len(context.premises), clash(context, count, self.reader.names)
+        return self._examined[1]
+
+    def contradictory(self) -> bool:
+        """Whether they were, with the help of what the steps have shown."""
         context = self.blocks[0].context
         if self._consistency is None or self._consistency[0] is not context:
             shown = (f for f in context.formulas("cited", "kept") if not has_quantifier(f))
-            facts = [*shown, *context.premises]
-            found = Search(list(dict.fromkeys(facts)), (), self.reader.names).contradictory()
+            facts = list(dict.fromkeys([*shown, *context.premises]))
+            found = self.premises_clash() or Search(facts, (), self.reader.names).contradictory()
             self._consistency = context, found
         return self._consistency[1]
+
+    def check(self, statement: Statement, by: tuple[str, ...] | None) -> Finding:
+        """Check a step. From hypotheses that clash anything follows, so only "false" is shown."""
+        finding = self.checker(by).statement(statement)
+        if finding and statement != Joined(False, ()) and self.premises_clash():
+            return Finding("unknown", "the hypotheses cannot all hold, so it shows nothing.")
+        return finding
 
     def _hidden_name(self) -> str:
         return f"({self.reader.names.fresh('').head.name})"

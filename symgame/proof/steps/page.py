@@ -3,9 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 
+import sympy as sp
+
 from symgame.algebra.display import Block, Bullets, Equation, Inline, Math, Paragraph, parts
 from symgame.algebra.views.tex import escape
+from symgame.proof.constant_names import note
 from symgame.proof.steps.declarations import Declaration
+from symgame.proof.steps.foreign import CONSTANTS
 from symgame.proof.steps.printing import PLAIN, TEX, Printer
 from symgame.proof.steps.records import (
     Claim,
@@ -19,7 +23,15 @@ from symgame.proof.steps.records import (
     Note,
     Opening,
 )
-from symgame.proof.steps.statements import Binder, Bound, Chain, Conditional, Joined, Statement
+from symgame.proof.steps.statements import (
+    Binder,
+    Bound,
+    Chain,
+    Conditional,
+    Joined,
+    Statement,
+    walk,
+)
 
 Pieces = tuple[str | Math, ...]
 
@@ -40,6 +52,12 @@ def inline(statement: Statement) -> Pieces:
             rest = ((" and " if every else " or ", *_grouped(part, *nested)) for part in others)
             return sum(rest, _grouped(first, *nested))
     return (Math(TEX.statement(statement), PLAIN.statement(statement)),)
+
+
+def constants_note(lines: object) -> str:
+    """That e and pi are the constants, if these lines or statements mention them."""
+    found = [part for part in walk(lines) if isinstance(part, sp.NumberSymbol)]
+    return note([name for name, constant in CONSTANTS.items() if constant in found])
 
 
 def page(lines: Sequence[Line]) -> Iterator[Block]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symgame.algebra.names import quoted
 from symgame.errors import InputError
 from symgame.proof.steps.context import Finding
 from symgame.proof.steps.declarations import Declaration
@@ -29,7 +28,7 @@ from symgame.proof.steps.logic import (
 from symgame.proof.steps.printing import PLAIN
 from symgame.proof.steps.records import Claim, Closing, Definition, Hypothesis, Let, Opening
 from symgame.proof.steps.statements import Joined, Statement
-from symgame.proof.steps.syntax import signature, split
+from symgame.proof.steps.syntax import equated, signature
 from symgame.proof.steps.terms import Term, apply
 from symgame.proof.steps.vocabulary import Arbitrary, Defined, Need, Vocabulary, indices_of
 
@@ -47,7 +46,7 @@ def conclusions(ledger: Ledger) -> list[Statement]:
 
 
 def use(
-    ledger: Ledger, result: Ledger, title: str, where: str, by: tuple[str, ...] | None
+    ledger: Ledger, result: Ledger, title: str, where: object, by: tuple[str, ...] | None
 ) -> tuple[Statement, Formula, Finding]:
     """The result's conclusion as stated, as it reads here, and whether it may be used."""
     if not (parts := conclusions(result)):
@@ -106,7 +105,7 @@ def _carry(ledger: Ledger, lines: list[Hypothesis]) -> None:
 
 
 def _translate(
-    ledger: Ledger, result: Ledger, title: str, where: str
+    ledger: Ledger, result: Ledger, title: str, where: object
 ) -> tuple[Vocabulary, list[Need], set[str]]:
     """What the result's names mean here, the needs of those values, and which have changed."""
     theirs, here = result.blocks[0].context.words, ledger.reader.expression(ledger.words)
@@ -188,22 +187,18 @@ def _regular_ones(formulas: Iterable[Formula]) -> set[str]:
 
 
 def _substitution(
-    ledger: Ledger, here: Expression, where: str
+    ledger: Ledger, here: Expression, where: object
 ) -> tuple[dict[str, Term], dict[str, Arbitrary | Defined]]:
     values: dict[str, Term] = {}
     functions: dict[str, Arbitrary | Defined] = {}
-    for pair in filter(None, split(where, ",")):
-        sides, syntax = split(pair, ":?=", 1), ledger.syntax()
-        if len(sides) != 2:
-            raise InputError(
-                f"expected replacements such as 'x = a + 1, f(t) = t^2': {quoted(pair)}"
-            )
-        key, parameters, indices = signature(sides[0])
+    for left, right in equated(where, "where", "replacements such as 'x = a + 1, f(t) = t^2'"):
+        key, parameters, indices = signature(left)
+        syntax = ledger.syntax()
         syntax.know(parameters)
-        if not parameters and sides[1] in ledger.words.functions.keys() - ledger.words.variables:
-            functions[key] = ledger.words.functions[sides[1]]
+        if not parameters and str(right) in ledger.words.functions.keys() - ledger.words.variables:
+            functions[key] = ledger.words.functions[str(right)]
         elif parameters:
-            functions[key] = here.definition(parameters, indices, syntax.term(sides[1]))
+            functions[key] = here.definition(parameters, indices, syntax.term(right))
         else:
-            values[key] = here.term(syntax.term(sides[1]))
+            values[key] = here.term(syntax.term(right))
     return values, functions

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from symgame.proof.steps import theorems
+from symgame.proof.steps import opaque, theorems
 from symgame.proof.steps.axioms import builtin_facts, sum_facts
 from symgame.proof.steps.calculus import SMOOTH
 from symgame.proof.steps.concrete import by_prover, completely, is_transcendental
@@ -58,7 +58,7 @@ class Search:
         if outright and refuted_at_once([negate(goal), *outright]):
             return Finding()
         attempts = [self._rounds(goal, extra) for extra in self._approaches(goal, hints)]
-        evidence: tuple[Outcome, list[Atom]] | None = None
+        evidence: tuple[Outcome, list[Atom], list[Formula]] | None = None
         undecided: list[tuple[list[Formula], list[Atom]]] = []
         plain: list[Formula] = []
         for depth in range(rounds):
@@ -76,7 +76,7 @@ class Search:
                 if outcome.status == "unknown":
                     undecided.append((formulas, shown))
                 elif attempt is attempts[bool(hints)]:
-                    evidence = outcome, shown
+                    evidence = outcome, shown, formulas
                 plain = plain or formulas
         if rounds == _ROUNDS:
             concrete = self._concretely(goal, plain)
@@ -87,14 +87,21 @@ class Search:
             for formulas, shown in undecided[:1] if evidence is None else ():
                 outcome = satisfiable(formulas, effort=3)
                 if outcome.status == "sat":
-                    evidence = outcome, shown
+                    evidence = outcome, shown, formulas
                 elif outcome.status == "unsat" or completely(formulas) == "unsat":
                     return Finding()
             if concrete is not None:
                 return concrete
         if evidence is None or rounds < _ROUNDS:
-            return Finding("unknown", "Z3 found neither a proof nor a counterexample in its time")
-        return Finding("rejected", _describe(*evidence, sides))
+            return Finding("unknown", "Z3 found neither a proof nor a counterexample")
+        outcome, shown, formulas = evidence
+        if doubt := opaque.doubt(goal, formulas, self.cited):
+            return Finding("unknown", doubt)
+        # Z3 was not asked about a term that cancels between the sides.
+        asked = all(
+            a in atoms(goal) or a.head.kind == "variable" for side in sides for a in side.atoms
+        )
+        return Finding("rejected", _describe(outcome, shown, sides if asked else ()))
 
     def _concretely(self, goal: Formula, instances: list[Formula]) -> Finding | None:
         """Ask `prove`, giving it also the instances of cited facts whose guards hold."""
@@ -127,6 +134,11 @@ class Search:
             or satisfiable([*facts, *builtin_facts(_ground_atoms(facts))], 0.1).status == "unsat"
             or bool(by_prover(None, facts))
         )
+
+    def clashes(self) -> bool:
+        """Whether the cited facts contradict the kept ones, by a quick look at their instances."""
+        formulas, _ = next(self._rounds(FALSE, None))
+        return satisfiable(formulas, 0.2, products=len(formulas) < _SMALL).status == "unsat"
 
     def _approaches(
         self, goal: Formula, hints: Sequence[Formula]

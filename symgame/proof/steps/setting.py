@@ -15,20 +15,33 @@ from symgame.proof.steps.ledger import Ledger
 from symgame.proof.steps.logic import TRUE, Formula, both, mentioned
 from symgame.proof.steps.reading import Reader
 from symgame.proof.steps.records import Definition, FiniteSet, Hypothesis, Let
-from symgame.proof.steps.statements import Binder, Joined, Range, Statement, within_range
-from symgame.proof.steps.syntax import signature, split, typed
+from symgame.proof.steps.statements import Binder, Bound, Joined, Range, Statement, within_range
+from symgame.proof.steps.syntax import equated, signature, typed
 from symgame.proof.steps.terms import variable
 from symgame.proof.steps.vocabulary import Arbitrary
 
 
-def read(ledger: Ledger, source: object) -> Statement:
+def read(ledger: Ledger, source: object, supposed: bool = False) -> Statement:
     """A statement. A new SymPy symbol in it is first declared to be what it says it is."""
-    statement = ledger.syntax().statement(source)
-    known = {*ledger.words.variables, *ledger.words.constants, *ledger.reader.free_names()}
-    for x in symbols_in(source) if len(ledger.blocks) == 1 else ():
-        if x.name not in known and range_text(x) != x.name:
-            let(ledger, range_text(x), None)
+    syntax = ledger.syntax()
+    statement = syntax.hypothesis(source) if supposed else syntax.statement(source)
+    for text in _new_ranges(ledger, source):
+        let(ledger, text, None)
     return statement
+
+
+def read_apart(ledger: Ledger, source: object) -> Statement:
+    """A statement that declares nothing: it is for all the values that its new symbols allow."""
+    syntax = ledger.syntax()
+    statement, ranges = syntax.statement(source), _new_ranges(ledger, source)
+    binders = tuple(binder for text in ranges for binder in syntax.binders(text))
+    return Bound(True, binders, statement) if binders else statement
+
+
+def _new_ranges(ledger: Ledger, source: object) -> list[str]:
+    known = {*ledger.words.variables, *ledger.words.constants, *ledger.reader.free_names()}
+    new = (x for x in symbols_in(source) if x.name not in known and len(ledger.blocks) == 1)
+    return [range_text(x) for x in new if range_text(x) != x.name]
 
 
 def let(ledger: Ledger, source: object, where: object) -> None:
@@ -42,7 +55,7 @@ def let(ledger: Ledger, source: object, where: object) -> None:
         if where is not None or not (binders := _variables_of(ledger, source)):
             raise error from None
         syntax, words, where = ledger.syntax(), ledger.words, source
-    condition = None if where is None else syntax.statement(where)
+    condition = None if where is None else syntax.hypothesis(where)
     parts = [within_range(sp.Symbol(b.name), b.range) for b in binders if b.range != Range()]
     line = Let(binders, Joined(True, (*parts, *filter(None, [condition]))), condition)
     if line in ledger.setting:
@@ -68,6 +81,7 @@ def _variables_of(ledger: Ledger, source: object) -> tuple[Binder, ...]:
         scratch.formula(read(ledger, source), ledger.words)
     except InputError:
         return ()
+    ledger.syntax().hypothesis(source)
     free = sorted(scratch.free_names().items())
     return tuple(Binder(name, Range(integer=x.head.integer)) for name, x in free)
 
@@ -95,11 +109,13 @@ def finite_set(ledger: Ledger, name: str) -> None:
         ledger.posit(line, None, TRUE, "kept")
 
 
-def define(ledger: Ledger, text: str) -> None:
-    sides, syntax = split(text, ":=|==?", 1), ledger.syntax()
-    if len(sides) != 2:
-        raise InputError(f"expected a definition such as 'c(v, t) = v*t', not {quoted(text)}")
-    key, parameters, indices = signature(sides[0])
+def define(ledger: Ledger, source: object) -> None:
+    example = "a definition such as 'c(v, t) = v*t'"
+    pairs, syntax = equated(source, "a definition", example), ledger.syntax()
+    if len(pairs) != 1:
+        raise InputError(f"expected {example}, not {quoted(source)}")
+    ((left, right),) = pairs
+    key, parameters, indices = signature(left)
     name = key.removesuffix("[]")
     circular = InputError(
         f"{name} cannot be defined by itself: declare it with function() and assume the recurrence"
@@ -109,7 +125,7 @@ def define(ledger: Ledger, text: str) -> None:
         syntax.functions.setdefault(key, lambda *_: _raise(circular))
     else:
         syntax.know([key])
-    line = Definition(key, parameters, indices, syntax.term(sides[1]))
+    line = Definition(key, parameters, indices, syntax.term(right))
     if line in ledger.setting:
         return
     ledger.require_new(key, is_function=bool(parameters))
@@ -127,7 +143,7 @@ def hypothesis(ledger: Ledger, source: object, name: str | None, trusted: bool) 
     ledger.require_top("a hypothesis", "suppose")
     if source is None and name is None:
         raise InputError("give a statement, a name, or both")
-    statement = None if source is None else read(ledger, source)
+    statement = None if source is None else read(ledger, source, supposed=True)
     for line in ledger.setting:
         same = isinstance(line, Hypothesis) and (line.statement, line.trusted) == (
             statement,

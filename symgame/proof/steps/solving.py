@@ -15,7 +15,7 @@ from symgame.proof.steps.logic import Formula, Junction, Sign, atoms, has_quanti
 from symgame.proof.steps.terms import Atom, Term
 
 _STEPS = 120_000
-_MOST_MILLISECONDS = 10_000
+_MOST_QUANTIFIER_ROUNDS = 30
 _QUICK_STEPS = 10_000
 # A context slows down as it fills with old terms.
 _MOST_USES = 50
@@ -39,7 +39,6 @@ class _Session:
 
         self.context = z3.Context()
         self.solver = _solver(self.context, _QUICK_STEPS)
-        self.solver.set("timeout", _MOST_MILLISECONDS // 2)
         self.solver.from_string("(declare-fun times (Real Real) Real)")
         self.declared: set[str] = set()
         self.uses, self.steps = 0, _QUICK_STEPS
@@ -104,8 +103,7 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
         return Outcome("unknown")
     solver = _solver(context, int(_STEPS * effort))
     # Z3 does not count all the steps that it spends on quantifiers.
-    patience = _MOST_MILLISECONDS if len(ground) == len(formulas) else _MOST_MILLISECONDS // 8
-    solver.set("timeout", patience)
+    solver.set("mbqi.max_iterations", _MOST_QUANTIFIER_ROUNDS)
     solver.from_string(_TIMES + "".join(_declarations(found)) + claim)
     status = str(solver.check())
     if status != "sat":

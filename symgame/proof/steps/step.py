@@ -6,7 +6,7 @@ from typing import Any
 
 from symgame.algebra.display import Block, Displayed, Math, Paragraph
 from symgame.proof.steps.context import StepStatus
-from symgame.proof.steps.page import claim_blocks, inline
+from symgame.proof.steps.page import claim_blocks, constants_note, inline
 from symgame.proof.steps.printing import PLAIN
 from symgame.proof.steps.records import Claim
 
@@ -32,8 +32,8 @@ class Step(Displayed):
 
     @property
     def reason(self) -> str:
-        """Why it is not proved."""
-        return self._claim.finding.reason
+        """Why it is not proved; and that e or pi in it is the constant."""
+        return f"{self._claim.finding.reason} {constants_note(self._claim.statement)}".strip()
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -55,3 +55,5 @@ class Step(Displayed):
         yield from claim_blocks(self._claim)
         if self:
             yield Paragraph("proved")
+        if said := constants_note(self._claim.statement):
+            yield Paragraph(said)

@@ -12,13 +12,21 @@ import sympy as sp
 
 from symgame.algebra.bounded import REJECTIONS
 from symgame.algebra.limits import MAX_FORMULA_LENGTH
-from symgame.algebra.names import checked_name, quoted
+from symgame.algebra.names import checked_name, quoted, spelled
 from symgame.algebra.parser.functions import as_typed
 from symgame.algebra.parser.grammar import Parser
 from symgame.algebra.parser.scope import Scope
 from symgame.algebra.parsing import parse
 from symgame.errors import InputError
-from symgame.proof.steps.foreign import statement_from_sympy
+from symgame.proof.constant_names import two_readings
+from symgame.proof.steps.foreign import (
+    CONSTANTS,
+    RESPELLED,
+    as_text,
+    equations,
+    from_sympy,
+    statement_from_sympy,
+)
 from symgame.proof.steps.statements import (
     Binder,
     Bound,
@@ -96,16 +104,40 @@ def signature(text: str) -> tuple[str, tuple[str, ...], int]:
     return checked_name(found[1]) + "[]" * bool(indices), (*indices, *others), len(indices)
 
 
+def equated(source: Any, what: str, example: str) -> list[tuple[str, str | sp.Expr]]:
+    """The sides of each equation. A SymPy term stays one: printed, it might be read otherwise."""
+    pairs = equations(source)
+    if pairs is None:
+        pieces = filter(None, split(typed(as_text(source), what), ","))
+        pairs = [tuple(split(piece, ":=|==?", 1)) for piece in pieces]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"expected {example}, not {quoted(source)}")
+    return [
+        (
+            typed(as_text(left), what),
+            right if isinstance(right, sp.Expr) else typed(str(right), what),
+        )
+        for left, right in pairs
+    ]
+
+
 def _operator(key: str, *args: Any) -> Call:
     """The call, where limits may be bracketed as in ``sum(a[k], (k, 1, n))``."""
     return call(key, *(x for arg in args for x in (arg if isinstance(arg, tuple) else [arg])))
 
 
 class Syntax:
-    """Reads statements in which the given variables and functions are known."""
+    """Reads statements in which the given variables and functions are known.
 
-    def __init__(self, variables: Iterable[str], functions: Iterable[str]) -> None:
-        self.symbols = {name: sp.Symbol(name) for name in variables}
+    ``undeclared`` are the other variables in use. In text, e and pi are constants all the same.
+    """
+
+    def __init__(
+        self, variables: Iterable[str], functions: Iterable[str], undeclared: Iterable[str] = ()
+    ) -> None:
+        self.symbols = {name: RESPELLED[name] for name in undeclared if name in RESPELLED}
+        self.know(variables)
+        self.supposing = False
         operators = {key: key for key in OPERATORS} | _ALIASES
         self.functions: dict[str, Callable[..., Any]] = {
             name: partial(_operator, key) for name, key in operators.items()
@@ -117,7 +149,9 @@ class Syntax:
     def know(self, names: Iterable[str]) -> None:
         self.symbols.update({name: sp.Symbol(name) for name in names})
 
-    def term(self, text: str) -> sp.Expr:
+    def term(self, text: str | sp.Expr) -> sp.Expr:
+        if isinstance(text, sp.Expr):
+            return from_sympy(text, self.symbols)
         if not text:
             raise InputError(
                 "a term is missing beside a comparison or in a range: write both sides"
@@ -136,9 +170,16 @@ class Syntax:
             advice = " Declare one with function() or define(); a derivative is diff(f(x), x)."
             raise InputError(str(error).replace(missing, missing + advice, 1)) from None
 
+    def hypothesis(self, source: Any, read: Callable[[Any], Statement] | None = None) -> Statement:
+        """A statement that is supposed, where a comparison of e or pi may be meant as a range."""
+        outer, self.supposing = self.supposing, True
+        statement = (read or self.statement)(source)
+        self.supposing = outer
+        return statement
+
     def statement(self, source: Any) -> Statement:
         if isinstance(source, sp.Basic):
-            return statement_from_sympy(source)
+            return statement_from_sympy(source, self.symbols)
         if isinstance(source, bool):
             raise InputError(f"expected a statement, not {source}: put it in quotes, or use Eq")
         if isinstance(source, list | tuple) and not any(
@@ -171,6 +212,7 @@ class Syntax:
                 raise InputError(f"expected a variable and its range ({examples}): {quoted(piece)}")
             waiting.append(checked_name(match[1]))
             if word:
+                self.know(waiting[:-1])
                 span = self._range(match[3]) if word in ("in", "∈") else self._ray(word, match[3])
                 ends = {str(part) for part in walk(span) if isinstance(part, sp.Symbol)}
                 found += [Binder(x, Range() if x in ends else span) for x in waiting[:-1]]
@@ -202,7 +244,9 @@ class Syntax:
 
     def _end(self, text: str, infinite: sp.Expr) -> sp.Expr | None:
         end = self.term(text) if text else infinite
-        return None if end.has(sp.oo, -sp.oo) and end.doit() == infinite else end
+        factors = sp.Mul.make_args(end)
+        plain = all(factor.is_Atom for factor in factors)
+        return None if plain and sp.Mul(*factors) == infinite else end
 
     def _statement(self, text: str) -> Statement:
         self.parts += 1
@@ -229,9 +273,13 @@ class Syntax:
             example = "if x > 0 then x^3 > 0" if word == "if" else f"{word} x in [0, 1]: x^2 <= x"
             raise InputError(f"expected the form '{example}', not {quoted(f'{word} {rest}')}")
         if word == "if":
-            return Conditional(self._statement(halves[0].rstrip(", ")), self._statement(halves[1]))
+            guard = self.hypothesis(halves[0].rstrip(", "), self._statement)
+            return Conditional(guard, self._statement(halves[1]))
         every = word.startswith("for") and word != "for some"
-        return Bound(every, self.binders(halves[0]), self._statement(halves[1]))
+        outside = dict(self.symbols)
+        bound = Bound(every, self.binders(halves[0]), self._statement(halves[1]))
+        self.symbols = outside
+        return bound
 
     def _simple(self, text: str, shown: str) -> Statement:
         if re.match(r"not\b", text):
@@ -247,11 +295,24 @@ class Syntax:
             return Property(found[1], at)
         if found := re.search(r"\b(not )?in\b|∈", shown):
             member = self._member(text[: found.start()].strip(), text[found.end() :].strip())
+            self._refuse_two_readings(text, member)
             return Negated(member) if found[1] else member
         relations = [_SPELLINGS.get(sign, sign) for sign in re.findall(_RELATION, shown)]
         if not relations:
             raise InputError(f"expected a comparison, such as a <= b, not {quoted(text)}")
-        return Chain(tuple(map(self.term, split(text, _RELATION))), tuple(relations))
+        chain = Chain(tuple(map(self.term, split(text, _RELATION))), tuple(relations))
+        self._refuse_two_readings(text, chain)
+        return chain
+
+    def _refuse_two_readings(self, text: str, statement: Statement) -> None:
+        if not (self.supposing and isinstance(statement, Chain)):
+            return
+        words = {*map(spelled, re.findall(r"[^\W\d]\w*", text))}
+        names = [x for x in words & {*CONSTANTS} if not isinstance(self.symbols.get(x), sp.Symbol)]
+        for left, right in (link.sides for link in statement.links()) if names else ():
+            plain = left.is_Number and right.is_Number
+            if not (plain or left.free_symbols or right.free_symbols):
+                raise two_readings(text, names, f"first declare it with let({', '.join(names)!r})")
 
     def _member(self, element: str, collection: str) -> Statement:
         if re.fullmatch(r"\w+", collection):

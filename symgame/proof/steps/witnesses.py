@@ -33,7 +33,7 @@ def _numbers(
         ledger.require_new(binder.name, is_function=False)
     body = syntax.statement(source)
     exists = Bound(False, binders, body)
-    claim = Claim(name, exists, by, ledger.checker(by).statement(exists), "obtain")
+    claim = Claim(name, exists, by, ledger.check(exists, by), "obtain")
     if not claim.finding:
         ledger.record(claim, both())
         return claim
