@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 import sympy as sp
 
-from symgame import InputError
+from symgame import InputError, Proof
 from symgame.paper.proofs.collection import check_paper
+from symgame.paper.proofs.errata import Case, Review
 from symgame.proof.steps import search
 from symgame.proof.steps.checker import Checker
 from symgame.proof.steps.declarations import Declaration
@@ -64,9 +65,29 @@ def test_every_result_is_proved_and_every_erratum_confirmed(checked):
     assert json.loads(json.dumps(paper.to_dict()))["proved"] is True
 
 
+def test_a_step_is_called_false_only_in_a_case_that_occurs():
+    review = Review()
+    p = review.start("Squares")
+    p.let("a > 0")
+    for span in "x >= 0", "x >= a":
+        with p.for_any(span):
+            review.erratum(
+                "here",
+                "",
+                printed="x^2 > a^2" if "a" in span else "x^2 < 0",
+                by="algebra",
+                corrected="x^2 >= 0",
+                false_if=Case("x = 0"),
+            )
+    review.show_cases(p)
+    assert all(erratum.refutation for erratum in review.errata)
+    assert [(e.kind, bool(e)) for e in review.errata] == [("false", True), ("not justified", False)]
+
+
 def test_results_are_found_by_name(checked):
     paper, _ = checked
     assert "an equilibrium exists" in paper["theorem 3"].assumptions
+    assert "g(t) is increasing, differentiable inside" in paper["Theorem 3"].assumptions
     assert "intermediate value theorem" in paper["Theorem 3"].assumptions
     with pytest.raises(InputError, match="Lemma"):
         paper["Lemma 7"]
@@ -126,3 +147,23 @@ def test_every_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked,
         if Checker(reader, context, claim.by).statement(changed):
             accepted.append(PLAIN.statement(changed))
     assert accepted == []
+
+
+@pytest.mark.parametrize(
+    ("hypotheses", "status"),
+    [
+        (["A = 0 and for all v in [A, B]: n(v) = v"], "contradictory"),
+        (["for all v in [A, B]: n(v) = v", "A = 0"], "contradictory"),
+        (["for all v in [A, B]: m(v) = v"], "contradictory"),
+        (["for all v in [A, B]: T[0](v) = v - A"], "contradictory"),
+        (["for all t >= 0: g(t) = t + 1"], "contradictory"),
+        (["A = 1 and for all v in [A, B]: n(v) = v"], "proved"),
+    ],
+)
+def test_a_hypothesis_that_clashes_with_the_setting_is_noticed(checked, hypotheses, status):
+    p = Proof(within=checked[0]["Theorem 3"])
+    for hypothesis in hypotheses:
+        assert p.step("B > A")
+        p.assume(hypothesis)
+    assert p.status == status
+    assert not p.attempt("n(A) < 0")

@@ -54,7 +54,7 @@ FUNCTIONS = {
     "G": lambda v: v - 1,
     "m": m,
     "P[]": price,
-    "T[]": wait,
+    **dict.fromkeys(["T[]", "gT[]"], wait),
     "F[]": ahead,
     "c[]": cost,
     "q[]": lambda l, v: 1.0 * ((V[l] < v) & (v <= V[l + 1]) | ((l == 0) & (v == V[0]))),

@@ -1,6 +1,6 @@
 """Lemmas 2 and 3: within each of L queues, the order of arrival and a bound on the wait."""
 
-from symgame.paper.proofs.errata import Review
+from symgame.paper.proofs.errata import Case, Review
 from symgame.paper.proofs.one_queue import population
 from symgame.proof.argument import Proof
 
@@ -12,7 +12,7 @@ def lemma_2(review: Review) -> Proof:
     population(p)
     p.let("L in 2..")
     p.function("m(v)", "nonnegative, decreasing, differentiable inside", on="[A, B]")
-    p.function("g(t)", "increasing, differentiable", on="t >= 0")
+    p.function("g(t)", "increasing, differentiable inside", on="t >= 0")
     p.function("P[l]", "increasing", on=QUEUE)
     p.function("T[l](v)", "nonnegative, continuous", on=f"{QUEUE}, v in [A, B]")
     p.function("F[l](t)")
@@ -38,7 +38,7 @@ def lemma_2(review: Review) -> Proof:
                 "the next three displays. The terms cancel, and the lemma stands.",
                 **both("C[l](v + h, t) = " + shifted.format("t", "t")),
                 by="definition",
-                false_if="l < L - 1 and m(v + h) > 0",
+                false_if=Case("l = 0 and v = A and m(v + h) > 0", "m((A + B)/2) > m(B)"),
             )
         own, other = "T[l](v)", "T[l](v + h)"
         review.again(
@@ -63,6 +63,7 @@ def lemma_2(review: Review) -> Proof:
 def lemma_3(review: Review, previous: Proof) -> Proof:
     p = review.start("Lemma 3", within=previous)
     p.function("q[l](v)", "integrable", on=f"{QUEUE}, v in [A, B]")
+    p.function("gT[l](v)", "continuous", on=f"{QUEUE}, v in [A, B]")
     p.function("g_inv(y)")
     p.finite_set("K")
     p.assume(f"for all {QUEUE}, v in [A, B]: 0 <= q[l](v) <= 1", name="q is a probability")
@@ -80,6 +81,12 @@ def lemma_3(review: Review, previous: Proof) -> Proof:
         if v not in K then differentiable(T[l](v)) and continuous(q[l](v))""",
         name="T and q are piecewise smooth",
     )
+    # Not g(T) by the chain rule: the paper's t^r has no derivative at 0 for r < 1.
+    p.assume(f"for all {QUEUE}, v in [A, B]: gT[l](v) = g(T[l](v))", name="definition of gT")
+    p.assume(
+        f"for all {QUEUE}, v in (A, B): if v not in K then differentiable(gT[l](v))",
+        name="the cost of waiting is piecewise smooth",
+    )
     p.assume("for all y >= 0: g_inv(y) >= 0 and g(g_inv(y)) = y", name="inverse of g")
     p.define("G[l](v) = integral(q[l](x), x, A, v, G(x))")
     _ranks(review, p)
@@ -87,7 +94,8 @@ def lemma_3(review: Review, previous: Proof) -> Proof:
     p.step(f"for all {QUEUE}: T[l](B) = 0", by="best time(v = B, t = 0), rank, share", name="last")
     p.step(
         f"for all {QUEUE}, v in [A, B]: g(T[l](v)) = N*integral(q[l](x)/n(x), x, v, B, G(x))",
-        by="""ODE, last, mean value theorem on g(T[l](y)) + N*integral(q[l](x)/n(x), x, A, y, G(x))
+        by="""ODE, last, definition of gT, the cost of waiting is piecewise smooth,
+        mean value theorem on gT[l](y) + N*integral(q[l](x)/n(x), x, A, y, G(x))
         for y in [v, B]""",
         name="integrated",
     )
@@ -107,6 +115,9 @@ def lemma_3(review: Review, previous: Proof) -> Proof:
             by="integrated(l = l, v = v), fewer, inverse of g",
             name="times",
         )
+    review.remark(
+        "The proof ends with a reference to w^NE, where T^NE is meant. So does a step of Theorem 3."
+    )
     every = f"for all {QUEUE}, v in [A, B]:"
     p.conclude(f"{every} T[l](v) <= g_inv(N*integral(1/n(x), x, v, B, G(x)))", by="times")
     p.conclude(
@@ -178,12 +189,12 @@ def _differential_equation(review: Review, p: Proof) -> None:
         )
     p.step(
         f"""for all {QUEUE}, v, x in [A, B]:
-        N*G[l](v) + n(v)*g(T[l](v)) <= N*G[l](x) + n(v)*g(T[l](x))""",
-        by="best time(t = T[l](x)), rank",
+        N*G[l](v) + n(v)*gT[l](v) <= N*G[l](x) + n(v)*gT[l](x)""",
+        by="best time(t = T[l](x)), rank, definition of gT",
         name="copying",
     )
     p.step(
-        f"for all {QUEUE}, v in (A, B): if v not in K then diff(g(T[l](v)), v) = -N/n(v)*G[l]'(v)",
-        by="d/dx copying, T and q are piecewise smooth",
+        f"for all {QUEUE}, v in (A, B): if v not in K then gT[l]'(v) = -N/n(v)*G[l]'(v)",
+        by="d/dx copying, T and q are piecewise smooth, the cost of waiting is piecewise smooth",
         name="ODE",
     )

@@ -1,7 +1,7 @@
 """All the paper's results, checked in order."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from types import MappingProxyType
 from typing import Any
 
@@ -19,7 +19,7 @@ from symgame.paper.proofs import (
     revenue,
     thresholds,
 )
-from symgame.paper.proofs.errata import Erratum, Review
+from symgame.paper.proofs.errata import Erratum, Remark, Review
 from symgame.proof.argument import Proof
 
 
@@ -27,11 +27,12 @@ from symgame.proof.argument import Proof
 class PaperProofs(Displayed):
     """The paper's results by title, and its errata. Truthy when every corrected proof checks.
 
-    ``proofs["Lemma 1"]`` is that result's `Proof`.
+    ``proofs["Lemma 1"]`` is that result's `Proof`. ``remarks`` are slips with no formula to run.
     """
 
     results: Mapping[str, Proof]
     errata: tuple[Erratum, ...]
+    remarks: tuple[Remark, ...]
 
     def __bool__(self) -> bool:
         return all(self.results.values()) and all(self.errata)
@@ -48,6 +49,7 @@ class PaperProofs(Displayed):
             "proved": bool(self),
             "results": [proof.to_dict() for proof in self.results.values()],
             "errata": [erratum.to_dict() for erratum in self.errata],
+            "remarks": list(map(asdict, self.remarks)),
         }
 
     def _blocks(self) -> Iterator[Block]:
@@ -69,12 +71,14 @@ class PaperProofs(Displayed):
             yield Bullets(failed)
         yield Heading("Errata")
         yield Paragraph(
-            "Each of these steps was entered as printed and rejected. 'false' means that the "
-            "checker also proved it wrong in a case that it covers; 'not justified', only that it "
-            "was not derived from what it cites. The results above use the corrections."
+            "Each of these steps was entered as printed and not derived. 'false' means that the "
+            "checker proved it wrong in a case, and that the case occurs; 'not justified', only "
+            "that it was not derived from what it cites. The results above use the corrections."
         )
         for number, erratum in enumerate(self.errata, 1):
             yield from erratum._blocks(f"{number}. ")
+        yield Heading("Remarks on the text")
+        yield Bullets([f"{remark.result}: {remark.text}" for remark in self.remarks])
 
     def _assumes(self, proof: Proof) -> str:
         """The names, with those of an earlier result that are all shared given as its title."""
@@ -105,8 +109,9 @@ def check_paper() -> PaperProofs:
         crossings = joining_costs.lemma_5(review, joining_costs.lemma_4(review, waits))
         choice = intervals.theorem_2(review, crossings, intervals.lemma_6(review))
         relation = thresholds.theorem_3(review, choice)
+        review.show_cases(relation)
         thresholds.uniqueness(review, relation)
         revenue.revenue(review, relation)
         revenue.revenue_as_printed(review, relation)
         results = {proof.title: proof for proof in review.results}
-        return PaperProofs(MappingProxyType(results), tuple(review.errata))
+        return PaperProofs(MappingProxyType(results), tuple(review.errata), tuple(review.remarks))

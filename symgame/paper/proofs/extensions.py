@@ -93,17 +93,15 @@ def decreasing_time_weight(review: Review, order: Proof) -> Proof:
     p.define("W(v) = integral(N/n(x), x, A, v, G(x))")
     everyone_is_ahead_at_zero(p)
     p.step("T(A) = 0", by="equilibrium(v = A, t = 0), rank, all ahead", name="last")
-    with p.for_any("v in [A, B]"):
-        review.erratum(
-            "the arrival time",
-            "The text says that the results follow, except for the direction of T, and prints no "
-            "formula. Theorem 1's does not carry over as it stands: the integral runs from A to v.",
-            printed="g(T(v)) = integral(N/n(x), x, v, B, G(x))",
-            by="ODE, last, no wait is free, mean value theorem on g(T(y)) - W(y) for y in [A, v]",
-            corrected="g(T(v)) = integral(N/n(x), x, A, v, G(x))",
-            false_if="v = A",
-            name="waiting cost",
-        )
+    p.step(
+        "for all v in [A, B]: g(T(v)) = integral(N/n(x), x, A, v, G(x))",
+        by="ODE, last, no wait is free, mean value theorem on g(T(y)) - W(y) for y in [A, v]",
+        name="waiting cost",
+    )
+    review.remark(
+        "No formula is printed for a decreasing n. It is that of Theorem 1 with the integral "
+        "from A to v."
+    )
     p.conclude("for all v in [A, B]: T(v) = g_inv(W(v))", by="waiting cost, inverse of g")
     return p
 

@@ -1,7 +1,7 @@
 """Lemma 6 and Theorem 2: each queue is joined by one interval of types."""
 
 from symgame.paper.proofs.arrivals import QUEUE
-from symgame.paper.proofs.errata import Review
+from symgame.paper.proofs.errata import Case, Review
 from symgame.proof.argument import Proof
 
 
@@ -65,7 +65,30 @@ def theorem_2(review: Review, previous: Proof, sufficient: Proof) -> Proof:
         by="too low, too high, inside",
         name="Theorem 2",
     )
+    _outline(review, p)
     return p
+
+
+def _outline(review: Review, p: Proof) -> None:
+    with p.for_any("l, j in 0..L-1, x in (v[l], v[l + 1]]"):
+        review.erratum(
+            "item 4 of the outline",
+            "The text calls the cost of joining queue l greater than the others. It is less or "
+            "equal, as the formula beside it says.",
+            printed="if j != l then c[l](x) > c[j](x)",
+            by="Lemma 6",
+            corrected="c[l](x) <= c[j](x)",
+            false_if=Case("j != l and c[l](x) < c[j](x)", "c[L - 1](B) < c[L - 2](B)", "Lemma 4"),
+        )
+    with p.for_any("l in 1..L-2"):
+        review.erratum(
+            "the footnote to the outline",
+            "Type v_l is said to be indifferent between queues l and l + 1. They are l - 1 and l.",
+            printed="c[l](v[l]) = c[l + 1](v[l])",
+            by="indifference, single crossing, order",
+            corrected="c[l](v[l]) = c[l - 1](v[l])",
+            false_if=Case("l = 1", given="L > 2"),
+        )
 
 
 def _free_queue(review: Review, p: Proof) -> None:
@@ -77,14 +100,11 @@ def _free_queue(review: Review, p: Proof) -> None:
                 by=f"algebra, mean value theorem on c[{l}](x) for x in [v, v[1]]",
                 name=f"Taylor {l}",
             )
-        review.erratum(
-            "item 1, the expansion of c_0",
-            "The strict inequality is true, since by Theorem 3 these types wait in queue 0, but "
-            "Lemma 5 as corrected gives only the weak one. That is enough: the next is strict.",
-            printed="c[0](v) = c[0](v[1]) + (v - v[1])*c[0]'(y_0) < c[0](v[1])",
+        p.step(
+            "c[0](v) = c[0](v[1]) + (v - v[1])*c[0]'(y_0) <= c[0](v[1])",
             by="Taylor 0, slope of c_0",
-            corrected="c[0](v) = c[0](v[1]) + (v - v[1])*c[0]'(y_0) <= c[0](v[1])",
         )
+        p.note("The paper has <, which is true as these types wait. The weak form is enough.")
         p.step(
             "c[1](v) = c[1](v[1]) + (v - v[1])*c[1]'(y_1) > c[0](v[1])",
             by="Taylor 1, slopes, indifference",
@@ -127,8 +147,12 @@ def _cheaper_neighbour(review: Review, p: Proof) -> None:
             printed="c[l - 1](v) > c[l](v[l])",
             by="falls faster, indifference",
             corrected="c[l - 1](v) > c[l](v)",
-            corrected_by="falls faster, indifference, falls",
-            false_if="l > 1",
+            false_if=Case(
+                "c[l - 1](v) <= c[l - 1](v[l])",
+                "c[0](B) = c[0](v[1])",
+                by="definition of c, arrival times(l = 0), waiting costs(l = 0, v = v[1])",
+                given="L > 2",
+            ),
         )
 
 
@@ -148,7 +172,7 @@ def _dearer_neighbour(review: Review, p: Proof) -> None:
             printed=f"exists z in (v[l], v): {ratio}",
             by=f"{cauchy}, slopes, falls too",
             corrected=f"exists z in (v, v[l + 1]): {ratio}",
-            false_if="v <= v[l]",
+            false_if=Case("l = 1 and v = A", given="L > 2"),
             name="ratio",
         )
         p.step(f"{own} < {other}", by="ratio, slopes, falls too", name="falls slower")

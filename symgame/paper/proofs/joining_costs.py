@@ -1,11 +1,18 @@
 """Lemmas 4 and 5: how the cost of joining a queue varies with the queue and with the type."""
 
 from symgame.paper.proofs.arrivals import QUEUE
-from symgame.paper.proofs.errata import Review
+from symgame.paper.proofs.errata import Case, Review
 from symgame.proof.argument import Proof
 
 GAP = "(P[l + 1] - P[l])"
 TAIL = "integral(1/n(x), x, v, B, G(x))"
+# A type in the top queue would not wait in queue 0, and waits as long as with one queue.
+_TOP = "(v[L - 1] + B)/2"
+_NO_WAIT = "T[0]((v[1] + B)/2) = 0", "arrival times(l = 0)"
+_FULL_WAIT = (
+    f"g(T[L - 1]({_TOP})) = N*integral(1/n(x), x, {_TOP}, B, G(x))",
+    f"waiting costs(l = L - 1, v = {_TOP})",
+)
 
 
 def lemma_4(review: Review, previous: Proof) -> Proof:
@@ -27,7 +34,7 @@ def lemma_4(review: Review, previous: Proof) -> Proof:
             printed="n(x) < n(A)",
             by="definition",
             corrected="n(x) > n(A)",
-            false_if="x = B",
+            false_if=Case("x = B"),
             name="n increases",
         )
     p.step(
@@ -56,7 +63,7 @@ def lemma_4(review: Review, previous: Proof) -> Proof:
             printed=at_b.format("A"),
             by="definition of c, first and last",
             corrected=at_b.format("B"),
-            false_if="l > 0",
+            false_if=Case("l = 1"),
             name="cost at B",
         )
     p.step(
@@ -123,7 +130,7 @@ def _slopes(review: Review, p: Proof) -> None:
             printed="c[0]'(v) = n'(v)*g(T[0](v)) > 0",
             by="envelope",
             corrected="c[0]'(v) = n'(v)*g(T[0](v)) >= 0",
-            false_if="T[0](v) = 0",
+            false_if=Case("T[0](v) = 0", *_NO_WAIT),
             name="free queue",
         )
         p.step(f"{TAIL} >= 0", by="algebra", name="tail")
@@ -142,7 +149,7 @@ def _slopes(review: Review, p: Proof) -> None:
                 printed=chain.format("<"),
                 by="envelope, Lemma 3, prices",
                 corrected=chain.format("<="),
-                false_if=f"g(T[l](v)) = N*{TAIL}",
+                false_if=Case(f"g(T[l](v)) = N*{TAIL}", *_FULL_WAIT),
                 name="paid queue",
             )
         with p.for_any("l in 0..L-2", name="steeper"):
@@ -161,17 +168,23 @@ def _differences(review: Review, p: Proof) -> None:
     third = f"-m'(v)*{GAP} - n'(v)*N*{TAIL}"
     p.step(f"c[l]'(v) - c[l + 1]'(v) = {first}", by="envelope", name="a")
     review.erratum(
-        "the difference of slopes, lines 2 and 3",
-        "Both inequalities are weak: a wait can be 0, and Lemma 3 can be an equality. The last "
-        "line is strict by (A2), so the conclusion stands.",
+        "the difference of slopes, line 2",
+        "The inequality is weak, since a wait can be 0.",
         printed=f"{first} > {second}",
         by="algebra",
         corrected=f"{first} >= {second}",
-        false_if="T[l](v) = 0",
+        false_if=Case("T[l](v) = 0", *_NO_WAIT),
         name="b",
     )
-    review.again(
-        printed=f"{second} > {third}", by="Lemma 3", corrected=f"{second} >= {third}", name="c"
+    review.erratum(
+        "the difference of slopes, line 3",
+        "The inequality is weak, since Lemma 3 is an equality in the top queue. The last line is "
+        "strict by (A2), so the conclusion stands.",
+        printed=f"{second} > {third}",
+        by="Lemma 3",
+        corrected=f"{second} >= {third}",
+        false_if=Case(f"g(T[l + 1](v)) = N*{TAIL}", *_FULL_WAIT),
+        name="c",
     )
     review.erratum(
         "the difference of slopes, last line",
@@ -179,7 +192,7 @@ def _differences(review: Review, p: Proof) -> None:
         printed=f"{third} = -m(v)*({GAP} - N*y(v)) > 0",
         by="A2",
         corrected=f"{third} = -m'(v)*({GAP} - N*y(v)) > 0",
-        false_if="m(v) > 0",
+        false_if=Case("l = 0 and m(v) > 0", "m((A + B)/2) > m(B)"),
         name="d",
     )
     p.step("c[l]'(v) > c[l + 1]'(v)", by="a, b, c, d")
@@ -204,9 +217,14 @@ def _crossings(review: Review, p: Proof) -> None:
             "That c_{l-1} and c_l meet only once comes from their own slopes, and not from "
             "those of c_l and c_{l+1}. This takes part 2 from l = 0, where its proof also holds.",
             printed="""for all a in [A, B], b in (a, B]:
-            c[l](b) - c[l - 1](b) < c[l](a) - c[l - 1](a)""",
+            if c[l](a) = c[l - 1](a) then c[l](b) != c[l - 1](b)""",
             by=f"next pair, mean value theorem on {gap} for x in [a, b]",
             corrected_by=f"slopes, mean value theorem on {gap} for x in [a, b]",
+            name="once",
+        )
+        p.step(
+            "for all a in [A, B], b in (a, B]: c[l](b) - c[l - 1](b) < c[l](a) - c[l - 1](a)",
+            by=f"slopes, mean value theorem on {gap} for x in [a, b]",
             name="gap falls",
         )
     p.obtain(

@@ -79,13 +79,23 @@ def theorem_1(review: Review, order: Proof) -> Proof:
             "the rank F(T(v))",
             "Lemma 1 allows several types to arrive at once, so it does not give the equality of "
             "the indicators. That no two types tie is needed too, here and in Lemma 3.",
-            printed="""F(T(v)) = integral(indicator(T(x) >= T(v)), x, A, B, G(x))
+            printed="""integral(indicator(T(x) > T(v)), x, A, B, G(x))
+            = integral(indicator(x < v), x, A, B, G(x))""",
+            by="Lemma 1",
+            corrected_by="Lemma 1, no ties",
+            name="ahead",
+        )
+        p.step(
+            """F(T(v)) = integral(indicator(T(x) >= T(v)), x, A, B, G(x))
             = integral(indicator(T(x) > T(v)), x, A, B, G(x))
             = integral(indicator(x < v), x, A, B, G(x)) = integral(1, x, A, v, G(x)) = G(v)""",
-            by="definition of F, Lemma 1",
-            corrected_by="definition of F, Lemma 1, no ties",
+            by="definition of F, no ties, ahead",
         )
         p.step("F(T(v)) = G(v)", by="1", name="rank")
+    review.remark(
+        "The first-order condition cites the cost of the continuum of grades, N F(w) + n_v P(w). "
+        "The cost meant is N F(t) + n_v g(t)."
+    )
     with p.for_any("v in (A, B)", name="ODE"):
         p.step("T(v) > T(B) >= 0", by="Lemma 1, no ties", name="waits")
         p.step(

@@ -1,7 +1,7 @@
 """Theorem 3, the arrival times and the threshold relation; and that it has one solution."""
 
 from symgame.paper.proofs.arrivals import QUEUE
-from symgame.paper.proofs.errata import Review
+from symgame.paper.proofs.errata import Case, Review
 from symgame.proof.argument import Proof
 
 _JOINS = "indicator(v[l] < x <= v[l + 1])"
@@ -27,6 +27,16 @@ def theorem_3(review: Review, previous: Proof) -> Proof:
         and (for all v in [v[l], v[l + 1]]: T[l](v) = g_inv(N*{over_n("v", "v[l + 1]")}))
         and (for all v in [A, v[l]): T[l](v) = T[l](v[l]))""",
         by="no wait, time, first",
+        name="arrival times",
+    )
+    p.conclude(
+        f"for all {QUEUE}, v in [v[l], v[l + 1]]: g(T[l](v)) = N*{over_n('v', 'v[l + 1]')}",
+        by="wait",
+        name="waiting costs",
+    )
+    review.remark(
+        "For v < v_l the text has F_l(T_l(v_l)) = 0, which is true but does not speak of v. The "
+        "next sentence needs F_l(T_l(v)) = 0."
     )
     p.conclude(f"for all {QUEUE}: F[l](0) = G(v[l + 1]) - G(v[l])", by="share", name="masses")
     _relation(review, p)
@@ -125,7 +135,7 @@ def _relation(review: Review, p: Proof) -> None:
             printed=equal.format("l"),
             by="indifference(l = l), cost(l = l, v = v[l]), cost(l = l - 1, v = v[l]), positive",
             corrected=equal.format("l + 1"),
-            false_if="l > 0",
+            false_if=Case("l = 1"),
             name="equal costs",
         )
     p.conclude(relation("v"), by="equal costs", name="Theorem 3")
@@ -179,14 +189,9 @@ def uniqueness(review: Review, previous: Proof) -> Proof:
         by="induction on l, v ahead(l = l), w ahead(l = l)",
         name="alternation",
     )
-    review.erratum(
-        "Theorem 2's claim that the equilibrium is unique",
-        "Lemma 5 shows that the costs of a given equilibrium cross once. It does not compare two "
-        "equilibria. The claim is true: under (A2) the threshold relation has one solution.",
-        printed="for all l in 0..L: w[l] = v[l]",
-        by="single crossing, indifference",
-        corrected_by="downward induction on l, alternation(l = l)",
-        name="same",
+    p.conclude("for all l in 0..L: w[l] = v[l]", by="downward induction on l, alternation(l = l)")
+    review.remark(
+        "Theorem 2 calls the equilibrium unique, but its proof does not compare two equilibria. "
+        "The claim is true: under (A2) the threshold relation has one solution."
     )
-    p.conclude("for all l in 0..L: w[l] = v[l]", by="same")
     return p
