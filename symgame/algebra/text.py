@@ -8,7 +8,6 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from symgame.algebra.inverse import Inverse
-from symgame.algebra.names import NEIGHBOURS
 from symgame.algebra.ordering import is_negative, product, terms
 
 
@@ -27,11 +26,6 @@ def text(expr: Any, beside: Iterable[Any] = ()) -> str:
 
 def symbol_names(*exprs: Any) -> set[str]:
     return {s.name for expr in exprs if isinstance(expr, sp.Basic) for s in expr.atoms(sp.Symbol)}
-
-
-def plain_name(name: str) -> str:
-    """A symbol's name as an identifier: ``v_{l+1}`` is ``v_next``."""
-    return NEIGHBOURS.get(name, name)
 
 
 def primed(expr: sp.Expr) -> tuple[str, int, sp.Expr] | None:
@@ -64,14 +58,14 @@ class _Printer(StrPrinter):
         self._symbols = symbols
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
-        return plain_name(expr.name)
+        return str(expr.name)
 
     _print_Dummy = _print_Symbol
 
     def _print_Function(self, expr: sp.Expr) -> str:
         if isinstance(expr, Inverse) and (name := inverted(expr)):
             return f"{name}_inverse({self._print(expr.args[1])})"
-        name = plain_name(expr.func.__name__)
+        name = expr.func.__name__
         if name in self._symbols and not isinstance(expr, sp.core.function.AppliedUndef):
             name = name.title() if name.islower() else name.lower()
         return f"{name}({self.stringify(expr.args, ', ')})"
@@ -140,7 +134,7 @@ class _Printer(StrPrinter):
     def _print_Derivative(self, expr: sp.Expr) -> str:
         if found := primed(expr):
             name, order, argument = found
-            return plain_name(name) + "'" * order + f"({self._print(argument)})"
+            return name + "'" * order + f"({self._print(argument)})"
         args = [
             arg[0] if isinstance(arg, sp.Tuple) and arg[1:] == (1,) else arg for arg in expr.args
         ]

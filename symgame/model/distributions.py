@@ -156,6 +156,8 @@ def _check_range(shape: Shape, name: str, quantities: Quantities, validation: Va
     """Truncating can only narrow a distribution, so the support must lie within its range."""
     A, B = quantities.symbols["A"], quantities.symbols["B"]
     fix = "Narrow the support."
+    if name.endswith("sympy.stats"):
+        name = f"by SymPy's range, {name}"
     if name.startswith("beta("):
         fix += " Or, to stretch the distribution over it, write beta(alpha, beta, A, B)."
     for end, room, side in (
