@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from symgame.proof.failures import attempt
 from symgame.proof.sizes import built
 
 Values = Mapping[sp.Basic, sp.Basic]
@@ -40,7 +41,11 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = built) -
         if not places:
             parts = [walk(part, {**bound, **new}, depth + len(new)) for part in node.args]
             is_same = all(a is b for a, b in zip(parts, node.args, strict=True))
-            return node if is_same else make(node.func, *parts)
+            if is_same:
+                return node
+            # SymPy's order of terms and choice of signs followed the old name.
+            is_redone = bound and make is not built and _is_evaluated(node)
+            return (built if is_redone else make)(node.func, *parts)
         inside = node.expr if isinstance(node, sp.Subs) else node
         if isinstance(inside, sp.Derivative) and set(inside.variables) <= set(own):
             parts = [walk(part, {**bound, **new}, depth + len(new)) for part in inside.args]
@@ -54,6 +59,12 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = built) -
         return value.xreplace({x: _variable(depth + k) for k, x in enumerate(inner)})
 
     return walk(expr, {}, 0)
+
+
+def _is_evaluated(node: sp.Basic) -> bool:
+    with attempt():
+        return bool(built(node.func, *node.args) == node)
+    return False
 
 
 def _binds(node: sp.Basic) -> tuple[list[sp.Basic], list[sp.Basic]]:

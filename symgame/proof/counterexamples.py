@@ -5,10 +5,11 @@ These are only candidates: the caller verifies each against the claim as it was 
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from math import floor, log10
 
 import sympy as sp
 
-from symgame.algebra.effort import OutOfSteps, in_steps
+from symgame.algebra.effort import OutOfSteps, in_steps, step
 from symgame.proof.conditions import (
     FALSE,
     TRUE,
@@ -20,6 +21,7 @@ from symgame.proof.conditions import (
     every,
     goal_at,
     negate,
+    rewrite,
     substituted,
     variables,
 )
@@ -30,6 +32,7 @@ from symgame.proof.methods.simplify import solved_variable
 from symgame.proof.points import Point
 from symgame.proof.region import Region, region_of
 from symgame.proof.sampling import sample
+from symgame.proof.sizes import weight
 
 _STEPS_A_SLICE = 4_000
 _STEPS_FOR_A_MODEL = 5_000
@@ -44,7 +47,8 @@ def candidates(region: Region, goal: Condition, effort: int) -> Iterator[Point]:
     if solved := solved_variable(region):
         values = dict([solved])
         reduced = region_of([assume_at(region.condition, values)])
-        for point in candidates(reduced, goal_at(goal, values), effort):
+        signs = rewrite(goal, lambda atom: atom if isinstance(atom, Sign) else TRUE)
+        for point in candidates(reduced, goal_at(signs, values), effort):
             point = {**dict.fromkeys(symbols, sp.S.One), **point}
             if (value := substituted(solved[1], point)) is not None:
                 yield {**point, solved[0]: value}
@@ -80,6 +84,7 @@ def simplified(point: Point, still_fails: Callable[[Point], bool]) -> Point:
     """The point with each number made as simple as it can be while the goal still fails."""
     for x in sorted(point, key=str):
         for value in _simpler(point[x]):
+            step(1 + weight(value))
             if value == point[x]:
                 break
             if still_fails({**point, x: value}):
@@ -94,6 +99,8 @@ def _simpler(value: sp.Expr) -> Iterator[sp.Expr]:
     if bounds is None:
         return
     near = Fraction(bounds[0].p, bounds[0].q)
+    if abs(near) > 10**20:
+        yield sp.sign(bounds[0]) * sp.Integer(10) ** (floor(log10(abs(round(near)))) + 1)
     whole = round(near) if abs(near) < 1000 else 0
     if offset := near - whole:
         size = abs(offset.numerator).bit_length() - offset.denominator.bit_length()

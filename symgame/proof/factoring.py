@@ -162,12 +162,19 @@ class _Rewriter:
                 if inner is sp.E and len(logarithms) == 1:
                     result *= self._power(logarithms[0].args[0], term / logarithms[0])
                 elif max(abs(multiple.p), multiple.q) > _LARGEST_DEGREE:
-                    result *= self._stand_in(inner, abs(multiple) * rest) ** sp.sign(multiple)
+                    result *= self._long_power(inner, multiple, rest)
                 elif rest == 1 and multiple.is_Integer and inner is not sp.E:
                     result *= self._common_form(inner) ** multiple
                 else:
                     result *= self._stand_in(inner, rest) ** multiple
         return result
+
+    def _long_power(self, base: sp.Expr, multiple: sp.Rational, rest: sp.Expr) -> sp.Expr:
+        """``base**(multiple*rest)``, such that x**1.58, x**0.58 and x**0.42 share a stand-in."""
+        is_split = rest == 1 and base is not sp.E and abs(multiple) < _LARGEST_DEGREE
+        whole = sp.floor(multiple + sp.S.Half) if is_split else sp.S.Zero
+        part = self._stand_in(base, abs(multiple - whole) * rest) ** sp.sign(multiple - whole)
+        return part * built(sp.Pow, self._common_form(base), whole) if whole else part
 
     def _stand_in(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if (base, exponent) not in self._stand_ins:

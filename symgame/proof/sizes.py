@@ -9,12 +9,14 @@ from typing import Any
 
 import sympy as sp
 
+from symgame.algebra.balls import ball, precision
 from symgame.algebra.decimals import formed, hide
 from symgame.algebra.effort import step
 
 MOST_EXACT_BITS = 200_000
 # SymPy tries to factor a number before it takes a root.
 _MOST_ROOT_BITS = 2_000
+_MOST_ARGUMENT_BITS = 1_000
 _MOST_TERMS = 2_000
 _LARGEST_DEGREE = 64
 _LARGEST_FACTORIAL = 1_000
@@ -40,6 +42,8 @@ def bits(expr: sp.Expr) -> int:
 
 def built(operation: Any, *args: Any) -> Any:
     """``operation(*args)``, unless SymPy would work out a huge number for it."""
+    if operation is sp.Pow or (isinstance(operation, sp.FunctionClass) and operation is not sp.log):
+        _check_argument(args[-1])
     if operation is sp.Pow:
         _check_power(args[0], hide(args[1]))
     elif operation is sp.exp:
@@ -89,6 +93,17 @@ def _terms(expr: sp.Basic, powers: bool) -> int:
         parts.append(comb(parts[0] + degree - 1, degree))
     most = max(parts, default=1)
     return most if powers or most > _MOST_TERMS else 1
+
+
+def _check_argument(argument: sp.Basic) -> None:
+    """SymPy finds every digit of u before the point, to learn the sign of sin(u) or exp(u) - 1."""
+    is_constant = isinstance(argument, sp.Expr) and argument.args and argument.is_number
+    if is_constant and not argument.has(sp.Integral, sp.Lambda):
+        # With fewer bits, Arb gives no bound on exp(u) for a u that passed this check.
+        with precision(_MOST_ARGUMENT_BITS // 2 + 64):
+            size = abs(ball(argument))
+            if size.is_finite() and size.upper() > 2**_MOST_ARGUMENT_BITS:
+                raise TooLarge("a function is taken at too large a number")
 
 
 def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:

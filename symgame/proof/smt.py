@@ -6,7 +6,7 @@ SymPy's assumptions declare for it, and the facts in `symgame.proof.lemmas`. Not
 whether a term has a value: see `symgame.proof.domains`.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -16,6 +16,7 @@ from flint import fmpq
 
 from symgame.algebra.effort import step, timed_out
 from symgame.proof.conditions import Condition
+from symgame.proof.sizes import is_small_polynomial
 from symgame.proof.translation import Translation
 
 _DEFAULT_STEPS = 20_000
@@ -26,6 +27,8 @@ _POLL_SECONDS = 0.02
 # Z3 does not count the length of its numbers. Only huge ones make it this slow.
 _SLOWEST_STEPS_A_SECOND = 500
 _START_SECONDS = 5
+# A number in a model has fewer than 2**_DOUBLINGS bits.
+_DOUBLINGS = 15
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,8 @@ class Answer:
     """What Z3 found.
 
     ``unsat`` is a proof that the conditions cannot all hold. With ``sat``, ``model`` gives a
-    number for each symbol and opaque term; it need not be a true solution when ``opaque``
-    lists any term, since Z3 knows little about those.
+    number for each symbol and opaque term, unless it is huge. It need not be a true solution
+    when ``opaque`` lists any term, since Z3 knows little about those.
     """
 
     status: Literal["sat", "unsat", "unknown"]
@@ -62,9 +65,7 @@ def satisfy(
     step(_STEPS_TO_START + min(steps, _resources(solver) // _RESOURCES_A_STEP))
     if status != "sat":
         return Answer("unsat" if status == "unsat" else "unknown", opaque=opaque)
-    model = solver.model()
-    values = {term: _value(model, name) for term, name in translation.unknowns.items()}
-    return Answer("sat", values, opaque)
+    return Answer("sat", dict(_values(solver.model(), translation.unknowns)), opaque)
 
 
 def entails(hypotheses: Iterable[sp.Basic], claim: sp.Basic, steps: int = _DEFAULT_STEPS) -> bool:
@@ -114,16 +115,30 @@ def _resources(solver: Any) -> int:
     return int(dict(iter(solver.statistics())).get("rlimit count", 0))
 
 
-def _value(model: Any, name: str) -> sp.Expr:
+def _values(model: Any, unknowns: Mapping[sp.Expr, str]) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """The value of each term, except those that Z3 would take too long to write out."""
     import z3
 
-    value = model.eval(z3.Real(name, model.ctx), model_completion=True)
-    if not z3.is_algebraic_value(value):
-        return _rational(value)
-    coefficients = [_rational(c) for c in reversed(list(value.poly()))]
+    longest = z3.IntVal(2, model.ctx)
+    for _ in range(_DOUBLINGS):
+        longest = z3.simplify(longest * longest)
+    for term, name in unknowns.items():
+        value = model.eval(z3.Real(name, model.ctx), model_completion=True)
+        is_root = z3.is_algebraic_value(value)
+        numbers = list(value.poly())[::-1] if is_root else [value]
+        parts = [part for number in numbers for part in (number.numerator(), number.denominator())]
+        step(5 * len(parts))
+        if all(z3.is_true(z3.simplify(z3.Abs(part) < longest)) for part in parts):
+            exact = [_rational(number) for number in numbers]
+            yield term, _root(exact, value.index()) if is_root else exact[0]
+
+
+def _root(coefficients: list[sp.Rational], index: int) -> sp.Expr:
+    """A real root, counted from 1, in radicals if they are cheap."""
     step(20 * len(coefficients) ** 2)
-    roots = list(dict.fromkeys(sp.Poly(coefficients, sp.Symbol("x")).real_roots()))
-    return roots[value.index() - 1]
+    polynomial = sp.Poly(coefficients, sp.Symbol("x"))
+    roots = polynomial.real_roots(radicals=is_small_polynomial(polynomial.as_expr()))
+    return list(dict.fromkeys(roots))[index - 1]
 
 
 def _rational(value: Any) -> sp.Rational:

@@ -51,9 +51,11 @@ class Verdict(Displayed):
         }
 
     def _point(self) -> dict[str, str]:
-        from symgame.proof.wording import shown
+        from symgame.proof.wording import beside, shown
 
-        return {name: shown(value) for name, value in (self.counterexample or {}).items()}
+        point = self.counterexample or {}
+        with beside(point):
+            return {name: shown(value) for name, value in point.items()}
 
     def _blocks(self) -> Iterator[Block]:
         claim = self.claim if isinstance(self.claim, tuple) else (self.claim,)

@@ -79,5 +79,6 @@ class Counterexample(dict[str, sp.Expr]):
     """Exact values by name, which print however many digits they have."""
 
     def __repr__(self) -> str:
-        texts = {name: shown(x) if bits(x) > _LONG_BITS else str(x) for name, x in self.items()}
-        return "{" + ", ".join(f"{name!r}: {text}" for name, text in texts.items()) + "}"
+        with beside(self):
+            items = [f"{name!r}: {shown(value)}" for name, value in self.items()]
+        return "{" + ", ".join(items) + "}"

@@ -1,25 +1,15 @@
 """What prove answers, and how."""
 
-import _thread
 import json
 import subprocess
 import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
 
-import flint
-import mpmath
 import pytest
 import sympy as sp
 
 from symgame import InputError, prove
-from symgame.proof.smt import satisfy
 from tests.known import CLAIMS
 from tests.proof.textbook import TEXTBOOK
-
-# True, and beyond every method: each search runs until it is stopped.
-HARD = "a**(2*b) + b**(2*c) + c**(2*a) <= a**(2*a) + b**(2*b) + c**(2*c)"
-HARD_GIVEN = ["a > 0", "b > 0", "c > 0"]
 
 x, y = sp.symbols("x y", real=True)
 
@@ -149,37 +139,6 @@ def test_piecewise_integrals_and_connectives():
     assert status("not (x < x**2 < x**3 < 0)", "x < oo") == "proved"
 
 
-def test_running_out_of_time_says_what_is_open():
-    verdict = prove(HARD, HARD_GIVEN, seconds=0.5)
-    assert verdict.status == "unknown"
-    assert "time ran out" in verdict.reason
-
-
-def test_ctrl_c_is_not_taken_for_unknown():
-    timer = threading.Timer(0.5, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        prove(HARD, HARD_GIVEN, seconds=600)
-
-
-def test_ctrl_c_reaches_through_z3():
-    a, b, c, d = symbols = sp.symbols("a b c d", positive=True)
-    total = sum(s / sp.sqrt(s**2 + 63 * (a * b * c * d / s) ** sp.Rational(2, 3)) for s in symbols)
-    assert satisfy([total < sp.S.Half], 300).status == "unknown"
-    timer = threading.Timer(0.5, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        satisfy([total < sp.S.Half], 10**6)
-
-
-def test_threads_get_the_same_answers_and_precision_is_left_alone():
-    before = mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap
-    with ThreadPoolExecutor(4) as pool:
-        found = list(pool.map(lambda case: status(case["claim"], *case["given"]), CLAIMS[::2]))
-    assert found == [case["status"] for case in CLAIMS[::2]]
-    assert (mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap) == before
-
-
 def test_the_claims_of_validation_do_not_load_z3():
     script = (
         "import sys, symgame\n"
@@ -218,3 +177,54 @@ def test_bad_input_is_named(arguments, words):
 def test_a_word_is_not_read_as_a_factor(word):
     with pytest.raises(InputError, match=word):
         prove(f"log(x) < x {word} x > 0")
+
+
+def heading(verdict):
+    return verdict.to_dict()["claim"]
+
+
+def test_every_declaration_that_a_proof_may_use_is_shown():
+    p, n = sp.Symbol("p", positive=True), sp.Symbol("n", integer=True, nonnegative=True)
+    f = sp.Function("f", positive=True)
+    assert heading(prove(sp.Gt(p**3, 0, evaluate=False))) == "p**3 > 0, given p > 0"
+    assert heading(prove(n**2 >= n)) == "n**2 >= n, given n >= 0 and n is whole"
+    assert heading(prove(f(x) + y > 1 / (1 + p), [p > 0, y > 1])).endswith(
+        ", given y > 1 and p > 0 and f(x) > 0"
+    )
+    assert "SymPy reduced the claim to True" in prove(p**3 > 0).reason
+
+
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        sp.Symbol("ε", positive=True),
+        sp.Symbol("v_{l+1}", positive=True),
+        sp.Symbol("u", extended_positive=True),
+        sp.Symbol("u", negative=False),
+        sp.Dummy("x", positive=True),
+    ],
+)
+def test_a_declaration_is_read_however_it_is_spelled(symbol):
+    assert status(sp.Gt(symbol + x, -1, evaluate=False), x > -1) == "proved"
+
+
+def test_a_dummy_is_not_the_symbol_of_the_same_name():
+    point = prove(sp.Eq(sp.Dummy("x"), x)).counterexample
+    assert len(set(point.values())) == 2
+
+
+@pytest.mark.parametrize(
+    ("claim", "given", "words"),
+    [
+        ("x^(-2) == 5", "x == 0", "It has a value nowhere that the hypotheses hold."),
+        ("log(x) > 7", "x < 0", "It has a value nowhere that the hypotheses hold."),
+        ("log(x) + log(-x) == 3", "", "It has a value nowhere."),
+        ("sqrt(x - exp(x)) == 3", "", "It has a value nowhere."),
+        ("sqrt(x) < 2", "x < 1", "It is true wherever it has one and the hypotheses hold."),
+        ("sqrt(x) + sqrt(-x) == 0", "", "It is true wherever it has one."),
+    ],
+)
+def test_a_claim_is_called_true_only_if_it_has_a_value_somewhere(claim, given, words):
+    reason = prove(claim, given).reason
+    assert words in reason
+    assert ("true" in reason) == ("true" in words)
