@@ -45,9 +45,7 @@ class Answer:
     opaque: tuple[sp.Expr, ...] = ()
 
 
-def satisfy(
-    conditions: Iterable[Condition | sp.Basic], steps: int = _DEFAULT_STEPS, seconds: float = 0
-) -> Answer:
+def satisfy(conditions: Iterable[Condition | sp.Basic], steps: int = _DEFAULT_STEPS) -> Answer:
     """Whether SymPy conditions can all hold, within ``steps`` of Z3's work.
 
     >>> x = sp.Symbol("x", real=True)
