@@ -21,11 +21,16 @@ from symgame.numerics.intervals import equilibrium_at
 from symgame.numerics.pricing_search.ascent import Ascent, Summit
 from symgame.numerics.pricing_search.conditions import Limits
 from symgame.numerics.pricing_search.floats import Floats
-from symgame.numerics.pricing_search.last_type import last_weight, refuse_runaway, refuse_unbounded
+from symgame.numerics.pricing_search.last_type import (
+    last_weight,
+    refuse_runaway,
+    refuse_unbounded,
+    strain,
+)
 from symgame.numerics.pricing_search.refinement import NotRefined, Optimum, refine
 from symgame.numerics.pricing_search.search import Search
-from symgame.numerics.pricing_search.terms import Terms, terms_of
-from symgame.numerics.pricing_search.wording import cannot_fill, describe
+from symgame.numerics.pricing_search.terms import Terms
+from symgame.numerics.pricing_search.wording import cannot_fill, cannot_wait, describe
 from symgame.numerics.waiting_range import refuse_endless_waits
 
 MOST_QUEUES = 200
@@ -40,7 +45,8 @@ def optimize(
 
     The paper's dynamic program runs on a grid of thresholds. Each of its local maxima is
     climbed, and the highest is refined on the first-order conditions. That it is the global
-    maximum therefore rests on a search and is not proved.
+    maximum therefore rests on a search and is not proved. If the waiting cost g is bounded, only
+    prices at which an equilibrium exists are searched.
 
     Parameters
     ----------
@@ -83,7 +89,8 @@ def optimize(
             " prices, and sweep shows how its revenue moves with them."
         )
     with progress(f"Best prices for {queues} queues"):
-        terms = terms_of(game)
+        terms = Terms(game)
+        _refuse_endless_ends(terms)
         is_open = last_weight(terms) == 0
         if is_open:
             refuse_unbounded(terms)
@@ -105,6 +112,14 @@ def check_request(game: Game, queues: Any, digits: Any, within: Any) -> tuple[in
     return queues, digits, within.lower()
 
 
+def _refuse_endless_ends(terms: Terms) -> None:
+    """A wait that is infinite at an end of the support is so wherever the thresholds are."""
+    middle = (terms.start + terms.end) / 2
+    halves = (terms.start, middle), (middle, terms.end)
+    if terms.ceiling is not None and any(mpmath.isinf(strain(terms, *x)) for x in halves):
+        raise cannot_wait(terms, "a paid queue is used")
+
+
 def _limits(terms: Terms, digits: int) -> Limits:
     return Limits(smallest_gap(terms.game, digits))
 
@@ -113,7 +128,7 @@ def _is_overfull(terms: Terms, queues: int, limits: Limits) -> bool:
     """A3 bounds each gap by the rank cost along one queue, and those costs have a fixed sum."""
     floats = Floats(terms)
     spread = float(floats("rank_spread", floats.start, floats.end))
-    return bool((queues - 1) * limits.smallest_gap * last_weight(terms) >= spread)
+    return (queues - 1) * float(limits.smallest_gap) * float(last_weight(terms)) >= spread
 
 
 def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -> Equilibrium:
@@ -129,6 +144,8 @@ def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -
     ascent, summit = Search(terms, queues).best(queues, limits)
     if summit.is_feasible and is_open:
         refuse_runaway(terms, summit.positions)
+    if ascent.overstrains(summit.positions):
+        raise cannot_wait(terms, f"{queues} queues are filled under A2 and A3")
     emptied = [queue for queue in ascent.vanished(summit.positions) if queue < queues - 1]
     if emptied or not summit.is_feasible:
         raise cannot_fill(queues, limits.smallest_gap, emptied if summit.is_feasible else ())
@@ -138,9 +155,11 @@ def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -
 def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) -> Equilibrium:
     search = Search(terms, queues)
     seeds = list(_seeds(search, queues))
+    is_overstrained = False
     # Where a queue adds nothing, the best prices leave it empty.
     for used in range(queues, 1, -1):
         ascent, summit = search.best(used, None, seeds if used == queues else ())
+        is_overstrained |= ascent.overstrains(summit.positions)
         if summit.is_feasible and is_open:
             refuse_runaway(terms, summit.positions)
         if summit.is_feasible and not ascent.vanished(summit.positions):
@@ -150,6 +169,8 @@ def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) ->
                     f" than {used} do, and no price leaves a top queue empty. Try {used} queues."
                 )
             return _verified(ascent, summit, digits, queues)
+    if is_overstrained:
+        raise cannot_wait(terms, f"up to {queues} queues are intervals of types")
     raise NoAnswerError(
         "No prices were found at which a paid queue is used and queues are intervals of types:"
         " some type always gains by changing queue. solve gives the equilibrium at any prices,"
@@ -176,10 +197,10 @@ def _verified(ascent: Ascent, summit: Summit, digits: int, queues: int) -> Equil
     missed: list[Deviation] = []
     for guard in _GUARDS:
         limits = ascent.limits and _limits(terms, digits + guard + 10)
-        # The least excess would tempt a type, so the prices stop short by this much.
-        margin = 0 if limits else mpmath.mpf(10) ** -(digits + guard // 2)
+        # The least excess would tempt a type or outgrow g, so the prices stop short by this much.
+        margin = mpmath.MPContext().mpf(10) ** -(digits + guard // 2)
         optimum = refine(ascent, summit, limits, digits + guard, margin, missed)
-        if limits and any(condition.kind == "A2" for condition, _ in optimum.binding):
+        if limits and "A2" in optimum.kinds:
             # The optimum is known no better than the supremum of y that holds it.
             digits = max(1, min(digits, limits.smallest_gap.digits - 5))
         prices = _printed_prices(ascent, optimum, queues, digits, guard)
@@ -199,7 +220,7 @@ def _printed_prices(
     ascent: Ascent, optimum: Optimum, queues: int, digits: int, guard: int
 ) -> tuple[Digits, ...]:
     """The prices, with as many digits as keep their printed form on the right side of a limit."""
-    is_delicate = optimum.empties_top or (optimum.binding and not ascent.limits)
+    is_delicate = optimum.empties_top or optimum.kinds - {"A2"}
     if is_delicate:
         printed = [exact(str(Digits(price, digits + guard - 2))) for price in optimum.prices]
         printed[-1] *= 1 + int(optimum.empties_top) * sp.Rational(1, 10 ** (digits + guard // 2))
@@ -219,4 +240,5 @@ def _printed_prices(
 
 def _agree(found: Equilibrium, thresholds: list[Digits], digits: int) -> bool:
     pairs = zip(found.thresholds or (), thresholds, strict=False)
-    return all(abs(a - b) <= abs(b) * mpmath.mpf(10) ** -(digits + 2) for a, b in pairs)
+    ctx = mpmath.MPContext()
+    return all(abs(ctx.fsub(a, b)) <= ctx.fabs(b) * ctx.mpf(10) ** -(digits + 2) for a, b in pairs)

@@ -12,6 +12,8 @@ from symgame.numerics.pricing_search.scan import tempted_types
 
 _ROUNDS = 30
 _TOLERANCE = 1e-7
+# A slack that changes by less than this across a threshold's range is constant, to floats.
+_LEVEL = 1e-9
 # A round moves a threshold by at most this many cells of the grid.
 _REACH = 10
 # A queue this much narrower than its cell of the grid has vanished.
@@ -34,7 +36,8 @@ class Summit:
 class Ascent:
     """Sequential quadratic programming inside boxes that hold no kink and keep the order.
 
-    Without ``limits`` the constraints are that no type gains by changing queue.
+    Without ``limits`` the constraints are that no type gains by changing queue. Either way, a
+    bounded g must reach every wait.
     """
 
     def __init__(self, floats: Floats, grid: Array, limits: Limits | None) -> None:
@@ -48,10 +51,31 @@ class Ascent:
     def conditions(self, positions: Array) -> list[Condition]:
         """The constraints that could bind at these thresholds."""
         queues = len(positions) - 1
+        waits = self._waits(queues)
         if self.limits is not None:
-            return [Condition("A2", queue) for queue in range(1, queues)]
+            return waits + [Condition("A2", queue) for queue in range(1, queues)]
         slopes = [Condition("slope", queue) for queue in range(1, queues)]
-        return slopes + tempted_types(self.tariff(positions), self.grid)
+        return waits + slopes + tempted_types(self.tariff(positions), self.grid)
+
+    def _waits(self, queues: int) -> list[Condition]:
+        is_bounded = self.floats.terms.ceiling is not None
+        return [Condition("existence", queue) for queue in range(queues) if is_bounded]
+
+    def overstrains(self, positions: Array) -> bool:
+        """Whether g is too small for some queue at these thresholds."""
+        slacks = self.tariff(positions).slacks(self._waits(len(positions) - 1), None)
+        return bool((slacks < -_TOLERANCE).any())
+
+    def movable(self, positions: Array, conditions: Sequence[Condition]) -> list[Condition]:
+        """The conditions, less any that hold and that no threshold has a say in.
+
+        Where m is proportional to n, the two costs have equal slopes at every threshold. The
+        gradient of such a condition is all rounding, and would bar a direction at random.
+        """
+        values, slopes, _ = self.slopes(positions, conditions, 1e-2)
+        is_level = (abs(slopes[1:]) * self.lengths(positions)).max(axis=1) < _LEVEL
+        is_idle = is_level & (values[1:] > -_LEVEL)
+        return [c for c, idle in zip(conditions, is_idle, strict=True) if not idle]
 
     def climb(self, positions: Array) -> Summit:
         """The local maximum above ``positions``, or else the nearest thing to a feasible point."""
@@ -181,6 +205,7 @@ class Ascent:
         """One round of SLSQP, and whether it stopped short or at the edge of its box."""
         low, high, is_kink = self._box(positions)
         lengths = self.lengths(positions)
+        conditions = self.movable(positions, conditions)
         values, _, second = self.slopes(positions, [], 1e-2)
         size = abs(values[0]) or 1.0
         # In these units revenue has curvature about one, as SLSQP first assumes.
@@ -223,7 +248,7 @@ class Ascent:
         bounds = list(zip((low - inner) / units, (high - inner) / units, strict=True))
         x = np.zeros(len(inner))
         if restoring:
-            least = measure(np.append(x, 0))[0][1:].min()
+            least = measure(np.append(x, 0))[0][1:].min(initial=0)
             x, bounds = np.append(x, least), [*bounds, (least - 1, 0)]
         x, converged = _maximise(measure, x, bounds)
         return place(x), converged

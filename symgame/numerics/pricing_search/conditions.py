@@ -33,12 +33,13 @@ class Limits:
 class Condition:
     """One inequality.
 
-    ``A2`` bounds the price gap below ``queue``. ``slope`` asks that the types
-    beside its threshold stay on their sides. ``deviation`` asks that one type of ``queue`` not
-    prefer ``other``: the type at the kink of that index, or else a fraction ``place`` along.
+    ``A2`` bounds the price gap below ``queue``. ``existence`` asks that a bounded g reach the
+    waiting cost of its first customer. ``slope`` asks that the types beside its threshold stay on
+    their sides. ``deviation`` asks that one type of ``queue`` not prefer ``other``: the type at
+    the kink of that index, or else a fraction ``place`` along.
     """
 
-    kind: Literal["A2", "slope", "deviation"]
+    kind: Literal["A2", "existence", "slope", "deviation"]
     queue: int
     other: int = 0
     place: float = 0.0
@@ -85,6 +86,9 @@ class Tariff:
             queue = np.array([condition.queue for condition in chosen])
             if kind == "slope":
                 slacks[rows] = self._slope(queue)
+            elif kind == "existence":
+                strain = self.evaluate("strain", self.positions[queue], self.positions[queue + 1])
+                slacks[rows] = -strain + 1
             elif kind == "deviation":
                 other = np.array([condition.other for condition in chosen])
                 types, sides = self.witnesses(chosen, places[rows])

@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+import mpmath
 import sympy as sp
 
 from symgame.algebra.digits import Digits
@@ -41,6 +42,9 @@ def last_weight(terms: Terms) -> Digits:
 
 def refuse_unbounded(terms: Terms) -> None:
     """Raise `NoMaximum` if even two queues can earn any amount."""
+    # A threshold near v_L leaves all but a single queue, which a bounded g may not sustain.
+    if terms.ceiling is not None and strain(terms, terms.start, terms.end) >= 1:
+        return
     width = terms.end - terms.start
     earned = [_revenue(terms, [terms.end - width / 10**decade]) for decade in _DECADES]
     *_, before, last = (b - a for a, b in pairwise(earned))
@@ -56,7 +60,7 @@ def refuse_unbounded(terms: Terms) -> None:
 
 def refuse_runaway(terms: Terms, positions: Array) -> None:
     """Raise `NoMaximum` if the best thresholds found earn still more nearer to v_L."""
-    inner = [sp.Rational(float(x)) for x in positions[1:-1]]
+    inner = [sp.Rational(*float(x).as_integer_ratio()) for x in positions[1:-1]]
     near = [bool(terms.end - x < _NEAR * (terms.end - terms.start)) for x in inner]
     if not near[-1]:
         return
@@ -73,15 +77,24 @@ def refuse_runaway(terms: Terms, positions: Array) -> None:
         )
 
 
+def strain(terms: Terms, low: sp.Expr, high: sp.Expr) -> Any:
+    """The longest wait of the queue between two positions, as a fraction of g's ceiling."""
+    return _compiled(terms, "strain")(terms.sign * low, terms.sign * high)
+
+
 def _revenue(terms: Terms, inner: Sequence[sp.Expr]) -> Any:
     types = [terms.sign * x for x in (terms.start, *inner, terms.end)]
-    gap, tail = (_compiled(terms, terms[name]) for name in ("price_gap", "tail"))
-    return sum(gap(*types[l - 1 : l + 2]) * tail(types[l]) for l in range(1, len(types) - 1))
+    gap, tail = (_compiled(terms, name) for name in ("price_gap", "tail"))
+    paid = [(gap(*types[l - 1 : l + 2]), tail(types[l])) for l in range(1, len(types) - 1)]
+    return mpmath.MPContext().fdot(paid)
+
+
+def _compiled(terms: Terms, name: str) -> Any:
+    return _on_support(terms[name], *sorted([terms.sign * terms.start, terms.sign * terms.end]))
 
 
 @lru_cache(maxsize=64)
-def _compiled(terms: Terms, term: Term) -> Any:
-    low, high = sorted([terms.sign * terms.start, terms.sign * terms.end])
+def _on_support(term: Term, low: sp.Expr, high: sp.Expr) -> Any:
     return to_mpmath(term.expr, term.args, 15, domain=dict.fromkeys(term.args, (low, high)))
 
 

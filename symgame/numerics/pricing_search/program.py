@@ -63,6 +63,11 @@ class Program:
         with np.errstate(all="ignore"):
             return {at: _bounded(1 - self._gaps(at) / limits.smallest_gap) for at in self.middle}
 
+    def against_ceiling(self) -> dict[int, Array]:
+        """The same for a bounded g that falls short in the queue on either side."""
+        excess = _bounded(self._table(self.floats("strain", self.low, self.high)) - 1)
+        return {at: np.maximum(excess[:at, at, None], excess[at, at + 1 :]) for at in self.middle}
+
     def against_deviations(self) -> dict[int, Array]:
         """The same for types that would rather join the queue across the threshold."""
         lower = self._queue_tables(self.high, self.low, "after", self._has_upper)

@@ -23,8 +23,8 @@ _GUESSES = 12
 
 
 class NotRefined(NoAnswerError):
-    def __init__(self) -> None:
-        super().__init__(
+    def __str__(self) -> str:
+        return (
             "The search found prices that look best, but the first-order conditions did not"
             " converge there, so no digit can be vouched for. Revenue may be flat in some"
             " threshold. Try fewer queues, or sweep the prices."
@@ -35,7 +35,7 @@ class NotRefined(NoAnswerError):
 class Optimum:
     """Positions v_1..v_{L-1} and prices P_1..P_{L-1}, in mpmath numbers.
 
-    ``binding`` pairs each binding condition with the position of the type it speaks of, and
+    ``binding`` pairs each binding condition with the position of its tempted type, if it has one.
     ``on_kinks`` lists the thresholds that sit on a kink.
     """
 
@@ -44,6 +44,11 @@ class Optimum:
     binding: tuple[tuple[Condition, Any], ...]
     on_kinks: tuple[int, ...]
     empties_top: bool
+
+    @property
+    def kinds(self) -> set[str]:
+        """The kinds of condition that bind."""
+        return {condition.kind for condition, _ in self.binding}
 
 
 def refine(
@@ -56,6 +61,7 @@ def refine(
 ) -> Optimum:
     """The optimum near ``summit`` to ``digits`` digits, with slack ``margin`` where one binds.
 
+    A2 gets no margin: an equilibrium does not end there.
     ``missed`` lists deviations whose gain was too small for floats to see.
     """
     system = _System(ascent, summit, limits, margin)
@@ -76,7 +82,7 @@ class _System:
 
     def __init__(self, ascent: Ascent, summit: Summit, limits: Limits | None, margin: Any) -> None:
         self.ascent, self.limits, self.margin = ascent, limits, margin
-        self.ctx = mpmath.mp.clone()
+        self.ctx = mpmath.MPContext()
         self.duals = Duals(ascent.floats.terms, self.ctx)
         start = summit.positions
         self.queues = len(start) - 1
@@ -95,10 +101,14 @@ class _System:
     def free(self) -> list[int]:
         return [index for index in self.lengths if index not in self.pinned]
 
+    def _margin(self, condition: Condition) -> Any:
+        return 0 if condition.kind == "A2" else self.margin
+
     def _first_multipliers(self, start: Array) -> dict[Condition, Any]:
         from scipy.optimize import nnls
 
-        values, slopes, _ = self.ascent.slopes(start, self.conditions)
+        movable = self.ascent.movable(start, self.conditions)
+        values, slopes, _ = self.ascent.slopes(start, movable)
         near = np.flatnonzero(values[1:] < _NEARLY_BINDING)
         if not near.size or not self.free:
             return {}
@@ -107,7 +117,7 @@ class _System:
         # Least squares without negative weights picks independent constraints.
         weights = nnls(slopes[near + 1].T, -slopes[0] / self.size)[0]
         chosen = zip(near, weights.tolist(), strict=True)
-        return {self.conditions[row]: self.ctx.mpf(w) for row, w in chosen if w > 0}
+        return {movable[row]: self.ctx.mpf(w) for row, w in chosen if w > 0}
 
     def forbid(self, deviation: Deviation, start: Array) -> None:
         low, high = start[deviation.queue : deviation.queue + 2]
@@ -167,7 +177,8 @@ class _System:
         total, slacks = self._lagrangian(self.free)
         count = len(self._unknowns()) - len(slacks)
         residuals = [total.gradient.get(number, self.ctx.zero) for number in range(count)]
-        residuals += [slack.value - self.margin for slack in slacks]
+        pairs = zip(slacks, self.multipliers, strict=True)
+        residuals += [slack.value - self._margin(condition) for slack, condition in pairs]
         if not all(map(self.ctx.isfinite, residuals)):
             raise NotRefined
         return residuals
@@ -234,13 +245,19 @@ class _System:
         idle = [c for c in self.conditions if c not in self.multipliers]
         slacks = self._slacks(self._tariff([]), idle, None)
         for slack, condition in sorted(zip(slacks, idle, strict=True), key=lambda x: x[0].value):
-            if slack.value < self.margin - tolerance:
+            is_short = slack.value < self._margin(condition) - tolerance
+            if is_short and not self._is_identity(condition, tolerance):
                 self.multipliers[condition] = self.ctx.zero
                 return True
         for index, (wall, side) in list(self.pinned.items()):
             if self._gains_beside(index, wall, side, tolerance):
                 return True
         return False
+
+    def _is_identity(self, condition: Condition, tolerance: Any) -> bool:
+        """Whether the slack is zero wherever the thresholds are, so that it needs no margin."""
+        (slack,) = self._slacks(self._tariff(list(self.lengths)), [condition], None)
+        return all(abs(x) <= tolerance for x in (slack.value, *slack.gradient.values()))
 
     def _gains_beside(self, index: int, wall: int, side: int, tolerance: Any) -> bool:
         """Free a threshold from its wall if revenue rises on either side."""
@@ -261,12 +278,12 @@ class _System:
             raise NotRefined
         binding = []
         for condition in self.multipliers:
-            place = np.array([[Dual(self.places[condition])]])
-            at = tariff.witnesses([condition], place)[0][0, 0].value
             if condition.kind == "deviation":
+                place = np.array([[Dual(self.places[condition])]])
+                at = tariff.witnesses([condition], place)[0][0, 0].value
                 binding.append((replace(condition, place=float(place[0, 0].value)), at))
             else:
-                binding.append((condition, self.positions[condition.queue]))
+                binding.append((condition, None))
         return Optimum(
             tuple(self.positions.values()),
             tuple(price.value for price in tariff.prices[1:, 0]),

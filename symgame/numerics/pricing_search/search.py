@@ -93,6 +93,9 @@ class Search:
     def _candidates(self, queues: int, limits: Limits | None) -> list[Candidate]:
         program = self.program
         breaches = program.against_assumptions(limits) if limits else program.against_deviations()
+        if self.floats.terms.ceiling is not None:
+            waits = program.against_ceiling()
+            breaches = {at: np.maximum(breaches[at], waits[at]) for at in breaches}
         found = program.candidates(queues, breaches, _GENTLE)
         path = found[0].path
         if any(

@@ -1,14 +1,15 @@
 """The derived formulas that the search for prices evaluates, with the game's values put in."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import TypeAlias
 
 import sympy as sp
 
+from symgame.algebra.effort import remembered
 from symgame.algebra.evaluation.ends import at_ends
 from symgame.algebra.formula import Formula
 from symgame.model.game import Game
+from symgame.numerics.waiting_range import _ceiling as ceiling
 from symgame.theory.forms import derive
 
 # Where a type lies, seen from a queue: on the side of the cheaper queues, in it, or beyond it.
@@ -31,6 +32,7 @@ class Terms:
 
     The search works on positions, ``sign * v``, which rise from the free queue to the dearest
     whichever way the money weight runs. ``start``, ``end`` and ``kinks`` are positions.
+    ``ceiling`` is the supremum of the waiting cost g, or None if g is not known to be bounded.
     """
 
     def __init__(self, game: Game) -> None:
@@ -38,12 +40,14 @@ class Terms:
         self.sign = -1 if game.money_direction > 0 else 1
         self.start, self.end = [self.sign * game.values[x] for x in (game.A, game.B)][:: self.sign]
         self.kinks = tuple(self.sign * game.substitute(x) for x in game.breakpoints)[:: self.sign]
+        most = ceiling(game)
+        self.ceiling = None if most == sp.oo else most
         self._terms: dict[str, Term] = {}
         self._pinned: dict[tuple[str, Pins], Term] = {}
 
     def __getitem__(self, name: str) -> Term:
         if name not in self._terms:
-            self._terms[name] = self._build(*name.split())
+            self._terms[name] = _term(self.game, name)
         return self._terms[name]
 
     def pinned(self, name: str, pins: Pins) -> Term:
@@ -76,6 +80,11 @@ class Terms:
                 for x in share.args
             )
             return Term(last - first, share.args)
+        if name == "strain":
+            # The waiting cost of a queue's first customer, as a fraction of the ceiling.
+            front = "before" if self.sign == game.time_direction else "after"
+            wait = self[f"queue_waiting_cost {front}"]
+            return Term(wait.expr / self.ceiling, wait.args[1:])
         if name == "slope":
             cost = self[f"joining_cost {side}"]
             return Term(self.sign * cost.expr.diff(cost.args[0]), cost.args, priced=True)
@@ -86,9 +95,9 @@ class Terms:
         return Term(expr, args, priced=name == "joining_cost")
 
 
-@lru_cache(maxsize=32)
-def terms_of(game: Game) -> Terms:
-    return Terms(game)
+@remembered(512)
+def _term(game: Game, name: str) -> Term:
+    return Terms(game)._build(*name.split())
 
 
 def _branch(expr: sp.Expr, args: tuple[sp.Symbol, ...], sign: int, side: str) -> sp.Expr:

@@ -11,6 +11,7 @@ from symgame.numerics.pricing_search.ascent import Ascent
 from symgame.numerics.pricing_search.conditions import Condition
 from symgame.numerics.pricing_search.grid import EDGE
 from symgame.numerics.pricing_search.refinement import Optimum
+from symgame.numerics.pricing_search.terms import Terms
 from symgame.proof.verdict import Verdict
 
 
@@ -18,14 +19,15 @@ def describe(found: Equilibrium, ascent: Ascent, optimum: Optimum) -> Equilibriu
     """Add the method, the binding constraints and the notes to the equilibrium at the optimum."""
     sign = ascent.floats.terms.sign
     ordered = sorted(optimum.binding, key=lambda pair: (pair[0].kind, pair[0].queue))
-    binding = [_name(condition, sign * at) for condition, at in ordered]
+    binding = [_name(condition, sign, at) for condition, at in ordered]
     if optimum.empties_top:
         binding.append(f"A3.occupied: queue {len(optimum.prices)}")
     uniqueness = found.uniqueness
-    if binding and ascent.limits:
+    on_boundary = bool(ascent.limits) and ("A2" in optimum.kinds or optimum.empties_top)
+    if on_boundary:
         # Rounding puts the prices on either side of the boundary, and must not decide this.
         reason = "The prices lie on the boundary of A2 and A3, whose inequalities are strict."
-        broken = {name.partition(":")[0]: "refuted" for name in binding}
+        broken = {name.partition(":")[0]: "refuted" for name in binding if name.startswith("A")}
         evidence = {**uniqueness.evidence, **broken}
         uniqueness = Verdict("refuted", uniqueness.claim, reason, evidence=evidence)
     return replace(
@@ -36,17 +38,19 @@ def describe(found: Equilibrium, ascent: Ascent, optimum: Optimum) -> Equilibriu
             f"dynamic program on {len(ascent.grid)} thresholds, then Newton's method on the"
             " first-order conditions"
         ),
-        notes=(*_notes(found, ascent, optimum, bool(binding)), *found.notes),
+        notes=(*_notes(found, ascent, optimum, on_boundary), *found.notes),
     )
 
 
-def _name(condition: Condition, at: Any) -> str:
+def _name(condition: Condition, sign: int, at: Any) -> str:
     queue = condition.queue
     if condition.kind == "deviation":
         move = f"queue {queue} to {condition.other}"
-        return f"no deviation: type {Digits(at, 6)} from {move}"
+        return f"no deviation: type {Digits(sign * at, 6)} from {move}"
     if condition.kind == "slope":
         return f"no deviation: types beside v_{queue}"
+    if condition.kind == "existence":
+        return f"existence: longest wait in queue {queue}"
     return f"{condition.kind}: P_{queue} - P_{queue - 1}"
 
 
@@ -68,6 +72,11 @@ def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) ->
             "A constraint binds. A2 and A3 are strict, so this revenue is a supremum: it is"
             " earned on their boundary, and approached by prices that meet them."
         )
+    if "existence" in optimum.kinds:
+        yield (
+            "The waiting cost g is bounded, and at these prices a first customer needs nearly"
+            " all of it. Prices that would earn more leave no such equilibrium."
+        )
     if optimum.empties_top and ascent.limits:
         yield (
             f"The {len(found.shares)} queues are not all filled there: under A2 and A3, revenue"
@@ -86,6 +95,15 @@ def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) ->
         )
     for index in optimum.on_kinks:
         yield f"The threshold v_{index} sits on a kink of the model."
+
+
+def cannot_wait(terms: Terms, wanted: str) -> NoAnswerError:
+    """Why a bounded g leaves no prices at which ``wanted`` holds."""
+    return NoAnswerError(
+        f"No prices were found at which {wanted} and there is an equilibrium: g(t) stays below"
+        f" {Digits(float(terms.ceiling), 6)}, and the first customer of some queue would have to"
+        " wait beyond that. Use a waiting cost that grows further, or a smaller rank cost."
+    )
 
 
 def cannot_fill(queues: int, smallest_gap: Any, emptied: Sequence[int] = ()) -> NoAnswerError:

@@ -13,7 +13,7 @@ from symgame.numerics.deviation import NotIntervals
 from symgame.numerics.intervals import equilibrium_at
 from symgame.numerics.pricing import optimize
 from symgame.numerics.pricing_search.search import Search
-from symgame.numerics.pricing_search.terms import terms_of
+from symgame.numerics.pricing_search.terms import Terms
 from symgame.numerics.queue_counts import grade_revenue
 from symgame.numerics.solver import solve
 from symgame.paper import printed_numbers as printed
@@ -35,7 +35,7 @@ def scope_items(optima: Optima) -> Iterator[Item]:
 
 def _unconstrained_program(population: str) -> Item:
     game = example(printed.POPULATIONS[population])
-    tariff = Search(terms_of(game), _QUEUES).unconstrained(_QUEUES)
+    tariff = Search(Terms(game), _QUEUES).unconstrained(_QUEUES)
     thresholds, prices = tariff.positions[1:-1, 0].tolist(), tariff.prices[1:, 0].tolist()
     try:
         equilibrium_at(game, prices, thresholds, 6)
