@@ -1,17 +1,18 @@
 """Who gains from paid queues: mean costs, against those of one free queue."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, fields
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import asdict, astuple, dataclass, fields, replace
+from typing import Any, TypeAlias
 
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table
 from symgame.algebra.progress import progress
 from symgame.algebra.views.csv import to_csv
+from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.solver import solve
-from symgame.numerics.thresholds.means import interval_means, interval_stretches
+from symgame.numerics.thresholds.means import interval_means, interval_stretches, resolved
 from symgame.numerics.thresholds.profile import IntervalProfile
 
 
@@ -19,7 +20,8 @@ from symgame.numerics.thresholds.profile import IntervalProfile
 class MeanCosts:
     """The mean costs of a group of customers, which is the fraction ``share`` of them all.
 
-    ``saving`` is what the same customers would bear in one free queue, less ``total``.
+    ``saving`` is what the same customers would bear in one free queue, less ``total``; None if
+    one free queue has no equilibrium.
     """
 
     share: Digits
@@ -27,9 +29,10 @@ class MeanCosts:
     rank: Digits
     money: Digits
     total: Digits
-    saving: Digits
+    saving: Digits | None
 
 
+Ranges: TypeAlias = tuple[tuple[Digits, Digits], ...]
 _COLUMNS = [field.name for field in fields(MeanCosts)]
 
 
@@ -49,22 +52,31 @@ class Welfare(Displayed):
         The ranges (low, high) of types that are better off, and worse off, than in one queue.
     share_gaining, share_losing
         The fractions of customers in those ranges.
+    notes
+        Anything else that a reader of these numbers should know.
+
+    If one free queue has no equilibrium there is nothing to compare with: ``single_queue``, the
+    savings, the ranges and their shares are None, and a note says why.
     """
 
     equilibrium: Equilibrium
     queues: tuple[MeanCosts | None, ...]
     overall: MeanCosts
-    single_queue: MeanCosts
-    gainers: tuple[tuple[Digits, Digits], ...]
-    losers: tuple[tuple[Digits, Digits], ...]
-    share_gaining: Digits
-    share_losing: Digits
+    single_queue: MeanCosts | None = None
+    gainers: Ranges | None = None
+    losers: Ranges | None = None
+    share_gaining: Digits | None = None
+    share_losing: Digits | None = None
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data, with numbers as decimal strings."""
 
-        def text(costs: MeanCosts | None) -> dict[str, str] | None:
-            return None if costs is None else {k: str(x) for k, x in asdict(costs).items()}
+        def text(costs: MeanCosts | None) -> dict[str, str | None] | None:
+            return None if costs is None else {k: _text(x) for k, x in asdict(costs).items()}
+
+        def listed(ranges: Ranges | None) -> list[list[str]] | None:
+            return None if ranges is None else [list(map(str, ends)) for ends in ranges]
 
         return {
             "prices": list(map(str, self.equilibrium.prices)),
@@ -72,11 +84,11 @@ class Welfare(Displayed):
             "queues": list(map(text, self.queues)),
             "overall": text(self.overall),
             "single_queue": text(self.single_queue),
-            "gainers": [list(map(str, ends)) for ends in self.gainers],
-            "losers": [list(map(str, ends)) for ends in self.losers],
-            "share_gaining": str(self.share_gaining),
-            "share_losing": str(self.share_losing),
-            "notes": list(self.equilibrium.notes),
+            "gainers": listed(self.gainers),
+            "losers": listed(self.losers),
+            "share_gaining": _text(self.share_gaining),
+            "share_losing": _text(self.share_losing),
+            "notes": list(self.notes),
         }
 
     def to_csv(self) -> str:
@@ -85,10 +97,12 @@ class Welfare(Displayed):
 
     def _rows(self) -> list[list[str]]:
         groups = {f"queue {l}": costs for l, costs in enumerate(self.queues)}
-        groups |= {"all queues": self.overall, "single queue": self.single_queue}
+        groups["all queues"] = self.overall
+        if self.single_queue:
+            groups["single queue"] = self.single_queue
         empty = ["0.0"] + [""] * (len(_COLUMNS) - 1)
         return [
-            [name, *(empty if costs is None else [str(getattr(costs, x)) for x in _COLUMNS])]
+            [name, *(empty if costs is None else [_text(x) or "" for x in astuple(costs)])]
             for name, costs in groups.items()
         ]
 
@@ -101,17 +115,24 @@ class Welfare(Displayed):
         for start in range(1, 7, width):
             header, *part = ([row[0], *row[start : start + width]] for row in rows)
             yield Table(header, part)
-        yield Paragraph("The saving is what the same customers bear in one free queue, less this.")
-        yield Bullets(
-            [
-                _who("better", self.gainers, self.share_gaining),
-                _who("worse", self.losers, self.share_losing),
-            ]
-        )
-        yield from map(Paragraph, self.equilibrium.notes)
+        if self.single_queue:
+            yield Paragraph(
+                "The saving is what the same customers bear in one free queue, less this."
+            )
+            yield Bullets(
+                [
+                    _who("better", self.gainers, self.share_gaining),
+                    _who("worse", self.losers, self.share_losing),
+                ]
+            )
+        yield from map(Paragraph, self.notes)
 
 
-def _who(side: str, ranges: Sequence[tuple[Digits, Digits]], share: Digits) -> str:
+def _text(number: Digits | None) -> str | None:
+    return None if number is None else str(number)
+
+
+def _who(side: str, ranges: Ranges | None, share: Digits | None) -> str:
     if not ranges:
         return f"No type was found to be {side} off than in one queue."
     types = " and ".join(f"from {low} to {high}" for low, high in ranges)
@@ -140,13 +161,23 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
     profile = equilibrium._profile
     with progress("Averaging costs"):
         if isinstance(profile, IntervalProfile):
-            means = interval_means(profile.candidate)
-            stretches = interval_stretches(profile.candidate)
+            candidate = resolved(profile.candidate)
+            means = interval_means(candidate, equilibrium.digits)
+            stretches = interval_stretches(candidate, equilibrium.digits)
         else:
             from symgame.numerics.mixed.means import mixed_means, mixed_stretches
 
             means, stretches = mixed_means(profile), mixed_stretches(profile)
     *queues, overall, single = (None if row is None else MeanCosts(*row) for row in means)
     (gainers, gaining), (losers, losing) = stretches
-    assert overall is not None and single is not None
-    return Welfare(equilibrium, tuple(queues), overall, single, gainers, losers, gaining, losing)
+    assert overall is not None
+    try:
+        solve(game, [], digits=digits)
+    except NoAnswerError as error:
+        why = f"Nothing is compared with one free queue, because for that queue {error}."
+        own = tuple(costs and replace(costs, saving=None) for costs in queues)
+        return Welfare(
+            equilibrium, own, replace(overall, saving=None), notes=(why, *equilibrium.notes)
+        )
+    compared = single, gainers, losers, gaining, losing
+    return Welfare(equilibrium, tuple(queues), overall, *compared, equilibrium.notes)

@@ -130,7 +130,11 @@ def compare(
     if queues < 2:
         raise InputError("a comparison needs at least 2 queues: one queue earns nothing")
     rows = []
-    previous: Digits | None = Digits(0, digits)
+    previous: Digits | None
+    try:
+        previous, alone = optimize(game, 1, digits=digits).revenue_per_customer, ""
+    except NoAnswerError as error:
+        previous, alone = None, f"Two queues show no gain, because with one queue {error}."
     with progress("Numbers of queues", queues - 1) as task:
         for count in range(2, queues + 1):
             try:
@@ -146,7 +150,7 @@ def compare(
             grades, remark = grade_revenue(game, digits), ""
         except SymgameError as error:
             grades, remark = None, f"The continuum of grades has no answer: {error}"
-    notes = (*_notes(within), *filter(None, [remark]))
+    notes = (*_notes(within), *filter(None, [alone, remark]))
     return Comparison(game, within, digits, tuple(rows), grades, notes)
 
 
@@ -164,7 +168,7 @@ def _gains(
 ) -> tuple[Digits | None, Digits | None]:
     if before is None:
         return None, None
-    ctx = mpmath.mp.clone()
+    ctx = mpmath.MPContext()
     ctx.dps = digits + 2 * _GUARD
     gain = ctx.mpf(after) - ctx.mpf(before)
     # The subtraction loses the digits that the two revenues share.

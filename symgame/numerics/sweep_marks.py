@@ -13,6 +13,8 @@ from symgame.numerics.verified.clauses import is_bounded, meets_a2
 from symgame.numerics.verified.stability import narrowest
 
 _BITS = 64
+# Below this, a float has lost digits.
+UNDERFLOW = 1e-308
 # Statuses are held as -1, 0 and 1 until the end, since arrays of text are slow.
 _WORDS = np.array(["unknown", "holds", "fails"])
 
@@ -45,22 +47,28 @@ def before_solving(
 
 
 def after_solving(
-    costs: FloatCosts, prices: Array, shares: Array, errors: Array, interval: Array
+    costs: FloatCosts, prices: Array, shares: Array, used: Array, errors: Array, interval: Array
 ) -> dict[str, Array]:
-    """A3 for each row, from its shares and their absolute errors."""
-    sure = np.where(interval, 0, errors)[:, None]
-    empty = interval & (shares == 0).any(axis=1)
-    occupied = np.where((shares > sure).all(axis=1), 1, np.where(empty, -1, 0))
+    """A3 for each row, from its shares and their absolute errors.
+
+    ``used`` marks the queues of an interval row that hold customers, however few.
+    """
+    occupied = np.where(
+        interval, np.where(used.all(axis=1), 1, -1), (shares > errors[:, None]).all(axis=1)
+    )
     weight = bounds(costs.game).weights[1]
     if weight is None:
         return {"A3.occupied": occupied, "A3.gap": np.zeros_like(occupied)}
     with np.errstate(all="ignore"):
         ranks = costs.rank(np.minimum(np.cumsum(shares[:, ::-1], axis=1)[:, ::-1], 1))
         margins = ranks[:, :-1] - ranks[:, 1:] - float(weight) * np.diff(prices, axis=1)
-    least, noise = margins.min(axis=1), costs.scale * 10 * errors
+        # A steep h tells a share that has underflowed from none at all.
+        blur = np.diff(costs.rank(np.array([0, UNDERFLOW])))
+    lost = (used & (shares < UNDERFLOW)).any(axis=1)
+    least, noise = margins.min(axis=1), costs.scale * 10 * errors + np.where(lost, blur, 0)
     gap = np.where(least > noise, 1, np.where(least < -noise, -1, 0))
     if weight == 0:
-        gap = np.where(interval, np.where((shares[:, :-1] > 0).all(axis=1), 1, -1), gap)
+        gap = np.where(interval, np.where(used[:, :-1].all(axis=1), 1, -1), gap)
     return {"A3.occupied": occupied, "A3.gap": gap}
 
 

@@ -50,6 +50,8 @@ class Sweep(Displayed):
         Whether the row is an equilibrium whose queues are intervals.
     kind
         "intervals", "mixed", "mixed, not solved" or "no answer".
+    reasons
+        Why each row has no numbers; empty text where it has them.
     error
         An estimate of the absolute error of the row's shares. Interval rows are right to about
         ten significant digits.
@@ -71,6 +73,7 @@ class Sweep(Displayed):
     revenue_per_customer: Array
     interval: Array
     kind: Array
+    reasons: tuple[str, ...]
     error: Array
     assumptions: Mapping[str, Array]
     marks: tuple[Mark, ...]
@@ -97,10 +100,11 @@ class Sweep(Displayed):
                 *(row["thresholds"] or [None] * count),
                 *(row["shares"] or [None] * (count + 1)),
                 *(row["revenue"], row["revenue_per_customer"], *row["assumptions"].values()),
+                row["reason"],
             ]
             for row in self.to_dict()["rows"]
         )
-        return to_csv([*header, *self.assumptions], lines)
+        return to_csv([*header, *self.assumptions, "reason"], lines)
 
     def _names(self) -> list[str]:
         queues = range(self.shares.shape[1])
@@ -117,17 +121,19 @@ class Sweep(Displayed):
             return str(supported(value, error, digits)) if solved else None
 
         mean, total = self.revenue_per_customer[index], self.revenue[index]
-        reach = self.prices[index].max(initial=0) * max(1, len(shares) // 2)
+        prices = self.prices[index]
+        reach = prices.max(initial=0) * max(1, len(shares) // 2)
         return {
             "value": repr(float(self.values[index])),
             "kind": str(self.kind[index]),
             "interval": interval,
-            "prices": list(map(repr, self.prices[index].tolist())),
+            "prices": None if np.isnan(prices).any() else list(map(repr, prices.tolist())),
             "thresholds": list(map(text, self.thresholds[index])) if interval else None,
             "shares": list(map(text, shares)) if solved else None,
             "revenue": text(total, reach * total / mean if mean else 0),
             "revenue_per_customer": text(mean, reach),
             "assumptions": {name: str(found[index]) for name, found in self.assumptions.items()},
+            "reason": self.reasons[index],
         }
 
     def _blocks(self) -> Iterator[Block]:

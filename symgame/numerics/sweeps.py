@@ -1,77 +1,35 @@
 """Equilibria as one price or one parameter moves."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
 
 from symgame.algebra.exact import exact
+from symgame.algebra.limits import MAX_MAGNITUDE
 from symgame.algebra.names import about, quoted, spelled, suggestion
 from symgame.algebra.progress import progress
 from symgame.algebra.to_numpy import read_array
-from symgame.errors import InputError, NoAnswerError
+from symgame.errors import InputError, SymgameError
 from symgame.model.game import Game, require_game
 from symgame.model.keys import listed
 from symgame.model.prices import read_prices
 from symgame.numerics import sweep_marks
-from symgame.numerics.solver import solve
+from symgame.numerics.sweep_marks import UNDERFLOW
+from symgame.numerics.sweep_rows import INTERVALS, KINDS, NO_ANSWER, UNSOLVED, Rows
 from symgame.numerics.sweep_table import Sweep
-from symgame.numerics.thresholds.batch import ACCURACY, solve_rows
 from symgame.numerics.thresholds.costs import Array, FloatCosts
-from symgame.numerics.waiting_range import refuse_endless_waits, within_reach
+from symgame.numerics.waiting_range import refuse_endless_waits
 
-# Each mixed row takes about a tenth of a second, at this regret relative to the rank cost.
-_MOST_MIXED, _MIXED_AIM = 100, 1e-4
+# The rows that have no game or no prices, by their index.
+Failures: TypeAlias = dict[int, SymgameError]
+_MOST_MIXED = 100
 _MOST_NUMBERS = 10**7
-_KINDS = np.array(["intervals", "mixed", "mixed, not solved", "no answer"])
-_INTERVALS, _MIXED, _UNSOLVED, _NO_ANSWER = range(4)
-
-
-@dataclass
-class _Rows:
-    """Rows that share one game. ``prices`` starts with P_0 = 0."""
-
-    game: Game
-    prices: Array
-    exact: Callable[[int], Sequence[sympy.Expr]]
-    reasons: dict[int, str] = field(default_factory=dict)
-
-    def solve_intervals(self) -> None:
-        self.costs = costs = FloatCosts(self.game)
-        self.codes, safe = sweep_marks.before_solving(self.game, self.prices, self.exact)
-        batch = solve_rows(costs, self.prices, safe, self.exact)
-        good = batch.interval & within_reach(costs, batch.bounds)
-        self.thresholds = np.where(good[:, None], batch.bounds[:, 1:-1] * costs.sign, np.nan)
-        self.shares = np.where(good[:, None], batch.shares, np.nan)
-        self.errors = np.where(good, ACCURACY, np.nan)
-        self.kinds = np.where(good, _INTERVALS, np.where(batch.deviates, _UNSOLVED, _NO_ANSWER))
-
-    def solve_slowly(self, row: int) -> None:
-        """Let types mix; or, for a row with no candidate, do all that `solve` does."""
-        from symgame.numerics.mixed.profile import mixed_notes
-        from symgame.numerics.mixed.solver import solve_mixed
-
-        try:
-            if self.kinds[row] == _UNSOLVED:
-                mixture = solve_mixed(self.game, self.exact(row), aim=_MIXED_AIM)
-                mixed_notes(self.game, mixture)
-                self.shares[row], self.errors[row] = mixture.shares, mixture.error
-                self.kinds[row] = _MIXED
-                return
-            result = solve(self.game, self.exact(row), digits=15)
-        except NoAnswerError as error:
-            self.reasons[row] = str(error)
-            return
-        self.shares[row], self.kinds[row] = result.shares, _INTERVALS if result.interval else _MIXED
-        self.errors[row] = ACCURACY if result.interval else 10.0**-result.digits
-        self.thresholds[row] = result.thresholds or np.nan
-
-    def assumptions(self) -> dict[str, Array]:
-        solved = self.shares, self.errors, self.kinds == _INTERVALS
-        return self.codes | sweep_marks.after_solving(self.costs, self.prices, *solved)
+_MOST_REASONS = 3
+_NOT_TRIED = "it was not among the rows that a sweep has time to solve one by one"
 
 
 def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
@@ -84,7 +42,8 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
     over
         A price, such as ``"P1"``; or ``"N"``, ``"A"``, ``"B"`` or a parameter's name.
     values
-        The values that it takes.
+        The values that it takes. One that is invalid gets a row with no answer and a reason,
+        unless all are.
     prices
         P_1..P_{L-1}; the default is the game's own. A swept price replaces its entry, or is
         added if it is the next one.
@@ -102,17 +61,16 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
     if numbers.ndim != 1 or not numbers.size or not np.isfinite(numbers).all():
         raise InputError("the values to sweep must be a flat list of at least one finite number")
     name, price = _subject(game, over)
-    with progress("Sweeping", len(numbers)) as task:
-        groups = []
+    with progress("Sweeping"):
         if price:
-            groups.append(_over_price(game, price, given, numbers, prices))
+            groups, failures = _over_price(game, price, given, numbers, prices)
         else:
-            groups += [_over_parameter(game, name, value, prices) for value in given]
-        for group in groups:
-            group.solve_intervals()
-            task.advance(len(group.prices))
+            groups, failures = _over_parameter(game, name, given, prices)
+        if not groups:
+            with about(f"at {name} = {numbers[0]:.12g}"):
+                raise failures[0]
         _solve_the_rest(groups)
-        return _result(name, numbers, groups)
+        return _result(name, numbers, groups, failures)
 
 
 def _subject(game: Game, over: Any) -> tuple[str, int]:
@@ -129,7 +87,9 @@ def _subject(game: Game, over: Any) -> tuple[str, int]:
     )
 
 
-def _over_price(game: Game, index: int, given: Any, numbers: Array, prices: Any) -> _Rows:
+def _over_price(
+    game: Game, index: int, given: Any, numbers: Array, prices: Any
+) -> tuple[list[Rows], Failures]:
     game.require_numbers("sweep")
     refuse_endless_waits(game)
     base = read_prices(game, prices)
@@ -141,28 +101,59 @@ def _over_price(game: Game, index: int, given: Any, numbers: Array, prices: Any)
     def row(k: int) -> tuple[sympy.Expr, ...]:
         return (*base[: index - 1], exact(given[k], f"P{index}"), *base[index:])
 
-    for k in (int(numbers.argmin()), int(numbers.argmax())):
-        with about(f"at P{index} = {numbers[k]:.12g}"):
+    walls = FloatCosts(game).numbers([10.0**-MAX_MAGNITUDE, *base, *[10.0**MAX_MAGNITUDE] * 2])
+    valid = (numbers > walls[index - 1] * (1 + 1e-12)) & (numbers < walls[index + 1] * (1 - 1e-12))
+    failures: Failures = {}
+    for k in np.flatnonzero(~valid).tolist():
+        try:
             # With the free queue's 0 in front, a swept 0 is not mistaken for it.
             read_prices(game, (0, *row(k)))
-    table = np.tile(FloatCosts(game).numbers([0, *row(0)]), (len(numbers), 1))
-    table[:, index] = numbers
-    return _Rows(game, table, row)
+            valid[k] = True
+        except InputError as error:
+            failures[k] = error
+    places = np.flatnonzero(valid)
+    if not places.size:
+        return [], failures
+    fixed = read_prices(game, (0, *row(places[0])))
+    table = np.tile(FloatCosts(game).numbers([0, *fixed]), (len(places), 1))
+    table[:, index] = numbers[places]
+    rows = Rows(game, places, table, lambda k: row(places[k]))
+    rows.solve_intervals()
+    return [rows], failures
 
 
-def _over_parameter(game: Game, name: str, value: Any, prices: Any) -> _Rows:
-    with about(f"at {name} = {value}"):
-        moved = game.replace(**{name: value})
-        moved.require_numbers("sweep")
-        fixed = read_prices(moved, prices)
+def _over_parameter(game: Game, name: str, given: Any, prices: Any) -> tuple[list[Rows], Failures]:
+    groups: list[Rows] = []
+    failures: Failures = {}
+    with progress("Values", len(given)) as task:
+        for k, value in enumerate(given):
+            try:
+                groups.append(_one_game(game.replace(**{name: value}), name, k, prices))
+            except SymgameError as error:
+                failures[k] = error
+            task.advance()
+    # A first price that a parameter makes 0 has been read as the free queue's.
+    queues = max((x.prices.size for x in groups), default=0)
+    short = InputError("prices: the first paid queue's price is 0")
+    failures |= {int(x.places[0]): short for x in groups if x.prices.size < queues}
+    return [x for x in groups if x.prices.size == queues], failures
+
+
+def _one_game(game: Game, name: str, place: int, prices: Any) -> Rows:
+    game.require_numbers("sweep")
+    fixed = read_prices(game, prices)
     if not fixed:
         raise InputError(f"to sweep {name}, give prices: with one queue no share moves")
-    return _Rows(moved, FloatCosts(moved).numbers([0, *fixed])[None], lambda _: fixed)
+    refuse_endless_waits(game)
+    table = FloatCosts(game).numbers([0, *fixed])[None]
+    rows = Rows(game, np.array([place]), table, lambda _: fixed)
+    rows.solve_intervals()
+    return rows
 
 
-def _solve_the_rest(groups: Sequence[_Rows]) -> None:
+def _solve_the_rest(groups: Sequence[Rows]) -> None:
     """As many of the rows without an interval equilibrium as is affordable, evenly spread."""
-    left = [(x, row) for x in groups for row in np.flatnonzero(x.kinds != _INTERVALS).tolist()]
+    left = [(group, row) for group in groups for row in group.left()]
     picks = np.linspace(0, len(left) - 1, min(len(left), _MOST_MIXED)).round().astype(int)
     with progress("Rows where types mix", len(picks)) as task:
         for group, row in (left[pick] for pick in picks):
@@ -170,35 +161,60 @@ def _solve_the_rest(groups: Sequence[_Rows]) -> None:
             task.advance()
 
 
-def _result(name: str, values: Array, groups: Sequence[_Rows]) -> Sweep:
-    prices, thresholds, shares, errors, kinds = (
-        np.concatenate([getattr(group, part) for group in groups])
-        for part in ("prices", "thresholds", "shares", "errors", "kinds")
-    )
+def _result(name: str, values: Array, groups: Sequence[Rows], failures: Failures) -> Sweep:
+    places = np.concatenate([group.places for group in groups])
+
+    def gathered(parts: Iterable[Array], missing: float = np.nan) -> Array:
+        found = np.concatenate(list(parts))
+        whole = np.full((len(values), *found.shape[1:]), missing)
+        whole[places] = found
+        return whole
+
+    prices, shares = gathered(x.prices for x in groups), gathered(x.shares for x in groups)
+    kinds = gathered((x.kinds for x in groups), NO_ANSWER)
     verdicts = [group.assumptions() for group in groups]
-    codes = {clause: np.concatenate([x[clause] for x in verdicts]) for clause in verdicts[0]}
-    customers = np.array([float(group.game.values[group.game.N]) for group in groups])
+    codes = {clause: gathered((x[clause] for x in verdicts), 0) for clause in verdicts[0]}
+    customers = gathered(np.full(len(x.places), float(x.game.values[x.game.N])) for x in groups)
     mean = (prices * shares).sum(axis=1)
-    failures = [(k + row, why) for k, x in enumerate(groups) for row, why in x.reasons.items()]
-    notes = [f"At {name} = {values[row]:.12g}: {why}" for row, why in failures[:1]]
-    if missing := int((kinds >= _UNSOLVED).sum()):
-        cap = f" A sweep solves up to {_MOST_MIXED} rows that are not intervals."
+    known = {k: str(error) for k, error in failures.items()}
+    known |= {int(x.places[row]): why for x in groups for row, why in x.reasons.items()}
+    reasons = [""] * len(values)
+    for k in np.flatnonzero(kinds >= UNSOLVED).tolist():
+        reasons[k] = known.get(k, _NOT_TRIED)
+    notes = list(_missing(name, values, known, int((kinds >= UNSOLVED).sum())))
+    if any((x.occupied & (x.shares < UNDERFLOW))[x.kinds == INTERVALS].any() for x in groups):
         notes.append(
-            f"{missing} of {len(values)} rows have no numbers."
-            f"{cap if missing > len(failures) else ''} Use solve to look at one of them."
+            f"Some shares are below {UNDERFLOW:g}, where floats lose their digits and then read 0."
+            " Those queues are in use all the same, and solve gives their shares."
         )
     return Sweep(
         over=name,
         values=values,
         prices=prices[:, 1:],
-        thresholds=thresholds,
+        thresholds=gathered(x.thresholds for x in groups),
         shares=shares,
         revenue=mean * customers,
         revenue_per_customer=mean,
-        interval=kinds == _INTERVALS,
-        kind=_KINDS[kinds],
-        error=errors,
+        interval=kinds == INTERVALS,
+        kind=KINDS[kinds],
+        reasons=tuple(reasons),
+        error=gathered(x.errors for x in groups),
         assumptions=sweep_marks.in_words(codes),
         marks=tuple(sweep_marks.marks(values, codes)),
         notes=(*notes, *dict.fromkeys(x for group in groups for x in group.game.caveats)),
     )
+
+
+def _missing(name: str, values: Array, reasons: dict[int, str], count: int) -> Iterator[str]:
+    """Notes on the ``count`` rows that have no numbers."""
+    first: dict[str, int] = {}
+    for k in sorted(reasons):
+        first.setdefault(reasons[k], k)
+    for why, k in islice(first.items(), _MOST_REASONS):
+        yield f"At {name} = {values[k]:.12g}: {why}"
+    if count:
+        cap = f" A sweep solves up to {_MOST_MIXED} rows that are not intervals."
+        yield (
+            f"{count} of {len(values)} rows have no numbers.{cap if count > len(reasons) else ''}"
+            " The CSV and JSON forms give the reason for each."
+        )

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
 
+from symgame.algebra.effort import remembered
 from symgame.algebra.to_numpy import raw_numpy, to_numpy
 from symgame.model.game import Game
 from symgame.numerics.mixed.finite import Array
@@ -36,7 +36,7 @@ class Market:
     scale: float
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def market(game: Game) -> Market:
     forms, direction = derive(game), game.time_direction
     support = game.substitute(game.A), game.substitute(game.B)

@@ -27,10 +27,12 @@ class Batch:
     """The positions of v_0..v_L and the shares; ``interval`` marks rows that are equilibria.
 
     ``deviates`` marks rows whose thresholds were found, and shown not to be an equilibrium.
+    ``occupied`` marks the queues in use, some of which may be too small for a float to show.
     """
 
     bounds: Array
     shares: Array
+    occupied: Array
     interval: Array
     deviates: Array
 
@@ -50,15 +52,17 @@ def solve_rows(
     examined = np.flatnonzero(~safe & ~doubt)
     gains, doubt[examined] = float_check(costs, prices[examined], bounds[examined])
     deviates[examined] = gains > 0
-    batch = Batch(bounds, shares, ~doubt & ~deviates, deviates & ~doubt)
+    batch = Batch(
+        bounds, shares, bounds[:, 1:] > bounds[:, :-1], ~doubt & ~deviates, deviates & ~doubt
+    )
 
     doubt[_unconfirmed(costs, prices, batch)] = True
     with progress("Solving precisely", int(doubt.sum())) as task:
         for row in np.flatnonzero(doubt).tolist():
             _solve_precisely(costs, batch, row, exact(row), safe[row])
             task.advance()
-    alone = (shares > 0).sum(axis=1) == 1
-    shares[alone] = shares[alone] > 0
+    alone = batch.occupied.sum(axis=1) == 1
+    shares[alone] = batch.occupied[alone]
     return batch
 
 
@@ -82,7 +86,8 @@ def _locate_all(costs: FloatCosts, prices: Array) -> tuple[Array, Array]:
 
 def _too_fine(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) -> Array:
     low, high = bounds[:, :-1], bounds[:, 1:]
-    wide = (high - low > _SMALL * np.maximum(abs(low), abs(high))) & (shares > _SMALL)
+    least = max(_SMALL, 4 * costs.noise / ACCURACY)
+    wide = (high - low > _SMALL * np.maximum(abs(low), abs(high))) & (shares > least)
     clear = entry_margins(costs, prices, bounds) > costs.scale * 1e-9
     return np.asarray(~np.where(high > low, wide, clear).all(axis=1))
 
@@ -142,3 +147,4 @@ def _solve_precisely(
         return
     batch.interval[row] = not batch.deviates[row]
     batch.bounds[row], batch.shares[row] = candidate.fine.bounds, candidate.fine.shares
+    batch.occupied[row] = candidate.fine.occupied

@@ -5,7 +5,7 @@ Both kinds have one interface, so the searches are written once. A type v is han
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, partial
 from itertools import compress, product
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ import mpmath
 import numpy as np
 import sympy
 
+from symgame.algebra.effort import remembered
 from symgame.algebra.evaluation.ends import at_ends
 from symgame.algebra.to_mpmath import raw_mpmath, to_mpmath
 from symgame.algebra.to_numpy import raw_numpy
@@ -30,6 +31,10 @@ _OUTER_THRESHOLDS = {
     "queue_waiting_cost": ((1, 0), (2, 1)),
     "share": ((0, 0), (1, 1)),
 }
+# Floats that lose more than this of a share, or of the rank cost, cannot guide a search.
+_MOST_NOISE = 1e-11
+# These come from the user and not from an antiderivative, whose terms may cancel.
+_GIVEN = ("money_weight", "time_weight", "money_slope", "time_slope", "rank")
 
 
 def orientation(game: Game) -> int:
@@ -37,7 +42,7 @@ def orientation(game: Game) -> int:
     return -1 if game.money_direction > 0 else 1
 
 
-@lru_cache(maxsize=512)
+@remembered(512)
 def valued(game: Game, name: str) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
     """The expression and arguments of a formula, with the game's values put in."""
     if name in ("money_weight", "time_weight", "money_slope", "time_slope"):
@@ -61,7 +66,7 @@ def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
     return (low, high) if orientation(game) > 0 else (high, low)
 
 
-@lru_cache(maxsize=512)
+@remembered(512)
 def pinned(game: Game, name: str, pins: tuple[Pin, ...]) -> sympy.Expr | None:
     """A formula with some thresholds written in as ends of the support, if it has such a form."""
     expr, args = valued(game, name)
@@ -69,7 +74,7 @@ def pinned(game: Game, name: str, pins: tuple[Pin, ...]) -> sympy.Expr | None:
     return at_ends(expr, {args[index]: (ends(game)[end], inward[end]) for index, end in pins})
 
 
-@lru_cache(maxsize=512)
+@remembered(512)
 def _awkward_ends(game: Game, name: str) -> tuple[Pin, ...]:
     """Where a formula reads 0 * inf, or h' is so steep that a rank of 0 must be exact."""
     expr, args = valued(game, name)
@@ -112,6 +117,7 @@ class Costs:
         self.sign = orientation(game)
         self.aligned = self.sign == game.time_direction
         self.start, self.end = self.numbers(ends(game)) * self.sign
+        self._awkward_ends = cache(partial(_awkward_ends, game))
 
     def numbers(self, values: Numbers) -> Array:
         """Exact, float or mpmath numbers, as an array in this arithmetic."""
@@ -162,7 +168,7 @@ class Costs:
     def _by_ends(self, name: str, places: Sequence[Array], others: Sequence[Array]) -> Array:
         """Evaluate each entry by the form of the formula that suits its thresholds."""
         given = (*map(self._types, places), *others)
-        if not (awkward := _awkward_ends(self.game, name)):
+        if not (awkward := self._awkward_ends(name)):
             return self._call(name, *given)
         at_end = [np.asarray(places[i] == (self.start, self.end)[end]) for i, end in awkward]
         values: Array = np.empty(places[0].shape, self.dtype)
@@ -182,17 +188,47 @@ class Costs:
         return np.asarray(np.minimum(np.maximum(positions, self.start + first), self.end - last))
 
 
-class FloatCosts(Costs):
+class _PlainCosts(Costs):
+    """Costs in float64 arithmetic, whatever cancellation does to them."""
+
     dtype = float
     eps = 2.0**-52
     nan = np.nan
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self._compiled = cache(partial(_for_floats, game))
 
     def numbers(self, values: Numbers) -> Array:
         return np.array([_float(x) for x in values], float)
 
     def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(_for_floats(self.game, name, pins)(*arrays)[0], float)
+            return np.asarray(self._compiled(name, pins)(*arrays)[0], float)
+
+
+class FloatCosts(_PlainCosts):
+    """Costs as floats. Closed forms that cancel badly are worked out with more digits."""
+
+    @cached_property
+    def noise(self) -> float:
+        """The rounding error of a share, or of a cost as a fraction of ``scale``."""
+        return self.eps if self._precise else _plain_noise(self.game)
+
+    @cached_property
+    def _precise(self) -> "PreciseCosts | None":
+        return PreciseCosts(self.game, 17) if _plain_noise(self.game) > _MOST_NOISE else None
+
+    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
+        if name in _GIVEN or not self._precise:
+            return super()._call(name, *arrays, pins=pins)
+        points = np.column_stack([x.ravel() for x in arrays])
+        if name == "queue_waiting_cost":
+            # Every type beyond one end of a queue waits as that end does.
+            points[:, 0] = np.clip(points[:, 0], points[:, 1:].min(1), points[:, 1:].max(1))
+        points, index = np.unique(points, axis=0, return_inverse=True)
+        values = self._precise._call(name, *points.T, pins=pins).astype(float)
+        return values[index].reshape(arrays[0].shape)
 
 
 class PreciseCosts(Costs):
@@ -226,7 +262,26 @@ class PreciseCosts(Costs):
         return np.array(values, object).reshape(arrays[0].shape)
 
 
-@lru_cache(maxsize=512)
+@remembered(64)
+def _plain_noise(game: Game) -> float:
+    """The largest error of float64 in the closed forms, at a sample of types."""
+    plain, precise = _PlainCosts(game), PreciseCosts(game, 17)
+    at = plain.start + (plain.end - plain.start) * np.linspace(0.003, 0.996, 13)
+
+    def error(name: str, *places: Any) -> Array:
+        if valued(game, name)[0].has(sympy.Integral):
+            return np.zeros(len(at))
+        true = precise.evaluate(name, places).astype(float)
+        found = abs(plain.evaluate(name, places) - true)
+        return np.where(np.isfinite(true), np.nan_to_num(found, nan=np.inf), 0)
+
+    with np.errstate(all="ignore"):
+        weight = plain.evaluate("time_weight", (at,)) / plain.scale
+        errors = error("share", at[0], at), error("queue_waiting_cost", at, at[0], at[-1]) * weight
+    return float(np.fmax.reduce(np.concatenate([[plain.eps], *errors])))
+
+
+@remembered(512)
 def _for_floats(game: Game, name: str, pins: tuple[Pin, ...]) -> Callable[..., Any]:
     return raw_numpy(*_formula(game, name, pins))
 

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import Any, TypeAlias
 
@@ -10,22 +9,41 @@ import numpy as np
 import sympy
 
 from symgame.algebra.digits import Digits
+from symgame.algebra.effort import remembered
 from symgame.algebra.to_mpmath import raw_mpmath
+from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.numerics.thresholds.costs import Array, valued
-from symgame.numerics.thresholds.precision import Attempt, Candidate, settled
+from symgame.numerics.thresholds.precision import Attempt, Candidate, digit_limit, settled
 from symgame.numerics.thresholds.probes import probes
 
+# Digits that a small share may take from the guard digits, and the most that are added for it.
+_SPARE, _PATIENCE = 5, 400
 # Share, waiting, rank, money, total and saving.
 Row: TypeAlias = tuple[Digits, ...]
 # Ranges of types, and the share of customers in them.
 Stretches: TypeAlias = tuple[tuple[tuple[Digits, Digits], ...], Digits]
 
 
-def interval_means(candidate: Candidate) -> list[Row | None]:
+def resolved(candidate: Candidate) -> Candidate:
+    """The candidate with digits enough to show what its smallest queue does to the others."""
+    shares = candidate.fine.shares
+    smallest = min(shares[shares > 0])
+    lost = int(-candidate.fine.costs.context.log10(smallest))
+    if lost > digit_limit(candidate.game, candidate.prices, candidate.digits, _PATIENCE):
+        raise NoAnswerError(
+            f"a queue holds only {Digits(smallest, 3)} of the customers, so savings would have to "
+            f"be computed with over {lost} digits. solve gives the shares at these prices"
+        )
+    return candidate.refined(candidate.digits + lost) if lost > _SPARE else candidate
+
+
+def interval_means(candidate: Candidate, digits: int) -> list[Row | None]:
     """A row for each queue (None if it is empty), for all queues, and for the single queue."""
     used = np.flatnonzero(candidate.fine.shares > 0)
-    numbers = settled(candidate, lambda x: _table(x, used, candidate.digits).ravel().tolist())
+    numbers = settled(
+        candidate, lambda x: _table(x, used, candidate.digits).ravel().tolist(), digits
+    )
     rows = [tuple(numbers[start : start + 6]) for start in range(0, len(numbers), 6)]
     by_queue = dict(zip(used.tolist(), rows, strict=False))
     return [*map(by_queue.get, range(len(candidate.prices) + 1)), *rows[-2:]]
@@ -49,7 +67,10 @@ def _table(attempt: Attempt, used: Array, digits: int) -> Array:
         weight = money(*limits, *limits) if price else [0]
         parts = costs.numbers([*waiting(*bulk), *rank(ahead[queue + 1], ahead[queue]), *weight])
         parts[2] *= price
-        saving = -parts[2] if _as_if_alone(attempt, queue) else -(sum(parts) - alone(*bulk)[0])
+        if _saves_nothing(attempt, queue):
+            saving = costs.context.zero
+        else:
+            saving = -parts[2] if _as_if_alone(attempt, queue) else -(sum(parts) - alone(*bulk)[0])
         sums.append([attempt.shares[queue], *parts, sum(parts), saving])
     table = np.array(sums, object)
     _, waited, ranked, paid, total, saved = table.sum(axis=0)
@@ -79,7 +100,19 @@ def _as_if_alone(attempt: Attempt, queue: int) -> bool:
     return bool(queue == used[0] and (len(used) == 1 or not attempt.costs.aligned))
 
 
-@lru_cache(maxsize=64)
+def _saves_nothing(attempt: Attempt, queue: int) -> bool:
+    """Whether each type in this queue bears exactly what it would in one queue.
+
+    If m is proportional to n, all keep their ranks and a price replaces the waiting that it saves.
+    """
+    game = attempt.costs.game
+    money, time = (valued(game, name)[0] for name in ("money_weight", "time_weight"))
+    if attempt.occupied[0] and not sympy.factor_terms(money / time).has(game.v):
+        return True
+    return queue == 0 and _as_if_alone(attempt, queue)
+
+
+@remembered(64)
 def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
     """Over one queue: its waiting cost, rank cost, money weight, and cost in a single queue.
 
@@ -100,10 +133,13 @@ def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
     return [over_queue(weight * waiting), rank, over_queue(money), over_queue(alone)]
 
 
-def interval_stretches(candidate: Candidate) -> list[Stretches]:
+def interval_stretches(candidate: Candidate, digits: int) -> list[Stretches]:
     """The types that gain against a single queue, then those that lose."""
     pieces = [
-        x for q in np.flatnonzero(candidate.fine.occupied).tolist() for x in _pieces(candidate, q)
+        piece
+        for queue in np.flatnonzero(candidate.fine.occupied).tolist()
+        for ends in pairwise(_joints(candidate.fine, queue))
+        for piece in _pieces(candidate, queue, *ends)
     ]
     runs = [list(run) for _, run in groupby(pieces, key=lambda piece: piece[0])]
 
@@ -116,7 +152,7 @@ def interval_stretches(candidate: Candidate) -> list[Stretches]:
             share = costs.share(at[::2], at[1::2]).sum() if edges else 0
             return [share, *sorted(at * costs.sign)]
 
-        share, *types = settled(candidate, compute)
+        share, *types = settled(candidate, compute, digits)
         return tuple(zip(types[::2], types[1::2], strict=True)), share
 
     return [side(1), side(-1)]
@@ -125,25 +161,39 @@ def interval_stretches(candidate: Candidate) -> list[Stretches]:
 Edge: TypeAlias = Callable[[Attempt], Any]
 
 
-def _pieces(candidate: Candidate, queue: int) -> list[tuple[int, Edge, Edge]]:
-    """The parts of a queue on which the saving has one sign, and how to find their ends."""
-    fine = candidate.fine
+def _joints(fine: Attempt, queue: int) -> list[Edge]:
+    """A queue's ends and the kinks between: only there can a stretch of zero saving end."""
+
+    def at(kink: sympy.Expr) -> Edge:
+        return lambda attempt: attempt.costs.numbers([kink])[0] * attempt.costs.sign
+
     low, high = fine.bounds[queue : queue + 2]
+    game = fine.costs.game
+    kinks = [at(game.substitute(kink)) for kink in game.breakpoints[:: fine.costs.sign]]
+    inner = [kink for kink in kinks if low < kink(fine) < high]
+    return [lambda x: x.bounds[queue], *inner, lambda x: x.bounds[queue + 1]]
+
+
+def _pieces(
+    candidate: Candidate, queue: int, first: Edge, last: Edge
+) -> list[tuple[int, Edge, Edge]]:
+    """The parts between two joints on which the saving has one sign, and how to find their ends."""
+    fine = candidate.fine
+    low, high = first(fine), last(fine)
     inner = probes(candidate.game)
     inner = inner[(inner > float(low)) & (inner < float(high))]
     grid = np.sort(np.append(np.linspace(0, 1, 9) * (high - low) + low, fine.costs.numbers(inner)))
     grid[-1] = high
-    unchanged = queue == 0 and _as_if_alone(fine, queue)
-    savings = grid * 0 if unchanged else _saving(fine, queue, grid)
+    savings = grid * 0 if _saves_nothing(fine, queue) else _saving(fine, queue, grid)
     clear = abs(savings) > fine.costs.scale * candidate.coarse.costs.eps * 1000
     marks = list(zip(grid[clear], np.where(savings[clear] > 0, 1, -1).tolist(), strict=True))
-    edges: list[Edge] = [lambda attempt: attempt.bounds[queue]]
+    edges = [first]
     signs = [marks[0][1] if marks else 0]
     for (left, before), (right, after) in pairwise(marks):
         if before != after:
             edges.append(_root(queue, [left, right]))
             signs.append(after)
-    edges.append(lambda attempt: attempt.bounds[queue + 1])
+    edges.append(last)
     return [(sign, *ends) for sign, ends in zip(signs, pairwise(edges), strict=True)]
 
 

@@ -239,18 +239,25 @@ def _is_tie(coarse: Attempt, fine: Attempt, unsure: Array) -> bool:
 
 
 @np.errstate(all="ignore")
-def settled(candidate: Candidate, compute: Callable[[Attempt], Sequence[Any]]) -> list[Digits]:
-    """Numbers that depend on the thresholds, which are refined until those numbers settle."""
-    digits = candidate.digits
-    limit = digit_limit(candidate.game, candidate.prices, 2 * digits, patience=300)
+def settled(
+    candidate: Candidate, compute: Callable[[Attempt], Sequence[Any]], digits: int | None = None
+) -> list[Digits]:
+    """Numbers that depend on the thresholds, which are refined until those numbers settle.
+
+    They have the candidate's digits, unless fewer ``digits`` are asked for.
+    """
+    digits = digits or candidate.digits
+    limit = digit_limit(candidate.game, candidate.prices, candidate.digits + digits, patience=300)
     while True:
         costs = candidate.fine.costs
         rough, values = (costs.numbers(compute(x)) for x in (candidate.coarse, candidate.fine))
         tolerance = costs.context.mpf(10) ** -(digits + 3)
         good = (values == rough) | (abs(values - rough) <= abs(values) * tolerance)
         if candidate.digits > limit:
-            # What only ever shrinks with the rounding error is zero.
-            zero = ~good & (abs(values) <= abs(rough) * 1e-6) & (abs(rough) < tolerance)
+            # What only ever shrinks with the rounding error is zero. Rounding may also give 0.
+            lucky = costs.context.sqrt(candidate.coarse.costs.eps)
+            before = np.where(rough == 0, lucky, abs(rough))
+            zero = ~good & (abs(values) <= before * 1e-6) & (before < tolerance)
             if not (good | zero).all():
                 raise NoAnswerError(
                     f"the value does not settle to {digits} digits, even with thresholds "

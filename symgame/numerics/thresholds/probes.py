@@ -1,9 +1,8 @@
 """Positions that resolve a game's weights and distribution."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from symgame.algebra.effort import remembered
 from symgame.model.game import Game
 from symgame.numerics.thresholds.costs import Array, FloatCosts
 
@@ -12,7 +11,7 @@ _MOST_POINTS = 4000
 _DEPTH = 34
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def probes(game: Game) -> Array:
     """Sorted positions inside the support, between which m, n and G are nearly straight.
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
 
 from symgame.algebra.digits import Digits
+from symgame.algebra.effort import remembered
 from symgame.algebra.exact import exact
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.algebra.to_numpy import to_numpy
@@ -143,7 +143,7 @@ def _bound(attempt: Attempt, index: int) -> Any:
     return first if at == costs.start else last if at == costs.end else Digits(at * costs.sign)
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def _compiled(
     game: Game, name: str, fixed: tuple[Any, ...], digits: int | None
 ) -> Callable[..., Any]:
