@@ -14,7 +14,7 @@ from symgame.numerics import sweep_marks
 from symgame.numerics.solver import solve
 from symgame.numerics.thresholds.batch import ACCURACY, Batch, solve_rows
 from symgame.numerics.thresholds.costs import Array, FloatCosts, ends, valued
-from symgame.numerics.waiting_range import _ceiling as ceiling
+from symgame.numerics.waiting_range import ceiling
 
 KINDS = np.array(["intervals", "mixed", "mixed, not solved", "no answer"])
 INTERVALS, MIXED, UNSOLVED, NO_ANSWER = range(4)

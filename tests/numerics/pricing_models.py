@@ -66,5 +66,9 @@ AWKWARD = {
 }
 
 
+def plain(**keys):
+    return sg.Game(**{"customers": 10, "support": (1, 4), "time_weight": "v", **keys})
+
+
 def awkward(name):
     return sg.Game(**{"customers": 10, "time_weight": "v", **AWKWARD[name]})

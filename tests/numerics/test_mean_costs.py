@@ -1,6 +1,7 @@
 """`welfare` against plain quadrature and identities."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -87,6 +88,39 @@ def test_nobody_gains_or_loses_when_everyone_stays_in_the_free_queue(prices):
     result = sg.welfare(sg.load(CASES / "uniform-5-15.toml"), prices)
     assert result.gainers == result.losers == () and result.overall.saving == 0
     assert result.overall == result.single_queue
+
+
+@pytest.mark.parametrize("weight", ["v", "((v + 1)^2 - v^2 - 1)/2"])
+def test_nobody_saves_anything_when_the_weights_are_proportional(weight):
+    result = sg.welfare(game_with(money_weight=weight), [1, 2.5])
+    assert [costs.saving for costs in (*result.queues, result.overall)] == [0] * 4
+    assert result.gainers == result.losers == ()
+    assert str(result.overall.total) == str(result.single_queue.total)
+
+
+def test_types_that_save_exactly_nothing_are_not_gainers():
+    result = sg.welfare(game_with(money_weight="Piecewise((v, v > 2), (v^2/2, True))"), [1, 2.6])
+    assert result.equilibrium.thresholds[1] < 2 < result.equilibrium.thresholds[0]
+    assert (result.gainers, result.losers) == (((1, 2),), ())
+
+
+def test_a_tiny_paid_queue_costs_everyone_else_a_little():
+    game = game_with(support=(0, 1), distribution="beta(2, 8)", money_weight="2 - v")
+    result = sg.welfare(game, [9.9999])
+    # By hand: each loses the rank 10 s, and is spared the wait 10 s/v_1. The mean type is 1/5.
+    v, share = (float(x) for x in (result.equilibrium.thresholds[0], result.queues[1].share))
+    assert share < 1e-38
+    assert float(result.queues[0].saving) / share == pytest.approx(2 / v - 10, rel=1e-5)
+    assert float(result.share_losing) == 1
+
+
+def test_nothing_is_compared_with_a_single_queue_that_has_no_equilibrium():
+    game = game_with(money_weight="1/v^2")
+    result, unbounded = (sg.welfare(game.replace(waiting=g), [35]) for g in ("3*tanh(t)", "t"))
+    assert result.overall == replace(unbounded.overall, saving=None)
+    assert result.single_queue is result.gainers is result.share_losing is None
+    assert "no equilibrium" in result.notes[0] and "better off" not in repr(result)
+    assert result.to_dict()["gainers"] is None and "single queue" not in result.to_csv()
 
 
 def test_mixed_means_agree_with_the_costs_of_each_type():

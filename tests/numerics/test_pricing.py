@@ -7,7 +7,7 @@ import pytest
 import symgame as sg
 from symgame.numerics.assumptions import smallest_gap
 from tests.known import CASES, EXPECTED
-from tests.numerics.pricing_models import PAPER_WEIGHT, awkward
+from tests.numerics.pricing_models import PAPER_WEIGHT, awkward, plain
 from tests.numerics.pricing_oracle import Oracle
 
 OPTIMA = [case for case in EXPECTED if case["arguments"][0] == "optimize"]
@@ -193,6 +193,81 @@ def test_a_nearly_flat_money_weight_is_priced_where_types_start_to_mix(A, B, lev
         gaps = [run * mpmath.log(high / low) / (B - A) for low, high in pairwise(v)]
         revenue = sum(gap * (B - low) / (B - A) for gap, low in zip(gaps, v, strict=False))
         assert abs(best.revenue / revenue - 1) < 1e-9
+
+
+@pytest.mark.parametrize("within", ["a2", "equilibria"])
+def test_a_bounded_waiting_cost_limits_the_price(within):
+    game = plain(money_weight="1/v^2", waiting="3*(1 - exp(-t))")
+    best = sg.optimize(game, 2, within=within)
+    with mpmath.workdps(40):
+        # By hand: queue 0's first customer needs 10/3 log(v_1), which may not pass 3.
+        v = mpmath.exp("0.9")
+        assert_agree(best.prices, [v**2 * (10 - 10 * v * mpmath.log(4 / v) / 3)], 29)
+    assert best.binding == ("existence: longest wait in queue 0",)
+    assert best.uniqueness
+    assert_solves_back(best)
+    with pytest.raises(sg.NoAnswerError, match="no equilibrium"):
+        sg.solve(game, [float(best.prices[0]) + 1e-6])
+
+
+def test_a_bounded_waiting_cost_can_need_more_queues():
+    game = plain(money_weight="1/v^2", waiting="1.7*t/(1 + t)")
+    two, three = sg.compare(game, 3, within="equilibria").rows
+    assert two.equilibrium is None and "g(t) stays below 1.7" in two.reason
+    # Each of the two cheaper queues spans the widest ratio of types that g allows.
+    np.testing.assert_allclose(np.array(three.equilibrium.thresholds, float), np.exp([0.51, 1.02]))
+    assert_solves_back(three.equilibrium)
+
+
+def test_there_is_no_gain_over_a_single_queue_that_has_no_equilibrium():
+    result = sg.compare(plain(money_weight="1/v^2", waiting="3*(1 - exp(-t))"), 2)
+    assert result.rows[0].revenue_per_customer > 18.38 and result.rows[0].gain is None
+    assert "with one queue there is no equilibrium" in result.notes[-1]
+
+
+def test_a_bounded_waiting_cost_limits_the_price_when_weights_move_together():
+    # The free queue holds the types above v_1, and the paid one needs 10/3 log(v_1).
+    best = sg.optimize(plain(money_weight="v", waiting="2.5*tanh(t)"), 2, within="equilibria")
+    assert best.binding == ("existence: longest wait in queue 1",)
+    assert float(best.thresholds[0]) == pytest.approx(np.exp(0.75), rel=1e-14)
+
+
+def test_a_bounded_waiting_cost_gives_revenue_a_maximum():
+    game = plain(money_weight="(4 - v)^2", waiting="4*t/(1 + t)")
+    best = sg.optimize(game, 2, digits=12, within="equilibria")
+    assert float(best.thresholds[0]) == pytest.approx(np.exp(1.2), rel=1e-11)
+    with pytest.raises(sg.NoAnswerError, match="no maximum"):
+        sg.optimize(game, 3, within="equilibria")
+
+
+def test_no_price_helps_a_type_that_would_wait_for_ever():
+    with pytest.raises(sg.NoAnswerError, match=r"g\(t\) stays below 500"):
+        sg.optimize(load("uniform-0-20").replace(waiting="500*t/(1 + t)"), 3)
+
+
+@pytest.mark.parametrize("queues", [2, 3])
+def test_proportional_weights(queues):
+    # By hand: a gap is the waiting cost that it saves, 10/9 (1/v_l - 1/v_{l-1}), and the
+    # first-order conditions then put the thresholds in geometric progression.
+    game = plain(time_weight="v^2", money_weight="3*v^2")
+    best = sg.optimize(game, queues, within="equilibria")
+    with mpmath.workdps(40):
+        assert_agree(
+            best.thresholds, [mpmath.root(4**k, queues) for k in range(queues - 1, 0, -1)], 29
+        )
+    assert best.binding == ()
+
+
+@pytest.mark.parametrize("weight", ["v", "v^2 + 4"])
+def test_weights_that_move_together_against_differential_evolution(weight):
+    assert_no_search_does_better(plain(money_weight=weight), 3, "equilibria")
+
+
+def test_a_best_threshold_in_a_thin_tail():
+    game = plain(distribution="exponential(20)", money_weight="exp(-25*v)")
+    best = sg.optimize(game, 2, digits=12, within="equilibria")
+    # Revenue is 10 exp(25 v) (exp(-20 v) - exp(-80)), up to a factor and 1e-25 of itself.
+    assert float(best.thresholds[0]) == pytest.approx(4 - np.log(5) / 20, rel=1e-11)
 
 
 def test_a2_can_be_impossible():

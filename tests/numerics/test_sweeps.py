@@ -7,10 +7,12 @@ import json
 import numpy as np
 import pytest
 from scipy.optimize import brentq
+from scipy.stats import beta
 
 import symgame as sg
 from symgame.numerics import sweeps
 from tests.known import CASES
+from tests.numerics.pricing_models import plain
 
 
 @pytest.fixture(scope="module")
@@ -116,17 +118,78 @@ def test_rows_with_no_equilibrium_say_why(game):
     assert "g(t) stays below 1" in result.notes[0] and np.isnan(result.revenue[1])
 
 
+def test_every_row_agrees_with_solve_on_existence(monkeypatch):
+    monkeypatch.setattr(sweeps, "_MOST_MIXED", 0)
+    game = plain(money_weight="1/v^2", waiting="3*(1 - exp(-t))")
+    # By hand: queue 0's first customer needs 10/3 log(v_1), which is 3 at this price.
+    v = np.exp(0.9)
+    last = v**2 * (10 - 10 / 3 * v * np.log(4 / v))
+    result = sg.sweep(game, "P1", [35, last * (1 - 1e-9), last * (1 + 1e-9), 50, 200])
+    assert result.kind.tolist() == ["intervals"] * 2 + ["no answer"] * 3
+    assert [bool(why) for why in result.reasons] == [False] * 2 + [True] * 3
+    assert all("no equilibrium" in why for why in result.reasons[2:])
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "keys", "threshold"),
+    [
+        (15, 20, {"money_weight": "2 - v"}, lambda price: 2 - 10 / price),
+        (15, 20, {"money_weight": "1 + v", "time_weight": "2 - v"}, lambda price: 10 / price - 1),
+        (7, 9, {"money_weight": "2 - v"}, lambda price: 2 - 10 / price),
+    ],
+)
+def test_shares_in_a_thin_tail_are_those_of_the_distribution(a, b, keys, threshold):
+    # With hardly anyone ahead, a threshold type's m(v) P is the whole range of the rank cost.
+    prices = np.array([9.9, 9.99, 10.5])
+    result = sg.sweep(plain(support=(0, 1), distribution=f"beta({a}, {b})", **keys), "P1", prices)
+    v = threshold(prices[:2])
+    np.testing.assert_allclose(result.thresholds[:2, 0], v, rtol=1e-10)
+    tails = np.minimum(beta.sf(v, a, b), beta.cdf(v, a, b))
+    np.testing.assert_allclose(result.shares[:, 1], [*tails, 0], rtol=1e-9)
+    for clause in ("A3.occupied", "A3.gap"):
+        assert result.assumptions[clause].tolist() == ["holds", "holds", "fails"]
+
+
+def test_a_share_too_small_for_a_float_still_fills_its_queue():
+    result = sg.sweep(plain(distribution="normal(2, 0.03)", money_weight="1/v^2"), "P1", [144, 161])
+    np.testing.assert_allclose(result.thresholds[:, 0], [np.sqrt(14.4), 4], rtol=1e-10)
+    assert result.assumptions["A3.occupied"].tolist() == ["holds", "fails"]
+    assert "below 1e-308" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("over", "values", "prices", "reason"),
+    [
+        ("delta", [0.01, -1, 0.01], [20], "must be positive"),
+        ("B", [15, 2, 15], [20], "lower end"),
+        ("delta", [0.01, 0, 0.01], ["2000*delta", 200], "price is 0"),
+        ("P1", [20, 0, 20], None, "above the one before"),
+        ("P1", [20, 200, 20], [5, 200], "above the one before"),
+        ("P1", [20, 1e200, 20], None, "out of range"),
+    ],
+)
+def test_an_invalid_value_costs_only_its_own_row(game, over, values, prices, reason):
+    result = sg.sweep(game, over, values, prices=prices)
+    assert result.kind.tolist() == ["intervals", "no answer", "intervals"]
+    np.testing.assert_allclose(result.thresholds[:, 0], [threshold(20), np.nan, threshold(20)])
+    assert reason in result.reasons[1] and reason in result.notes[0]
+    rows = json.loads(json.dumps(result.to_dict(), allow_nan=False))["rows"]
+    assert rows[1]["shares"] is None and rows[1]["assumptions"]["A2"] == "unknown"
+    lines = csv.DictReader(io.StringIO(result.to_csv()))
+    assert tuple(line["reason"] for line in lines) == result.reasons
+
+
 @pytest.mark.parametrize(
     ("over", "values", "prices", "message"),
     [
         ("detla", [1], [5], "Did you mean 'delta'"),
         ("P0", [1], [5], "cannot sweep"),
         ("P3", [9], [5], "the 2 prices before it"),
-        ("P1", [1, 9], [5, 8], "at P1 = 9"),
-        ("P1", [0, 1], None, "at P1 = 0"),
+        ("P1", [9, 10], [5, 8], "at P1 = 9"),
+        ("P1", [0], None, "at P1 = 0"),
         ("P1", [], None, "at least one"),
         ("P1", np.array([1, np.inf]), None, "finite"),
-        ("B", [20, 2], [5], "at B = 2"),
+        ("B", [2, 3], [5], "at B = 2"),
         ("delta", [1], None, "give prices"),
     ],
 )

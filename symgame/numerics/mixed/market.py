@@ -20,6 +20,7 @@ Curve: TypeAlias = Callable[[Array], Array]
 class Market:
     """Functions of the position x = direction * v, along which the time weight rises."""
 
+    game: Game
     direction: int
     low: float
     high: float
@@ -34,6 +35,10 @@ class Market:
     single_wait: Curve
     # The size of the rank cost, which is the natural unit of regret.
     scale: float
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Compiled functions cannot be pickled, so a copy compiles them again.
+        return market, (self.game,)
 
 
 @remembered(32)
@@ -56,6 +61,7 @@ def market(game: Game) -> Market:
     cdf, rank = along(_cdf(game, *ends)), of_fraction(game.rank)
     low, high = sorted(direction * end for end in ends)
     return Market(
+        game=game,
         direction=direction,
         low=low,
         high=high,

@@ -8,8 +8,9 @@ import sympy as sp
 from symgame.algebra.effort import remembered
 from symgame.algebra.evaluation.ends import at_ends
 from symgame.algebra.formula import Formula
+from symgame.algebra.substitution import put
 from symgame.model.game import Game
-from symgame.numerics.waiting_range import _ceiling as ceiling
+from symgame.numerics.waiting_range import ceiling
 from symgame.theory.forms import derive
 
 # Where a type lies, seen from a queue: on the side of the cheaper queues, in it, or beyond it.
@@ -57,7 +58,7 @@ class Terms:
             places = {
                 term.args[i]: (self.sign * ends[k][0], self.sign * ends[k][1]) for i, k in pins
             }
-            plain = term.expr.xreplace({symbol: end for symbol, (end, _) in places.items()})
+            plain = put(term.expr, {symbol: end for symbol, (end, _) in places.items()})
             special = at_ends(term.expr, places) if plain.has(sp.nan, sp.zoo) else None
             self._pinned[name, pins] = term if special is None else replace(term, expr=special)
         return self._pinned[name, pins]
@@ -76,7 +77,7 @@ class Terms:
         if name == "rank_spread":
             share, tail = self["share"], self["tail"]
             last, first = (
-                game.substitute(game.rank).xreplace({game.F: tail.expr.subs(tail.args[0], x)})
+                put(game.substitute(game.rank), {game.F: put(tail.expr, {tail.args[0]: x})})
                 for x in share.args
             )
             return Term(last - first, share.args)

@@ -15,6 +15,7 @@ import sympy
 
 from symgame.algebra.effort import remembered
 from symgame.algebra.evaluation.ends import at_ends
+from symgame.algebra.substitution import put
 from symgame.algebra.to_mpmath import raw_mpmath, to_mpmath
 from symgame.algebra.to_numpy import raw_numpy
 from symgame.model.game import Game
@@ -78,10 +79,10 @@ def pinned(game: Game, name: str, pins: tuple[Pin, ...]) -> sympy.Expr | None:
 def _awkward_ends(game: Game, name: str) -> tuple[Pin, ...]:
     """Where a formula reads 0 * inf, or h' is so steep that a rank of 0 must be exact."""
     expr, args = valued(game, name)
-    steepness = game.substitute(game.rank).diff(game.F).xreplace({game.F: sympy.S.Zero})
+    steepness = put(game.substitute(game.rank).diff(game.F), {game.F: 0})
 
     def is_awkward(index: int, end: int) -> bool:
-        plain = expr.xreplace({args[index]: ends(game)[end]})
+        plain = put(expr, {args[index]: ends(game)[end]})
         return any(x.has(sympy.nan, sympy.zoo) for x in [plain, *[steepness] * end])
 
     awkward = (pin for pin in _OUTER_THRESHOLDS.get(name, ()) if is_awkward(*pin))

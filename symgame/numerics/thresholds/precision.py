@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from symgame.algebra.digits import Digits
+from symgame.algebra.substitution import put
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.numerics.thresholds.costs import (
@@ -226,7 +227,7 @@ def _is_exact_tie(game: Game, prices: Sequence[sympy.Expr], fine: Attempt) -> bo
     residual, args = valued(game, "threshold_residual")
     first, last = ends(game)
     point = (first, last, last, sympy.S.Zero, prices[0])
-    return bool(residual.xreplace(dict(zip(args, point, strict=True))) == 0)
+    return bool(put(residual, dict(zip(args, point, strict=True))) == 0)
 
 
 def _is_tie(coarse: Attempt, fine: Attempt, unsure: Array) -> bool:

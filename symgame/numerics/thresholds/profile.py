@@ -10,6 +10,7 @@ import sympy
 from symgame.algebra.digits import Digits
 from symgame.algebra.effort import remembered
 from symgame.algebra.exact import exact
+from symgame.algebra.substitution import put
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.algebra.to_numpy import to_numpy
 from symgame.model.game import Game
@@ -154,7 +155,7 @@ def _compiled(
     domain = {v: ends(game)[:: orientation(game)]}
     pins = tuple((i, ends(game).index(x)) for i, x in enumerate(fixed[:2], 1) if x is not None)
     special = pinned(game, name, pins)
-    written = (expr if special is None else special).xreplace(known)
+    written = put(expr if special is None else special, known)
     if written.has(sympy.nan, sympy.zoo):
         # The formula has only a limit at that end, so the evaluator has to take it.
         every = dict.fromkeys([v, *rest[:2]], domain[v])
