@@ -77,7 +77,9 @@ class Sensitivity(Displayed):
     def _blocks(self) -> Iterator[Block]:
         yield Heading("How thresholds move with prices")
         difference = Math("R_l = c_l(v_l) - c_{l-1}(v_l)", "R_l = c_l(v_l) - c_{l-1}(v_l)")
-        yield Equation(display(linear_system()), ("Each ", difference, " stays zero, so:"))
+        yield Equation(
+            display(linear_system(self._game)), ("Each ", difference, " stays zero, so:")
+        )
         for formula in self.partials:
             yield Equation(display(formula._equation))
         yield Table(("l", "j", Math("dv_l/dP_j", "dv_l/dP_j")), self._rows())

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table
+from symgame.algebra.names import unused
 from symgame.algebra.views.csv import to_csv
 from symgame.numerics.thresholds.costs import Array
 
@@ -42,6 +43,8 @@ class Sweep(Displayed):
     ----------
     over, values
         What was varied, and its values.
+    swept_price
+        The number of the price that was varied; None for a parameter.
     prices, thresholds
         P_1..P_{L-1} and v_1..v_{L-1}. Thresholds are NaN unless the row is an interval one.
     shares, revenue, revenue_per_customer
@@ -65,6 +68,7 @@ class Sweep(Displayed):
     """
 
     over: str
+    swept_price: int | None
     values: Array
     prices: Array
     thresholds: Array
@@ -108,7 +112,8 @@ class Sweep(Displayed):
 
     def _names(self) -> list[str]:
         queues = range(self.shares.shape[1])
-        return [*(f"v_{l}" for l in queues[1:]), *(f"share_{l}" for l in queues)]
+        names = [*(f"v_{l}" for l in queues[1:]), *(f"share_{l}" for l in queues)]
+        return [unused(name, {self.over}) for name in names]
 
     def _row(self, index: int, digits: int) -> dict[str, Any]:
         from symgame.numerics.mixed.profile import supported

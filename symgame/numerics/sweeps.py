@@ -10,7 +10,7 @@ import sympy
 
 from symgame.algebra.exact import exact
 from symgame.algebra.limits import MAX_MAGNITUDE
-from symgame.algebra.names import about, quoted, spelled, suggestion
+from symgame.algebra.names import about, quoted, spelled, suggestion, unused
 from symgame.algebra.progress import progress
 from symgame.algebra.to_numpy import read_array
 from symgame.errors import InputError, SymgameError
@@ -70,7 +70,7 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
             with about(f"at {name} = {numbers[0]:.12g}"):
                 raise failures[0]
         _solve_the_rest(groups)
-        return _result(name, numbers, groups, failures)
+        return _result(name, price, numbers, groups, failures)
 
 
 def _subject(game: Game, over: Any) -> tuple[str, int]:
@@ -80,7 +80,7 @@ def _subject(game: Game, over: Any) -> tuple[str, int]:
     if name in known:
         return name, 0
     if found := re.fullmatch(r"[Pp](?:_?([1-9][0-9]{0,5}))", name):
-        return f"P{found[1]}", int(found[1])
+        return unused(f"P{found[1]}", known), int(found[1])
     raise InputError(
         f"cannot sweep over {quoted(name)}.{suggestion(name, [*known, 'P1'])} Name a price such "
         f"as P1, or one of {', '.join(known)}."
@@ -161,7 +161,9 @@ def _solve_the_rest(groups: Sequence[Rows]) -> None:
             task.advance()
 
 
-def _result(name: str, values: Array, groups: Sequence[Rows], failures: Failures) -> Sweep:
+def _result(
+    name: str, price: int, values: Array, groups: Sequence[Rows], failures: Failures
+) -> Sweep:
     places = np.concatenate([group.places for group in groups])
 
     def gathered(parts: Iterable[Array], missing: float = np.nan) -> Array:
@@ -189,6 +191,7 @@ def _result(name: str, values: Array, groups: Sequence[Rows], failures: Failures
         )
     return Sweep(
         over=name,
+        swept_price=price or None,
         values=values,
         prices=prices[:, 1:],
         thresholds=gathered(x.thresholds for x in groups),

@@ -112,6 +112,14 @@ def test_a_sweep_without_closed_forms_or_with_reversed_weights_agrees_with_solve
             np.testing.assert_allclose(result.thresholds[row], np.array(truth.thresholds, float))
 
 
+def test_a_parameter_is_never_named_like_a_price_or_a_threshold():
+    game = plain(money_weight="P1*v_1/v^2", parameters={"P1": 1, "v_1": 1}, prices=[30])
+    price, parameter, other = (sg.sweep(game, over, [2]) for over in ("P_1", "P1", "v_1"))
+    assert price.over != parameter.over and (price.swept_price, parameter.swept_price) == (1, None)
+    header = other.to_csv().splitlines()[0].split(",")
+    assert len(set(header)) == len(header)
+
+
 def test_rows_with_no_equilibrium_say_why(game):
     result = sg.sweep(game.replace(waiting="t/(1 + t)"), "P1", [20, 90])
     assert result.kind.tolist() == ["intervals", "no answer"]

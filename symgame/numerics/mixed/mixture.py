@@ -5,10 +5,10 @@ so the regret that they show is a measurement.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from symgame.algebra.effort import remembered_property
 from symgame.numerics.mixed.finite import Array, fractions_ahead
 from symgame.numerics.mixed.market import Market
 from symgame.numerics.mixed.mesh import finest, middles
@@ -34,7 +34,7 @@ class Mixture:
     def edges(self) -> Array:
         return np.sort(self.market.direction * self.grid)
 
-    @cached_property
+    @remembered_property
     def shares(self) -> Array:
         return np.asarray(self._mass @ self.choice)
 
@@ -42,7 +42,7 @@ class Mixture:
     def revenue_per_customer(self) -> float:
         return float(self.shares @ self.prices)
 
-    @cached_property
+    @remembered_property
     def regret(self) -> float:
         """The most that a type gains by deviating, over the ends and middle of every cell."""
         worst = np.max([gains(self.choice, costs) for costs in self._cell_costs], axis=0)
@@ -111,13 +111,13 @@ class Mixture:
     def middle_costs(self) -> Array:
         return self._cell_costs[1]
 
-    @cached_property
+    @remembered_property
     def _cell_costs(self) -> tuple[Array, Array, Array]:
         """The costs at the start, middle and end of each cell."""
         at_edges = self._costs(self._inside(self.grid))
         return at_edges[:-1], self._costs(middles(self.grid)), at_edges[1:]
 
-    @cached_property
+    @remembered_property
     def _slivers(self) -> np.typing.NDArray[np.bool_]:
         """The cells too near an end to be split, where each type picks its own best queue.
 
@@ -126,19 +126,19 @@ class Mixture:
         reach = np.minimum(self.grid[1:] - self.grid[0], self.grid[-1] - self.grid[:-1])
         return np.asarray(reach < 1e3 * finest(self.grid))
 
-    @cached_property
+    @remembered_property
     def _cdf(self) -> Array:
         return np.maximum.accumulate(self.market.cdf(self.grid))
 
-    @cached_property
+    @remembered_property
     def _mass(self) -> Array:
         return np.diff(self._cdf)
 
-    @cached_property
+    @remembered_property
     def _ahead(self) -> Array:
         return fractions_ahead(self._mass, self.choice)
 
-    @cached_property
+    @remembered_property
     def _waits_at_cell_ends(self) -> Array:
         cells = np.arange(1, self._mass.size)
         pieces = self._wait_between(self.grid[1:-1], self._inside(self.grid[2:]), cells)

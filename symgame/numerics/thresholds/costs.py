@@ -5,7 +5,7 @@ Both kinds have one interface, so the searches are written once. A type v is han
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import compress, product
 from typing import Any, TypeAlias
 
@@ -13,7 +13,7 @@ import mpmath
 import numpy as np
 import sympy
 
-from symgame.algebra.effort import remembered
+from symgame.algebra.effort import remembered, remembered_property
 from symgame.algebra.evaluation.ends import at_ends
 from symgame.algebra.substitution import put
 from symgame.algebra.to_mpmath import raw_mpmath, to_mpmath
@@ -127,7 +127,7 @@ class Costs:
     def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
         raise NotImplementedError
 
-    @cached_property
+    @remembered_property
     def scale(self) -> Any:
         # Taken inside, since a rank cost may be infinite at the front or the back.
         early, late = self.rank(self.numbers([0.125, 0.875]))
@@ -211,12 +211,12 @@ class _PlainCosts(Costs):
 class FloatCosts(_PlainCosts):
     """Costs as floats. Closed forms that cancel badly are worked out with more digits."""
 
-    @cached_property
+    @remembered_property
     def noise(self) -> float:
         """The rounding error of a share, or of a cost as a fraction of ``scale``."""
         return self.eps if self._precise else _plain_noise(self.game)
 
-    @cached_property
+    @remembered_property
     def _precise(self) -> "PreciseCosts | None":
         return PreciseCosts(self.game, 17) if _plain_noise(self.game) > _MOST_NOISE else None
 
