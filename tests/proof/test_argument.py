@@ -63,6 +63,7 @@ def test_induction(claim):
         "for all x > 0: log(x) <= x - 1",
         "log(f(x)) <= f(x) - 1",
         "exists z: z > x",
+        "exists z: a < z < a + 1",
         "z^2 = 4 for some z > 0",
         "x^3 > 0 for x > 0",
         "for all a, b > a: f(a) < f(b)",

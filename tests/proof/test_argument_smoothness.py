@@ -123,3 +123,25 @@ def test_nothing_is_differentiated_in_an_integer():
 )
 def test_a_case_that_the_rules_cannot_read_is_not_impossible(case):
     assert not Proof().step(f"if {case} then false")
+
+
+def test_a_sign_at_the_integers_keeps_no_argument_inside_a_domain():
+    p = distribution("for all t: g(t) >= g(0)")
+    p.function("T(v)", "nonnegative", on="v in 0..")
+    p.assume("T(2) = 0 and T'(2) = 1", name="crossing")
+    assert p.step("for all v: g(T(v)) >= g(0)", by="h", name="least")
+    assert not p.step("g'(0) = 0", by="d/dv least, crossing")
+
+
+def test_a_fact_trusted_on_both_sides_is_not_carried_to_an_end():
+    lemma, later, p = Proof(), Proof(), Proof()
+    for proof in lemma, later:
+        proof.function("f(x)")
+    p.function("f(x)", "continuous", on="[0, 1]")
+    lemma.trust("for all x >= 1: continuous(f(x))")
+    for proof in lemma, later, p:
+        proof.assume("for all x > 1: f(x) = 1")
+    assert lemma.conclude("f(1) >= 0", by="intermediate value theorem on f(x) for x in [1, 2]")
+    assert later.use(lemma) and later.conclude("f(1) + 1 > 0")
+    with pytest.raises(InputError, match="trusts"):
+        p.use(later)

@@ -63,7 +63,7 @@ def sum_facts(found: Iterable[Atom], unfold: bool = True) -> Iterator[Formula]:
         if a.head == b.head and gap is not None and 2 < abs(int(gap)) <= LONGEST_UNROLLED:
             top = a if gap > 0 else b
             ends += [(top, top.args[-1] - number(k)) for k in range(abs(int(gap)))]
-        elif a.head == b.head and gap and 2 < abs(gap) <= _LONGEST_ADDED:
+        elif a.head == b.head and gap and 2 < abs(int(gap)) <= _LONGEST_ADDED:
             yield from _added_up(*((b, a) if gap > 0 else (a, b)), abs(int(gap)))
     for atom, end in ends:
         if (value := closed_form(atom)) is not None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy as sp
 
+from symgame.algebra.decimals import formed
 from symgame.errors import InputError
 from symgame.proof.steps.context import Finding
 from symgame.proof.steps.logic import (
@@ -68,8 +69,10 @@ class _Export:
         if name == "pi":
             return sp.pi
         if name and name != "factorial" and not _may_have_negative_base(atom):
-            make = {"inverse": lambda u: 1 / u, "power": sp.Pow, "abs": sp.Abs}
-            return (make.get(name) or getattr(sp, name))(*map(self.term, atom.args))
+            args = list(map(self.term, atom.args))
+            if name == "inverse":
+                return 1 / args[0]
+            return formed({"power": sp.Pow, "abs": sp.Abs}.get(name) or getattr(sp, name), *args)
         return self.symbols.setdefault(atom, sp.Symbol(f"u_{len(self.symbols)}", real=True))
 
 

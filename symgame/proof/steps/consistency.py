@@ -68,7 +68,8 @@ def _samples(formula: Formula) -> Iterator[Formula]:
 
 def _points(formula: Quantified, x: Atom) -> list[Term]:
     """The ends of the range of x, and a point inside."""
-    body, ends = formula.body, {}
+    body = formula.body
+    ends: dict[bool, Term] = {}
     guards = body.parts[:-1] if isinstance(body, Junction) and not body.every else ()
     for guard in guards:
         if isinstance(guard, Sign) and (slope := guard.term.slope(x)):

@@ -41,6 +41,11 @@ class Domain:
     def values(self, args: Sequence[Term]) -> dict[Atom, Term]:
         return dict(zip(self.parameters, args, strict=True))
 
+    def contains(self, args: Sequence[Term]) -> Formula:
+        values = self.values(args)
+        whole = all(value.is_integer for x, value in values.items() if x.head.integer)
+        return substitute(self.condition, values) if whole else FALSE
+
 
 Domains: TypeAlias = Mapping[str, Domain]
 
@@ -109,5 +114,5 @@ def _is_floor(margin: Term, domains: Domains) -> Formula:
         if f.head.kind == "function" and (domain := domains.get(f.head.name)):
             values = domain.values(f.args)
             if any(floor.substitute(values) == margin for floor in domain.floors):
-                return substitute(domain.condition, values)
+                return domain.contains(f.args)
     return FALSE

@@ -131,8 +131,7 @@ class Expression:
             # The result takes its function to be smooth on both sides, but for its own ends.
             inside = both(*(ends.stays_on_both_sides(term, x, domains) for x in xs))
             if domain := fitting.get(source.key.rstrip("'")):
-                at = domain.values([x.term for x in meaning.parameters])
-                inside = either(inside, logic.substitute(domain.condition, at))
+                inside = either(inside, domain.contains([x.term for x in meaning.parameters]))
         formula = both(jointly_regular(term, xs, level), inside)
         return Need(formula, "{} exists", source, necessary=bare and inside == TRUE)
 

@@ -167,18 +167,22 @@ class Instances:
     def _guesses(
         self, clause: _Clause, x: Atom, known: dict[Atom, Term], left: list[Atom]
     ) -> Iterator[Term]:
-        """Each variable of the claim, and any value that x is said to equal."""
+        """Each variable of the claim, any value that x is said to equal, and a range's middle."""
         unmatched = all(x not in pattern.variables for pattern in clause.patterns)
         for y in (atom for atom in self.focus if atom.head.kind == "variable"):
             if y.head.integer == x.head.integer or (unmatched and y.head.integer):
                 yield y.term
         inner = free_variables(clause.formula.body)
+        ends = []
         for part in signs(clause.formula.body):
             usable = part.relation == "!=" or unmatched
             if usable and part.term.variables <= inner:
                 more = _solved([part.term], [ZERO], known, left)
                 if x in more and not any(a.args for a in more[x].factors):
-                    yield more[x]
+                    ends.append(more[x])
+        yield from ends
+        if unmatched and ends[1:] and not x.head.integer:
+            yield (ends[0] + ends[1]).scaled(Fraction(1, 2))
 
 
 def _family(atom: Atom) -> str:

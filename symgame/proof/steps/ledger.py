@@ -137,6 +137,7 @@ class Ledger:
     def posit(self, line: Setting, name: str | None, formula: Formula, role: Role) -> None:
         self.lines.append(line)
         self.setting.append(line)
+        self._private.discard(name or "")
         self.context = self.context.with_premise(name or self._hidden_name(), formula, role)
 
     def record(self, claim: Claim, formula: Formula) -> None:

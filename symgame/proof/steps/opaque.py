@@ -43,7 +43,7 @@ def _is_opaque(atom: Atom, others: Collection[Atom], described: set[str]) -> boo
     # A short sum is written out.
     family = (a for a in others if (a.head, a.args[:-1]) == (head, atom.args[:-1]))
     gaps = ((a.args[-1] - atom.args[-1]).constant for a in family)
-    return head.kind == "integral" or any(k is None or abs(k) > LONGEST_UNROLLED for k in gaps)
+    return head.kind == "integral" or any(k is None or abs(int(k)) > LONGEST_UNROLLED for k in gaps)
 
 
 def _bearing_on(goal: Formula, formulas: Sequence[Formula]) -> dict[Atom, None]:

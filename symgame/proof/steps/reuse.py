@@ -160,7 +160,7 @@ def _with_definitions(ledger: Ledger, result: Ledger, words: Vocabulary) -> Voca
 def _compare_domains(ledger: Ledger, result: Ledger, words: Vocabulary) -> tuple[Domains, set[str]]:
     """The result's domains that lie within those here, and its functions that have other ends."""
     fitting, reshaped = {}, set()
-    regular = _regular_ones(result.context.formulas("cited", "kept"))
+    regular = _regular_ones([*result.context.premises, *result.context.formulas("cited", "kept")])
     for line in result.setting:
         if isinstance(line, Declaration) and line.key in regular:
             theirs, meaning = line.domain(ledger.reader, words), words.functions[line.key]
