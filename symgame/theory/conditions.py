@@ -45,9 +45,9 @@ class Needs:
         if rule is None:
             return Checked(sp.S.Zero)
         constants = rule.free_symbols - {x, game.N}
-        if rule.has(game.v):
-            constants |= {game.A} if game.A.is_nonnegative else {game.A, game.B}
-        own = tuple(signs_of(constants))
+        if rule.has(game.v, game.A, game.B):
+            constants |= {game.A, game.B}
+        own = tuple(signs_of(constants - {game.B} if game.A.is_nonnegative else constants))
         if not constants:
             return Checked(rule)
         try:

@@ -245,7 +245,7 @@ def derive(
     The function y of assumptions A1 and A2:
         y(v) = epsilon*log(B/v)/(N*(B/v - 1))
     <BLANKLINE>
-    This holds where A >= 0 and B > 0 and delta > 0 and epsilon > 0.
+    This holds where A >= 0 and delta > 0 and epsilon > 0.
     >>> print(sg.derive(rank="linear").waiting_cost.latex())
     g(T(v)) = N \\int_{v}^{B} \\frac{d\\mathcal{G}(x)}{n_x}
     """
