@@ -8,10 +8,11 @@ import sympy
 
 from symgame.algebra.digits import Digits
 from symgame.errors import NoAnswerError
-from symgame.model import ends
 from symgame.model.game import Game
 from symgame.numerics.thresholds.costs import Array, FloatCosts
-from symgame.theory.reach import Reach
+from symgame.theory.reach import Reach, refuse_endless_waits
+
+__all__ = ["ceiling", "refuse_endless_waits", "waiting_notes", "within_reach"]
 
 
 def waiting_notes(
@@ -44,22 +45,6 @@ def waiting_notes(
                 "without bound towards that type. Shares and revenue are finite all the same."
             )
     return notes
-
-
-def refuse_endless_waits(game: Game) -> None:
-    """NoAnswerError if being last is infinitely bad, so that no wait is long enough."""
-    rank, one = game.substitute(game.rank), sympy.S.One
-    last = rank.xreplace({game.F: one})
-    if last.has(sympy.nan):
-        last = ends.limit(rank, game.F, one, -1)
-    if last is None or not last.has(sympy.zoo, sympy.oo):
-        return
-    most = game.values[game.B if game.time_direction > 0 else game.A]
-    if game.substitute(game.time_weight).xreplace({game.v: most}).is_positive:
-        raise NoAnswerError(
-            "there is no equilibrium: h(1) is infinite, so whoever is last would always rather "
-            "arrive earlier. Use a rank cost that is finite at F = 1"
-        )
 
 
 def within_reach(costs: FloatCosts, bounds: Array) -> Array:

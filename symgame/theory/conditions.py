@@ -69,6 +69,8 @@ class Needs:
         if name == "g":
             start, cases = signs.at(rule, sp.S.Zero)
             yield from (*cases, *signs.constant(sp.Eq, start))
+        if name == "h":
+            yield from signs.finite(rule, sp.S.One)
         if name == "G":
             yield from signs.integrable(rule)
             if game.cdf is not None:

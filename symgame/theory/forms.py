@@ -19,6 +19,7 @@ from symgame.algebra.text import text
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.theory.notation import Notation
+from symgame.theory.reach import refuse_endless_waits
 from symgame.theory.specialise import Specialiser
 from symgame.theory.theorems import ManyQueues, OneQueue
 
@@ -175,6 +176,8 @@ class Forms(Displayed):
         )
         if self.game is None:
             return formula
+        if "h" in _RESTS_ON[name] and name not in ("first_order_condition", "ode"):
+            refuse_endless_waits(self.game)
         if name == "u":
             formula = self._closed_at_the_top(self.game, formula)
         formula = self._specialiser.formula(formula, tidied=name in _TIDIED)

@@ -16,6 +16,7 @@ from symgame.algebra.effort import remembered
 from symgame.algebra.formula import Formula
 from symgame.errors import InputError, NoAnswerError
 from symgame.model import ends
+from symgame.model.game import Game
 
 _FLOAT_DIGITS = 13
 _LEVEL_DIGITS = 30
@@ -44,6 +45,22 @@ def _put_infinity(expr: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
     found = expr.xreplace({t: sp.oo})
     vague = found.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds, sp.I)
     return found if found == sp.oo or not vague else None
+
+
+def refuse_endless_waits(game: Game) -> None:
+    """NoAnswerError if being last is infinitely bad, so that no wait is long enough."""
+    rank, one = game.substitute(game.rank), sp.S.One
+    last = rank.xreplace({game.F: one})
+    if last.has(sp.nan):
+        last = ends.limit(rank, game.F, one, -1)
+    if last is None or not last.has(sp.zoo, sp.oo):
+        return
+    most = game.values[game.B if game.time_direction > 0 else game.A]
+    if game.substitute(game.time_weight).xreplace({game.v: most}).is_positive:
+        raise NoAnswerError(
+            "there is no equilibrium: h(1) is infinite, so whoever is last would always rather "
+            "arrive earlier. Use a rank cost that is finite at F = 1"
+        )
 
 
 @dataclass(frozen=True)
@@ -107,14 +124,33 @@ class WithinReach(Formula):
             return self.substitute(**values).mpmath(digits)
         function = super().mpmath(digits)
         levels = [level.mpmath(_LEVEL_DIGITS) for level in self._level_formulas()]
-        return partial(_reached, function, levels, self._reach, _LEVEL_DIGITS)
+        return partial(self._reached, function, levels, _LEVEL_DIGITS)
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         if values:
             return self.substitute(**values).numpy()
         function = super().numpy()
         levels = [level.numpy() for level in self._level_formulas()]
-        return partial(_reached, function, levels, self._reach, _FLOAT_DIGITS)
+        return partial(self._reached, function, levels, _FLOAT_DIGITS)
+
+    def _reached(
+        self,
+        function: Callable[..., Any],
+        levels: Sequence[Callable[..., Any]],
+        digits: int,
+        /,
+        *given: Any,
+        **named: Any,
+    ) -> Any:
+        import numpy as np
+
+        one = not any(level.has(*self.args) for level in self._levels)
+        who = f"with {'one queue' if one else 'these thresholds'}, the first customer"
+        for level in levels:
+            needed = np.ravel(level(*given, **named))
+            if needed.size:
+                self._reach.require(Digits(needed.max(), digits), who)
+        return function(*given, **named)
 
     def _level_formulas(self) -> list[Formula]:
         return [
@@ -133,21 +169,3 @@ class WithinReach(Formula):
 def within_reach(formula: Formula, reach: Reach, levels: Sequence[sp.Expr]) -> WithinReach:
     parts = {part.name: getattr(formula, part.name) for part in fields(Formula)}
     return WithinReach(**parts, _reach=reach, _levels=tuple(levels))
-
-
-def _reached(
-    function: Callable[..., Any],
-    levels: Sequence[Callable[..., Any]],
-    reach: Reach,
-    digits: int,
-    /,
-    *given: Any,
-    **named: Any,
-) -> Any:
-    import numpy as np
-
-    for level in levels:
-        needed = np.ravel(level(*given, **named))
-        if needed.size:
-            reach.require(Digits(needed.max(), digits), "the first customer of the queue")
-    return function(*given, **named)

@@ -124,22 +124,21 @@ class Signs:
                 if node.has(self.x) or not real:
                     raise NoRule
 
+    def finite(self, expr: sp.Expr, end: sp.Expr) -> Iterator[sp.Basic]:
+        """Conditions under which a smooth formula stays finite at an end."""
+        for node in sp.postorder_traversal(expr):
+            pole = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_nonnegative)
+            if pole and (base := node.args[0]).has(self.x):
+                value, cases = self.at(self._usual(base) * base, end)
+                yield from (*cases, *self.signed(value, 1))
+
     def integrable(self, expr: sp.Expr) -> Iterator[sp.Basic]:
         """Conditions under which a smooth formula has a finite integral."""
-        x, factors = self.x, sp.Mul.make_args(sp.powsimp(expr))
-        for node in sp.postorder_traversal(sp.Tuple(*factors)):
-            pole = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_nonnegative)
-            if not (pole and node.args[0].has(x)):
-                continue
-            base = node.args[0]
+        for factor in sp.Mul.make_args(sp.powsimp(expr)):
+            base, power = factor.as_base_exp()
+            straight = not sp.Tuple(base.diff(self.x), power).has(self.x)
             for end in (self.low, self.high):
-                value, cases = self.at(self._usual(base) * base, end)
-                yield from cases
-                if put(value, self.values) != 0:
-                    yield from self.signed(value, 1)
-                elif (
-                    node in factors and node.is_Pow and not sp.Tuple(base.diff(x), node.exp).has(x)
-                ):
-                    yield from self.signed(node.exp + 1, 1)
+                if straight and put(put(base, {self.x: end}), self.values) == 0:
+                    yield from self.signed(power + 1, 1)
                 else:
-                    raise NoRule
+                    yield from self.finite(factor, end)

@@ -35,6 +35,7 @@ def holds(formula, model, **changes):
         ({"waiting": "t + a*t^2", "parameters": {"a": 1}}, "cost", {"a": 2}, {"a": -1}),
         ({"waiting": "c*t/(1 + t)", "parameters": {"c": 9}}, "cost", {"c": 5}, {"c": 4}),
         ({"rank": "F - a*F^2", "parameters": {"a": 0.25}}, "cost", {"a": 0.5}, {"a": 0.6}),
+        ({"rank": "exp(1/(c - F))", "parameters": {"c": 2}}, "ode", {"c": 3}, {"c": 1}),
         ({"money_weight": "c - v", "parameters": {"c": 9}}, "price_gap", {"c": 4}, {"c": 3}),
         ({"money_weight": "v^k", "parameters": {"k": -2}}, "y", {"k": -3}, {"k": 2}),
         ({"density": "1 + a*v", "parameters": {"a": -0.1}}, "cdf", {"a": -0.25}, {"a": -0.3}),
@@ -97,6 +98,11 @@ def test_every_verb_finds_no_equilibrium_where_g_stays_too_low(waiting):
         assert checked[clause].status == "unknown"
         assert "there is no equilibrium" in checked[clause].reason
     assert "there is no equilibrium" in sg.check(model).notes[0]
+
+
+def test_no_formula_where_being_last_is_infinitely_bad():
+    with pytest.raises(sg.NoAnswerError, match="there is no equilibrium"):
+        sg.derive(game(rank="tan(pi*F/2)")).arrival_time  # noqa: B018
 
 
 def test_a_short_queue_has_times_where_a_long_one_has_none():
