@@ -74,7 +74,8 @@ def price_sweep(game: Game, count: int = 120) -> Sweep:
     require_game(game, "this figure")
     first, last = map(float, ends(game))
     types = canvas.quantiles(game, np.linspace(0.01, 0.99, 50))
-    prices = derive(game).price_gap.numpy()(first, types, last)
+    # Prices do not depend on g, and a bounded g would refuse the thresholds out of its reach.
+    prices = derive(game.replace(waiting="t")).price_gap.numpy()(first, types, last)
     top = 1.25 * float(prices[np.isfinite(prices)].max())
     return sweep(game, "P1", np.linspace(top / count, top, count), prices=[])
 

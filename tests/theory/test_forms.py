@@ -245,7 +245,7 @@ def test_fields_that_need_a_money_weight(weight):
 
 def test_an_infinite_wait_is_reported():
     forms = sg.derive(game(rank="-log(1 - F)", money_weight=None))
-    with pytest.raises(sg.NoAnswerError, match="no finite value"):
+    with pytest.raises(sg.NoAnswerError, match=r"no equilibrium: h\(1\) is infinite"):
         forms.arrival_time.latex()
     assert "no finite value in this game: waiting_cost" in repr(forms)
 
