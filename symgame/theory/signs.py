@@ -130,7 +130,8 @@ class Signs:
             pole = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_nonnegative)
             if pole and (base := node.args[0]).has(self.x):
                 value, cases = self.at(self._usual(base) * base, end)
-                yield from (*cases, *self.signed(value, 1))
+                vanishes = node.is_Pow and put(value, self.values) == 0
+                yield from (*cases, *self.signed(node.exp if vanishes else value, 1))
 
     def integrable(self, expr: sp.Expr) -> Iterator[sp.Basic]:
         """Conditions under which a smooth formula has a finite integral."""
