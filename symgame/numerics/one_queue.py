@@ -11,7 +11,7 @@ from symgame.algebra.checks import Checked
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Displayed, Equation, Heading, Paragraph
 from symgame.algebra.effort import OutOfSteps, in_steps
-from symgame.algebra.formula import Formula, Step
+from symgame.algebra.formula import Compiled, Formula, Step
 from symgame.algebra.latex import display
 from symgame.algebra.limits import check_digits
 from symgame.algebra.names import unused
@@ -227,12 +227,14 @@ class _Numerical(Formula):
     def mpmath(self, /, digits: int = 30, **values: Any) -> Callable[..., Digits]:
         if values:
             return self.substitute(**values).mpmath(digits)
-        return self._callable(self._solver(check_digits(digits)), lambda a, b: False)
+        function = self._callable(self._solver(check_digits(digits)), lambda a, b: False)
+        return Compiled(self, "mpmath", (digits,), function)
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         if values:
             return self.substitute(**values).numpy()
-        return self._callable(self._solver(_CHECK_DIGITS).numpy(), lambda a, b: False)
+        function = self._callable(self._solver(_CHECK_DIGITS).numpy(), lambda a, b: False)
+        return Compiled(self, "numpy", (), function)
 
     def _solver(self, digits: int) -> Arrivals:
         if names := [symbol.name for symbol in self._order.problem.unvalued]:

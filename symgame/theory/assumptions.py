@@ -8,11 +8,11 @@ stand for m at v_0 and at v_L.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy as sp
 
 from symgame.algebra.display import Math
+from symgame.algebra.effort import remembered_property
 from symgame.model.game import Game
 from symgame.theory.integral_forms import IntegralForms, slope
 
@@ -43,33 +43,33 @@ class Clauses:
         """Whether money matters least to those who mind waiting most, as the theorem needs."""
         return self.game.money_direction == -self.game.time_direction
 
-    @cached_property
+    @remembered_property
     def forms(self) -> IntegralForms:
         return IntegralForms(self.game)
 
-    @cached_property
+    @remembered_property
     def integrand(self) -> sp.Expr:
         """dG/n, per unit of v."""
         return self.forms.density / self.game.time_weight
 
-    @cached_property
+    @remembered_property
     def ratio(self) -> sp.Expr:
         """|n'| / |m'|, the factor before the integral in y."""
         game = self.game
         time, money = (slope(weight, game.v) for weight in (game.time_weight, game.money_weight))
         return game.time_direction * game.money_direction * time / money
 
-    @cached_property
+    @remembered_property
     def y(self) -> sp.Expr:
         """The derived y(v) with its integral left as it is, which cancels no digits."""
         return self.forms.concrete(self.forms.general("y")[0], {})
 
-    @cached_property
+    @remembered_property
     def local_y(self) -> sp.Expr:
         """The function of which y(v) is a mean beyond v, if 1/ratio vanishes at the last type."""
         return -self.game.time_direction * self.integrand / (1 / self.ratio).diff(self.game.v)
 
-    @cached_property
+    @remembered_property
     def rank_slope(self) -> sp.Expr:
         """h'(F), whose supremum takes the place of N in A2."""
         return slope(self.game.rank, self.game.F)

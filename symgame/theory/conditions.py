@@ -13,8 +13,16 @@ from symgame.algebra.cases import as_cases
 from symgame.algebra.checks import Checked, compare
 from symgame.algebra.effort import remembered
 from symgame.algebra.sampling import Point
+from symgame.algebra.substitution import put
 from symgame.model.game import Game
+from symgame.theory.reach import Reach
 from symgame.theory.signs import NoRule, Signs
+
+OUT_OF_REACH = (
+    "The waiting cost is bounded. Where it stays below what the first customer of a queue would "
+    "have to bear, there is no equilibrium."
+)
+_LONG_WAIT = 1000
 
 
 class Needs:
@@ -102,6 +110,17 @@ class Needs:
         where = {game.v: "in the support", game.t: "above 0", game.F: "from 0 to 1"}[x]
         note = f"A condition on `{place}` must hold for every `{place}` {where}."
         return Checked(rule, tuple(cases), (note, *caveats))
+
+
+def ceiling_in(g: sp.Expr, t: sp.Symbol, values: Point) -> Checked:
+    """The supremum of g, in its parameters if possible. If none is found, a value that it takes."""
+    own = Reach(put(g, values), t).ceiling
+    if own is None:
+        return Checked(put(g, {t: _LONG_WAIT}))
+    general, notes = Reach(g, t).ceiling, () if own == sp.oo else (OUT_OF_REACH,)
+    if general is not None and (general == sp.oo) == (own == sp.oo):
+        return Checked(general, notes=notes)
+    return Checked(own, tuple(fixed(g.free_symbols, values)), notes)
 
 
 def signs_of(symbols: Iterable[sp.Symbol]) -> Iterator[sp.Basic]:

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symgame.algebra.checks import NOT_FINITE
 from symgame.algebra.display import Block, Displayed, Heading, Paragraph
-from symgame.algebra.effort import remembered
+from symgame.algebra.effort import remembered, remembered_property
 from symgame.algebra.formula import Formula, Step, Steps
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.progress import progress
@@ -156,7 +156,7 @@ class Forms(Displayed):
     def _many(self) -> ManyQueues:
         return ManyQueues(self._letters)
 
-    @cached_property
+    @remembered_property
     def _specialiser(self) -> Specialiser:
         assert self.game is not None
         return Specialiser(self.game, self._letters)

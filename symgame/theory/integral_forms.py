@@ -6,13 +6,14 @@ these forms instead, whose integrals Arb encloses or the power rule settles.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symgame.algebra.effort import remembered_property
 from symgame.algebra.enclose.branches import without_kinked_functions
 from symgame.algebra.enclose.derivative import derivative
+from symgame.algebra.sizes import stays_small
 from symgame.algebra.text import primed
 from symgame.model.game import Game
 from symgame.theory.forms import derive
@@ -50,8 +51,10 @@ def _integrated(node: sp.Integral) -> sp.Expr:
             return part.func(hidden(fixed), *map(hidden, part.func.make_args(rest)))
         return hidden(part.base) ** part.exp if part.is_Pow else part
 
-    total = []
-    for term in sp.Add.make_args(sp.expand(hidden(node.function))):
+    total, integrand = [], hidden(node.function)
+    if not stays_small(integrand):
+        return node
+    for term in sp.Add.make_args(sp.expand(integrand)):
         factor, rest = term.as_independent(x, as_Add=False)
         base, power = (x, sp.S.Zero) if rest == 1 else sp.powsimp(rest).as_base_exp()
         if base != x or power.has(x) or not (x.is_positive or power.is_nonnegative):
@@ -71,7 +74,7 @@ class IntegralForms:
 
     game: Game
 
-    @cached_property
+    @remembered_property
     def density(self) -> sp.Expr:
         game = self.game
         if game.cdf is not None:
@@ -107,7 +110,7 @@ class IntegralForms:
                 self._general[name] = formula.expr, formula.args
         return self._general[name]
 
-    @cached_property
+    @remembered_property
     def _general(self) -> dict[str, tuple[sp.Expr, tuple[sp.Symbol, ...]]]:
         return {}
 

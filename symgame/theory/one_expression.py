@@ -7,7 +7,6 @@ with the share Q = 1 - F of customers behind, at the rate c_F/c_t that the type 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -16,15 +15,16 @@ import sympy as sp
 from symgame.algebra.cases import as_cases
 from symgame.algebra.checks import Checked
 from symgame.algebra.decimals import hide, reveal
-from symgame.algebra.effort import GaveUp
+from symgame.algebra.effort import GaveUp, remembered_property
 from symgame.algebra.formula import Formula, Step, Steps
 from symgame.algebra.integration import Integrator
 from symgame.algebra.names import about, checked_name, suggestion, unused
 from symgame.algebra.parsing import parse
 from symgame.algebra.sampling import NotReal, Point, Setting, value
+from symgame.algebra.sizes import size
 from symgame.algebra.substitution import put
-from symgame.algebra.tidy import size, tidy
-from symgame.algebra.worker import isolated
+from symgame.algebra.tidy import tidy
+from symgame.algebra.worker import attempt
 from symgame.errors import InputError
 from symgame.model.keys import listed
 from symgame.model.population import read_population
@@ -107,19 +107,19 @@ class Problem:
             self.values, tuple(points), frozenset({self.v, self.x, self.s, self.Q, self.t})
         )
 
-    @cached_property
+    @remembered_property
     def rate(self) -> sp.Expr:
         """c_F/c_t, in Q, t and v: the wait that a type will bear for a unit of rank."""
         cost = as_cases(self.cost).xreplace({self.F: 1 - self.Q})
         rate = sp.powsimp(sp.factor_terms(-cost.diff(self.Q)) / sp.factor_terms(cost.diff(self.t)))
         if not rate.atoms(sp.Function) and not sp.denom(rate).has(sp.Add):
             return rate
-        try:
-            return min(rate, reveal(isolated(sp.simplify, hide(rate))), key=size)
-        except GaveUp:
-            return rate
+        with suppress(GaveUp):
+            if (simpler := attempt(sp.simplify, hide(rate))) is not None:
+                return min(rate, reveal(simpler), key=size)
+        return rate
 
-    @cached_property
+    @remembered_property
     def needs(self) -> tuple[sp.Basic, ...]:
         """The conditions on the parameters under which the model is of the kind solved.
 
@@ -191,7 +191,7 @@ class Problem:
         part, whole = self._weight_between(low, high), self._weight_between(self.low, self.high)
         return joined(tidy(part.expr / whole.expr, self.setting), part, whole)
 
-    @cached_property
+    @remembered_property
     def density(self) -> Checked:
         if self.cdf is not None:
             return Checked(as_cases(self.cdf).diff(self.v))
@@ -225,15 +225,15 @@ class Order:
         low, high = self.problem.low, self.problem.high
         return (low, high) if self.direction > 0 else (high, low)
 
-    @cached_property
+    @remembered_property
     def behind(self) -> Checked:
         return self.problem.mass(*(self.ends[0], self.problem.v)[:: self.direction])
 
-    @cached_property
+    @remembered_property
     def ahead(self) -> Checked:
         return self.problem.mass(*(self.problem.v, self.ends[1])[:: self.direction])
 
-    @cached_property
+    @remembered_property
     def slope(self) -> sp.Expr:
         """dT/dv, in t and v."""
         p = self.problem
@@ -257,7 +257,7 @@ class Order:
             _domain={p.v: (p.low, p.high)},
         )
 
-    @cached_property
+    @remembered_property
     def first_order_condition(self) -> Formula:
         p = self.problem
         cost, rank = as_cases(p.cost).xreplace({p.F: 1 - p.Q}), sp.Function("F")
@@ -277,7 +277,7 @@ class Order:
         )
         return self.formula("First-order condition", Checked(condition), steps)
 
-    @cached_property
+    @remembered_property
     def ode(self) -> Formula:
         p = self.problem
         equation = equal(T(p.v).diff(p.v), self.slope.xreplace({p.t: T(p.v)}))

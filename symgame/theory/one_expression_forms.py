@@ -1,7 +1,7 @@
 """Formulas that may solve the ODE of a cost written as one expression. The caller checks them."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -9,9 +9,10 @@ from symgame.algebra.checks import NOT_FINITE, Checked
 from symgame.algebra.decimals import hide, reveal
 from symgame.algebra.effort import GaveUp
 from symgame.algebra.inversion import invert
+from symgame.algebra.sizes import size
 from symgame.algebra.substitution import put
-from symgame.algebra.tidy import size, tidy
-from symgame.algebra.worker import isolated
+from symgame.algebra.tidy import tidy
+from symgame.algebra.worker import attempt
 from symgame.theory.one_expression import Order, Problem, T, joined
 
 _DSOLVE_CALLS = 4_000_000
@@ -137,7 +138,7 @@ def _by_dsolve(order: Order) -> Iterator[Candidate]:
         return
     try:
         slope = hide(order.slope.xreplace({p.t: T(p.v)}))
-        forms = isolated(_solutions, slope, p.v, hide(order.ends[0]), calls=_DSOLVE_CALLS)
+        forms = list(_solutions(slope, p.v, hide(order.ends[0])))
     except GaveUp:
         return
     for form in map(reveal, forms):
@@ -149,23 +150,14 @@ def _by_dsolve(order: Order) -> Iterator[Candidate]:
             )
 
 
-def _solutions(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> list[sp.Expr]:
+def _solutions(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> Iterator[sp.Expr]:
     """What SymPy offers for T' = slope, with the constant set by T(last) = 0, or to 0."""
-    forms = []
-    for equation in _offered(sp.dsolve, T(v).diff(v) - slope, T(v)):
+    found = attempt(sp.dsolve, T(v).diff(v) - slope, T(v), calls=_DSOLVE_CALLS)
+    for equation in [found] if isinstance(found, sp.Eq) else found or ():
         form = equation.rhs
         constants = form.free_symbols - slope.free_symbols - {v}
         if equation.lhs == T(v) and not form.has(T, sp.Order, sp.Integral) and len(constants) == 1:
             (constant,) = constants
-            start = form.xreplace({v: last})
-            roots = [] if start.has(*NOT_FINITE) else _offered(sp.solve, start, constant)
-            forms += [form.xreplace({constant: root}) for root in (*roots, sp.S.Zero)]
-    return forms
-
-
-def _offered(solver: Callable[..., Any], *args: sp.Expr) -> list[Any]:
-    try:
-        found = solver(*args)
-    except Exception:  # SymPy's solvers fail with errors of every type.
-        return []
-    return found if isinstance(found, list) else [found]
+            start = put(form, {v: last})
+            roots = None if start.has(*NOT_FINITE) else attempt(sp.solve, start, constant)
+            yield from (put(form, {constant: root}) for root in (*(roots or ()), sp.S.Zero))

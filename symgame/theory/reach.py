@@ -4,22 +4,16 @@ The first customer of a queue bears the most waiting. If g stays below that, arr
 always pays, and no type has an equilibrium arrival time.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import sympy as sp
 
 from symgame.algebra.digits import Digits
 from symgame.algebra.effort import remembered
-from symgame.algebra.formula import Formula
-from symgame.errors import InputError, NoAnswerError
+from symgame.errors import NoAnswerError
 from symgame.model import ends
 from symgame.model.game import Game
-
-_FLOAT_DIGITS = 13
-_LEVEL_DIGITS = 30
 
 
 @remembered(256)
@@ -85,12 +79,6 @@ class Reach:
         from symgame.algebra.to_mpmath import to_mpmath
 
         ceiling = self.ceiling
-        if free := (self.g if ceiling is None else ceiling).free_symbols - {self.t}:
-            names = sorted(symbol.name for symbol in free)
-            raise InputError(
-                f"whether there is an equilibrium depends on {', '.join(names)}. Give each a "
-                f"value by keyword, as in mpmath(30, {names[0]}=2), or as a game's parameter."
-            )
         if ceiling is None:
             g = to_mpmath(self.g, (self.t,), 20)
             if any(g(10**power) > needed for power in (0, 1, 2, 4, 8, 16, 32, 64)):
@@ -110,62 +98,3 @@ class Reach:
                 "waiting cost that grows further, or a smaller rank cost"
             )
         return False
-
-
-@dataclass(frozen=True, repr=False)
-class WithinReach(Formula):
-    """A formula that gives numbers only where g reaches each of ``_levels``."""
-
-    _reach: Reach = field(kw_only=True)
-    _levels: tuple[sp.Expr, ...] = field(kw_only=True)
-
-    def mpmath(self, /, digits: int = 30, **values: Any) -> Callable[..., Digits]:
-        if values:
-            return self.substitute(**values).mpmath(digits)
-        function = super().mpmath(digits)
-        levels = [level.mpmath(_LEVEL_DIGITS) for level in self._level_formulas()]
-        return partial(self._reached, function, levels, _LEVEL_DIGITS)
-
-    def numpy(self, /, **values: Any) -> Callable[..., Any]:
-        if values:
-            return self.substitute(**values).numpy()
-        function = super().numpy()
-        levels = [level.numpy() for level in self._level_formulas()]
-        return partial(self._reached, function, levels, _FLOAT_DIGITS)
-
-    def _reached(
-        self,
-        function: Callable[..., Any],
-        levels: Sequence[Callable[..., Any]],
-        digits: int,
-        /,
-        *given: Any,
-        **named: Any,
-    ) -> Any:
-        import numpy as np
-
-        one = not any(level.has(*self.args) for level in self._levels)
-        who = f"with {'one queue' if one else 'these thresholds'}, the first customer"
-        for level in levels:
-            needed = np.ravel(level(*given, **named))
-            if needed.size:
-                self._reach.require(Digits(needed.max(), digits), who)
-        return function(*given, **named)
-
-    def _level_formulas(self) -> list[Formula]:
-        return [
-            Formula(
-                level,
-                self.args,
-                self.title,
-                _values=self._values,
-                _domain=self._domain,
-                _ascending=self._ascending,
-            )
-            for level in self._levels
-        ]
-
-
-def within_reach(formula: Formula, reach: Reach, levels: Sequence[sp.Expr]) -> WithinReach:
-    parts = {part.name: getattr(formula, part.name) for part in fields(Formula)}
-    return WithinReach(**parts, _reach=reach, _levels=tuple(levels))

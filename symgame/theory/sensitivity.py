@@ -10,6 +10,7 @@ from math import prod
 
 import sympy as sp
 
+from symgame.algebra.conditions import substituted
 from symgame.algebra.effort import remembered
 from symgame.algebra.formula import Formula, Step, Steps
 from symgame.algebra.sampling import Point
@@ -17,7 +18,6 @@ from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.theory.forms import derive
 from symgame.theory.notation import equal
-from symgame.theory.reach import WithinReach
 
 # A determinant written out grows like the Fibonacci numbers.
 MOST_QUEUES = 10
@@ -102,16 +102,9 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
 def _at_each(residual: Formula, points: Sequence[Point]) -> Formula:
     """With the conditions that it puts on one threshold and its neighbours put on each."""
 
-    def moved(case: sp.Basic, point: Point) -> sp.Basic:
-        return case.func(*(side.xreplace(point) for side in case.args), evaluate=False)
-
     constant = [case for case in residual.conditions if not case.has(*residual.args)]
-    others = (moved(case, point) for point in points for case in residual.conditions)
-    residual = replace(residual, conditions=tuple(dict.fromkeys((*constant, *others))))
-    if not isinstance(residual, WithinReach):
-        return residual
-    levels = (level.xreplace(point) for point in points for level in residual._levels)
-    return replace(residual, _levels=tuple(dict.fromkeys(levels)))
+    moved = (substituted(case, point) for point in points for case in residual.conditions)
+    return replace(residual, conditions=tuple(dict.fromkeys((*constant, *moved))))
 
 
 def linear_system(game: Game | None = None) -> sp.Eq:

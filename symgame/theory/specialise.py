@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import zip_longest
 
 import sympy as sp
@@ -20,9 +19,8 @@ from symgame.algebra.substitution import put
 from symgame.algebra.text import inverted, primed
 from symgame.algebra.tidy import common_factors_out, neat_product, tidy
 from symgame.model.game import Game
-from symgame.theory.conditions import Needs, essential, fixed
+from symgame.theory.conditions import Needs, ceiling_in, essential
 from symgame.theory.notation import G, Notation, equal
-from symgame.theory.reach import Reach, within_reach
 from symgame.theory.samples import setting_of
 
 
@@ -71,34 +69,24 @@ class Specialiser:
 
     def conditioned(self, formula: Formula, functions: str, waits: Sequence[sp.Expr]) -> Formula:
         """Add what the theory needs of these ``functions``, and that g reaches the ``waits``."""
-        game = self.game
         parts = [self._needs.of(name) for name in functions]
-        reach = Reach(game.substitute(game.waiting), game.t)
-        levels = [self._put(wait) for wait in waits] if reach.ceiling != sp.oo else []
-        if waits:
-            parts.append(top := self._ceiling(reach))
-            parts += levels
-            below = (sp.Le(_plain(level.expr), top.expr, evaluate=False) for level in levels)
-            parts.append(Checked(top.expr, tuple(below)))
+        parts += [self._within_reach(wait) for wait in waits]
         added = (case for part in parts for case in part.conditions if not self._is_given(case))
         notes = (note for part in parts for note in part.notes)
-        formula = replace(
+        return replace(
             formula,
             conditions=essential((*formula.conditions, *added)),
             _notes=tuple(dict.fromkeys((*formula._notes, *notes))),
         )
-        return within_reach(formula, reach, [level.expr for level in levels]) if levels else formula
 
-    def _ceiling(self, reach: Reach) -> Checked:
-        """The supremum of g, in the parameters if one formula gives it for all their values."""
-        game, own = self.game, reach.ceiling
-        if own is None:
-            name = self.letters.type_symbol("g_max")
-            return Checked(name, notes=(f"`{name}` is the supremum of the waiting cost.",))
-        general = Reach(game.waiting, game.t).ceiling
-        if general is not None and (general == sp.oo) == (own == sp.oo):
-            return Checked(general)
-        return Checked(own, tuple(fixed(game.waiting.free_symbols, game.values)))
+    def _within_reach(self, wait: sp.Expr) -> Checked:
+        game = self.game
+        top = ceiling_in(game.waiting, game.t, game.values)
+        if top.expr == sp.oo:
+            return top
+        level = self._put(wait)
+        below = sp.Le(_plain(level.expr), top.expr, evaluate=False)
+        return Checked(wait, (*top.conditions, *level.conditions, below), top.notes + level.notes)
 
     def _is_given(self, case: sp.Basic) -> bool:
         """Whether a condition follows from A < B."""
@@ -185,7 +173,7 @@ class Specialiser:
         span = None if local else (self.game.A, self.game.B)
         return self._integrator.definite(integrand, x, low, high, span)
 
-    @cached_property
+    @remembered_property
     def _weight(self) -> sp.Expr:
         """The density, up to the factor `_total`."""
         cdf = self.game.cdf

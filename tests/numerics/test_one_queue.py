@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import mpmath
 import numpy as np
@@ -237,3 +238,18 @@ def test_mpmaths_global_precision_changes_no_number():
     with mpmath.workdps(10):
         times = sg.one_queue("10*F + v*t + t^2", support=(1, 4)).arrival_time.numpy()
         assert times(2.1) == pytest.approx(1.4098579276272738, rel=1e-14, abs=0)
+
+
+def test_nearly_all_types_at_one_end():
+    result = sg.one_queue("t - v*(1 - F)^2", support=(0, 1), distribution="power(0.001)")
+    assert result.arrival_time.numpy()(0.5) == pytest.approx(0.002 / 1.002 * 0.5**1.002)
+
+
+@pytest.mark.parametrize("cost", ["k*F + v*t", "k*F + v*t + t^2"])
+def test_a_result_and_its_functions_can_be_pickled(cost):
+    result = sg.one_queue(cost, support=(1, 4), parameters={"k": 10})
+    copy, times = pickle.loads(pickle.dumps(result)), result.arrival_time
+    assert copy.to_dict() == result.to_dict()
+    assert copy.arrival_time.mpmath(10, k=3)(2) == times.mpmath(10, k=3)(2)
+    for function in (times.mpmath(10), times.numpy()):
+        assert pickle.loads(pickle.dumps(function))(2) == function(2)

@@ -13,7 +13,7 @@ from symgame.algebra.substitution import put
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.errors import NoAnswerError
 from symgame.numerics.one_expression.ode import Arrivals
-from symgame.theory.conditions import fixed
+from symgame.theory.conditions import ceiling_in, fixed
 from symgame.theory.one_expression import Order
 from symgame.theory.one_expression_forms import from_last, separated
 from symgame.theory.reach import Reach, limit_for_ever
@@ -64,11 +64,9 @@ def _may_level_off(cost: sp.Expr, t: sp.Symbol) -> bool:
 
 def _within_reach(order: Order, a: sp.Expr, g: Checked, reach: Reach) -> tuple[sp.Basic, ...]:
     p = order.problem
-    top, cases = Reach(g.expr, p.t).ceiling, []
-    if top is None or (top == sp.oo) != (reach.ceiling == sp.oo):
-        top, cases = reach.ceiling, fixed(g.expr.free_symbols, p.trial)
-    if top == sp.oo:
-        return tuple(cases)
+    top = ceiling_in(g.expr, p.t, p.trial)
+    if top.expr == sp.oo:
+        return top.conditions
     level = from_last(order, a, order.ends[1])
     reach.require(to_mpmath(put(level.expr, p.trial), (), _DIGITS)(), "the first customer")
-    return (*cases, *level.conditions, sp.Le(level.expr, top, evaluate=False))
+    return (*top.conditions, *level.conditions, sp.Le(level.expr, top.expr, evaluate=False))

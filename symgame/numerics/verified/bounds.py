@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -16,7 +16,7 @@ from symgame.algebra.enclose.expansion import germs, limit
 from symgame.algebra.enclose.piece import smooth_parts
 from symgame.algebra.enclose.supremum import Supremum, supremum
 from symgame.algebra.substitution import put
-from symgame.algebra.worker import isolated
+from symgame.algebra.worker import attempt
 from symgame.model.game import Game
 from symgame.theory.assumptions import Clauses, least_gap
 from symgame.theory.integral_forms import by_power_rule, slope
@@ -40,19 +40,9 @@ def simplified(expr: sympy.Expr) -> sympy.Expr:
     expr = sympy.factor_terms(expr)
     if expr.has(sympy.Add, sympy.Function):
         with suppress(GaveUp):
-            return sympy.factor_terms(reveal(isolated(_simplify, hide(expr))))
+            found = attempt(partial(sympy.simplify, doit=False), hide(expr))
+            return expr if found is None else sympy.factor_terms(reveal(found))
     return expr
-
-
-def _simplify(expr: sympy.Expr) -> sympy.Expr:
-    return sympy.simplify(expr, doit=False)
-
-
-def _zeros(expr: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
-    try:
-        return list(sympy.solve(expr, x))
-    except Exception:  # SymPy's solvers fail with errors of every type.
-        return []
 
 
 @lru_cache(maxsize=64)
@@ -73,19 +63,19 @@ class Bounds:
         low, high = self.stops[0], self.stops[-1]
         return end_value(expr, self.game.v, end, (high if end == low else low) - end)
 
-    @cached_property
+    @remembered_property
     def weights(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
         """m(v_0) and m(v_L)."""
         weight = self.game.substitute(self.game.money_weight)
         return self.at_end(weight, self.first), self.at_end(weight, self.last)
 
-    @cached_property
+    @remembered_property
     def ranks(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
         """h(0) and h(1)."""
         rank, zero, one = self.game.substitute(self.game.rank), sympy.S.Zero, sympy.S.One
         return end_value(rank, self.game.F, zero, one), end_value(rank, self.game.F, one, -one)
 
-    @cached_property
+    @remembered_property
     def rank_slope(self) -> Supremum:
         """sup h'."""
         return self.rank_extreme(1)
@@ -94,11 +84,11 @@ class Bounds:
         steepness = direction * self.game.substitute(self.clauses.rank_slope)
         return supremum(steepness, self.game.F, [sympy.S.Zero, sympy.S.One])
 
-    @cached_property
+    @remembered_property
     def y(self) -> sympy.Expr:
         return self.game.substitute(self.clauses.y)
 
-    @cached_property
+    @remembered_property
     def integrable(self) -> bool | None:
         """Whether dG/n has a finite integral. Only beside the first to arrive is n near zero."""
         game, (first, last) = self.game, map(self.game.substitute, self.clauses.arrivals)
@@ -158,7 +148,7 @@ class Bounds:
         for part, low, high in smooth_parts(expr, v, self.stops):
             roots = []
             with suppress(GaveUp):
-                roots = [reveal(x) for x in isolated(_zeros, hide(part), v)]
+                roots = [reveal(x) for x in attempt(sympy.solve, hide(part), v) or ()]
             inside = [x for x in roots if sign(x - low) == 1 and sign(high - x) == 1]
             stops += [*sorted(inside, key=lambda x: ball(x).mid()), high]
         return stops if all(sign(b - a) == 1 for a, b in pairwise(stops)) else self.stops
@@ -168,7 +158,7 @@ class Bounds:
         """sup y as a formula, if it has one."""
         return None if self.sup_y.exact is None else by_power_rule(self.sup_y.exact)
 
-    @cached_property
+    @remembered_property
     def limits(self) -> dict[sympy.Expr, sympy.Expr]:
         """h, m and n at the ends, where the formulas as typed may read 0/0."""
         game, last = self.game, self.clauses.ends[1]

@@ -7,13 +7,13 @@ are those near v_L.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 
 import sympy
 from flint import arb
 
 from symgame.algebra.balls import ball, precision, rational, sign, to_ball
+from symgame.algebra.effort import remembered_property
 from symgame.algebra.enclose.supremum import supremum
 from symgame.model.game import Game
 from symgame.numerics.verified.bounds import BITS, bounds, capped
@@ -60,7 +60,7 @@ class _Arguments:
         first, last = ball(self._known.first), ball(self._known.last)
         return (first + (last - first) * position).mid()
 
-    @cached_property
+    @remembered_property
     def occupied(self) -> Verdict:
         top, weight = self._top, self._last_weight
         side = -1 if self._spread == sympy.oo else sign(weight * self._prices[top] - self._spread)

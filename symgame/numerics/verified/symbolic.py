@@ -19,7 +19,7 @@ from symgame.algebra.substitution import put
 from symgame.algebra.text import text
 from symgame.errors import SymgameError
 from symgame.model.game import Game
-from symgame.numerics.verified.bounds import capped, converges, end_value, simplified
+from symgame.numerics.verified.bounds import converges, end_value, simplified
 from symgame.numerics.verified.clauses import status_of
 from symgame.numerics.verified.stability import narrowest
 from symgame.numerics.verified.wording import SHOWN_BITS, decimal
@@ -137,7 +137,7 @@ class _Analysis:
 
     def holds(self, relation: type, left: sympy.Expr, right: sympy.Expr, ends: str = "") -> bool:
         """Prove a relation for all symbols and types. ``ends`` may add "first" and "last"."""
-        from symgame.proof.engine import prove
+        from symgame.proof.engine import decide
 
         left, right, v = *map(self.game.substitute, (left, sympy.sympify(right))), self.game.v
         if left.has(*_NOT_FINITE) or right.has(*_NOT_FINITE):
@@ -153,7 +153,7 @@ class _Analysis:
         ]
         claim = relation(left.xreplace({v: x}), right.xreplace({v: x}), evaluate=False)
         with suppress(SymgameError):
-            return bool(capped(lambda: prove(claim, given), _PROOF_STEPS))
+            return bool(decide(claim, given, steps=_PROOF_STEPS))
         return False
 
     def _at(self, expr: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
