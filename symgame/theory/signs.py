@@ -35,7 +35,7 @@ class Signs:
 
     def signed(self, expr: sp.Expr, want: int, depth: int = 0) -> list[sp.Basic]:
         """Conditions under which ``want * expr`` is positive throughout."""
-        if (want * expr).is_positive:
+        if (want * expr).is_positive or (isinstance(expr, sp.exp) and want > 0):
             return []
         expr = sp.factor_terms(expr)
         if expr.is_Mul:
