@@ -1,13 +1,14 @@
 """Formulas that may solve the ODE of a cost written as one expression. The caller checks them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy as sp
 
 from symgame.algebra.checks import NOT_FINITE, Checked
 from symgame.algebra.decimals import hide, reveal
-from symgame.algebra.effort import GaveUp
+from symgame.algebra.effort import GaveUp, remembered
 from symgame.algebra.inversion import invert
 from symgame.algebra.sizes import size
 from symgame.algebra.substitution import put
@@ -136,12 +137,8 @@ def _by_dsolve(order: Order) -> Iterator[Candidate]:
     p = order.problem
     if order.slope.has(sp.Integral, sp.Piecewise):
         return
-    try:
-        slope = hide(order.slope.xreplace({p.t: T(p.v)}))
-        forms = list(_solutions(slope, p.v, hide(order.ends[0])))
-    except GaveUp:
-        return
-    for form in map(reveal, forms):
+    slope = hide(order.slope.xreplace({p.t: T(p.v)}))
+    for form in map(reveal, _solutions(slope, p.v, hide(order.ends[0]))):
         if size(form) < _LONGEST and not form.has(sp.I):
             # It will be checked at the given values only, so it is stated for those.
             cases = tuple(sp.Eq(s, x, evaluate=False) for s, x in p.values.items() if form.has(s))
@@ -150,7 +147,14 @@ def _by_dsolve(order: Order) -> Iterator[Candidate]:
             )
 
 
-def _solutions(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> Iterator[sp.Expr]:
+@remembered(64)
+def _solutions(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> tuple[sp.Expr, ...]:
+    with suppress(GaveUp):
+        return tuple(_offered(slope, v, last))
+    return ()
+
+
+def _offered(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> Iterator[sp.Expr]:
     """What SymPy offers for T' = slope, with the constant set by T(last) = 0, or to 0."""
     found = attempt(sp.dsolve, T(v).diff(v) - slope, T(v), calls=_DSOLVE_CALLS)
     for equation in [found] if isinstance(found, sp.Eq) else found or ():

@@ -236,8 +236,10 @@ def test_conditions_hold_the_order_of_arrival_and_the_reach_of_the_cost():
 
 def test_mpmaths_global_precision_changes_no_number():
     with mpmath.workdps(10):
-        times = sg.one_queue("10*F + v*t + t^2", support=(1, 4)).arrival_time.numpy()
-        assert times(2.1) == pytest.approx(1.4098579276272738, rel=1e-14, abs=0)
+        result = sg.one_queue("k*F + v*t + t^2", support=(1, 4), parameters={"k": 10})
+        assert result.arrival_time.numpy()(2.1) == pytest.approx(
+            1.4098579276272738, rel=1e-14, abs=0
+        )
 
 
 def test_nearly_all_types_at_one_end():
