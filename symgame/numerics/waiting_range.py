@@ -3,16 +3,14 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-import numpy as np
 import sympy
 
 from symgame.algebra.digits import Digits
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.thresholds.costs import Array, FloatCosts
 from symgame.theory.reach import Reach, refuse_endless_waits
 
-__all__ = ["ceiling", "refuse_endless_waits", "waiting_notes", "within_reach"]
+__all__ = ["ceiling", "refuse_endless_waits", "waiting_notes"]
 
 
 def waiting_notes(
@@ -45,16 +43,6 @@ def waiting_notes(
                 "without bound towards that type. Shares and revenue are finite all the same."
             )
     return notes
-
-
-def within_reach(costs: FloatCosts, bounds: Array) -> Array:
-    """The rows of positions in which g clearly reaches every waiting cost that is needed."""
-    most = ceiling(costs.game)
-    if most is None or most == sympy.oo:
-        return np.full(len(bounds), most is not None)
-    low, high = bounds[:, :-1], bounds[:, 1:]
-    needed = costs.waiting(low if costs.aligned else high, low, high)
-    return np.asarray(((needed < float(most) * (1 - 1e-6)) | (low == high)).all(axis=1))
 
 
 def ceiling(game: Game) -> sympy.Expr | None:

@@ -89,9 +89,9 @@ def _swept(source: Sweep | Game) -> Sweep:
 
 
 def _varied(swept: Sweep) -> str:
-    name = swept.over
-    is_price = name[0] == "P" and name[1:].isdigit()
-    return f"price $P_{{{name[1:]}}}$" if is_price else f"${latex(sympy.Symbol(name))}$"
+    if swept.swept_price is None:
+        return f"${latex(sympy.Symbol(swept.over))}$"
+    return f"price $P_{{{swept.swept_price}}}$"
 
 
 def _finished(ax: "Axes", swept: Sweep) -> "Axes":
