@@ -9,7 +9,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.algebra.substitution import put
-from symgame.algebra.text import text
 from symgame.errors import NoAnswerError
 
 Compiler = Callable[[sp.Expr], Callable[..., Any]]
@@ -32,9 +31,12 @@ def is_met(condition: sp.Basic) -> bool:
 
 
 def guard(
-    title: str, conditions: Sequence[sp.Basic], args: Sequence[sp.Symbol], compiler: Compiler
+    conditions: Sequence[sp.Basic],
+    args: Sequence[sp.Symbol],
+    compiler: Compiler,
+    refusal: Callable[[sp.Rel], Exception],
 ) -> Callable[..., None]:
-    """A function of ``args`` that raises `NoAnswerError` where a condition certainly fails.
+    """A function of ``args`` that raises the ``refusal`` where a condition certainly fails.
 
     On the edge of an inequality a formula may have a limit, which is for its evaluator to find.
     """
@@ -50,10 +52,7 @@ def guard(
     def check(*numbers: Any) -> None:
         for case, fails in tuple(tests):
             if fails(*numbers):
-                raise NoAnswerError(
-                    f"{title}: the formula holds only where {text(case)}, which these values do "
-                    "not meet."
-                )
+                raise refusal(case)
         # Those on constants need passing only once.
         tests[:] = [test for test in tests if test[0].free_symbols]
 

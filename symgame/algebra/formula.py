@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.conditions import guard, is_met, substituted
+from symgame.algebra.conditions import Compiler, guard, is_met, substituted
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Displayed, Equation, Math, Paragraph, plain
 from symgame.algebra.latex import display, latex, math
@@ -90,6 +90,8 @@ class Formula(Displayed):
     _values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
     _domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict, hash=False)
     _ascending: tuple[sp.Symbol, ...] = ()
+    # What it means when a condition fails.
+    _otherwise: str = ""
     _rederive: Callable[..., "Formula"] | None = field(default=None, compare=False)
 
     @property
@@ -148,7 +150,7 @@ class Formula(Displayed):
         function = ready._callable(
             compiler(ready.expr, digits=digits),
             lambda a, b: bool(exact(a) > exact(b)),
-            guard(self.title, ready.conditions, ready.args, partial(compiler, digits=1)),
+            ready._guard(ready.args, partial(compiler, digits=1)),
         )
         return Compiled(replace(ready, _rederive=None), "mpmath", (digits,), function)
 
@@ -166,7 +168,7 @@ class Formula(Displayed):
 
         ready = self._numerical(values)
         compiler = partial(to_numpy, args=ready.args, domain=ready._domain)
-        check = guard(self.title, ready.conditions, ready.args, compiler)
+        check = ready._guard(ready.args, compiler)
         function = ready._callable(compiler(ready.expr), exceeds, check)
         return Compiled(replace(ready, _rederive=None), "numpy", (), function)
 
@@ -208,10 +210,17 @@ class Formula(Displayed):
         kept = (_Undecided(case) if case.is_Relational else case for case in self.conditions)
         return {**vars(self), "conditions": tuple(kept)}
 
+    def _guard(self, args: Sequence[sp.Symbol], compiler: Compiler) -> Callable[..., None]:
+        def refusal(case: sp.Rel) -> NoAnswerError:
+            words = f"the formula holds only where {text(case)}, which these values do not meet."
+            return NoAnswerError(f"{self.title}: {words} {self._otherwise}".strip())
+
+        return guard(self.conditions, args, compiler, refusal)
+
     def _check_constants(self) -> None:
         from symgame.algebra.to_mpmath import to_mpmath
 
-        guard(self.title, self.conditions, (), partial(to_mpmath, args=(), digits=1))()
+        self._guard((), partial(to_mpmath, args=(), digits=1))()
 
     def _numerical(self, values: Mapping[str, Any]) -> "Formula":
         if self.lhs is None and self.expr.is_Relational:
