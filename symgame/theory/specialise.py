@@ -9,8 +9,9 @@ from sympy.core.function import AppliedUndef
 
 from symgame.algebra.cases import as_cases, as_steps
 from symgame.algebra.checks import Checked
+from symgame.algebra.conditions import substituted
 from symgame.algebra.effort import remembered, remembered_property
-from symgame.algebra.formula import Formula, Step, Steps, substituted
+from symgame.algebra.formula import Formula, Step, Steps
 from symgame.algebra.integration import Integrator
 from symgame.algebra.inverse import Inverse
 from symgame.algebra.inversion import invert

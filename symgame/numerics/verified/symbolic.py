@@ -56,7 +56,7 @@ def integrable(game: Game) -> Verdict:
     if condition in (sympy.true, sympy.false):
         reason = f"The integral {'converges' if condition else 'diverges'} for all values."
         return Verdict(status_of(bool(condition)), "", reason)
-    shown = text(condition)
+    shown = _analysis(game).text(condition)
     return Verdict("unknown", "", f"It holds exactly if {shown}.", evidence={"condition": shown})
 
 
@@ -64,10 +64,12 @@ def bounded(game: Game) -> Verdict:
     analysis = _analysis(game)
     top = analysis.sup_y
     if top is not None:
-        shown = "inf" if top.shown == sympy.oo else text(top.shown)
+        shown = "inf" if top.shown == sympy.oo else analysis.text(top.shown)
         status = status_of(top.high != sympy.oo)
         return Verdict(status, "", f"sup y = {shown}.", (top.why,), evidence={"sup_y": shown})
-    evidence = {"y": text(sympy.factor_terms(by_power_rule(analysis.put(analysis.clauses.y))))}
+    evidence = {
+        "y": analysis.text(sympy.factor_terms(by_power_rule(analysis.put(analysis.clauses.y))))
+    }
     if analysis.is_continuous:
         reason = "y is continuous on the closed support, though no formula for sup y was found."
         return Verdict("proved", "", reason, evidence=evidence)
@@ -86,15 +88,23 @@ def gaps(game: Game, prices: Sequence[sympy.Expr]) -> Verdict:
         sympy.Symbol(unused("sup_y", taken)) if top is None else top.shown,
         sympy.oo if weight == sympy.oo else sympy.Symbol(unused(name, taken)),
     )
-    bound = text(terms[0]) if terms[1] == 0 else f"max({text(terms[0])}, {text(terms[1])})"
+    bound = (
+        analysis.text(terms[0])
+        if terms[1] == 0
+        else f"max({analysis.text(terms[0])}, {analysis.text(terms[1])})"
+    )
     evidence = {"smallest_gap": bound, "condition": f"P_{{l+1}} - P_l > {bound}"}
     if weight is not None:
-        evidence[unused(name, taken)] = "inf" if weight == sympy.oo else text(weight)
+        evidence[unused(name, taken)] = "inf" if weight == sympy.oo else analysis.text(weight)
     if not prices:
         reason = f"It needs prices whose gaps all exceed {bound}."
         return Verdict("unknown", "", reason, evidence=evidence)
     l, gap = narrowest(prices)
-    evidence |= {"queue": str(l), "gap": decimal(gap), "condition": f"{text(gap)} > {bound}"}
+    evidence |= {
+        "queue": str(l),
+        "gap": decimal(gap),
+        "condition": f"{analysis.text(gap)} > {bound}",
+    }
     holds = None
     if steepest is not None and top is not None and weight is not None:
         high, low = (
@@ -134,6 +144,9 @@ class _Analysis:
     def put(self, expr: sympy.Expr) -> sympy.Expr:
         """Put in every value but N's, which the paper's conditions keep as a letter."""
         return put(expr, self._values)
+
+    def text(self, expr: sympy.Basic) -> str:
+        return text(expr, beside=(*self.game.values, *self.game.unvalued))
 
     def holds(self, relation: type, left: sympy.Expr, right: sympy.Expr, ends: str = "") -> bool:
         """Prove a relation for all symbols and types. ``ends`` may add "first" and "last"."""
@@ -234,7 +247,7 @@ class _Analysis:
             if local.has(sympy.Piecewise) or not self.holds(sympy.Gt, local, 0):
                 return None
             local = simplified(local)
-            why = f"By Cauchy's mean value theorem, y(v) is a mean of {text(local)} beyond v."
+            why = f"By Cauchy's mean value theorem, y(v) is a mean of {self.text(local)} beyond v."
             top = self._at(local, self._last)
             if top is not None and (top == sympy.oo or self.holds(sympy.Le, local, top)):
                 top = simplified(top)
