@@ -21,9 +21,11 @@ from symgame.numerics.intervals import equilibrium_at
 from symgame.numerics.pricing_search.ascent import Ascent, Summit
 from symgame.numerics.pricing_search.conditions import Limits
 from symgame.numerics.pricing_search.floats import Floats
+from symgame.numerics.pricing_search.grid import EDGE
 from symgame.numerics.pricing_search.last_type import (
     last_weight,
     refuse_runaway,
+    refuse_too_fine,
     refuse_unbounded,
     strain,
 )
@@ -142,8 +144,7 @@ def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -
     if _is_overfull(terms, queues, limits):
         raise cannot_fill(queues, limits.smallest_gap)
     ascent, summit = Search(terms, queues).best(queues, limits)
-    if summit.is_feasible and is_open:
-        refuse_runaway(terms, summit.positions)
+    _look_past_the_grid(ascent, summit, is_open)
     if ascent.overstrains(summit.positions):
         raise cannot_wait(terms, f"{queues} queues are filled under A2 and A3")
     emptied = [queue for queue in ascent.vanished(summit.positions) if queue < queues - 1]
@@ -160,8 +161,7 @@ def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) ->
     for used in range(queues, 1, -1):
         ascent, summit = search.best(used, None, seeds if used == queues else ())
         is_overstrained |= ascent.overstrains(summit.positions)
-        if summit.is_feasible and is_open:
-            refuse_runaway(terms, summit.positions)
+        _look_past_the_grid(ascent, summit, is_open)
         if summit.is_feasible and not ascent.vanished(summit.positions):
             if used < queues and is_open:
                 raise NoAnswerError(
@@ -173,9 +173,17 @@ def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) ->
         raise cannot_wait(terms, f"up to {queues} queues are intervals of types")
     raise NoAnswerError(
         "No prices were found at which a paid queue is used and queues are intervals of types:"
-        " some type always gains by changing queue. solve gives the equilibrium at any prices,"
-        " and sweep shows how its revenue moves with them."
+        f" wherever the top queue is wider than {EDGE:g} of the support, some type was found to"
+        " gain by changing queue. solve gives the equilibrium at any prices, and sweep shows how"
+        " its revenue moves with them."
     )
+
+
+def _look_past_the_grid(ascent: Ascent, summit: Summit, is_open: bool) -> None:
+    if summit.is_feasible:
+        if is_open:
+            refuse_runaway(ascent.floats.terms, summit.positions)
+        refuse_too_fine(ascent.floats, summit.revenue)
 
 
 def _seeds(search: Search, queues: int) -> Iterator[Summit]:

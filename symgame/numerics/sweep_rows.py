@@ -47,7 +47,7 @@ class Rows:
         self.errors = np.where(good, ACCURACY, np.nan)
         self.kinds = np.where(good, INTERVALS, np.where(batch.deviates, UNSOLVED, NO_ANSWER))
         for row in np.flatnonzero(batch.interval & ~good).tolist():
-            if strain[row] > 1 + _NEAR:
+            if most is not None and strain[row] > 1 + _NEAR:
                 self.reasons[row] = (
                     f"no equilibrium was found: g(t) stays below {Digits(float(most), 6)}, and the"
                     " first customer of some queue would have to wait beyond that"

@@ -270,6 +270,13 @@ def test_a_best_threshold_in_a_thin_tail():
     assert float(best.thresholds[0]) == pytest.approx(4 - np.log(5) / 20, rel=1e-11)
 
 
+@pytest.mark.parametrize("within", ["a2", "equilibria"])
+def test_a_best_queue_too_narrow_for_the_grid_is_named_as_the_cause(within):
+    # Revenue is about d/(d^2 + 1e-24) at a distance d from B, which peaks at d = 1e-12.
+    with pytest.raises(sg.NoAnswerError, match="best top queue is narrower"):
+        sg.optimize(plain(money_weight="(4 - v)^2 + 1e-24"), 3, within=within)
+
+
 def test_a2_can_be_impossible():
     with pytest.raises(sg.NoAnswerError, match=r"No prices meet A2.*equilibria"):
         sg.optimize(load("linear-money").replace(support=(0, 1), money_weight="2 - v"), 2)

@@ -1,4 +1,4 @@
-"""Whether revenue has a maximum, when the last type does not mind paying.
+"""Whether revenue has a maximum within the grid, when the last type hardly minds paying.
 
 Where m(v_L) = 0 no price empties the top queue. Revenue may then rise for ever as that queue
 shrinks, or approach a limit, or still fall to nothing, so it has to be measured.
@@ -15,11 +15,17 @@ import sympy as sp
 from symgame.algebra.digits import Digits
 from symgame.algebra.to_mpmath import to_mpmath
 from symgame.errors import NoAnswerError
-from symgame.numerics.pricing_search.floats import Array
+from symgame.numerics.pricing_search.floats import Array, Floats
+from symgame.numerics.pricing_search.grid import EDGE
 from symgame.numerics.pricing_search.terms import Term, Terms
 from symgame.numerics.verified.bounds import bounds
 
 _DECADES = (8, 16, 32, 64)
+# Distances from v_L, as fractions of the support, that the grid does not reach.
+_BEYOND = (
+    sp.Rational(1, 2 * 10**9),
+    *(sp.Rational(1, 10**k) for k in (10, 12, 16, 24, 40, 64, 100)),
+)
 # A threshold within this fraction of the support from v_L may be running off to it.
 _NEAR = 1e-5
 
@@ -42,8 +48,7 @@ def last_weight(terms: Terms) -> Digits:
 
 def refuse_unbounded(terms: Terms) -> None:
     """Raise `NoMaximum` if even two queues can earn any amount."""
-    # A threshold near v_L leaves all but a single queue, which a bounded g may not sustain.
-    if terms.ceiling is not None and strain(terms, terms.start, terms.end) >= 1:
+    if not _may_near_the_end(terms):
         return
     width = terms.end - terms.start
     earned = [_revenue(terms, [terms.end - width / 10**decade]) for decade in _DECADES]
@@ -75,6 +80,29 @@ def refuse_runaway(terms: Terms, positions: Array) -> None:
             f"The best revenue per customer found, about {Digits(earned[-1], 4)}, is only"
             f" approached as the top threshold tends to {_end(terms)}.",
         )
+
+
+def refuse_too_fine(floats: Floats, revenue: float) -> None:
+    """Raise `NoAnswerError` if a top queue too narrow for the grid earns more than ``revenue``."""
+    terms, edge = floats.terms, floats.end - (floats.end - floats.start) * EDGE
+    # No price times m(v_L) exceeds the range of the rank cost.
+    most = floats("rank_spread", floats.start, floats.end) * floats("tail", edge)
+    if most < revenue * float(last_weight(terms)) or not _may_near_the_end(terms):
+        return
+    for part in _BEYOND:
+        earned = _revenue(terms, [terms.end - (terms.end - terms.start) * part])
+        if earned > revenue:
+            raise NoAnswerError(
+                f"The best top queue is narrower than {EDGE:g} of the support, which is too fine"
+                f" for the search: a threshold {float(part):g} of the support from {_end(terms)}"
+                f" earns {Digits(earned, 4)} per customer, more than any wider queue that was"
+                " found. solve gives the equilibrium at any prices."
+            )
+
+
+def _may_near_the_end(terms: Terms) -> bool:
+    """A threshold near v_L leaves all but a single queue, which a bounded g may not sustain."""
+    return terms.ceiling is None or bool(strain(terms, terms.start, terms.end) < 1)
 
 
 def strain(terms: Terms, low: sp.Expr, high: sp.Expr) -> Any:

@@ -99,6 +99,7 @@ def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) ->
 
 def cannot_wait(terms: Terms, wanted: str) -> NoAnswerError:
     """Why a bounded g leaves no prices at which ``wanted`` holds."""
+    assert terms.ceiling is not None
     return NoAnswerError(
         f"No prices were found at which {wanted} and there is an equilibrium: g(t) stays below"
         f" {Digits(float(terms.ceiling), 6)}, and the first customer of some queue would have to"
