@@ -20,7 +20,7 @@ from symgame.algebra.substitution import put
 from symgame.algebra.text import inverted, primed
 from symgame.algebra.tidy import common_factors_out, neat_product, tidy
 from symgame.model.game import Game
-from symgame.theory.conditions import Needs, ceiling_in, essential
+from symgame.theory.conditions import OUT_OF_REACH, Needs, ceiling_in, essential
 from symgame.theory.notation import G, Notation, equal
 from symgame.theory.samples import setting_of
 
@@ -73,9 +73,10 @@ class Specialiser:
         parts = [self._needs.of(name) for name in functions]
         parts += [self._within_reach(wait) for wait in waits]
         added = (case for part in parts for case in part.conditions if not self._is_given(case))
-        notes = (note for part in parts for note in part.notes)
+        notes = [note for part in parts for note in part.notes]
         return replace(
             formula,
+            _otherwise=OUT_OF_REACH if OUT_OF_REACH in notes else "",
             conditions=essential((*formula.conditions, *added)),
             _notes=tuple(dict.fromkeys((*formula._notes, *notes))),
         )

@@ -87,11 +87,6 @@ def test_every_verb_finds_no_equilibrium_where_g_stays_too_low(waiting):
         lambda: forms.arrival_time.numpy()([3.9]),
         lambda: forms.cost.mpmath()(2),
         lambda: forms.queue_arrival_time.mpmath()(3.9, 1, 4),
-    ):
-        with pytest.raises(sg.NoAnswerError, match="holds only where"):
-            call()
-    assert "there is no equilibrium" in forms.arrival_time.notes[-1]
-    for call in (
         lambda: sg.solve(model, [40]),
         lambda: sg.one_queue(f"10*F + v*({waiting})", support=(1, 4)),
     ):
