@@ -64,6 +64,7 @@ def test_induction(claim):
         "log(f(x)) <= f(x) - 1",
         "exists z: z > x",
         "exists z: a < z < a + 1",
+        "for all y >= 0: exists z: z^2 = y",
         "z^2 = 4 for some z > 0",
         "x^3 > 0 for x > 0",
         "for all a, b > a: f(a) < f(b)",

@@ -88,6 +88,7 @@ def test_differentiating_needs_a_neighbourhood(hypothesis, claim, holds):
         ("y = sum(1/k^2, k, 1, 5000)", "y > 1", "unknown"),
         ("for all x: f(x) = x^2", "f'(1) = 2", "unknown"),
         ("x > 3 or x < -4", "log(x^2) > 2", "unknown"),
+        ("true", "exists d > 0: for all x: if abs(x) < d then x < 1", "unknown"),
         ("true", "sum(k, k, 1, 5) = 16", "rejected"),
         ("true", "integral(x^2, x, 0, 1) = 1/2", "rejected"),
         ("y = sum(1/k^2, k, 1, 5000)", "x > 1", "rejected"),
@@ -180,6 +181,13 @@ def test_contradictory_hypotheses_prove_nothing(hypotheses):
         p.assume(hypothesis)
     p.step("y = y")
     assert p.status == "contradictory" and not p
+
+
+def test_the_search_for_a_contradiction_ends_on_a_quantified_product():
+    p = Proof()
+    p.let("n in 0..")
+    p.assume("for all x >= 0: 0 <= indicator(x > 1/2) <= b + x^2")
+    assert p.status == "open"
 
 
 def test_a_trusted_fact_does_not_travel_to_other_values():

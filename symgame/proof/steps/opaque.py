@@ -3,7 +3,14 @@
 from collections.abc import Collection, Sequence
 
 from symgame.proof.steps.axioms import LONGEST_UNROLLED, is_exact
-from symgame.proof.steps.logic import Formula, atoms, has_quantifier, mentioned
+from symgame.proof.steps.logic import (
+    Formula,
+    Quantified,
+    atoms,
+    free_variables,
+    has_quantifier,
+    mentioned,
+)
 from symgame.proof.steps.primitives import closed_form
 from symgame.proof.steps.term_text import term_text
 from symgame.proof.steps.terms import Atom
@@ -19,7 +26,11 @@ def doubt(goal: Formula, formulas: Sequence[Formula], cited: Sequence[Formula]) 
     """Why a solution of the formulas need not break the goal; None if it does."""
     found = _bearing_on(goal, formulas)
     described = {name for f in cited if has_quantifier(f) for name in mentioned(f)}
-    hidden = next((atom for atom in found if _is_opaque(atom, found, described)), None)
+    # Under a quantifier that is not just a leading "for all", abs and 1/x are opaque too.
+    body = goal.body if isinstance(goal, Quantified) and goal.every else goal
+    bound = [a for a in atoms(body) if not a.variables <= free_variables(body)]
+    loose = [atom for atom in bound if atom.head.kind == "builtin"]
+    hidden = next((a for a in found if a in loose or _is_opaque(a, found, described)), None)
     return None if hidden is None else undecided(hidden)
 
 

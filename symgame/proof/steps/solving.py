@@ -17,6 +17,8 @@ from symgame.proof.steps.terms import Atom, Term
 _STEPS = 120_000
 _MOST_QUANTIFIER_ROUNDS = 30
 _QUICK_STEPS = 10_000
+# Only a loop that Z3 fails to count runs this long.
+_BACKSTOP_MILLISECONDS = 20_000
 # A context slows down as it fills with old terms.
 _MOST_USES = 50
 _TIMES = "(define-fun times ((a Real) (b Real)) Real (* a b))"
@@ -78,7 +80,7 @@ def _solver(context: Any, steps: int) -> Any:
     import z3
 
     solver = z3.SimpleSolver(ctx=context)
-    solver.set("ctrl_c", False, "rlimit", steps)
+    solver.set("ctrl_c", False, "rlimit", steps, "timeout", _BACKSTOP_MILLISECONDS)
     return solver
 
 
@@ -102,10 +104,13 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
     if not products:
         return Outcome("unknown")
     solver = _solver(context, int(_STEPS * effort))
-    # Z3 does not count all the steps that it spends on quantifiers.
-    solver.set("mbqi.max_iterations", _MOST_QUANTIFIER_ROUNDS)
+    if len(ground) < len(formulas):
+        # Under quantifiers, Z3's default arithmetic has loops that it does not count.
+        solver.set("arith.solver", 2, "mbqi.max_iterations", _MOST_QUANTIFIER_ROUNDS)
     solver.from_string(_TIMES + "".join(_declarations(found)) + claim)
     status = str(solver.check())
+    if status == "unknown" and _refuted_over_the_reals(formulas, context, int(_STEPS * effort)):
+        return Outcome("unsat")
     if status != "sat":
         return Outcome("unsat" if status == "unsat" else "unknown")
 
@@ -132,6 +137,20 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
             return Outcome("unsat" if status == "unsat" else "unknown")
         model = solver.model()
     return Outcome("sat", value)
+
+
+def _refuted_over_the_reals(formulas: Sequence[Formula], context: Any, steps: int) -> bool:
+    """Whether those about real variables alone cannot hold. For them Z3 decides quantifiers too."""
+    import z3
+
+    plain = [f for f in formulas if not any(a.args or a.head.integer for a in atoms(f))]
+    if not any(map(has_quantifier, plain)):
+        return False
+    solver = z3.Tactic("nlqsat", context).solver()
+    solver.set("ctrl_c", False, "rlimit", steps, "timeout", _BACKSTOP_MILLISECONDS)
+    claims = "".join(f"(assert {_text(formula)})" for formula in plain)
+    solver.from_string(_TIMES + "".join(_declarations(atoms(*plain))) + claims)
+    return str(solver.check()) == "unsat"
 
 
 def _units(formulas: Sequence[Formula]) -> str:
