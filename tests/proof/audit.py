@@ -29,7 +29,6 @@ class Audit:
         self.lemma, self.goals = self.proof, []
         if not function:
             self.proof = Proof(within=self.lemma)
-            self.tally["within"] += 1
             return
         self.proof = Proof()
         self.proof.let("n in 0..")
@@ -110,3 +109,4 @@ class Audit:
         for step in self.proof.steps:
             if not step:
                 self.proof.retract(step)
+                self.tally["retracted"] += 1

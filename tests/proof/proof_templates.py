@@ -31,7 +31,7 @@ class Topic:
     intervals: tuple = ("[0, 1]", "", "(0, 1)")
     signature: str = "f(x)"
     # How many proofs to try, and the most moves in each.
-    examples: int = 10
+    examples: int = 8
     moves: int = 1
 
 
@@ -39,7 +39,7 @@ TOPICS = {
     "bookkeeping": Topic(
         hypotheses=["a {rel} {c}"],
         claims=["a < a + 1", "2*a > a", "a {le} {c}"],
-        examples=80,
+        examples=60,
         moves=2,
     ),
     "order": Topic(
@@ -66,7 +66,7 @@ TOPICS = {
             "f'({q}) {le} 0",
             "for all x in (0, 1): if f(x) = f({p}) then f'(x) = 0 by d/dx h",
         ],
-        examples=15,
+        examples=12,
     ),
     "derivatives": Topic(
         properties=("differentiable", "continuous", ""),

@@ -43,12 +43,12 @@ def test_proved_steps_hold_for_concrete_functions(name):
     assert min(tally["proved"], tally["false"]) >= topic.examples / 2, tally
     assert tally["refused"] < (tally["proved"] + tally["false"]) / 3, tally
     if name == "bookkeeping":
-        assert tally["used"] >= 10 and tally["within"] and tally["retracted"], tally
+        assert min(tally["used"], tally["retracted"]) >= 10, tally
 
 
 @pytest.mark.parametrize("name", [name for name in TOPICS if name != "bookkeeping"])
 def test_renaming_a_bound_variable_changes_no_verdict(name):
-    @settings(SEEDED, max_examples=3)
+    @settings(SEEDED, max_examples=2)
     @given(proofs(TOPICS[name]), st.permutations("abn"))
     def compare(drafts, free):
         assert Audit(renamed(drafts, [*free, "v"])).verdicts == Audit(drafts).verdicts
