@@ -29,7 +29,7 @@ def _assumptions() -> Iterator[Item]:
     for name, where in (("three-queues", "Section 4"), ("linear-money", "Section 4.1")):
         # So large a delta leaves N sup y as the larger side of A2, and does not change y.
         game = example(name).replace(delta=100)
-        bound = smallest_gap(game, DIGITS) / float(game.values[game.N])
+        bound = float(smallest_gap(game, DIGITS)) / float(game.values[game.N])
         claimed = float(game.substitute(parse(printed.Y_BOUND, _names(game))))
         yield Item(
             f"y-bound.{name}",
@@ -65,8 +65,8 @@ def _sufficient_gap() -> Item:
     assert game.money_weight is not None
     names = _names(game) | {"m_A": game.money_weight.subs(game.v, game.A)}
     bounds = [game.substitute(parse(text, names)) for text in printed.SUFFICIENT_GAPS]
-    theirs = max(to_mpmath(bound, (), DIGITS)() for bound in bounds)
-    ours = smallest_gap(game, DIGITS)
+    theirs = max(float(to_mpmath(bound, (), DIGITS)()) for bound in bounds)
+    ours = float(smallest_gap(game, DIGITS))
     between = short((theirs + ours) / 2, 3)
     agrees = bool(theirs > ours * (1 - 1e-10))
     why = (

@@ -63,7 +63,7 @@ def _unconstrained_program(population: str) -> Item:
 def _cost_of_a2(optima: Optima, population: str) -> Item:
     under = optima.fitted[population][_QUEUES]
     best = optimize(under.game, _QUEUES, digits=DIGITS, within="equilibria")
-    agrees = bool(best.revenue < under.revenue * (1 + 1e-9))
+    agrees = bool(best.revenue < float(under.revenue) * (1 + 1e-9))
     why = (
         f"The prices {listed(best.prices)} have an interval equilibrium that earns"
         f" {short(best.revenue_per_customer)}, and A2 is"

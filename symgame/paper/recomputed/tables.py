@@ -128,8 +128,8 @@ def _printed_row(game: Game, queues: int, best: Equilibrium) -> str:
     forms = derive(game)
     ends = [game.values[game.A], *map(exact, printed.THRESHOLDS[queues]), game.values[game.B]]
     gap, stage = forms.price_gap.mpmath(DIGITS), forms.u.mpmath(DIGITS)
-    gaps = [gap(*ends[l - 1 : l + 2]) for l in range(1, queues)]
-    earned = sum(stage(*pair) for pair in pairwise(ends[1:]))
+    gaps = [float(gap(*ends[l - 1 : l + 2])) for l in range(1, queues)]
+    earned = sum(float(stage(*pair)) for pair in pairwise(ends[1:]))
     at_prices = solve(game, printed.PRICES[queues], digits=DIGITS)
     return (
         f"The printed thresholds need the prices {listed(accumulate(gaps), 4)}"
@@ -207,7 +207,7 @@ def _trends(optima: Optima) -> Iterator[Item]:
     for row in optima.fitted.values():
         many = optimize(row[2].game, _MANY, digits=DIGITS)
         for queues, found in fractions.items():
-            found.append(float(row[queues].revenue / many.revenue))
+            found.append(float(row[queues].revenue) / float(many.revenue))
     two, three = (f"{min(x):.0%} to {max(x):.0%}" for x in fractions.values())
     yield trend(
         "few-queues",
@@ -223,7 +223,8 @@ def _trends(optima: Optima) -> Iterator[Item]:
         name
         for name in others
         if any(
-            optima.stated[name][count].revenue > (1 - 1e-9) * optima.stated[widest][count].revenue
+            optima.stated[name][count].revenue
+            > (1 - 1e-9) * float(optima.stated[widest][count].revenue)
             for count in counts
         )
     ]
