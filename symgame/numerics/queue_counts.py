@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import mpmath
+import sympy
 
 from symgame.algebra.digits import Digits
 from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table
 from symgame.algebra.progress import progress
+from symgame.algebra.substitution import put
+from symgame.algebra.to_mpmath import to_mpmath
 from symgame.algebra.views.csv import to_csv
 from symgame.errors import InputError, NoAnswerError, SymgameError
 from symgame.model.game import Game
 from symgame.numerics.equilibrium import Equilibrium
 from symgame.numerics.pricing import check_request, optimize
 from symgame.theory.forms import derive
+from symgame.theory.integral_forms import slope
 
 _COLUMNS = ("queues", "revenue_per_customer", "gain", "relative_gain")
 # Revenues carry at least this many right digits beyond those that they print.
@@ -158,8 +162,15 @@ def grade_revenue(game: Game, digits: int) -> Digits:
     """Revenue per customer from a continuum of grades, with m(v) as the weight on their price."""
     if game.money_direction == 0:
         raise NoAnswerError("the money weight is constant, so grades do not sort the types.")
-    graded = game.replace(time_weight=game.money_weight)
-    revenue: Digits = derive(graded).grade_revenue.mpmath(digits)()
+    # Only the number is wanted, so no closed form is sought: it is the integral of F h'(F) dG/m.
+    forms = derive(game)
+    (v,), density = forms.density.args, forms.density.substitute().expr
+    below = put(forms.cdf.substitute().expr, {forms.cdf.args[0]: v})
+    ahead = below if game.money_direction > 0 else 1 - below
+    saved = put(game.F * slope(game.substitute(game.rank), game.F), {game.F: ahead})
+    weight = put(game.substitute(game.money_weight), {game.v: v})
+    span = v, game.values[game.A], game.values[game.B]
+    revenue: Digits = to_mpmath(sympy.Integral(saved * density / weight, span), (), digits)()
     return revenue
 
 
