@@ -127,6 +127,11 @@ def formed(operation: Any, *args: Any, **options: Any) -> Any:
     else:
         return operation(*args, **options)
     result = operation(*args, **options)
+    if options:
+        return result
+    if result.is_Pow and result.exp.is_number and result.exp.has(LongDecimal):
+        # As SymPy does for a rational exponent.
+        result = sp.expand_power_base(result, deep=False)
     return _hide_roots(
         result, [f for f in sp.Mul.make_args(result) if _is_root(f) and _is_long(f.exp)]
     )

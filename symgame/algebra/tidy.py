@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.algebra.decimals import formed, reveal
+from symgame.algebra.decimals import LongDecimal, formed, reveal
 from symgame.algebra.effort import GaveUp, step
 from symgame.algebra.ordering import is_negative
 from symgame.algebra.sampling import NotReal, Setting, value
@@ -60,7 +60,7 @@ def neat_product(expr: sp.Expr, setting: Setting) -> sp.Expr:
     rest = []
     for factor in sp.Mul.make_args(expr):
         base, power = factor.as_base_exp()
-        if base.is_Symbol and base.is_positive:
+        if (base.is_Symbol or (factor.is_Pow and power.has(LongDecimal))) and base.is_positive:
             exponents[base] = exponents.get(base, sp.S.Zero) + power
         elif factor.is_Add and len({abs(term.as_coeff_Mul()[0]) for term in factor.args}) == 1:
             rest += factor.primitive()

@@ -1,9 +1,13 @@
+import math
 import pickle
 
 import mpmath
 import pytest
 import sympy as sp
+from scipy import stats
+from scipy.integrate import quad
 
+import symgame as sg
 from symgame.algebra.balls import sign
 from symgame.algebra.decimals import LongDecimal, formed, hide, reveal
 from symgame.algebra.parsing import parse
@@ -75,3 +79,56 @@ def test_a_bound_variable_is_neither_replaced_nor_captured():
     )
     assert put(sp.Sum(t * y, (t, 1, 3)), {y: t}).doit() == 6 * t
     assert put(sp.Lambda(t, t + y), {y: t, t: 7})(1) == t + 1
+
+
+@pytest.mark.parametrize(
+    ("model", "density", "weight", "closed"),
+    [
+        (
+            {"time_weight": "v + exp(v)", "distribution": "normal(2.3137482, 0.4182731)"},
+            stats.norm(2.3137482, 0.4182731).pdf,
+            lambda v: v + math.exp(v),
+            False,
+        ),
+        (
+            {"time_weight": "v + v^0.3333333333333333"},
+            lambda v: 1,
+            lambda v: v + v**0.3333333333333333,
+            True,
+        ),
+        (
+            {"distribution": "weibull(2.3137482, 1.7182731)"},
+            stats.weibull_min(1.7182731, scale=2.3137482).pdf,
+            lambda v: v,
+            True,
+        ),
+        (
+            {"distribution": "gamma(2.3137482, 24)"},
+            stats.gamma(2.3137482, scale=24).pdf,
+            lambda v: v,
+            True,
+        ),
+        (
+            {"time_weight": "(6*v)^r", "parameters": {"r": 0.6666666666666666}},
+            lambda v: 1,
+            lambda v: (6 * v) ** 0.6666666666666666,
+            True,
+        ),
+    ],
+)
+def test_fitted_parameters(model, density, weight, closed):
+    base = {"customers": 10, "support": (1, 4), "time_weight": "v", "money_weight": "1/v^2"}
+    game = sg.Game(**(base | model))
+
+    def area(f, low):
+        return quad(f, low, 4, epsabs=0, epsrel=1e-13)[0]
+
+    wait = sg.derive(game).arrival_time
+    truth = 10 * area(lambda v: density(v) / weight(v), 2) / area(density, 1)
+    assert wait.expr.has(sp.Integral) != closed
+    assert float(wait.mpmath(20)(2)) == pytest.approx(truth, rel=1e-11, abs=0)
+    assert wait.numpy()(2) == pytest.approx(truth, rel=1e-11, abs=0)
+    # At the threshold, being first in the dear queue costs what being last in the free one does.
+    (edge,) = map(float, sg.solve(game, [45]).thresholds)
+    waiting = 10 * area(lambda v: density(v) / weight(v), edge) / area(density, 1)
+    assert 45 / edge**2 + weight(edge) * waiting == pytest.approx(10, rel=1e-9)

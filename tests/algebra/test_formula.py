@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
@@ -91,3 +92,53 @@ def test_displays(forms):
 
 def test_pickling(forms):
     assert pickle.loads(pickle.dumps(forms.y)).latex() == forms.y.latex()
+
+
+def test_numerical_forms_pickle(forms):
+    exact, floats = (pickle.loads(pickle.dumps(f)) for f in (forms.y.mpmath(40), forms.y.numpy()))
+    assert str(exact(v=5)) == str(forms.y.mpmath(40)(5))
+    assert floats([5, 7]) == pytest.approx(forms.y.numpy()([5, 7]), rel=1e-15)
+
+
+def test_pickling_decides_no_condition():
+    r = sp.Symbol("r", positive=True)
+    formula = sg.Formula(r, (), "Rate", conditions=(sp.Gt(r, 0, evaluate=False),))
+    assert pickle.loads(pickle.dumps(formula)).conditions == formula.conditions
+
+
+def test_a_number_outside_the_conditions_is_refused():
+    y, k = sp.symbols("y k", positive=True)
+    wait = sg.Formula(y / (k - y), (y,), "Wait", conditions=(y < k, k > 1), _values={k: sp.S(2)})
+    assert wait.mpmath(15)(1) == wait.numpy()(1) == 1
+    for use in (lambda: wait.mpmath(15)(3), lambda: wait.numpy()([1, 3])):
+        with pytest.raises(sg.NoAnswerError, match="only where y < 2"):
+            use()
+    half = replace(wait, _values={k: sp.S.Half})
+    for use in (
+        lambda: half.mpmath(15)("0.1"),
+        lambda: replace(wait, _rederive=lambda k: half).substitute(k=0.5),
+    ):
+        with pytest.raises(sg.NoAnswerError, match="only where 1/2 > 1"):
+            use()
+
+
+def test_numbers_mix_with_numpy(forms):
+    time = forms.arrival_time.mpmath(30)(10)
+    np.testing.assert_allclose([np.log(2) / 2], (time,))
+    np.testing.assert_allclose(time, np.log(2) / 2)
+    with mpmath.workdps(30):
+        assert abs(np.float64(2) * time - mpmath.log(2)) < 1e-29
+        assert abs(2 * np.array([time], dtype=object)[0] - mpmath.log(2)) < 1e-29
+
+
+@pytest.mark.parametrize("exponent", ["0.001", "0.0000001234567"])
+def test_a_density_that_is_barely_integrable(exponent):
+    game = sg.Game(
+        customers=1, support=(0, 1), time_weight="1 + v", distribution=f"power({exponent})"
+    )
+    wait = sg.derive(game).arrival_time
+    with mpmath.workdps(40):
+        a = mpmath.mpf(exponent)
+        truth = a * (mpmath.digamma((a + 1) / 2) - mpmath.digamma(a / 2)) / 2
+        assert abs(wait.mpmath(30)(0) - truth) < 1e-30
+    assert wait.numpy()(0) == pytest.approx(float(truth), rel=1e-12)

@@ -186,7 +186,7 @@ class _End:
             return self.f(acb(offset))
         depth = 64 << (max(exponent(self.reach) - exponent(offset), 0) // 64).bit_length()
         x = shifted(self.point, offset)
-        for extra in (0, depth, 2 * depth, 4 * depth):
+        for extra in sorted({0, 64, depth, 2 * depth, 4 * depth}):
             with precision(bits + min(extra, _MOST_BITS)):
                 step(_OPERATIONS * operation_cost())
                 value = self.f(x)
@@ -262,10 +262,11 @@ class _Tail:
         lasting = abs(self.rate / self.end.rate - 1) < 1e-9
         if lasting and self.rate > 0 and self.value.is_finite():
             rest = self.first / self.rate
-            drift = abs(1 - before.rate.mid() / self.rate.mid())
-            error = (abs(rest) * drift * 4 * (1 + 1 / (self.rate * self.start))).abs_upper()
+            drift = 1 - before.rate / self.rate
+            error = (rest * drift * 4 * (1 + 1 / (self.rate * self.start))).abs_upper()
             if error < self.error:
                 self.value, self.mass, self.error = rest, rest.abs_upper(), error
+                self.settled = bool(drift.contains(0))
         return self
 
     def refine(self, goal: arb) -> "list[_Panel | _Tail]":
