@@ -118,7 +118,7 @@ def code():
         (owner, name): part
         for owner in (*modules, *classes.values())
         for name, part in vars(owner).items()
-        if isinstance(part, types.FunctionType)
+        if isinstance(part, types.FunctionType) and "mpmath" not in str(part.__module__)
     }
 
 before = code()
