@@ -66,7 +66,7 @@ TOPICS = {
             "f'({q}) {le} 0",
             "for all x in (0, 1): if f(x) = f({p}) then f'(x) = 0 by d/dx h",
         ],
-        examples=12,
+        examples=16,
     ),
     "derivatives": Topic(
         properties=("differentiable", "continuous", ""),
@@ -90,6 +90,8 @@ TOPICS = {
         claims=[
             "f(0) {le} f({q}) by h, mean value theorem on f(x) for x in [0, {q}]",
             "f(1) {le} f(3/2) by h, mean value theorem on f(x) for x in [1, 3/2]",
+            "exists x in [0, 2]: x + abs(x) = 1"
+            " by intermediate value theorem on x + abs(x) - 1 for x in [0, 2]",
             "if f(0) <= 1/2 <= f({q}) and {q} > 0 then exists x in [0, {q}]: 1/4 <= f(x) <= 3/4"
             " by intermediate value theorem on f(x) - 1/2 for x in [0, {q}]",
         ],

@@ -86,8 +86,10 @@ def continue_a_function_past_its_ends(patch):
 )
 def test_an_unsound_rule_is_caught(break_rule, name, monkeypatch):
     break_rule(monkeypatch)
+    # Hypothesis's draws shift with its version and with our source, so leave room to go on.
+    topic = replace(TOPICS[name], examples=4 * TOPICS[name].examples)
     with pytest.raises(Unsound):
-        audit_random_proofs(TOPICS[name], phases=[Phase.generate])
+        audit_random_proofs(topic, phases=[Phase.generate])
 
 
 @pytest.mark.parametrize(
