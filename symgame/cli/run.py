@@ -7,9 +7,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from symgame.algebra.views.terminal import printable_lines, to_text
 from symgame.cli.arguments import as_typed, build_parser
 from symgame.errors import InputError, SymgameError
+from symgame.notation.views.terminal import printable_lines, to_text
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import symgame as sg
-from symgame.algebra.display import Block, Displayed, Table
-from symgame.algebra.views.terminal import to_text
 from symgame.errors import InputError
+from symgame.notation.display import Block, Displayed, Table
+from symgame.notation.views.terminal import to_text
 from symgame.paper import catalog
 
 _MOST_SWEEP_VALUES = 1_000_000
@@ -42,7 +42,7 @@ def _title(model_file: str) -> str:
 
 
 def report(options: Namespace) -> Outcome:
-    from symgame.report.main_job import report as run
+    from symgame.reporting.main_job import report as run
 
     game = _game(options.model)
     result = run(
@@ -55,7 +55,7 @@ def derive(options: Namespace) -> Outcome:
     forms = sg.derive(None if options.model is None else _game(options.model))
     forms = forms.substitute() if options.substitute else forms
     if options.latex and options.steps:
-        from symgame.algebra.views.tex import to_tex
+        from symgame.notation.views.tex import to_tex
 
         return Outcome(forms, text=to_tex(forms._blocks(steps=True)))
     if options.latex:
@@ -70,7 +70,7 @@ def check(options: Namespace) -> Outcome:
 
 def solve(options: Namespace) -> Outcome:
     from symgame.model.keys import listed
-    from symgame.report.type_table import WithTypes, with_some_types
+    from symgame.reporting.type_table import WithTypes, with_some_types
 
     game = _game(options.model)
     result = sg.solve(game, options.prices, digits=options.digits, certify=options.certify)
@@ -144,8 +144,8 @@ def _game(model: str) -> Any:
 
 
 def _values(text: str) -> list[Any]:
-    from symgame.algebra.exact import exact
     from symgame.model.keys import listed
+    from symgame.notation.exact import exact
 
     if ":" not in text:
         return listed(text)

@@ -5,11 +5,11 @@ from functools import cmp_to_key
 
 import sympy
 
-from symgame.algebra.effort import GaveUp, in_steps, remembered
 from symgame.errors import SymgameError
 from symgame.model.signs import is_zero, sign
-from symgame.model.stretches import Stretch
+from symgame.model.spans import Stretch
 from symgame.proof.verdict import Verdict
+from symgame.runtime.effort import GaveUp, in_steps, remembered
 
 _CLAIM_STEPS = 15_000
 # After so many claims have used all their steps, the rest of a model's are left open.

@@ -8,13 +8,13 @@ from typing import Any
 
 import charset_normalizer
 
-from symgame.algebra.limits import MAX_NESTING
-from symgame.algebra.names import about, quoted
-from symgame.algebra.parser import pasted_latex
-from symgame.algebra.parser.tokens import error_at
-from symgame.algebra.rationals import TOO_MANY_DIGITS
 from symgame.errors import InputError
 from symgame.model.keys import check_decimal_commas, decimal_comma_error
+from symgame.notation.input_limits import MAX_NESTING
+from symgame.notation.names import about, quoted
+from symgame.notation.parser import pasted_latex
+from symgame.notation.parser.tokens import error_at
+from symgame.notation.rationals import TOO_MANY_DIGITS
 
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1253"]
 # What word processors put in place of TOML's punctuation.

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.bounded import substitute
-from symgame.algebra.names import about, quoted
 from symgame.errors import InputError
 from symgame.model.claims import Claims
 from symgame.model.pieces import Piece, between_zeros
 from symgame.model.signs import written
-from symgame.model.stretches import Stretch
-from symgame.proof.conditions import NONNEGATIVE, NONZERO, POSITIVE, Signs
-from symgame.proof.domains import RESTRICTED
+from symgame.model.spans import Stretch
+from symgame.notation.bounded import substitute
+from symgame.notation.names import about, quoted
+from symgame.proof.kernel.conditions import NONNEGATIVE, NONZERO, POSITIVE, Signs
+from symgame.proof.kernel.domains import RESTRICTED
 
 _NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I, sympy.AccumBounds)
 _GAMMAS = (sympy.gamma, sympy.factorial)

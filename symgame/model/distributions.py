@@ -7,15 +7,15 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.bounded import substitute
-from symgame.algebra.limits import MAX_FORMULA_LENGTH
-from symgame.algebra.names import about, quoted, spelled, suggestion
 from symgame.errors import InputError
 from symgame.model.families import FAMILIES, Shape
 from symgame.model.keys import listed
 from symgame.model.quantities import Quantities, check_number
 from symgame.model.signs import shown, sign
 from symgame.model.validation import Validation
+from symgame.notation.bounded import substitute
+from symgame.notation.input_limits import MAX_FORMULA_LENGTH
+from symgame.notation.names import about, quoted, spelled, suggestion
 
 _OTHER_NAMES = {"gaussian": "normal", "norm": "normal", "lognorm": "lognormal", "u": "uniform"}
 _OTHER_NAMES |= {"exp": "exponential", "expon": "exponential", "triangle": "triangular"}

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import sympy
 
-from symgame.algebra.bounded import REJECTIONS, substitute
-from symgame.algebra.effort import GaveUp, in_steps, remembered
-from symgame.algebra.parser.refusals import is_ours
-from symgame.algebra.substitution import put
 from symgame.errors import SymgameError
 from symgame.model.signs import ask_sympy, sign
+from symgame.notation.bounded import REJECTIONS, substitute
+from symgame.notation.parser.refusals import is_ours
+from symgame.notation.substitution import put
+from symgame.runtime.effort import GaveUp, in_steps, remembered
 
 _SERIES_STEPS = 20_000
 _NO_VALUE = (sympy.nan, sympy.zoo, sympy.AccumBounds, sympy.Limit, sympy.I)

@@ -7,17 +7,17 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.bounded import substitute
-from symgame.algebra.display import Block, Displayed
-from symgame.algebra.names import about, checked_name, printable, quoted, suggestion
-from symgame.algebra.parser.refusals import reading
-from symgame.algebra.parsing import parse
 from symgame.errors import InputError
 from symgame.model.keys import KEYS, REQUIRED, listed, unknown_key
 from symgame.model.population import read_population
 from symgame.model.prices import read_prices
 from symgame.model.quantities import VARIABLES, Quantities, named, read_quantities
 from symgame.model.validation import Validation
+from symgame.notation.bounded import substitute
+from symgame.notation.display import Block, Displayed
+from symgame.notation.names import about, checked_name, printable, quoted, suggestion
+from symgame.notation.parser.refusals import reading
+from symgame.notation.parsing import parse
 
 _COSTS = {"time_weight": "v", "money_weight": "v", "waiting": "t", "rank": "F"}
 _TYPES = ("density", "cdf", "distribution")
@@ -215,12 +215,12 @@ class Game(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The model as JSON holds it: formulas and exact numbers are text."""
-        from symgame.model.summary import as_dict
+        from symgame.model.game_display import as_dict
 
         return as_dict(self)
 
     def _blocks(self) -> Iterator[Block]:
-        from symgame.model.summary import blocks
+        from symgame.model.game_display import blocks
 
         return blocks(self)
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.limits import MAX_FILE_BYTES, MAX_QUEUES
-from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
+from symgame.notation.input_limits import MAX_FILE_BYTES, MAX_QUEUES
+from symgame.notation.names import quoted, suggestion
 
 # Each key, and the section of the file that holds it.
 KEYS = {

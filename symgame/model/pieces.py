@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import sympy
 
-from symgame.algebra.limits import MAX_PIECES
 from symgame.errors import InputError
 from symgame.model.claims import Claims
 from symgame.model.ends import value_at
 from symgame.model.quantities import Quantities
 from symgame.model.signs import ask_sympy
-from symgame.model.stretches import Stretch
+from symgame.model.spans import Stretch
+from symgame.notation.input_limits import MAX_PIECES
 
 STEPS = (sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling)
 KINKS = (sympy.Piecewise, sympy.Abs, sympy.Min, sympy.Max, *STEPS)

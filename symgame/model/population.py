@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symgame.algebra.names import about
 from symgame.errors import InputError
 from symgame.model.distributions import read_distribution
 from symgame.model.quantities import Quantities
 from symgame.model.validation import Validation
+from symgame.notation.names import about
 
 
 class Population(NamedTuple):

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symgame.algebra.limits import MAX_QUEUES
-from symgame.algebra.names import about
 from symgame.errors import InputError
 from symgame.model.keys import listed
 from symgame.model.quantities import check_number
 from symgame.model.signs import shown, sign
+from symgame.notation.input_limits import MAX_QUEUES
+from symgame.notation.names import about
 
 if TYPE_CHECKING:
     from symgame.model.game import Game

@@ -7,15 +7,15 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.balls import sign
-from symgame.algebra.bounded import operations, substitute
-from symgame.algebra.exact import is_real_number
-from symgame.algebra.limits import MAX_MAGNITUDE, MAX_PARAMETERS, MAX_VALUE_OPERATIONS
-from symgame.algebra.names import about, checked_name, quoted
-from symgame.algebra.parser.scope import is_reserved
-from symgame.algebra.parsing import parse
 from symgame.errors import InputError
+from symgame.evaluation.to_ball import sign
 from symgame.model.keys import KEYS, listed
+from symgame.notation.bounded import operations, substitute
+from symgame.notation.exact import is_real_number
+from symgame.notation.input_limits import MAX_MAGNITUDE, MAX_PARAMETERS, MAX_VALUE_OPERATIONS
+from symgame.notation.names import about, checked_name, quoted
+from symgame.notation.parser.scope import is_reserved
+from symgame.notation.parsing import parse
 
 VARIABLES = {"v": "the type", "t": "the waiting time", "F": "the fraction of customers ahead"}
 _TAKEN = VARIABLES | dict.fromkeys(("v_l", "v_next", "v_prev"), "a threshold")

@@ -4,13 +4,13 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.bounded import substitute
-from symgame.algebra.names import quoted
 from symgame.errors import InputError
 from symgame.model.definedness import restrictions
 from symgame.model.families import Shape
 from symgame.model.quantities import Quantities
-from symgame.proof.conditions import NONZERO
+from symgame.notation.bounded import substitute
+from symgame.notation.names import quoted
+from symgame.proof.kernel.conditions import NONZERO
 
 
 def read_random_variable(

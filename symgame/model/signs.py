@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy
 
-from symgame.algebra.bounded import REJECTIONS
-from symgame.algebra.decimals import hide, reveal
-from symgame.algebra.effort import GaveUp
-from symgame.algebra.names import quoted
-from symgame.algebra.worker import isolated
+from symgame.notation.bounded import REJECTIONS
+from symgame.notation.decimals import hide, reveal
+from symgame.notation.names import quoted
+from symgame.runtime.effort import GaveUp
+from symgame.runtime.worker import isolated
 
 _TRIAL = sympy.Rational(37, 101)
 
@@ -22,14 +22,14 @@ def sign(value: sympy.Expr) -> int | None:
         return int(value.p > 0) - int(value.p < 0)
     if value.free_symbols or value.is_infinite:
         return 1 if value.is_extended_positive else -1 if value.is_extended_negative else None
-    from symgame.algebra import balls
+    from symgame.evaluation import to_ball as balls
 
     return balls.sign(value)
 
 
 def is_zero(expr: sympy.Expr) -> bool:
     """Whether ``expr`` can be shown to be 0 for every value of its symbols."""
-    from symgame.algebra.balls import ball, precision, to_ball
+    from symgame.evaluation.to_ball import ball, precision, to_ball
 
     if expr.is_zero is not None:
         return bool(expr.is_zero)
@@ -60,7 +60,7 @@ def decimal(value: sympy.Expr) -> str | None:
 
 def written(expr: sympy.Expr) -> str:
     """A formula for a message, cut short if it is long."""
-    from symgame.algebra.text import text
+    from symgame.notation.text import text
 
     return quoted(text(expr))[1:-1]
 

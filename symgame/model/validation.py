@@ -7,7 +7,6 @@ refuted, or that holds only for some values of the valueless symbols, becomes a 
 import sympy
 from sympy import S
 
-from symgame.algebra.names import about
 from symgame.errors import InputError
 from symgame.model import ends
 from symgame.model.claims import Claims
@@ -16,7 +15,8 @@ from symgame.model.monotone import Monotone
 from symgame.model.pieces import Piece, split, tidied
 from symgame.model.quantities import Quantities
 from symgame.model.signs import shown, sign, written
-from symgame.model.stretches import Stretch
+from symgame.model.spans import Stretch
+from symgame.notation.names import about
 
 
 class Validation:

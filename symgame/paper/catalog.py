@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from symgame.algebra.names import quoted, suggestion
 from symgame.errors import InputError
+from symgame.notation.names import quoted, suggestion
 
 if TYPE_CHECKING:
     from symgame.model.game import Game
@@ -27,7 +27,7 @@ def example(name: str) -> "Game":
     >>> example("three-queues").prices
     (35/4, 229/20)
     """
-    from symgame.model.file import load
+    from symgame.model.model_file import load
 
     return load(_path(name))
 

@@ -6,18 +6,18 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph, Table, plain
-from symgame.algebra.progress import progress
-from symgame.algebra.views.csv import to_csv
-from symgame.numerics.equilibrium import Equilibrium
+from symgame.analysis.equilibrium import Equilibrium
+from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, Table, plain
+from symgame.notation.views.csv import to_csv
 from symgame.paper.printed_numbers import PRICED_POPULATION
 from symgame.paper.recomputed.examples import example_items
-from symgame.paper.recomputed.files import reproduction_files
 from symgame.paper.recomputed.items import Item
+from symgame.paper.recomputed.redrawn import reproduction_files
 from symgame.paper.recomputed.scope import scope_items
 from symgame.paper.recomputed.tables import find_optima, price_table, revenue_table, table_items
-from symgame.report.canvas import require_matplotlib
-from symgame.report.files import writable_folder, write_all
+from symgame.reporting.canvas import require_matplotlib
+from symgame.reporting.output_files import writable_folder, write_all
+from symgame.runtime.progress import progress
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from symgame.algebra.names import quoted
 from symgame.errors import InputError
+from symgame.notation.names import quoted
 
 # Each name: what it is, and a spelling that no variable can hide.
 CONSTANTS = {

@@ -6,11 +6,11 @@ from math import ceil, floor
 import sympy as sp
 from flint import arb, fmpq_poly
 
-from symgame.algebra import balls
-from symgame.algebra.effort import step
-from symgame.proof.conditions import Signs
-from symgame.proof.memory import recalled
-from symgame.proof.sizes import is_small_polynomial, multiplied_out, weight
+from symgame.evaluation import to_ball as balls
+from symgame.proof.kernel.conditions import Signs
+from symgame.proof.workload import is_small_polynomial, multiplied_out, weight
+from symgame.runtime.effort import step
+from symgame.runtime.memory import recalled
 
 
 def enclose(constant: sp.Expr, bits: int = 128) -> arb:
@@ -83,7 +83,7 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
         return Fraction(0)
     if high < 0:
         return -simplest_between(-high, -low)
-    wholes = []
+    wholes: list[sp.Expr] = []
     while ceil(low) > high:
         step(len(wholes) % 64 == 63)
         wholes.append(floor(low))

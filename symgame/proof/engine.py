@@ -7,15 +7,15 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from symgame.algebra.effort import OutOfSteps, OutOfTime, in_seconds, in_steps
 from symgame.errors import InputError
+from symgame.proof.claim_reading import read_problem
 from symgame.proof.failures import attempt
 from symgame.proof.inquiry import Inquiry
-from symgame.proof.memory import fresh_memory
 from symgame.proof.problem import Problem
-from symgame.proof.reading import read_problem
 from symgame.proof.verdict import Verdict
 from symgame.proof.wording import beside
+from symgame.runtime.effort import OutOfSteps, OutOfTime, in_seconds, in_steps
+from symgame.runtime.memory import fresh_memory
 
 # About ten seconds of processor time.
 DEFAULT_STEPS = 100_000

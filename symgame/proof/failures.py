@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import sympy as sp
 
-from symgame.algebra.effort import OutOfSteps
 from symgame.errors import InputError
+from symgame.runtime.effort import OutOfSteps
 
 _GIVING_UP = (
     OutOfSteps,

@@ -7,9 +7,9 @@ import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.balls import precision
-from symgame.algebra.effort import in_steps
-from symgame.proof.conditions import (
+from symgame.evaluation.to_ball import precision
+from symgame.proof.failures import attempt
+from symgame.proof.kernel.conditions import (
     FALSE,
     TRUE,
     Condition,
@@ -17,17 +17,17 @@ from symgame.proof.conditions import (
     describe,
     negate,
 )
-from symgame.proof.counterexamples import candidates, completions, simplified
-from symgame.proof.domains import holds
-from symgame.proof.existence import crossing
-from symgame.proof.failures import attempt
-from symgame.proof.points import Point, holds_at, show_point, value_at
+from symgame.proof.kernel.domains import holds
+from symgame.proof.kernel.points import Point, holds_at, show_point, value_at
 from symgame.proof.problem import Problem
-from symgame.proof.region import region_of
-from symgame.proof.search import Steps
-from symgame.proof.strategy import new_search
+from symgame.proof.tactics.counterexamples import candidates, completions, simplified
+from symgame.proof.tactics.existence import crossing
+from symgame.proof.tactics.region import region_of
+from symgame.proof.tactics.search import Steps
+from symgame.proof.tactics.strategy import new_search
 from symgame.proof.verdict import Verdict
 from symgame.proof.wording import Counterexample
+from symgame.runtime.effort import in_steps
 
 # Each round: the depth of proofs, then the effort on counterexamples.
 _ROUNDS = ((0, 1), (1, 2), (2, 0), (3, 3), (4, 4), (5, 0), (7, 0))

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.display import Inline, Math
-from symgame.algebra.latex import math
-from symgame.proof.conditions import ANY, OPERATORS, Condition, Sign, Signs, every
-from symgame.proof.domains import holds, is_whole
-from symgame.proof.points import Point
+from symgame.notation.display import Inline, Math
+from symgame.notation.latex import math
+from symgame.proof.kernel.conditions import ANY, OPERATORS, Condition, Sign, Signs, every
+from symgame.proof.kernel.domains import holds, is_whole
+from symgame.proof.kernel.points import Point
 
 _KINDS = ("is_integer", "is_even", "is_prime", "is_composite", "is_rational", "is_algebraic")
 

@@ -13,11 +13,11 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 from flint import arb, fmpq
 
-from symgame.algebra.balls import hull, precision, to_ball
-from symgame.algebra.decimals import reveal
-from symgame.proof.conditions import Signs
+from symgame.evaluation.to_ball import hull, precision, to_ball
+from symgame.notation.decimals import reveal
 from symgame.proof.constants import fraction
-from symgame.proof.sizes import MOST_EXACT_BITS, bits
+from symgame.proof.kernel.conditions import Signs
+from symgame.proof.workload import MOST_EXACT_BITS, bits
 
 # The only floats are the two infinities.
 Number: TypeAlias = Fraction | float

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from symgame.algebra.display import Block, Bullets, Displayed, Inline, Paragraph, plain
+from symgame.notation.display import Block, Bullets, Displayed, Inline, Paragraph, plain
 
 Status: TypeAlias = Literal["proved", "refuted", "unknown", "contradictory"]
 

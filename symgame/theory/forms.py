@@ -9,16 +9,16 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.algebra.checks import NOT_FINITE
-from symgame.algebra.display import Block, Displayed, Heading, Paragraph
-from symgame.algebra.effort import remembered, remembered_property
-from symgame.algebra.formula import Formula, Step, Steps
-from symgame.algebra.inverse import Inverse
-from symgame.algebra.progress import progress
-from symgame.algebra.text import text
+from symgame.closed_forms.checks import NOT_FINITE
+from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
-from symgame.theory.notation import Notation
+from symgame.notation.display import Block, Displayed, Heading, Paragraph
+from symgame.notation.inverse import Inverse
+from symgame.notation.text import text
+from symgame.runtime.effort import remembered, remembered_property
+from symgame.runtime.progress import progress
+from symgame.theory.letters import Notation
 from symgame.theory.reach import refuse_endless_waits
 from symgame.theory.specialise import Specialiser
 from symgame.theory.theorems import ManyQueues, OneQueue

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.effort import remembered_property
-from symgame.algebra.enclose.branches import without_kinked_functions
-from symgame.algebra.enclose.derivative import derivative
-from symgame.algebra.sizes import stays_small
-from symgame.algebra.text import primed
+from symgame.evaluation.balls.branches import without_kinked_functions
+from symgame.evaluation.balls.derivative import derivative
 from symgame.model.game import Game
+from symgame.notation.sizes import stays_small
+from symgame.notation.text import primed
+from symgame.runtime.effort import remembered_property
 from symgame.theory.forms import derive
-from symgame.theory.notation import G, m, n
+from symgame.theory.letters import G, m, n
 
 _LARGEST_POWER = 12
 

@@ -12,27 +12,27 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.algebra.cases import as_cases
-from symgame.algebra.checks import Checked
-from symgame.algebra.decimals import hide, reveal
-from symgame.algebra.effort import GaveUp, remembered_property
-from symgame.algebra.formula import Formula, Step, Steps
-from symgame.algebra.integration import Integrator
-from symgame.algebra.names import about, checked_name, suggestion, unused
-from symgame.algebra.parsing import parse
-from symgame.algebra.sampling import NotReal, Point, Setting, value
-from symgame.algebra.sizes import size
-from symgame.algebra.substitution import put
-from symgame.algebra.tidy import tidy
-from symgame.algebra.worker import attempt
+from symgame.closed_forms.cases import as_cases
+from symgame.closed_forms.checks import Checked
+from symgame.closed_forms.formula import Formula, Step, Steps
+from symgame.closed_forms.integration import Integrator
+from symgame.closed_forms.sample_values import NotReal, Point, Setting, value
+from symgame.closed_forms.tidy import tidy
 from symgame.errors import InputError
 from symgame.model.keys import listed
 from symgame.model.population import read_population
 from symgame.model.quantities import named, read_quantities
 from symgame.model.validation import Validation
-from symgame.theory.conditions import essential, fixed, signs_of
-from symgame.theory.notation import equal
-from symgame.theory.signs import NoRule, Signs
+from symgame.notation.decimals import hide, reveal
+from symgame.notation.names import about, checked_name, suggestion, unused
+from symgame.notation.parsing import parse
+from symgame.notation.sizes import size
+from symgame.notation.substitution import put
+from symgame.runtime.effort import GaveUp, remembered_property
+from symgame.runtime.worker import attempt
+from symgame.theory.letters import equal
+from symgame.theory.model_conditions import essential, fixed, signs_of
+from symgame.theory.sign_conditions import NoRule, Signs
 
 T = sp.Function("T")
 _PLACES = tuple(sp.Rational(k, 1000) for k in (571, 67, 859, 263, 983))

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symgame.algebra.checks import NOT_FINITE, Checked
-from symgame.algebra.decimals import hide, reveal
-from symgame.algebra.effort import GaveUp, remembered
-from symgame.algebra.inversion import invert
-from symgame.algebra.sizes import size
-from symgame.algebra.substitution import put
-from symgame.algebra.tidy import tidy
-from symgame.algebra.worker import attempt
+from symgame.closed_forms.checks import NOT_FINITE, Checked
+from symgame.closed_forms.inversion import invert
+from symgame.closed_forms.tidy import tidy
+from symgame.notation.decimals import hide, reveal
+from symgame.notation.sizes import size
+from symgame.notation.substitution import put
+from symgame.runtime.effort import GaveUp, remembered
+from symgame.runtime.worker import attempt
 from symgame.theory.one_expression import Order, Problem, T, joined
 
 _DSOLVE_CALLS = 4_000_000

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import sympy as sp
 
-from symgame.algebra.formula import Step
-from symgame.algebra.inverse import Inverse
-from symgame.theory.notation import Notation, equal, g, m, n
+from symgame.closed_forms.formula import Step
+from symgame.notation.inverse import Inverse
+from symgame.theory.letters import Notation, equal, g, m, n
 
 
 def isolate(expr: sp.Expr, unknown: sp.Expr) -> sp.Expr:

@@ -9,11 +9,11 @@ from functools import partial
 
 import sympy as sp
 
-from symgame.algebra.digits import Digits
-from symgame.algebra.effort import remembered
 from symgame.errors import NoAnswerError
 from symgame.model import ends
 from symgame.model.game import Game
+from symgame.notation.digits import Digits
+from symgame.runtime.effort import remembered
 
 
 @remembered(256)
@@ -76,7 +76,7 @@ class Reach:
 
         ``only`` says that no other arrangement of the customers could be an equilibrium.
         """
-        from symgame.algebra.to_mpmath import to_mpmath
+        from symgame.evaluation.to_mpmath import to_mpmath
 
         ceiling = self.ceiling
         if ceiling is None:

@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from symgame.algebra.sampling import Point, Setting
+from symgame.closed_forms.sample_values import Point, Setting
 from symgame.model.game import Game
-from symgame.theory.notation import Notation
+from symgame.theory.letters import Notation
 
 # Where v_{l-1}, v_l, v and v_{l+1} lie, in thousandths of the way from v_0 to v_L.
 _LAYOUTS = ((173, 389, 571, 787), (3, 11, 67, 991), (431, 859, 907, 983))

@@ -7,21 +7,21 @@ from itertools import zip_longest
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symgame.algebra.cases import as_cases, as_steps
-from symgame.algebra.checks import Checked
-from symgame.algebra.conditions import substituted
-from symgame.algebra.effort import remembered, remembered_property
-from symgame.algebra.formula import Formula, Step, Steps
-from symgame.algebra.integration import Integrator
-from symgame.algebra.inverse import Inverse
-from symgame.algebra.inversion import invert
-from symgame.algebra.sampling import value
-from symgame.algebra.substitution import put
-from symgame.algebra.text import inverted, primed
-from symgame.algebra.tidy import common_factors_out, neat_product, tidy
+from symgame.closed_forms.cases import as_cases, as_steps
+from symgame.closed_forms.checks import Checked
+from symgame.closed_forms.condition_guard import substituted
+from symgame.closed_forms.formula import Formula, Step, Steps
+from symgame.closed_forms.integration import Integrator
+from symgame.closed_forms.inversion import invert
+from symgame.closed_forms.sample_values import value
+from symgame.closed_forms.tidy import common_factors_out, neat_product, tidy
 from symgame.model.game import Game
-from symgame.theory.conditions import OUT_OF_REACH, Needs, ceiling_in, essential
-from symgame.theory.notation import G, Notation, equal
+from symgame.notation.inverse import Inverse
+from symgame.notation.substitution import put
+from symgame.notation.text import inverted, primed
+from symgame.runtime.effort import remembered, remembered_property
+from symgame.theory.letters import G, Notation, equal
+from symgame.theory.model_conditions import OUT_OF_REACH, Needs, ceiling_in, essential
 from symgame.theory.samples import setting_of
 
 

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import sympy as sp
 
-from symgame.algebra.formula import Formula, Step, Steps
-from symgame.algebra.inverse import Inverse
-from symgame.algebra.tidy import common_factors_out, gather
-from symgame.theory.notation import G, Notation, P, equal, g, m, n
+from symgame.closed_forms.formula import Formula, Step, Steps
+from symgame.closed_forms.tidy import common_factors_out, gather
+from symgame.notation.inverse import Inverse
+from symgame.theory.letters import G, Notation, P, equal, g, m, n
 from symgame.theory.queue import Queue, isolate
 
 

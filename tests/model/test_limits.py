@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from symgame.algebra.parsing import parse
+from symgame.notation.parsing import parse
 
 CAPPED = """
 import json, resource, sys
@@ -110,7 +110,7 @@ def test_large_but_real_formulas_are_read(typed, value):
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are set with Linux's rlimits")
 def test_long_decimal_exponents_do_not_hang_sympy():
     code = CAPPED + (
-        "import sympy, symgame.algebra.parsing as parsing\n"
+        "import sympy, symgame.notation.parsing as parsing\n"
         "x = sympy.Symbol('x')\n"
         "for e in (2/3, -0.7123456789123, 1.41421356237):\n"
         "    power = parsing.parse(x**e, {'x': x})\n"

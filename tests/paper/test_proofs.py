@@ -10,15 +10,15 @@ import sympy as sp
 from symgame import InputError, Proof
 from symgame.paper.proofs.collection import check_paper
 from symgame.paper.proofs.errata import Case, Review
-from symgame.proof.steps import search
-from symgame.proof.steps.checker import Checker
-from symgame.proof.steps.declarations import Declaration
-from symgame.proof.steps.ledger import Ledger
-from symgame.proof.steps.logic import canonical, conjuncts
-from symgame.proof.steps.printing import PLAIN
-from symgame.proof.steps.records import Hypothesis
-from symgame.proof.steps.reuse import conclusions
-from symgame.proof.steps.statements import Bound, Chain, Conditional, Joined
+from symgame.proof.arguments import derivation as search
+from symgame.proof.arguments.checker import Checker
+from symgame.proof.arguments.declarations import Declaration
+from symgame.proof.arguments.ledger import Ledger
+from symgame.proof.arguments.logic import canonical, conjuncts
+from symgame.proof.arguments.printing import PLAIN
+from symgame.proof.arguments.records import Hypothesis
+from symgame.proof.arguments.reuse import conclusions
+from symgame.proof.arguments.statements import Bound, Chain, Conditional, Joined
 from tests.paper.worked_equilibrium import FUNCTIONS, Evaluator, one_queue
 
 FLIPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}

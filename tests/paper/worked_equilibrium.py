@@ -6,8 +6,8 @@ from functools import reduce
 import numpy as np
 import sympy as sp
 
-from symgame.proof.steps.records import Definition
-from symgame.proof.steps.statements import (
+from symgame.proof.arguments.records import Definition
+from symgame.proof.arguments.statements import (
     Bound,
     Call,
     Chain,

@@ -7,8 +7,10 @@ import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from symgame.proof.steps import calculus, ends, reuse
-from symgame.proof.steps.ledger import Ledger
+from symgame.proof.arguments import domain_ends as ends
+from symgame.proof.arguments import regularity as calculus
+from symgame.proof.arguments import reuse
+from symgame.proof.arguments.ledger import Ledger
 from tests.proof.audit import Audit, Unsound
 from tests.proof.proof_templates import TOPICS
 from tests.proof.random_proofs import proofs, renamed

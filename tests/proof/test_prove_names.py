@@ -4,9 +4,9 @@ import pytest
 import sympy as sp
 
 from symgame import InputError, prove
-from symgame.algebra.inverse import Inverse
-from symgame.proof.binding import replaced
+from symgame.notation.inverse import Inverse
 from symgame.proof.engine import decide
+from symgame.proof.kernel.binding import replaced
 
 a, b, s, t, y, z = sp.symbols("a b s t y z", real=True)
 f = sp.Function("f")

@@ -9,18 +9,18 @@ import pytest
 import sympy as sp
 
 from symgame import InputError, NoAnswerError
-from symgame.algebra.effort import OutOfSteps, in_steps
-from symgame.algebra.parsing import parse
-from symgame.proof import lemmas
+from symgame.notation.parsing import parse
 from symgame.proof.asymptotics.expansion import Approach, behaviour, limit
-from symgame.proof.domains import evaluated, holds
-from symgame.proof.memory import fresh_memory
+from symgame.proof.claim_reading import read_problem
+from symgame.proof.kernel.domains import evaluated, holds
+from symgame.proof.kernel.oracles import lemmas
+from symgame.proof.kernel.oracles.smt import entails, satisfy
 from symgame.proof.ranges import range_of
-from symgame.proof.reading import read_problem
-from symgame.proof.region import Region
-from symgame.proof.search import Search
-from symgame.proof.smt import entails, satisfy
-from symgame.proof.strategy import new_search
+from symgame.proof.tactics.region import Region
+from symgame.proof.tactics.search import Search
+from symgame.proof.tactics.strategy import new_search
+from symgame.runtime.effort import OutOfSteps, in_steps
+from symgame.runtime.memory import fresh_memory
 from tests.proof import random_claims as oracle
 from tests.proof.textbook import TEXTBOOK
 

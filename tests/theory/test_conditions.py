@@ -8,7 +8,7 @@ import sympy as sp
 from scipy.integrate import quad
 
 import symgame as sg
-from symgame.algebra.substitution import put
+from symgame.notation.substitution import put
 
 
 def game(**changes):

@@ -5,9 +5,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 import symgame as sg
-from symgame.algebra.latex import latex
-from symgame.algebra.parsing import parse
-from symgame.algebra.text import text
+from symgame.notation.latex import latex
+from symgame.notation.parsing import parse
+from symgame.notation.text import text
 
 # Parameters that have the names of the theory's own letters, of constants, and of each other.
 CLASHING = ["x", "z", "s", "w", "y", "l", "L", "R", "e", "pi", "v1", "v_1", "P1", "P_1", "P_max"]

@@ -1,8 +1,8 @@
 """Lemmas 2 and 3: within each of L queues, the order of arrival and a bound on the wait."""
 
 from symgame.paper.proofs.errata import Case, Review
-from symgame.paper.proofs.one_queue import population
-from symgame.proof.argument import Proof
+from symgame.paper.proofs.single_queue import population
+from symgame.proof.arguments.argument import Proof
 
 QUEUE = "l in 0..L-1"
 

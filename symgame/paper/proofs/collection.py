@@ -5,22 +5,22 @@ from dataclasses import asdict, dataclass
 from types import MappingProxyType
 from typing import Any
 
-from symgame.algebra.display import Block, Bullets, Displayed, Heading, Paragraph
-from symgame.algebra.names import quoted, suggestion
-from symgame.algebra.progress import progress
 from symgame.errors import InputError
+from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph
+from symgame.notation.names import quoted, suggestion
 from symgame.paper.proofs import (
     arrivals,
-    bounds,
     extensions,
-    intervals,
+    interval_structure,
     joining_costs,
-    one_queue,
     revenue,
+    single_queue,
     thresholds,
+    y_bounds,
 )
 from symgame.paper.proofs.errata import Erratum, Remark, Review
-from symgame.proof.argument import Proof
+from symgame.proof.arguments.argument import Proof
+from symgame.runtime.progress import progress
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,17 +97,17 @@ def check_paper() -> PaperProofs:
     """
     review = Review()
     with progress("checking the paper's proofs"):
-        order = one_queue.lemma_1(review)
-        one_queue.theorem_1(review, order)
+        order = single_queue.lemma_1(review)
+        single_queue.theorem_1(review, order)
         general = extensions.general_rank_cost(review, order)
         extensions.any_decreasing_cost(review)
         extensions.decreasing_time_weight(review, order)
         extensions.revenue_invariance(review, general)
-        bounds.logarithmic_money_weight(review)
-        bounds.linear_money_weight(review)
+        y_bounds.logarithmic_money_weight(review)
+        y_bounds.linear_money_weight(review)
         waits = arrivals.lemma_3(review, arrivals.lemma_2(review))
         crossings = joining_costs.lemma_5(review, joining_costs.lemma_4(review, waits))
-        choice = intervals.theorem_2(review, crossings, intervals.lemma_6(review))
+        choice = interval_structure.theorem_2(review, crossings, interval_structure.lemma_6(review))
         relation = thresholds.theorem_3(review, choice)
         review.show_cases(relation)
         thresholds.uniqueness(review, relation)

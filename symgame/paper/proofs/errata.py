@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from symgame.algebra.display import Block, Bullets, Displayed, Paragraph
-from symgame.proof.argument import Proof
-from symgame.proof.steps.printing import PLAIN
-from symgame.proof.steps.step import Step
+from symgame.notation.display import Block, Bullets, Displayed, Paragraph
+from symgame.proof.arguments.argument import Proof
+from symgame.proof.arguments.printing import PLAIN
+from symgame.proof.arguments.step import Step
 
 
 @dataclass(frozen=True, repr=False)

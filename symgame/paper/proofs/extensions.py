@@ -1,14 +1,14 @@
 """The three extensions of Theorem 1, and the revenue from a continuum of service grades."""
 
 from symgame.paper.proofs.errata import Review
-from symgame.paper.proofs.one_queue import (
+from symgame.paper.proofs.single_queue import (
     EQUILIBRIUM,
     NO_COPYING,
     everyone_is_ahead_at_zero,
     population,
     single_queue,
 )
-from symgame.proof.argument import Proof
+from symgame.proof.arguments.argument import Proof
 
 
 def general_rank_cost(review: Review, order: Proof) -> Proof:

@@ -2,7 +2,7 @@
 
 from symgame.paper.proofs.arrivals import QUEUE
 from symgame.paper.proofs.errata import Case, Review
-from symgame.proof.argument import Proof
+from symgame.proof.arguments.argument import Proof
 
 GAP = "(P[l + 1] - P[l])"
 TAIL = "integral(1/n(x), x, v, B, G(x))"

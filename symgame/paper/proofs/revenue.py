@@ -2,7 +2,7 @@
 
 from symgame.paper.proofs.errata import Review
 from symgame.paper.proofs.thresholds import over_n
-from symgame.proof.argument import Proof
+from symgame.proof.arguments.argument import Proof
 
 _PRINTED = "{0}*integral(1/x, x, {0}, {1}, G(x))"
 _GENERAL = "n({0})*" + over_n("{0}", "{1}")

@@ -2,7 +2,7 @@
 
 from symgame.paper.proofs.arrivals import QUEUE
 from symgame.paper.proofs.errata import Case, Review
-from symgame.proof.argument import Proof
+from symgame.proof.arguments.argument import Proof
 
 _JOINS = "indicator(v[l] < x <= v[l + 1])"
 

@@ -5,17 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from symgame.algebra.parsing import parse
-from symgame.algebra.to_mpmath import to_mpmath
+from symgame.analysis.solve import solve
+from symgame.assumptions.check import check, smallest_gap
+from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.model.game import Game
-from symgame.numerics.assumptions import check, smallest_gap
-from symgame.numerics.pricing import optimize
-from symgame.numerics.pricing_search.last_type import NoMaximum
-from symgame.numerics.solver import solve
+from symgame.notation.parsing import parse
 from symgame.paper import printed_numbers as printed
 from symgame.paper.catalog import example
 from symgame.paper.recomputed.items import Item, listed, short
 from symgame.paper.recomputed.tables import DIGITS
+from symgame.pricing.last_type import NoMaximum
+from symgame.pricing.optimize import optimize
 
 
 def example_items() -> Iterator[Item]:

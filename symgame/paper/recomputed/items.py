@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from symgame.algebra.digits import Digits
+from symgame.notation.digits import Digits
 
 
 @dataclass(frozen=True)

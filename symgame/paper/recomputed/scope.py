@@ -5,21 +5,21 @@ from itertools import pairwise
 
 import sympy as sp
 
-from symgame.algebra.exact import exact
-from symgame.algebra.parsing import parse
+from symgame.analysis.intervals import equilibrium_at
+from symgame.analysis.solve import solve
+from symgame.assumptions.check import check, smallest_gap
+from symgame.equilibrium.deviation import NotIntervals
 from symgame.model.game import Game
-from symgame.numerics.assumptions import check, smallest_gap
-from symgame.numerics.deviation import NotIntervals
-from symgame.numerics.intervals import equilibrium_at
-from symgame.numerics.pricing import optimize
-from symgame.numerics.pricing_search.search import Search
-from symgame.numerics.pricing_search.terms import Terms
-from symgame.numerics.queue_counts import grade_revenue
-from symgame.numerics.solver import solve
+from symgame.notation.exact import exact
+from symgame.notation.parsing import parse
 from symgame.paper import printed_numbers as printed
 from symgame.paper.catalog import example
 from symgame.paper.recomputed.items import Item, listed, short
 from symgame.paper.recomputed.tables import DIGITS, Optima
+from symgame.pricing.global_search import Search
+from symgame.pricing.optimize import optimize
+from symgame.pricing.queue_counts import grade_revenue
+from symgame.pricing.terms import Terms
 from symgame.theory.forms import derive
 
 _QUEUES = 4

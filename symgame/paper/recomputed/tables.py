@@ -6,17 +6,17 @@ from itertools import accumulate, pairwise, zip_longest
 
 import sympy as sp
 
-from symgame.algebra.digits import Digits
-from symgame.algebra.display import Inline, Math, Table
-from symgame.algebra.exact import exact
+from symgame.analysis.equilibrium import Equilibrium
+from symgame.analysis.solve import solve
 from symgame.model.game import Game
-from symgame.numerics.equilibrium import Equilibrium
-from symgame.numerics.pricing import optimize
-from symgame.numerics.solver import solve
+from symgame.notation.digits import Digits
+from symgame.notation.display import Inline, Math, Table
+from symgame.notation.exact import exact
 from symgame.paper import printed_numbers as printed
 from symgame.paper.catalog import example
 from symgame.paper.printed_numbers import rounds_to
 from symgame.paper.recomputed.items import Item, listed, short
+from symgame.pricing.optimize import optimize
 from symgame.theory.forms import derive
 
 DIGITS = 12

@@ -14,9 +14,8 @@ from typing import TypeVar
 import sympy as sp
 from flint import arb, arb_series
 
-from symgame.algebra.balls import ball, hull, precision, to_ball, to_series
-from symgame.algebra.decimals import reveal
-from symgame.algebra.effort import step
+from symgame.evaluation.to_ball import ball, hull, precision, to_ball, to_series
+from symgame.notation.decimals import reveal
 from symgame.proof.asymptotics.scales import (
     ONE,
     Scale,
@@ -29,13 +28,14 @@ from symgame.proof.asymptotics.scales import (
     scale_level,
 )
 from symgame.proof.asymptotics.series import Arithmetic, Series
-from symgame.proof.binding import replaced
-from symgame.proof.conditions import is_real_form
 from symgame.proof.constants import constant_sign
-from symgame.proof.domains import ENTIRE
-from symgame.proof.memory import recalled
+from symgame.proof.kernel.binding import replaced
+from symgame.proof.kernel.conditions import is_real_form
+from symgame.proof.kernel.domains import ENTIRE
 from symgame.proof.ranges import Range, range_of
-from symgame.proof.sizes import TooLarge, built, power, weight
+from symgame.proof.workload import TooLarge, built, power, weight
+from symgame.runtime.effort import step
+from symgame.runtime.memory import recalled
 
 T = TypeVar("T")
 

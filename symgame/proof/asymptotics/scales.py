@@ -5,10 +5,10 @@ from typing import TypeAlias
 import sympy as sp
 from flint import arb
 
-from symgame.algebra.balls import ball, hull
+from symgame.evaluation.to_ball import ball, hull
 from symgame.proof.constants import constant_sign
-from symgame.proof.memory import recalled
-from symgame.proof.sizes import multiplied_out
+from symgame.proof.workload import multiplied_out
+from symgame.runtime.memory import recalled
 
 # (k, j) stands for X^k L^j in the logarithm of a scale, except that (0, 0) stands for log L.
 Level: TypeAlias = tuple[sp.Rational, sp.Rational]

@@ -7,10 +7,10 @@ from typing import TypeAlias
 import sympy as sp
 from flint import arb
 
-from symgame.algebra.balls import ball
-from symgame.algebra.effort import step
+from symgame.evaluation.to_ball import ball
 from symgame.proof.asymptotics.scales import ONE, Scale, TooFar, TooShort, Unsupported, is_zero
-from symgame.proof.sizes import multiplied_out, weight
+from symgame.proof.workload import multiplied_out, weight
+from symgame.runtime.effort import step
 
 Remainder: TypeAlias = tuple[Scale, arb]
 

@@ -1,1 +1,0 @@
-"""SymPy made dependable. Knows no games."""

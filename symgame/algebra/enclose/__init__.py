@@ -1,1 +1,0 @@
-"""Rigorous enclosures in Arb: the parts behind `symgame.algebra.balls`."""

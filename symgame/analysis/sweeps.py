@@ -1,0 +1,223 @@
+"""Equilibria as one price or one parameter moves."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+
+from symgame.analysis import sweep_marks
+from symgame.analysis.sweep_marks import UNDERFLOW
+from symgame.analysis.sweep_rows import INTERVALS, KINDS, NO_ANSWER, UNSOLVED, Rows
+from symgame.analysis.sweep_table import Sweep
+from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.equilibrium.waiting_range import refuse_endless_waits
+from symgame.errors import InputError, SymgameError
+from symgame.evaluation.to_numpy import read_array
+from symgame.model.game import Game, require_game
+from symgame.model.keys import listed
+from symgame.model.prices import read_prices
+from symgame.notation.exact import exact
+from symgame.notation.input_limits import MAX_MAGNITUDE
+from symgame.notation.names import about, quoted, spelled, suggestion, unused
+from symgame.runtime.progress import progress
+
+# The rows that have no game or no prices, by their index.
+Failures: TypeAlias = dict[int, SymgameError]
+_MOST_MIXED = 100
+_MOST_NUMBERS = 10**7
+_MOST_REASONS = 3
+_NOT_TRIED = "it was not among the rows that a sweep has time to solve one by one"
+
+
+def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
+    """Solve ``game`` for each value of one price or parameter, and mark where A1 to A3 hold.
+
+    Parameters
+    ----------
+    game
+        The game.
+    over
+        A price, such as ``"P1"``; or ``"N"``, ``"A"``, ``"B"`` or a parameter's name.
+    values
+        The values that it takes. One that is invalid gets a row with no answer and a reason,
+        unless all are.
+    prices
+        P_1..P_{L-1}; the default is the game's own. A swept price replaces its entry, or is
+        added if it is the next one.
+
+    Examples
+    --------
+    >>> import symgame as sg
+    >>> result = sg.sweep(sg.example("three-queues"), "P2", [11, 12, 13])
+    >>> result.shares[:, 2].round(4)
+    array([0.1245, 0.0797, 0.0374])
+    """
+    require_game(game, "sweep", numbers=False)
+    given = values if isinstance(values, np.ndarray) and values.ndim else listed(values)
+    numbers = read_array(given, "the values to sweep").copy()
+    if numbers.ndim != 1 or not numbers.size or not np.isfinite(numbers).all():
+        raise InputError("the values to sweep must be a flat list of at least one finite number")
+    name, price = _subject(game, over)
+    with progress("Sweeping"):
+        if price:
+            groups, failures = _over_price(game, price, given, numbers, prices)
+        else:
+            groups, failures = _over_parameter(game, name, given, prices)
+        if not groups:
+            with about(f"at {name} = {numbers[0]:.12g}"):
+                raise failures[0]
+        _solve_the_rest(groups)
+        return _result(name, price, numbers, groups, failures)
+
+
+def _subject(game: Game, over: Any) -> tuple[str, int]:
+    """The name swept, and the number of the price that it names, or 0."""
+    name = spelled(str(over).strip())
+    known = list(dict.fromkeys(symbol.name for symbol in (*game.values, *game.unvalued)))
+    if name in known:
+        return name, 0
+    if found := re.fullmatch(r"[Pp](?:_?([1-9][0-9]{0,5}))", name):
+        return unused(f"P{found[1]}", known), int(found[1])
+    raise InputError(
+        f"cannot sweep over {quoted(name)}.{suggestion(name, [*known, 'P1'])} Name a price such "
+        f"as P1, or one of {', '.join(known)}."
+    )
+
+
+def _over_price(
+    game: Game, index: int, given: Any, numbers: Array, prices: Any
+) -> tuple[list[Rows], Failures]:
+    game.require_numbers("sweep")
+    refuse_endless_waits(game)
+    base = read_prices(game, prices)
+    if index > len(base) + 1:
+        raise InputError(f"to sweep P{index}, give the {index - 1} prices before it in prices")
+    if len(numbers) * len(base) > _MOST_NUMBERS:
+        raise InputError(f"a sweep holds up to {_MOST_NUMBERS:,} prices in all: use fewer values")
+
+    def row(k: int) -> tuple[sympy.Expr, ...]:
+        return (*base[: index - 1], exact(given[k], f"P{index}"), *base[index:])
+
+    walls = FloatCosts(game).numbers([10.0**-MAX_MAGNITUDE, *base, *[10.0**MAX_MAGNITUDE] * 2])
+    valid = (numbers > walls[index - 1] * (1 + 1e-12)) & (numbers < walls[index + 1] * (1 - 1e-12))
+    failures: Failures = {}
+    for k in np.flatnonzero(~valid).tolist():
+        try:
+            # With the free queue's 0 in front, a swept 0 is not mistaken for it.
+            read_prices(game, (0, *row(k)))
+            valid[k] = True
+        except InputError as error:
+            failures[k] = error
+    places = np.flatnonzero(valid)
+    if not places.size:
+        return [], failures
+    fixed = read_prices(game, (0, *row(places[0])))
+    table = np.tile(FloatCosts(game).numbers([0, *fixed]), (len(places), 1))
+    table[:, index] = numbers[places]
+    rows = Rows(game, places, table, lambda k: row(places[k]))
+    rows.solve_intervals()
+    return [rows], failures
+
+
+def _over_parameter(game: Game, name: str, given: Any, prices: Any) -> tuple[list[Rows], Failures]:
+    groups: list[Rows] = []
+    failures: Failures = {}
+    with progress("Values", len(given)) as task:
+        for k, value in enumerate(given):
+            try:
+                groups.append(_one_game(game.replace(**{name: value}), name, k, prices))
+            except SymgameError as error:
+                failures[k] = error
+            task.advance()
+    # A first price that a parameter makes 0 has been read as the free queue's.
+    queues = max((x.prices.size for x in groups), default=0)
+    short = InputError("prices: the first paid queue's price is 0")
+    failures |= {int(x.places[0]): short for x in groups if x.prices.size < queues}
+    return [x for x in groups if x.prices.size == queues], failures
+
+
+def _one_game(game: Game, name: str, place: int, prices: Any) -> Rows:
+    game.require_numbers("sweep")
+    fixed = read_prices(game, prices)
+    if not fixed:
+        raise InputError(f"to sweep {name}, give prices: with one queue no share moves")
+    refuse_endless_waits(game)
+    table = FloatCosts(game).numbers([0, *fixed])[None]
+    rows = Rows(game, np.array([place]), table, lambda _: fixed)
+    rows.solve_intervals()
+    return rows
+
+
+def _solve_the_rest(groups: Sequence[Rows]) -> None:
+    """As many of the rows without an interval equilibrium as is affordable, evenly spread."""
+    left = [(group, row) for group in groups for row in group.left()]
+    picks = np.linspace(0, len(left) - 1, min(len(left), _MOST_MIXED)).round().astype(int)
+    with progress("Rows where types mix", len(picks)) as task:
+        for group, row in (left[pick] for pick in picks):
+            group.solve_slowly(row)
+            task.advance()
+
+
+def _result(
+    name: str, price: int, values: Array, groups: Sequence[Rows], failures: Failures
+) -> Sweep:
+    places = np.concatenate([group.places for group in groups])
+
+    def gathered(parts: Iterable[Array], missing: float = np.nan) -> Array:
+        found = np.concatenate(list(parts))
+        whole = np.full((len(values), *found.shape[1:]), missing)
+        whole[places] = found
+        return whole
+
+    prices, shares = gathered(x.prices for x in groups), gathered(x.shares for x in groups)
+    kinds = gathered((x.kinds for x in groups), NO_ANSWER)
+    verdicts = [group.assumptions() for group in groups]
+    codes = {clause: gathered((x[clause] for x in verdicts), 0) for clause in verdicts[0]}
+    customers = gathered(np.full(len(x.places), float(x.game.values[x.game.N])) for x in groups)
+    mean = (prices * shares).sum(axis=1)
+    known = {k: str(error) for k, error in failures.items()}
+    known |= {int(x.places[row]): why for x in groups for row, why in x.reasons.items()}
+    reasons = [""] * len(values)
+    for k in np.flatnonzero(kinds >= UNSOLVED).tolist():
+        reasons[k] = known.get(k, _NOT_TRIED)
+    notes = list(_missing(name, values, known, int((kinds >= UNSOLVED).sum())))
+    if any((x.occupied & (x.shares < UNDERFLOW))[x.kinds == INTERVALS].any() for x in groups):
+        notes.append(
+            f"Some shares are below {UNDERFLOW:g}, where floats lose their digits and then read 0."
+            " Those queues are in use all the same, and solve gives their shares."
+        )
+    return Sweep(
+        over=name,
+        swept_price=price or None,
+        values=values,
+        prices=prices[:, 1:],
+        thresholds=gathered(x.thresholds for x in groups),
+        shares=shares,
+        revenue=mean * customers,
+        revenue_per_customer=mean,
+        interval=kinds == INTERVALS,
+        kind=KINDS[kinds],
+        reasons=tuple(reasons),
+        error=gathered(x.errors for x in groups),
+        assumptions=sweep_marks.in_words(codes),
+        marks=tuple(sweep_marks.marks(values, codes)),
+        notes=(*notes, *dict.fromkeys(x for group in groups for x in group.game.caveats)),
+    )
+
+
+def _missing(name: str, values: Array, reasons: dict[int, str], count: int) -> Iterator[str]:
+    """Notes on the ``count`` rows that have no numbers."""
+    first: dict[str, int] = {}
+    for k in sorted(reasons):
+        first.setdefault(reasons[k], k)
+    for why, k in islice(first.items(), _MOST_REASONS):
+        yield f"At {name} = {values[k]:.12g}: {why}"
+    if count:
+        cap = f" A sweep solves up to {_MOST_MIXED} rows that are not intervals."
+        yield (
+            f"{count} of {len(values)} rows have no numbers.{cap if count > len(reasons) else ''}"
+            " The CSV and JSON forms give the reason for each."
+        )

@@ -1,0 +1,256 @@
+"""The constants of A1 and A2 for one game, each enclosed when it is first needed."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import lru_cache, partial
+from itertools import pairwise
+from typing import TypeVar
+
+import sympy
+from flint import arb, arb_series
+
+from symgame.evaluation.balls.enclosed_piece import smooth_parts
+from symgame.evaluation.balls.germ_expansion import germs, limit
+from symgame.evaluation.balls.supremum import Supremum, supremum
+from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball, to_series
+from symgame.model.game import Game
+from symgame.notation.decimals import hide, reveal
+from symgame.notation.substitution import put
+from symgame.runtime.effort import GaveUp, OutOfSteps, in_steps, remembered_property
+from symgame.runtime.worker import attempt
+from symgame.theory.clause_statements import Clauses, least_gap
+from symgame.theory.integral_forms import by_power_rule, slope
+from symgame.theory.letters import h, m, n
+
+T = TypeVar("T")
+
+BITS = 96
+_SEARCH_STEPS = 50_000
+
+
+def capped(work: Callable[[], T], steps: int = _SEARCH_STEPS) -> T | None:
+    """``work()``, or None if it takes too many steps."""
+    with suppress(OutOfSteps):
+        return in_steps(steps, work)
+    return None
+
+
+def simplified(expr: sympy.Expr) -> sympy.Expr:
+    """What SymPy makes of it, if it finishes. A product of powers is left alone."""
+    expr = sympy.factor_terms(expr)
+    if expr.has(sympy.Add, sympy.Function):
+        with suppress(GaveUp):
+            found = attempt(partial(sympy.simplify, doit=False), hide(expr))
+            return expr if found is None else sympy.factor_terms(reveal(found))
+    return expr
+
+
+@lru_cache(maxsize=64)
+def bounds(game: Game) -> "Bounds":
+    return Bounds(game)
+
+
+class Bounds:
+    """For a game whose symbols all have values. None always means undecided."""
+
+    def __init__(self, game: Game) -> None:
+        self.game, self.clauses = game, Clauses(game)
+        self.stops = [game.substitute(x) for x in (game.A, *game.breakpoints, game.B)]
+        self.first, self.last = (game.substitute(end) for end in self.clauses.ends)
+
+    def at_end(self, expr: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
+        """The limit of a function of the type at A, at B, or from below at a kink."""
+        low, high = self.stops[0], self.stops[-1]
+        return end_value(expr, self.game.v, end, (high if end == low else low) - end)
+
+    @remembered_property
+    def weights(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
+        """m(v_0) and m(v_L)."""
+        weight = self.game.substitute(self.game.money_weight)
+        return self.at_end(weight, self.first), self.at_end(weight, self.last)
+
+    @remembered_property
+    def ranks(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
+        """h(0) and h(1)."""
+        rank, zero, one = self.game.substitute(self.game.rank), sympy.S.Zero, sympy.S.One
+        return end_value(rank, self.game.F, zero, one), end_value(rank, self.game.F, one, -one)
+
+    @remembered_property
+    def rank_slope(self) -> Supremum:
+        """sup h'."""
+        return self.rank_extreme(1)
+
+    def rank_extreme(self, direction: int) -> Supremum:
+        steepness = direction * self.game.substitute(self.clauses.rank_slope)
+        return supremum(steepness, self.game.F, [sympy.S.Zero, sympy.S.One])
+
+    @remembered_property
+    def y(self) -> sympy.Expr:
+        return self.game.substitute(self.clauses.y)
+
+    @remembered_property
+    def integrable(self) -> bool | None:
+        """Whether dG/n has a finite integral. Only beside the first to arrive is n near zero."""
+        game, (first, last) = self.game, map(self.game.substitute, self.clauses.arrivals)
+        weight = self.at_end(game.substitute(game.time_weight), first)
+        if weight is not None and sign(weight) == 1:
+            return True
+        integrand = game.substitute(game.density / game.time_weight)
+        return converges(integrand, game.v, first, last - first)
+
+    @remembered_property
+    def sup_y(self) -> Supremum:
+        return capped(self._sup_y, 4 * _SEARCH_STEPS) or Supremum(arb(0), arb.pos_inf())
+
+    def _sup_y(self) -> Supremum:
+        game = self.game
+        if not game.money_direction:
+            return Supremum.of(sympy.oo)
+        money = game.substitute(slope(game.money_weight, game.v))
+        for part, low, high in smooth_parts(money, game.v, self.stops):
+            if part == 0:
+                return self._beside_flat_weight(low, high)
+        if (level := self._constant_y()) is not None:
+            return Supremum.of(level)
+        found = supremum(self.y, game.v, self.stops)
+        if found.exact is None and not found.high.is_finite():
+            stops = self._with_zeros_of(money)
+            found = found if stops == self.stops else supremum(self.y, game.v, stops)
+        return found
+
+    def _constant_y(self) -> sympy.Expr | None:
+        """Subdivision never settles a constant, so try algebra where two values agree."""
+        game, low, high = self.game, self.stops[0], self.stops[-1]
+        with precision(40):
+            y = to_ball(self.y, [game.v])
+            first, second = (y(ball(low + (high - low) * k / 7).mid()) for k in (2, 5))
+            if not (first.is_finite() and second.is_finite() and first.overlaps(second)):
+                return None
+        last = game.substitute(self.clauses.arrivals[1])
+        if self.at_end(game.substitute(self.clauses.ratio), last) == sympy.oo:
+            local = game.substitute(self.clauses.local_y)
+            level = simplified(local)
+            if level.is_number and not local.has(sympy.Piecewise):
+                return level
+        return None
+
+    def _beside_flat_weight(self, low: sympy.Expr, high: sympy.Expr) -> Supremum:
+        """Where m' = 0 throughout, y is infinite unless its other factors vanish too."""
+        game, middle = self.game, (low + high) / 2
+        rest = self.y.atoms(sympy.Integral) | {game.substitute(slope(game.time_weight, game.v))}
+        if all(sign(put(factor, {game.v: middle})) for factor in rest):
+            return Supremum.of(sympy.oo, middle)
+        return Supremum(arb(0), arb.pos_inf())
+
+    def _with_zeros_of(self, expr: sympy.Expr) -> list[sympy.Expr]:
+        """The stops and any roots that SymPy finds. A wrong root costs time and nothing else."""
+        v, stops = self.game.v, [self.stops[0]]
+        for part, low, high in smooth_parts(expr, v, self.stops):
+            roots = []
+            with suppress(GaveUp):
+                roots = [reveal(x) for x in attempt(sympy.solve, hide(part), v) or ()]
+            inside = [x for x in roots if sign(x - low) == 1 and sign(high - x) == 1]
+            stops += [*sorted(inside, key=lambda x: ball(x).mid()), high]
+        return stops if all(sign(b - a) == 1 for a, b in pairwise(stops)) else self.stops
+
+    @remembered_property
+    def exact_y(self) -> sympy.Expr | None:
+        """sup y as a formula, if it has one."""
+        return None if self.sup_y.exact is None else by_power_rule(self.sup_y.exact)
+
+    @remembered_property
+    def limits(self) -> dict[sympy.Expr, sympy.Expr]:
+        """h, m and n at the ends, where the formulas as typed may read 0/0."""
+        game, last = self.game, self.clauses.ends[1]
+        found = {h(0): self.ranks[0], h(1): self.ranks[1], m(last): self.weights[1]}
+        for end in (game.A, game.B):
+            found[n(end)] = self.at_end(game.substitute(game.time_weight), game.substitute(end))
+        return {call: value for call, value in found.items() if value is not None}
+
+    def formula(
+        self, name: str, pinned: Iterable[tuple[int, int]] = ()
+    ) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
+        """A derived formula and its arguments. ``pinned`` sets arguments to v_0 (0) or v_L (-1)."""
+        forms = self.clauses.forms
+        expr, args = forms.general(name)
+        expr = expr.xreplace({args[index]: self.clauses.ends[end] for index, end in pinned})
+        return by_power_rule(self.game.substitute(forms.concrete(expr, self.limits))), args
+
+    @remembered_property
+    def is_impossible(self) -> bool:
+        """Whether the right side of A2 is infinite."""
+        return sympy.oo in (self.rank_slope.exact, self.sup_y.exact)
+
+    def exact_terms(self) -> list[sympy.Expr | None]:
+        """The two terms of A2, where they have formulas."""
+        parts = (self.rank_slope.exact, self.exact_y, self.weights[0])
+        unknown = sympy.Dummy(positive=True)
+        terms = least_gap(*(unknown if part is None else part for part in parts))
+        return [None if term.has(unknown) else term for term in terms]
+
+    def terms(self, bits: int) -> list[arb]:
+        """The two terms of A2."""
+        steepest, top = self.rank_slope.enclosure(bits), self.sup_y.enclosure(bits)
+        with precision(bits + 32):
+            weight = self.weights[0]
+            return [steepest * top, steepest * ball(sympy.nan if weight is None else 2 / weight)]
+
+    def least_gap(self, bits: int) -> arb:
+        first, second = self.terms(bits)
+        with precision(bits + 32):
+            if not (first.is_finite() and second.is_finite()):
+                return arb.nan()
+            return hull(max(first.lower(), second.lower()), max(first.upper(), second.upper()))
+
+    def sorts(self, gap: sympy.Expr) -> bool | None:
+        """Whether gap > sup h' sup y, so that two queues' costs cross once at most."""
+        if self.is_impossible:
+            return False
+        steepest, top = self.rank_slope, self.sup_y
+        if steepest.exact is None:
+            with precision(BITS):
+                if ball(gap) <= steepest.low * top.low:
+                    return False
+            return self._exceeds(gap, 0)
+        reached = top.reaches(gap / steepest.exact)
+        if reached is None and self.exact_y is not None:
+            reached = Supremum.of(self.exact_y).reaches(gap / steepest.exact)
+        return None if reached is None else not reached
+
+    def repels(self, gap: sympy.Expr) -> bool | None:
+        """Whether gap > 2 sup h' / m(v_0), so that type v_0 takes the cheaper queue."""
+        steepest, weight = self.rank_slope.exact, self.weights[0]
+        if steepest == sympy.oo:
+            return False
+        if steepest is None or weight is None:
+            return self._exceeds(gap, 1)
+        side = sign(gap - 2 * steepest / weight)
+        return None if side is None else side > 0
+
+    def _exceeds(self, gap: sympy.Expr, term: int) -> bool | None:
+        for bits in (BITS, 512):
+            with precision(bits):
+                margin = ball(gap) - self.terms(bits)[term]
+            if not margin.contains(0):
+                return bool(margin > 0)
+        return None
+
+
+def end_value(
+    expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, inward: sympy.Expr
+) -> sympy.Expr | None:
+    """The one-sided limit of ``expr``; a plain substitution where it is continuous."""
+    with precision(BITS):
+        if to_series(expr, [x])(arb_series([ball(end), 1], prec=2))[1].is_finite():
+            return put(expr, {x: end})
+    return capped(lambda: limit(expr, x, end, inward))
+
+
+def converges(
+    integrand: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, inward: sympy.Expr
+) -> bool | None:
+    """Whether an integral converges at ``end``."""
+    with precision(BITS):
+        answers = (germ.integrable() for germ in germs(integrand, x, end, inward))
+        decided = (answer for answer in answers if answer is not None)
+        return capped(lambda: next(decided, None))

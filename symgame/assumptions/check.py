@@ -1,0 +1,185 @@
+"""Assumptions A1 to A3 of Talak, Manjunath and Proutiere, decided by algebra and enclosures."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+import sympy
+
+from symgame.assumptions import clauses
+from symgame.assumptions.bounds import bounds
+from symgame.assumptions.evidence import SHOWN_DIGITS, right_digits
+from symgame.assumptions.uniqueness import uniqueness
+from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits
+from symgame.errors import InputError, NoAnswerError
+from symgame.model.game import Game, require_game
+from symgame.model.prices import read_prices
+from symgame.notation.digits import Digits
+from symgame.notation.display import Block, Displayed, Math, Paragraph, Table
+from symgame.proof.verdict import Verdict
+from symgame.runtime.progress import progress
+from symgame.theory.clause_statements import CLAUSES, Clauses
+
+__all__ = ["Assumptions", "check", "smallest_gap", "uniqueness"]
+
+
+@dataclass(frozen=True, repr=False)
+class Assumptions(Displayed):
+    """A verdict on each clause of A1 to A3. It is truthy when all that were asked are proved.
+
+    Attributes
+    ----------
+    assumptions
+        The `Verdict` for ``A1.bounded``, ``A1.integrable``, ``A2``, ``A3.occupied`` and
+        ``A3.gap``. ``result["A2"]`` is short for ``result.assumptions["A2"]``.
+    asked
+        The clauses that apply: A2 and A3 need prices, and A1.bounded a money weight.
+    notes
+        How the clauses are read for this game, where it differs from the paper's.
+    """
+
+    assumptions: Mapping[str, Verdict]
+    asked: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def __getitem__(self, clause: str) -> Verdict:
+        if clause not in CLAUSES:
+            raise InputError(f"there is no clause {clause!r}. They are {', '.join(CLAUSES)}.")
+        return self.assumptions[clause]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.assumptions)
+
+    def __bool__(self) -> bool:
+        return all(self.assumptions[clause] for clause in self.asked)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A read-only mapping cannot be pickled, and results cross processes in parallel studies.
+        return _frozen, (dict(self.assumptions), self.asked, self.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "assumptions": {name: found.to_dict() for name, found in self.assumptions.items()},
+            "asked": list(self.asked),
+            "notes": list(self.notes),
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        for name, verdict in self.assumptions.items():
+            status = verdict.status if name in self.asked else "not asked"
+            claim = verdict.claim if isinstance(verdict.claim, tuple) else (verdict.claim,)
+            yield Paragraph((f"{name}, {status}: ", *claim, ". ", *_with_prices(verdict.reason)))
+        rows = [
+            (name, key.replace("_", " "), value)
+            for name, verdict in self.assumptions.items()
+            for key, value in verdict.evidence.items()
+        ]
+        if rows:
+            yield Table(("clause", "evidence", "value"), rows)
+        yield from map(Paragraph, self.notes)
+
+
+def _frozen(
+    verdicts: dict[str, Verdict], asked: tuple[str, ...], notes: tuple[str, ...]
+) -> Assumptions:
+    return Assumptions(MappingProxyType(verdicts), asked, notes)
+
+
+def _with_prices(sentence: str) -> Iterator[str | Math]:
+    """A sentence with each P_2 in it set as mathematics."""
+    for index, part in enumerate(re.split(r"\b(P_\d+(?: - P_\d+)?)\b", sentence)):
+        yield Math(re.sub(r"\d+", r"{\g<0>}", part), part) if index % 2 else part
+
+
+def check(game: Game, prices: Any = None) -> Assumptions:
+    """Decide the assumptions under which the equilibrium is unique (Theorem 2 of the paper).
+
+    ``proved`` and ``refuted`` rest on algebra or on Arb enclosures, never on samples. If a symbol
+    has no value, the evidence gives the condition on it.
+
+    Parameters
+    ----------
+    game
+        The game.
+    prices
+        P_1..P_{L-1}. The default is the game's own. With none, only A1 is asked, and A2 and A3
+        say what they would need.
+
+    Examples
+    --------
+    >>> import symgame as sg
+    >>> result = sg.check(sg.example("three-queues"))
+    >>> result["A1.bounded"].reason
+    'sup y = 1/10, approached but not attained at v = 20.0.'
+    >>> result["A1.integrable"].status, result["A2"].status, result["A2"].evidence["margin"]
+    ('refuted', 'proved', '1.7')
+    """
+    require_game(game, "check", numbers=False)
+    prices, statement = read_prices(game, prices), Clauses(game)
+    asked = CLAUSES if prices else CLAUSES[game.money_weight is None : 2]
+    with progress("Checking the assumptions"):
+        found = _verdicts(game, prices)
+        why = "" if prices or game.unvalued else _why_none(game, prices)
+    alone = [f"With a single queue, {why}."] if why else []
+    verdicts = {name: replace(found[name], claim=statement.claim(name)) for name in CLAUSES}
+    return _frozen(verdicts, asked, (*statement.notes(), *alone, *game.caveats))
+
+
+def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
+    from symgame.assumptions import symbolic
+
+    # With g bounded, its symbols decide whether there is an equilibrium for A3 to speak of.
+    undecided = bool(game.unvalued) and ceiling(game) != sympy.oo
+    game = symbolic.without_idle_symbols(game)
+    decide: Any = symbolic if game.unvalued else clauses
+    found = {"A1.integrable": decide.integrable(game)}
+    if game.money_weight is None:
+        absent = Verdict("unknown", "", "It needs a money weight, which one queue does without.")
+        return dict.fromkeys(CLAUSES, absent) | found
+    found |= {"A1.bounded": decide.bounded(game), "A2": decide.gaps(game, prices)}
+    if not prices or game.unvalued or undecided:
+        needs = "a value for every symbol" if prices else "prices"
+        pending = Verdict("unknown", "", f"It speaks of the equilibrium, so it needs {needs}.")
+        return found | {"A3.occupied": pending, "A3.gap": pending}
+    return found | dict(zip(CLAUSES[3:], _occupancy(game, prices), strict=True))
+
+
+def _occupancy(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdict]:
+    from symgame.assumptions.every_equilibrium import in_every_equilibrium
+    from symgame.assumptions.occupancy import from_thresholds
+
+    if why := _why_none(game, prices):
+        absent = Verdict("unknown", "", f"It speaks of the equilibrium, and {why}.")
+        return absent, absent
+    enclosed = from_thresholds(game, prices) if game.money_direction else None
+    return enclosed or in_every_equilibrium(game, prices)
+
+
+def _why_none(game: Game, prices: Sequence[sympy.Expr]) -> str:
+    """What `solve` says, if the waits that an equilibrium needs may be out of reach."""
+    from symgame.analysis.solve import solve
+
+    try:
+        refuse_endless_waits(game)
+        if ceiling(game) != sympy.oo:
+            solve(game, prices, digits=SHOWN_DIGITS)
+    except NoAnswerError as error:
+        return str(error)
+    return ""
+
+
+def smallest_gap(game: Game, digits: int) -> Digits:
+    """The right side of A2, which every price gap must exceed; infinite if none can.
+
+    It has fewer than ``digits`` digits only where y has a flat interior peak.
+    """
+    game.require_numbers("the smallest price gap")
+    known = bounds(game)
+    if known.is_impossible:
+        return Digits(float("inf"), digits)
+    value = known.least_gap(4 * digits + 80)
+    if not value.rel_accuracy_bits() > 10:
+        raise NoAnswerError("the smallest price gap that A2 allows could not be enclosed")
+    return right_digits(value, digits)

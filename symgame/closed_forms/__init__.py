@@ -1,0 +1,1 @@
+"""Integrate, invert, tidy and check; `Formula`. Knows no games."""

@@ -1,0 +1,161 @@
+"""The checks that a closed form passes before anyone sees it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from symgame.closed_forms.sample_values import NotReal, Point, context, function, value
+from symgame.notation.substitution import put
+
+NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+# Fractions of an interval, chosen so as not to fall on a round number.
+_INSIDE = (0.1213, 0.3719, 0.6173, 0.8837)
+_DEEPEST = 60
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A result, the conditions under which it holds, and why any part has no closed form."""
+
+    expr: sp.Expr
+    conditions: tuple[sp.Basic, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def is_antiderivative(
+    form: sp.Expr, integrand: sp.Expr, x: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], point: Point
+) -> bool:
+    """Whether the form is real, has the integrand as its derivative, and has no jump.
+
+    The derivative is compared to 30 digits. Differences of the form are compared with Gauss
+    quadrature cell by cell: a peak is resolved by halving, and a jump never is.
+    """
+    try:
+        low, high = (value(end, point) for end in ends)
+        total, slope, rate = (function(e, x, point) for e in (form, form.diff(x), integrand))
+        inside = [low + (high - low) * fraction for fraction in _INSIDE]
+        noise = max(abs(total(at)) for at in inside) * 1e-45
+        if any(
+            abs(slope(at) - rate(at)) > abs(rate(at)) * 1e-30 + noise / abs(high - low)
+            for at in inside
+        ):
+            return False
+        return _matches_quadrature(cache(total), rate, low, high, inside, noise)
+    except NotReal:
+        return False
+
+
+def _matches_quadrature(
+    total: Callable[[Any], Any],
+    rate: Callable[[Any], Any],
+    low: Any,
+    high: Any,
+    inside: list[Any],
+    noise: Any,
+) -> bool:
+    ctx = context()
+    margin = (high - low) * 1e-25
+    edges = [low + margin, *inside, high - margin]
+    changes = [abs(total(b) - total(a)) for a, b in pairwise(edges)]
+    if sum(changes) <= noise * 1e15:
+        # The form is flat to 30 digits: all that matters in it cancels.
+        return all(rate(at) == 0 for at in inside)
+    scale = sum(changes[1:-1])
+    nodes = [(ctx.mpf(node), ctx.mpf(weight)) for node, weight in _gauss_rule()]
+
+    def agrees(a: Any, b: Any, depth: int) -> bool:
+        middle, half = (a + b) / 2, (b - a) / 2
+        area = half * ctx.fdot((weight, rate(middle + half * node)) for node, weight in nodes)
+        if abs(total(b) - total(a) - area) <= (abs(area) + scale) * 1e-10 + noise:
+            return True
+        # The integrand may be singular at an end, where `has_limit` takes over.
+        if depth >= 20 and (a is edges[0] or b is edges[-1]):
+            return True
+        return depth < _DEEPEST and agrees(a, middle, depth + 1) and agrees(middle, b, depth + 1)
+
+    return all(agrees(a, b, 0) for a, b in pairwise(edges))
+
+
+@cache
+def _gauss_rule() -> list[tuple[Any, Any]]:
+    from mpmath.calculus.quadrature import GaussLegendre
+
+    return list(GaussLegendre(context(20)).calc_nodes(3, 60))
+
+
+def has_limit(
+    form: sp.Expr, x: sp.Symbol, end: sp.Expr, other: sp.Expr, limit: sp.Expr, point: Point
+) -> bool:
+    """Whether the form tends to ``limit`` as x comes to ``end`` from the side of ``other``."""
+    digits = 150
+    try:
+        here, there = value(end, point, digits), value(other, point, digits)
+        total = function(form, x, point, digits)
+        small = context(digits).mpf(1e-21)
+        far, near, nearer, between, nearest = (
+            total(here + (there - here) * step)
+            for step in (0.4139, 1e-7, small, small**2, small**3)
+        )
+        if limit in (sp.oo, -sp.oo):
+            sign = 1 if limit is sp.oo else -1
+            return bool(sign * (nearest - nearer) > sign * (nearer - near) / 2 > 0)
+        target = value(limit, point, digits)
+    except NotReal:
+        return False
+    gap = abs(nearest - target)
+    # A power such as x**(1/20) comes slowly, but then each step closes most of the gap.
+    closing = gap <= abs(nearer - target) / 50 <= abs(near - target) / 100
+    # x**(1/1000) closes little of it, but always the same share.
+    before, middle = abs(nearer - target), abs(between - target)
+    steady = abs(gap * before - middle**2) < (middle - gap) ** 2 * 1e-12 and gap < middle
+    return bool(closing or steady or gap <= abs(far - target) * 1e-30 + abs(target) * 1e-120)
+
+
+def requirements(form: sp.Expr) -> Iterator[sp.Basic]:
+    """What must hold for each part of the form to be real and finite."""
+    for node in sp.preorder_traversal(form):
+        if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer):
+            above, below = node.args[0].as_numer_denom()
+            part = below if above.is_positive else above if below.is_positive else node.args[0]
+            if not part.is_nonnegative or part.is_zero is None:
+                yield compare(sp.Gt, part)
+        elif node.is_Pow and node.exp.is_negative:
+            for part in sp.Mul.make_args(node.base):
+                if not part.is_nonzero:
+                    yield compare(sp.Ne, part)
+
+
+def may_jump(form: sp.Expr, integrand: sp.Expr, x: sp.Symbol) -> bool:
+    """Whether the form has a branch cut that other values could move into the interval."""
+    poles = [
+        power
+        for angle in form.atoms(sp.atan)
+        for power in angle.atoms(sp.Pow)
+        if power.exp.is_Integer and power.exp < 0 and not power.base.is_nonzero
+    ]
+    return any(node.has_free(x) for node in (*poles, *form.atoms(sp.tan) - integrand.atoms(sp.tan)))
+
+
+def compare(relation: type[sp.Rel], expr: sp.Expr) -> sp.Rel:
+    """``expr`` against zero, with what is subtracted moved across: B > A."""
+    minus = [term for term in sp.Add.make_args(expr) if term.could_extract_minus_sign()]
+    left, right = expr - sp.Add(*minus), -sp.Add(*minus)
+    sides = relation(left, right, evaluate=False)
+    return sides.reversed if left.is_number else sides
+
+
+def is_finite(expr: sp.Expr, values: Point) -> bool:
+    """Whether no part of the expression is infinite or undefined at these exact values."""
+    return not blamed(expr, values) and not expr.has(*NOT_FINITE)
+
+
+def blamed(expr: sp.Expr, values: Point) -> set[sp.Symbol]:
+    """The symbols whose exact values make some part of the expression infinite or undefined."""
+    inner: set[sp.Symbol] = set().union(*(blamed(arg, values) for arg in expr.args))
+    if inner or not (expr.is_Pow or expr.is_Function):
+        return inner
+    return expr.free_symbols & values.keys() if put(expr, values).has(*NOT_FINITE) else set()

@@ -1,0 +1,301 @@
+"""A derived formula: its expression, the steps that led to it, and its numerical forms."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import pairwise
+from operator import methodcaller
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symgame.closed_forms.condition_guard import Compiler, guard, is_met, substituted
+from symgame.errors import InputError, NoAnswerError
+from symgame.notation.digits import Digits
+from symgame.notation.display import Block, Displayed, Equation, Math, Paragraph, plain
+from symgame.notation.latex import display, latex, math
+from symgame.notation.names import spelled
+from symgame.notation.substitution import put
+from symgame.notation.text import text
+from symgame.notation.typesetting.layout import LINE
+from symgame.notation.typesetting.width import width
+
+
+def _prose(words: str) -> tuple[str | Math, ...]:
+    """Words in which each name between backticks is set as a symbol."""
+    pieces = enumerate(words.split("`"))
+    return tuple(math(sp.Symbol(spelled(piece))) if index % 2 else piece for index, piece in pieces)
+
+
+@dataclass(frozen=True, repr=False)
+class Step(Displayed):
+    """One step of a derivation: ``words``, and the SymPy ``equation`` that they lead to."""
+
+    _words: str
+    equation: sp.Basic
+
+    @property
+    def words(self) -> str:
+        return plain(_prose(self._words))
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Equation(display(self.equation), _prose(self._words))
+
+
+class Steps(Displayed, tuple[Step, ...]):
+    """A tuple of steps that displays as a derivation."""
+
+    def _blocks(self) -> Iterator[Block]:
+        for step in self:
+            yield from step._blocks()
+
+
+@dataclass(frozen=True, repr=False)
+class Formula(Displayed):
+    """A formula, and how it was derived.
+
+    Attributes
+    ----------
+    expr
+        Plain SymPy: an expression, or an ``Eq`` when ``lhs`` is None.
+    args
+        The symbols that it is a function of, in the order that its numerical forms take them.
+    title, lhs
+        What it is, in words and in symbols.
+    steps
+        The derivation. Each step has ``words`` and an ``equation``.
+    conditions
+        What must hold for ``expr`` to be right. Where one fails, a number is refused.
+    notes
+        Remarks, such as why an integral has been left as it stands.
+
+    Examples
+    --------
+    >>> import symgame as sg
+    >>> wait = sg.derive(sg.example("three-queues")).arrival_time
+    >>> wait.expr
+    N*log(B/v)/(-A + B)
+    >>> wait.mpmath(30)("14.5")
+    0.160791812063731137834591832619
+    """
+
+    expr: sp.Basic
+    args: tuple[sp.Symbol, ...]
+    title: str
+    lhs: sp.Expr | None = None
+    steps: Steps = field(default_factory=Steps)
+    conditions: tuple[sp.Basic, ...] = ()
+    _notes: tuple[str, ...] = ()
+    _values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
+    _domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict, hash=False)
+    _ascending: tuple[sp.Symbol, ...] = ()
+    # What it means when a condition fails.
+    _otherwise: str = ""
+    _rederive: Callable[..., "Formula"] | None = field(default=None, compare=False)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(plain(_prose(note)) for note in self._notes)
+
+    def latex(self) -> str:
+        """``lhs = expr``, for the inside of an ``equation`` environment; long ones are broken."""
+        return display(self._equation).latex
+
+    def substitute(self, /, **values: Any) -> "Formula":
+        """The formula with the game's values put in.
+
+        Keywords give or change the values of symbols. The formula is then derived and checked
+        afresh, since other values may need another form.
+        """
+        if values:
+            if self._rederive is None:
+                raise InputError(f"this formula has no game whose {', '.join(values)} to change.")
+            changed = self._rederive(**values).substitute()
+            changed._check_constants()
+            return changed
+        known = self._values
+        expr = substituted(self.expr, known)
+        if expr.has(sp.nan, sp.zoo):
+            raise NoAnswerError(f"{self.title}: the formula has no value at the game's values.")
+        steps = self.steps
+        if expr != self.expr:
+            shown = replace(self, expr=expr)._equation
+            steps = Steps((*steps, Step("With the values put in:", shown)))
+        conditions = (substituted(case, known) for case in self.conditions)
+        return replace(
+            self,
+            expr=expr,
+            steps=steps,
+            conditions=tuple(case for case in conditions if not is_met(case)),
+            _domain={
+                arg: (put(low, known), put(high, known))
+                for arg, (low, high) in self._domain.items()
+            },
+        )
+
+    def mpmath(self, /, digits: int = 30, **values: Any) -> Callable[..., Digits]:
+        """A function of ``args``, by position or name, whose result has so many correct digits.
+
+        It takes any exact number: an int, a string, a Fraction, or a float as it prints.
+        Keywords here are as in `substitute`.
+        """
+        from symgame.evaluation.to_mpmath import to_mpmath
+        from symgame.notation.exact import exact
+        from symgame.notation.input_limits import check_digits
+
+        digits = check_digits(digits)
+        ready = self._numerical(values)
+        compiler = partial(to_mpmath, args=ready.args, domain=ready._domain)
+        function = ready._callable(
+            compiler(ready.expr, digits=digits),
+            lambda a, b: bool(exact(a) > exact(b)),
+            ready._guard(ready.args, partial(compiler, digits=1)),
+        )
+        return Compiled(replace(ready, _rederive=None), "mpmath", (digits,), function)
+
+    def numpy(self, /, **values: Any) -> Callable[..., Any]:
+        """A function of ``args``, by position or name, from arrays to a float64 array."""
+        import numpy as np
+
+        from symgame.evaluation.to_numpy import to_numpy
+
+        def exceeds(a: Any, b: Any) -> bool:
+            try:
+                return bool(np.any(np.asarray(a, float) > np.asarray(b, float)))
+            except (TypeError, ValueError):
+                return False  # The compiled function says what is wrong with such arguments.
+
+        ready = self._numerical(values)
+        compiler = partial(to_numpy, args=ready.args, domain=ready._domain)
+        check = ready._guard(ready.args, compiler)
+        function = ready._callable(compiler(ready.expr), exceeds, check)
+        return Compiled(replace(ready, _rederive=None), "numpy", (), function)
+
+    def to_dict(self) -> dict[str, Any]:
+        written = partial(text, beside=self._values)
+        return {
+            "title": self.title,
+            "arguments": [written(arg) for arg in self.args],
+            "lhs": None if self.lhs is None else written(self.lhs),
+            "expression": written(self.expr),
+            "latex": self.latex(),
+            "conditions": [written(case) for case in self.conditions],
+            "notes": list(self.notes),
+            "steps": [
+                {"words": step.words, "text": written(step.equation), "latex": latex(step.equation)}
+                for step in self.steps
+            ],
+        }
+
+    @property
+    def _equation(self) -> sp.Basic:
+        return self.expr if self.lhs is None else sp.Eq(self.lhs, self.expr, evaluate=False)
+
+    def _blocks(self, steps: bool = False) -> Iterator[Block]:
+        if steps:
+            yield from self.steps._blocks()
+        if not steps or not self.steps or self.steps[-1].equation != self._equation:
+            yield Equation(display(self._equation, self._values), f"{self.title}:")
+        if self.conditions:
+            cases = sp.And(*self.conditions, evaluate=False)
+            if width(latex(cases)) < LINE / 2:
+                yield Paragraph(("This holds where ", math(cases, self._values), "."))
+            else:
+                yield Equation(display(cases, self._values), "This holds where")
+        for note in self._notes:
+            yield Paragraph(_prose(note))
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = (_Undecided(case) if case.is_Relational else case for case in self.conditions)
+        return {**vars(self), "conditions": tuple(kept)}
+
+    def _guard(self, args: Sequence[sp.Symbol], compiler: Compiler) -> Callable[..., None]:
+        def refusal(case: sp.Rel) -> NoAnswerError:
+            words = f"the formula holds only where {text(case)}, which these values do not meet."
+            return NoAnswerError(f"{self.title}: {words} {self._otherwise}".strip())
+
+        return guard(self.conditions, args, compiler, refusal)
+
+    def _check_constants(self) -> None:
+        from symgame.evaluation.to_mpmath import to_mpmath
+
+        self._guard((), partial(to_mpmath, args=(), digits=1))()
+
+    def _numerical(self, values: Mapping[str, Any]) -> "Formula":
+        if self.lhs is None and self.expr.is_Relational:
+            raise InputError(f"{self.title} is an equation, so it has no numerical value.")
+        if functions := sorted({node.name for node in self.expr.atoms(AppliedUndef)}):
+            raise InputError(
+                f"{self.title} has no numerical value, since {', '.join(functions)} can be any "
+                "function. Derive it for a game that states its functions."
+            )
+        ready = self.substitute(**values)
+        parts = [ready.expr, *(end for ends in ready._domain.values() for end in ends)]
+        free = set().union(*(part.free_symbols for part in parts)) - set(ready.args)
+        if missing := sorted(map(str, free)):
+            raise InputError(
+                f"there is no value for {', '.join(missing)}. Give each by keyword, as in "
+                f"mpmath(30, {missing[0]}=2) or numpy({missing[0]}=2), or as a game's parameter."
+            )
+        return ready
+
+    def _callable(
+        self,
+        compiled: Callable[..., Any],
+        exceeds: Callable[[Any, Any], bool],
+        check: Callable[..., None] = lambda *_: None,
+    ) -> Callable[..., Any]:
+        names = [arg.name for arg in self.args]
+
+        def call(*given: Any, **named: Any) -> Any:
+            numbers = _in_order(names, given, named)
+            by_symbol = dict(zip(self.args, numbers, strict=True))
+            for low, high in pairwise(self._ascending):
+                if exceeds(by_symbol[low], by_symbol[high]):
+                    raise InputError(f"{text(low)} must not be greater than {text(high)}.")
+            check(*numbers)
+            return compiled(*numbers)
+
+        call.__doc__ = f"{self.title}, as a function of ({', '.join(names)})."
+        return call
+
+
+class Compiled:
+    """A formula's numerical function. It is pickled as the call that makes it."""
+
+    def __init__(
+        self, formula: Formula, method: str, options: tuple[Any, ...], function: Callable[..., Any]
+    ) -> None:
+        self._recipe = methodcaller(method, *options), formula
+        self._function = function
+        self.__doc__ = function.__doc__
+
+    def __call__(self, /, *given: Any, **named: Any) -> Any:
+        return self._function(*given, **named)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        make, formula = self._recipe
+        return make, (formula,)
+
+    def __repr__(self) -> str:
+        return f"<{self.__doc__}>"
+
+
+class _Undecided:
+    """Pickles a relation so that SymPy does not decide it on the way back."""
+
+    def __init__(self, relation: sp.Rel) -> None:
+        self._relation = relation
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(self._relation.func, evaluate=False), self._relation.args
+
+
+def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:
+    by_name = {spelled(name): number for name, number in named.items()}
+    rest = names[len(given) :]
+    if len(given) > len(names) or sorted(by_name) != sorted(rest):
+        got = [f"{len(given)} by position", *named]
+        raise InputError(f"this formula takes ({', '.join(names)}), but got {', '.join(got)}.")
+    return [*given, *(by_name[name] for name in rest)]

@@ -1,0 +1,309 @@
+"""Definite integrals in closed form, where one can be found and passes every check."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import sympy as sp
+
+from symgame.closed_forms.antiderivatives import candidates
+from symgame.closed_forms.cases import split
+from symgame.closed_forms.checks import (
+    NOT_FINITE,
+    Checked,
+    blamed,
+    compare,
+    has_limit,
+    is_antiderivative,
+    is_finite,
+    may_jump,
+    requirements,
+)
+from symgame.closed_forms.sample_values import NotReal, Point, Setting, holds, value
+from symgame.closed_forms.tidy import tidy
+from symgame.evaluation.one_sided import one_sided_limit
+from symgame.notation.decimals import reveal
+from symgame.notation.sizes import size, stays_small
+from symgame.notation.substitution import put
+from symgame.runtime.effort import OutOfSteps, in_steps, remembered
+
+_CHECK_STEPS = 30_000
+_LONGEST = 260
+_MOST_INTEGRANDS = 256
+_NOT_FOUND = "no closed form was found"
+_TOO_SLOW = "the search for a closed form was cut short"
+_REJECTED = "no closed form that was found passed its checks"
+_UNTIDY = "its closed form is too long to be of use"
+
+
+class _Kept(Exception):
+    """The integral stays as it is, for the reason given."""
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """An antiderivative that is right between two edges."""
+
+    form: sp.Expr
+    low: sp.Expr
+    high: sp.Expr
+    conditions: tuple[sp.Basic, ...]
+
+
+class Integrator:
+    """Integrates in one setting, and checks each antiderivative once.
+
+    >>> x, v = sp.symbols("x v", positive=True)
+    >>> integrator = Integrator(Setting({}, ({v: sp.S.One},), frozenset({v})))
+    >>> integrator.definite(1 / (3 - x), x, v, 2, span=(0, 2)).expr
+    log(3 - v)
+    """
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self._known = remembered(_MOST_INTEGRANDS)(self._pieces_or_reason)
+
+    def definite(
+        self,
+        integrand: sp.Expr,
+        x: sp.Symbol,
+        low: sp.Expr,
+        high: sp.Expr,
+        span: tuple[sp.Expr, sp.Expr] | None = None,
+    ) -> Checked:
+        """The integral from low to high, which lie in ``span``; or the Integral, with a note."""
+        low, high, *ends = map(sp.S, (low, high, *(span or (low, high))))
+        if low == high or integrand == 0:
+            return Checked(sp.S.Zero)
+        constant, moving = integrand.as_independent(x, as_Add=False)
+        if not moving.has_free(x):
+            return Checked(integrand * (high - low))
+        try:
+            pieces, conditions = self._pieces(moving, x, *ends)
+            conditions = [*conditions, *(case for piece in pieces for case in piece.conditions)]
+            closed = self._difference(pieces, x, low, high, conditions)
+        except _Kept as kept:
+            reason = str(kept)
+        except (NotReal, ArithmeticError, ValueError, NotImplementedError):
+            # SymPy could not compare or rewrite some part. The Integral itself is always right.
+            reason = _NOT_FOUND
+        else:
+            stated = (case for case in dict.fromkeys(conditions) if case is not sp.true)
+            return Checked(constant * closed, tuple(stated))
+        note = f"An integral is left as it stands, and is evaluated numerically: {reason}."
+        return Checked(constant * sp.Integral(moving, (x, low, high)), notes=(note,))
+
+    def _pieces(
+        self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
+    ) -> tuple[list[_Piece], list[sp.Basic]]:
+        known = self._known(integrand, x, low, high)
+        if isinstance(known, str):
+            raise _Kept(known)
+        return known
+
+    def _pieces_or_reason(self, *integral: sp.Expr) -> tuple[list[_Piece], list[sp.Basic]] | str:
+        try:
+            return self._search(*integral)
+        except _Kept as reason:
+            return str(reason)
+
+    def _search(
+        self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
+    ) -> tuple[list[_Piece], list[sp.Basic]]:
+        if integrand.has(sp.Integral) or size(integrand) > _LONGEST:
+            raise _Kept(_NOT_FOUND)
+        parts = split(integrand, x, low, high, self.setting)
+        if parts is None or self._restricts_variables(parts.conditions):
+            raise _Kept(_NOT_FOUND)
+        pieces = [
+            self._piece(formula, x, a, b, parts.conditions)
+            for formula, (a, b) in zip(parts.formulas, pairwise(parts.edges), strict=True)
+        ]
+        return pieces, parts.conditions
+
+    def _restricts_variables(self, conditions: Iterable[sp.Basic]) -> bool:
+        return any(case.free_symbols & self.setting.variables for case in conditions)
+
+    def _piece(
+        self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, given: list[sp.Basic]
+    ) -> _Piece:
+        reason = _NOT_FOUND
+        for found in candidates(integrand, x, self.setting.sign):
+            if found is None:
+                reason = _TOO_SLOW
+                continue
+            for form in self._real_forms(found, x, low, high):
+                # x**(1 - r)/(1 - r) at r = 1: the value at hand needs a form of its own.
+                if special := self._fixed(blamed(form, self.setting.values), integrand):
+                    cases = [sp.Eq(*pair, evaluate=False) for pair in special.items()]
+                    piece = self._piece(put(integrand, special), x, low, high, given + cases)
+                    return _Piece(piece.form, low, high, (*cases, *piece.conditions))
+                needs = [case for case in requirements(form) if not case.has_free(x)]
+                if size(form) > _LONGEST // 2 + 2 * size(integrand):
+                    reason = _UNTIDY
+                elif (
+                    not self._restricts_variables(needs)
+                    and not may_jump(form, integrand, x)
+                    and self._passes(form, integrand, x, (low, high), given + needs)
+                ):
+                    return _Piece(form, low, high, tuple(needs))
+                else:
+                    reason = _REJECTED
+        raise _Kept(reason)
+
+    def _fixed(self, symbols: set[sp.Symbol], expr: sp.Expr) -> Point:
+        return {s: self.setting.values[s] for s in sorted(symbols & expr.free_symbols, key=str)}
+
+    def _real_forms(
+        self, form: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
+    ) -> Iterator[sp.Expr]:
+        """The form, changed by constants that make it real or spare it from cancelling."""
+
+        def sign(expr: sp.Expr, at: sp.Expr) -> int:
+            return self.setting.sign(put(expr, {x: at}))
+
+        def real_log(inside: sp.Expr) -> sp.Expr:
+            return sp.log(-inside if sign(inside, (low + high) / 2) < 0 else inside)
+
+        def tail(inside: sp.Expr) -> sp.Expr:
+            for side in (1, -1):
+                if all(sign(side * inside - 2, end) > 0 for end in (low, high)):
+                    return side * (1 - sp.erfc(side * inside, evaluate=False))
+            return sp.erf(inside)
+
+        form = form.replace(sp.exp_polar, sp.exp).replace(sp.log, real_log)
+        if (tailed := form.replace(sp.erf, tail)) != form:
+            form = sp.expand_mul(tailed)
+        # SymPy's cases depend on where it expects x; each may be the one for this interval.
+        cased = form.has(sp.Piecewise) and isinstance(
+            folded := sp.piecewise_fold(form), sp.Piecewise
+        )
+        for branch in [pair.expr for pair in folded.args] if cased else [form]:
+            yield branch.as_independent(x, as_Add=True)[1]
+
+    def _points(self, conditions: list[sp.Basic], *exprs: sp.Expr) -> Iterator[Point]:
+        """The first point, and those others at which the conditions hold."""
+        fixed = {case.lhs: case.rhs for case in conditions if isinstance(case, sp.Eq)}
+        first, *others = self.setting.fixing(fixed).distinct(*exprs)
+        yield first
+        yield from (point for point in others if all(holds(case, point) for case in conditions))
+
+    def _passes(
+        self,
+        form: sp.Expr,
+        integrand: sp.Expr,
+        x: sp.Symbol,
+        ends: tuple[sp.Expr, sp.Expr],
+        conditions: list[sp.Basic],
+    ) -> bool:
+        def meaningful(point: Point) -> bool:
+            """Varying a constant may move a pole into the interval, or its ends past each other."""
+            try:
+                low, high = (put(end, point) for end in ends)
+                places = (low + (high - low) * sp.Rational(k, 1000) for k in (1, 499, 999))
+                signs = [
+                    [holds(case, {**point, x: at}) for case in requirements(integrand)]
+                    + [value(integrand, {**point, x: at}) is not None]
+                    for at in places
+                ]
+                return all(map(all, signs)) and bool(value(high - low, point) > 0)
+            except NotReal:
+                return False
+
+        def check() -> bool:
+            first, *others = self._points(conditions, form, integrand, *ends)
+            points = [first, *filter(meaningful, others)]
+            return all(is_antiderivative(form, integrand, x, ends, point) for point in points)
+
+        try:
+            return in_steps(_CHECK_STEPS, check)
+        except OutOfSteps:
+            return False
+
+    def _difference(
+        self,
+        pieces: list[_Piece],
+        x: sp.Symbol,
+        low: sp.Expr,
+        high: sp.Expr,
+        conditions: list[sp.Basic],
+    ) -> sp.Expr:
+        """The antiderivative at high less that at low. What this assumes joins ``conditions``."""
+        # Each piece starts where the last one ended, so that the whole is continuous.
+        shifts = [sp.S.Zero]
+        for before, after in pairwise(pieces):
+            left, right = (self._at(piece, x, after.low, conditions) for piece in (before, after))
+            shifts.append(shifts[-1] + left - right)
+
+        def branches(place: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
+            for index, edge in ((0, pieces[0].low), (-1, pieces[-1].high)):
+                if place == edge:
+                    return [
+                        (self._at(pieces[index], x, place, conditions) + shifts[index], sp.true)
+                    ]
+            return [
+                (
+                    reveal(put(piece.form, {x: place})) + shift,
+                    piece is pieces[-1] or place <= piece.high,
+                )
+                for piece, shift in zip(pieces, shifts, strict=True)
+            ]
+
+        upper, lower = branches(high), branches(low)
+        if len(upper) > 1 and len(lower) > 1:
+            whole = [tidy(sp.Piecewise(*side), self.setting) for side in (upper, lower)]
+            return whole[0] - whole[1]
+        cases = [(a - b, p if len(upper) > 1 else q) for a, p in upper for b, q in lower]
+        closed = tidy(sp.Piecewise(*cases), self.setting)
+        if closed.has(sp.nan, sp.zoo) or (closed.has(*NOT_FINITE) and len(cases) > 1):
+            raise _Kept(_REJECTED)
+        return next((limit for limit in (sp.oo, -sp.oo) if limit in closed.args), closed)
+
+    def _at(self, piece: _Piece, x: sp.Symbol, end: sp.Expr, conditions: list[sp.Basic]) -> sp.Expr:
+        """The antiderivative's limit at one of its own edges."""
+        other = piece.high if end == piece.low else piece.low
+        values = self.setting.values
+        plain = _with_exact_zeros(reveal(put(piece.form, {x: end})), self.setting.points[0])
+        if is_finite(plain, values) and has_limit(
+            piece.form, x, end, other, plain, self.setting.points[0]
+        ):
+            for case in requirements(plain):
+                if not self._restricts_variables([case]):
+                    exact = put(case.lhs, values) == put(case.rhs, values)
+                    conditions.append(case.weak if exact else case)
+            # 0**(k - 1) is zero for the k at hand.
+            zeros = [z for z in plain.atoms(sp.Pow) if z.base == 0 and self.setting.sign(z.exp) > 0]
+            conditions += [compare(sp.Gt, zero.exp) for zero in zeros]
+            return plain.xreplace(dict.fromkeys(zeros, sp.S.Zero))
+        # log(A) at A = 0: fix as few symbols as will give a limit.
+        for symbols in (
+            blamed(plain, values),
+            values.keys() & (plain.free_symbols | piece.form.free_symbols),
+        ):
+            fixed = {symbol: values[symbol] for symbol in sorted(symbols, key=str)}
+            cases = [sp.Eq(*pair, evaluate=False) for pair in fixed.items()]
+            side = 1 if end == piece.low else -1
+            limit = one_sided_limit(put(piece.form, fixed), x, put(end, fixed), side)
+            points = self._points(conditions + cases, piece.form, end, other)
+            if limit is not None and all(
+                has_limit(piece.form, x, end, other, limit, point) for point in points
+            ):
+                conditions += cases
+                return limit
+        raise _Kept(_REJECTED)
+
+
+def _with_exact_zeros(expr: sp.Expr, point: Point) -> sp.Expr:
+    """Where an end is a root of a base or a logarithm's argument, SymPy may not see that it is."""
+
+    def vanishes(node: sp.Expr) -> bool:
+        inside = node.args[0] if node.is_Pow or isinstance(node, sp.log) else node
+        if inside is node or not inside.is_Add or size(inside) >= 60 or not stays_small(inside):
+            return False
+        try:
+            terms = [value(term, point) for term in inside.args]
+        except NotReal:
+            return False
+        return bool(abs(sum(terms)) <= max(map(abs, terms)) * 1e-40 and sp.cancel(inside) == 0)
+
+    return expr.replace(vanishes, lambda node: node.func(sp.S.Zero, *node.args[1:]))

@@ -1,0 +1,1 @@
+"""The equilibrium at given prices, in numbers."""

@@ -1,0 +1,150 @@
+"""Thresholds for many price lists at once: in floats, and precisely where floats will not do."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+
+from symgame.equilibrium.adapter import Array, FloatCosts, PreciseCosts
+from symgame.equilibrium.deviation import find_deviation, float_check
+from symgame.equilibrium.thresholds.precision import find
+from symgame.equilibrium.thresholds.threshold_search import entry_margins, jacobian, locate
+from symgame.errors import NoAnswerError
+from symgame.runtime.progress import progress
+
+# The relative error allowed in a threshold or a share.
+ACCURACY = 1e-10
+# A width or share below this has lost too many of a float's digits to cancellation.
+_SMALL = 2e-5
+# This many rows are solved from nothing; the others start from their neighbours' solutions.
+_SCOUTS = 48
+_MOST_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The positions of v_0..v_L and the shares; ``interval`` marks rows that are equilibria.
+
+    ``deviates`` marks rows whose thresholds were found, and shown not to be an equilibrium.
+    ``occupied`` marks the queues in use, some of which may be too small for a float to show.
+    """
+
+    bounds: Array
+    shares: Array
+    occupied: Array
+    interval: Array
+    deviates: Array
+
+
+def solve_rows(
+    costs: FloatCosts, prices: Array, safe: Array, exact: Callable[[int], Sequence[sympy.Expr]]
+) -> Batch:
+    """Solve each row of P_0..P_{L-1}; ``exact(row)`` gives its P_1..P_{L-1} exactly.
+
+    Rows marked ``safe`` meet A2, under which no type can gain by deviating.
+    """
+    with np.errstate(all="ignore"):
+        bounds, errors = _locate_all(costs, prices)
+        shares = costs.share(bounds[:, :-1], bounds[:, 1:])
+        doubt = ~(errors <= ACCURACY) | _too_fine(costs, prices, bounds, shares)
+    deviates = np.zeros(len(prices), bool)
+    examined = np.flatnonzero(~safe & ~doubt)
+    gains, doubt[examined] = float_check(costs, prices[examined], bounds[examined])
+    deviates[examined] = gains > 0
+    batch = Batch(
+        bounds, shares, bounds[:, 1:] > bounds[:, :-1], ~doubt & ~deviates, deviates & ~doubt
+    )
+
+    doubt[_unconfirmed(costs, prices, batch)] = True
+    with progress("Solving precisely", int(doubt.sum())) as task:
+        for row in np.flatnonzero(doubt).tolist():
+            _solve_precisely(costs, batch, row, exact(row), safe[row])
+            task.advance()
+    alone = batch.occupied.sum(axis=1) == 1
+    shares[alone] = batch.occupied[alone]
+    return batch
+
+
+def _locate_all(costs: FloatCosts, prices: Array) -> tuple[Array, Array]:
+    """Rows differ in one price, so a few solved rows give all the others a close start."""
+    if len(prices) <= _SCOUTS:
+        return locate(costs, prices)
+    key = prices.sum(axis=1)
+    order = np.argsort(key, kind="stable")
+    scouts = order[np.linspace(0, len(key) - 1, max(_SCOUTS, len(key) // 16)).astype(int)]
+    # Scouts are many only in a long sweep, and then have scouts of their own.
+    known, _ = _locate_all(costs, prices[scouts])
+    guess = np.column_stack([np.interp(key, key[scouts], column) for column in known.T])
+    step = max(1, _MOST_CELLS // prices.shape[1])
+    parts = [
+        locate(costs, prices[start : start + step], guess[start : start + step])
+        for start in range(0, len(prices), step)
+    ]
+    return np.concatenate([x for x, _ in parts]), np.concatenate([x for _, x in parts])
+
+
+def _too_fine(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) -> Array:
+    low, high = bounds[:, :-1], bounds[:, 1:]
+    least = max(_SMALL, 4 * costs.noise / ACCURACY)
+    wide = (high - low > _SMALL * np.maximum(abs(low), abs(high))) & (shares > least)
+    clear = entry_margins(costs, prices, bounds) > costs.scale * 1e-9
+    return np.asarray(~np.where(high > low, wide, clear).all(axis=1))
+
+
+def _unconfirmed(costs: FloatCosts, prices: Array, batch: Batch) -> Array:
+    """The rows in which this game's formulas cannot be trusted in floats.
+
+    A thin queue loses the most digits, so rows are checked from the thinnest on.
+    """
+
+    def holds(row: int) -> bool:
+        return _confirmed(costs, prices[row], batch.bounds[row], batch.shares[row])
+
+    rows = np.flatnonzero(batch.interval)
+    thinnest = np.where(batch.shares[rows] > 0, batch.shares[rows], 1).min(axis=1)
+    if not rows.size or holds(rows[thinnest.argmin()]):
+        return rows[:0]
+    # Once floats have failed, one row that passes may be luck.
+    shared, limit = rows[thinnest < 1][np.argsort(thinnest[thinnest < 1])], 4
+    while limit + 3 <= len(shared):
+        if all(map(holds, shared[limit - 2 : limit + 3])):
+            return np.asarray(shared[:limit])
+        limit *= 2
+    return np.arange(len(prices))
+
+
+@np.errstate(all="ignore")
+def _confirmed(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) -> bool:
+    """Whether a row's residuals and shares stand when they are computed with more digits."""
+    used = bounds[1:] > bounds[:-1]
+    if used.sum() < 2:
+        return True
+    prices, bounds, precise = (
+        prices[used],
+        bounds[np.append(used, True)],
+        PreciseCosts(costs.game, 30),
+    )
+    at, paid = precise.numbers(bounds), precise.numbers(prices)
+    at[0], at[-1] = precise.start, precise.end
+    true = precise.residual(at[:-2], at[1:-1], at[2:], paid[:-1], paid[1:]).astype(float)
+    seen = costs.residual(bounds[:-2], bounds[1:-1], bounds[2:], prices[:-1], prices[1:])
+    slopes, widths = jacobian(costs, prices[None], bounds[None], seen[None])[1][0], np.diff(bounds)
+    placed = abs(true / slopes) <= ACCURACY * np.minimum(widths[1:], widths[:-1])
+    true_shares = precise.share(at[:-1], at[1:]).astype(float)
+    return bool(placed.all() and np.allclose(shares[used], true_shares, rtol=ACCURACY, atol=0))
+
+
+def _solve_precisely(
+    costs: FloatCosts, batch: Batch, row: int, prices: Sequence[sympy.Expr], safe: bool
+) -> None:
+    guess = batch.bounds[row, 1:-1] * costs.sign
+    try:
+        candidate = find(costs.game, prices, 14, guess if np.isfinite(guess).all() else None)
+        batch.deviates[row] = not safe and find_deviation(candidate) is not None
+    except NoAnswerError:
+        batch.interval[row] = batch.deviates[row] = False
+        return
+    batch.interval[row] = not batch.deviates[row]
+    batch.bounds[row], batch.shares[row] = candidate.fine.bounds, candidate.fine.shares
+    batch.occupied[row] = candidate.fine.occupied

@@ -1,0 +1,55 @@
+"""Positions that resolve a game's weights and distribution."""
+
+import numpy as np
+
+from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.model.game import Game
+from symgame.runtime.effort import remembered
+
+_CELLS = 64
+_MOST_POINTS = 4000
+_DEPTH = 34
+
+
+@remembered(64)
+def probes(game: Game) -> Array:
+    """Sorted positions inside the support, between which m, n and G are nearly straight.
+
+    All three are monotone, so a steep stretch shows in the values on either side of it,
+    however narrow it is. Both sides of every kink are included.
+    """
+    costs = FloatCosts(game)
+    start, width = costs.start, costs.end - costs.start
+    near = width * 0.25 ** np.arange(4, 20)
+    kinks = costs.numbers(game.breakpoints) * costs.sign
+    beside = np.maximum(abs(kinks), width) * 1e-13
+    even = start + width * np.arange(1, _CELLS) / _CELLS
+    points = np.unique(
+        [*even, *(start + near), *(costs.end - near), *(kinks - beside), *(kinks + beside)]
+    )
+    points = points[(points > start) & (points < costs.end)]
+
+    def values(at: Array) -> Array:
+        return np.array(
+            [costs.evaluate(name, (at,)) for name in ("cdf", "money_weight", "time_weight")]
+        )
+
+    found = [points]
+    with np.errstate(all="ignore"):
+        known = values(points)
+        low, high, at_low, at_high = points[:-1], points[1:], known[:, :-1], known[:, 1:]
+        for _ in range(_DEPTH):
+            middle = (low + high) / 2
+            at_middle = values(middle)
+            bend = abs(at_low + at_high - 2 * at_middle)
+            noise = 1e-10 * np.maximum(abs(at_middle), [[1.0], [0.0], [0.0]])
+            rough = (bend > 0.25 * abs(at_high - at_low) + noise).any(axis=0)
+            rough |= abs(at_high[0] - at_low[0]) > 2 / _CELLS
+            rough &= high - low > width * 1e-11
+            if not rough.any() or sum(map(len, found)) + rough.sum() > _MOST_POINTS:
+                break
+            found.append(middle[rough])
+            low, high = np.append(low[rough], middle[rough]), np.append(middle[rough], high[rough])
+            at_low = np.hstack([at_low[:, rough], at_middle[:, rough]])
+            at_high = np.hstack([at_middle[:, rough], at_high[:, rough]])
+    return np.unique(np.concatenate(found))

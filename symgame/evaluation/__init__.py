@@ -1,0 +1,1 @@
+"""Expressions to numbers: rigorous balls, and float64 arrays. Knows no games."""

@@ -1,0 +1,1 @@
+"""Rigorous enclosures in Arb: the parts behind `symgame.evaluation.to_ball`."""

@@ -1,0 +1,125 @@
+"""One smooth stretch of a function, enclosed cell by cell up to its possibly singular ends."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import sympy
+from flint import arb, arb_series, ctx
+
+from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, meet, precision
+from symgame.evaluation.balls.branches import Branches
+from symgame.evaluation.balls.derivative import derivative
+from symgame.evaluation.balls.exact_constants import sign
+from symgame.evaluation.balls.germ_expansion import germs
+from symgame.evaluation.balls.germs import Germ
+from symgame.evaluation.balls.real import Real, add, constant, multiply, rational_power
+from symgame.evaluation.balls.taylor import Series
+from symgame.notation.decimals import reveal
+from symgame.notation.substitution import put
+from symgame.runtime import effort
+
+HALF = ONE / 2
+_TERMS = 5
+_SERIES_COST = 4  # Operations on balls, for each term of an operation on series.
+
+
+class Shape(NamedTuple):
+    """What a function does on a cell. Derivatives are along the distance from the half's end."""
+
+    value: arb
+    slope: arb = NAN
+    curvature: arb = NAN
+
+
+class Half:
+    """A function at v = end + step x for x in (0, 1/2]: x keeps its digits beside the end."""
+
+    def __init__(
+        self, expr: sympy.Expr, v: sympy.Symbol, end: sympy.Expr, step: sympy.Expr
+    ) -> None:
+        self.expr, self.v, self.end, self.step = expr, v, end, step
+        self._end, self._step = constant(end), constant(step)
+        self._real, self._series = Real(expr, (v,)), Series(expr, (v,))
+
+    def place(self, x: arb) -> arb:
+        return add(self._end(), multiply(self._step(), x))
+
+    def taylor(self, x: arb, terms: int) -> arb_series:
+        effort.step(_SERIES_COST * terms * self._series.cost)
+        with precision(ctx.prec, terms):
+            return self._series(arb_series([self.place(x), self._step()]))
+
+    def at(self, x: arb) -> arb:
+        return self._real(self.place(x))
+
+    @effort.remembered_property
+    def _regular(self) -> bool:
+        """Whether plain series reach the end, and show which way the function leaves it."""
+        slope = self.taylor(ZERO, 2)[1]
+        return bool(slope.is_finite() and not slope.contains(0))
+
+    @effort.remembered_property
+    def _germ(self) -> Germ | None:
+        found = None
+        for germ in germs(self.expr, self.v, self.end, self.step):
+            if germ.limit() is not None:
+                return germ
+            found = found or germ
+        return found
+
+    @effort.remembered_property
+    def _slope_germ(self) -> Germ | None:
+        slopes = germs(derivative(self.expr, self.v) * self.step, self.v, self.end, self.step)
+        return next((g for g in slopes if not g.bounds or not g.bounds[0][1].contains(0)), None)
+
+    @effort.remembered_property
+    def limit(self) -> sympy.Expr | None:
+        """The exact limit at the end, or None."""
+        if self.at(ZERO).is_finite() and self._regular:
+            return reveal(put(self.expr, {self.v: self.end}))
+        return None if self._germ is None else self._germ.limit()
+
+    def shape(self, low: arb, high: arb) -> Shape:
+        """Enclosures on the cell [low, high], leaving out x = 0."""
+        if low == 0 and not self._regular:
+            value, slope = self._germ, self._slope_germ
+            near = value.up_to(high) if value and high <= value.reach else NAN
+            if slope and high <= slope.reach:
+                leading = slope.leading(high)[1]
+                if leading.is_zero() or not leading.contains(0):
+                    # Only the sign is known, and only the sign is used at an end.
+                    return Shape(near, leading)
+            return Shape(meet(near, self.at(hull(low, high))))
+        cell, middle = hull(low, high), ((low + high) / 2).mid()
+        wide = self.taylor(cell, _TERMS)
+        if not wide[0].is_finite():
+            return Shape(self.at(cell))
+        if not wide[1].contains(0):
+            return Shape(wide[0], wide[1], 2 * wide[2])
+        centre = self.taylor(middle, _TERMS - 1)
+        coefficients = [*(centre[k] for k in range(_TERMS - 1)), wide[_TERMS - 1]]
+        offset = cell - middle
+        enclosures = []
+        for order in range(3):
+            parts = (multiply(c, rational_power(offset, k)) for k, c in enumerate(coefficients))
+            enclosures.append(meet(add(*parts), wide[order] * arb.fac_ui(order)))
+            coefficients = [k * c for k, c in enumerate(coefficients)][1:]
+        return Shape(*enclosures)
+
+
+def smooth_parts(
+    expr: sympy.Expr, v: sympy.Symbol, stops: list[sympy.Expr]
+) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
+    """(formula, low, high) between consecutive ``stops`` and the linear kinks of ``expr``."""
+    branches = Branches(expr, v)
+    stops = list(stops)
+    for place in branches.places:
+        sides = [sign(place - stop) for stop in stops]
+        if set(sides) == {-1, 1}:
+            stops.insert(sides.index(-1), place)
+    parts = []
+    for low, high in pairwise(stops):
+        beyond = {p: True for p in branches.places if sign(low - p) in (0, 1)}
+        beyond |= {p: False for p in branches.places if sign(p - high) in (0, 1)}
+        parts.append((branches.branch(beyond), low, high))
+    return parts

@@ -1,0 +1,205 @@
+"""Evaluation on real balls, tight on wide ones where the ends settle the range."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from math import prod
+from typing import Any
+
+import sympy
+from flint import arb, ctx, fmpq
+
+from symgame.evaluation.balls.arb_functions import Function, look_up, rewritten
+from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, is_wide, meet, precision
+from symgame.evaluation.balls.branches import as_piecewise
+from symgame.evaluation.balls.straight_line import (
+    Program,
+    Step,
+    remembered,
+    strictly,
+)
+from symgame.notation.decimals import LongDecimal, reveal
+
+_CONSTANTS = {
+    sympy.pi: arb.pi,
+    sympy.E: arb.const_e,
+    sympy.EulerGamma: arb.const_euler,
+    sympy.Catalan: arb.const_catalan,
+    sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
+}
+
+
+class Real(Program):
+    """Encloses the real values of an expression; non-finite unless it has one at every point."""
+
+    undefined = NAN
+
+    def _step(self, node: sympy.Basic) -> Step:
+        if node.is_Rational or node.is_Float or isinstance(node, LongDecimal):
+            exact = sympy.Rational(reveal(node))
+            return remembered(lambda: arb(fmpq(exact.p, exact.q))), ()
+        if node in _CONSTANTS:
+            return _CONSTANTS[node], ()
+        if self.args and node.args and not node.free_symbols:
+            return constant(node), ()
+        if node.is_Add:
+            return add, node.args
+        if node.is_Mul:
+            return _product, node.args
+        if node.is_Pow:
+            if (exponent := reveal(node.exp)).is_Rational:
+                return partial(rational_power, p=exponent.p, q=exponent.q), (node.base,)
+            return power, node.args
+        return self._function(node)
+
+    def _function(self, node: sympy.Basic) -> Step:
+        if isinstance(node, sympy.Abs):
+            return magnitude, node.args
+        if isinstance(node, sympy.Min | sympy.Max):
+            return partial(_extreme, min if isinstance(node, sympy.Min) else max), node.args
+        if isinstance(node, sympy.floor | sympy.ceiling):
+            return (arb.floor if isinstance(node, sympy.floor) else arb.ceil), node.args
+        if isinstance(node, sympy.Piecewise):
+            return self._piecewise(node)
+        if isinstance(node, sympy.Integral):
+            from symgame.evaluation.balls.integrals import RealIntegral
+
+            symbols = self._symbols(node)
+            return RealIntegral(node, symbols), symbols
+        if type(node).__name__ == "Inverse":
+            from symgame.evaluation.balls.enclosed_inverses import RealInverse
+
+            symbols = self._symbols(node)
+            return RealInverse(node, symbols), symbols
+        if found := look_up(node):
+            return partial(_apply, found[0], node.func), found[1]
+        other = rewritten(node)
+        other = as_piecewise(node) if other is None else other
+        return self._unsupported() if other is None else ((lambda x: x), (other,))
+
+    def _piecewise(self, node: sympy.Piecewise) -> Step:
+        branches = [
+            (Real(value, self.args), self._condition(condition, _compare))
+            for value, condition in node.args
+        ]
+
+        def possible_values(*x: arb) -> arb:
+            values = []
+            for value, condition in branches:
+                holds = condition(*x)
+                if holds is not False:
+                    values.append(value(*x))
+                if holds:
+                    return values[0] if len(values) == 1 else hull(*values)
+            return NAN
+
+        return possible_values, self.args
+
+
+def constant(node: sympy.Expr) -> Callable[[], arb]:
+    """A constant part of a formula, recomputed with more bits if its terms cancel."""
+    program = Real(reveal(node), ())
+    growth = (1,) if node.has(sympy.Integral) else (1, 3, 30)
+
+    def compute() -> arb:
+        bits = ctx.prec
+        for factor in growth:
+            with precision(bits * factor):
+                value = program()
+            if value.rel_accuracy_bits() > bits - 16:
+                break
+        return value
+
+    return remembered(compute)
+
+
+def _product(first: arb, *rest: arb) -> arb:
+    product = prod(rest, start=first)
+    return reduce(multiply, rest, first) if is_wide(product) else product
+
+
+def _compare(difference: arb, relation: str) -> bool | None:
+    if difference.is_zero():
+        return relation in ("<=", ">=", "==")
+    if difference >= 0 and relation in (">=", "<"):
+        return relation == ">="
+    if difference <= 0 and relation in ("<=", ">"):
+        return relation == "<="
+    return strictly(difference, relation)
+
+
+def add(*terms: arb) -> arb:
+    total = sum(terms[1:], terms[0])
+    if is_wide(total):
+        low, high = sum(map(arb.lower, terms), ZERO), sum(map(arb.upper, terms), ZERO)
+        return hull(low.lower(), high.upper())
+    return total
+
+
+def multiply(x: arb, y: arb) -> arb:
+    product = x * y
+    if is_wide(product):
+        return hull(*(a * b for a in (x.lower(), x.upper()) for b in (y.lower(), y.upper())))
+    return product
+
+
+def magnitude(x: arb) -> arb:
+    return x if x >= 0 else -x if x <= 0 else hull(ZERO, x.abs_upper())
+
+
+def rational_power(x: arb, p: int, q: int = 1) -> arb:
+    """``x**(p/q)``. As in SymPy, a root of a negative number is not real."""
+    if (q > 1 and not x >= 0) or (p < 0 and x.contains(0)):
+        return NAN
+
+    def at(point: arb) -> arb:
+        if point.is_zero():
+            return ZERO if p else ONE
+        return point**p if q == 1 else point.sqrt() ** p if q == 2 else point ** arb(fmpq(p, q))
+
+    if not is_wide(x):
+        return at(x)
+    return hull(at(x.lower()), at(x.upper()), *([at(ZERO)] if x.contains(0) else []))
+
+
+def power(x: arb, y: arb) -> arb:
+    if y.is_exact() and y.is_integer() and abs(y) < 2**62:
+        return rational_power(x, int(y.unique_fmpz()))
+    if not (x > 0 or (x >= 0 and y > 0)):
+        return NAN
+    if not (is_wide(x) or is_wide(y) or x.is_zero()):
+        return x**y
+    corners = [(a, b) for a in (x.lower(), x.upper()) for b in (y.lower(), y.upper())]
+    return hull(*(ZERO if a.is_zero() else a**b for a, b in corners))
+
+
+def _extreme(pick: Any, *values: arb) -> arb:
+    return hull(pick(x.lower() for x in values), pick(x.upper() for x in values))
+
+
+def _apply(function: Function, head: Any, x: arb, *parameters: arb) -> arb:
+    apply = function.apply
+    if head is sympy.cosh:
+        x = magnitude(x)
+    if x.is_exact():
+        return apply(x, *parameters)
+    if function.monotone or head is sympy.cosh:
+        if not is_wide(x) and x.rad() < 2.0**-16 and (value := apply(x)).is_finite():
+            return value
+        return hull(apply(x.lower()), apply(x.upper()))
+    value = apply(x, *parameters)
+    if x.rel_accuracy_bits() < ctx.prec // 2 and _monotone_on(head, x):
+        ends = hull(apply(x.lower(), *parameters), apply(x.upper(), *parameters))
+        return meet(value, ends)
+    return value
+
+
+def _monotone_on(head: Any, x: arb) -> bool:
+    """Whether a function with turning points or poles is free of them inside ``x``."""
+    if head in (sympy.sin, sympy.tan, sympy.cos, sympy.cot):
+        slope = x.cos() if head in (sympy.sin, sympy.tan) else x.sin()
+        return not slope.contains(0)
+    if head is sympy.Ei:
+        return not x.contains(0)
+    if head in (sympy.betainc, sympy.betainc_regularized):
+        return bool(x >= 0 and x <= 1)
+    return head in (sympy.expint, sympy.uppergamma, sympy.lowergamma) and bool(x >= 0)

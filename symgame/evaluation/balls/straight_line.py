@@ -1,0 +1,130 @@
+"""An expression as a list of steps, so that each repeated part is evaluated once."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import sympy
+from flint import arb, ctx
+
+from symgame.evaluation.balls.basics import operation_cost
+
+Operation: TypeAlias = Callable[..., Any]
+Step: TypeAlias = tuple[Operation, Sequence[sympy.Basic]]
+
+
+class Program:
+    """Evaluates a tree in one kind of arithmetic. Subclasses supply the operations.
+
+    The result is `undefined` as soon as any part is, since Arb itself forgets: it says that
+    nan**0 is 1, and that a zero series times nan is 0.
+    """
+
+    undefined: Any
+
+    def __init__(self, expr: sympy.Expr, args: Sequence[sympy.Symbol]) -> None:
+        self.args = tuple(args)
+        self._slots: dict[sympy.Basic, int] = {x: i for i, x in enumerate(self.args)}
+        self._steps: list[tuple[Operation, list[int]]] = []
+        self._result = self._place(sympy.sympify(expr, strict=True))
+
+    def __call__(self, *inputs: Any) -> Any:
+        values = list(inputs)
+        if len(values) != len(self.args):
+            raise TypeError(f"expected {len(self.args)} arguments, got {len(values)}")
+        defined = self._defined
+        for operation, operands in self._steps:
+            value = operation(*[values[i] for i in operands])
+            if not defined(value):
+                return self.undefined
+            values.append(value)
+        return values[self._result]
+
+    @property
+    def cost(self) -> float:
+        """The effort of one call at the present precision, without that of integrals inside."""
+        return len(self._steps) * operation_cost()
+
+    def _place(self, node: sympy.Basic) -> int:
+        if node not in self._slots:
+            operation, operands = self._step(node)
+            slots = [self._place(operand) for operand in operands]
+            self._slots[node] = len(self.args) + len(self._steps)
+            self._steps.append((operation, slots))
+        return self._slots[node]
+
+    def _step(self, node: sympy.Basic) -> Step:
+        """The operation that gives ``node``, and the nodes whose values it takes."""
+        raise NotImplementedError
+
+    @staticmethod
+    def _defined(value: Any) -> bool:
+        return bool(value.is_finite())
+
+    def _unsupported(self) -> Step:
+        return (lambda: self.undefined), ()
+
+    def _symbols(self, node: sympy.Basic) -> tuple[sympy.Symbol, ...]:
+        free = node.free_symbols
+        return tuple(x for x in self.args if x in free)
+
+    def _condition(self, condition: sympy.Basic, compare: Operation) -> Operation:
+        """A function of the arguments that gives True, False, or None when undecided."""
+        if condition in (sympy.true, sympy.false):
+            return lambda *_: bool(condition)
+        if isinstance(condition, sympy.Rel):
+            difference = type(self)(condition.lhs - condition.rhs, self.args)
+            return lambda *x: compare(difference(*x), condition.rel_op)
+        if isinstance(condition, sympy.And | sympy.Or):
+            parts = [self._condition(part, compare) for part in condition.args]
+            decisive = isinstance(condition, sympy.Or)
+
+            def combined(*x: Any) -> bool | None:
+                answers = [part(*x) for part in parts]
+                if decisive in answers:
+                    return decisive
+                return None if None in answers else not decisive
+
+            return combined
+        if isinstance(condition, sympy.logic.boolalg.BooleanFunction):
+            simpler = condition.to_nnf(simplify=False)
+            if simpler != condition:
+                return self._condition(simpler, compare)
+        return lambda *_: None
+
+    def _one_branch(self, node: sympy.Piecewise, compare: Operation) -> Step:
+        """A Piecewise for smooth arithmetic: undefined unless one branch holds throughout."""
+        branches = [
+            (type(self)(value, self.args), self._condition(condition, compare))
+            for value, condition in node.args
+        ]
+
+        def choose(*x: Any) -> Any:
+            for value, condition in branches:
+                holds = condition(*x)
+                if holds is not False:
+                    return value(*x) if holds else self.undefined
+            return self.undefined
+
+        return choose, self.args
+
+
+def strictly(difference: arb, relation: str) -> bool | None:
+    """Decide ``difference <relation> 0`` on a neighbourhood of the ball."""
+    if difference > 0:
+        return relation in (">", ">=", "!=")
+    if difference < 0:
+        return relation in ("<", "<=", "!=")
+    return None
+
+
+def remembered(compute: Callable[[], Any]) -> Callable[[], Any]:
+    """A constant, computed once at each precision."""
+    values: dict[int, Any] = {}
+
+    def value() -> Any:
+        bits = ctx.prec
+        if bits not in values:
+            values[bits] = compute()
+        return values[bits]
+
+    return value

@@ -1,0 +1,1 @@
+"""Text in; text and LaTeX out. Knows no games."""

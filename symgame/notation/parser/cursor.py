@@ -1,0 +1,113 @@
+"""A place in a formula's tokens, and errors that point at it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import sympy
+
+from symgame.errors import InputError
+from symgame.notation.bounded import REJECTIONS
+from symgame.notation.names import printable, quoted
+from symgame.notation.parser.refusals import is_ours
+from symgame.notation.parser.tokens import Token, error_at, tokenize
+from symgame.notation.rationals import from_decimal
+
+
+class Cursor:
+    def __init__(self, source: str) -> None:
+        self.tokens = tokenize(source)
+        self.source = printable(source)
+        self.index = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    @property
+    def last(self) -> Token:
+        return self.tokens[max(0, self.index - 1)]
+
+    def take(self) -> Token:
+        token = self.next
+        self.index += token.kind != "end"
+        return token
+
+    def accept(self, text: str) -> bool:
+        found = self.next.text == text
+        self.index += found
+        return found
+
+    def expect(self, text: str, opener: Token) -> None:
+        if self.next.kind == "end":
+            message = f"this needs a matching '{text}'."
+            raise error_at(self.source, opener.start, opener.end, message)
+        if not self.accept(text):
+            raise self.unexpected(f"'{text}'")
+
+    def finish(self) -> None:
+        if self.next.kind != "end":
+            raise self.unexpected("an operator or the end of the formula")
+
+    def number(self) -> sympy.Rational:
+        token = self.take()
+        with self.blame(token):
+            return from_decimal(token.text)
+
+    def since(self, first: Token) -> str:
+        """The text from ``first`` up to here."""
+        return self.source[first.start : self.last.end]
+
+    def bracketed_text(self) -> str:
+        """What the bracket that opens here holds, cut short for a message."""
+        depth = 0
+        for token in self.tokens[self.index :]:
+            depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
+            if not depth:
+                break
+        return quoted(self.source[self.next.end : token.start])[1:-1]
+
+    def at_decimal_comma(self) -> bool:
+        """Whether the next token is a comma with a digit hard against each side."""
+        if self.next.text != ",":
+            return False
+        before, after = self.last, self.tokens[self.index + 1]
+        touching = before.end + 1 == after.start
+        return touching and before.text.isdigit() and after.text[:1].isdigit()
+
+    def comma_error(self, comma: Token) -> InputError:
+        index = self.tokens.index(comma)
+        before, after = self.tokens[index - 1], self.tokens[index + 1]
+        left, right = before.text, after.text
+        grouped = f", {left}{right}" if len(right.partition(".")[0]) == 3 else ""
+        decimal = f"{left}.{right}" if "." not in right else left + right
+        message = (
+            f"{left},{right} could be {decimal}{grouped * ('.' not in right)} or the two numbers "
+            f"{left} and {right}. Write decimals with a point, and a space after a comma that "
+            "separates."
+        )
+        return error_at(self.source, before.start, after.end, message)
+
+    def unexpected(self, wanted: str = "a number, a name or a bracket") -> InputError:
+        if self.at_decimal_comma():
+            return self.comma_error(self.next)
+        if len(self.tokens) == 1:
+            return InputError("the formula is empty")
+        typed = self.source[self.next.start : self.next.end]
+        found = f"found '{typed}'" if typed else "the formula ends"
+        return self.error(self.next, f"expected {wanted}, but {found}.")
+
+    def error(self, first: Token, message: str) -> InputError:
+        """An error that marks everything from ``first`` up to here."""
+        return error_at(self.source, first.start, max(first.end, self.last.end), message)
+
+    @contextmanager
+    def blame(self, first: Token) -> Iterator[None]:
+        """Point an error raised inside at the text from ``first`` up to here."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(first, str(error)) from None
+        except REJECTIONS as error:
+            if is_ours(error):
+                raise
+            raise self.error(first, f"this cannot be worked out: {quoted(error, 100)}") from None

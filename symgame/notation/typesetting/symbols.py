@@ -1,0 +1,102 @@
+"""Names as LaTeX. Whatever a name holds, it is set as a name and never as a command."""
+
+import re
+import unicodedata
+
+from symgame.notation.names import NEIGHBOURS, spelled
+
+_GREEK = frozenset(
+    [
+        "alpha",
+        "beta",
+        "gamma",
+        "delta",
+        "epsilon",
+        "varepsilon",
+        "zeta",
+        "eta",
+        "theta",
+        "vartheta",
+        "iota",
+        "kappa",
+        "lambda",
+        "mu",
+        "nu",
+        "xi",
+        "pi",
+        "rho",
+        "sigma",
+        "tau",
+        "upsilon",
+        "phi",
+        "varphi",
+        "chi",
+        "psi",
+        "omega",
+        "ell",
+        "Gamma",
+        "Delta",
+        "Theta",
+        "Lambda",
+        "Xi",
+        "Pi",
+        "Sigma",
+        "Upsilon",
+        "Phi",
+        "Psi",
+        "Omega",
+    ]
+)
+_LETTER = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
+_PAPERS = {name: indexed for indexed, name in NEIGHBOURS.items()}
+_SHIFTED = re.compile(r"[A-Za-z0-9]+[-+][A-Za-z0-9]+")
+# Symbols that would be taken for the constants.
+_HATTED = {"e": r"\hat{e}", "pi": r"\hat{\pi}"}
+
+
+def name_latex(name: str) -> str:
+    r"""A symbol's name, with what follows an underscore as a subscript. No two are set alike.
+
+    >>> print(*map(name_latex, ["v_next", "epsilon", "x_2", "x2", "P_max", "v_1_", "e"]))
+    v_{l+1} \epsilon x_{2} \mathit{x2} P_{\mathrm{max}} \tilde{v}_{1} \hat{e}
+    """
+    if name in _HATTED:
+        return _HATTED[name]
+    marked = re.fullmatch(r".*[^_]_", name) is not None
+    name = name.removesuffix("_") if marked else name
+    stem, _, index = name.partition("_")
+    if not stem or not index:
+        stem, index = name, ""
+    head = rf"\tilde{{{_word(stem, 'mathit')}}}" if marked else _word(stem, "mathit")
+    if not index:
+        return head
+    if index == "star":
+        return f"{{{head}^{{*}}}}"
+    if name in _PAPERS:
+        return head + _PAPERS[name].removeprefix(stem)
+    shifted = index.strip("{}").replace("_plus_", "+").replace("_minus_", "-")
+    if _SHIFTED.fullmatch(shifted) and spelled(f"{stem}_{{{shifted}}}") == spelled(name):
+        return f"{head}_{{{shifted}}}"
+    return f"{head}_{{{_word(index, 'mathrm')}}}"
+
+
+def _word(word: str, font: str) -> str:
+    if word in _GREEK:
+        return "\\" + word
+    body = "".join(map(_character, word))
+    if len(word) == 1 and body[-1] != "}" and word != "_":
+        return body.strip()
+    return body if re.fullmatch("[0-9]+", word) else f"\\{font}{{{body}}}"
+
+
+def _character(sign: str) -> str:
+    if sign.isascii() and sign.isalnum():
+        return sign
+    if sign in "_'":
+        return r"\_" if sign == "_" else r"{}^{\prime}"
+    if greek := _LETTER.match(unicodedata.name(sign, "")):
+        word = greek[2].lower().replace("lamda", "lambda")
+        word = word.title() if greek[1] == "CAPITAL" else word
+        if word in _GREEK:
+            return f"\\{word} "
+    return f"\\mathtt{{[{ord(sign):X}]}}"

@@ -1,0 +1,160 @@
+"""Blocks as LaTeX that needs only the amsmath and amssymb packages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from symgame.notation.display import (
+    Block,
+    Bullets,
+    Equation,
+    Heading,
+    Inline,
+    Paragraph,
+    Table,
+    parts,
+    plain,
+)
+
+_MOST_ROWS_KEPT_TOGETHER = 8
+_NAMED = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "$": r"\char36{}",
+    '"': "''",
+    "–": "--",
+    "—": "---",
+    "−": "-",
+    "’": "'",
+    "‘": "`",
+    "“": "``",
+    "”": "''",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "×": r"$\times$",
+    "·": r"$\cdot$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "∞": r"$\infty$",
+    **{sign: "\\" + sign for sign in "&%#_{}"},
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
+_CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
+# Characters of 10 pt text that safely fit across a line of 6.5 in.
+_LINE = 84
+_TABLE_LINES = 25
+
+
+def escape(text: str) -> str:
+    """Text that plain pdflatex sets as text, whatever it holds."""
+    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+
+
+def to_tex(blocks: Iterable[Block]) -> str:
+    return "\n\n".join(map(_block, blocks))
+
+
+def _character(sign: str) -> str:
+    if sign in _NAMED:
+        return _NAMED[sign]
+    if sign.isspace():
+        return " "
+    if " " <= sign <= "~":
+        return sign
+    base, *marks = list(unicodedata.normalize("NFD", sign))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    if greek := _GREEK.match(unicodedata.name(sign, "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        if greek[1] == "SMALL" and "α" <= sign <= "ω" and name != "omicron":
+            return f"$\\{name}$"
+        if name.title() in _CAPITALS:
+            return f"$\\{name.title()}$"
+    return f"{{[}}U+{ord(sign):04X}{{]}}\\allowbreak{{}}"
+
+
+def breakable(text: str) -> str:
+    """Escaped text whose long words, such as 50-digit numbers, may break across lines."""
+    pieces = []
+    for word in re.split(r"(\s+)", text):
+        step = 10 if len(word) > 30 else 30
+        chunks = [escape(word[at : at + step]) for at in range(0, len(word), step)]
+        pieces.append(r"\allowbreak{}".join(chunks))
+    return "".join(pieces)
+
+
+def inline(text: Inline) -> str:
+    return "".join(
+        breakable(part) if isinstance(part, str) else f"${part.latex}$" for part in parts(text)
+    )
+
+
+def _block(block: Block) -> str:
+    match block:
+        case Heading():
+            return f"\\subsection*{{{inline(block.text)}}}"
+        case Paragraph():
+            return inline(block.text)
+        case Equation():
+            return f"{inline(block.label)}\n{_equation(block.math.latex)}".lstrip()
+        case Bullets():
+            items = "".join(f"\\item {inline(item)}\n" for item in block.items)
+            return f"\\begin{{itemize}}\n{items}\\end{{itemize}}" if items else ""
+        case Table():
+            return _table(block)
+
+
+def _equation(latex: str) -> str:
+    """A numbered display. A tall one may be split between pages."""
+    inside = latex.removeprefix("\\begin{aligned}\n").removesuffix("\n\\end{aligned}")
+    rows = inside.split(" \\\\\n& ")
+    if len(rows) <= _MOST_ROWS_KEPT_TOGETHER:
+        return f"\\begin{{equation}}\n{latex}\n\\end{{equation}}"
+    body = " \\nonumber\\displaybreak[1] \\\\\n& ".join(rows)
+    return f"\\begin{{align}}\n{body}\n\\end{{align}}"
+
+
+def _table(block: Table) -> str:
+    rows = [block.header, *block.rows]
+    sizes = [max(len(plain(cell)) for cell in column) + 3 for column in zip(*rows, strict=True)]
+    columns, widths, start = "l" * len(sizes), sizes, ""
+    if sum(sizes) > _LINE:
+        # Short columns keep their size; the long ones share what is left, and wrap.
+        caps = range(max(sizes), 0, -1)
+        cap = next((c for c in caps if sum(min(size, c) for size in sizes) <= _LINE), 1)
+        widths, start = [min(size, cap) for size in sizes], r"\raggedright "
+        shares = [width / sum(widths) - 0.001 for width in widths]
+        columns = "".join(rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in shares)
+
+    def line(row: Sequence[Inline]) -> str:
+        return " & ".join(start + inline(cell) for cell in row) + r" \tabularnewline"
+
+    # A tabular cannot break across pages, so a long table becomes several.
+    pieces: list[list[str]] = [[]]
+    height = 0
+    for row in block.rows:
+        if height >= _TABLE_LINES:
+            pieces, height = [*pieces, []], 0
+        pieces[-1].append(line(row))
+        height += max(1 + len(plain(c)) // width for c, width in zip(row, widths, strict=True))
+    opening = [rf"\begin{{center}}\begin{{tabular}}{{{columns}}}", r"\hline", line(block.header)]
+    closing = [r"\hline", r"\end{tabular}\end{center}"]
+    return "\n".join("\n".join([*opening, r"\hline", *piece, *closing]) for piece in pieces)

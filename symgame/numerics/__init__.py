@@ -1,1 +1,0 @@
-"""Equilibria, enclosures of them, and pricing."""

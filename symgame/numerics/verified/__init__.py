@@ -1,1 +1,0 @@
-"""What Arb can prove about one game: the parts behind `check` and `certify`."""

@@ -1,0 +1,68 @@
+"""Terms that Z3 cannot see into. A value that it gives one of them is no counterexample."""
+
+from collections.abc import Collection, Sequence
+
+from symgame.proof.arguments.axioms import LONGEST_UNROLLED, is_exact
+from symgame.proof.arguments.logic import (
+    Formula,
+    Quantified,
+    atoms,
+    free_variables,
+    has_quantifier,
+    mentioned,
+)
+from symgame.proof.arguments.primitives import closed_form
+from symgame.proof.arguments.term_text import term_text
+from symgame.proof.arguments.terms import Atom
+
+_ADVICE = {
+    "integral": "; to evaluate one, cite the mean value theorem on it minus its antiderivative",
+    "sum": "; try induction",
+    "function": "; try d/dx on what is known of the function",
+}
+
+
+def doubt(goal: Formula, formulas: Sequence[Formula], cited: Sequence[Formula]) -> str | None:
+    """Why a solution of the formulas need not break the goal; None if it does."""
+    found = _bearing_on(goal, formulas)
+    described = {name for f in cited if has_quantifier(f) for name in mentioned(f)}
+    # Under a quantifier that is not just a leading "for all", abs and 1/x are opaque too.
+    body = goal.body if isinstance(goal, Quantified) and goal.every else goal
+    bound = [a for a in atoms(body) if not a.variables <= free_variables(body)]
+    loose = [atom for atom in bound if atom.head.kind == "builtin"]
+    hidden = next((a for a in found if a in loose or _is_opaque(a, found, described)), None)
+    return None if hidden is None else undecided(hidden)
+
+
+def undecided(atom: Atom) -> str:
+    kind = atom.head.kind
+    what = {"integral": "an integral", "sum": "a sum"}.get(kind) or term_text(atom.term)
+    return f"no proof was found, and too little is known of {what} to refute it" + _ADVICE.get(
+        kind, ""
+    )
+
+
+def _is_opaque(atom: Atom, others: Collection[Atom], described: set[str]) -> bool:
+    head = atom.head
+    if head.kind == "builtin":
+        return not is_exact(atom)
+    if head.kind == "function":
+        name, prime, _ = head.name.partition("'")
+        return bool(prime) and name in described
+    if head.template is None or closed_form(atom) is not None:
+        return False
+    # A short sum is written out.
+    family = (a for a in others if (a.head, a.args[:-1]) == (head, atom.args[:-1]))
+    gaps = ((a.args[-1] - atom.args[-1]).constant for a in family)
+    return head.kind == "integral" or any(k is None or abs(int(k)) > LONGEST_UNROLLED for k in gaps)
+
+
+def _bearing_on(goal: Formula, formulas: Sequence[Formula]) -> dict[Atom, None]:
+    """The atoms of the goal, and of the formulas that share one with it or with one another."""
+    left = [atoms(formula) for formula in formulas]
+    found = atoms(goal) or atoms(*formulas)
+    while near := [some for some in left if not found.keys().isdisjoint(some)]:
+        left = [some for some in left if found.keys().isdisjoint(some)]
+        for some in near:
+            found.update(some)
+    return found

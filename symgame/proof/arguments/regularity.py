@@ -1,0 +1,188 @@
+"""Derivatives of terms, and conditions under which a term is differentiable or integrable."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from symgame.proof.arguments.logic import (
+    FALSE,
+    TRUE,
+    Formula,
+    both,
+    either,
+    predicate,
+    sign,
+    substitute,
+)
+from symgame.proof.arguments.primitives import integrand_at
+from symgame.proof.arguments.terms import (
+    ONE,
+    ZERO,
+    Atom,
+    Head,
+    Term,
+    apply,
+    builtin,
+    number,
+    total,
+    variable,
+)
+
+# "integrable" at a point means measurable and bounded near it, which on a closed interval gives
+# a finite integral against any continuous, nondecreasing G.
+Level: TypeAlias = Literal["differentiable", "continuous", "integrable"]
+SMOOTH = ("exp", "sin", "cos", "atan", "erf")
+
+
+def has(level: str, function: Head, *args: Term) -> Formula:
+    """The fact that an arbitrary function has a property at a point.
+
+    It is continuous or differentiable in all its real arguments at once; the other properties
+    are in the last.
+    """
+    return predicate(f"{level} {function.name}", *args)
+
+
+def primed(function: Head) -> Head:
+    """The derivative in the last argument."""
+    return replace(function, name=function.name + "'")
+
+
+def derivative(term: Term, x: Atom) -> Term:
+    """The derivative by the chain rule. It is the true one where `regular` holds."""
+    return total(
+        Term({monomial[:i] + monomial[i + 1 :]: c}) * _atom_derivative(atom, x)
+        for monomial, c in term.parts.items()
+        for i, atom in enumerate(monomial)
+        if x in atom.variables
+    )
+
+
+def regular(term: Term, x: Atom, level: Level) -> Formula:
+    """A condition that is enough for the term to have the property at x."""
+    return jointly_regular(term, [x], level)
+
+
+def jointly_regular(term: Term, xs: Sequence[Atom], level: Level) -> Formula:
+    """Likewise, as several variables move at once."""
+    moving = (atom for atom in term.factors if not atom.variables.isdisjoint(xs))
+    return both(*(_atom_regular(atom, xs, level) for atom in moving))
+
+
+def is_bare(term: Term, xs: Sequence[Atom], level: Level) -> bool:
+    """Whether the term is an arbitrary function of the variables themselves.
+
+    Only then is `jointly_regular` necessary as well as enough.
+    """
+    f = term.atom
+    if f is None or f.head.kind != "function":
+        return False
+    moving = [arg.atom for arg in f.args if not arg.variables.isdisjoint(xs)]
+    if level == "integrable" and moving != [f.args[-1].atom]:
+        return False
+    distinct = len(set(moving) & set(xs)) == len(moving)
+    return distinct and len(moving) in (1, len(f.args) - f.head.indices)
+
+
+def measures(measure: Head | None, point: Term) -> Formula:
+    """A condition that is enough for dG to be a measure with no atom near a point."""
+    if measure is None:
+        return TRUE
+    return both(has("nondecreasing", measure, point), has("continuous", measure, point))
+
+
+def _atom_derivative(atom: Atom, x: Atom) -> Term:
+    if atom == x:
+        return ONE
+    return total(
+        _partial(atom, i) * derivative(arg, x)
+        for i, arg in enumerate(atom.args)
+        if x in arg.variables
+    )
+
+
+def _partial(atom: Atom, i: int) -> Term:
+    head, u = atom.head, atom.args[0]
+    last = i == len(atom.args) - 1
+    if head.kind == "function":
+        return apply(primed(head) if last else replace(head, name=f"{head.name}'{i}"), *atom.args)
+    if head.kind == "integral" and last:
+        density = apply(primed(head.measure), atom.args[i]) if head.measure else ONE
+        return integrand_at(atom, atom.args[i]) * density
+    match head.name if head.kind == "builtin" else None:
+        case "inverse":
+            return -atom.term * atom.term
+        case "power" if not last and atom.args[1].is_integer:
+            return atom.args[1] * builtin("power", u, atom.args[1] - ONE)
+        case "power":
+            return atom.term * (builtin("log", u) if last else atom.args[1] * builtin("inverse", u))
+        case "abs":
+            return builtin("positive", u).scaled(2) - ONE
+        case "exp":
+            return atom.term
+        case "log":
+            return builtin("inverse", u)
+        case "sin":
+            return builtin("cos", u)
+        case "cos":
+            return -builtin("sin", u)
+        case "atan":
+            return builtin("inverse", ONE + u * u)
+        case "erf":
+            scale = builtin("power", builtin("pi"), number(Fraction(1, 2)))
+            return builtin("exp", -u * u).scaled(2) * builtin("inverse", scale)
+    # An indicator is flat wherever it is regular, and nothing else left is ever regular.
+    return ZERO
+
+
+def _atom_regular(atom: Atom, xs: Sequence[Atom], level: Level) -> Formula:
+    head = atom.head
+    if atom in xs:
+        return FALSE if head.integer else TRUE
+    moving = [i for i, arg in enumerate(atom.args) if not arg.variables.isdisjoint(xs)]
+    only_last = moving == [len(atom.args) - 1]
+    inner: Level = "continuous" if level == "integrable" else level
+    if head.kind == "builtin" and head.name in (*SMOOTH, "abs", "positive"):
+        u = atom.args[0]
+        kink = {"abs": ["differentiable"], "positive": ["differentiable", "continuous"]}
+        away = sign(u, "!=") if level in kink.get(head.name, ()) else TRUE
+        return both(jointly_regular(u, xs, level), away)
+    arguments = both(*(jointly_regular(arg, xs, inner) for arg in atom.args))
+    if head.kind == "builtin" and head.name != "fraction":
+        u, exponent = atom.args[0], atom.args[-1]
+        if head.name == "power" and exponent.is_integer:
+            return both(arguments, either(sign(u, "!="), sign(exponent, ">=")))
+        if head.name == "power" and inner == "continuous":
+            at_zero = both(sign(u, "="), sign(exponent, ">")) if moving == [0] else FALSE
+            return both(arguments, either(sign(u, ">"), at_zero))
+        smooth = both(arguments, sign(u, "!=" if head.name == "inverse" else ">"))
+        f = u.atom
+        if level == "integrable" and f and f.head.kind == "function" and f.args == (xs[0].term,):
+            return either(has("away-from-zero", f.head, *f.args), smooth)
+        return smooth
+    if head.kind == "function" and moving[0] >= head.indices:
+        smooth = both(arguments, _has_along(moving, inner, atom))
+        direct = level == "integrable" and only_last and atom.args[-1].atom in xs
+        return either(has("integrable", head, *atom.args), smooth) if direct else smooth
+    if head.kind == "integral" and only_last:
+        return both(arguments, _antiderivative_regular(atom, inner))
+    return FALSE
+
+
+def _has_along(moving: list[int], level: Level, f: Atom) -> Formula:
+    """Smoothness in one argument is enough while only that one moves, and says nothing more."""
+    joint = has(level, f.head, *f.args)
+    if moving[1:] or len(f.args) - f.head.indices == 1:
+        return joint
+    return either(has(f"{level} along-{moving[0]}", f.head, *f.args), joint)
+
+
+def _antiderivative_regular(atom: Atom, level: Level) -> Formula:
+    end, measure = atom.args[-1], atom.head.measure
+    # A nested integral must not reuse the name.
+    point = variable(f"#point {atom.head.symbol}")
+    needed: Level = "continuous" if level == "differentiable" else "integrable"
+    integrand = substitute(regular(integrand_at(atom, point.term), point, needed), {point: end})
+    density = has(level, measure, end) if measure else TRUE
+    return both(integrand, measures(measure, end), density)

@@ -1,0 +1,172 @@
+"""Adding to the setting of a proof: variables, functions, definitions and hypotheses.
+
+Saying the same thing again changes nothing, so that a notebook's cell can be run twice.
+"""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symgame.errors import InputError
+from symgame.notation.names import checked_name, quoted
+from symgame.proof.arguments.declarations import declaration
+from symgame.proof.arguments.foreign import range_text, symbols_in
+from symgame.proof.arguments.ledger import Ledger
+from symgame.proof.arguments.logic import TRUE, Formula, both, mentioned
+from symgame.proof.arguments.reading import Reader
+from symgame.proof.arguments.records import Definition, FiniteSet, Hypothesis, Let
+from symgame.proof.arguments.statements import Binder, Bound, Joined, Range, Statement, within_range
+from symgame.proof.arguments.syntax import equated, signature, typed
+from symgame.proof.arguments.terms import variable
+from symgame.proof.arguments.vocabulary import Arbitrary
+
+
+def read(ledger: Ledger, source: object, supposed: bool = False) -> Statement:
+    """A statement. A new SymPy symbol in it is first declared to be what it says it is."""
+    syntax = ledger.syntax()
+    statement = syntax.hypothesis(source) if supposed else syntax.statement(source)
+    for text in _new_ranges(ledger, source):
+        let(ledger, text, None)
+    return statement
+
+
+def read_apart(ledger: Ledger, source: object) -> Statement:
+    """A statement that declares nothing: it is for all the values that its new symbols allow."""
+    syntax = ledger.syntax()
+    statement, ranges = syntax.statement(source), _new_ranges(ledger, source)
+    binders = tuple(binder for text in ranges for binder in syntax.binders(text))
+    return Bound(True, binders, statement) if binders else statement
+
+
+def _new_ranges(ledger: Ledger, source: object) -> list[str]:
+    known = {*ledger.words.variables, *ledger.words.constants, *ledger.reader.free_names()}
+    new = (x for x in symbols_in(source) if x.name not in known and len(ledger.blocks) == 1)
+    return [range_text(x) for x in new if range_text(x) != x.name]
+
+
+def let(ledger: Ledger, source: object, where: object) -> None:
+    ledger.require_top("let")
+    syntax, words = ledger.syntax(), ledger.words
+    listed = source if isinstance(source, list | tuple) else [source]
+    try:
+        pieces = (range_text(x) if isinstance(x, sp.Symbol) else x for x in listed)
+        binders = syntax.binders(", ".join(typed(x, "the variables") for x in pieces))
+    except InputError as error:
+        if where is not None or not (binders := _variables_of(ledger, source)):
+            raise error from None
+        syntax, words, where = ledger.syntax(), ledger.words, source
+    condition = None if where is None else syntax.hypothesis(where)
+    parts = [within_range(sp.Symbol(b.name), b.range) for b in binders if b.range != Range()]
+    line = Let(binders, Joined(True, (*parts, *filter(None, [condition]))), condition)
+    if line in ledger.setting:
+        return
+    for binder in binders:
+        x = variable(binder.name, binder.range.integer).term
+        if words.variables.get(binder.name, x) != x or binder.name in words.constants:
+            ledger.require_new(binder.name, is_function=False)
+        if binder.range.integer and binder.name not in words.variables:
+            ledger.require_new(binder.name, is_function=False)
+        words = words.bind(binder.name, x)
+    formula = ledger.reader.formula(line.statement, words, "supposed")
+    _refuse_witnesses(ledger, formula)
+    ledger.reader.seen.update((binder.name, words.variables[binder.name]) for binder in binders)
+    ledger.words = words
+    ledger.posit(line, None, formula, "kept")
+
+
+def _variables_of(ledger: Ledger, source: object) -> tuple[Binder, ...]:
+    """The variables that a condition such as 0 < a < b speaks of; none if it is no condition."""
+    scratch = Reader(ledger.reader.names.count)
+    try:
+        scratch.formula(read(ledger, source), ledger.words)
+    except InputError:
+        return ()
+    ledger.syntax().hypothesis(source)
+    free = sorted(scratch.free_names().items())
+    return tuple(Binder(name, Range(integer=x.head.integer)) for name, x in free)
+
+
+def function(ledger: Ledger, text: str, properties: str, on: str) -> None:
+    ledger.require_top("declaring a function")
+    line = declaration(text, properties, on, ledger.syntax())
+    if line in ledger.setting:
+        return
+    ledger.require_new(line.key, is_function=True)
+    words = ledger.words.define(line.key, Arbitrary(line.head, len(line.binders)))
+    formula = ledger.reader.formula(line.statement(), words, "supposed")
+    _refuse_witnesses(ledger, formula)
+    formula = both(formula, line.consequences(ledger.reader, words))
+    domains = {**words.domains, line.key: line.domain(ledger.reader, words)}
+    ledger.words = replace(words, domains=domains)
+    ledger.posit(line, None, formula, "kept")
+
+
+def finite_set(ledger: Ledger, name: str) -> None:
+    ledger.require_top("declaring a finite set")
+    line = FiniteSet(checked_name(name))
+    if line not in ledger.setting:
+        ledger.words = replace(ledger.words, finite_sets=(*ledger.words.finite_sets, line.name))
+        ledger.posit(line, None, TRUE, "kept")
+
+
+def define(ledger: Ledger, source: object) -> None:
+    example = "a definition such as 'c(v, t) = v*t'"
+    pairs, syntax = equated(source, "a definition", example), ledger.syntax()
+    if len(pairs) != 1:
+        raise InputError(f"expected {example}, not {quoted(source)}")
+    ((left, right),) = pairs
+    key, parameters, indices = signature(left)
+    name = key.removesuffix("[]")
+    circular = InputError(
+        f"{name} cannot be defined by itself: declare it with function() and assume the recurrence"
+    )
+    syntax.know(parameters)
+    if parameters:
+        syntax.functions.setdefault(key, lambda *_: _raise(circular))
+    else:
+        syntax.know([key])
+    line = Definition(key, parameters, indices, syntax.term(right))
+    if line in ledger.setting:
+        return
+    ledger.require_new(key, is_function=bool(parameters))
+    meaning = ledger.reader.expression(ledger.words).definition(parameters, indices, line.body)
+    if not parameters and key in meaning.mentions:
+        ledger.reader.seen.discard((key, variable(key).term))
+        raise circular
+    ledger.words = ledger.words.define(key, meaning)
+    ledger.lines.append(line)
+    if len(ledger.blocks) == 1:
+        ledger.setting.append(line)
+
+
+def hypothesis(ledger: Ledger, source: object, name: str | None, trusted: bool) -> None:
+    ledger.require_top("a hypothesis", "suppose")
+    if source is None and name is None:
+        raise InputError("give a statement, a name, or both")
+    statement = None if source is None else read(ledger, source, supposed=True)
+    for line in ledger.setting:
+        same = isinstance(line, Hypothesis) and (line.statement, line.trusted) == (
+            statement,
+            trusted,
+        )
+        if (
+            same
+            and isinstance(line, Hypothesis)
+            and name in (None, line.name)
+            and not line.borrowed
+        ):
+            return
+    formula = ledger.reader.formula(statement or Joined(True, ()), ledger.words, "supposed")
+    _refuse_witnesses(ledger, formula)
+    name = ledger.name_for(name, "H")
+    ledger.posit(Hypothesis(name, statement, formula, trusted), name, formula, "cited")
+
+
+def _refuse_witnesses(ledger: Ledger, formula: Formula) -> None:
+    found = mentioned(formula)
+    if any("#" in name for name in found) or not found.isdisjoint(ledger.words.witnesses):
+        raise InputError("a hypothesis cannot be about something that the proof obtained")
+
+
+def _raise(error: InputError) -> None:
+    raise error

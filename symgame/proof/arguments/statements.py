@@ -1,0 +1,148 @@
+"""Statements as they were typed. Their terms are SymPy trees that nothing has simplified."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from symgame.errors import InputError
+from symgame.proof.arguments.logic import OPPOSITE
+
+
+class Call(sp.Expr):
+    """A call that only a proof knows: ``n'(v)``, ``P[l]``, ``integral(...)``.
+
+    The key of ``P[l]`` is ``P[]``, and the key of ``c[l]'(v)`` is ``c[]'``.
+    """
+
+    is_commutative = True
+    is_number = False
+
+    @property
+    def key(self) -> str:
+        return str(self.args[0].name)
+
+    @property
+    def operands(self) -> tuple[Any, ...]:
+        return tuple(self.args[1:])
+
+
+def call(key: str, *operands: Any) -> Call:
+    return Call(sp.Symbol(key), *operands)
+
+
+@dataclass(frozen=True)
+class Range:
+    """An interval, or the integers from ``low`` to ``high``. An end of None is infinite."""
+
+    low: sp.Expr | None = None
+    high: sp.Expr | None = None
+    low_open: bool = False
+    high_open: bool = False
+    integer: bool = False
+
+
+@dataclass(frozen=True)
+class Binder:
+    name: str
+    range: Range = Range()
+
+
+@dataclass(frozen=True)
+class Chain:
+    """``a = b <= c``; one comparison is a chain with one link."""
+
+    sides: tuple[sp.Expr, ...]
+    relations: tuple[str, ...]
+
+    def links(self) -> Iterator["Chain"]:
+        for i, relation in enumerate(self.relations):
+            yield Chain(self.sides[i : i + 2], (relation,))
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Statements joined by ``and`` (if ``every``) or ``or``. With none: true, or false."""
+
+    every: bool
+    parts: tuple["Statement", ...]
+
+
+@dataclass(frozen=True)
+class Negated:
+    inner: "Statement"
+
+
+@dataclass(frozen=True)
+class Conditional:
+    guard: "Statement"
+    then: "Statement"
+
+
+@dataclass(frozen=True)
+class Bound:
+    """``for all`` (if ``every``) or ``exists``."""
+
+    every: bool
+    binders: tuple[Binder, ...]
+    body: "Statement"
+
+
+@dataclass(frozen=True)
+class Property:
+    """``continuous(f(x))``: f has the property at x."""
+
+    level: str
+    at: Call
+
+
+@dataclass(frozen=True)
+class Member:
+    """``x in K``, for a finite set K."""
+
+    element: sp.Expr
+    collection: str
+
+
+Statement: TypeAlias = Chain | Joined | Negated | Conditional | Bound | Property | Member
+
+
+def within_range(x: sp.Expr, span: Range) -> Statement:
+    low = () if span.low is None else ((span.low, "<" if span.low_open else "<="),)
+    high = () if span.high is None else ((span.high, "<" if span.high_open else "<="),)
+    if not low and not high:
+        return Joined(True, ())
+    sides = (*(end for end, _ in low), x, *(end for end, _ in high))
+    return Chain(sides, tuple(relation for _, relation in (*low, *high)))
+
+
+def denial(statement: Statement) -> Statement:
+    """The opposite statement. Like the original, it says that its terms have values."""
+    match statement:
+        case Chain():
+            links = [Chain(k.sides, (OPPOSITE[k.relations[0]],)) for k in statement.links()]
+            return Joined(False, tuple(links)) if links[1:] else links[0]
+        case Joined(every, parts):
+            return Joined(not every, tuple(map(denial, parts)))
+        case Conditional(guard, then):
+            return Joined(True, (guard, denial(then)))
+        case Bound(every, binders, body):
+            return Bound(not every, binders, denial(body))
+        case Negated(inner):
+            return inner
+        case Property(level):
+            raise InputError(f"a proof can say where a function is {level}, but not deny it")
+    return Negated(statement)
+
+
+def walk(item: Any) -> Iterator[Any]:
+    """Every part of a statement, down to the symbols of its terms."""
+    if isinstance(item, sp.Basic):
+        yield from sp.preorder_traversal(item)
+    elif isinstance(item, tuple):
+        for part in item:
+            yield from walk(part)
+    elif is_dataclass(item):
+        yield item
+        yield from walk(tuple(getattr(item, entry.name) for entry in fields(item)))

@@ -1,0 +1,82 @@
+"""What the names in a statement stand for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from symgame.proof.arguments.domain_ends import Domains
+from symgame.proof.arguments.logic import Formula
+from symgame.proof.arguments.terms import Atom, Head, Term
+
+
+@dataclass(frozen=True)
+class Need:
+    """A condition for ``source`` to have a value; ``{}`` in ``words`` stands for the source.
+
+    One that is not ``necessary`` is only enough: x*abs(x) has a derivative at 0, though the
+    chain rule does not show it.
+    """
+
+    formula: Formula
+    words: str
+    source: sp.Expr
+    necessary: bool = True
+
+
+@dataclass(frozen=True)
+class Arbitrary:
+    """A function of which only the declared properties are known."""
+
+    head: Head
+    arity: int
+
+
+@dataclass(frozen=True)
+class Defined:
+    """An abbreviation. ``mentions`` holds what its other variables stood for when it was made."""
+
+    parameters: tuple[Atom, ...]
+    body: Term
+    needs: tuple[Need, ...] = ()
+    indices: int = 0
+    mentions: Mapping[str, Term] = field(default_factory=dict)
+
+    @property
+    def arity(self) -> int:
+        return len(self.parameters)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """Any name that is not here is a real variable, the same one throughout the proof.
+
+    ``borrowed`` marks the names of an earlier result, as they are read where it is reused, and
+    ``replaced`` that a formula stands there for one of its arbitrary functions. If a function
+    has other ends there than here, ``fitting`` is not None: it holds those of the result's
+    domains that lie within the domains here.
+    """
+
+    variables: Mapping[str, Term] = field(default_factory=dict)
+    constants: Mapping[str, Defined] = field(default_factory=dict)
+    functions: Mapping[str, Arbitrary | Defined] = field(default_factory=dict)
+    finite_sets: tuple[str, ...] = ()
+    # The functions that were obtained in the proof and are not arbitrary.
+    witnesses: tuple[str, ...] = ()
+    domains: Domains = field(default_factory=dict)
+    fitting: Domains | None = None
+    borrowed: bool = False
+    replaced: bool = False
+
+    def bind(self, name: str, value: Term) -> "Vocabulary":
+        constants = {key: meaning for key, meaning in self.constants.items() if key != name}
+        return replace(self, variables={**self.variables, name: value}, constants=constants)
+
+    def define(self, key: str, meaning: Arbitrary | Defined) -> "Vocabulary":
+        if isinstance(meaning, Defined) and not meaning.parameters:
+            return replace(self, constants={**self.constants, key: meaning})
+        return replace(self, functions={**self.functions, key: meaning})
+
+
+def indices_of(meaning: Arbitrary | Defined) -> int:
+    return meaning.indices if isinstance(meaning, Defined) else meaning.head.indices

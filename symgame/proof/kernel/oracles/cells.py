@@ -1,0 +1,97 @@
+"""Closed intervals of one variable: where to cut them, and what Taylor forms show on them."""
+
+from fractions import Fraction
+from functools import lru_cache
+from math import floor
+from typing import Any
+
+import sympy as sp
+from flint import arb, arb_series
+
+from symgame.evaluation.to_ball import precision, to_series
+from symgame.proof.constants import ball_signs, enclose, fraction, simplest_between
+from symgame.proof.kernel.conditions import ANY, Atom, Condition, Sign, judged, truth
+from symgame.proof.kernel.points import compiled
+from symgame.proof.ranges import as_ball, closed, range_of
+from symgame.proof.workload import weight
+from symgame.runtime.effort import step
+
+_ORDER = 12
+
+
+def on_cell(condition: Condition, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | None:
+    """Whether the condition is true, or false, for all ``low <= x <= high``."""
+    # Cancellation beside a zero of high order costs several times the bits of the width.
+    scale = max(_bits(high - low), _bits(low), _bits(high))
+    with precision(96 + min(4 * scale, scale + 2000), _ORDER + 1):
+        return truth(condition, lambda atom: _judge(atom, x, low, high))
+
+
+def approximation(constant: sp.Expr, bits: int) -> Fraction:
+    """A fraction within 2**-bits of a constant."""
+    if constant.is_Rational:
+        return Fraction(constant.p, constant.q)
+    extra = 32
+    while not (value := enclose(constant, bits + extra)).rad() * 2**bits < 1:
+        step(extra // 32)
+        extra *= 2
+    return fraction(value)
+
+
+def middle_of(low: sp.Expr | None, high: sp.Expr | None) -> Fraction:
+    """A simple fraction well inside an interval that does not hold 0. None is an infinite end."""
+    if low is None or high is None:
+        end, direction = (high, -1) if low is None else (low, 1)
+        return Fraction(direction * (floor(abs(approximation(end, 8)) + Fraction(1, 2)) + 1))
+    bits = 16
+    while approximation(high, bits) - approximation(low, bits) < Fraction(16, 2**bits):
+        step(bits // 16)
+        bits *= 2
+    start, stop = approximation(low, bits), approximation(high, bits)
+    return simplest_between((2 * start + stop) / 3, (start + 2 * stop) / 3)
+
+
+def halfway(start: Fraction, end: Fraction, origin: Fraction) -> tuple[Fraction, bool]:
+    """Where to cut a cell, and whether that is its plain midpoint."""
+    near, far = sorted((abs(start - origin), abs(end - origin)))
+    if far <= 8 * near:
+        return (start + end) / 2, True
+    offset = near * 2 ** (floor(far / near).bit_length() // 2)
+    return origin + (offset if start > origin else -offset), False
+
+
+def _judge(atom: Atom, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | None:
+    step(2 + weight(atom.expr) // 16)
+    cell = closed(low, high).ball()
+    function, symbols = compiled(atom.expr)
+    answer = judged(atom, ball_signs(function(*[cell] * len(symbols))))
+    if answer is not None or not isinstance(atom, Sign):
+        return answer
+    signs = ball_signs(_taylor_form(atom.expr, x, low, high, cell))
+    if signs is None or (
+        judged(atom, signs) is None and 4 * min(abs(low), abs(high)) < 3 * (high - low)
+    ):
+        signs = (signs or ANY) & range_of(atom.expr, {x: closed(low, high)}).signs
+    return judged(atom, signs)
+
+
+def _taylor_form(expr: sp.Expr, x: sp.Symbol, low: Fraction, high: Fraction, cell: arb) -> arb:
+    step(2 + weight(expr) // 4)
+    series = _series(expr, x)
+    total = series(arb_series([cell, 1], prec=_ORDER + 1))[_ORDER]
+    if not total.is_finite():
+        return total
+    terms = series(arb_series([as_ball((low + high) / 2), 1], prec=_ORDER))
+    offset = arb(0, as_ball((high - low) / 2).upper())
+    for order in reversed(range(_ORDER)):
+        total = total * offset + terms[order]
+    return total
+
+
+@lru_cache(maxsize=256)
+def _series(expr: sp.Expr, x: sp.Symbol) -> Any:
+    return to_series(expr, [x])
+
+
+def _bits(number: Fraction) -> int:
+    return abs(abs(number.numerator).bit_length() - number.denominator.bit_length())

@@ -1,0 +1,88 @@
+"""The truth of a condition at one exact point."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import TypeAlias
+
+import sympy as sp
+from flint import arb
+
+from symgame.evaluation.to_ball import ball, hull, precision, to_ball
+from symgame.proof.constants import ball_signs, constant_sign
+from symgame.proof.kernel.conditions import (
+    Atom,
+    Condition,
+    Signs,
+    judged,
+    substituted,
+    truth,
+)
+from symgame.proof.kernel.domains import domain
+from symgame.proof.wording import show_number
+from symgame.proof.workload import bits, weight
+from symgame.runtime.effort import step
+
+Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
+
+
+@lru_cache(maxsize=2048)
+def compiled(expr: sp.Expr) -> tuple[Callable[..., arb], tuple[sp.Symbol, ...]]:
+    symbols = tuple(sorted(expr.free_symbols, key=str))
+    return to_ball(expr, symbols), symbols
+
+
+def value_at(expr: sp.Expr, point: Point, extra_bits: int = 96) -> arb:
+    function, symbols = compiled(expr)
+    if any(x not in point for x in symbols):
+        return arb.nan()
+    length = extra_bits + 2 * max((bits(point[x]) for x in symbols), default=0)
+    step(weight(expr) * (1 + length // 512) // 32)
+    with precision(length):
+        return function(*(_ball(point[x]) for x in symbols))
+
+
+def seems_at(condition: Condition, point: Point) -> bool | None:
+    """As `holds_at`, but quick: it gives up on any value that is very near zero."""
+    return truth(condition, lambda atom: judged(atom, ball_signs(value_at(atom.expr, point))))
+
+
+def holds_at(condition: Condition, point: Point, *, valueless: bool | None = None) -> bool | None:
+    """Whether a condition holds at a point, rigorously, or None if that is not known.
+
+    An atom that certainly has no value there counts as ``valueless``.
+    """
+
+    def judge(atom: Atom) -> bool | None:
+        signs = _signs_at(atom.expr, point)
+        if signs is None and valueless is not None:
+            return valueless if holds_at(domain(atom.expr), point) is False else None
+        return judged(atom, signs)
+
+    return truth(condition, judge)
+
+
+def show_point(point: Point) -> str:
+    return ", ".join(f"{x} = {show_number(point[x])}" for x in sorted(point, key=str))
+
+
+def _ball(value: sp.Expr) -> arb:
+    if not isinstance(value, sp.CRootOf):
+        return ball(value)
+    # SymPy isolates the root exactly, and refines it to within this distance.
+    error = sp.Rational(1, 2**200)
+    middle = value.eval_rational(dx=error)
+    return hull(ball(middle - error), ball(middle + error))
+
+
+def _signs_at(expr: sp.Expr, point: Point) -> Signs | None:
+    signs = None
+    for extra_bits in (96, 512):
+        signs = ball_signs(value_at(expr, point, extra_bits))
+        if signs is not None and len(signs) == 1:
+            return signs
+    if expr.free_symbols <= point.keys():
+        constant = substituted(expr, point)
+        sign = None if constant is None else constant_sign(constant)
+        if sign is not None:
+            return frozenset({sign})
+    return signs

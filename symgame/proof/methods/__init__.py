@@ -1,1 +1,0 @@
-"""The methods of proof, one to a file. `symgame.proof.strategy` chooses among them."""

@@ -1,0 +1,55 @@
+"""An equilibrium together with what a few types do in it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from symgame.analysis.equilibrium import Equilibrium
+from symgame.errors import NoAnswerError
+from symgame.notation.digits import Digits
+from symgame.notation.display import Block, Displayed, Math, Table
+from symgame.notation.views.csv import to_csv
+
+_KEYS = ("type", "queue", "arrival_time", "cost")
+
+
+@dataclass(frozen=True, repr=False)
+class WithTypes(Displayed):
+    equilibrium: Equilibrium
+    types: Sequence[str]
+    digits: int
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [dict(zip(_KEYS, row, strict=True)) for row in self._rows()]
+        return self.equilibrium.to_dict() | {"types": rows}
+
+    def to_csv(self) -> str:
+        return to_csv(_KEYS, [(v, str(queue), *rest) for v, queue, *rest in self._rows()])
+
+    def _blocks(self) -> Iterator[Block]:
+        yield from self.equilibrium._blocks()
+        queue = "queue" if self.equilibrium.interval else "likeliest queue"
+        rows = [["unknown" if cell is None else str(cell) for cell in row] for row in self._rows()]
+        yield Table((("type ", Math("v", "v")), queue, "time before boarding", "cost"), rows)
+
+    def _rows(self) -> Iterator[tuple[str, int, str | None, str | None]]:
+        result = self.equilibrium
+        for v in self.types:
+            yield v, result.queue(v), self._text(result.arrival_time, v), self._text(result.cost, v)
+
+    def _text(self, quantity: Callable[[str], Digits], v: str) -> str | None:
+        try:
+            value = quantity(v)
+        except NoAnswerError:
+            return None
+        return str(Digits(value, min(value.digits, self.digits)))
+
+
+def with_some_types(result: Equilibrium) -> WithTypes:
+    """Five types across the support, rounded so that each row is about the type printed."""
+    low, high = (result.game.values[end] for end in (result.game.A, result.game.B))
+    digits = 6 + max(0, int(sympy.log(max(abs(low), abs(high)) / (high - low), 10).evalf()))
+    types = [(low + (high - low) * tenths / 10).evalf(digits + 5) for tenths in (1, 3, 5, 7, 9)]
+    return WithTypes(result, [str(Digits(v, digits)) for v in types], 12)

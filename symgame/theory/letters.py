@@ -1,0 +1,77 @@
+"""The symbols and arbitrary functions in which the theory is written."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symgame.notation.names import spelled, unused
+
+G, n, m, g, h, P = (sp.Function(name) for name in ("G", "n", "m", "g", "h", "P"))
+
+
+def equal(left: sp.Expr, right: sp.Expr) -> sp.Eq:
+    """An equation that SymPy does not try to decide."""
+    return sp.Eq(left, right, evaluate=False)
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The letters of one game, and the few facts about it that shape the general theory.
+
+    ``time_direction`` and ``money_direction`` are +1 for an increasing weight and -1 for a
+    decreasing one. ``linear`` says that h(F) = N F, and ``unbounded`` that h(0) = -oo.
+    """
+
+    v: sp.Symbol
+    t: sp.Symbol
+    N: sp.Symbol
+    A: sp.Symbol
+    B: sp.Symbol
+    time_direction: int
+    money_direction: int
+    linear: bool
+    unbounded: bool = False
+    taken: frozenset[str] = frozenset()
+
+    def symbol(self, name: str, **assumptions: bool) -> sp.Symbol:
+        """A symbol of the theory, which is none of the game's own and prints like none."""
+        return sp.Symbol(unused(spelled(name), self.taken), **assumptions)
+
+    def type_symbol(self, name: str) -> sp.Symbol:
+        """A symbol of the theory that ranges over the types."""
+        return self.symbol(name, **({"positive": True} if self.v.is_positive else {"real": True}))
+
+    @cached_property
+    def x(self) -> sp.Symbol:
+        return self.type_symbol("z" if "x" in self.taken else "x")
+
+    @cached_property
+    def thresholds(self) -> tuple[sp.Symbol, sp.Symbol, sp.Symbol]:
+        return self.type_symbol("v_prev"), self.type_symbol("v_l"), self.type_symbol("v_next")
+
+    @cached_property
+    def prices(self) -> tuple[sp.Symbol, sp.Symbol]:
+        return self.symbol("P_prev", nonnegative=True), self.symbol("P_l", nonnegative=True)
+
+    @property
+    def ends(self) -> tuple[sp.Symbol, sp.Symbol]:
+        """v_0, where money weighs most, and v_L."""
+        return (self.B, self.A) if self.money_direction > 0 else (self.A, self.B)
+
+    def cdf(self, at: sp.Expr) -> sp.Expr:
+        return {self.A: sp.S.Zero, self.B: sp.S.One}.get(at, G(at))
+
+    def rank_cost(self, ahead: sp.Expr) -> sp.Expr:
+        return self.N * ahead if self.linear else h(ahead)
+
+    def above(self, threshold: sp.Expr) -> sp.Expr:
+        """The share of customers beyond a threshold, who are in the dearer queues."""
+        return self.cdf(threshold) if self.money_direction > 0 else 1 - self.cdf(threshold)
+
+    def integral(self, integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        """The integral over types of an expression in v, with constant factors outside."""
+        if low == high:
+            return sp.S.Zero
+        constant, moving = integrand.subs(self.v, self.x).as_independent(self.x, as_Add=False)
+        return constant * sp.Integral(moving, (self.x, low, high))
