@@ -65,7 +65,7 @@ def integrable(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) 
 
 def _leading(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) -> sympy.Expr:
     """``expr`` as a function of the gap to ``point``, cut to its leading term if that is proved."""
-    from symgame.proof.asymptotics.expansion import Approach, behaviour
+    from symgame.evaluation.asymptotics.expansion import Approach, behaviour
 
     near = put(expr, {x: point + side * _GAP})
     found = None

@@ -10,7 +10,7 @@ from flint import fmpz
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from symgame.proof.workload import bits
+from symgame.evaluation.workload import bits
 
 _LONG_BITS = 1_000
 _names: ContextVar[Collection[str]] = ContextVar("names", default=())

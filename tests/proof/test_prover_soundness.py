@@ -9,13 +9,13 @@ import pytest
 import sympy as sp
 
 from symgame import InputError, NoAnswerError
+from symgame.evaluation.asymptotics.expansion import Approach, behaviour, limit
+from symgame.evaluation.ranges import range_of
 from symgame.notation.parsing import parse
-from symgame.proof.asymptotics.expansion import Approach, behaviour, limit
 from symgame.proof.claim_reading import read_problem
 from symgame.proof.kernel.domains import evaluated, holds
 from symgame.proof.kernel.oracles import lemmas
 from symgame.proof.kernel.oracles.smt import entails, satisfy
-from symgame.proof.ranges import range_of
 from symgame.proof.tactics.region import Region
 from symgame.proof.tactics.search import Search
 from symgame.proof.tactics.strategy import new_search

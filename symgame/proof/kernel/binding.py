@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from symgame.evaluation.workload import built
 from symgame.proof.failures import attempt
-from symgame.proof.workload import built
 
 Values = Mapping[sp.Basic, sp.Basic]
 

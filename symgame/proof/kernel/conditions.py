@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from symgame.evaluation.workload import weight
 from symgame.proof.failures import attempt
 from symgame.proof.kernel.binding import replaced
 from symgame.proof.wording import shown
-from symgame.proof.workload import weight
 from symgame.runtime.effort import step
 
 Signs: TypeAlias = frozenset[int]

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError, NoAnswerError
+from symgame.evaluation.workload import built, weight
 from symgame.notation.decimals import reveal
 from symgame.proof.failures import attempt
 from symgame.proof.kernel.binding import replaced
@@ -33,7 +34,6 @@ from symgame.proof.kernel.conditions import (
     some,
 )
 from symgame.proof.wording import shown
-from symgame.proof.workload import built, weight
 from symgame.runtime.effort import step
 
 # These have a value, and are analytic, on the whole real line.

@@ -7,8 +7,9 @@ from typing import TypeAlias
 import sympy as sp
 from flint import arb
 
+from symgame.evaluation.constants import ball_signs, constant_sign
 from symgame.evaluation.to_ball import ball, hull, precision, to_ball
-from symgame.proof.constants import ball_signs, constant_sign
+from symgame.evaluation.workload import bits, weight
 from symgame.proof.kernel.conditions import (
     Atom,
     Condition,
@@ -19,7 +20,6 @@ from symgame.proof.kernel.conditions import (
 )
 from symgame.proof.kernel.domains import domain
 from symgame.proof.wording import show_number
-from symgame.proof.workload import bits, weight
 from symgame.runtime.effort import step
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]

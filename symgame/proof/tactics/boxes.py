@@ -6,8 +6,10 @@ from math import atan
 
 import sympy as sp
 
+from symgame.evaluation.constants import ball_signs, simplest_between
+from symgame.evaluation.ranges import REALS, Box, Range, range_of
 from symgame.evaluation.to_ball import precision
-from symgame.proof.constants import ball_signs, simplest_between
+from symgame.evaluation.workload import weight
 from symgame.proof.kernel.conditions import (
     ANY,
     Atom,
@@ -21,10 +23,8 @@ from symgame.proof.kernel.conditions import (
     variables,
 )
 from symgame.proof.kernel.points import compiled, seems_at
-from symgame.proof.ranges import REALS, Box, Range, range_of
 from symgame.proof.tactics.region import Region
 from symgame.proof.tactics.search import Search, Steps
-from symgame.proof.workload import weight
 from symgame.runtime.effort import step
 
 _MOST_BOXES = {2: 150, 3: 600, 5: 6000}

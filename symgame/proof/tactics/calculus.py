@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symgame.proof.asymptotics.expansion import Approach, limit
+from symgame.evaluation.asymptotics.expansion import Approach, limit
+from symgame.evaluation.workload import multiplied_out, weight
 from symgame.proof.kernel.conditions import (
     FALSE,
     NEGATIVE,
@@ -28,7 +29,6 @@ from symgame.proof.tactics.landmarks import zeros
 from symgame.proof.tactics.region import Region, linear_in, region_of
 from symgame.proof.tactics.search import Search, Steps, Task
 from symgame.proof.wording import shown
-from symgame.proof.workload import multiplied_out, weight
 from symgame.runtime.effort import step
 
 _ISOLATED = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.atanh, sp.erf, sp.erfc)

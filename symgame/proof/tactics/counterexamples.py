@@ -9,7 +9,8 @@ from math import floor, log10
 
 import sympy as sp
 
-from symgame.proof.constants import rational_bounds, simplest_between
+from symgame.evaluation.constants import rational_bounds, simplest_between
+from symgame.evaluation.workload import weight
 from symgame.proof.kernel.conditions import (
     FALSE,
     TRUE,
@@ -31,7 +32,6 @@ from symgame.proof.tactics.line import examine
 from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.sampling import sample
 from symgame.proof.tactics.simplify import solved_variable
-from symgame.proof.workload import weight
 from symgame.runtime.effort import OutOfSteps, in_steps, step
 
 _STEPS_A_SLICE = 4_000

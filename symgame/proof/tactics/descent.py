@@ -7,11 +7,11 @@ from fractions import Fraction
 import sympy as sp
 from flint import arb
 
+from symgame.evaluation.constants import ball_signs
 from symgame.evaluation.to_ball import precision
-from symgame.proof.constants import ball_signs
+from symgame.evaluation.workload import weight
 from symgame.proof.kernel.conditions import NONZERO, Condition, Sign, judged, truth
 from symgame.proof.kernel.points import Point, compiled
-from symgame.proof.workload import weight
 from symgame.runtime.effort import step
 
 _STARTS = 4

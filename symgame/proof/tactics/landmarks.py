@@ -10,12 +10,18 @@ from fractions import Fraction
 import sympy as sp
 from flint import arb
 
+from symgame.evaluation.constants import fraction, simplest_between
+from symgame.evaluation.ranges import closed
 from symgame.evaluation.to_ball import precision
-from symgame.proof.constants import fraction, simplest_between
+from symgame.evaluation.workload import (
+    TooLarge,
+    check_logarithms,
+    is_small_polynomial,
+    power,
+    weight,
+)
 from symgame.proof.kernel.conditions import is_real_form
-from symgame.proof.ranges import closed
 from symgame.proof.tactics.region import Region, linear_in
-from symgame.proof.workload import TooLarge, check_logarithms, is_small_polynomial, power, weight
 from symgame.runtime.effort import step
 
 _INVERSES = {

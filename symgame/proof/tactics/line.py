@@ -15,8 +15,8 @@ from math import floor
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symgame.proof.asymptotics.expansion import Approach, behaviour
-from symgame.proof.constants import constant_sign, enclose, is_less, simplest_between
+from symgame.evaluation.asymptotics.expansion import Approach, behaviour
+from symgame.evaluation.constants import constant_sign, enclose, is_less, simplest_between
 from symgame.proof.kernel.conditions import (
     FALSE,
     POSITIVE,

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symgame.evaluation.ranges import REALS, Range, range_of
+from symgame.evaluation.workload import weight
 from symgame.proof.kernel.conditions import (
     ANY,
     NEGATIVE,
@@ -30,8 +32,6 @@ from symgame.proof.kernel.conditions import (
     variables,
 )
 from symgame.proof.kernel.oracles.factoring import Product, factored
-from symgame.proof.ranges import REALS, Range, range_of
-from symgame.proof.workload import weight
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 

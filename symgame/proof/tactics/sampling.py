@@ -8,11 +8,11 @@ from math import inf
 
 import sympy as sp
 
-from symgame.proof.constants import simplest_between
+from symgame.evaluation.constants import simplest_between
+from symgame.evaluation.ranges import REALS, Range, range_of
 from symgame.proof.kernel.conditions import substituted
 from symgame.proof.kernel.domains import is_whole
 from symgame.proof.kernel.points import Point, holds_at
-from symgame.proof.ranges import REALS, Range, range_of
 from symgame.proof.tactics.region import Region
 from symgame.runtime.effort import step
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from symgame.proof.constants import ball_signs
+from symgame.evaluation.constants import ball_signs
 from symgame.proof.failures import attempt
 from symgame.proof.kernel.conditions import (
     FALSE,

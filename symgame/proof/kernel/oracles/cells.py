@@ -8,12 +8,12 @@ from typing import Any
 import sympy as sp
 from flint import arb, arb_series
 
+from symgame.evaluation.constants import ball_signs, enclose, fraction, simplest_between
+from symgame.evaluation.ranges import as_ball, closed, range_of
 from symgame.evaluation.to_ball import precision, to_series
-from symgame.proof.constants import ball_signs, enclose, fraction, simplest_between
+from symgame.evaluation.workload import weight
 from symgame.proof.kernel.conditions import ANY, Atom, Condition, Sign, judged, truth
 from symgame.proof.kernel.points import compiled
-from symgame.proof.ranges import as_ball, closed, range_of
-from symgame.proof.workload import weight
 from symgame.runtime.effort import step
 
 _ORDER = 12

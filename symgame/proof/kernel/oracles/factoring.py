@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
+from symgame.evaluation.workload import TooLarge, built, is_small_polynomial, multiplied_out, weight
 from symgame.notation.decimals import LongDecimal, reveal
 from symgame.proof.kernel.conditions import NEGATIVE, POSITIVE, Signs
-from symgame.proof.workload import TooLarge, built, is_small_polynomial, multiplied_out, weight
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 

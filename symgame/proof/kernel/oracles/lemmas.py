@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symgame.proof.workload import multiplied_out, power
+from symgame.evaluation.workload import multiplied_out, power
 
 _SIGN_OF_ARGUMENT = "(and (= (> {u} 0) (> {w} 0)) (= (< {u} 0) (< {w} 0)))"
 _WITHIN_ARGUMENT = "(and (=> (> {u} 0) (< {w} {u})) (=> (< {u} 0) (> {w} {u})))"

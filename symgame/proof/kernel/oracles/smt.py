@@ -14,9 +14,9 @@ from typing import Any, Literal
 import sympy as sp
 from flint import fmpq
 
+from symgame.evaluation.workload import is_small_polynomial
 from symgame.proof.kernel.conditions import Condition
 from symgame.proof.kernel.oracles.translation import Translation
-from symgame.proof.workload import is_small_polynomial
 from symgame.runtime.effort import step, timed_out
 
 _DEFAULT_STEPS = 20_000

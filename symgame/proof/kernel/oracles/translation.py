@@ -7,6 +7,7 @@ import sympy as sp
 from flint import fmpz
 from sympy.core.function import AppliedUndef
 
+from symgame.evaluation.workload import TooLarge
 from symgame.notation.decimals import LongDecimal
 from symgame.proof.kernel.conditions import (
     OPERATORS,
@@ -19,7 +20,6 @@ from symgame.proof.kernel.conditions import (
 )
 from symgame.proof.kernel.domains import domain
 from symgame.proof.kernel.oracles import lemmas
-from symgame.proof.workload import TooLarge
 from symgame.runtime.effort import step
 
 _LARGEST_POWER = 200
@@ -176,7 +176,7 @@ class Translation:
         return fact.format(pi=self._term(sp.pi) if "{pi}" in fact else "", **names)
 
     def _enclose(self, constant: sp.Expr, name: str) -> None:
-        from symgame.proof.constants import rational_bounds
+        from symgame.evaluation.constants import rational_bounds
 
         if bounds := rational_bounds(constant):
             self._facts.append(f"(<= {_number(bounds[0])} {name} {_number(bounds[1])})")

@@ -7,8 +7,7 @@ import sympy as sp
 from flint import arb, fmpq_poly
 
 from symgame.evaluation import to_ball as balls
-from symgame.proof.kernel.conditions import Signs
-from symgame.proof.workload import is_small_polynomial, multiplied_out, weight
+from symgame.evaluation.workload import is_small_polynomial, multiplied_out, weight
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 
@@ -23,7 +22,7 @@ def fraction(exact: arb) -> Fraction:
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def ball_signs(value: arb) -> Signs | None:
+def ball_signs(value: arb) -> frozenset[int] | None:
     """The signs in a ball, or None when it is not finite."""
     if not value.is_finite():
         return None

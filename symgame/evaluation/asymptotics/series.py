@@ -7,9 +7,9 @@ from typing import TypeAlias
 import sympy as sp
 from flint import arb
 
+from symgame.evaluation.asymptotics.scales import ONE, Scale, TooFar, TooShort, Unsupported, is_zero
 from symgame.evaluation.to_ball import ball
-from symgame.proof.asymptotics.scales import ONE, Scale, TooFar, TooShort, Unsupported, is_zero
-from symgame.proof.workload import multiplied_out, weight
+from symgame.evaluation.workload import multiplied_out, weight
 from symgame.runtime.effort import step
 
 Remainder: TypeAlias = tuple[Scale, arb]

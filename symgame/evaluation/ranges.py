@@ -13,11 +13,10 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 from flint import arb, fmpq
 
+from symgame.evaluation.constants import fraction
 from symgame.evaluation.to_ball import hull, precision, to_ball
+from symgame.evaluation.workload import MOST_EXACT_BITS, bits
 from symgame.notation.decimals import reveal
-from symgame.proof.constants import fraction
-from symgame.proof.kernel.conditions import Signs
-from symgame.proof.workload import MOST_EXACT_BITS, bits
 
 # The only floats are the two infinities.
 Number: TypeAlias = Fraction | float
@@ -34,7 +33,7 @@ class Range(NamedTuple):
     high_open: bool = True
 
     @property
-    def signs(self) -> Signs:
+    def signs(self) -> frozenset[int]:
         possible = {-1: self.low < 0, 0: self.holds(0), 1: self.high > 0}
         return frozenset(sign for sign, occurs in possible.items() if occurs)
 

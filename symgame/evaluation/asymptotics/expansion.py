@@ -14,9 +14,7 @@ from typing import TypeVar
 import sympy as sp
 from flint import arb, arb_series
 
-from symgame.evaluation.to_ball import ball, hull, precision, to_ball, to_series
-from symgame.notation.decimals import reveal
-from symgame.proof.asymptotics.scales import (
+from symgame.evaluation.asymptotics.scales import (
     ONE,
     Scale,
     TooFar,
@@ -27,13 +25,13 @@ from symgame.proof.asymptotics.scales import (
     level_scale,
     scale_level,
 )
-from symgame.proof.asymptotics.series import Arithmetic, Series
-from symgame.proof.constants import constant_sign
-from symgame.proof.kernel.binding import replaced
-from symgame.proof.kernel.conditions import is_real_form
-from symgame.proof.kernel.domains import ENTIRE
-from symgame.proof.ranges import Range, range_of
-from symgame.proof.workload import TooLarge, built, power, weight
+from symgame.evaluation.asymptotics.series import Arithmetic, Series
+from symgame.evaluation.constants import constant_sign
+from symgame.evaluation.ranges import Range, range_of
+from symgame.evaluation.to_ball import ball, hull, precision, to_ball, to_series
+from symgame.evaluation.workload import TooLarge, built, power, weight
+from symgame.notation.decimals import reveal
+from symgame.notation.substitution import put
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 
@@ -44,7 +42,19 @@ _FARTHEST = 5120
 _BITS = 192
 _LARGEST_DERIVATIVE = 3_000
 _Z = sp.Dummy("z", real=True)
-_ANALYTIC = (*ENTIRE, sp.gamma, sp.loggamma, sp.LambertW, sp.Si)
+_WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech)
+_ANALYTIC = (
+    *_WAVES,
+    sp.atan,
+    sp.asinh,
+    sp.erf,
+    sp.erfc,
+    sp.erfi,
+    sp.gamma,
+    sp.loggamma,
+    sp.LambertW,
+    sp.Si,
+)
 
 
 @dataclass(frozen=True)
@@ -188,7 +198,7 @@ class _Expander(Arithmetic):
             size = sign * u
             form = function(_Z).rewrite(sp.log if function is sp.asinh else sp.exp)
             return self.times(
-                self.series(replaced(form, {_Z: size})), 1 if function is sp.cosh else sign
+                self.series(put(form, {_Z: size}, built)), 1 if function is sp.cosh else sign
             )
         if function is sp.atan:
             return self.series(sign * sp.pi / 2 - sp.atan(1 / u))
@@ -302,7 +312,7 @@ def _derivative(function: sp.Expr, order: int) -> sp.Expr:
 def _coefficient(function: sp.Expr, centre: sp.Expr, order: int) -> sp.Expr:
     derivative = _derivative(function, order)
     step(4 * weight(derivative))
-    value = replaced(derivative, {_Z: centre}) / sp.factorial(order)
-    if not is_real_form(value):
+    value = put(derivative, {_Z: centre}, built) / sp.factorial(order)
+    if value.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo, sp.AccumBounds):
         raise Unsupported
     return value

@@ -5,9 +5,9 @@ from typing import TypeAlias
 import sympy as sp
 from flint import arb
 
+from symgame.evaluation.constants import constant_sign
 from symgame.evaluation.to_ball import ball, hull
-from symgame.proof.constants import constant_sign
-from symgame.proof.workload import multiplied_out
+from symgame.evaluation.workload import multiplied_out
 from symgame.runtime.memory import recalled
 
 # (k, j) stands for X^k L^j in the logarithm of a scale, except that (0, 0) stands for log L.
