@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import Array, ends, orientation
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.game_terms import ends, orientation
 from symgame.errors import InputError
 from symgame.evaluation.to_numpy import read_array
 from symgame.model.game import Game

@@ -8,7 +8,8 @@ import sympy
 
 from symgame.analysis import sweep_marks
 from symgame.analysis.solve import solve
-from symgame.equilibrium.adapter import Array, FloatCosts, ends, valued
+from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.equilibrium.game_terms import ends, valued
 from symgame.equilibrium.thresholds.batch import ACCURACY, Batch, solve_rows
 from symgame.equilibrium.waiting_range import ceiling
 from symgame.errors import NoAnswerError
@@ -94,7 +95,8 @@ def _strain(costs: FloatCosts, batch: Batch, most: sympy.Expr | None) -> Array:
     low, high = batch.bounds[:, :-1], batch.bounds[:, 1:]
     seen = batch.interval[:, None] & (high > low)
     places = (low if costs.aligned else high, low, high)
-    expr, args = valued(costs.game, "queue_waiting_cost")
+    term = valued(costs.game, "queue_waiting_cost")
+    expr, args = term.expr, term.args
     wait = to_numpy(expr, args, domain=dict.fromkeys(args, ends(costs.game)[:: costs.sign]))
     waits = np.where(batch.occupied, np.nan, 0)
     try:

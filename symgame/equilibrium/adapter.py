@@ -1,134 +1,86 @@
-"""The derived formulas of a game, compiled for arrays of floats or of mpmath numbers.
+"""From a game's formulas to numbers: arrays of floats, of mpmath numbers or of Arb balls.
 
-Both kinds have one interface, so the searches are written once. A type v is handled as its
-*position*, v or -v, so that positions always increase from the free queue to the dearest.
+All three have one interface, so each search is written once. A type v is handled as its
+*position*, v or -v; by default, positions increase from the free queue to the dearest.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import lru_cache
 from itertools import compress, product
 from typing import Any, TypeAlias
 
 import mpmath
 import numpy as np
 import sympy
+from flint import arb
 
-from symgame.evaluation.estimates.ends import at_ends
+from symgame.equilibrium.game_terms import (
+    Pin,
+    Term,
+    awkward_ends,
+    is_differentiable,
+    named,
+    orientation,
+    pinned,
+    slope,
+    valued,
+)
+from symgame.evaluation.to_ball import ball, to_ball
 from symgame.evaluation.to_mpmath import raw_mpmath, to_mpmath
-from symgame.evaluation.to_numpy import raw_numpy
+from symgame.evaluation.to_numpy import raw_numpy, to_numpy
 from symgame.model.game import Game
-from symgame.notation.substitution import put
+from symgame.notation.digits import Digits
 from symgame.runtime.effort import remembered, remembered_property
-from symgame.theory.forms import derive
 
 Array: TypeAlias = np.ndarray[Any, Any]
 Numbers: TypeAlias = Sequence[Any] | Array
-# An argument's index, and the end at which it stands: 0 for v_0, 1 for v_L.
-Pin: TypeAlias = tuple[int, int]
+Compiled: TypeAlias = Callable[..., Any]
+Domain: TypeAlias = tuple[tuple[sympy.Symbol, tuple[sympy.Expr, sympy.Expr]], ...]
 
-_OUTER_THRESHOLDS = {
-    "threshold_residual": ((0, 0), (2, 1)),
-    "joining_cost": ((1, 0), (2, 1)),
-    "queue_waiting_cost": ((1, 0), (2, 1)),
-    "share": ((0, 0), (1, 1)),
-}
 # Floats that lose more than this of a share, or of the rank cost, cannot guide a search.
 _MOST_NOISE = 1e-11
-# These come from the user and not from an antiderivative, whose terms may cancel.
-_GIVEN = ("money_weight", "time_weight", "money_slope", "time_slope", "rank")
-
-
-def orientation(game: Game) -> int:
-    """+1 if dearer queues hold larger types, -1 if they hold smaller ones."""
-    return -1 if game.money_direction > 0 else 1
-
-
-@remembered(512)
-def valued(game: Game, name: str) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
-    """The expression and arguments of a formula, with the game's values put in."""
-    if name in ("money_weight", "time_weight", "money_slope", "time_slope"):
-        weight = game.money_weight if name.startswith("money") else game.time_weight
-        expr = game.substitute(sympy.S.Zero if weight is None else weight)
-        return (expr.diff(game.v) if name.endswith("slope") else expr), (game.v,)
-    if name == "rank":
-        return game.substitute(game.rank), (game.F,)
-    if name == "mass":
-        density, (v,) = valued(game, "density")
-        low, high = sympy.Dummy("low", real=True), sympy.Dummy("high", real=True)
-        return sympy.Integral(density, (v, low, high)), (low, high)
-    # The public fields refuse a constant money weight, which can still be solved.
-    formula = derive(game)._formula(name)
-    return formula.substitute().expr, tuple(formula.args)
-
-
-def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
-    """The exact types v_0 and v_L."""
-    low, high = game.values[game.A], game.values[game.B]
-    return (low, high) if orientation(game) > 0 else (high, low)
-
-
-@remembered(512)
-def pinned(game: Game, name: str, pins: tuple[Pin, ...]) -> sympy.Expr | None:
-    """A formula with some thresholds written in as ends of the support, if it has such a form."""
-    expr, args = valued(game, name)
-    inward = orientation(game), -orientation(game)
-    return at_ends(expr, {args[index]: (ends(game)[end], inward[end]) for index, end in pins})
-
-
-@remembered(512)
-def _awkward_ends(game: Game, name: str) -> tuple[Pin, ...]:
-    """Where a formula reads 0 * inf, or h' is so steep that a rank of 0 must be exact."""
-    expr, args = valued(game, name)
-    steepness = put(game.substitute(game.rank).diff(game.F), {game.F: 0})
-
-    def is_awkward(index: int, end: int) -> bool:
-        plain = put(expr, {args[index]: ends(game)[end]})
-        return any(x.has(sympy.nan, sympy.zoo) for x in [plain, *[steepness] * end])
-
-    awkward = (pin for pin in _OUTER_THRESHOLDS.get(name, ()) if is_awkward(*pin))
-    return tuple(pin for pin in awkward if pinned(game, name, (pin,)) is not None)
-
-
-def _formula(game: Game, name: str, pins: tuple[Pin, ...]) -> tuple[list[sympy.Expr], Any]:
-    expr, args = valued(game, name)
-    special = pinned(game, name, pins) if pins else None
-    return [expr if special is None else special], args
 
 
 class Costs:
-    """The costs of a game whose queues are intervals, in one arithmetic.
+    """A game's terms in one arithmetic.
 
     Attributes
     ----------
+    sign
+        A position is ``sign * v``.
     start, end
-        The positions of v_0 and v_L.
+        The least position and the greatest.
     aligned
         Whether the time weight grows with the position, so that a queue's first position
         is also its first arrival.
-    scale
-        The size of the rank cost, against which a difference of costs is large or small.
+    careful
+        Whether to pay for the digits of tiny values, and for true limits at the ends.
     """
 
     dtype: type
     eps: Any
     nan: Any
 
-    def __init__(self, game: Game) -> None:
-        self.game = game
-        self.sign = orientation(game)
+    def __init__(self, game: Game, *, sign: int = 0, careful: bool = False) -> None:
+        self.game, self.careful = game, careful
+        self.sign = sign or orientation(game)
         self.aligned = self.sign == game.time_direction
-        self.start, self.end = self.numbers(ends(game)) * self.sign
-        self._awkward_ends = cache(partial(_awkward_ends, game))
+        self._support = game.values[game.A], game.values[game.B]
+        self.start, self.end = self.numbers(self._support[:: self.sign]) * self.sign
+        self._outermost = (self.start, self.end)[:: self.sign * orientation(game)]
+        self._compiled: dict[tuple[Term | str, tuple[Pin, ...]], Compiled] = {}
+        self._awkward: dict[Term | str, tuple[Pin, ...]] = {}
 
     def numbers(self, values: Numbers) -> Array:
         """Exact, float or mpmath numbers, as an array in this arithmetic."""
         raise NotImplementedError
 
-    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
+    def _compile(self, term: Term, domain: Domain) -> Compiled:
         raise NotImplementedError
 
     @remembered_property
     def scale(self) -> Any:
+        """The size of the rank cost, beside which a difference of costs is large or small."""
         # Taken inside, since a rank cost may be infinite at the front or the back.
         early, late = self.rank(self.numbers([0.125, 0.875]))
         return (late - early) * 4 / 3
@@ -147,89 +99,110 @@ class Costs:
         return self.evaluate("queue_waiting_cost", (at, low, high))
 
     def rank(self, ahead: Array) -> Array:
-        return self._call("rank", ahead)
+        return self.evaluate("rank", (), (ahead,))
 
     def weight_slopes(self, at: Any) -> tuple[Array, Array]:
         """The derivatives of the money and time weights with respect to the position."""
         money, time = (self.evaluate(name, (at,)) for name in ("money_slope", "time_slope"))
         return money * self.sign, time * self.sign
 
-    def evaluate(self, name: str, positions: Sequence[Any], rest: Sequence[Any] = ()) -> Array:
+    def evaluate(
+        self, term: Term | str, positions: Sequence[Any], rest: Sequence[Any] = ()
+    ) -> Array:
+        """A term, or the formula of that name. Its arguments broadcast."""
         arrays = np.broadcast_arrays(*(np.asarray(x, self.dtype) for x in (*positions, *rest)))
         places, others = arrays[: len(positions)], arrays[len(positions) :]
-        values = self._by_ends(name, places, others)
-        lost = values != values
-        if lost.any():
+        values = self._by_ends(term, places, others)
+        if places and (lost := np.asarray(values != values)).any():
             # A formula can be 0 * inf at an end of the support: take the value beside it.
             values = values.copy()
-            inside = (self._types(self._inside(x[lost])) for x in places)
-            values[lost] = self._call(name, *inside, *(x[lost] for x in others))
+            beside = [self.inside(x[lost]) for x in places]
+            values[lost] = self._call(term, beside, [x[lost] for x in others])
         return values
 
-    def _by_ends(self, name: str, places: Sequence[Array], others: Sequence[Array]) -> Array:
-        """Evaluate each entry by the form of the formula that suits its thresholds."""
-        given = (*map(self._types, places), *others)
-        if not (awkward := self._awkward_ends(name)):
-            return self._call(name, *given)
-        at_end = [np.asarray(places[i] == (self.start, self.end)[end]) for i, end in awkward]
-        values: Array = np.empty(places[0].shape, self.dtype)
-        for pattern in product((False, True), repeat=len(awkward)):
-            rows = np.all([x == wanted for x, wanted in zip(at_end, pattern, strict=True)], axis=0)
-            if rows.any():
-                pins = tuple(compress(awkward, pattern))
-                values[rows] = self._call(name, *(x[rows] for x in given), pins=pins)
-        return values
+    def partial(
+        self, term: Term | str, index: int, positions: Sequence[Any], rest: Sequence[Any] = ()
+    ) -> Array:
+        """The derivative of a term by one of its arguments; for a type, by its position."""
+        sign = self.sign if index < len(positions) else 1
+        return np.asarray(self.evaluate(slope(self.term(term), index), positions, rest) * sign)
 
-    def _types(self, positions: Array) -> Array:
-        return positions if self.sign > 0 else np.asarray(-positions)
+    def term(self, term: Term | str) -> Term:
+        return named(self.game, term) if isinstance(term, str) else term
 
-    def _inside(self, positions: Array) -> Array:
+    def inside(self, positions: Array) -> Array:
+        """The same positions, but just off the ends, where a weight may be zero or infinite."""
         least = (self.end - self.start) * self.eps**3
         first, last = (max(abs(x) * self.eps * 2, least) for x in (self.start, self.end))
         return np.asarray(np.minimum(np.maximum(positions, self.start + first), self.end - last))
 
+    def _by_ends(self, term: Term | str, places: Sequence[Array], others: Sequence[Array]) -> Array:
+        """Evaluate each entry by the form of the term that suits its thresholds."""
+        if term not in self._awkward:
+            self._awkward[term] = awkward_ends(self.game, self.term(term))
+        if not (awkward := self._awkward[term]):
+            return self._call(term, places, others)
+        at_end = [np.asarray(places[i] == self._outermost[end]) for i, end in awkward]
+        values: Array = np.empty(places[0].shape, self.dtype)
+        for pattern in product((False, True), repeat=len(awkward)):
+            rows = np.all([x == wanted for x, wanted in zip(at_end, pattern, strict=True)], axis=0)
+            if rows.any():
+                given = [x[rows] for x in places], [x[rows] for x in others]
+                values[rows] = self._call(term, *given, tuple(compress(awkward, pattern)))
+        return values
 
-class _PlainCosts(Costs):
-    """Costs in float64 arithmetic, whatever cancellation does to them."""
+    def _call(
+        self,
+        term: Term | str,
+        places: Sequence[Array],
+        others: Sequence[Array],
+        pins: tuple[Pin, ...] = (),
+    ) -> Array:
+        if (term, pins) not in self._compiled:
+            general = self.term(term)
+            form = (pins and pinned(self.game, general, pins)) or valued(self.game, general)
+            domain = tuple((arg, self._support) for arg in form.args[: len(places)])
+            fractions = [(arg, (sympy.S.Zero, sympy.S.One)) for arg in {self.game.F} & {*form.args}]
+            self._compiled[term, pins] = self._compile(form, (*domain, *fractions))
+        types = places if self.sign > 0 else [-x for x in places]
+        with np.errstate(all="ignore"):
+            return np.asarray(self._compiled[term, pins](*types, *others), self.dtype)
+
+
+class PlainCosts(Costs):
+    """Costs in float64 arithmetic, whatever cancellation does to them unless ``careful``."""
 
     dtype = float
     eps = 2.0**-52
     nan = np.nan
 
-    def __init__(self, game: Game) -> None:
-        super().__init__(game)
-        self._compiled = cache(partial(_for_floats, game))
-
     def numbers(self, values: Numbers) -> Array:
         return np.array([_float(x) for x in values], float)
 
-    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
-        with np.errstate(all="ignore"):
-            return np.asarray(self._compiled(name, pins)(*arrays)[0], float)
+    def _compile(self, term: Term, domain: Domain) -> Compiled:
+        return for_floats(term, domain, self.careful)
 
 
-class FloatCosts(_PlainCosts):
-    """Costs as floats. Closed forms that cancel badly are worked out with more digits."""
+class FloatCosts(PlainCosts):
+    """Costs as floats. If this game's closed forms cancel badly, they are given more digits."""
 
     @remembered_property
     def noise(self) -> float:
         """The rounding error of a share, or of a cost as a fraction of ``scale``."""
-        return self.eps if self._precise else _plain_noise(self.game)
+        return self.eps if self._precise else plain_noise(self.game)
 
     @remembered_property
     def _precise(self) -> "PreciseCosts | None":
-        return PreciseCosts(self.game, 17) if _plain_noise(self.game) > _MOST_NOISE else None
+        return PreciseCosts(self.game, 17) if plain_noise(self.game) > _MOST_NOISE else None
 
-    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
-        if name in _GIVEN or not self._precise:
-            return super()._call(name, *arrays, pins=pins)
-        points = np.column_stack([x.ravel() for x in arrays])
-        if name == "queue_waiting_cost":
-            # Every type beyond one end of a queue waits as that end does.
-            points[:, 0] = np.clip(points[:, 0], points[:, 1:].min(1), points[:, 1:].max(1))
-        points, index = np.unique(points, axis=0, return_inverse=True)
-        values = self._precise._call(name, *points.T, pins=pins).astype(float)
-        return values[index].reshape(arrays[0].shape)
+    def _compile(self, term: Term, domain: Domain) -> Compiled:
+        if self.careful or not term.cancels or not self._precise:
+            return super()._compile(term, domain)
+        return self._precise._compile(term, domain)
+
+    def waiting(self, at: Any, low: Any, high: Any) -> Array:
+        # Every type beyond one end of a queue waits as that end does, so few points differ.
+        return super().waiting(np.clip(at, low, high), low, high)
 
 
 class PreciseCosts(Costs):
@@ -237,13 +210,12 @@ class PreciseCosts(Costs):
 
     dtype = object
 
-    def __init__(self, game: Game, digits: int) -> None:
+    def __init__(self, game: Game, digits: int, *, sign: int = 0, careful: bool = False) -> None:
         self.digits = digits
         self.context = mpmath.MPContext()
         self.context.dps = digits
         self.eps, self.nan = +self.context.eps, self.context.nan
-        self._compiled: dict[tuple[str, tuple[Pin, ...]], Callable[..., Any]] = {}
-        super().__init__(game)
+        super().__init__(game, sign=sign, careful=careful)
 
     def numbers(self, values: Numbers) -> Array:
         return np.array([self._number(x) for x in values], object)
@@ -255,22 +227,71 @@ class PreciseCosts(Costs):
             value = to_mpmath(value, (), self.digits + 5)()
         return +self.context.convert(value)
 
-    def _call(self, name: str, *arrays: Array, pins: tuple[Pin, ...] = ()) -> Array:
-        if (name, pins) not in self._compiled:
-            self._compiled[name, pins] = raw_mpmath(*_formula(self.game, name, pins), self.context)
-        function = self._compiled[name, pins]
-        values = [function(*point)[0] for point in zip(*(x.flat for x in arrays), strict=True)]
-        return np.array(values, object).reshape(arrays[0].shape)
+    def _compile(self, term: Term, domain: Domain) -> Compiled:
+        if self.careful:
+            exactly = dict(zip(self.numbers(self._support), self._support, strict=True))
+            function = to_mpmath(term.expr, term.args, self.digits, domain=dict(domain))
+            types = [dict(domain).get(arg) == self._support for arg in term.args]
+
+            def scalar(*point: Any) -> Any:
+                pairs = zip(point, types, strict=True)
+                given = (
+                    exactly[x] if is_type and x in exactly else Digits(x) for x, is_type in pairs
+                )
+                return self.context.convert(function(*given))
+        else:
+            raw = raw_mpmath([term.expr], term.args, self.context)
+
+            def scalar(*point: Any) -> Any:
+                return raw(*point)[0]
+
+        # A search moves few thresholds at a time, so most points come again.
+        return np.frompyfunc(lru_cache(maxsize=2048)(scalar), len(term.args), 1)
+
+    def partial(
+        self, term: Term | str, index: int, positions: Sequence[Any], rest: Sequence[Any] = ()
+    ) -> Array:
+        if is_differentiable(self.term(term), index):
+            return super().partial(term, index, positions, rest)
+        # A central difference, taken with the extra digits that it loses.
+        finer, count = self._finer, len(positions)
+        step = self.context.sqrt(self.eps) * (self.end - self.start if index < count else 1)
+        point = [np.frompyfunc(finer.context.convert, 1, 1)(x) for x in (*positions, *rest)]
+        moved = ([*point[:index], point[index] + h, *point[index + 1 :]] for h in (step, -step))
+        up, down = (finer.evaluate(term, x[:count], x[count:]) for x in moved)
+        return np.asarray(np.frompyfunc(self._number, 1, 1)((up - down) / (2 * step)))
+
+    @remembered_property
+    def _finer(self) -> "PreciseCosts":
+        return PreciseCosts(self.game, self.digits * 3 // 2, sign=self.sign)
+
+
+class BallCosts(Costs):
+    """Rigorous enclosures, at Arb's precision in force. The caller writes ends into its terms."""
+
+    dtype = object
+
+    def numbers(self, values: Numbers) -> Array:
+        return np.array([ball(x) if isinstance(x, sympy.Basic) else arb(x) for x in values], object)
+
+    def _compile(self, term: Term, domain: Domain) -> Compiled:
+        return np.frompyfunc(to_ball(term.expr, term.args), len(term.args), 1)
+
+    def evaluate(
+        self, term: Term | str, positions: Sequence[Any], rest: Sequence[Any] = ()
+    ) -> Array:
+        arrays = [np.asarray(x, object) for x in (*positions, *rest)]
+        return self._call(term, arrays[: len(positions)], arrays[len(positions) :])
 
 
 @remembered(64)
-def _plain_noise(game: Game) -> float:
+def plain_noise(game: Game) -> float:
     """The largest error of float64 in the closed forms, at a sample of types."""
-    plain, precise = _PlainCosts(game), PreciseCosts(game, 17)
+    plain, precise = PlainCosts(game), PreciseCosts(game, 17)
     at = plain.start + (plain.end - plain.start) * np.linspace(0.003, 0.996, 13)
 
     def error(name: str, *places: Any) -> Array:
-        if valued(game, name)[0].has(sympy.Integral):
+        if named(game, name).expr.has(sympy.Integral):
             return np.zeros(len(at))
         true = precise.evaluate(name, places).astype(float)
         found = abs(plain.evaluate(name, places) - true)
@@ -283,8 +304,18 @@ def _plain_noise(game: Game) -> float:
 
 
 @remembered(512)
-def _for_floats(game: Game, name: str, pins: tuple[Pin, ...]) -> Callable[..., Any]:
-    return raw_numpy(*_formula(game, name, pins))
+def for_floats(term: Term, domain: Domain, careful: bool) -> Compiled:
+    if not careful:
+        raw = raw_numpy([term.expr], term.args)
+        return lambda *arrays: raw(*arrays)[0]
+    function = to_numpy(term.expr, term.args, domain=dict(domain))
+
+    def call(*arrays: Array) -> Array:
+        # It is far quicker when it is told which arguments are single numbers.
+        given = [x.flat[0] if x.size and (x == x.flat[0]).all() else x for x in arrays]
+        return np.broadcast_to(function(*given), np.shape(arrays[0]))
+
+    return call
 
 
 def _float(value: Any) -> float:

@@ -7,7 +7,7 @@ import sympy
 
 from symgame.analysis.sweep_table import Sweep
 from symgame.analysis.sweeps import sweep
-from symgame.equilibrium.adapter import ends
+from symgame.equilibrium.game_terms import ends
 from symgame.errors import InputError
 from symgame.model.game import Game, require_game
 from symgame.notation.latex import latex

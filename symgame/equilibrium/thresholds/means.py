@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import Array, valued
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.game_terms import valued
 from symgame.equilibrium.thresholds.precision import Attempt, Candidate, digit_limit, settled
 from symgame.equilibrium.thresholds.probes import probes
 from symgame.errors import NoAnswerError
@@ -51,7 +52,7 @@ def interval_means(candidate: Candidate, digits: int) -> list[Row | None]:
 
 def _table(attempt: Attempt, used: Array, digits: int) -> Array:
     costs, context = attempt.costs, attempt.costs.context
-    if valued(costs.game, "queue_waiting_cost")[0].has(sympy.Integral):
+    if valued(costs.game, "queue_waiting_cost").expr.has(sympy.Integral):
         # One integral inside another is too slow for all the digits that thresholds carry.
         context = context.clone()
         context.dps = (digits + costs.digits) // 2 - 2
@@ -106,7 +107,7 @@ def _saves_nothing(attempt: Attempt, queue: int) -> bool:
     If m is proportional to n, all keep their ranks and a price replaces the waiting that it saves.
     """
     game = attempt.costs.game
-    money, time = (valued(game, name)[0] for name in ("money_weight", "time_weight"))
+    money, time = (valued(game, name).expr for name in ("money_weight", "time_weight"))
     if attempt.occupied[0] and not sympy.factor_terms(money / time).has(game.v):
         return True
     return queue == 0 and _as_if_alone(attempt, queue)
@@ -118,10 +119,13 @@ def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
 
     All but the rank cost take the span to integrate over, and then the queue's own ends.
     """
-    waiting, (v, low, high) = valued(game, "queue_waiting_cost")
-    density, (other,) = valued(game, "density")
-    alone, _ = valued(game, "cost")
-    weight, money = (valued(game, name)[0] for name in ("time_weight", "money_weight"))
+    term = valued(game, "queue_waiting_cost")
+    waiting, (v, low, high) = term.expr, term.args
+    term = valued(game, "density")
+    density, (other,) = term.expr, term.args
+    term = valued(game, "cost")
+    alone, _ = term.expr, term.args
+    weight, money = (valued(game, name).expr for name in ("time_weight", "money_weight"))
     span = sympy.Dummy("start", real=True), sympy.Dummy("stop", real=True)
     limits = span if game.money_direction <= 0 else span[::-1]
 
@@ -129,7 +133,7 @@ def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
         integrand = (expr * density).xreplace({game.v: v, other: v})
         return sympy.Integral(integrand, (v, *limits)), (*span, low, high)
 
-    rank = sympy.Integral(valued(game, "rank")[0], (game.F, low, high)), (low, high)
+    rank = sympy.Integral(valued(game, "rank").expr, (game.F, low, high)), (low, high)
     return [over_queue(weight * waiting), rank, over_queue(money), over_queue(alone)]
 
 

@@ -7,15 +7,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import (
-    Array,
-    Costs,
-    FloatCosts,
-    Numbers,
-    PreciseCosts,
-    ends,
-    valued,
-)
+from symgame.equilibrium.adapter import Array, Costs, FloatCosts, Numbers, PreciseCosts
+from symgame.equilibrium.game_terms import ends, valued
 from symgame.equilibrium.thresholds.threshold_search import entry_margins, locate
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
@@ -132,7 +125,7 @@ def digit_limit(game: Game, prices: Sequence[sympy.Expr], digits: int, patience:
     It allows for the longest number in the input, and for ``patience`` digits more, or a tenth
     of that where each evaluation is a quadrature.
     """
-    residual = valued(game, "threshold_residual")[0] if prices else sympy.S.Zero
+    residual = valued(game, "threshold_residual").expr if prices else sympy.S.Zero
     numbers = sympy.Tuple(*prices, residual, *game.values.values()).atoms(sympy.Rational)
     written = max(max(x.p.bit_length(), x.q.bit_length()) for x in numbers) // 3
     return int(
@@ -224,7 +217,8 @@ def _is_exact_tie(game: Game, prices: Sequence[sympy.Expr], fine: Attempt) -> bo
     """With only the free queue in use, the margin is a constant that may vanish as written."""
     if fine.occupied[1:].any():
         return False
-    residual, args = valued(game, "threshold_residual")
+    term = valued(game, "threshold_residual")
+    residual, args = term.expr, term.args
     first, last = ends(game)
     point = (first, last, last, sympy.S.Zero, prices[0])
     return bool(put(residual, dict(zip(args, point, strict=True))) == 0)

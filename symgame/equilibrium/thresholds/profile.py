@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import Array, ends, orientation, pinned, valued
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.game_terms import ends, named, orientation, pinned, valued
 from symgame.equilibrium.thresholds.precision import Attempt, Candidate, digit_limit, settled
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.evaluation.to_numpy import to_numpy
@@ -149,12 +150,14 @@ def _compiled(
     game: Game, name: str, fixed: tuple[Any, ...], digits: int | None
 ) -> Callable[..., Any]:
     """A formula with its exact arguments written in, so that limits at the ends are in v alone."""
-    expr, (v, *rest) = valued(game, name)
+    term = valued(game, name)
+    expr, (v, *rest) = term.expr, term.args
     known = {symbol: x for symbol, x in zip(rest, fixed, strict=True) if x is not None}
     free = [v, *(symbol for symbol in rest if symbol not in known)]
     domain = {v: ends(game)[:: orientation(game)]}
     pins = tuple((i, ends(game).index(x)) for i, x in enumerate(fixed[:2], 1) if x is not None)
-    special = pinned(game, name, pins)
+    form = pinned(game, named(game, name), pins)
+    special = form and form.expr
     written = put(expr if special is None else special, known)
     if written.has(sympy.nan, sympy.zoo):
         # The formula has only a limit at that end, so the evaluator has to take it.

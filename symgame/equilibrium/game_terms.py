@@ -1,0 +1,113 @@
+"""The expressions that searches evaluate, and their forms with numbers written in."""
+
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import sympy
+
+from symgame.evaluation.balls.derivative import derivative
+from symgame.evaluation.estimates.ends import at_ends
+from symgame.model.game import Game
+from symgame.notation.substitution import put
+from symgame.runtime.effort import remembered
+from symgame.theory.forms import derive
+
+# An argument's index, and the end at which it stands: 0 for v_0, 1 for v_L.
+Pin: TypeAlias = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Term:
+    """An expression in ``args``, types first. The game's parameters may stay symbols in it.
+
+    Attributes
+    ----------
+    outer
+        The arguments that often stand at an end of the support, where parts have only a limit.
+    cancels
+        Whether it is a difference of antiderivatives, which floats may not resolve.
+    """
+
+    expr: sympy.Expr
+    args: tuple[sympy.Symbol, ...]
+    outer: tuple[Pin, ...] = ()
+    cancels: bool = False
+
+
+def orientation(game: Game) -> int:
+    """+1 if dearer queues hold larger types, -1 if they hold smaller ones."""
+    return -1 if game.money_direction > 0 else 1
+
+
+def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
+    """The exact types v_0 and v_L."""
+    low, high = game.values[game.A], game.values[game.B]
+    return (low, high) if orientation(game) > 0 else (high, low)
+
+
+@remembered(512)
+def named(game: Game, name: str) -> Term:
+    """A derived formula, a weight, its slope or the rank cost."""
+    if name in ("money_weight", "time_weight"):
+        return Term(getattr(game, name) or sympy.S.Zero, (game.v,))
+    if name in ("money_slope", "time_slope"):
+        return slope(named(game, name.replace("slope", "weight")), 0)
+    if name == "rank":
+        return Term(game.rank, (game.F,))
+    if name == "mass":
+        density = named(game, "density")
+        low, high = sympy.Dummy("low", real=True), sympy.Dummy("high", real=True)
+        return Term(sympy.Integral(density.expr, (*density.args, low, high)), (low, high))
+    # The public fields refuse a constant money weight, which can still be solved.
+    forms = derive(game)
+    formula = forms._formula(name)
+    inner = [k for k, arg in enumerate(formula.args) if arg in forms._letters.thresholds]
+    outer = ((inner[0], 0), (inner[-1], 1)) if inner else ()
+    return Term(formula.expr, formula.args, outer, cancels=True)
+
+
+@remembered(512)
+def slope(term: Term, index: int) -> Term:
+    """The derivative by one argument, between kinks."""
+    found = derivative(term.expr, term.args[index])
+    return replace(term, expr=found.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero))
+
+
+@remembered(512)
+def is_differentiable(term: Term, index: int) -> bool:
+    """Differentiating under an integral sign goes wrong where h has a kink or a singular end."""
+    return not any(
+        term.args[index] in integral.function.free_symbols - set(integral.variables)
+        for integral in term.expr.atoms(sympy.Integral)
+    )
+
+
+@remembered(512)
+def valued(game: Game, term: Term | str, moving: tuple[sympy.Symbol, ...] = ()) -> Term:
+    """The term with the game's values put in, but for those that become last arguments."""
+    term = named(game, term) if isinstance(term, str) else term
+    fixed = {symbol: value for symbol, value in game.values.items() if symbol not in moving}
+    return replace(term, expr=put(term.expr, fixed), args=(*term.args, *moving))
+
+
+@remembered(512)
+def pinned(game: Game, term: Term, pins: tuple[Pin, ...]) -> Term | None:
+    """The valued term with some arguments written in as ends, if it has such a form."""
+    inward = orientation(game), -orientation(game)
+    places = {term.args[index]: (ends(game)[end], inward[end]) for index, end in pins}
+    expr = at_ends(valued(game, term).expr, places)
+    return None if expr is None else replace(term, expr=expr)
+
+
+@remembered(512)
+def awkward_ends(game: Game, term: Term) -> tuple[Pin, ...]:
+    """Where a term reads 0 * inf, or h' is so steep that a rank of 0 must be exact."""
+    if not term.outer:
+        return ()
+    steepness = put(valued(game, slope(named(game, "rank"), 0)).expr, {game.F: 0})
+
+    def is_awkward(index: int, end: int) -> bool:
+        plain = put(valued(game, term).expr, {term.args[index]: ends(game)[end]})
+        return any(x.has(sympy.nan, sympy.zoo) for x in [plain, *[steepness] * end])
+
+    return tuple(pin for pin in term.outer if is_awkward(*pin) and pinned(game, term, (pin,)))
