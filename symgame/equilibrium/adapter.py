@@ -127,6 +127,10 @@ class Costs:
         sign = self.sign if index < len(positions) else 1
         return np.asarray(self.evaluate(slope(self.term(term), index), positions, rest) * sign)
 
+    def rows(self, index: Array) -> "Costs":
+        """The costs in some of the problems that are being solved side by side."""
+        return self
+
     def term(self, term: Term | str) -> Term:
         return named(self.game, term) if isinstance(term, str) else term
 

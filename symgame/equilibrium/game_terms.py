@@ -83,11 +83,10 @@ def is_differentiable(term: Term, index: int) -> bool:
 
 
 @remembered(512)
-def valued(game: Game, term: Term | str, moving: tuple[sympy.Symbol, ...] = ()) -> Term:
-    """The term with the game's values put in, but for those that become last arguments."""
+def valued(game: Game, term: Term | str) -> Term:
+    """The term with the game's values put in."""
     term = named(game, term) if isinstance(term, str) else term
-    fixed = {symbol: value for symbol, value in game.values.items() if symbol not in moving}
-    return replace(term, expr=put(term.expr, fixed), args=(*term.args, *moving))
+    return replace(term, expr=put(term.expr, game.values))
 
 
 @remembered(512)

@@ -40,15 +40,15 @@ def locate(costs: Costs, prices: Array, guess: Array | None = None) -> tuple[Arr
     pending, anchors = np.arange(rows), bounds.copy()
     with np.errstate(all="ignore"):
         for attempt in range(_FLOAT_ROUNDS if costs.dtype is float else _PRECISE_ROUNDS):
-            asked, rough = prices[pending], bounds[pending]
+            own, asked, rough = costs.rows(pending), prices[pending], bounds[pending]
             if attempt or guess is None:
-                rough = _sweep(costs, asked, anchors[pending])
-            found, error = _polish(costs, asked, rough)
+                rough = _sweep(own, asked, anchors[pending])
+            found, error = _polish(own, asked, rough)
             settled = error < _SETTLED
             bounds[pending] = latest = np.where(settled[:, None], found, rough)
             # Sweeps can swing from side to side, so the later ones move their anchors half way.
             anchors[pending] = (anchors[pending] + latest) / 2 if attempt > 1 else latest
-            margins = entry_margins(costs, asked, found)
+            margins = entry_margins(own, asked, found)
             done = settled & (margins >= -costs.scale * costs.eps * _NOISE).all(axis=1)
             errors[pending[done]] = error[done]
             pending = pending[~done]
@@ -64,16 +64,14 @@ def entry_margins(costs: Costs, prices: Array, bounds: Array) -> Array:
     """
     margins: Array = np.full(prices.shape, np.inf, costs.dtype)
     for rows, occupied in patterns(bounds[:, 1:] > bounds[:, :-1]):
-        at, price = bounds[rows], prices[rows]
+        own, at, price = costs.rows(rows), bounds[rows], prices[rows]
         for queue in np.flatnonzero(~occupied & np.append(True, occupied[:-1])):
             edge = at[:, queue]
             if queue:
-                margin = costs.residual(
-                    at[:, queue - 1], edge, edge, *price.T[queue - 1 : queue + 1]
-                )
+                margin = own.residual(at[:, queue - 1], edge, edge, *price.T[queue - 1 : queue + 1])
             else:
                 used = occupied.argmax()
-                margin = -costs.residual(edge, edge, at[:, used + 1], price[:, 0], price[:, used])
+                margin = -own.residual(edge, edge, at[:, used + 1], price[:, 0], price[:, used])
             margins[rows, queue] = margin
     return margins
 
@@ -128,7 +126,8 @@ def _sweep(costs: Costs, prices: Array, bounds: Array) -> Array:
             rows, done = rows[emptied], bounds[rows[emptied], : queue + 1]
             below = (done < low[emptied, None]).sum(axis=1) - 1
             low = bounds[rows, below]
-            root = _threshold(costs, low, above[rows], prices[rows, below], prices[rows, queue])
+            pair = prices[rows, below], prices[rows, queue]
+            root = _threshold(costs.rows(rows), low, above[rows], *pair)
             bounds[rows, : queue + 1] = np.where(done > low[:, None], root[:, None], done)
     return bounds
 
@@ -152,7 +151,7 @@ def _polish(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
     for rows, occupied in patterns(bounds[:, 1:] > bounds[:, :-1]):
         if occupied.sum() > 1:
             kept = bounds[rows][:, np.append(occupied, True)]
-            kept, errors[rows] = _newton(costs, prices[rows][:, occupied], kept)
+            kept, errors[rows] = _newton(costs.rows(rows), prices[rows][:, occupied], kept)
             found[rows] = kept[:, np.append(0, np.cumsum(occupied))]
         elif not occupied.any():
             errors[rows] = np.inf
@@ -197,6 +196,7 @@ def _newton(costs: Costs, prices: Array, bounds: Array) -> tuple[Array, Array]:
         slow = (size * rate**4 > costs.eps) | (size > _SETTLED)
         slopes = None if slow[going].any() else [part[going] for part in slopes]
         live, bounds, prices, previous = live[going], bounds[going], prices[going], size[going]
+        costs = costs.rows(going)
     return found, errors
 
 
