@@ -1,1 +1,13 @@
 """Expressions to numbers: rigorous balls, and float64 arrays. Knows no games."""
+
+from sympy import Integral
+
+from symgame.evaluation.balls.analytic import Analytic
+from symgame.evaluation.balls.enclosed_inverses import RealInverse
+from symgame.evaluation.balls.integrals import AnalyticIntegral, RealIntegral
+from symgame.evaluation.balls.real import Real
+from symgame.notation.inverse import Inverse
+
+# A formula may hold an integral, whose integrand is a formula. That recursion is tied here alone.
+Real.nested = {Integral: RealIntegral, Inverse: RealInverse}
+Analytic.nested = {Integral: AnalyticIntegral}

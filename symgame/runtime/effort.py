@@ -98,11 +98,6 @@ def timed_out(message: str) -> OutOfTime:
     return OutOfTime(message)
 
 
-def _repeatable(work: Callable[[], T]) -> tuple[T, bool]:
-    before = _timeouts.get()
-    return work(), _timeouts.get() == before
-
-
 def remembered(most: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Like `functools.lru_cache`, but a result that met a time-out is worked out again."""
 
@@ -117,8 +112,9 @@ def remembered(most: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
                 if key in results:
                     results.move_to_end(key)
                     return results[key]
-            result, keep = _repeatable(lambda: function(*args, **kwargs))
-            if keep:
+            before = _timeouts.get()
+            result = function(*args, **kwargs)
+            if _timeouts.get() == before:
                 with lock:
                     results[key] = result
                     if len(results) > most:
@@ -143,7 +139,8 @@ class remembered_property(Generic[T]):
     def __get__(self, instance: Any, owner: type | None = None) -> T:
         if instance is None:
             return self  # type: ignore[return-value]
-        value, keep = _repeatable(lambda: self._function(instance))
-        if keep:
+        before = _timeouts.get()
+        value = self._function(instance)
+        if _timeouts.get() == before:
             instance.__dict__[self._name] = value
         return value

@@ -41,11 +41,8 @@ class Analytic(Program):
             return (lambda z, w: z**w if z.real > 0 else _NAN), node.args
         if isinstance(node, sympy.Piecewise):
             return self._one_branch(node, lambda z, relation: strictly(z.real, relation))
-        if isinstance(node, sympy.Integral):
-            from symgame.evaluation.balls.integrals import AnalyticIntegral
-
-            symbols = self._symbols(node)
-            return AnalyticIntegral(node, symbols), symbols
+        if type(node) in self.nested:
+            return self._nested(node)
         if found := look_up(node):
             return partial(_apply, found[0]), found[1]
         other = rewritten(node)

@@ -1,15 +1,24 @@
 """Scoped precision, and the few operations on Arb balls that every enclosure needs."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
+from typing import TypeVar
 
 import sympy
 from flint import arb, ctx
 
+from symgame.runtime.effort import counted
+
+T = TypeVar("T")
+
 NAN = arb.nan()
 ZERO = arb(0)
 ONE = arb(1)
+MOST_BITS = 2**18
+# Doubling the precision again would take several times as long as the last try did.
+_LAST_TRY_STEPS = 20_000
 
 # Arb's precision and series length are process-wide, so one thread works at a time.
 _lock = threading.RLock()
@@ -32,6 +41,29 @@ def precision(bits: int, terms: int | None = None) -> Iterator[None]:
 def operation_cost() -> float:
     """The steps that one operation on balls counts for, at the present precision."""
     return float(0.02 * (1 + (ctx.prec / 700) ** 1.6))
+
+
+def attempts(compute: Callable[[], T], bits: int, most: int = MOST_BITS) -> Iterator[T]:
+    """``compute()`` at doubling precisions, for as long as the caller goes on and steps allow."""
+    for tried in count():
+        with precision(bits):
+            value, steps = counted(compute)
+        yield value
+        bits *= 2
+        if tried and (bits > most or steps > _LAST_TRY_STEPS):
+            return
+
+
+def accurate(x: arb, bits: int) -> bool:
+    """Whether ``x`` is exactly 0, or known to ``bits`` of its size."""
+    return bool(x.is_finite() and (x.is_zero() or x.rel_accuracy_bits() >= bits))
+
+
+def infinite(x: arb) -> int:
+    """The sign of an infinite value, or 0."""
+    if x.is_finite() or not x.is_exact() or x.is_nan():
+        return 0
+    return 1 if x > 0 else -1
 
 
 def hull(*balls: arb) -> arb:

@@ -10,8 +10,9 @@ from flint import acb, arb, ctx
 from symgame.evaluation.balls.analytic import Analytic
 from symgame.evaluation.balls.basics import NAN, ZERO, hull, precision, rational
 from symgame.evaluation.balls.branches import Branches
-from symgame.evaluation.balls.quadrature import Integrand, from_singular_end
+from symgame.evaluation.balls.quadrature import Integrand
 from symgame.evaluation.balls.real import Real, add, multiply
+from symgame.evaluation.balls.singular_end import from_singular_end
 from symgame.notation.substitution import put
 
 _GUARD_BITS = 10

@@ -60,16 +60,8 @@ class Real(Program):
             return (arb.floor if isinstance(node, sympy.floor) else arb.ceil), node.args
         if isinstance(node, sympy.Piecewise):
             return self._piecewise(node)
-        if isinstance(node, sympy.Integral):
-            from symgame.evaluation.balls.integrals import RealIntegral
-
-            symbols = self._symbols(node)
-            return RealIntegral(node, symbols), symbols
-        if type(node).__name__ == "Inverse":
-            from symgame.evaluation.balls.enclosed_inverses import RealInverse
-
-            symbols = self._symbols(node)
-            return RealInverse(node, symbols), symbols
+        if type(node) in self.nested:
+            return self._nested(node)
         if found := look_up(node):
             return partial(_apply, found[0], node.func), found[1]
         other = rewritten(node)

@@ -1,7 +1,7 @@
 """An expression as a list of steps, so that each repeated part is evaluated once."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, TypeAlias
 
 import sympy
 from flint import arb, ctx
@@ -20,6 +20,8 @@ class Program:
     """
 
     undefined: Any
+    # What evaluates an integral or an inverse. Each runs programs itself, so `evaluation` sets it.
+    nested: ClassVar[Mapping[type, Callable[..., Operation]]]
 
     def __init__(self, expr: sympy.Expr, args: Sequence[sympy.Symbol]) -> None:
         self.args = tuple(args)
@@ -62,6 +64,10 @@ class Program:
 
     def _unsupported(self) -> Step:
         return (lambda: self.undefined), ()
+
+    def _nested(self, node: sympy.Basic) -> Step:
+        symbols = self._symbols(node)
+        return self.nested[type(node)](node, symbols), symbols
 
     def _symbols(self, node: sympy.Basic) -> tuple[sympy.Symbol, ...]:
         free = node.free_symbols
