@@ -13,6 +13,7 @@ from symgame.evaluation.balls.branches import without_kinked_functions
 from symgame.evaluation.balls.derivative import derivative
 from symgame.evaluation.to_ball import ball, precision, sign, to_ball, to_series
 from symgame.model.game import Game
+from symgame.theory.directions import directions
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Relation:
     def __init__(self, game: Game) -> None:
         self._known = bounds(game)
         self.ends = self._known.first, self._known.last
-        self.direction = -1 if game.money_direction > 0 else 1
+        self.direction = directions(game).queues.sign
         self._compiled: dict[tuple[Any, ...], Callable[..., arb]] = {}
         self.is_smooth = _is_smooth(game)
         self.formula = cache(self._known.formula)

@@ -10,6 +10,7 @@ from symgame.evaluation.estimates.ends import at_ends
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
+from symgame.theory.directions import directions
 from symgame.theory.forms import derive
 
 # An argument's index, and the end at which it stands: 0 for v_0, 1 for v_L.
@@ -36,7 +37,7 @@ class Term:
 
 def orientation(game: Game) -> int:
     """+1 if dearer queues hold larger types, -1 if they hold smaller ones."""
-    return -1 if game.money_direction > 0 else 1
+    return directions(game).queues.sign
 
 
 def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:

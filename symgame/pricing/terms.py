@@ -11,6 +11,7 @@ from symgame.evaluation.estimates.ends import at_ends
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
+from symgame.theory.directions import directions
 from symgame.theory.forms import derive
 
 # Where a type lies, seen from a queue: on the side of the cheaper queues, in it, or beyond it.
@@ -38,7 +39,7 @@ class Terms:
 
     def __init__(self, game: Game) -> None:
         self.game = game
-        self.sign = -1 if game.money_direction > 0 else 1
+        self.sign = directions(game).queues.sign
         self.start, self.end = [self.sign * game.values[x] for x in (game.A, game.B)][:: self.sign]
         self.kinks = tuple(self.sign * game.substitute(x) for x in game.breakpoints)[:: self.sign]
         most = ceiling(game)

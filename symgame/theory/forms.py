@@ -18,7 +18,8 @@ from symgame.notation.inverse import Inverse
 from symgame.notation.text import text
 from symgame.runtime.effort import remembered, remembered_property
 from symgame.runtime.progress import progress
-from symgame.theory.letters import Notation
+from symgame.theory.directions import Directions, directions
+from symgame.theory.letters import Letters
 from symgame.theory.reach import refuse_endless_waits
 from symgame.theory.specialise import Specialiser
 from symgame.theory.theorems import ManyQueues, OneQueue
@@ -55,7 +56,7 @@ _TIDIED = ("density", "cdf", "waiting_cost", "y", "grade_revenue", "grade_price_
 
 def _field(name: str, summary: str) -> Any:
     def read(forms: "Forms") -> Formula:
-        if name in _WITH_MONEY and not forms._letters.money_direction:
+        if name in _WITH_MONEY and not forms._letters.directions.money_varies:
             raise InputError(
                 f"{name} is about several queues, so it needs a money_weight that rises or falls "
                 "with v. Give the game one, or use the one-queue formulas such as arrival_time."
@@ -74,7 +75,7 @@ class Forms(Displayed):
     """
 
     game: Game | None
-    _letters: Notation
+    _letters: Letters
     _source: "Forms | None" = None
 
     density = _field("density", "G'(v), normalised.")
@@ -137,12 +138,15 @@ class Forms(Displayed):
                 yield Paragraph(f"With no finite value in this game: {', '.join(missing)}.")
 
     def _sections(self) -> dict[str, tuple[str, ...]]:
-        absent = {"Types": self.game is None, "Several queues": not self._letters.money_direction}
+        absent = {
+            "Types": self.game is None,
+            "Several queues": not self._letters.directions.money_varies,
+        }
         return {title: names for title, names in _SECTIONS.items() if not absent.get(title)}
 
     @remembered(2048)
     def _formula(self, name: str) -> Formula:
-        """A field. A constant money weight counts as decreasing here, and a missing one as 0."""
+        """A field. A missing money weight counts as 0 here."""
         if self._source is not None:
             return self._source._formula(name).substitute()
         with progress("Deriving"):
@@ -172,7 +176,7 @@ class Forms(Displayed):
                 symbol: (sp.S.Zero, sp.oo) if symbol in letters.prices else (letters.A, letters.B)
                 for symbol in formula.args
             },
-            _ascending=tuple(thresholds[:: -1 if letters.money_direction > 0 else 1]),
+            _ascending=letters.directions.queues.ordered(thresholds),
         )
         if self.game is None:
             return formula
@@ -203,13 +207,13 @@ class Forms(Displayed):
         after, end = letters.thresholds[2], letters.ends[1]
         weights = [game.money_weight or sp.S.Zero, game.time_weight]
         values = [game.substitute(weight.xreplace({game.v: end})) for weight in weights]
-        opposed = letters.time_direction == letters.money_direction
+        opposed = not letters.directions.aligned
         if values[0].is_positive and (
             not opposed or (values[1].is_positive and not letters.unbounded)
         ):
             return replace(general, _notes=())
         own, following = self._many.stage_terms
-        inside = after > end if letters.money_direction > 0 else after < end
+        inside = letters.directions.queues.precedes(after, end)
         return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)), _notes=())
 
 
@@ -277,24 +281,23 @@ def _choice(name: str, given: object, options: dict[str, int]) -> int:
 
 
 @lru_cache
-def _general(time_direction: int, money_direction: int, linear: int) -> Forms:
+def _general(time: int, money: int, linear: int) -> Forms:
     v, t, N, B = sp.symbols("v t N B", positive=True)
     A = sp.Symbol("A", nonnegative=True)
-    return Forms(None, Notation(v, t, N, A, B, time_direction, money_direction, bool(linear)))
+    return Forms(None, Letters(v, t, N, A, B, Directions.of(A, B, time, money), bool(linear)))
 
 
 @lru_cache(maxsize=64)
 def _concrete(game: Game) -> Forms:
     # Integration by parts, which deals with h(0) = -oo, needs a time weight without jumps.
     unbounded = game.substitute(game.rank).xreplace({game.F: sp.S.Zero}).has(sp.zoo, -sp.oo)
-    letters = Notation(
+    letters = Letters(
         game.v,
         game.t,
         game.N,
         game.A,
         game.B,
-        game.time_direction,
-        game.money_direction,
+        directions(game),
         linear=game.rank == game.N * game.F,
         unbounded=unbounded and not game.time_weight.has(sp.Piecewise),
         taken=frozenset(symbol.name for symbol in (*game.values, *game.unvalued)),

@@ -6,6 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symgame.notation.names import spelled, unused
+from symgame.theory.directions import Directions
 
 G, n, m, g, h, P = (sp.Function(name) for name in ("G", "n", "m", "g", "h", "P"))
 
@@ -16,11 +17,10 @@ def equal(left: sp.Expr, right: sp.Expr) -> sp.Eq:
 
 
 @dataclass(frozen=True)
-class Notation:
+class Letters:
     """The letters of one game, and the few facts about it that shape the general theory.
 
-    ``time_direction`` and ``money_direction`` are +1 for an increasing weight and -1 for a
-    decreasing one. ``linear`` says that h(F) = N F, and ``unbounded`` that h(0) = -oo.
+    ``linear`` says that h(F) = N F, and ``unbounded`` that h(0) = -oo.
     """
 
     v: sp.Symbol
@@ -28,8 +28,7 @@ class Notation:
     N: sp.Symbol
     A: sp.Symbol
     B: sp.Symbol
-    time_direction: int
-    money_direction: int
+    directions: Directions
     linear: bool
     unbounded: bool = False
     taken: frozenset[str] = frozenset()
@@ -54,20 +53,27 @@ class Notation:
     def prices(self) -> tuple[sp.Symbol, sp.Symbol]:
         return self.symbol("P_prev", nonnegative=True), self.symbol("P_l", nonnegative=True)
 
+    @cached_property
+    def rank(self) -> sp.Symbol:
+        """The share of all customers who are ahead of a type in queue l."""
+        return self.symbol("R_l", positive=True)
+
     @property
-    def ends(self) -> tuple[sp.Symbol, sp.Symbol]:
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
         """v_0, where money weighs most, and v_L."""
-        return (self.B, self.A) if self.money_direction > 0 else (self.A, self.B)
+        return self.directions.queues.ends
 
     def cdf(self, at: sp.Expr) -> sp.Expr:
         return {self.A: sp.S.Zero, self.B: sp.S.One}.get(at, G(at))
 
-    def rank_cost(self, ahead: sp.Expr) -> sp.Expr:
-        return self.N * ahead if self.linear else h(ahead)
+    def shaped(self, expr: sp.Expr) -> sp.Expr:
+        """With N F for h(F), if it is that."""
+        return expr.replace(h, lambda ahead: self.N * ahead) if self.linear else expr
 
     def above(self, threshold: sp.Expr) -> sp.Expr:
         """The share of customers beyond a threshold, who are in the dearer queues."""
-        return self.cdf(threshold) if self.money_direction > 0 else 1 - self.cdf(threshold)
+        queues = self.directions.queues
+        return queues.sign * (self.cdf(queues.end) - self.cdf(threshold))
 
     def integral(self, integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         """The integral over types of an expression in v, with constant factors outside."""

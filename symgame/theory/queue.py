@@ -10,7 +10,13 @@ import sympy as sp
 
 from symgame.closed_forms.formula import Step
 from symgame.notation.inverse import Inverse
-from symgame.theory.letters import Notation, equal, g, m, n
+from symgame.theory.directions import Axis
+from symgame.theory.letters import Letters, equal, g, h, m, n
+
+
+def cost(v: sp.Expr, price: sp.Expr, ahead: sp.Expr, t: sp.Expr) -> sp.Expr:
+    """What type v pays for waiting t with a share ahead. All else follows from this expression."""
+    return m(v) * price + h(ahead) + n(v) * g(t)
 
 
 def isolate(expr: sp.Expr, unknown: sp.Expr) -> sp.Expr:
@@ -27,7 +33,7 @@ class Queue:
     ``index`` is the subscript of its functions, empty when it is the only queue.
     """
 
-    letters: Notation
+    letters: Letters
     entry: sp.Expr
     exit: sp.Expr
     price: sp.Expr = sp.S.Zero
@@ -37,19 +43,17 @@ class Queue:
         return sp.Function(letter + self.index)
 
     @property
-    def bounds(self) -> tuple[sp.Expr, sp.Expr]:
-        return (
-            (self.exit, self.entry) if self.letters.money_direction > 0 else (self.entry, self.exit)
-        )
+    def arrival(self) -> Axis:
+        return self.letters.directions.arrival
 
     @property
     def first(self) -> sp.Expr:
         """The type that minds waiting least, and so comes first."""
-        return self.bounds[0 if self.letters.time_direction > 0 else 1]
+        return self.letters.directions.by_arrival((self.entry, self.exit))[0]
 
     @property
     def last(self) -> sp.Expr:
-        return self.bounds[1 if self.letters.time_direction > 0 else 0]
+        return self.letters.directions.by_arrival((self.entry, self.exit))[1]
 
     @property
     def time(self) -> sp.Expr:
@@ -58,17 +62,16 @@ class Queue:
     def place(self, at: sp.Expr) -> sp.Expr:
         """The share of all customers who are ahead of a type within this queue."""
         cdf = self.letters.cdf
-        return self.letters.time_direction * (cdf(at) - cdf(self.first))
+        return self.arrival.sign * (cdf(at) - cdf(self.first))
 
     def rank(self, at: sp.Expr) -> sp.Expr:
         return self.letters.above(self.exit) + self.place(at)
 
     @cached_property
     def cost(self) -> sp.Expr:
-        """What type v pays for waiting t here. All else follows from this expression."""
         v, t = self.letters.v, self.letters.t
         ahead = self.letters.above(self.exit) + self.named("F")(t)
-        return m(v) * self.price + self.letters.rank_cost(ahead) + n(v) * g(t)
+        return self.letters.shaped(cost(v, self.price, ahead, t))
 
     @cached_property
     def marginal_cost(self) -> sp.Expr:
@@ -95,9 +98,8 @@ class Queue:
 
     def toward_last(self, integrand: sp.Expr, start: sp.Expr) -> sp.Expr:
         """The integral from a type to the last to come, written from low to high."""
-        if self.letters.time_direction > 0:
-            return self.letters.integral(integrand, start, self.last)
-        return self.letters.integral(-integrand, self.last, start)
+        limits = self.arrival.ordered((start, self.last))
+        return self.letters.integral(self.arrival.sign * integrand, *limits)
 
     def waiting_cost(self, at: sp.Expr) -> sp.Expr:
         """g(T) of one of this queue's own types, given that the last does not wait."""
@@ -113,8 +115,8 @@ class Queue:
         if letters.unbounded and like != self.last and at == like:
             # h(0) = -oo against an infinite wait: integrating by parts leaves what is finite.
             v = letters.v
-            rest = self.toward_last(letters.rank_cost(self.rank(v)) * -(1 / n(v)).diff(v), at)
-            end = letters.rank_cost(self.rank(self.last)) / n(self.last)
+            rest = self.toward_last(letters.shaped(h(self.rank(v))) * -(1 / n(v)).diff(v), at)
+            end = letters.shaped(h(self.rank(self.last))) / n(self.last)
             return m(at) * self.price + n(at) * end + n(at) * rest
         choice = {
             self.named("F")(letters.t): self.place(like),
@@ -126,10 +128,8 @@ class Queue:
 
     def by_type(self, keen: sp.Expr, own: sp.Expr, reluctant: sp.Expr) -> sp.Expr:
         """Cases for types that mind waiting less than this queue's own, as much, and more."""
-        v, (low, high) = self.letters.v, self.bounds
-        if self.letters.time_direction > 0:
-            return sp.Piecewise((keen, v < low), (own, v < high), (reluctant, True))
-        return sp.Piecewise((reluctant, v <= low), (own, v <= high), (keen, True))
+        early, within = (self.arrival.precedes(self.letters.v, x) for x in (self.first, self.last))
+        return sp.Piecewise((keen, early), (own, within), (reluctant, True))
 
     @cached_property
     def condition_steps(self) -> list[Step]:
@@ -151,7 +151,7 @@ class Queue:
 
     @cached_property
     def ode_steps(self) -> list[Step]:
-        side = "lower" if self.letters.time_direction > 0 else "higher"
+        side = f"{self.arrival.leaders}er"
         change = sp.Derivative(g(self.time), self.letters.v)
         return [
             *self.condition_steps,

@@ -4,13 +4,14 @@ import sympy as sp
 
 from symgame.closed_forms.sample_values import Point, Setting
 from symgame.model.game import Game
-from symgame.theory.letters import Notation
+from symgame.theory.letters import Letters
 
 # Where v_{l-1}, v_l, v and v_{l+1} lie, in thousandths of the way from v_0 to v_L.
 _LAYOUTS = ((173, 389, 571, 787), (3, 11, 67, 991), (431, 859, 907, 983))
+_RANK = sp.Rational(1, 211)
 
 
-def setting_of(game: Game, letters: Notation, inner: sp.Symbol) -> Setting:
+def setting_of(game: Game, letters: Letters, inner: sp.Symbol) -> Setting:
     """The game's own values with several thresholds, then two other sets of values."""
     own = dict(game.values)
     for index, symbol in enumerate(game.unvalued):
@@ -29,8 +30,15 @@ def setting_of(game: Game, letters: Notation, inner: sp.Symbol) -> Setting:
         start, stop = (constants[end] for end in letters.ends)
         places = [start + (stop - start) * sp.Rational(part, 1000) for part in layout]
         types = dict(zip((before, here, game.v, after), places, strict=True))
-        points.append({**constants, **types, letters.x: types[game.v], inner: types[game.v]})
-    variables = frozenset({before, here, after, game.v, letters.x})
+        points.append(
+            {
+                **constants,
+                **types,
+                **dict.fromkeys((letters.x, inner), types[game.v]),
+                letters.rank: _RANK,
+            }
+        )
+    variables = frozenset({before, here, after, game.v, letters.x, letters.rank})
     return Setting(game.values, tuple(points), variables)
 
 

@@ -20,7 +20,7 @@ from symgame.notation.inverse import Inverse
 from symgame.notation.substitution import put
 from symgame.notation.text import inverted, primed
 from symgame.runtime.effort import remembered, remembered_property
-from symgame.theory.letters import G, Notation, equal
+from symgame.theory.letters import G, Letters, equal
 from symgame.theory.model_conditions import OUT_OF_REACH, Needs, ceiling_in, essential
 from symgame.theory.samples import setting_of
 
@@ -33,7 +33,7 @@ def _plain(cost: sp.Expr) -> sp.Expr:
 class Specialiser:
     """Holds one game's integrals and inverse, each of which is found and checked once."""
 
-    def __init__(self, game: Game, letters: Notation) -> None:
+    def __init__(self, game: Game, letters: Letters) -> None:
         self.game, self.letters = game, letters
         self.inner = letters.type_symbol("s")
         self.setting = setting_of(game, letters, self.inner)

@@ -8,7 +8,7 @@ import sympy as sp
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.closed_forms.tidy import common_factors_out, gather
 from symgame.notation.inverse import Inverse
-from symgame.theory.letters import G, Notation, P, equal, g, m, n
+from symgame.theory.letters import G, Letters, P, equal, g, m, n
 from symgame.theory.queue import Queue, isolate
 
 
@@ -25,7 +25,7 @@ def _relation(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:
 class OneQueue:
     """A single queue, and the continuum of grades that is the same game in other words."""
 
-    def __init__(self, letters: Notation) -> None:
+    def __init__(self, letters: Letters) -> None:
         self.letters = letters
         self.v = letters.v
         self.only = Queue(letters, *letters.ends)
@@ -115,7 +115,7 @@ class OneQueue:
 class ManyQueues:
     """Queue l among others, each of which holds an interval of types."""
 
-    def __init__(self, letters: Notation) -> None:
+    def __init__(self, letters: Letters) -> None:
         self.letters = letters
         self.v = letters.v
         self.before, self.here, self.after = letters.thresholds
@@ -126,8 +126,8 @@ class ManyQueues:
     def y(self) -> Formula:
         letters, v = self.letters, self.v
         only = Queue(letters, *letters.ends)
-        ratio = letters.time_direction * n(v).diff(v) / (letters.money_direction * m(v).diff(v))
-        reach = only.toward_last(letters.time_direction * G(v).diff(v) / n(v), v)
+        ratio = only.arrival.sign * n(v).diff(v) / (-letters.directions.queues.sign * m(v).diff(v))
+        reach = only.toward_last(only.arrival.sign * G(v).diff(v) / n(v), v)
         choice = m(v) * self.queue.price + n(v) * g(letters.t)
         envelope = choice.diff(v).xreplace({letters.t: self.queue.time})
         return _result(

@@ -95,7 +95,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         title=f"The derivative of {types[l - 1]} with respect to {prices[j - 1]}",
         steps=Steps(steps),
         _domain=dict.fromkeys(types, support) | dict.fromkeys(prices, (sp.S.Zero, sp.oo)),
-        _ascending=tuple(types[:: -1 if game.money_direction > 0 else 1]),
+        _ascending=letters.directions.queues.ordered(types),
     )
 
 

@@ -17,6 +17,7 @@ from symgame.evaluation.to_mpmath import raw_mpmath
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.runtime.effort import remembered
+from symgame.theory.directions import directions
 
 # Digits that a small share may take from the guard digits, and the most that are added for it.
 _SPARE, _PATIENCE = 5, 400
@@ -127,7 +128,7 @@ def _integrals(game: Game) -> list[tuple[sympy.Expr, tuple[sympy.Symbol, ...]]]:
     alone, _ = term.expr, term.args
     weight, money = (valued(game, name).expr for name in ("time_weight", "money_weight"))
     span = sympy.Dummy("start", real=True), sympy.Dummy("stop", real=True)
-    limits = span if game.money_direction <= 0 else span[::-1]
+    limits = directions(game).queues.ordered(span)
 
     def over_queue(expr: sympy.Expr) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
         integrand = (expr * density).xreplace({game.v: v, other: v})
