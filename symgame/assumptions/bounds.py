@@ -19,8 +19,10 @@ from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, OutOfSteps, in_steps, remembered_property
 from symgame.runtime.worker import attempt
 from symgame.theory.clause_statements import Clauses, least_gap
-from symgame.theory.integral_forms import by_power_rule, slope
+from symgame.theory.derivation import theory
+from symgame.theory.insertion import slope
 from symgame.theory.letters import h, m, n
+from symgame.theory.power_rule import by_power_rule
 
 T = TypeVar("T")
 
@@ -171,10 +173,10 @@ class Bounds:
         self, name: str, pinned: Iterable[tuple[int, int]] = ()
     ) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
         """A derived formula and its arguments. ``pinned`` sets arguments to v_0 (0) or v_L (-1)."""
-        forms = self.clauses.forms
-        expr, args = forms.general(name)
+        own = theory(self.game)
+        expr, args = own.general(name).expr, own.general(name).args
         expr = expr.xreplace({args[index]: self.clauses.ends[end] for index, end in pinned})
-        return by_power_rule(self.game.substitute(forms.concrete(expr, self.limits))), args
+        return by_power_rule(self.game.substitute(own.plain(expr, self.limits))), args
 
     @remembered_property
     def is_impossible(self) -> bool:

@@ -20,6 +20,9 @@ from symgame.evaluation.to_ball import ball, precision, rational, sign, to_ball
 from symgame.model.game import Game
 from symgame.proof.verdict import Status, Verdict
 from symgame.runtime.effort import remembered_property
+from symgame.theory.derivation import theory
+from symgame.theory.letters import G
+from symgame.theory.queue import general_weights
 
 _BISECTIONS = 30
 _MOST_QUEUES = 60
@@ -53,7 +56,7 @@ class _Arguments:
         self._spread = worst - self._best
         self._weight = to_ball(game.substitute(game.money_weight), [game.v])
         beyond = (game.v, game.B) if game.time_direction > 0 else (game.A, game.v)
-        rank = game.rank.subs(game.F, self._known.clauses.forms.mass(*beyond))
+        rank = theory(game).plain(general_weights(game.v, G(beyond[1]) - G(beyond[0])).rank)
         self._rank = to_ball(game.substitute(rank), [game.v])
 
     def _type(self, position: arb) -> arb:

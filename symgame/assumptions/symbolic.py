@@ -25,7 +25,7 @@ from symgame.notation.text import text
 from symgame.proof.verdict import Verdict
 from symgame.runtime.effort import remembered_property
 from symgame.theory.clause_statements import Clauses, least_gap
-from symgame.theory.integral_forms import by_power_rule
+from symgame.theory.power_rule import by_power_rule
 
 _PROOF_STEPS = 20_000
 _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)

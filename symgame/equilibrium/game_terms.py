@@ -10,8 +10,9 @@ from symgame.evaluation.estimates.ends import at_ends
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
+from symgame.theory.derivation import theory
 from symgame.theory.directions import directions
-from symgame.theory.forms import derive
+from symgame.theory.weights import weights
 
 # An argument's index, and the end at which it stands: 0 for v_0, 1 for v_L.
 Pin: TypeAlias = tuple[int, int]
@@ -50,19 +51,17 @@ def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
 def named(game: Game, name: str) -> Term:
     """A derived formula, a weight, its slope or the rank cost."""
     if name in ("money_weight", "time_weight"):
-        return Term(getattr(game, name) or sympy.S.Zero, (game.v,))
+        return Term(getattr(weights(game), name.removesuffix("_weight")), (game.v,))
     if name in ("money_slope", "time_slope"):
         return slope(named(game, name.replace("slope", "weight")), 0)
     if name == "rank":
-        return Term(game.rank, (game.F,))
+        return Term(weights(game).rank, (game.F,))
     if name == "mass":
         density = named(game, "density")
         low, high = sympy.Dummy("low", real=True), sympy.Dummy("high", real=True)
         return Term(sympy.Integral(density.expr, (*density.args, low, high)), (low, high))
-    # The public fields refuse a constant money weight, which can still be solved.
-    forms = derive(game)
-    formula = forms._formula(name)
-    inner = [k for k, arg in enumerate(formula.args) if arg in forms._letters.thresholds]
+    formula, letters = theory(game).formula(name), theory(game).letters
+    inner = [k for k, arg in enumerate(formula.args) if arg in letters.thresholds]
     outer = ((inner[0], 0), (inner[-1], 1)) if inner else ()
     return Term(formula.expr, formula.args, outer, cancels=True)
 

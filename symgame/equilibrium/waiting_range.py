@@ -8,7 +8,9 @@ import sympy
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
+from symgame.theory.directions import directions
 from symgame.theory.reach import Reach, refuse_endless_waits
+from symgame.theory.weights import weights
 
 __all__ = ["ceiling", "refuse_endless_waits", "waiting_notes"]
 
@@ -58,7 +60,7 @@ def _reach(game: Game) -> Reach:
 @lru_cache(maxsize=64)
 def _may_diverge(game: Game) -> bool:
     """False if n is positive and h finite throughout, so that every waiting cost is finite."""
-    least = game.values[game.A if game.time_direction > 0 else game.B]
-    weight = game.substitute(game.time_weight).subs(game.v, least)
-    rank = game.substitute(game.rank)
+    least = game.values[directions(game).arrival.start]
+    weight = game.substitute(weights(game).time).subs(game.v, least)
+    rank = game.substitute(weights(game).rank)
     return not (weight.is_positive and all(rank.subs(game.F, x).is_real for x in (0, 1)))

@@ -18,7 +18,7 @@ from symgame.notation.views.csv import to_csv
 from symgame.pricing.optimize import check_request, optimize
 from symgame.runtime.progress import progress
 from symgame.theory.forms import derive
-from symgame.theory.integral_forms import slope
+from symgame.theory.insertion import slope
 
 _COLUMNS = ("queues", "revenue_per_customer", "gain", "relative_gain")
 # Revenues carry at least this many right digits beyond those that they print.

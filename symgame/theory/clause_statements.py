@@ -14,7 +14,10 @@ import sympy as sp
 from symgame.model.game import Game
 from symgame.notation.display import Math
 from symgame.runtime.effort import remembered_property
-from symgame.theory.integral_forms import IntegralForms, slope
+from symgame.theory.derivation import theory
+from symgame.theory.directions import directions
+from symgame.theory.insertion import slope
+from symgame.theory.weights import weights
 
 CLAUSES = ("A1.bounded", "A1.integrable", "A2", "A3.occupied", "A3.gap")
 
@@ -26,59 +29,61 @@ class Clauses:
     game: Game
 
     @property
-    def ends(self) -> tuple[sp.Symbol, sp.Symbol]:
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
         """v_0, where money weighs most, and v_L."""
-        game = self.game
-        rising = game.money_direction > 0 or (not game.money_direction and game.time_direction < 0)
-        return (game.B, game.A) if rising else (game.A, game.B)
+        return directions(self.game).queues.ends
 
     @property
-    def arrivals(self) -> tuple[sp.Symbol, sp.Symbol]:
+    def arrivals(self) -> tuple[sp.Expr, sp.Expr]:
         """The types who arrive first and last in a single queue."""
-        game = self.game
-        return (game.A, game.B) if game.time_direction > 0 else (game.B, game.A)
+        return directions(self.game).arrival.ends
 
     @property
     def is_covered(self) -> bool:
         """Whether money matters least to those who mind waiting most, as the theorem needs."""
-        return self.game.money_direction == -self.game.time_direction
+        ways = directions(self.game)
+        return ways.aligned and ways.money_varies
 
-    @remembered_property
-    def forms(self) -> IntegralForms:
-        return IntegralForms(self.game)
+    @property
+    def has_papers_rank(self) -> bool:
+        """Whether the rank cost is N F."""
+        game = self.game
+        return bool(weights(game).rank == game.N * game.F)
+
+    def _plain(self, name: str) -> sp.Expr:
+        own = theory(self.game)
+        return own.plain(own.general(name).expr)
 
     @remembered_property
     def integrand(self) -> sp.Expr:
         """dG/n, per unit of v."""
-        return self.forms.density / self.game.time_weight
+        return self._plain("wait_integrand")
 
     @remembered_property
     def ratio(self) -> sp.Expr:
         """|n'| / |m'|, the factor before the integral in y."""
-        game = self.game
-        time, money = (slope(weight, game.v) for weight in (game.time_weight, game.money_weight))
-        return game.time_direction * game.money_direction * time / money
+        return self._plain("weight_ratio")
 
     @remembered_property
     def y(self) -> sp.Expr:
         """The derived y(v) with its integral left as it is, which cancels no digits."""
-        return self.forms.concrete(self.forms.general("y")[0], {})
+        return self._plain("y")
 
     @remembered_property
     def local_y(self) -> sp.Expr:
         """The function of which y(v) is a mean beyond v, if 1/ratio vanishes at the last type."""
-        return -self.game.time_direction * self.integrand / (1 / self.ratio).diff(self.game.v)
+        toward = directions(self.game).arrival.sign
+        return -toward * self.integrand / (1 / self.ratio).diff(self.game.v)
 
     @remembered_property
     def rank_slope(self) -> sp.Expr:
         """h'(F), whose supremum takes the place of N in A2."""
-        return slope(self.game.rank, self.game.F)
+        return slope(weights(self.game).rank, self.game.F)
 
     def claim(self, clause: str) -> tuple[str | Math, ...]:
         """A clause as the paper would print it for this game."""
-        game = self.game
         first, last = (end.name for end in self.ends)
-        linear = game.rank == game.N * game.F
+        linear = self.has_papers_rank
         gap = "P_{l+1} - P_l"
         if clause == "A1.bounded":
             return Math("y(v)", "y(v)"), " is bounded"
@@ -96,15 +101,15 @@ class Clauses:
 
     def notes(self) -> Iterator[str]:
         """How the clauses are read where the game is not of the paper's kind."""
-        game = self.game
+        game, ways = self.game, directions(self.game)
         if game.money_weight is None:
             return
-        if game.rank != game.N * game.F:
+        if not self.has_papers_rank:
             yield (
                 "The rank cost is not N F, so A2 has sup h' in place of N, and A3 has the rank "
                 "cost along queue l, with S_l the share in queue l and above."
             )
-        if game.money_direction and (game.time_direction, game.money_direction) != (1, -1):
+        if ways.money_varies and not ways.arrival.start == ways.queues.start == game.A:
             yield (
                 "Here y has |n'|/|m'|, and its integral runs to the type who minds waiting most. "
                 "A2 takes m where it is largest, and A3 where it is smallest."

@@ -46,6 +46,11 @@ class Letters:
         return self.type_symbol("z" if "x" in self.taken else "x")
 
     @cached_property
+    def inner(self) -> sp.Symbol:
+        """The variable of an integral within an integral."""
+        return self.type_symbol("s")
+
+    @cached_property
     def thresholds(self) -> tuple[sp.Symbol, sp.Symbol, sp.Symbol]:
         return self.type_symbol("v_prev"), self.type_symbol("v_l"), self.type_symbol("v_next")
 

@@ -15,6 +15,7 @@ from symgame.closed_forms.sample_values import Point
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
+from symgame.theory.directions import directions
 from symgame.theory.reach import Reach
 from symgame.theory.sign_conditions import NoRule, Signs
 
@@ -37,11 +38,12 @@ class Needs:
             game.t: (zero, sp.oo),
             game.F: (zero, sp.S.One),
         }
+        ways = directions(game)
         # Each function's formula, its variable and its direction.
         self._functions: dict[str, tuple[Any, sp.Symbol, int]] = {
             "G": (game.density, game.v, 0),
-            "n": (game.time_weight, game.v, game.time_direction),
-            "m": (game.money_weight, game.v, game.money_direction),
+            "n": (game.time_weight, game.v, ways.arrival.sign),
+            "m": (game.money_weight, game.v, -ways.queues.sign * ways.money_varies),
             "g": (game.waiting, game.t, 1),
             "h": (game.rank, game.F, 1),
         }

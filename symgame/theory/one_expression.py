@@ -30,6 +30,7 @@ from symgame.notation.sizes import size
 from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, remembered_property
 from symgame.runtime.worker import attempt
+from symgame.theory.insertion import joined
 from symgame.theory.letters import equal
 from symgame.theory.model_conditions import essential, fixed, signs_of
 from symgame.theory.sign_conditions import NoRule, Signs
@@ -201,12 +202,6 @@ class Problem:
     def _weight_between(self, low: sp.Expr, high: sp.Expr) -> Checked:
         weight = self.weight.xreplace({self.v: self.s})
         return self.integrator.definite(weight, self.s, low, high, (self.low, self.high))
-
-
-def joined(expr: sp.Expr, *parts: Checked) -> Checked:
-    """``expr``, under the conditions and with the notes of the parts it was made from."""
-    conditions = tuple(dict.fromkeys(case for part in parts for case in part.conditions))
-    return Checked(expr, conditions, tuple(dict.fromkeys(n for part in parts for n in part.notes)))
 
 
 @dataclass(frozen=True)

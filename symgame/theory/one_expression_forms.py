@@ -14,7 +14,8 @@ from symgame.notation.sizes import size
 from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, remembered
 from symgame.runtime.worker import attempt
-from symgame.theory.one_expression import Order, Problem, T, joined
+from symgame.theory.insertion import joined
+from symgame.theory.one_expression import Order, Problem, T
 
 _DSOLVE_CALLS = 4_000_000
 _HIGHEST_POWER = 12

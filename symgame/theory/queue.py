@@ -3,7 +3,7 @@
 This is the argument of Theorems 1 and 3 of Talak, Manjunath and Proutiere, carried out by SymPy.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -17,6 +17,25 @@ from symgame.theory.letters import Letters, equal, g, h, m, n
 def cost(v: sp.Expr, price: sp.Expr, ahead: sp.Expr, t: sp.Expr) -> sp.Expr:
     """What type v pays for waiting t with a share ahead. All else follows from this expression."""
     return m(v) * price + h(ahead) + n(v) * g(t)
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The cost is ``money*P + rank + time*g(t)``.
+
+    ``money`` and ``time`` are expressions in the type, and ``rank`` in the share ahead.
+    """
+
+    money: sp.Expr
+    rank: sp.Expr
+    time: sp.Expr
+
+
+def general_weights(v: sp.Expr, ahead: sp.Expr) -> Weights:
+    """The three terms, read off the cost."""
+    price, t, waiting = sp.symbols("P t W", cls=sp.Dummy)
+    whole = cost(v, price, ahead, t).xreplace({g(t): waiting})
+    return Weights(whole.diff(price), whole.xreplace({price: 0, waiting: 0}), whole.diff(waiting))
 
 
 def isolate(expr: sp.Expr, unknown: sp.Expr) -> sp.Expr:
@@ -109,22 +128,37 @@ class Queue:
         t = self.letters.t
         return level if level == 0 else Inverse(sp.Lambda(t, g(t)), level, 0, sp.oo)
 
+    def weights(self, at: sp.Expr) -> Weights:
+        """The terms of the cost for one of this queue's own types."""
+        found = general_weights(at, self.rank(at))
+        return replace(found, rank=self.letters.shaped(found.rank))
+
     def best_cost(self, at: sp.Expr, like: sp.Expr) -> sp.Expr:
         """The cost to type ``at`` of arriving when type ``like`` does."""
-        letters = self.letters
-        if letters.unbounded and like != self.last and at == like:
+        v, t = self.letters.v, self.letters.t
+        if self.letters.unbounded and like != self.last and at == like:
             # h(0) = -oo against an infinite wait: integrating by parts leaves what is finite.
-            v = letters.v
-            rest = self.toward_last(letters.shaped(h(self.rank(v))) * -(1 / n(v)).diff(v), at)
-            end = letters.shaped(h(self.rank(self.last))) / n(self.last)
-            return m(at) * self.price + n(at) * end + n(at) * rest
-        choice = {
-            self.named("F")(letters.t): self.place(like),
-            g(letters.t): self.waiting_cost(like),
-            m(letters.v): m(at),
-            n(letters.v): n(at),
-        }
-        return self.cost.xreplace(choice)
+            own, other, last = map(self.weights, (at, v, self.last))
+            rest = self.toward_last(other.rank * -(1 / other.time).diff(v), at)
+            return own.money * self.price + own.time * last.rank / last.time + own.time * rest
+        paid = self.letters.shaped(cost(at, self.price, self.rank(like), t))
+        return paid.xreplace({g(t): self.waiting_cost(like)})
+
+    @cached_property
+    def envelope(self) -> sp.Expr:
+        """The slope of the cost in v, at a best time t: a small change of t then costs nothing."""
+        return self.cost.diff(self.letters.v)
+
+    @cached_property
+    def rank_slope(self) -> sp.Expr:
+        """How the cost rises with the share ahead, at the rank of type v."""
+        v, F = self.letters.v, self.named("F")(self.letters.t)
+        return self.cost.diff(F).subs(F, self.place(v))
+
+    @cached_property
+    def wait_per_rank(self) -> sp.Expr:
+        """The fall in g(T) from type to type, for a unit slope of the rank cost."""
+        return -self.arrival.sign * self.slope / self.rank_slope
 
     def by_type(self, keen: sp.Expr, own: sp.Expr, reluctant: sp.Expr) -> sp.Expr:
         """Cases for types that mind waiting less than this queue's own, as much, and more."""

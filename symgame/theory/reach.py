@@ -14,6 +14,8 @@ from symgame.model import ends
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.runtime.effort import remembered
+from symgame.theory.directions import directions
+from symgame.theory.weights import weights
 
 
 @remembered(256)
@@ -43,14 +45,14 @@ def _put_infinity(expr: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
 
 def refuse_endless_waits(game: Game) -> None:
     """NoAnswerError if being last is infinitely bad, so that no wait is long enough."""
-    rank, one = game.substitute(game.rank), sp.S.One
+    rank, one = game.substitute(weights(game).rank), sp.S.One
     last = rank.xreplace({game.F: one})
     if last.has(sp.nan):
         last = ends.limit(rank, game.F, one, -1)
     if last is None or not last.has(sp.zoo, sp.oo):
         return
-    most = game.values[game.B if game.time_direction > 0 else game.A]
-    if game.substitute(game.time_weight).xreplace({game.v: most}).is_positive:
+    most = game.values[directions(game).arrival.end]
+    if game.substitute(weights(game).time).xreplace({game.v: most}).is_positive:
         raise NoAnswerError(
             "there is no equilibrium: h(1) is infinite, so whoever is last would always rather "
             "arrive earlier. Use a rank cost that is finite at F = 1"

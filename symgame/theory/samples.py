@@ -11,7 +11,7 @@ _LAYOUTS = ((173, 389, 571, 787), (3, 11, 67, 991), (431, 859, 907, 983))
 _RANK = sp.Rational(1, 211)
 
 
-def setting_of(game: Game, letters: Letters, inner: sp.Symbol) -> Setting:
+def setting_of(game: Game, letters: Letters) -> Setting:
     """The game's own values with several thresholds, then two other sets of values."""
     own = dict(game.values)
     for index, symbol in enumerate(game.unvalued):
@@ -34,7 +34,7 @@ def setting_of(game: Game, letters: Letters, inner: sp.Symbol) -> Setting:
             {
                 **constants,
                 **types,
-                **dict.fromkeys((letters.x, inner), types[game.v]),
+                **dict.fromkeys((letters.x, letters.inner), types[game.v]),
                 letters.rank: _RANK,
             }
         )

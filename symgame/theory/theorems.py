@@ -8,17 +8,17 @@ import sympy as sp
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.closed_forms.tidy import common_factors_out, gather
 from symgame.notation.inverse import Inverse
-from symgame.theory.letters import G, Letters, P, equal, g, m, n
-from symgame.theory.queue import Queue, isolate
+from symgame.theory.letters import G, Letters, P, equal, g
+from symgame.theory.queue import Queue, general_weights, isolate
 
 
-def _result(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:
+def result(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:
     """The formula that the last step defines."""
     lhs, expr = steps[-1].equation.args
     return Formula(expr, args, title, lhs, Steps(steps))
 
 
-def _relation(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:
+def relation(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:
     return Formula(steps[-1].equation, args, title, None, Steps(steps))
 
 
@@ -38,24 +38,24 @@ class OneQueue:
         return Formula(G(self.v), (self.v,), "Distribution of types", G(self.v))
 
     def first_order_condition(self) -> Formula:
-        return _relation("First-order condition", (self.v,), *self.only.condition_steps)
+        return relation("First-order condition", (self.v,), *self.only.condition_steps)
 
     def ode(self) -> Formula:
-        return _relation("Equation for the waiting cost", (self.v,), *self.only.ode_steps)
+        return relation("Equation for the waiting cost", (self.v,), *self.only.ode_steps)
 
     def waiting_cost(self) -> Formula:
-        return _result("Waiting cost with one queue", (self.v,), *self.only.integration_steps)
+        return result("Waiting cost with one queue", (self.v,), *self.only.integration_steps)
 
     def arrival_time(self) -> Formula:
         time = equal(self.only.time, self.only.inverse(self.only.waiting_cost(self.v)))
         step = Step("The waiting cost `g` increases, so invert it where it reaches that far:", time)
-        return _result("Arrival time with one queue", (self.v,), *self.only.integration_steps, step)
+        return result("Arrival time with one queue", (self.v,), *self.only.integration_steps, step)
 
     def cost(self) -> Formula:
         paid = equal(sp.Function("c")(self.v), self.only.best_cost(self.v, self.v))
         parts = ", and integrate by parts" if self.letters.unbounded else ""
         step = Step(f"Put that arrival time, and the rank it brings, into the cost{parts}:", paid)
-        return _result("Cost with one queue", (self.v,), *self.only.integration_steps, step)
+        return result("Cost with one queue", (self.v,), *self.only.integration_steps, step)
 
     @cached_property
     def _payment(self) -> sp.Expr:
@@ -63,7 +63,7 @@ class OneQueue:
 
     def grade(self) -> Formula:
         w, paid = self.letters.type_symbol("w"), self.only.waiting_cost(self.v)
-        return _result(
+        return result(
             "Grade bought from a continuum",
             (self.v,),
             *self.only.integration_steps,
@@ -85,7 +85,7 @@ class OneQueue:
         free = mean.xreplace({self._payment: self.only.waiting_cost(v)})
         # By parts: each step down in the payment is saved by everyone who ranks behind it.
         swapped = self.only.toward_last(-self.only.slope * self.only.rank(v), self.only.first)
-        return _result(
+        return result(
             "Revenue per customer from a continuum of grades",
             (),
             *self.grade().steps,
@@ -100,7 +100,7 @@ class OneQueue:
 
     def grade_price_bound(self) -> Formula:
         least, bound = self.letters.symbol("P_least"), self.only.waiting_cost(self.only.first)
-        return _result(
+        return result(
             "Least top price that a continuum of grades needs",
             (),
             *self.grade().steps,
@@ -123,14 +123,18 @@ class ManyQueues:
         self.cheaper = Queue(letters, self.before, self.here, letters.prices[0], "_prev")
         self.pair = (self.here, self.after)
 
+    @cached_property
+    def weight_ratio(self) -> sp.Expr:
+        """|n'/m'|: the price that changes the slope of the cost as much as a unit of g does."""
+        envelope, ways = self.queue.envelope, self.letters.directions
+        by_wait = ways.arrival.sign * envelope.diff(g(self.letters.t))
+        return by_wait / (-ways.queues.sign * envelope.diff(self.queue.price))
+
     def y(self) -> Formula:
-        letters, v = self.letters, self.v
-        only = Queue(letters, *letters.ends)
-        ratio = only.arrival.sign * n(v).diff(v) / (-letters.directions.queues.sign * m(v).diff(v))
-        reach = only.toward_last(only.arrival.sign * G(v).diff(v) / n(v), v)
-        choice = m(v) * self.queue.price + n(v) * g(letters.t)
-        envelope = choice.diff(v).xreplace({letters.t: self.queue.time})
-        return _result(
+        v, only = self.v, Queue(self.letters, *self.letters.ends)
+        reach = only.toward_last(only.arrival.sign * only.wait_per_rank, v)
+        envelope = self.queue.envelope.xreplace({self.letters.t: self.queue.time})
+        return result(
             "The function y of assumptions A1 and A2",
             (v,),
             *self.queue.integration_steps,
@@ -144,7 +148,7 @@ class ManyQueues:
                 "type who minds waiting most, with the rank cost at its steepest. So two queues' "
                 "costs cross at most once if their prices differ by more than that steepest slope "
                 "times every value of",
-                equal(sp.Function("y")(v), ratio * reach),
+                equal(sp.Function("y")(v), self.weight_ratio * reach),
             ),
         )
 
@@ -152,14 +156,14 @@ class ManyQueues:
         share = equal(self.queue.named("F")(0), self.queue.place(self.queue.last))
         words = "If queue `l` holds just the types between `v_l` and `v_next`, its share is"
         step = Step(words, share)
-        return _result("Share of queue l", self.pair, step)
+        return result("Share of queue l", self.pair, step)
 
     def _waits(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
         return self.queue.waiting_cost(self.queue.first), self.queue.waiting_cost(self.v), sp.S.Zero
 
     def queue_waiting_cost(self) -> Formula:
         queue = self.queue
-        return _result(
+        return result(
             "Waiting cost in queue l",
             (self.v, *self.pair),
             *queue.integration_steps,
@@ -173,25 +177,26 @@ class ManyQueues:
     def queue_arrival_time(self) -> Formula:
         times = self.queue.by_type(*map(self.queue.inverse, self._waits()))
         step = Step("Invert `g` in each case:", equal(self.queue.time, times))
-        return _result(
+        return result(
             "Arrival time in queue l", (self.v, *self.pair), *self.queue_waiting_cost().steps, step
         )
 
     def joining_cost(self) -> Formula:
         queue, v = self.queue, self.v
-        money = m(v) * queue.price
+        own, front = queue.weights(v), queue.weights(queue.first)
+        money = own.money * queue.price
         cases = [queue.best_cost(v, like) - money for like in (queue.first, v, queue.last)]
         if self.letters.unbounded:
             # The first's own cost, less what a keener type saves on the same wait.
-            first = queue.best_cost(queue.first, queue.first) - m(queue.first) * queue.price
-            cases[0] = first - (n(queue.first) - n(v)) * queue.waiting_cost(queue.first)
+            first = queue.best_cost(queue.first, queue.first) - front.money * queue.price
+            cases[0] = first - (front.time - own.time) * queue.waiting_cost(queue.first)
         cost = money + queue.by_type(*map(self._gathered, cases))
         step = Step(
             "Put each type's arrival time, and the rank it brings, into the cost:",
             equal(queue.named("c")(v), cost),
         )
         args = (v, *self.pair, queue.price)
-        return _result("Cost of joining queue l", args, *self.queue_waiting_cost().steps, step)
+        return result("Cost of joining queue l", args, *self.queue_waiting_cost().steps, step)
 
     def _gathered(self, expr: sp.Expr) -> sp.Expr:
         return gather(expr, self.letters.N)
@@ -215,7 +220,7 @@ class ManyQueues:
         return (*self.letters.thresholds, *self.letters.prices)
 
     def threshold_relation(self) -> Formula:
-        return _relation(
+        return relation(
             "Threshold relation",
             self._all,
             *self.queue.integration_steps,
@@ -231,7 +236,7 @@ class ManyQueues:
         payment, saving = self._payment_and_saving
         difference = equal(self._costs[0].lhs - self._costs[1].lhs, payment - saving)
         step = Step("The difference is zero at a threshold between two queues in use:", difference)
-        return _result("Threshold residual", self._all, *self.threshold_relation().steps, step)
+        return result("Threshold residual", self._all, *self.threshold_relation().steps, step)
 
     @cached_property
     def _gap(self) -> sp.Eq:
@@ -241,14 +246,14 @@ class ManyQueues:
 
     def price_gap(self) -> Formula:
         step = Step("Solve the threshold relation for the prices:", self._gap)
-        return _result("Price gap", self.letters.thresholds, *self.threshold_relation().steps, step)
+        return result("Price gap", self.letters.thresholds, *self.threshold_relation().steps, step)
 
     @cached_property
     def stage_terms(self) -> tuple[sp.Expr, sp.Expr]:
         """The terms of u that are paid beyond v_l, and beyond v_{l+1}."""
         before, here, after = self.letters.thresholds
         start = self.letters.ends[0]
-        saving = sp.expand_mul(self._gap.rhs * m(here), deep=False)
+        saving = sp.expand_mul(self._gap.rhs * self.queue.weights(here).money, deep=False)
         ahead, behind = saving.as_independent(before, as_Add=True)
 
         def moved(low: sp.Expr, high: sp.Expr) -> sp.Expr:
@@ -258,7 +263,7 @@ class ManyQueues:
         # The part of a gap that looks back to v_{l-1} moves to the term before. Measuring it
         # from v_0 leaves nothing over for l = 1, which has no term before.
         own, following = ahead + moved(start, here), moved(here, after) - moved(start, after)
-        paying = [self.letters.above(at) / m(at) for at in (here, after)]
+        paying = [self.letters.above(at) / self.queue.weights(at).money for at in (here, after)]
         return paying[0] * common_factors_out(own), paying[1] * common_factors_out(following)
 
     def u(self) -> Formula:
@@ -266,7 +271,7 @@ class ManyQueues:
         revenue, queues = self.letters.symbol("R") / self.letters.N, (l, 1, count - 1)
         stage = sp.Function("u")(*self.pair)
         paid = self.queue.place(self.queue.last) * self.queue.price
-        formula = _result(
+        formula = result(
             "Stage revenue",
             self.pair,
             *self.price_gap().steps,
@@ -283,3 +288,34 @@ class ManyQueues:
         )
         note = "In the top queue, where `v_next` is `v_L`, the term that is divided by the "
         return replace(formula, _notes=(note + "money weight of `v_next` is zero.",))
+
+    def queue_price(self) -> Formula:
+        letters, queue = self.letters, self.queue
+        share, last = letters.symbol("S_l", positive=True), letters.directions.arrival.end
+
+        def at_once(price: sp.Expr, ahead: sp.Expr) -> sp.Expr:
+            terms = general_weights(last, ahead)
+            return terms.money * price + letters.shaped(terms.rank)
+
+        dear, free = at_once(queue.price, share), at_once(sp.S.Zero, sp.S.One)
+        formula = result(
+            "Price that draws a share into queue l and above",
+            (share,),
+            Step(
+                "Money weighs the same for all, so the cost of queue `l` changes with the type "
+                "only through the time weight:",
+                equal(queue.named("c")(self.v).diff(self.v), self._level_envelope),
+            ),
+            Step(
+                "If the type who minds waiting most preferred one queue in use to another, so "
+                "would the last to join that other, who does not wait there. So it is indifferent, "
+                "with the share `S_l` ahead in queue `l` and everyone ahead in the free queue:",
+                equal(dear, free),
+            ),
+            Step("Solve for the price:", equal(queue.price, isolate(dear - free, queue.price))),
+        )
+        return replace(formula, _domain={share: (sp.S.Zero, sp.S.One)})
+
+    @property
+    def _level_envelope(self) -> sp.Expr:
+        return self.queue.envelope.xreplace({self.queue.price: 0, self.letters.t: self.queue.time})

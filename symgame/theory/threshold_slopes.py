@@ -16,7 +16,7 @@ from symgame.closed_forms.sample_values import Point
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.runtime.effort import remembered
-from symgame.theory.forms import derive
+from symgame.theory.derivation import theory
 from symgame.theory.letters import equal
 
 # A determinant written out grows like the Fibonacci numbers.
@@ -33,8 +33,8 @@ _PARTIALS = {
 @remembered(64)
 def partial_derivatives(game: Game) -> tuple[Formula, ...]:
     """The derivatives of R_l by v_{l-1}, v_l, v_{l+1}, P_{l-1} and P_l."""
-    residual = derive(game)._formula("threshold_residual")
-    letters = derive(game)._letters
+    residual = theory(game).formula("threshold_residual")
+    letters = theory(game).letters
     R = letters.symbol("R_l")
     start = Step("This is zero at a threshold between two queues in use:", equal(R, residual.expr))
     formulas = []
@@ -58,7 +58,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
             f"a derivative is written out as one formula for up to {MOST_QUEUES} occupied queues, "
             f"not {sum(occupied)}; `partials` gives the tridiagonal system that it solves"
         )
-    partials, letters = partial_derivatives(game), derive(game)._letters
+    partials, letters = partial_derivatives(game), theory(game).letters
     numbers = range(1, len(occupied))
     types = [letters.type_symbol(f"v_{k}") for k in numbers]
     prices = [letters.symbol(f"P_{k}", positive=True) for k in numbers]
@@ -107,9 +107,9 @@ def _at_each(residual: Formula, points: Sequence[Point]) -> Formula:
     return replace(residual, conditions=tuple(dict.fromkeys((*constant, *moved))))
 
 
-def linear_system(game: Game | None = None) -> sp.Eq:
+def linear_system(game: Game) -> sp.Eq:
     """The total differential of R_l, set to zero."""
-    symbol = derive(game)._letters.symbol
+    symbol = theory(game).letters.symbol
     changes = (symbol("d" + variable.strip("`")) for variable in _PARTIALS.values())
     terms = (symbol(name) * change for name, change in zip(_PARTIALS, changes, strict=True))
     return equal(sp.Add(*terms), sp.S.Zero)

@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 import symgame as sg
-from symgame.theory.forms import Forms
+from symgame.theory.derivation import Theory
 from tests.known import CASES, EXPECTED
 
 G, n, m, g, h = (sp.Function(name) for name in "Gnmgh")
@@ -234,9 +234,19 @@ def test_every_formula_is_the_end_of_its_steps():
             assert last.words
 
 
-@pytest.mark.parametrize("weight", [None, "3"])
-def test_fields_that_need_a_money_weight(weight):
-    forms = sg.derive(game(money_weight=weight))
+def test_a_constant_money_weight_has_formulas():
+    forms = sg.derive(game(money_weight="4", rank="N*F^2"))
+    assert forms.queue_price.mpmath(20)("0.5") == 10 * (1 - 0.5**2) / 4
+    assert {"joining_cost", "price_gap", "u"} <= forms.formulas().keys()
+    assert "types mix" in forms.price_gap.notes[0]
+    with pytest.raises(sg.NoAnswerError, match="money weight is constant"):
+        forms.y.latex()
+    with pytest.raises(sg.InputError, match="constant money_weight"):
+        sg.derive(game()).queue_price.latex()
+
+
+def test_fields_that_need_a_money_weight():
+    forms = sg.derive(game(money_weight=None))
     with pytest.raises(sg.InputError, match="money_weight"):
         forms.u.latex()
     assert "arrival_time" in forms.formulas()
@@ -258,8 +268,8 @@ def test_steps_start_from_the_cost_and_a_derivation_shows_each_once():
 
 
 def test_only_what_is_asked_for_is_derived(monkeypatch):
-    derived, derive = [], Forms._derive
-    monkeypatch.setattr(Forms, "_derive", lambda *call: derived.append(call[1]) or derive(*call))
+    derived, derive = [], Theory._field
+    monkeypatch.setattr(Theory, "_field", lambda *call: derived.append(call[1]) or derive(*call))
     assert sg.derive(game(customers=11)).y is sg.derive(game(customers=11)).y
     assert derived == ["y"]
 

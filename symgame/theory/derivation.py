@@ -1,0 +1,192 @@
+"""The theory of one game: any of its formulas by name, for arbitrary functions or for its own."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any
+
+import sympy as sp
+
+from symgame.closed_forms.checks import NOT_FINITE
+from symgame.closed_forms.formula import Formula
+from symgame.errors import NoAnswerError
+from symgame.model.game import Game
+from symgame.notation.inverse import Inverse
+from symgame.runtime.effort import remembered, remembered_property
+from symgame.runtime.progress import progress
+from symgame.theory.directions import directions
+from symgame.theory.ingredients import ingredients
+from symgame.theory.insertion import Insertion
+from symgame.theory.letters import Letters
+from symgame.theory.reach import refuse_endless_waits
+from symgame.theory.specialise import Specialiser
+from symgame.theory.theorems import ManyQueues, OneQueue
+from symgame.theory.weights import weights
+
+TYPES = ("density", "cdf")
+ONE_QUEUE = ("first_order_condition", "ode", "waiting_cost", "arrival_time", "cost")
+AT_A_THRESHOLD = ("threshold_relation", "threshold_residual", "price_gap")
+INTERVALS = (
+    "share",
+    "queue_waiting_cost",
+    "queue_arrival_time",
+    "joining_cost",
+    *AT_A_THRESHOLD,
+    "y",
+    "u",
+)
+MIXING = ("queue_price",)
+GRADES = ("grade", "grade_revenue", "grade_price_bound")
+# The functions of the model whose conditions each formula needs.
+_RESTS_ON = {
+    **dict.fromkeys(TYPES, "G"),
+    **dict.fromkeys(ONE_QUEUE, "Gnhg"),
+    **dict.fromkeys(INTERVALS, "Gnmhg"),
+    **dict.fromkeys(MIXING, "Gnmh"),
+    **dict.fromkeys(GRADES, "Gnh"),
+    "share": "Gm",
+    "y": "Gnm",
+}
+_TIDIED = ("density", "cdf", "waiting_cost", "y", "grade_revenue", "grade_price_bound")
+_NEVER_INTERVALS = (
+    "The money weight is constant, so in equilibrium types mix wherever two queues are in use. "
+    "This formula is for queues that hold intervals of types."
+)
+
+
+class GeneralTheory:
+    """For arbitrary G, n, m, g and h."""
+
+    def __init__(self, letters: Letters) -> None:
+        self.letters = letters
+        self._one, self._many = OneQueue(letters), ManyQueues(letters)
+
+    @remembered(2048)
+    def general(self, name: str) -> Formula:
+        """A field of `Forms`, or one of the `ingredients`."""
+        letters = self.letters
+        if name not in _RESTS_ON:
+            return Formula(*ingredients(self._many)[name](), name)
+        formula: Formula = getattr(self._many if name in INTERVALS + MIXING else self._one, name)()
+        types = [arg for arg in formula.args if arg in (letters.v, *letters.thresholds)]
+        prices = [arg for arg in formula.args if arg in letters.prices]
+        domain = dict.fromkeys(types, (letters.A, letters.B))
+        domain |= dict.fromkeys(prices, (sp.S.Zero, sp.oo))
+        thresholds = (arg for arg in types if arg != letters.v)
+        return replace(
+            formula,
+            _domain=domain | dict(formula._domain),
+            _ascending=letters.directions.queues.ordered(thresholds),
+        )
+
+    def formula(self, name: str) -> Formula:
+        return self.general(name)
+
+
+class Theory(GeneralTheory):
+    """For one game. N, A, B and its parameters stay symbols, and a missing money weight is 0."""
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(_letters_of(game))
+        self.game = game
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return theory, (self.game,)
+
+    def closed(self, expr: sp.Basic) -> sp.Expr:
+        """An expression of the general theory, in closed form as far as one is found."""
+        return self._specialiser.formula(Formula(expr, (self.letters.v,), "")).expr
+
+    def plain(self, expr: sp.Basic, limits: Mapping[sp.Expr, sp.Expr] | None = None) -> sp.Expr:
+        """The same with its integrals standing. ``limits`` has values such as n(B) or h(0).
+
+        Closed forms are only checked at sample points, so what is called proved rests on this.
+        """
+        return self._insertion(frozenset((limits or {}).items())).into(expr).expr
+
+    @remembered(2048)
+    def formula(self, name: str) -> Formula:
+        """`general` in closed form, with the conditions under which it holds."""
+        with progress("Deriving"):
+            if name not in _RESTS_ON:
+                return self._specialiser.formula(self.general(name))
+            return self._field(name)
+
+    @remembered_property
+    def _specialiser(self) -> Specialiser:
+        return Specialiser(self.game, self.letters)
+
+    @remembered(128)
+    def _insertion(self, limits: frozenset[tuple[sp.Expr, sp.Expr]]) -> Insertion:
+        return Insertion(self.game, self.letters, dict(limits))
+
+    def _field(self, name: str) -> Formula:
+        formula = self.general(name)
+        if "h" in _RESTS_ON[name] and name not in ("first_order_condition", "ode"):
+            refuse_endless_waits(self.game)
+        if name == "u":
+            formula = self._closed_at_the_top(formula)
+        if name in INTERVALS and not self.letters.directions.money_varies:
+            formula = replace(formula, _notes=(*formula._notes, _NEVER_INTERVALS))
+        formula = self._specialiser.formula(formula, tidied=name in _TIDIED)
+        formula = replace(formula, _rederive=partial(_with_values, self.game, name))
+        if formula.expr.has(sp.nan, sp.zoo) or (formula.args and _diverges(formula.expr)):
+            cause = "a wait or a rank cost that it rests on is infinite"
+            if name == "y" and not self.letters.directions.money_varies:
+                cause = "the money weight is constant"
+            raise NoAnswerError(f"{name} has no finite value in this game, since {cause}.")
+        return self._specialiser.conditioned(formula, _RESTS_ON[name], self._longest_waits(name))
+
+    def _longest_waits(self, name: str) -> list[sp.Expr]:
+        """g(T) for the first customer of each queue that a formula speaks of."""
+        if "g" not in _RESTS_ON[name]:
+            return []
+        queues = [self._many.queue if name in INTERVALS else self._one.only]
+        queues += [self._many.cheaper] if name in AT_A_THRESHOLD else []
+        return [queue.waiting_cost(queue.first) for queue in queues]
+
+    def _closed_at_the_top(self, general: Formula) -> Formula:
+        """Spell out that u's second term is zero at v_L, if there it would read 0/0 or 0*oo."""
+        game, letters, terms = self.game, self.letters, weights(self.game)
+        queues = letters.directions.queues
+        money, time = (
+            game.substitute(weight.xreplace({game.v: queues.end}))
+            for weight in (terms.money, terms.time)
+        )
+        finite_wait = letters.directions.aligned or (time.is_positive and not letters.unbounded)
+        if money.is_positive and finite_wait:
+            return replace(general, _notes=())
+        own, following = self._many.stage_terms
+        inside = queues.precedes(letters.thresholds[2], queues.end)
+        return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)), _notes=())
+
+
+@lru_cache(maxsize=64)
+def theory(game: Game) -> Theory:
+    return Theory(game)
+
+
+def _letters_of(game: Game) -> Letters:
+    # Integration by parts, which deals with h(0) = -oo, needs a time weight without jumps.
+    unbounded = game.substitute(game.rank).xreplace({game.F: sp.S.Zero}).has(sp.zoo, -sp.oo)
+    return Letters(
+        game.v,
+        game.t,
+        game.N,
+        game.A,
+        game.B,
+        directions(game),
+        linear=game.rank == game.N * game.F,
+        unbounded=unbounded and not game.time_weight.has(sp.Piecewise),
+        taken=frozenset(symbol.name for symbol in (*game.values, *game.unvalued)),
+    )
+
+
+def _with_values(game: Game, name: str, /, **values: Any) -> Formula:
+    return theory(game.replace(**values)).formula(name)
+
+
+def _diverges(expr: sp.Basic) -> bool:
+    """Whether an infinity is a term or a factor, and not merely the bound of an inverse."""
+    args = expr.args[:2] if isinstance(expr, Inverse) else expr.args
+    return expr in NOT_FINITE or any(map(_diverges, args))
