@@ -78,6 +78,21 @@ class Bounds:
         return end_value(rank, self.game.F, zero, one), end_value(rank, self.game.F, one, -one)
 
     @remembered_property
+    def is_linear(self) -> bool:
+        """Whether h' is proved to be the same throughout, however h is written."""
+        F = self.game.F
+        steepness = self.game.substitute(self.clauses.rank_slope)
+        if not steepness.has(F):
+            return True
+        early, late = (put(steepness, {F: sympy.Rational(k, 97)}) for k in (13, 83))
+        with precision(BITS):
+            if not ball(early).overlaps(ball(late)):
+                return False
+        parts = smooth_parts(steepness, F, [sympy.S.Zero, sympy.S.One])
+        slopes = [simplified(part) for part, _, _ in parts]
+        return all(x.is_number and sign(x - slopes[0]) == 0 for x in slopes)
+
+    @remembered_property
     def rank_slope(self) -> Supremum:
         """sup h'."""
         return self.rank_extreme(1)

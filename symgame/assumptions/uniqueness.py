@@ -1,4 +1,4 @@
-"""Whether the paper's uniqueness theorem applies, cheaply enough to ask in every solve."""
+"""Whether the equilibrium is known to be the only one, cheaply enough to ask in every solve."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,47 +15,44 @@ from symgame.evaluation.to_ball import sign
 from symgame.model.game import Game
 from symgame.proof.verdict import Verdict
 
-_CLAIM = "the uniqueness theorem applies"
+_CLAIM = "the equilibrium is unique"
 _ROUGH_BITS = 24
-_ENDLESS = (
-    "the integral of dG/n diverges, so the theorem as stated does not apply. That only lets the "
-    "earliest arrivals wait without bound"
-)
 
 
 def uniqueness(
     game: Game, prices: Sequence[sympy.Expr], thresholds: Sequence[Any] | None
 ) -> Verdict:
-    """Whether A1 to A3 hold. The evidence has the status of each clause that was looked at.
+    """Whether a theorem rules out a second equilibrium. docs/uniqueness.md has the linear case.
 
-    ``refuted`` means that the theorem gives no guarantee, not that there is a second equilibrium.
+    ``refuted`` means that there is no guarantee, not that there is a second equilibrium.
     """
-    known = bounds(game)
     if not prices:
-        reason = "With one queue, Theorem 1 gives the only equilibrium."
+        return Verdict("proved", _CLAIM, "With one queue, Theorem 1 gives the only equilibrium.")
+    known = bounds(game)
+    if known.is_linear:
+        reason = "The rank cost is linear, so no prices have a second equilibrium."
         return Verdict("proved", _CLAIM, reason)
+    claim = "the paper's uniqueness theorem applies"
     if not known.clauses.is_covered:
-        reason = "The theorem needs money to matter least to those who mind waiting most."
-        return Verdict("refuted", _CLAIM, reason)
+        reason = "The paper's theorem needs money to matter least to those who mind waiting most."
+        return Verdict("refuted", claim, reason)
     holds = {"A1.bounded": is_bounded(known), "A1.integrable": known.integrable}
     holds["A2"] = meets_a2(known, narrowest(prices)[1])
     if holds["A2"]:
         # Neighbouring costs then cross once, so the two parts of A3 stand or fall together.
         holds["A3.occupied"] = holds["A3.gap"] = _all_used(game, prices, thresholds)
-    evidence = {name: status_of(answer) for name, answer in holds.items()}
     failed = [name for name, answer in holds.items() if answer is False]
     undecided = [name for name, answer in holds.items() if answer is None]
-    if failed == ["A1.integrable"] and not undecided:
-        reason = f"Only A1.integrable fails: {_ENDLESS}; thresholds and revenue stay finite."
-    elif failed:
-        reason = f"The theorem needs A1 to A3, and these prices and weights fail {_list(failed)}."
+    needs = "For this rank cost the theorem needs A1 to A3"
+    if failed:
+        reason = f"{needs}, and these prices and weights fail {_list(failed)}."
     elif undecided:
-        reason = f"The theorem needs A1 to A3, and {_list(undecided)} could not be decided."
+        reason = f"{needs}, and {_list(undecided)} could not be decided."
     else:
-        general = "" if game.rank == game.N * game.F else ", with sup h' in place of N"
-        reason = f"A1 to A3 hold{general}, so this is the only equilibrium."
+        reason = "A1 to A3 hold, with sup h' in place of N, so this is the only equilibrium."
     status = status_of(False if failed else None if undecided else True)
-    return Verdict(status, _CLAIM, reason, evidence=evidence)
+    evidence = {name: status_of(answer) for name, answer in holds.items()}
+    return Verdict(status, claim, reason, evidence=evidence)
 
 
 def _all_used(

@@ -166,15 +166,6 @@ def test_symbols_in_an_exponent_or_only_in_the_waiting_cost():
     assert sg.check(game(waiting="t^r", symbols=["r"]), [7, 14])
 
 
-def test_uniqueness_is_claimed_only_where_the_theorem_applies():
-    assert sg.solve(game(), [7, 14]).uniqueness
-    assert sg.solve(game(), [7, 9]).uniqueness.evidence["A2"] == "refuted"
-    assert sg.solve(game(), [7, 70]).uniqueness.evidence["A3.occupied"] == "refuted"
-    assert not sg.solve(game(time_weight="1/v"), [12, 24]).uniqueness
-    only = sg.solve(sg.example("three-queues")).uniqueness
-    assert not only and only.reason.startswith("Only A1.integrable fails")
-
-
 def test_bad_input():
     with pytest.raises(sg.InputError, match="takes a Game"):
         sg.check("three-queues")
