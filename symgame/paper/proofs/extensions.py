@@ -1,5 +1,6 @@
 """The three extensions of Theorem 1, and the revenue from a continuum of service grades."""
 
+from symgame.paper.proofs.agreement import agrees
 from symgame.paper.proofs.errata import Review
 from symgame.paper.proofs.single_queue import (
     EQUILIBRIUM,
@@ -9,6 +10,7 @@ from symgame.paper.proofs.single_queue import (
     single_queue,
 )
 from symgame.proof.arguments.argument import Proof
+from symgame.theory.forms import derive
 
 
 def general_rank_cost(review: Review, order: Proof) -> Proof:
@@ -42,7 +44,8 @@ def general_rank_cost(review: Review, order: Proof) -> Proof:
         by="ODE, last, no wait is free, mean value theorem on g(T(y)) - W(y) for y in [v, B]",
         name="waiting cost",
     )
-    p.conclude("for all v in [A, B]: T(v) = g_inv(W(v))", by="waiting cost, inverse of g")
+    times = p.conclude("for all v in [A, B]: T(v) = g_inv(W(v))", by="waiting cost, inverse of g")
+    agrees(p, derive().arrival_time, where="v in [A, B]", by=times.name)
     return p
 
 
@@ -102,7 +105,9 @@ def decreasing_time_weight(review: Review, order: Proof) -> Proof:
         "No formula is printed for a decreasing n. It is that of Theorem 1 with the integral "
         "from A to v."
     )
-    p.conclude("for all v in [A, B]: T(v) = g_inv(W(v))", by="waiting cost, inverse of g")
+    times = p.conclude("for all v in [A, B]: T(v) = g_inv(W(v))", by="waiting cost, inverse of g")
+    forms = derive(rank="linear", time_weight="decreasing")
+    agrees(p, forms.arrival_time, where="v in [A, B]", by=times.name)
     return p
 
 
@@ -132,7 +137,7 @@ def revenue_invariance(review: Review, general: Proof) -> Proof:
         by="equilibrium",
         name="Extension 1",
     )
-    p.conclude(
+    grades = p.conclude(
         "for all v in [A, B]: w(v) = P_inv(integral(N/n(x), x, v, B, G(x)))", by="Extension 1"
     )
     p.conclude(
@@ -142,7 +147,10 @@ def revenue_invariance(review: Review, general: Proof) -> Proof:
         name="revenue",
     )
     p.note("The right side is free of P. But such an equilibrium needs a high enough top price.")
-    p.conclude(
+    top = p.conclude(
         "P(1) >= P(w(A)) = integral(N/n(x), x, A, B, G(x))", by="Extension 1, equilibrium(v = A)"
     )
+    forms = derive(rank="linear")
+    agrees(p, forms.grade, where="v in [A, B]", by=grades.name)
+    agrees(p, forms.grade_price_bound, lhs="P(w(A))", by=top.name)
     return p

@@ -1,8 +1,10 @@
 """Lemmas 4 and 5: how the cost of joining a queue varies with the queue and with the type."""
 
+from symgame.paper.proofs.agreement import agrees
 from symgame.paper.proofs.arrivals import QUEUE
 from symgame.paper.proofs.errata import Case, Review
 from symgame.proof.arguments.argument import Proof
+from symgame.theory.forms import derive
 
 GAP = "(P[l + 1] - P[l])"
 TAIL = "integral(1/n(x), x, v, B, G(x))"
@@ -94,6 +96,7 @@ def lemma_5(review: Review, previous: Proof) -> Proof:
     _slopes(review, p)
     _crossings(review, p)
     _order(review, p)
+    agrees(p, derive().y, where="v in (A, B)", by="definition")
     return p
 
 

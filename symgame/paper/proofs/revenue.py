@@ -1,8 +1,10 @@
 """The revenue as a sum of u: as printed, for n(v) = v, and for any n."""
 
+from symgame.paper.proofs.agreement import agrees
 from symgame.paper.proofs.errata import Review
 from symgame.paper.proofs.thresholds import over_n
 from symgame.proof.arguments.argument import Proof
+from symgame.theory.forms import derive
 
 _PRINTED = "{0}*integral(1/x, x, {0}, {1}, G(x))"
 _GENERAL = "n({0})*" + over_n("{0}", "{1}")
@@ -32,6 +34,9 @@ def revenue(review: Review, previous: Proof) -> Proof:
         name="gaps",
     )
     _add_up(p, _GENERAL)
+    forms = derive(rank="linear")
+    agrees(p, forms.price_gap, where="l in 1..L-1", by="gaps(l = l)")
+    agrees(p, forms.u, where="l in 1..L-1", by="definition")
     return p
 
 

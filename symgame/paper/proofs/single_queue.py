@@ -1,7 +1,9 @@
 """Lemma 1 and Theorem 1: the order of arrival in one queue, and the arrival times."""
 
+from symgame.paper.proofs.agreement import agrees
 from symgame.paper.proofs.errata import Review
 from symgame.proof.arguments.argument import Proof
+from symgame.theory.forms import derive
 
 EQUILIBRIUM = "for all v in [A, B], t >= 0: c(v, T(v)) <= c(v, t)"
 NO_COPYING = "for all v, x in [A, B]: c(v, T(v)) <= c(v, T(x))"
@@ -112,8 +114,9 @@ def theorem_1(review: Review, order: Proof) -> Proof:
     )
     everyone_is_ahead_at_zero(p)
     p.step("T(B) = 0", by="equilibrium(v = B, t = 0), rank, all ahead", name="last")
-    p.conclude(
+    times = p.conclude(
         "for all v in [A, B]: T(v) = g_inv(integral(N/n(x), x, v, B, G(x)))",
         by="integrated, last, no wait is free, inverse of g",
     )
+    agrees(p, derive(rank="linear").arrival_time, where="v in [A, B]", by=times.name)
     return p

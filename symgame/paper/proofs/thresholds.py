@@ -1,8 +1,10 @@
 """Theorem 3, the arrival times and the threshold relation; and that it has one solution."""
 
+from symgame.paper.proofs.agreement import agrees
 from symgame.paper.proofs.arrivals import QUEUE
 from symgame.paper.proofs.errata import Case, Review
 from symgame.proof.arguments.argument import Proof
+from symgame.theory.forms import derive
 
 _JOINS = "indicator(v[l] < x <= v[l + 1])"
 
@@ -40,7 +42,18 @@ def theorem_3(review: Review, previous: Proof) -> Proof:
     )
     p.conclude(f"for all {QUEUE}: F[l](0) = G(v[l + 1]) - G(v[l])", by="share", name="masses")
     _relation(review, p)
+    _as_derived(p)
     return p
+
+
+def _as_derived(p: Proof) -> None:
+    forms, own = derive(rank="linear"), f"{QUEUE}, v in [v[l], v[l + 1]]"
+    for case, types in enumerate(("[A, v[l])", "[v[l], v[l + 1]]", "(v[l + 1], B]")):
+        where = f"{QUEUE}, v in {types}"
+        agrees(p, forms.queue_arrival_time, where=where, case=case, by="arrival times(l = l)")
+    agrees(p, forms.share, where=QUEUE, by="masses")
+    agrees(p, forms.joining_cost, where=own, case=1, by="cost(l = l, v = v)")
+    agrees(p, forms.threshold_relation, where="l in 1..L-1", by="Theorem 3(l = l)")
 
 
 def _own_types(p: Proof) -> None:

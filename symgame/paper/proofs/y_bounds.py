@@ -1,7 +1,11 @@
 """y(v) and its bound, for uniform types, n(v) = v and each of the paper's two money weights."""
 
+from symgame.closed_forms.formula import Formula
+from symgame.model.game import Game
+from symgame.paper.proofs.agreement import agrees
 from symgame.paper.proofs.errata import Review
 from symgame.proof.arguments.argument import Proof
+from symgame.theory.forms import derive
 
 
 def _uniform(review: Review, title: str, lowest: str, money_weight: str) -> Proof:
@@ -19,6 +23,18 @@ def _uniform(review: Review, title: str, lowest: str, money_weight: str) -> Proo
     return p
 
 
+def _derived_y(money_weight: str) -> Formula:
+    """The numbers only say which signs the symbols have: the formula keeps them as symbols."""
+    game = Game(
+        customers=1,
+        support=(1, 2),
+        time_weight="v",
+        money_weight=f"{money_weight} + N*delta/epsilon",
+        parameters={"epsilon": 1, "delta": 1},
+    )
+    return derive(game).y
+
+
 def logarithmic_money_weight(review: Review) -> Proof:
     weight = "N/(epsilon*(B - A))*(B*log(B/v) - (B - v))"
     p = _uniform(review, "Bound on y for the logarithmic weight", "A >= 0", weight)
@@ -30,6 +46,7 @@ def logarithmic_money_weight(review: Review) -> Proof:
         "for all v in (A, B): y(v) = epsilon/N*log(B/v)/(B/v - 1) <= epsilon/N",
         by="closed form, tangent",
     )
+    agrees(p, _derived_y(weight), where="v in (A, B)", by="closed form")
     return p
 
 
@@ -50,4 +67,5 @@ def linear_money_weight(review: Review) -> Proof:
         by="closed form, largest, spread",
     )
     p.conclude("y(A) = epsilon/N", by="closed form(v = A)")
+    agrees(p, _derived_y(weight), where="v in [A, B]", by="closed form")
     return p
