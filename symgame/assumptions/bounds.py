@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -16,13 +16,15 @@ from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball, to_
 from symgame.model.game import Game
 from symgame.notation.decimals import hide, reveal
 from symgame.notation.substitution import put
-from symgame.runtime.effort import GaveUp, OutOfSteps, in_steps, remembered_property
+from symgame.runtime.effort import GaveUp, OutOfSteps, in_steps, remembered, remembered_property
 from symgame.runtime.worker import attempt
 from symgame.theory.clause_statements import Clauses, least_gap
 from symgame.theory.derivation import theory
+from symgame.theory.directions import directions
 from symgame.theory.insertion import slope
 from symgame.theory.letters import h, m, n
 from symgame.theory.power_rule import by_power_rule
+from symgame.theory.weights import weights
 
 T = TypeVar("T")
 
@@ -47,7 +49,7 @@ def simplified(expr: sympy.Expr) -> sympy.Expr:
     return expr
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def bounds(game: Game) -> "Bounds":
     return Bounds(game)
 
@@ -56,7 +58,7 @@ class Bounds:
     """For a game whose symbols all have values. None always means undecided."""
 
     def __init__(self, game: Game) -> None:
-        self.game, self.clauses = game, Clauses(game)
+        self.game, self.clauses, self._terms = game, Clauses(game), weights(game)
         self.stops = [game.substitute(x) for x in (game.A, *game.breakpoints, game.B)]
         self.first, self.last = (game.substitute(end) for end in self.clauses.ends)
 
@@ -68,13 +70,13 @@ class Bounds:
     @remembered_property
     def weights(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
         """m(v_0) and m(v_L)."""
-        weight = self.game.substitute(self.game.money_weight)
+        weight = self.game.substitute(self._terms.money)
         return self.at_end(weight, self.first), self.at_end(weight, self.last)
 
     @remembered_property
     def ranks(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
         """h(0) and h(1)."""
-        rank, zero, one = self.game.substitute(self.game.rank), sympy.S.Zero, sympy.S.One
+        rank, zero, one = self.game.substitute(self._terms.rank), sympy.S.Zero, sympy.S.One
         return end_value(rank, self.game.F, zero, one), end_value(rank, self.game.F, one, -one)
 
     @remembered_property
@@ -109,11 +111,10 @@ class Bounds:
     def integrable(self) -> bool | None:
         """Whether dG/n has a finite integral. Only beside the first to arrive is n near zero."""
         game, (first, last) = self.game, map(self.game.substitute, self.clauses.arrivals)
-        weight = self.at_end(game.substitute(game.time_weight), first)
+        weight = self.at_end(game.substitute(self._terms.time), first)
         if weight is not None and sign(weight) == 1:
             return True
-        integrand = game.substitute(game.density / game.time_weight)
-        return converges(integrand, game.v, first, last - first)
+        return converges(game.substitute(self.clauses.integrand), game.v, first, last - first)
 
     @remembered_property
     def sup_y(self) -> Supremum:
@@ -121,9 +122,9 @@ class Bounds:
 
     def _sup_y(self) -> Supremum:
         game = self.game
-        if not game.money_direction:
+        if not directions(game).money_varies:
             return Supremum.of(sympy.oo)
-        money = game.substitute(slope(game.money_weight, game.v))
+        money = game.substitute(slope(self._terms.money, game.v))
         for part, low, high in smooth_parts(money, game.v, self.stops):
             if part == 0:
                 return self._beside_flat_weight(low, high)
@@ -154,7 +155,7 @@ class Bounds:
     def _beside_flat_weight(self, low: sympy.Expr, high: sympy.Expr) -> Supremum:
         """Where m' = 0 throughout, y is infinite unless its other factors vanish too."""
         game, middle = self.game, (low + high) / 2
-        rest = self.y.atoms(sympy.Integral) | {game.substitute(slope(game.time_weight, game.v))}
+        rest = self.y.atoms(sympy.Integral) | {game.substitute(slope(self._terms.time, game.v))}
         if all(sign(put(factor, {game.v: middle})) for factor in rest):
             return Supremum.of(sympy.oo, middle)
         return Supremum(arb(0), arb.pos_inf())
@@ -209,8 +210,8 @@ class Bounds:
         """The two terms of A2."""
         steepest, top = self.rank_slope.enclosure(bits), self.sup_y.enclosure(bits)
         with precision(bits + 32):
-            weight = self.weights[0]
-            return [steepest * top, steepest * ball(sympy.nan if weight is None else 2 / weight)]
+            weight = sympy.nan if self.weights[0] is None else self.weights[0]
+            return [steepest * top, steepest * ball(least_gap(sympy.S.One, sympy.S.One, weight)[1])]
 
     def least_gap(self, bits: int) -> arb:
         first, second = self.terms(bits)
@@ -241,7 +242,7 @@ class Bounds:
             return False
         if steepest is None or weight is None:
             return self._exceeds(gap, 1)
-        side = sign(gap - 2 * steepest / weight)
+        side = sign(gap - least_gap(steepest, sympy.S.One, weight)[1])
         return None if side is None else side > 0
 
     def _exceeds(self, gap: sympy.Expr, term: int) -> bool | None:

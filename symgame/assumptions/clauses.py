@@ -130,7 +130,7 @@ def _bound(known: Bounds) -> dict[str, str]:
     evidence = with_formula("smallest_gap", known.least_gap(SHOWN_BITS), _exact_bound(known))
     first, second = known.terms(SHOWN_BITS)
     evidence |= {"y_term": decimal(first), "money_term": decimal(second)}
-    if known.game.rank != known.game.N * known.game.F:
+    if not known.clauses.has_papers_rank:
         evidence["sup_rank_slope"] = decimal(known.rank_slope.enclosure(SHOWN_BITS))
     return evidence
 
