@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import sympy
 
-from symgame.errors import SymgameError
+from symgame.errors import InputError, SymgameError
 from symgame.model.signs import ask_sympy, sign
-from symgame.notation.bounded import REJECTIONS, substitute
-from symgame.notation.parser.refusals import is_ours
+from symgame.notation.bounded import substitute
+from symgame.notation.parser.refusals import refusing
 from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, in_steps, remembered
 
@@ -34,10 +34,9 @@ def limit(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, side: int) -> sy
 def value_at(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr) -> sympy.Expr | None:
     """The finite value at a point, or None if putting the point in gives none."""
     try:
-        value = substitute(expr, {x: point})
-    except REJECTIONS as error:
-        if is_ours(error):
-            raise
+        with refusing("the value"):
+            value = substitute(expr, {x: point})
+    except InputError:
         return None
     vague = any(power.base == 0 for power in value.atoms(sympy.Pow))
     return None if vague or value.has(*_NO_VALUE, sympy.oo, -sympy.oo) else value

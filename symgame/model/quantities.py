@@ -10,12 +10,13 @@ import sympy
 from symgame.errors import InputError
 from symgame.evaluation.to_ball import sign
 from symgame.model.keys import KEYS, listed
-from symgame.notation.bounded import operations, substitute
+from symgame.notation.bounded import substitute
 from symgame.notation.exact import is_real_number
 from symgame.notation.input_limits import MAX_MAGNITUDE, MAX_PARAMETERS, MAX_VALUE_OPERATIONS
 from symgame.notation.names import about, checked_name, quoted
 from symgame.notation.parser.scope import is_reserved
 from symgame.notation.parsing import parse
+from symgame.notation.sizes import operations
 
 VARIABLES = {"v": "the type", "t": "the waiting time", "F": "the fraction of customers ahead"}
 _TAKEN = VARIABLES | dict.fromkeys(("v_l", "v_next", "v_prev"), "a threshold")

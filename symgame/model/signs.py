@@ -6,11 +6,10 @@ from typing import Any
 
 import sympy
 
-from symgame.notation.bounded import REJECTIONS
 from symgame.notation.decimals import hide, reveal
 from symgame.notation.names import quoted
 from symgame.runtime.effort import GaveUp
-from symgame.runtime.worker import isolated
+from symgame.runtime.worker import attempt
 
 _TRIAL = sympy.Rational(37, 101)
 
@@ -45,9 +44,10 @@ def is_zero(expr: sympy.Expr) -> bool:
 def ask_sympy(function: Callable[..., sympy.Basic], *args: sympy.Basic) -> Any:
     """The result of an open-ended call, or None if SymPy finds none."""
     try:
-        return reveal(isolated(function, *map(hide, args)))
-    except (GaveUp, RecursionError, *REJECTIONS):
+        found = attempt(function, *map(hide, args))
+    except GaveUp:
         return None
+    return None if found is None else reveal(found)
 
 
 def decimal(value: sympy.Expr) -> str | None:

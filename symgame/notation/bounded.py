@@ -5,9 +5,9 @@ So each operation is sized up before it is made, and its result after.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
@@ -15,20 +15,9 @@ from symgame.errors import InputError
 from symgame.notation import input_limits as limits
 from symgame.notation.decimals import formed
 from symgame.notation.rationals import MAX_BITS, TOO_MANY_DIGITS
+from symgame.notation.sizes import bits, depth, operations
 from symgame.notation.substitution import put
 
-# What SymPy raises when it dislikes an operation's arguments.
-REJECTIONS = (
-    TypeError,
-    ValueError,
-    ArithmeticError,
-    NotImplementedError,
-    AttributeError,
-    sympy.PoleError,
-    sympy.BasePolynomialError,
-)
-
-_MAX_DEPTH = 2 * limits.MAX_NESTING + 10
 _MAX_GROWTH = 10 * limits.MAX_EXPONENT
 _MAX_FACTORIAL = 1_000
 _LARGEST = sympy.Float(10) ** limits.MAX_NUMBER_DIGITS
@@ -37,13 +26,6 @@ _BIG_EXPONENT = f"an exponent here is larger than {limits.MAX_EXPONENT:,}, the l
 # Functions that SymPy does not expand, term by term, at a large whole number.
 _CHEAP = ("sympy.functions.elementary", "sympy.core", "sympy.logic", "symgame")
 _CHEAP_SPECIAL = (sympy.erf, sympy.erfc, sympy.erfi, sympy.Ei, sympy.Heaviside)
-
-
-class _Size(NamedTuple):
-    operations: int
-    depth: int
-    # The digits of the exact value when each symbol is a one-digit number.
-    growth: float
 
 
 def build(operation: Any, *args: Any) -> Any:
@@ -59,18 +41,13 @@ def build(operation: Any, *args: Any) -> Any:
     else:
         _check_arguments(operation, args)
     result = formed(operation, *args)
-    _size(result)
+    _growth(result)
     return result
 
 
 def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
     """`put`, kept within the limits."""
     return put(expr, values, build)
-
-
-def operations(expr: sympy.Basic) -> int:
-    """How many operations and operands ``expr`` has, counting repeats."""
-    return _size(expr).operations
 
 
 def _check_power(base: sympy.Expr, exponent: sympy.Expr) -> None:
@@ -80,12 +57,12 @@ def _check_power(base: sympy.Expr, exponent: sympy.Expr) -> None:
     reach = _reach(exponent)
     if reach > limits.MAX_EXPONENT:
         raise InputError(_BIG_EXPONENT)
-    if reach * _size(base).growth > _MAX_GROWTH:
+    if reach * _growth(base) > _MAX_GROWTH:
         raise InputError(TOO_MANY_DIGITS)
 
 
 def _check_arguments(operation: Any, args: tuple[Any, ...]) -> None:
-    if operation is sympy.Mul and sum(_size(arg).growth for arg in args) > _MAX_GROWTH:
+    if operation is sympy.Mul and sum(map(_growth, args)) > _MAX_GROWTH:
         raise InputError(TOO_MANY_DIGITS)
     if not isinstance(operation, sympy.FunctionClass):
         return
@@ -123,29 +100,29 @@ def _reach(exponent: sympy.Expr) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _size(expr: Any) -> _Size:
-    """Measure an expression, and refuse it if it is too large."""
+def _growth(expr: Any) -> float:
+    """The digits of the exact value when each symbol is a one-digit number.
+
+    An expression that is beyond any of the limits is refused.
+    """
     if getattr(expr, "is_Rational", False):
-        largest = max(abs(expr.p), expr.q)
-        if largest.bit_length() > MAX_BITS:
+        if bits(expr) > MAX_BITS:
             raise InputError(TOO_MANY_DIGITS)
-        return _Size(1, 0, math.log10(largest))
-    parts = [_size(arg) for arg in getattr(expr, "args", ())]
+        return math.log10(max(abs(expr.p), expr.q))
+    parts = [_growth(arg) for arg in getattr(expr, "args", ())]
     if not parts:
-        return _Size(1, 0, 1)
-    combine: Callable[[list[float]], float] = sum if expr.is_Mul else max
-    growth = combine([part.growth for part in parts])
+        return 1
+    growth = sum(parts) if expr.is_Mul else max(parts)
     if expr.is_Pow:
         reach = _reach(expr.exp)
-        growth = parts[0].growth * max(1, reach)
+        growth = parts[0] * max(1, reach)
         if reach > limits.MAX_EXPONENT or growth > _MAX_GROWTH:
             raise InputError(_BIG_EXPONENT)
-    size = _Size(1 + sum(p.operations for p in parts), 1 + max(p.depth for p in parts), growth)
-    if size.operations > limits.MAX_OPERATIONS or size.depth > _MAX_DEPTH:
-        raise InputError(
-            f"the formula is too large: the limits are {limits.MAX_OPERATIONS:,} operations and "
-            f"{limits.MAX_NESTING} levels of nesting"
-        )
+    if depth(expr) > limits.MAX_DEPTH:
+        raise InputError(f"the formula is {limits.TOO_DEEP}")
+    if operations(expr) > limits.MAX_OPERATIONS:
+        most = f"{limits.MAX_OPERATIONS:,}"
+        raise InputError(f"the formula is too large: the limit is {most} operations")
     if (expr.is_Pow or expr.is_Function) and _magnitude(expr) > _LARGEST:
         raise InputError(TOO_MANY_DIGITS)
-    return size
+    return growth

@@ -9,6 +9,14 @@ from symgame.notation.names import quoted
 MAX_FILE_BYTES = 1_000_000
 MAX_FORMULA_LENGTH = 10_000
 MAX_NESTING = 40
+# The operations on the longest way down a formula: a level of nesting is about two.
+MAX_DEPTH = 2 * MAX_NESTING + 10
+# A sum of products is multiplied out as it is read, so its brackets may go deeper.
+MAX_HORNER_NESTING = 500
+TOO_DEEP = (
+    f"nested too deeply: the limit is {MAX_NESTING} levels, or {MAX_HORNER_NESTING} for a "
+    "polynomial in Horner form"
+)
 # Operations in a formula once its parameters are put in.
 MAX_OPERATIONS = 20_000
 MAX_VALUE_OPERATIONS = 500

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from symgame.notation.display import Math
-from symgame.notation.text import text
+from symgame.notation.text import text, typed_text
 from symgame.notation.typesetting.layout import fit
 from symgame.notation.typesetting.printer import Printer
 
@@ -23,6 +23,11 @@ def latex(expr: Any) -> str:
 def math(expr: Any, beside: Iterable[Any] = ()) -> Math:
     """Inline mathematics. ``beside`` is as in `text`."""
     return Math(latex(expr), text(expr, beside))
+
+
+def typed_math(item: Any) -> Math:
+    """Inline mathematics, for what `typed_text` takes."""
+    return Math(Printer(item, typed=True).show(item), typed_text(item))
 
 
 def display(expr: Any, beside: Iterable[Any] = ()) -> Math:

@@ -58,10 +58,13 @@ def terms(total: sp.Add) -> Sequence[sp.Expr]:
 
 
 @lru_cache(maxsize=4096)
-def product(expr: sp.Expr) -> Product:
-    """Split any expression into its sign, numerator factors and denominator factors."""
+def product(expr: sp.Expr, typed: bool = False) -> Product:
+    """Split any expression into its sign, numerator factors and denominator factors.
+
+    The factors of a ``typed`` one stay in their order.
+    """
     factors = list(sp.Mul.make_args(expr))
-    if expr.is_Mul and not _as_typed(expr):
+    if expr.is_Mul and not (typed or _as_typed(expr)):
         factors.sort(key=lambda factor: (_kind(factor), _name(factor)))
     negative = False
     above: list[sp.Expr] = []
@@ -69,10 +72,15 @@ def product(expr: sp.Expr) -> Product:
     for index, factor in enumerate(factors):
         if index == 0 and factor.is_Number and factor.is_extended_negative:
             negative, factor = True, -factor
+        inverted = factor.is_Pow and factor.exp.is_Rational and factor.exp.is_negative
+        if typed and below and not inverted and not (factor.is_Rational and factor.p == 1):
+            # In a/b*c, the fraction a/b stays one factor.
+            reciprocals = (sp.Pow(u, -1, evaluate=False) for u in below)
+            above, below = [sp.Mul(*above, *reciprocals, evaluate=False)], []
         if factor.is_Rational and factor.is_positive:
             above += [sp.Integer(factor.p)] * (factor.p != 1)
             below += [sp.Integer(factor.q)] * (factor.q != 1)
-        elif factor.is_Pow and factor.exp.is_Rational and factor.exp.is_negative:
+        elif inverted:
             power = -factor.exp
             below.append(factor.base if power == 1 else sp.Pow(factor.base, power, evaluate=False))
         else:

@@ -1,6 +1,7 @@
 """How large an expression is, and how large SymPy's algebra on it can get."""
 
 import math
+from functools import lru_cache
 
 import sympy as sp
 
@@ -17,6 +18,24 @@ def size(expr: sp.Basic) -> int:
         return 1
     signs = len(expr.args) - 1 if expr.is_Add else 2 * int(expr.is_Function)
     return signs + sum(map(size, expr.args))
+
+
+@lru_cache(maxsize=8192)
+def operations(expr: sp.Basic) -> int:
+    """How many operations and operands the expression has, counting repeats."""
+    return 1 + sum(map(operations, expr.args))
+
+
+@lru_cache(maxsize=8192)
+def depth(expr: sp.Basic) -> int:
+    """How many operations lie on the longest way down to an operand."""
+    return 1 + max(map(depth, expr.args), default=-1)
+
+
+def bits(expr: sp.Expr) -> int:
+    """The length of the longest numerator or denominator in the expression."""
+    numbers = [expr] if expr.is_Rational else expr.atoms(sp.Rational)
+    return max((max(abs(r.p), r.q).bit_length() for r in numbers), default=1)
 
 
 def stays_small(expr: sp.Basic) -> bool:

@@ -1,7 +1,8 @@
 """Expressions as plain text that the parser reads back."""
 
 from collections.abc import Iterable
-from typing import Any
+from decimal import Decimal
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
@@ -9,6 +10,11 @@ from sympy.printing.str import StrPrinter
 
 from symgame.notation.inverse import Inverse
 from symgame.notation.ordering import is_negative, product, terms
+from symgame.notation.sizes import bits
+from symgame.notation.statement_printing import StatementPrinting
+from symgame.notation.statements import OPPOSITE, Call, as_statement
+
+_LONG_BITS = 1_000
 
 
 def text(expr: Any, beside: Iterable[Any] = ()) -> str:
@@ -22,6 +28,39 @@ def text(expr: Any, beside: Iterable[Any] = ()) -> str:
     ('log(B/v)/(B - v)', 'acos(-1)*pi')
     """
     return str(_Printer(symbol_names(expr, *beside)).doprint(expr))
+
+
+def typed_text(item: Any) -> str:
+    """A statement, its variables or one of its terms, in the order and the spelling of typing.
+
+    >>> B, v = sp.symbols("B v")
+    >>> typed_text(sp.Add(-abs(v), B**2, evaluate=False))
+    '-abs(v) + B^2'
+    """
+    return _Printer(set(), typed=True).show(item)
+
+
+def number_text(value: sp.Rational) -> str:
+    """A rational of any length, with a long run of zeros written as a power of ten.
+
+    >>> number_text(1 + sp.Rational(3, 10**5000))
+    '1 + 3*10**-5000'
+    """
+    if bits(value) > 40:
+        whole = sp.floor(value + sp.S.Half) if value.q > 1 else sp.S.Zero
+        rest = value - whole
+        tens = sp.multiplicity(10, abs(rest.p)) - sp.multiplicity(10, rest.q)
+        if abs(tens) > 9:
+            scale = abs(rest) / sp.Integer(10) ** tens
+            power = f"10**{tens}" if scale == 1 else f"{_digits(scale)}*10**{tens}"
+            sign = "-" if rest < 0 else "+"
+            return f"{_digits(whole)} {sign} {power}" if whole else f"{sign.strip('+')}{power}"
+    return _digits(value)
+
+
+def _digits(value: sp.Rational) -> str:
+    # Python refuses to print an integer of more than 4,300 digits.
+    return f"{Decimal(value.p)}" if value.q == 1 else f"{Decimal(value.p)}/{Decimal(value.q)}"
 
 
 def symbol_names(*exprs: Any) -> set[str]:
@@ -52,10 +91,40 @@ def inverted(expr: sp.Expr) -> str | None:
     return rule.expr.name if named and rule.expr.args == tuple(rule.variables) else None
 
 
-class _Printer(StrPrinter):
-    def __init__(self, symbols: set[str]) -> None:
+class _Printer(StrPrinter, StatementPrinting):
+    signs: ClassVar = {sign: sign for sign in (*OPPOSITE, "in", "not in")} | {",": ", "}
+
+    def __init__(self, symbols: set[str], typed: bool = False) -> None:
         super().__init__()
         self._symbols = symbols
+        self._typed = typed
+
+    def words(self, text: str) -> str:
+        return text
+
+    def bracket(self, text: str) -> str:
+        return f"({text})"
+
+    def integers(self, low: str, high: str) -> str:
+        return f"{low}..{high}"
+
+    def parenthesize(self, item: Any, level: int, strict: bool = False) -> str:
+        if getattr(item, "is_Integer", False) and bits(item) > _LONG_BITS:
+            return f"({self._print(item)})"
+        return str(super().parenthesize(item, level, strict))
+
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return number_text(expr) if bits(expr) > _LONG_BITS else _digits(expr)
+
+    _print_Integer = _print_Rational
+
+    def _print_Call(self, expr: Call) -> str:
+        name, index, primes, others = expr.spelling
+        if name == "indicator":
+            return f"indicator({self.show(as_statement(others[0]))})"
+        indexed = f"[{self._print(index[0])}]" if index else ""
+        called = f"({', '.join(map(self._print, others))})" if others else ""
+        return name + indexed + primes + called
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         return str(expr.name)
@@ -66,9 +135,14 @@ class _Printer(StrPrinter):
         if isinstance(expr, Inverse) and (name := inverted(expr)):
             return f"{name}_inverse({self._print(expr.args[1])})"
         name = expr.func.__name__
+        if self._typed and name in ("Abs", "Min", "Max"):
+            name = name.lower()
         if name in self._symbols and not isinstance(expr, sp.core.function.AppliedUndef):
             name = name.title() if name.islower() else name.lower()
         return f"{name}({self.stringify(expr.args, ', ')})"
+
+    def _print_MinMaxBase(self, expr: sp.Expr) -> str:
+        return self._print_Function(expr) if self._typed else str(self._print_LatticeOp(expr))
 
     def _print_Pi(self, expr: sp.Expr) -> str:
         return "acos(-1)" if "pi" in self._symbols else "pi"
@@ -77,11 +151,11 @@ class _Printer(StrPrinter):
         return "infinity" if "oo" in self._symbols else "oo"
 
     def _print_Exp1(self, expr: sp.Expr) -> str:
-        return "exp(1)"
+        return "e" if self._typed else "exp(1)"
 
     def _print_Add(self, expr: sp.Add, order: None = None) -> str:
         pieces = []
-        for term in terms(expr):
+        for term in expr.args if self._typed else terms(expr):
             body = self._unsigned(term) if term.is_Mul or term.is_Number else self._factor(term)
             pieces += ["-" if is_negative(term) else "+", body]
         return ("-" if pieces[0] == "-" else "") + " ".join(pieces[1:])
@@ -94,12 +168,13 @@ class _Printer(StrPrinter):
             return self._unsigned(expr)
         if expr.exp is sp.S.Half:
             return f"sqrt({self._print(expr.base)})"
-        return "**".join(self.parenthesize(part, PRECEDENCE["Pow"]) for part in expr.args)
+        power = "^" if self._typed else "**"
+        return power.join(self.parenthesize(part, PRECEDENCE["Pow"]) for part in expr.args)
 
     def _unsigned(self, expr: sp.Expr) -> str:
         if expr.is_zero and expr.is_Number:
             return "0"
-        parts = product(expr)
+        parts = product(expr, self._typed)
         above = "*".join(map(self._factor, parts.above)) or "1"
         below = [self.parenthesize(factor, PRECEDENCE["Mul"]) for factor in parts.below]
         below = [

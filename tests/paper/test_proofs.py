@@ -8,6 +8,8 @@ import pytest
 import sympy as sp
 
 from symgame import InputError, Proof
+from symgame.notation.statements import Bound, Chain, Conditional, Joined
+from symgame.notation.text import typed_text
 from symgame.paper.proofs.collection import check_paper
 from symgame.paper.proofs.errata import Case, Review
 from symgame.proof.arguments import derivation as search
@@ -15,10 +17,8 @@ from symgame.proof.arguments.checker import Checker
 from symgame.proof.arguments.declarations import Declaration
 from symgame.proof.arguments.ledger import Ledger
 from symgame.proof.arguments.logic import canonical, conjuncts
-from symgame.proof.arguments.printing import PLAIN
 from symgame.proof.arguments.records import Hypothesis
 from symgame.proof.arguments.reuse import conclusions
-from symgame.proof.arguments.statements import Bound, Chain, Conditional, Joined
 from tests.paper.worked_equilibrium import FUNCTIONS, Evaluator, one_queue
 
 FLIPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
@@ -119,7 +119,7 @@ def test_a_real_equilibrium_meets_the_hypotheses_and_the_conclusions(checked):
         stated = [line.statement for line in ledger.setting if isinstance(line, Hypothesis)]
         stated += [line.statement() for line in ledger.setting if isinstance(line, Declaration)]
         for statement in filter(None, [*stated, *conclusions(ledger)]):
-            assert game.holds(statement), f"{proof.title}: {PLAIN.statement(statement)}"
+            assert game.holds(statement), f"{proof.title}: {typed_text(statement)}"
         assert not game.holds(mutant(conclusions(ledger)[-1]))
 
 
@@ -145,7 +145,7 @@ def test_every_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked,
             continue
         changed = mutant(claim.statement)
         if Checker(reader, context, claim.by).statement(changed):
-            accepted.append(PLAIN.statement(changed))
+            accepted.append(typed_text(changed))
     assert accepted == []
 
 

@@ -6,8 +6,7 @@ from functools import reduce
 import numpy as np
 import sympy as sp
 
-from symgame.proof.arguments.records import Definition
-from symgame.proof.arguments.statements import (
+from symgame.notation.statements import (
     Bound,
     Call,
     Chain,
@@ -17,6 +16,7 @@ from symgame.proof.arguments.statements import (
     Negated,
     Property,
 )
+from symgame.proof.arguments.records import Definition
 
 # Types are uniform on [1, 2], N = 1, n(v) = v, g(t) = t and m(v) = exp(9 - 6 v).
 V = [1.0, 1.5, 1.8, 2.0]

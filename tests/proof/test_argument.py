@@ -162,9 +162,9 @@ def test_reuse_discharges_hypotheses_and_carries_what_is_trusted():
     ("act", "message"),
     [
         (lambda p: p.step("x > 0", by="nothing"), "no hypothesis or step"),
-        (lambda p: p.step("x +"), "expected a comparison"),
-        (lambda p: p.step("(x > 0"), "brackets"),
-        (lambda p: p.step("x > "), "missing"),
+        (lambda p: p.step("x +"), "the formula ends"),
+        (lambda p: p.step("(x > 0"), "needs a matching"),
+        (lambda p: p.step("x > "), "the formula ends"),
         (lambda p: p.step(True), "quotes"),
         (lambda p: p.step(3), "text"),
         (lambda p: p.step("for all x x > 0"), "form"),

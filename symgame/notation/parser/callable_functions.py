@@ -9,6 +9,7 @@ from sympy import Add, Mul, Pow, S
 from symgame.errors import InputError
 from symgame.notation.bounded import build
 from symgame.notation.decimals import formed
+from symgame.notation.statements import LEVELS, OPERATORS, Call, Property, call
 
 Maker = Callable[..., Any]
 ANY_NUMBER = 1_000
@@ -76,6 +77,24 @@ def _beta(make: Maker, a: Any, b: Any) -> Any:
     return _divide(make, top, make(sympy.gamma, make(Add, a, b)))
 
 
+def _operator(key: str) -> Function:
+    """Limits may be bracketed, as in ``sum(a[k], (k, 1, n))``."""
+
+    def write(_: Maker, *args: Any) -> Call:
+        return call(key, *(x for arg in args for x in (arg if isinstance(arg, tuple) else [arg])))
+
+    return Function(write, 1, ANY_NUMBER, "anything")
+
+
+def _property(level: str) -> Function:
+    def write(_: Maker, at: Any) -> Property:
+        if not isinstance(at, Call) or at.key in OPERATORS:
+            raise InputError(f"{level}(...) takes a function at a point: {level}(f(x))")
+        return Property(level, at)
+
+    return Function(write)
+
+
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech")
 _INVERTED = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _OTHERS = "exp Abs sign Heaviside floor ceiling erf erfc erfi gamma loggamma factorial LambertW Ei"
@@ -110,6 +129,16 @@ FUNCTIONS: dict[str, Function] = {
     "implies": _direct(sympy.Implies, 2, 2, "conditions"),
 }
 
+_SYMPY_NAMES = {"Sum": "sum", "Integral": "integral", "integrate": "integral", "Derivative": "diff"}
+# What a statement may call as well.
+STATEMENT_FUNCTIONS = {
+    **{key: _operator(key) for key in OPERATORS},
+    **{name: _operator(key) for name, key in _SYMPY_NAMES.items()},
+    **{level: _property(level) for level in LEVELS},
+}
+
+# Each constant in a spelling that no variable can hide.
+RESPELLED = {"e": sympy.exp(1, evaluate=False), "pi": sympy.acos(-1, evaluate=False)}
 # A name that the user defines hides the constant.
 CONSTANTS = {
     "e": sympy.E,

@@ -2,21 +2,31 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import sympy
 
 from symgame.errors import InputError
-from symgame.notation.bounded import REJECTIONS
 from symgame.notation.names import printable, quoted
-from symgame.notation.parser.refusals import is_ours
+from symgame.notation.parser.refusals import refusing
 from symgame.notation.parser.tokens import Token, error_at, tokenize
 from symgame.notation.rationals import from_decimal
+
+
+@dataclass
+class Bracket:
+    """``end`` is the place after it, and ``height`` the levels of brackets that it has."""
+
+    end: int
+    height: int = 1
+    has_comma: bool = False
 
 
 class Cursor:
     def __init__(self, source: str) -> None:
         self.tokens = tokenize(source)
         self.source = printable(source)
+        self.brackets = _brackets(self.tokens)
         self.index = 0
 
     @property
@@ -59,12 +69,8 @@ class Cursor:
 
     def bracketed_text(self) -> str:
         """What the bracket that opens here holds, cut short for a message."""
-        depth = 0
-        for token in self.tokens[self.index :]:
-            depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
-            if not depth:
-                break
-        return quoted(self.source[self.next.end : token.start])[1:-1]
+        closer = self.tokens[self.brackets[self.index].end - 1]
+        return quoted(self.source[self.next.end : closer.start])[1:-1]
 
     def at_decimal_comma(self) -> bool:
         """Whether the next token is a comma with a digit hard against each side."""
@@ -104,10 +110,25 @@ class Cursor:
     def blame(self, first: Token) -> Iterator[None]:
         """Point an error raised inside at the text from ``first`` up to here."""
         try:
-            yield
+            with refusing("this"):
+                yield
         except InputError as error:
             raise self.error(first, str(error)) from None
-        except REJECTIONS as error:
-            if is_ours(error):
-                raise
-            raise self.error(first, f"this cannot be worked out: {quoted(error, 100)}") from None
+
+
+def _brackets(tokens: list[Token]) -> dict[int, Bracket]:
+    """Each bracket by the place of its opening. Any kind closes any other, as in (a, b]."""
+    found: dict[int, Bracket] = {}
+    unclosed: list[Bracket] = []
+    for place, token in enumerate(tokens):
+        if token.text in ("(", "["):
+            found[place] = Bracket(end=len(tokens) - 1)
+            unclosed.append(found[place])
+        elif unclosed and token.text in (")", "]"):
+            inner = unclosed.pop()
+            inner.end = place + 1
+            if unclosed:
+                unclosed[-1].height = max(unclosed[-1].height, inner.height + 1)
+        elif unclosed and token.text == ",":
+            unclosed[-1].has_comma = True
+    return found

@@ -1,267 +1,273 @@
-"""The grammar of formulas, by recursive descent. A spelling with two readings is an error."""
+"""The one grammar. Here are its statements, by recursive descent; `term_grammar` has its terms.
 
-import re
+    choice     = either ["if" either ["else" choice]] | either quantifier binders
+    either     = both {"or" both}
+    both       = clause {"and" clause}
+    clause     = "not" clause | "if" choice "then" choice | quantifier binders ":" choice
+               | sum {relation sum} | sum ["not"] "in" (range | name)
+    binders    = name [relation sum | "in" range] {"," ...}
+    range      = ("[" | "(") sum "," sum ("]" | ")") | [sum] ".." [sum]
+
+A formula is a choice that is a number. Quantifiers and finite sets need a `Scope` for statements.
+"""
+
 from collections.abc import Callable
-from itertools import pairwise
+from dataclasses import replace
 from typing import Any
 
-import sympy
-from sympy import Add, Mul, Pow, S
+import sympy as sp
 
-from symgame.notation.input_limits import MAX_NESTING
-from symgame.notation.parser.callable_functions import FUNCTIONS, Function, Maker
-from symgame.notation.parser.cursor import Cursor
-from symgame.notation.parser.scope import Scope
-from symgame.notation.parser.tokens import Token
+from symgame.notation.names import checked_name
+from symgame.notation.parser.callable_functions import FUNCTIONS
+from symgame.notation.parser.scope import prose_error
+from symgame.notation.parser.term_grammar import RELATIONS, TermGrammar, kind
+from symgame.notation.parser.tokens import QUANTIFIERS, Token
+from symgame.notation.statements import (
+    Binder,
+    Bound,
+    Chain,
+    Conditional,
+    Joined,
+    Member,
+    Negated,
+    Range,
+    Statement,
+    as_statement,
+    walk,
+    within_range,
+)
 
-_RELATIONS = {
-    "<": sympy.Lt,
-    "<=": sympy.Le,
-    ">": sympy.Gt,
-    ">=": sympy.Ge,
-    "==": sympy.Eq,
-    "!=": sympy.Ne,
-}
-_CLOSERS = {"(": ")", "[": "]"}
+_BINDERS = (
+    "expected a variable and its range: x for any real, or x > 0, or x in (a, b], or k in 1..n for "
+    "an integer."
+)
+_RANGES = (
+    "expected a range such as [a, b) or 1..n. The natural numbers are 0.. and the integers are ..; "
+    "a variable with no range is real"
+)
 
 
-class Parser(Cursor):
-    """Reads one formula. Each rule returns an expression, a condition or a tuple of them."""
+class Parser(TermGrammar):
+    """Reads one text. Each rule returns an expression, a statement or a tuple of them."""
 
-    def __init__(self, source: str, scope: Scope, make: Maker) -> None:
-        super().__init__(source)
-        self.scope = scope
-        self.make = make
-        self.depth = 0
-        self.inside_bars = False
-        self.bare_names = {
-            token.text
-            for token, after in pairwise(self.tokens)
-            if token.kind == "name" and after.text not in _CLOSERS
-        }
+    # Whether what is being read is supposed, and not claimed.
+    supposing = False
 
     def whole(self) -> Any:
-        result = self._choice()
+        """All of the text, as a SymPy expression or condition."""
+        first, result = self.next, self.choice()
         self.finish()
-        return result
-
-    def _apply(self, first: Token, operation: Any, *args: Any) -> Any:
-        logical = operation in (sympy.And, sympy.Or, sympy.Not)
-        self._require(first, args, "conditions" if logical else "numbers")
         with self.blame(first):
-            return self.make(operation, *args)
+            return self.in_sympy(result)
 
-    def _require(self, first: Token, args: Any, kind: str) -> None:
-        if kind != "anything" and any(_kind(arg) != kind for arg in args):
-            example = {"conditions": ", such as x < 1", "pairs": " of (value, condition)"}
-            raise self.error(first, f"expected {kind} here{example.get(kind, '')}.")
-
-    def _nested(self, rule: Callable[[], Any]) -> Any:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise self.error(self.next, f"nested more than {MAX_NESTING} deep, the limit.")
-        result = rule()
-        self.depth -= 1
+    def whole_term(self) -> sp.Expr:
+        first, result = self.next, self.whole()
+        self.require(first, [result], "numbers")
         return result
 
-    def _choice(self) -> Any:
+    def whole_statement(self, supposed: bool) -> Statement:
+        self.supposing = supposed
+        first, result = self.next, self.choice()
+        self.finish()
+        return self._statement(first, result)
+
+    def whole_binders(self) -> tuple[Binder, ...]:
+        result = self._binders()
+        if self.next.kind != "end":
+            raise self.error(self.next, _BINDERS)
+        return result
+
+    def choice(self) -> Any:
+        if (place := self._quantifier_after()) is not None:
+            return self._quantified_afterwards(place)
         first, value = self.next, self._either()
-        if not self.accept("if"):
+        if not self._accept_after_comma("if", value):
             return value
+        start = self.next
+        if kind(value) == "conditions":
+            guard = self._supposed(self._either)
+            return Conditional(self._statement(start, guard), self._statement(first, value))
         pairs = [(value, self._either())]
         self.expect("else", first)
-        pairs.append((self._nested(self._choice), S.true))
-        return self._invoke(first, FUNCTIONS["piecewise"], pairs)
+        pairs.append((self.nested(self.choice), sp.true))
+        return self.invoke(first, FUNCTIONS["piecewise"], pairs)
+
+    def _inner_statement(self) -> Statement:
+        return self._statement(self.next, self.nested(self.choice))
+
+    def _binders(self) -> tuple[Binder, ...]:
+        """``x, y in [A, B], l in 0..L-1, t > 0``. Their names are known from here on.
+
+        A bare name shares the next one's range, unless that mentions it, as in ``a, b > a``.
+        """
+        first = self.next
+        found: list[Binder] = []
+        waiting: list[str] = []
+        while not (found or waiting) or self.accept(","):
+            waiting.append(self._new_name())
+            if self.next.text in ("in", "<", "<=", ">", ">="):
+                self.scope = self.scope.knowing(waiting[:-1])
+                span = self._range() if self.accept("in") else self._ray()
+                ends = {part.name for part in walk(span) if isinstance(part, sp.Symbol)}
+                found += [Binder(x, Range() if x in ends else span) for x in waiting[:-1]]
+                found.append(Binder(waiting[-1], span))
+                self.scope, waiting = self.scope.knowing(waiting), []
+        self.scope = self.scope.knowing(waiting)
+        found += map(Binder, waiting)
+        if len({binder.name for binder in found}) < len(found):
+            raise self.error(first, "this names a variable twice.")
+        return tuple(found)
+
+    def _statement(self, first: Token, item: Any) -> Statement:
+        if kind(item) != "conditions":
+            raise self.error(first, "expected a comparison here, such as a <= b.")
+        return as_statement(item)
 
     def _either(self) -> Any:
-        first, options = self.next, [self._both()]
-        while self.accept("or") or (_kind(options[-1]) == "conditions" and self.accept("|")):
-            options.append(self._both())
-        return self._apply(first, sympy.Or, *options) if options[1:] else options[0]
+        options = [(self.next, self._both())]
+        while self.accept("or") or (kind(options[-1][1]) == "conditions" and self.accept("|")):
+            options.append((self.next, self._both()))
+        return self._joined(False, options)
 
     def _both(self) -> Any:
-        first, parts = self.next, [self._comparison()]
+        parts = [(self.next, self._clause())]
         while self.accept("and"):
-            parts.append(self._comparison())
-        return self._apply(first, sympy.And, *parts) if parts[1:] else parts[0]
+            parts.append((self.next, self._clause()))
+        return self._joined(True, parts)
 
-    def _comparison(self) -> Any:
+    def _joined(self, every: bool, parts: list[tuple[Token, Any]]) -> Any:
+        if len(parts) == 1:
+            return parts[0][1]
+        return Joined(every, tuple(self._statement(*part) for part in parts))
+
+    def _clause(self) -> Any:
         first = self.next
         if self.accept("not"):
-            return self._apply(first, sympy.Not, self._nested(self._comparison))
-        left, links = self._sum(), []
-        while self.next.text in _RELATIONS:
-            relation, right = _RELATIONS[self.take().text], self._sum()
-            links.append(self._apply(first, relation, left, right))
-            left = right
-        if links[1:]:
-            return self._apply(first, sympy.And, *links)
-        return links[0] if links else left
+            return Negated(self._statement(self.next, self.nested(self._clause)))
+        if self.accept("if"):
+            guard = self._supposed(self._inner_statement)
+            if not self._accept_after_comma("then", guard):
+                raise self.error(first, "expected the form 'if x > 0 then x^3 > 0'.")
+            return Conditional(guard, self._inner_statement())
+        if first.text in QUANTIFIERS:
+            return self._quantified()
+        return self._comparison()
 
-    def _sum(self) -> Any:
-        first, terms = self.next, [self._product()]
-        while self.next.text in ("+", "-"):
-            terms.append(self._product())
-        return self._apply(first, Add, *terms) if terms[1:] else terms[0]
+    def _comparison(self) -> Any:
+        first, place = self.next, self.index
+        sides, relations = [self.sum()], []
+        while self.next.text in RELATIONS:
+            relations.append(self.take().text.replace("==", "="))
+            sides.append(self.sum())
+        if not relations and self.next.text not in ("in", "not in"):
+            return sides[0]
+        self.require(first, sides, "numbers")
+        denied = not relations and self.take().text == "not in"
+        found = Chain(tuple(sides), tuple(relations)) if relations else self._member(sides[0])
+        if self.supposing and isinstance(found, Chain):
+            names = {token.text for token in self.tokens[place : self.index]}
+            self.scope.check_supposed(found, self.since(first), names)
+        return Negated(found) if denied else found
 
-    def _product(self) -> Any:
+    def _member(self, element: sp.Expr) -> Statement:
         first = self.next
-        factors = [S.NegativeOne] if self._negative() else []
-        factors.append(self._power())
-        divisor = None
-        while _kind(factors[-1]) == "numbers":
-            if self.accept("*"):
-                divisor = None
-                factors.append(self._signed())
-            elif self.accept("/"):
-                divisor = self.next
-                factors.append(self._apply(divisor, Pow, self._signed(), S.NegativeOne))
-            elif self._factor_follows():
-                self._check_juxtaposition()
-                if divisor:
-                    raise self._two_readings(first, divisor, "({0}{1})*{2}")
-                factors.append(self._power())
-            else:
-                break
-        if factors[1:] and factors[0] is S.One:
-            del factors[0]
-        return self._apply(first, Mul, *factors) if factors[1:] else factors[0]
+        if first.kind == "name" and self.tokens[self.index + 1].text not in ("..", "+", "-"):
+            self._require_statements(self.last)
+            return Member(element, self._new_name())
+        span = self._range()
+        if span.integer:
+            message = "a range of integers belongs after 'for all', or in let or for_any."
+            raise self.error(first, message)
+        # Any number is in the whole line, but the element must be one.
+        whole = span.low is None and span.high is None
+        return Chain((element, element), ("=",)) if whole else within_range(element, span)
 
-    def _negative(self) -> bool:
-        negative = False
-        while self.next.text in ("+", "-"):
-            negative ^= self.take().text == "-"
-        return negative
+    def _supposed(self, rule: Callable[[], Any]) -> Any:
+        outer, self.supposing = self.supposing, True
+        result = rule()
+        self.supposing = outer
+        return result
 
-    def _signed(self) -> Any:
-        first, negative, value = self.next, self._negative(), self._power()
-        return self._apply(first, Mul, S.NegativeOne, value) if negative else value
+    def _accept_after_comma(self, word: str, before: Any) -> bool:
+        if self.next.text == "," and self.tokens[self.index + 1].text == word:
+            self.index += kind(before) == "conditions"
+        return self.accept(word)
 
-    def _factor_follows(self) -> bool:
-        opens = self.next.text in ("(", "[", "√") or (
-            self.next.text == "|" and not self.inside_bars
-        )
-        return opens or self.next.kind in ("name", "number")
+    def _require_statements(self, word: Token) -> None:
+        if not self.scope.statements:
+            with self.blame(word):
+                raise prose_error(self.source[word.start : word.end].split()[0])
 
-    def _check_juxtaposition(self) -> None:
-        if self.next.kind == "number":
-            message = "an operator is missing before this number. Write * or ^, or join the digits."
-            raise self.error(self.next, message)
-        if self.last.text == "|" and self.next.text != "|":
-            raise self.error(self.last, "this bar could open or close. Write * or use abs(...).")
+    def _quantified(self) -> Bound:
+        word, outside = self.take(), self.scope
+        self._require_statements(word)
+        form = f"expected the form '{word.text} x in [0, 1]: x^2 <= x'."
+        if all(token.text != ":" for token in self.tokens[self.index :]):
+            raise self.error(word, form)
+        binders = self._binders()
+        if not self.accept(":"):
+            raise self.error(word, form)
+        bound = Bound(word.text == "for all", binders, self._inner_statement())
+        self.scope = outside
+        return bound
 
-    def _two_readings(self, first: Token, middle: Token, apart: str) -> Exception:
-        """The factor that follows may or may not belong with the part from ``middle`` on."""
-        head = self.source[first.start : middle.start]
-        part, following = self.since(middle), self.next
-        self._nested(self._power)
-        tail = self.since(following)
-        readings = f"{apart.format(head, part, tail)} or {head}({part}*{tail})"
-        return self.error(first, f"this could be {readings}. Write one of those.")
+    def _quantifier_after(self) -> int | None:
+        """The place of a quantifier that follows the statement that begins here, if one does."""
+        place = self.index
+        while (text := self.tokens[place].text) not in ("", ")", "]", "if", "then", ":"):
+            if text in QUANTIFIERS:
+                leads = place == self.index or self.tokens[place - 1].text in ("and", "or", "not")
+                return None if leads else place
+            place = self.brackets[place].end if place in self.brackets else place + 1
+        return None
 
-    def _power(self) -> Any:
-        first, base = self.next, self._atom()
-        if self.accept("!"):
-            base = self._apply(first, sympy.factorial, base)
-        if not self.accept("^"):
-            return base
-        start, place = self.next, self.index
-        exponent = self._nested(self._signed)
-        # x^(2)y and x^2 y are plain; x^2y and e^-r t are not.
-        spaced = start is self.last and self.next.start > self.last.end
-        closed = start.text in _CLOSERS and self.last.text in _CLOSERS.values()
-        if self._factor_follows() and self.next.kind != "number" and not (spaced or closed):
-            raise self._two_readings(first, start, "({0}{1})*{2}")
-        typed = "".join(token.text for token in self.tokens[place : self.index])
-        # Nobody means the power 1 in x^1/2, and x^-1/2 is written by the same hand.
-        if self.next.text == "/" and re.fullmatch(r"[-+]*1(\.0*)?", typed):
-            top = self.since(start)
-            self.take()
-            head, below = self.source[first.start : start.start], self.next
-            self._nested(self._signed)
-            bottom = self.since(below)
-            readings = f"{head}({top}/{bottom}) or ({head}{top})/{bottom}"
-            raise self.error(first, f"this could be {readings}. Write one of those.")
-        return self._apply(first, Pow, base, exponent)
+    def _quantified_afterwards(self, place: int) -> Bound:
+        """``x^2 >= 0 for all x``. The variables are read first, since they may hide a constant."""
+        word, start, outside = self.tokens[place], self.index, self.scope
+        self.index = place + 1
+        self._require_statements(word)
+        binders = self._binders()
+        if self.next.text in ("and", "or", "if"):
+            raise self.error(word, "more follows this. Put it first: 'for all x > 0: ...'.")
+        end, self.index = self.index, start
+        body = self._statement(self.next, self._either())
+        if not self._accept_after_comma(word.text, body):
+            raise self.unexpected(f"'{word.text}'")
+        self.index, self.scope = end, outside
+        return Bound(word.text == "for all", binders, body)
 
-    def _atom(self) -> Any:
-        token = self.next
-        if token.kind == "number":
-            return self.number()
-        if token.kind == "name":
-            return self._name()
-        if token.text in _CLOSERS:
-            items, commas = self._nested(self._bracket)
-            if commas and _kind(tuple(items)) != "pairs":
-                raise self.comma_error(commas[0])
-            return tuple(items) if items[1:] else items[0]
-        if self.accept("|"):
-            outer, self.inside_bars = self.inside_bars, True
-            inner = self._nested(self._sum)
-            self.inside_bars = outer
-            self.expect("|", token)
-            return self._apply(token, sympy.Abs, inner)
-        if self.accept("√"):
-            start, inner = self.next, self._nested(self._atom)
-            if start.text not in _CLOSERS and self._factor_follows():
-                raise self._two_readings(token, start, "{0}({1})*{2}")
-            if start.text not in _CLOSERS and self.next.text == "^":
-                raise self.error(token, "a power here could be √(x^k) or (√x)^k. Add brackets.")
-            return self._apply(token, Pow, inner, S.Half)
-        raise self.unexpected()
-
-    def _bracket(self) -> tuple[list[Any], list[Token]]:
-        """The items in a bracket, and those of its commas that could be decimal ones."""
-        opener = self.take()
-        outer, self.inside_bars = self.inside_bars, False
-        items, commas = [self._choice()], []
-        while self.next.text == ",":
-            if self.at_decimal_comma():
-                commas.append(self.next)
-            self.take()
-            if self.next.text != _CLOSERS[opener.text]:
-                items.append(self._choice())
-        self.inside_bars = outer
-        self.expect(_CLOSERS[opener.text], opener)
-        return items, commas
-
-    def _name(self) -> Any:
+    def _new_name(self) -> str:
         token = self.take()
-        if self.next.text == "[" and f"{token.text}[]" in self.scope.functions:
-            return self._indexed(token)
-        if self.next.text not in _CLOSERS:
-            with self.blame(token):
-                return self.scope.value(token.text, self.bare_names)
-        inside = self.bracketed_text()
+        if token.kind != "name":
+            raise self.error(token, _BINDERS)
         with self.blame(token):
-            function = self.scope.function(token.text, inside, self.bare_names)
-        args, commas = self._nested(self._bracket)
-        if commas and len(args) > function.fewest and function.takes == "numbers":
-            raise self.comma_error(commas[0])
-        if not function.fewest <= len(args) <= function.most:
-            count = f"{function.fewest}{' or more' * (function.most > 2)}"
-            count = "1 or 2" if (function.fewest, function.most) == (1, 2) else count
-            plural = "s" * (function.most > 1)
-            raise self.error(token, f"{token.text} takes {count} argument{plural}.")
-        return self._invoke(token, function, args)
+            return checked_name(token.text)
 
-    def _indexed(self, token: Token) -> Any:
-        """``P[l]``, ``c[l](v)`` and ``c[l]'(v)`` call the given ``P[]``, ``c[]`` and ``c[]'``."""
-        args, name = self._nested(self._bracket)[0], f"{token.text}[]"
-        while self.accept("'"):
-            name += "'"
-        if self.next.text == "(":
-            args += self._nested(self._bracket)[0]
-        with self.blame(token):
-            return self.scope.function(name, "...", ()).write(self.make, *args)
+    def _ray(self) -> Range:
+        relation, end = self.take().text, self.term()
+        strict = "=" not in relation
+        return Range(end, None, strict) if ">" in relation else Range(None, end, False, strict)
 
-    def _invoke(self, first: Token, function: Function, args: list[Any]) -> Any:
-        self._require(first, args, function.takes)
-        with self.blame(first):
-            return function.write(self.make, *args)
+    def _range(self) -> Range:
+        first, bracket = self.next, self.brackets.get(self.index)
+        if bracket is not None and bracket.has_comma:
+            self.take()
+            low = self._end(-sp.oo)
+            self.expect(",", first)
+            high = self._end(sp.oo)
+            if not (self.accept(")") or self.accept("]")):
+                raise self.error(first, _RANGES)
+            return Range(low, high, first.text == "(", self.last.text == ")")
+        span = Range(self._end(-sp.oo), integer=True)
+        if not self.accept(".."):
+            raise self.error(first, _RANGES)
+        return replace(span, high=self._end(sp.oo))
 
-
-def _kind(item: Any) -> str:
-    if isinstance(item, tuple):
-        return "pairs" if [_kind(part) for part in item] == ["numbers", "conditions"] else "lists"
-    return "numbers" if isinstance(item, sympy.Expr) else "conditions"
+    def _end(self, infinite: sp.Expr) -> sp.Expr | None:
+        """An end of a range, or None if it is left out or infinite."""
+        if not (self.factor_follows() or self.next.text in ("+", "-")):
+            return None
+        end = self.term()
+        factors = sp.Mul.make_args(end)
+        plain = all(factor.is_Atom for factor in factors)
+        return None if plain and sp.Mul(*factors) == infinite else end

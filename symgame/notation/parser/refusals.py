@@ -1,35 +1,50 @@
 """SymPy's complaints about a user's input, told apart from faults of our own."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
+import sympy
+
 from symgame.errors import InputError
-from symgame.notation.bounded import REJECTIONS
-from symgame.notation.input_limits import MAX_NESTING
+from symgame.notation.input_limits import TOO_DEEP
 from symgame.notation.names import quoted
 
 T = TypeVar("T")
 
+# What SymPy raises when it dislikes an operation's arguments.
+_COMPLAINTS = (
+    ValueError,
+    ArithmeticError,
+    NotImplementedError,
+    sympy.PoleError,
+    sympy.BasePolynomialError,
+)
 
-def is_ours(error: Exception) -> bool:
-    """Whether this is a slip in symgame's code, which must not be blamed on the input."""
-    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    here = frame.f_globals.get("__name__", "").startswith("symgame.")
-    return here and isinstance(error, TypeError | AttributeError)
+
+@contextmanager
+def refusing(subject: str) -> Iterator[None]:
+    """Make an `InputError` of what SymPy cannot take. A slip in our own code is raised as it is."""
+    try:
+        yield
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError(f"{subject} is {TOO_DEEP}") from None
+    except (*_COMPLAINTS, TypeError, AttributeError) as error:
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        ours = frame.f_globals.get("__name__", "").startswith("symgame.")
+        if ours and not isinstance(error, _COMPLAINTS):
+            raise
+        raise InputError(f"{subject} cannot be worked out: {quoted(error, 100)}") from error
 
 
 def reading(subject: str, work: Callable[[], T]) -> T:
-    """Do some work on a user's input, so that what SymPy cannot take is an `InputError`."""
+    """Do some work on a user's input, `refusing` what cannot be done."""
     try:
-        return work()
-    except RecursionError:
-        fault = f"{subject} is nested too deeply: the limit is {MAX_NESTING} levels"
-        raise InputError(fault) from None
+        with refusing(subject):
+            return work()
     except InputError as error:
         # Our own frames would bury the message.
         raise error.with_traceback(None) from None
-    except REJECTIONS as error:
-        if is_ours(error):
-            raise
-        raise InputError(f"{subject} cannot be worked out: {quoted(error, 100)}") from error

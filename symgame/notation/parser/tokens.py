@@ -22,22 +22,31 @@ _SPELLINGS = {
     "and": "& && ∧",
     "or": "∨",
     "not": "~ ¬",
+    "in": "∈",
 }
 _OPERATORS = {typed: meant for meant, row in _SPELLINGS.items() for typed in row.split()}
-KEYWORDS = ("and", "or", "not", "if", "else")
+QUANTIFIERS = ("for all", "exists")
+KEYWORDS = ("and", "or", "not", "if", "then", "else", "in", "for", "forall", "exists")
+_PHRASES = {
+    "exists": r"for\s+some|(?:there\s+)?exists|there\s+is",
+    "for all": r"for(?:\s*all|\s+every|\s+each|\s+any)?",
+    "not in": r"not\s+in",
+    ":": r"such\s+that",
+}
 _RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿˣᵗᵏʳᵛᐟ", "0123456789+-()nxtkrv/", strict=True))
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 _GREEK = "".join(GREEK)
 _LOWERED = "".join(SUBSCRIPTS)
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
-_SIGNS = sorted([*_OPERATORS, "<=", ">=", "==", "!=", *"+-*/^()[],<>|!√"], key=len, reverse=True)
+_SIGNS = sorted([*_OPERATORS, "<=", ">=", "==", "!=", *"+-*/^()[],<>|!√:"], key=len, reverse=True)
 _TOKEN = re.compile(
-    rf"(?P<number>(?:{_DIGITS}\.(?:{_DIGITS})?|\.?{_DIGITS})(?:[eE][-+−–]?[0-9]+)?)"
+    rf"(?P<phrase>(?:{'|'.join(_PHRASES.values())})\b)"
+    rf"|(?P<number>(?:{_DIGITS}\.(?!\.)(?:{_DIGITS})?|\.?{_DIGITS})(?:[eE][-+−–]?[0-9]+)?)"
     rf"|(?P<name>(?:[A-Za-z][A-Za-z0-9]*|[{_GREEK}][0-9]*)"
     rf"(?:_[A-Za-z0-9]+|_[{_GREEK}]|_\{{[A-Za-z0-9]+(?:[+-][A-Za-z0-9]+)?\}}|_)*[{_LOWERED}]*'*|∞)"
     rf"|(?P<raised>[{''.join(_RAISED)}]+)"
     rf"|(?P<fraction>[{_FRACTIONS}])"
-    rf"|(?P<sign>{'|'.join(map(re.escape, _SIGNS))}|(?<=[\]'])')"
+    rf"|(?P<sign>{'|'.join(map(re.escape, _SIGNS))}|\.\.(?!\.)|(?<=[\]'])')"
 )
 _HINTS = {
     "%": "Write a percentage as a decimal, such as 0.05.",
@@ -105,6 +114,9 @@ def _scan(source: str, plain: str) -> Iterator[Token]:
         text = match[0]
         if match.lastgroup == "number":
             yield Token("number", re.sub("[−–]", "-", text), start, position)
+        elif match.lastgroup == "phrase":
+            meant = next(word for word, form in _PHRASES.items() if re.fullmatch(form, text))
+            yield Token("sign", meant, start, position)
         elif match.lastgroup == "name":
             if text == "Δ" and plain[position : position + 1].isalpha():
                 after = spelled(plain[position])

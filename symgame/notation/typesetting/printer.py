@@ -1,7 +1,7 @@
 """One line of LaTeX in the paper's notation."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -9,29 +9,17 @@ from sympy.printing.latex import LatexPrinter
 
 from symgame.notation.inverse import Inverse
 from symgame.notation.ordering import WEIGHTS, is_negative, product, terms
-from symgame.notation.text import inverted, primed, symbol_names
+from symgame.notation.statement_printing import StatementPrinting
+from symgame.notation.statements import Call, as_statement, walk
+from symgame.notation.text import inverted, primed
 from symgame.notation.typesetting.symbols import name_latex
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _TALL = ("\\frac", "\\int", "\\sum", "\\left", "\\begin", "\\sqrt", "^{")
 RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
+_NAMED = "log sin cos tan cot sec csc sinh cosh tanh coth"
 _FUNCTIONS = {
-    **{
-        name: "\\" + name
-        for name in [
-            "log",
-            "sin",
-            "cos",
-            "tan",
-            "cot",
-            "sec",
-            "csc",
-            "sinh",
-            "cosh",
-            "tanh",
-            "coth",
-        ]
-    },
+    **{name: "\\" + name for name in _NAMED.split()},
     **{"a" + name: "\\arc" + name for name in ("sin", "cos", "tan")},
     "Max": r"\max",
     "Min": r"\min",
@@ -45,15 +33,51 @@ def bracket(body: str) -> str:
     return rf"\left({body}\right)" if any(sign in body for sign in _TALL) else f"({body})"
 
 
-class Printer(LatexPrinter):
-    """Prints each expression in ``names`` by its name, except the one that it is ``defining``."""
+def _is_operator(expr: sp.Basic) -> bool:
+    return isinstance(expr, Call) and expr.key in ("diff", "integral", "sum")
 
-    def __init__(self, whole: Any) -> None:
+
+def _is_letter(expr: sp.Basic) -> bool:
+    """Whether it is a symbol, with or without an index."""
+    indexed = isinstance(expr, Call) and expr.key.endswith("[]") and len(expr.operands) == 1
+    return indexed or isinstance(expr, sp.Symbol | sp.Indexed)
+
+
+def _is_open_ended(expr: sp.Basic) -> bool:
+    """Whether it would seem to reach over a factor that follows it."""
+    if isinstance(expr, Call):
+        return expr.key in ("diff", "sum")
+    if expr.is_Mul:
+        return any(map(_is_open_ended, expr.args))
+    derivative = isinstance(expr, sp.Derivative) and not primed(expr)
+    return derivative or isinstance(expr, sp.Sum | sp.Product | sp.Limit | sp.Piecewise)
+
+
+class Printer(LatexPrinter, StatementPrinting):
+    """Prints each expression in ``names`` by its name, except the one that it is ``defining``.
+
+    The terms and factors of what is ``typed`` stay in their order.
+    """
+
+    signs: ClassVar = {**RELATIONS, "=": "=", "in": r"\in", "not in": r"\notin", ",": r",\ "}
+
+    def __init__(self, whole: Any, typed: bool = False) -> None:
         super().__init__()
-        self._symbols = symbol_names(whole)
+        self._symbols = {part.name for part in walk(whole) if isinstance(part, sp.Symbol)}
+        self._typed = typed
         self.names: dict[sp.Basic, str] = {}
         self.defining: sp.Basic | None = None
         self._depth = 0
+
+    def words(self, text: str) -> str:
+        return rf"\text{{{text}}}"
+
+    def bracket(self, text: str) -> str:
+        return bracket(text)
+
+    def integers(self, low: str, high: str) -> str:
+        listed = ", ".join(filter(None, [low, r"\dots", high]))
+        return rf"\{{{listed}\}}" if low or high else r"\mathbb{Z}"
 
     def is_named(self, expr: Any) -> bool:
         return isinstance(expr, sp.Basic) and expr in self.names and expr != self.defining
@@ -76,11 +100,41 @@ class Printer(LatexPrinter):
     _print_Dummy = _print_IndexedBase = _print_Idx = _print_Symbol
 
     def _print_Indexed(self, expr: sp.Indexed) -> str:
-        base = self._print(expr.base)
-        indices = ",".join(
-            self._small(index).replace(" + ", "+").replace(" - ", "-") for index in expr.indices
-        )
-        return f"{{{base}}}_{{{indices}}}" if "_" in base else f"{base}_{{{indices}}}"
+        return self._subscripted(self._print(expr.base), expr.indices)
+
+    def _subscripted(self, base: str, indices: Sequence[sp.Basic]) -> str:
+        below = ",".join(self._small(k).replace(" + ", "+").replace(" - ", "-") for k in indices)
+        return f"{{{base}}}_{{{below}}}" if "_" in base else f"{base}_{{{below}}}"
+
+    def _print_Call(self, expr: Call) -> str:
+        name, index, primes, args = expr.spelling
+        if name == "indicator":
+            return rf"\mathbf{{1}}_{{{self.show(as_statement(args[0]))}}}"
+        if name == "diff":
+            return rf"\frac{{d}}{{d{self._print(args[1])}}} {self._operand(args[0])}"
+        if name == "sum":
+            return f"{self._sum_sign(*args[1:])} {self._factor(args[0])}"
+        if name == "integral":
+            body, x, low, high, *against = args
+            shown = "" if body == 1 else rf"{self._factor(body)}\, "
+            return f"{self._integral_sign(low, high)} {shown}d{self._operand(*against or [x])}"
+        if not index and not name.endswith("_inv"):
+            return self._apply(name, args, primes)
+        head = name_latex(name.removesuffix("_inv"))
+        head = f"{{{head}^{{-1}}}}" if name.endswith("_inv") else head
+        head = self._subscripted(head, index) if index else head
+        return head + primes + (self._arguments(args) if args else "")
+
+    def _operand(self, expr: sp.Expr) -> str:
+        """What a d applies to."""
+        simple = isinstance(expr, sp.Function | sp.Symbol | Call) and not _is_operator(expr)
+        return self._print(expr) if simple or self.is_named(expr) else bracket(self._print(expr))
+
+    def _integral_sign(self, low: sp.Expr, high: sp.Expr) -> str:
+        return rf"\int_{{{self._small(low)}}}^{{{self._small(high)}}}"
+
+    def _sum_sign(self, index: sp.Expr, low: sp.Expr, high: sp.Expr) -> str:
+        return rf"\sum_{{{self._print(index)}={self._small(low)}}}^{{{self._small(high)}}}"
 
     def _print_Function(self, expr: sp.Expr, exp: None = None) -> str:
         name = "".join(filter(str.isalnum, expr.func.__name__))
@@ -96,7 +150,7 @@ class Printer(LatexPrinter):
 
     def _apply(self, name: str, args: Sequence[sp.Basic], marks: str = "") -> str:
         head = r"\mathcal{G}" if name == "G" else name_latex(name)
-        if name in WEIGHTS and len(args) == 1 and isinstance(args[0], sp.Symbol | sp.Indexed):
+        if name in WEIGHTS and len(args) == 1 and _is_letter(args[0]):
             index = self._print(args[0])
             if f"{name}_{args[0]}" not in self._symbols:
                 return f"{head}{marks}_{index if len(index) == 1 else '{' + index + '}'}"
@@ -110,7 +164,14 @@ class Printer(LatexPrinter):
         return ("-" * negative if first else "- " if negative else "+ ") + body
 
     def _print_Add(self, expr: sp.Add, order: None = None) -> str:
-        return " ".join(self.signed_term(term, first=not k) for k, term in enumerate(terms(expr)))
+        return " ".join(self.summands(expr))
+
+    def summands(self, expr: sp.Expr) -> list[str]:
+        """The terms of a sum, each with the operator that goes before it."""
+        if not expr.is_Add:
+            return [self._print(expr)]
+        ordered = expr.args if self._typed else terms(expr)
+        return [self.signed_term(term, first=not k) for k, term in enumerate(ordered)]
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         return "-" * is_negative(expr) + self._unsigned(expr)
@@ -119,7 +180,7 @@ class Printer(LatexPrinter):
         return str(expr.p) if expr.q == 1 else self._print_Mul(expr)
 
     def _unsigned(self, expr: sp.Expr) -> str:
-        parts = product(expr)
+        parts = product(expr, self._typed)
         above, below = parts.above, parts.below
         if not below:
             return self._factors(above)
@@ -133,7 +194,7 @@ class Printer(LatexPrinter):
             return False
         if factor.is_Add:
             return any(term.has(*_OPERATORS) or product(term).below for term in factor.args)
-        return isinstance(factor, (*_OPERATORS, sp.Piecewise))
+        return isinstance(factor, (*_OPERATORS, sp.Piecewise)) or _is_operator(factor)
 
     def _fraction(self, above: Sequence[sp.Expr], below: Sequence[sp.Expr], last: str = "") -> str:
         slash = self._depth > 0 and not last and all(f.is_Atom for f in (*above, *below))
@@ -153,15 +214,9 @@ class Printer(LatexPrinter):
         out = ""
         for index, factor in enumerate(factors):
             body = self._factor(factor)
-            open_ended = isinstance(factor, (sp.Sum, sp.Product, sp.Limit, sp.Piecewise)) or (
-                isinstance(factor, sp.Derivative) and not primed(factor)
-            )
             inner_slash = self._depth and product(factor).below and "/" in body
-            if (
-                not self.is_named(factor)
-                and (open_ended or inner_slash)
-                and index < len(factors) - 1
-            ):
+            loose = _is_open_ended(factor) or inner_slash
+            if loose and not self.is_named(factor) and index < len(factors) - 1:
                 body = bracket(body)
             if out and (body[0].isdigit() or body.startswith("\\frac")):
                 out += r" \cdot "
@@ -192,6 +247,7 @@ class Printer(LatexPrinter):
             self.is_named(base)
             or isinstance(base, sp.Symbol | sp.Indexed | sp.NumberSymbol | AppliedUndef | sp.Abs)
             or (base.is_Integer and base >= 0)
+            or (isinstance(base, Call) and not _is_operator(base) and "'_" not in body)
         )
         return f"{body if bare else bracket(body)}^{{{self._small(power)}}}"
 
@@ -203,9 +259,7 @@ class Printer(LatexPrinter):
 
     def _print_Integral(self, expr: sp.Integral) -> str:
         signs = "".join(
-            rf"\int_{{{self._small(limit[1])}}}^{{{self._small(limit[2])}}} "
-            if len(limit) == 3
-            else r"\int "
+            f"{self._integral_sign(*limit[1:])} " if len(limit) == 3 else r"\int "
             for limit in reversed(expr.limits)
         )
         steps = [f"d{self._print(limit[0])}" for limit in expr.limits]
@@ -225,10 +279,7 @@ class Printer(LatexPrinter):
         return signs + (bracket("-" + body) if parts.negative else body)
 
     def _print_Sum(self, expr: sp.Sum) -> str:
-        signs = "".join(
-            rf"\sum_{{{self._print(index)}={self._small(low)}}}^{{{self._small(high)}}} "
-            for index, low, high in reversed(expr.limits)
-        )
+        signs = "".join(f"{self._sum_sign(*limit)} " for limit in reversed(expr.limits))
         return signs + self._factor(expr.function)
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
@@ -241,9 +292,7 @@ class Printer(LatexPrinter):
             for variable, order in expr.variable_count
         )
         above = sign.strip() + (f"^{{{self._small(count)}}}" if count != 1 else "")
-        body = self._print(expr.expr)
-        simple = isinstance(expr.expr, sp.Function | sp.Symbol) or self.is_named(expr.expr)
-        return rf"\frac{{{above}}}{{{below}}} {body if simple else bracket(body)}"
+        return rf"\frac{{{above}}}{{{below}}} {self._operand(expr.expr)}"
 
     def _print_Subs(self, expr: sp.Subs) -> str:
         if found := primed(expr):

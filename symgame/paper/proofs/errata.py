@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from symgame.notation.display import Block, Bullets, Displayed, Paragraph
+from symgame.notation.statements import Joined
+from symgame.notation.text import typed_text
 from symgame.proof.arguments.argument import Proof
-from symgame.proof.arguments.printing import PLAIN
 from symgame.proof.arguments.step import Step
 
 
@@ -160,7 +161,7 @@ class Review:
 def _occurs(p: Proof, case: Case) -> str:
     """That some values of the variables of the open blocks meet their conditions and the case's."""
     openings = [block.opening for block in p._ledger.blocks if block.opening]
-    binders = PLAIN.binders([binder for opening in openings for binder in opening.binders])
-    supposed = [PLAIN.part(opening.statement) for opening in openings if opening.statement]
+    binders = typed_text([binder for opening in openings for binder in opening.binders])
+    supposed = [typed_text(Joined(True, (o.statement,))) for o in openings if o.statement]
     exists = f"exists {binders}: {' and '.join([*supposed, case.condition])}"
     return f"if {case.given} then {exists}" if case.given else exists

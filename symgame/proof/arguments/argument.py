@@ -6,19 +6,18 @@ from typing import Any, Literal, TypeAlias
 
 from symgame.errors import InputError
 from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph
+from symgame.notation.statements import Joined, Statement
+from symgame.notation.text import typed_text
 from symgame.proof.arguments import reuse, setting, witnesses
 from symgame.proof.arguments import standing as summary
 from symgame.proof.arguments.context import Fact, Finding
-from symgame.proof.arguments.foreign import as_text
 from symgame.proof.arguments.ledger import Ledger
 from symgame.proof.arguments.logic import TRUE
 from symgame.proof.arguments.page import constants_note, inline, page
-from symgame.proof.arguments.printing import PLAIN
+from symgame.proof.arguments.phrases import as_text, typed
 from symgame.proof.arguments.reasons import citations
 from symgame.proof.arguments.records import Claim, Goal, Note, Opening
-from symgame.proof.arguments.statements import Joined, Statement
 from symgame.proof.arguments.step import Step
-from symgame.proof.arguments.syntax import typed
 
 By: TypeAlias = str | Step | Iterable[str | Step] | None
 
@@ -187,7 +186,8 @@ class Proof(Displayed):
         syntax = self._ledger.syntax()
         binders = syntax.binders(typed(variables, "the variables"))
         return self._block(
-            Opening(binders, None if where is None else syntax.hypothesis(where)), name
+            Opening(binders, None if where is None else syntax.statement(where, supposed=True)),
+            name,
         )
 
     def keep(self, names: By) -> None:
@@ -228,7 +228,7 @@ class Proof(Displayed):
 
     @property
     def open_goals(self) -> tuple[str, ...]:
-        return tuple(map(PLAIN.statement, self._ledger.open_goals.values()))
+        return tuple(map(typed_text, self._ledger.open_goals.values()))
 
     @property
     def assumptions(self) -> Mapping[str, str]:
@@ -248,7 +248,7 @@ class Proof(Displayed):
         return {
             "title": self.title,
             "status": self.status,
-            "conclusions": list(map(PLAIN.statement, reuse.conclusions(self._ledger))),
+            "conclusions": list(map(typed_text, reuse.conclusions(self._ledger))),
             "open_goals": list(self.open_goals),
             "assumptions": dict(self.assumptions),
             "steps": [step.to_dict() for step in self.steps],

@@ -6,6 +6,18 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from symgame.errors import InputError
+from symgame.notation.statements import (
+    Bound,
+    Chain,
+    Conditional,
+    Joined,
+    Member,
+    Negated,
+    Statement,
+    denial,
+    within_range,
+)
+from symgame.notation.text import typed_text
 from symgame.proof.arguments import cited_theorems as theorems
 from symgame.proof.arguments.context import Context, Finding
 from symgame.proof.arguments.derivation import Search
@@ -25,22 +37,9 @@ from symgame.proof.arguments.logic import (
     quantify,
     substitute,
 )
-from symgame.proof.arguments.printing import PLAIN
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.reasons import Cited, Induction, OnInterval, Reason, read_reasons
 from symgame.proof.arguments.regularity import regular
-from symgame.proof.arguments.statements import (
-    Bound,
-    Chain,
-    Conditional,
-    Joined,
-    Member,
-    Negated,
-    Statement,
-    denial,
-    within_range,
-)
-from symgame.proof.arguments.syntax import Syntax
 from symgame.proof.arguments.term_text import term_text
 from symgame.proof.arguments.terms import ONE, Term, number, variable
 from symgame.proof.arguments.vocabulary import Need, Vocabulary
@@ -64,10 +63,6 @@ class _Place:
 
     def suppose(self, words: Vocabulary, formula: Formula) -> "_Place":
         return _Place(words, (*self.supposed, formula), set(self.settled))
-
-
-def syntax_for(words: Vocabulary, undeclared: Iterable[str] = ()) -> Syntax:
-    return Syntax([*words.variables, *words.constants], words.functions, undeclared)
 
 
 class Checker:
@@ -139,7 +134,7 @@ class Checker:
                     self._link(link, place)
             case _:
                 goal = self.reader.formula(statement, place.words, "full")
-                self._derive(goal, place, PLAIN.statement(statement))
+                self._derive(goal, place, typed_text(statement))
 
     def _hypothesis(
         self, whole: Bound, rest: Bound, outer: Vocabulary, inner: Vocabulary
@@ -178,7 +173,7 @@ class Checker:
         left, right = map(expression.term, link.sides)
         needs = expression.needs
         self._settle(needs, place)
-        what = PLAIN.statement(link)
+        what = typed_text(link)
         residual = term_text(left - right)
         if link.relations == ("=",) and len(residual) < _LONGEST_RESIDUAL and "..." not in residual:
             what += f" (left minus right is {residual})"
@@ -214,7 +209,7 @@ class Checker:
             finding = finding or self._wide_search(need.formula, near, kept)
             if not finding:
                 raise _Failed(
-                    finding, "could not show that " + need.words.format(PLAIN.term(need.source))
+                    finding, "could not show that " + need.words.format(typed_text(need.source))
                 )
             place.settled.add(key)
 
@@ -251,7 +246,7 @@ class Checker:
 
     def _term(self, text: str, place: _Place) -> Term:
         expression = self.reader.expression(self._own_words(place))
-        value = expression.term(syntax_for(expression.words).term(text))
+        value = expression.term(expression.words.syntax().term(text))
         self._settle(expression.needs, place)
         return value
 
@@ -299,7 +294,7 @@ class Checker:
 
     def _on_interval(self, reason: OnInterval, place: _Place) -> Formula:
         words = self._own_words(place)
-        syntax = syntax_for(words)
+        syntax = words.syntax()
         binder, *others = syntax.binders(reason.interval)
         if others or binder.range.integer or None in (binder.range.low, binder.range.high):
             raise InputError(f"the {reason.theorem} needs one bounded interval: x in [a, b]")

@@ -6,11 +6,7 @@ import sympy as sp
 
 from symgame.errors import InputError
 from symgame.notation.names import quoted, suggestion
-from symgame.proof.arguments.domain_ends import Domain
-from symgame.proof.arguments.logic import TRUE, Formula, both, implies, quantify, sign
-from symgame.proof.arguments.reading import Reader
-from symgame.proof.arguments.regularity import has, primed, regular
-from symgame.proof.arguments.statements import (
+from symgame.notation.statements import (
     Binder,
     Bound,
     Call,
@@ -21,7 +17,12 @@ from symgame.proof.arguments.statements import (
     Statement,
     call,
 )
-from symgame.proof.arguments.syntax import Syntax, signature, split
+from symgame.notation.syntax import Syntax
+from symgame.proof.arguments.domain_ends import Domain
+from symgame.proof.arguments.logic import TRUE, Formula, both, implies, quantify, sign
+from symgame.proof.arguments.phrases import signature, split
+from symgame.proof.arguments.reading import Reader
+from symgame.proof.arguments.regularity import has, primed, regular
 from symgame.proof.arguments.terms import ONE, Head, apply
 from symgame.proof.arguments.vocabulary import Vocabulary
 

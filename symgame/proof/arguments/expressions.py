@@ -10,10 +10,11 @@ import sympy as sp
 from symgame.errors import InputError
 from symgame.notation.decimals import LongDecimal
 from symgame.notation.names import quoted, suggestion
+from symgame.notation.parser.callable_functions import RESPELLED
+from symgame.notation.statements import Call
 from symgame.proof.arguments import domain_ends as ends
 from symgame.proof.arguments import logic, primitives
 from symgame.proof.arguments.elementary import KNOWN
-from symgame.proof.arguments.foreign import RESPELLED
 from symgame.proof.arguments.logic import TRUE, Formula, Names, both, compare, either, implies
 from symgame.proof.arguments.regularity import (
     Level,
@@ -23,7 +24,6 @@ from symgame.proof.arguments.regularity import (
     measures,
     regular,
 )
-from symgame.proof.arguments.statements import Call
 from symgame.proof.arguments.terms import (
     ONE,
     ZERO,

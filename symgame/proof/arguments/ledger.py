@@ -4,7 +4,9 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from symgame.errors import InputError
-from symgame.proof.arguments.checker import Checker, syntax_for
+from symgame.notation.statements import Binder, Bound, Chain, Joined, Statement, walk
+from symgame.notation.syntax import Syntax
+from symgame.proof.arguments.checker import Checker
 from symgame.proof.arguments.consistency import clash
 from symgame.proof.arguments.context import Context, Fact, Finding, Role
 from symgame.proof.arguments.derivation import Search
@@ -22,8 +24,6 @@ from symgame.proof.arguments.logic import (
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.reasons import check_fact_name
 from symgame.proof.arguments.records import Claim, Closing, Goal, Let, Line, Opening, Setting
-from symgame.proof.arguments.statements import Binder, Bound, Chain, Joined, Statement, walk
-from symgame.proof.arguments.syntax import Syntax
 from symgame.proof.arguments.terms import Atom
 from symgame.proof.arguments.vocabulary import Vocabulary
 
@@ -101,7 +101,7 @@ class Ledger:
         return tuple(dict.fromkeys([*self.inherited_theorems, *applied]))
 
     def syntax(self) -> Syntax:
-        return syntax_for(self.words, self.reader.free_names())
+        return self.words.syntax(self.reader.free_names())
 
     def checker(self, by: tuple[str, ...] | None) -> Checker:
         return Checker(self.reader, self.context, by)

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from symgame.proof.arguments.lazy import lazy
+from symgame.notation.statements import OPPOSITE
 from symgame.proof.arguments.terms import Atom, Head, Substitution, Term, apply, variable
+from symgame.runtime.effort import remembered_property
 
 
 @dataclass(frozen=True)
@@ -27,19 +28,19 @@ class Junction:
     def __hash__(self) -> int:
         return self._hash
 
-    @lazy
+    @remembered_property
     def quantified(self) -> bool:
         return any(map(has_quantifier, self.parts))
 
-    @lazy
+    @remembered_property
     def _hash(self) -> int:
         return hash(self.parts)
 
-    @lazy
+    @remembered_property
     def atoms(self) -> dict[Atom, None]:
         return atoms(*self.parts)
 
-    @lazy
+    @remembered_property
     def variables(self) -> frozenset[Atom]:
         return frozenset().union(*map(free_variables, self.parts))
 
@@ -50,18 +51,17 @@ class Quantified:
     bound: tuple[Atom, ...]
     body: "Formula"
 
-    @lazy
+    @remembered_property
     def atoms(self) -> dict[Atom, None]:
         return atoms(self.body)
 
-    @lazy
+    @remembered_property
     def variables(self) -> frozenset[Atom]:
         return free_variables(self.body) - set(self.bound)
 
 
 Formula: TypeAlias = Sign | Junction | Quantified
 TRUE, FALSE = Junction(True, ()), Junction(False, ())
-OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 class Names:

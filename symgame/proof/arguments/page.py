@@ -6,10 +6,21 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from symgame.notation.display import Block, Bullets, Equation, Inline, Math, Paragraph, parts
+from symgame.notation.latex import typed_math
+from symgame.notation.statements import (
+    Binder,
+    Bound,
+    Chain,
+    Conditional,
+    Joined,
+    Statement,
+    call,
+    walk,
+)
+from symgame.notation.text import typed_text
+from symgame.notation.typesetting.chains import aligned
 from symgame.notation.views.tex import escape
 from symgame.proof.arguments.declarations import Declaration
-from symgame.proof.arguments.foreign import CONSTANTS
-from symgame.proof.arguments.printing import PLAIN, TEX, Printer
 from symgame.proof.arguments.records import (
     Claim,
     Closing,
@@ -22,21 +33,9 @@ from symgame.proof.arguments.records import (
     Note,
     Opening,
 )
-from symgame.proof.arguments.statements import (
-    Binder,
-    Bound,
-    Chain,
-    Conditional,
-    Joined,
-    Statement,
-    walk,
-)
 from symgame.proof.constant_names import note
 
 Pieces = tuple[str | Math, ...]
-
-# Visible characters of mathematics that fit on a line beside an equation's tag.
-_WIDTH = 62
 
 
 def inline(statement: Statement) -> Pieces:
@@ -51,13 +50,13 @@ def inline(statement: Statement) -> Pieces:
             nested = (Joined, Bound, Conditional)
             rest = ((" and " if every else " or ", *_grouped(part, *nested)) for part in others)
             return sum(rest, _grouped(first, *nested))
-    return (Math(TEX.statement(statement), PLAIN.statement(statement)),)
+    return (typed_math(statement),)
 
 
 def constants_note(lines: object) -> str:
     """That e and pi are the constants, if these lines or statements mention them."""
     found = [part for part in walk(lines) if isinstance(part, sp.NumberSymbol)]
-    return note([name for name, constant in CONSTANTS.items() if constant in found])
+    return note([name for name, constant in (("e", sp.E), ("pi", sp.pi)) if constant in found])
 
 
 def page(lines: Sequence[Line]) -> Iterator[Block]:
@@ -107,10 +106,7 @@ def claim_blocks(claim: Claim) -> Iterator[Block]:
             chosen = claim.kind == "obtain" and body is claim.statement
             words = " " if chosen else ", there is "
             label, body = (*label, words, _binders(body.binders), " with"), body.body
-    rows = _rows(body)
-    latex = rows[0].replace("&", "")
-    if rows[1:]:
-        latex = "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+    latex = aligned(body)
     tagged = Math(f"{latex} \\tag{{{escape(claim.name)}}}", f"{_plain(body)}    ({claim.name})")
     yield Equation(tagged, (*label, ":"))
     if not claim.finding:
@@ -134,7 +130,8 @@ def _grouped(statement: Statement, *kinds: type) -> Pieces:
 
 
 def _binders(binders: Sequence[Binder]) -> Math:
-    return Math(TEX.binders(binders).replace(",\\ ", ",\\ \\allowbreak "), PLAIN.binders(binders))
+    shown = typed_math(tuple(binders))
+    return Math(shown.latex.replace(",\\ ", ",\\ \\allowbreak "), shown.plain)
 
 
 def _scope(opening: Opening, take: str, suppose: str) -> Pieces:
@@ -154,69 +151,26 @@ def _setting(line: Let | Declaration | FiniteSet | Definition | Hypothesis) -> I
                 b for b in line.binders if b.range.low is not None or b.range.high is not None
             ]
             domain = (" for ", _binders(ranged)) if ranged else ()
-            name = Math(TEX.term(line.at()), PLAIN.term(line.at()))
-            return ("Let ", name, f" be {kinds}", *domain, ".")
+            return ("Let ", typed_math(line.at()), f" be {kinds}", *domain, ".")
         case FiniteSet():
-            return ("Let ", Math(TEX.name(line.name), line.name), " be a finite set.")
+            return ("Let ", typed_math(sp.Symbol(line.name)), " be a finite set.")
         case Definition():
-            forms = (_definition(line, printer) for printer in (TEX, PLAIN))
-            return ("Define ", Math(*forms), ".")
+            return ("Define ", typed_math(_definition(line)), ".")
     verb = "Take on trust" if line.trusted else "Assume"
     if line.statement is None:
         return f"{verb}: {line.name}."
     return (f"{verb} ({line.name}): ", *parts(inline(line.statement)), ".")
 
 
-def _definition(line: Definition, printer: Printer) -> str:
-    parameters = list(map(printer.name, line.parameters))
-    name = printer.application(line.key, parameters) if parameters else printer.name(line.key)
-    return f"{name} = {printer.term(line.body)}"
+def _definition(line: Definition) -> Statement:
+    parameters = map(sp.Symbol, line.parameters)
+    name = call(line.key, *parameters) if line.parameters else sp.Symbol(line.key)
+    return Chain((name, line.body), ("=",))
 
 
 def _plain(statement: Statement) -> str:
-    text = PLAIN.statement(statement)
+    text = typed_text(statement)
     if not isinstance(statement, Chain) or len(text) < 70:
         return text
     rest = zip(statement.relations, statement.sides[1:], strict=True)
-    return "\n".join([PLAIN.term(statement.sides[0]), *(f"  {r} {PLAIN.term(s)}" for r, s in rest)])
-
-
-def _visible(latex: str) -> float:
-    """Roughly how many characters wide: a fraction stacks, and a subscript is small."""
-    small = sum(map(len, re.findall(r"_\{[^{}]*\}", latex)))
-    bare = re.sub(r"\\(left|right|frac|mathcal|mathbf|mathit|mathrm|text|,)|[{}_^]", "", latex)
-    return (
-        len(re.sub(r"\\[a-zA-Z]+", "xx", bare).replace(" ", ""))
-        - 0.2 * small
-        + 0.9 * len(re.findall(r" [-+=<>] ", latex))
-    )
-
-
-def _rows(statement: Statement) -> list[str]:
-    """The rows of an aligned display; one row if the statement fits on it."""
-    whole = TEX.statement(statement)
-    if _visible(whole) <= _WIDTH:
-        return [whole]
-    if isinstance(statement, Joined):
-        word = TEX.words("and " if statement.every else "or ")
-        return [f"{word * (i > 0)}&{TEX.part(part)}" for i, part in enumerate(statement.parts)]
-    if not isinstance(statement, Chain):
-        return [whole]
-    first, *others = (TEX.summands(side) for side in statement.sides)
-    short = _visible(" ".join(first)) < _WIDTH / 4
-    room = _WIDTH - (_visible(" ".join(first)) if short else 0)
-    rows = [] if short else _filled("&", first, room)
-    for relation, side in zip(statement.relations, others, strict=True):
-        start = "" if rows else " ".join(first) + " "
-        rows += _filled(f"{start}&{TEX.relation(relation)} ", side, room)
-    return rows
-
-
-def _filled(start: str, summands: list[str], room: float) -> list[str]:
-    rows = [summands[0]]
-    for piece in summands[1:]:
-        if _visible(f"{rows[-1]} {piece}") > room:
-            rows.append(piece)
-        else:
-            rows[-1] += f" {piece}"
-    return [start + rows[0], *(f"&\\qquad {{}} {row}" for row in rows[1:])]
+    return "\n".join([typed_text(statement.sides[0]), *(f"  {r} {typed_text(s)}" for r, s in rest)])

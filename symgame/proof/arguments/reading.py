@@ -13,6 +13,19 @@ from typing import Literal, TypeAlias
 import sympy as sp
 
 from symgame.errors import InputError
+from symgame.notation.statements import (
+    Binder,
+    Bound,
+    Chain,
+    Conditional,
+    Joined,
+    Member,
+    Negated,
+    Property,
+    Statement,
+    denial,
+    within_range,
+)
 from symgame.proof.arguments.expressions import Expression
 from symgame.proof.arguments.logic import (
     TRUE,
@@ -30,19 +43,6 @@ from symgame.proof.arguments.logic import (
     substitute,
 )
 from symgame.proof.arguments.regularity import Level
-from symgame.proof.arguments.statements import (
-    Binder,
-    Bound,
-    Chain,
-    Conditional,
-    Joined,
-    Member,
-    Negated,
-    Property,
-    Statement,
-    denial,
-    within_range,
-)
 from symgame.proof.arguments.terms import Atom, Term
 from symgame.proof.arguments.vocabulary import Need, Vocabulary
 

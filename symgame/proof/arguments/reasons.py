@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from symgame.errors import InputError
 from symgame.notation.names import checked_name, quoted, suggestion
 from symgame.proof.arguments.context import Context
-from symgame.proof.arguments.syntax import split, typed
+from symgame.proof.arguments.phrases import split, typed
 
 
 @dataclass(frozen=True)

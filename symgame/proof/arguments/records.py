@@ -5,10 +5,10 @@ from typing import Literal, TypeAlias
 
 import sympy as sp
 
+from symgame.notation.statements import Binder, Statement
 from symgame.proof.arguments.context import Finding
 from symgame.proof.arguments.declarations import Declaration
 from symgame.proof.arguments.logic import Formula
-from symgame.proof.arguments.statements import Binder, Statement
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from dataclasses import replace
 import sympy as sp
 
 from symgame.errors import InputError
+from symgame.notation.statements import Joined, Statement
+from symgame.notation.text import typed_text
 from symgame.proof.arguments.context import Finding
 from symgame.proof.arguments.declarations import Declaration
 from symgame.proof.arguments.domain_ends import Domains, margins
@@ -25,10 +27,8 @@ from symgame.proof.arguments.logic import (
     quantify,
     sign,
 )
-from symgame.proof.arguments.printing import PLAIN
+from symgame.proof.arguments.phrases import equated, signature
 from symgame.proof.arguments.records import Claim, Closing, Definition, Hypothesis, Let, Opening
-from symgame.proof.arguments.statements import Joined, Statement
-from symgame.proof.arguments.syntax import equated, signature
 from symgame.proof.arguments.terms import Term, apply
 from symgame.proof.arguments.vocabulary import Arbitrary, Defined, Need, Vocabulary, indices_of
 
@@ -88,9 +88,9 @@ def _hypotheses(result: Ledger) -> Iterator[tuple[str, Statement | None, Hypothe
         if isinstance(line, Hypothesis):
             yield f"'{line.name}'", line.statement, line
         elif isinstance(line, Let):
-            yield PLAIN.statement(line.statement), line.statement, None
+            yield typed_text(line.statement), line.statement, None
         elif isinstance(line, Declaration):
-            wanted = f"{PLAIN.term(line.at())} to be {', '.join(line.properties)}"
+            wanted = f"{typed_text(line.at())} to be {', '.join(line.properties)}"
             yield wanted, line.statement(), None
 
 

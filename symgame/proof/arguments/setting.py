@@ -9,14 +9,13 @@ import sympy as sp
 
 from symgame.errors import InputError
 from symgame.notation.names import checked_name, quoted
+from symgame.notation.statements import Binder, Bound, Joined, Range, Statement, within_range
 from symgame.proof.arguments.declarations import declaration
-from symgame.proof.arguments.foreign import range_text, symbols_in
 from symgame.proof.arguments.ledger import Ledger
 from symgame.proof.arguments.logic import TRUE, Formula, both, mentioned
+from symgame.proof.arguments.phrases import equated, range_text, signature, symbols_in, typed
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.records import Definition, FiniteSet, Hypothesis, Let
-from symgame.proof.arguments.statements import Binder, Bound, Joined, Range, Statement, within_range
-from symgame.proof.arguments.syntax import equated, signature, typed
 from symgame.proof.arguments.terms import variable
 from symgame.proof.arguments.vocabulary import Arbitrary
 
@@ -24,7 +23,7 @@ from symgame.proof.arguments.vocabulary import Arbitrary
 def read(ledger: Ledger, source: object, supposed: bool = False) -> Statement:
     """A statement. A new SymPy symbol in it is first declared to be what it says it is."""
     syntax = ledger.syntax()
-    statement = syntax.hypothesis(source) if supposed else syntax.statement(source)
+    statement = syntax.statement(source, supposed)
     for text in _new_ranges(ledger, source):
         let(ledger, text, None)
     return statement
@@ -55,7 +54,7 @@ def let(ledger: Ledger, source: object, where: object) -> None:
         if where is not None or not (binders := _variables_of(ledger, source)):
             raise error from None
         syntax, words, where = ledger.syntax(), ledger.words, source
-    condition = None if where is None else syntax.hypothesis(where)
+    condition = None if where is None else syntax.statement(where, supposed=True)
     parts = [within_range(sp.Symbol(b.name), b.range) for b in binders if b.range != Range()]
     line = Let(binders, Joined(True, (*parts, *filter(None, [condition]))), condition)
     if line in ledger.setting:
@@ -81,7 +80,7 @@ def _variables_of(ledger: Ledger, source: object) -> tuple[Binder, ...]:
         scratch.formula(read(ledger, source), ledger.words)
     except InputError:
         return ()
-    ledger.syntax().hypothesis(source)
+    ledger.syntax().statement(source, supposed=True)
     free = sorted(scratch.free_names().items())
     return tuple(Binder(name, Range(integer=x.head.integer)) for name, x in free)
 

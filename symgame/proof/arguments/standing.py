@@ -1,10 +1,10 @@
 """What a proof rests on, and how it stands, in words."""
 
+from symgame.notation.statements import Joined
+from symgame.notation.text import typed_text
 from symgame.proof.arguments.declarations import Declaration
 from symgame.proof.arguments.ledger import Ledger
-from symgame.proof.arguments.printing import PLAIN
 from symgame.proof.arguments.records import FiniteSet, Hypothesis, Let
-from symgame.proof.arguments.statements import Joined
 
 
 def assumptions(ledger: Ledger) -> dict[str, str]:
@@ -13,15 +13,15 @@ def assumptions(ledger: Ledger) -> dict[str, str]:
         name = text = ""
         if isinstance(line, Hypothesis):
             name = line.name
-            text = "taken on trust" if line.statement is None else PLAIN.statement(line.statement)
+            text = "taken on trust" if line.statement is None else typed_text(line.statement)
         elif isinstance(line, Let) and line.statement != Joined(True, ()):
-            name = PLAIN.binders(line.binders)
-            name += f" with {PLAIN.statement(line.where)}" if line.where else ""
-            text = PLAIN.statement(line.statement)
+            name = typed_text(line.binders)
+            name += f" with {typed_text(line.where)}" if line.where else ""
+            text = typed_text(line.statement)
         elif isinstance(line, Declaration) and line.properties:
             kinds = ", ".join(line.properties).replace("cdf", "a CDF")
-            name = f"{PLAIN.term(line.at())} is {kinds}"
-            text = f"{name}, for {PLAIN.binders(line.binders)}"
+            name = f"{typed_text(line.at())} is {kinds}"
+            text = f"{name}, for {typed_text(line.binders)}"
         elif isinstance(line, FiniteSet):
             name = text = f"{line.name} is finite"
         # Two results may trust different facts under one name.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from symgame.notation.display import Block, Displayed, Math, Paragraph
+from symgame.notation.text import typed_text
 from symgame.proof.arguments.context import StepStatus
 from symgame.proof.arguments.page import claim_blocks, constants_note, inline
-from symgame.proof.arguments.printing import PLAIN
 from symgame.proof.arguments.records import Claim
 
 
@@ -23,7 +23,7 @@ class Step(Displayed):
 
     @property
     def statement(self) -> str:
-        return PLAIN.statement(self._claim.statement)
+        return typed_text(self._claim.statement)
 
     @property
     def status(self) -> StepStatus:

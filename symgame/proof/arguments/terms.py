@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from symgame.errors import InputError
-from symgame.proof.arguments.lazy import lazy
+from symgame.runtime.effort import remembered_property
 
 Kind: TypeAlias = Literal["variable", "function", "predicate", "builtin", "integral", "sum"]
 # Whole numbers stay `int`, which is many times faster.
@@ -38,7 +38,7 @@ class Head:
     template: "Term | None" = None
     measure: "Head | None" = None
 
-    @lazy
+    @remembered_property
     def symbol(self) -> str:
         """Its name in SMT-LIB, which is also its identity."""
         if self.template is not None:
@@ -80,7 +80,7 @@ class Atom:
     def __lt__(self, other: "Atom") -> bool:
         return self.text < other.text
 
-    @lazy
+    @remembered_property
     def term(self) -> "Term":
         return Term({(self,): 1})
 
@@ -98,36 +98,36 @@ class Term:
     def __init__(self, parts: Mapping[Monomial, Number]) -> None:
         self.parts = {monomial: c for monomial, c in parts.items() if c}
 
-    @lazy
+    @remembered_property
     def text(self) -> str:
         """The term in SMT-LIB, which is also its identity."""
         pieces = sorted(_monomial_text(monomial, c) for monomial, c in self.parts.items())
         return f"(+ {' '.join(pieces)})" if len(pieces) > 1 else pieces[0] if pieces else "0.0"
 
-    @lazy
+    @remembered_property
     def factors(self) -> tuple[Atom, ...]:
         """The atoms that are not inside another."""
         return tuple(sorted({atom for monomial in self.parts for atom in monomial}))
 
-    @lazy
+    @remembered_property
     def variables(self) -> frozenset[Atom]:
         return frozenset().union(*(atom.variables for atom in self.factors))
 
-    @lazy
+    @remembered_property
     def constant(self) -> Number | None:
         return None if self.factors else self.parts.get((), 0)
 
-    @lazy
+    @remembered_property
     def atom(self) -> Atom | None:
         """The atom that is the whole term, if there is one."""
         return self.factors[0] if self.parts == {self.factors[:1]: 1} and self.factors else None
 
-    @lazy
+    @remembered_property
     def is_integer(self) -> bool:
         whole = all(c.denominator == 1 for c in self.parts.values())
         return whole and all(atom.head.integer for atom in self.factors)
 
-    @lazy
+    @remembered_property
     def atoms(self) -> dict[Atom, None]:
         """Every atom, at any depth."""
         found: dict[Atom, None] = {}
@@ -161,7 +161,7 @@ class Term:
     def __add__(self, other: "Term") -> "Term":
         return total([self, other])
 
-    @lazy
+    @remembered_property
     def _negative(self) -> "Term":
         return self.scaled(-1)
 

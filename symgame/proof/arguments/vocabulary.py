@@ -1,13 +1,16 @@
 """What the names in a statement stand for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from symgame.errors import InputError
+from symgame.notation.syntax import Syntax
 from symgame.proof.arguments.domain_ends import Domains
 from symgame.proof.arguments.logic import Formula
 from symgame.proof.arguments.terms import Atom, Head, Term
+from symgame.proof.constant_names import two_readings
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,10 @@ class Vocabulary:
     borrowed: bool = False
     replaced: bool = False
 
+    def syntax(self, undeclared: Iterable[str] = ()) -> Syntax:
+        """The reader of text in which these names are known."""
+        return Syntax([*self.variables, *self.constants], self.functions, undeclared, _ambiguous)
+
     def bind(self, name: str, value: Term) -> "Vocabulary":
         constants = {key: meaning for key, meaning in self.constants.items() if key != name}
         return replace(self, variables={**self.variables, name: value}, constants=constants)
@@ -76,6 +83,10 @@ class Vocabulary:
         if isinstance(meaning, Defined) and not meaning.parameters:
             return replace(self, constants={**self.constants, key: meaning})
         return replace(self, functions={**self.functions, key: meaning})
+
+
+def _ambiguous(hypothesis: str, names: list[str]) -> InputError:
+    return two_readings(hypothesis, names, f"first declare it with let({', '.join(names)!r})")
 
 
 def indices_of(meaning: Arbitrary | Defined) -> int:

@@ -5,14 +5,13 @@ from dataclasses import replace
 import sympy as sp
 
 from symgame.errors import InputError
-from symgame.proof.arguments.checker import syntax_for
+from symgame.notation.statements import Binder, Bound, Call, Property, call, walk
+from symgame.notation.text import typed_text
 from symgame.proof.arguments.context import Fact
 from symgame.proof.arguments.ledger import Ledger
 from symgame.proof.arguments.logic import Formula, both, implies, quantify
-from symgame.proof.arguments.printing import PLAIN
+from symgame.proof.arguments.phrases import signature
 from symgame.proof.arguments.records import Claim
-from symgame.proof.arguments.statements import Binder, Bound, Call, Property, call, walk
-from symgame.proof.arguments.syntax import signature
 from symgame.proof.arguments.terms import Head
 from symgame.proof.arguments.vocabulary import Arbitrary, Defined
 
@@ -57,7 +56,7 @@ def _family(
     reader, outer = ledger.reader, ledger.words
     meaning = Arbitrary(Head("function", key, indices=indices), len(parameters))
     words = outer.define(key, meaning)
-    statement = syntax_for(words).statement(source)
+    statement = words.syntax().statement(source)
     if not isinstance(statement, Bound) or not statement.every or _names(statement) != parameters:
         raise InputError(f"what {names} satisfies must begin 'for all {', '.join(parameters)}'")
     inner, bound, ranges = reader.bind(statement.binders, outer)
@@ -89,7 +88,7 @@ def _refuse_other_arguments(statement: Bound, key: str, parameters: tuple[str, .
         stray = isinstance(item, Call) and item.key.rstrip("'") == key and item != own
         if rebinds or stray or (isinstance(item, Property) and item.at.has(own)):
             raise InputError(
-                f"the statement may mention the new function only as {PLAIN.term(own)}"
+                f"the statement may mention the new function only as {typed_text(own)}"
             )
 
 

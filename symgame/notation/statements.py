@@ -1,13 +1,18 @@
 """Statements as they were typed. Their terms are SymPy trees that nothing has simplified."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, TypeAlias
 
 import sympy as sp
 
 from symgame.errors import InputError
-from symgame.proof.arguments.logic import OPPOSITE
+from symgame.notation.names import quoted
+
+OPERATORS = ("diff", "integral", "sum", "indicator")
+LEVELS = ("differentiable", "continuous", "integrable")
+OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 
 
 class Call(sp.Expr):
@@ -22,6 +27,13 @@ class Call(sp.Expr):
     @property
     def key(self) -> str:
         return str(self.args[0].name)
+
+    @property
+    def spelling(self) -> tuple[str, tuple[Any, ...], str, tuple[Any, ...]]:
+        """The name, the index if there is one, the primes and the other arguments."""
+        stem = self.key.rstrip("'")
+        name, indexed = stem.removesuffix("[]"), int(stem.endswith("[]"))
+        return name, self.operands[:indexed], self.key[len(stem) :], self.operands[indexed:]
 
     @property
     def operands(self) -> tuple[Any, ...]:
@@ -106,6 +118,41 @@ class Member:
 
 
 Statement: TypeAlias = Chain | Joined | Negated | Conditional | Bound | Property | Member
+
+
+def as_statement(source: Any) -> Statement:
+    """A SymPy condition as a statement with the same terms."""
+    if isinstance(source, Statement):
+        return source
+    if isinstance(source, sp.Rel):
+        return Chain(source.args, (source.rel_op.replace("==", "="),))
+    if isinstance(source, sp.And | sp.Or):
+        return Joined(isinstance(source, sp.And), tuple(map(as_statement, source.args)))
+    if isinstance(source, sp.Not):
+        return Negated(as_statement(source.args[0]))
+    if isinstance(source, sp.Implies):
+        return Conditional(*map(as_statement, source.args))
+    if source is sp.true or source is sp.false:
+        return Joined(bool(source), ())
+    raise InputError(f"expected a comparison, such as a <= b, not {quoted(source)}")
+
+
+def as_condition(statement: Statement, make: Callable[..., Any]) -> Any:
+    """A statement about numbers as a SymPy condition, built by ``make(operation, *arguments)``."""
+    match statement:
+        case Chain(sides, (relation,)):
+            return make(_RELATIONS[relation], *sides)
+        case Chain():
+            return as_condition(Joined(True, tuple(statement.links())), make)
+        case Joined(every, ()):
+            return sp.true if every else sp.false
+        case Joined(every, parts):
+            return make(sp.And if every else sp.Or, *(as_condition(p, make) for p in parts))
+        case Negated(inner):
+            return make(sp.Not, as_condition(inner, make))
+        case Conditional(guard, then):
+            return make(sp.Implies, as_condition(guard, make), as_condition(then, make))
+    raise InputError("a condition inside a term can only compare numbers")
 
 
 def within_range(x: sp.Expr, span: Range) -> Statement:
