@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import TypeVar
 
 import sympy
-from flint import arb, arb_series
+from flint import arb
 
 from symgame.evaluation.balls.enclosed_piece import smooth_parts
-from symgame.evaluation.balls.germ_expansion import germs, limit
 from symgame.evaluation.balls.supremum import Supremum, supremum
-from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball, to_series
+from symgame.evaluation.limits import converges, limit
+from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball
 from symgame.model.game import Game
 from symgame.notation.decimals import hide, reveal
 from symgame.notation.substitution import put
@@ -65,7 +65,7 @@ class Bounds:
     def at_end(self, expr: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
         """The limit of a function of the type at A, at B, or from below at a kink."""
         low, high = self.stops[0], self.stops[-1]
-        return end_value(expr, self.game.v, end, (high if end == low else low) - end)
+        return limit(expr, self.game.v, end, (high if end == low else low) - end)
 
     @remembered_property
     def weights(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
@@ -77,7 +77,7 @@ class Bounds:
     def ranks(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
         """h(0) and h(1)."""
         rank, zero, one = self.game.substitute(self._terms.rank), sympy.S.Zero, sympy.S.One
-        return end_value(rank, self.game.F, zero, one), end_value(rank, self.game.F, one, -one)
+        return limit(rank, self.game.F, zero, one), limit(rank, self.game.F, one, -one)
 
     @remembered_property
     def is_linear(self) -> bool:
@@ -252,23 +252,3 @@ class Bounds:
             if not margin.contains(0):
                 return bool(margin > 0)
         return None
-
-
-def end_value(
-    expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, inward: sympy.Expr
-) -> sympy.Expr | None:
-    """The one-sided limit of ``expr``; a plain substitution where it is continuous."""
-    with precision(BITS):
-        if to_series(expr, [x])(arb_series([ball(end), 1], prec=2))[1].is_finite():
-            return put(expr, {x: end})
-    return capped(lambda: limit(expr, x, end, inward))
-
-
-def converges(
-    integrand: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, inward: sympy.Expr
-) -> bool | None:
-    """Whether an integral converges at ``end``."""
-    with precision(BITS):
-        answers = (germ.integrable() for germ in germs(integrand, x, end, inward))
-        decided = (answer for answer in answers if answer is not None)
-        return capped(lambda: next(decided, None))

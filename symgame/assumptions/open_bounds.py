@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import sympy
 
-from symgame.assumptions.bounds import converges, end_value, simplified
+from symgame.assumptions.bounds import simplified
 from symgame.assumptions.evidence import SHOWN_BITS, decimal
 from symgame.errors import SymgameError
 from symgame.evaluation.balls.supremum import supremum
+from symgame.evaluation.limits import converges, limit
 from symgame.evaluation.to_ball import rational
 from symgame.model.game import Game
 from symgame.notation.substitution import put
@@ -98,7 +99,7 @@ class OpenBounds:
         if expr.is_Pow and expr.base == v and end == 0 and expr.exp.is_negative:
             return sympy.oo
         if end.is_number and (split := _separated(expr, v)):
-            value = end_value(split[1], v, end, sympy.Integer(1 if end == self._low else -1))
+            value = limit(split[1], v, end, sympy.Integer(1 if end == self._low else -1))
             return None if value is None else split[0] * value
         return None
 

@@ -21,7 +21,7 @@ from symgame.closed_forms.checks import (
 )
 from symgame.closed_forms.sample_values import NotReal, Point, Setting, holds, value
 from symgame.closed_forms.tidy import tidy
-from symgame.evaluation.one_sided import one_sided_limit
+from symgame.evaluation.likely_limits import likely_limit
 from symgame.notation.decimals import reveal
 from symgame.notation.sizes import size, stays_small
 from symgame.notation.substitution import put
@@ -283,7 +283,7 @@ class Integrator:
             fixed = {symbol: values[symbol] for symbol in sorted(symbols, key=str)}
             cases = [sp.Eq(*pair, evaluate=False) for pair in fixed.items()]
             side = 1 if end == piece.low else -1
-            limit = one_sided_limit(put(piece.form, fixed), x, put(end, fixed), side)
+            limit = likely_limit(put(piece.form, fixed), x, put(end, fixed), side)
             points = self._points(conditions + cases, piece.form, end, other)
             if limit is not None and all(
                 has_limit(piece.form, x, end, other, limit, point) for point in points

@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import sympy
 
+from symgame.evaluation.at_ends import at_ends
 from symgame.evaluation.balls.derivative import derivative
-from symgame.evaluation.estimates.ends import at_ends
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered

@@ -78,6 +78,7 @@ _INCREASING = {
     sp.erf: (REALS, _OPEN_UNIT),
     sp.atan: (REALS, Range(-_HALF_PI, _HALF_PI)),
     sp.atanh: (_OPEN_UNIT, REALS),
+    sp.LambertW: (REALS, Range(Fraction(-1), inf, False)),
     sp.asin: (_CLOSED_UNIT, REALS),
     sp.acosh: (Range(Fraction(1), inf, False), _NONNEGATIVE),
 }

@@ -6,7 +6,7 @@ from itertools import pairwise
 import sympy
 
 from symgame.errors import InputError
-from symgame.model import ends
+from symgame.evaluation.likely_limits import likely_limit
 from symgame.model.claims import Claims
 from symgame.model.pieces import Piece
 from symgame.model.signs import shown
@@ -107,4 +107,4 @@ class Monotone:
 
 def _limit(piece: Piece, side: int) -> sympy.Expr | None:
     point = piece.where.low if side > 0 else piece.where.high
-    return ends.limit(piece.expr, piece.where.x, point, side)
+    return likely_limit(piece.expr, piece.where.x, point, side)

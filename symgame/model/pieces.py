@@ -7,8 +7,8 @@ from typing import NamedTuple
 import sympy
 
 from symgame.errors import InputError
+from symgame.evaluation.likely_limits import value_at
 from symgame.model.claims import Claims
-from symgame.model.ends import value_at
 from symgame.model.quantities import Quantities
 from symgame.model.signs import ask_sympy
 from symgame.model.spans import Stretch

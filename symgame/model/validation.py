@@ -8,7 +8,7 @@ import sympy
 from sympy import S
 
 from symgame.errors import InputError
-from symgame.model import ends
+from symgame.evaluation.likely_limits import likely_converges, value_at
 from symgame.model.claims import Claims
 from symgame.model.definedness import around_holes, check_defined, check_size
 from symgame.model.monotone import Monotone
@@ -107,7 +107,7 @@ class Validation:
         for piece in pieces:
             self._positive(piece, "the density", strict=False)
             for point, side in ((piece.where.low, 1), (piece.where.high, -1)):
-                converges = ends.integrable(piece.expr, piece.where.x, point, side)
+                converges = likely_converges(piece.expr, piece.where.x, point, side)
                 place = piece.where.at(point)
                 if converges is None:
                     valueless = piece.expr.free_symbols - {piece.where.x}
@@ -134,14 +134,14 @@ class Validation:
         ):
             if limit is None or limit.is_infinite:
                 raise InputError(f"the CDF has no finite value at {whole.at(point)}")
-            typed = ends.value_at(self.quantities.substitute(formula), whole.x, point)
+            typed = value_at(self.quantities.substitute(formula), whole.x, point)
             if typed is not None:
                 jump = (
                     f"the CDF jumps between {{0}} and {{1}} at {whole.at(point)}. {curve.NO_JUMPS}"
                 )
                 curve.check_equal(typed, limit, "the CDF is continuous at its ends", jump)
             # Keep A and B as symbols, unless the formula has only a limit there.
-            direct = ends.value_at(piece.expr, whole.x, point) is not None
+            direct = value_at(piece.expr, whole.x, point) is not None
             symbol = self.quantities.symbols[name]
             values.append(piece.formula.xreplace({whole.x: symbol}) if direct else limit)
         formula = tidied(formula, pieces, self.quantities)

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symgame.closed_forms.formula import Formula
 from symgame.equilibrium.waiting_range import ceiling
-from symgame.evaluation.estimates.ends import at_ends
+from symgame.evaluation.at_ends import at_ends
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered

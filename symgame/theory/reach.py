@@ -10,7 +10,7 @@ from functools import partial
 import sympy as sp
 
 from symgame.errors import NoAnswerError
-from symgame.model import ends
+from symgame.evaluation.likely_limits import likely_limit
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.runtime.effort import remembered
@@ -27,7 +27,7 @@ def limit_for_ever(expr: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
     if (slope := _put_infinity(expr.diff(t), t)) is not None and slope.is_extended_positive:
         return sp.oo
     gap = sp.Dummy(positive=True)
-    return ends.limit(sp.together(expr.xreplace({t: 1 / gap})), gap, sp.S.Zero, 1)
+    return likely_limit(sp.together(expr.xreplace({t: 1 / gap})), gap, sp.S.Zero, 1)
 
 
 def _last_case(t: sp.Symbol, *cases: sp.Tuple) -> sp.Expr:
@@ -48,7 +48,7 @@ def refuse_endless_waits(game: Game) -> None:
     rank, one = game.substitute(weights(game).rank), sp.S.One
     last = rank.xreplace({game.F: one})
     if last.has(sp.nan):
-        last = ends.limit(rank, game.F, one, -1)
+        last = likely_limit(rank, game.F, one, -1)
     if last is None or not last.has(sp.zoo, sp.oo):
         return
     most = game.values[directions(game).arrival.end]

@@ -68,22 +68,34 @@ class Scale:
         )
 
     def values(self, start: arb) -> arb:
-        """All the values for L >= ``start`` > 0 of a scale that is 1 or falls to 0."""
+        """All the values for L >= ``start`` > 0 of a scale that is 1 or falls from there on."""
         if not self.parts:
             return arb(1)
         if not self._falls_from(start):
             raise TooFar
+        return hull(arb(0), self.value(start))
+
+    def value(self, place: arb) -> arb:
+        """The value at L = ``place``."""
         logarithm = arb(0)
         for (k, j), c in self.parts:
-            logarithm += ball(c) * (start.log() if (k, j) == LOGARITHM else _level(k, j, start))
-        return hull(arb(0), logarithm.exp())
+            logarithm += ball(c) * (place.log() if (k, j) == LOGARITHM else _level(k, j, place))
+        return logarithm.exp()
+
+    def rates(self) -> list[tuple["Scale", sp.Expr]]:
+        """The terms of d(log scale)/dL, the greatest first."""
+        return [(Scale({POWER: k, LOGARITHM: j}), c) for k, j, c in self._slope()]
+
+    def _slope(self) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+        """(k, j, c) for each term c X^k L^j of d(log scale)/dL."""
+        slope = []
+        for (k, j), c in self.parts:
+            slope += [(k, j, c * k), (k, j - 1, c if (k, j) == LOGARITHM else c * j)]
+        return [term for term in slope if term[2] != 0]
 
     def _falls_from(self, start: arb) -> bool:
         """Whether the first term of d(log scale)/dL is negative and outweighs the others."""
-        slope: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = []
-        for (k, j), c in self.parts:
-            slope += [(k, j, c * k), (k, j - 1, c if (k, j) == LOGARITHM else c * j)]
-        (top_k, top_j, top), *others = [term for term in slope if term[2] != 0]
+        (top_k, top_j, top), *others = self._slope()
         total = ball(top)
         for k, j, c in others:
             if not ball(c) <= 0:
@@ -100,6 +112,7 @@ def is_zero(constant: sp.Expr) -> bool:
 
 ONE = Scale({})
 X = Scale({POWER: sp.S.One})
+L = Scale({LOGARITHM: sp.S.One})
 
 
 def level_scale(level: Level) -> Scale:

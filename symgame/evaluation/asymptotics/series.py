@@ -8,6 +8,7 @@ import sympy as sp
 from flint import arb
 
 from symgame.evaluation.asymptotics.scales import ONE, Scale, TooFar, TooShort, Unsupported, is_zero
+from symgame.evaluation.constants import constant_sign
 from symgame.evaluation.to_ball import ball
 from symgame.evaluation.workload import multiplied_out, weight
 from symgame.runtime.effort import step
@@ -68,7 +69,7 @@ class Arithmetic:
             is_small = len(kept) >= self.length or (floor is not None and scale < floor)
             total = sp.Add(*groups[scale])
             if is_small:
-                small += [(scale, self._ball(total))] if total != 0 else []
+                small += [(scale, self.ball(total))] if total != 0 else []
             elif not is_zero(total := total if total.is_Rational else multiplied_out(total)):
                 kept.append((scale, total))
         if not small:
@@ -105,8 +106,11 @@ class Arithmetic:
 
     def over(self, a: Series, scale: Scale) -> arb:
         """All the values of ``a`` divided by a scale that is at least its own."""
-        parts = [(s, self._ball(c)) for s, c in a.terms]
-        return self._sum([*parts, a.remainder] if a.remainder else parts, scale)
+        return self._sum(self._parts(a), scale)
+
+    def at_edge(self, a: Series) -> arb:
+        """The value of ``a`` at X = 2**reach."""
+        return sum((size * scale.value(self._start) for scale, size in self._parts(a)), arb(0))
 
     def sign(self, a: Series) -> int:
         """The sign that ``a`` keeps."""
@@ -117,6 +121,21 @@ class Arithmetic:
             return 1 if size > 0 else -1
         raise TooFar if a.is_led_by_a_term else TooShort
 
+    def final_sign(self, a: Series) -> int:
+        """The sign that ``a`` takes in the end, though perhaps far beyond the reach."""
+        if not a.is_led_by_a_term:
+            return self.sign(a)
+        if (sign := constant_sign(a.terms[0][1])) is None:
+            raise Unsupported
+        return sign
+
+    def limit(self, a: Series) -> sp.Expr:
+        if a.scale > ONE:
+            return self.final_sign(a) * sp.oo
+        if a.remainder and a.remainder[0] == ONE:
+            raise TooShort
+        return dict(a.terms).get(ONE, sp.S.Zero)
+
     def split(self, a: Series) -> tuple[Series, sp.Expr, Series]:
         """The terms that grow, the constant term, and the rest, which is bounded."""
         if a.remainder and a.remainder[0] > ONE:
@@ -124,6 +143,10 @@ class Arithmetic:
         large = Series(tuple(term for term in a.terms if term[0] > ONE))
         small = Series(tuple(term for term in a.terms if term[0] < ONE), a.remainder)
         return large, dict(a.terms).get(ONE, sp.S.Zero), small
+
+    def _parts(self, a: Series) -> list[Remainder]:
+        parts = [(scale, self.ball(c)) for scale, c in a.terms]
+        return [*parts, a.remainder] if a.remainder else parts
 
     def _sum(self, parts: Iterable[Remainder], scale: Scale) -> arb:
         total = arb(0)
@@ -134,9 +157,9 @@ class Arithmetic:
             total += size * self._values[ratio]
         return total
 
-    def _ball(self, constant: sp.Expr) -> arb:
+    def ball(self, constant: sp.Expr) -> arb:
         if constant not in self._balls:
             self._balls[constant] = ball(constant)
-            if not self._balls[constant].is_finite():
-                raise Unsupported
+        if not self._balls[constant].is_finite():
+            raise Unsupported
         return self._balls[constant]

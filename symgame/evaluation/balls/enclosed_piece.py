@@ -6,12 +6,12 @@ from typing import NamedTuple
 import sympy
 from flint import arb, arb_series, ctx
 
+from symgame.evaluation.asymptotics.expansion import Approach
+from symgame.evaluation.asymptotics.tails import Tail, signed_tail, tail
 from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, meet, precision
 from symgame.evaluation.balls.branches import Branches
 from symgame.evaluation.balls.derivative import derivative
 from symgame.evaluation.balls.exact_constants import sign
-from symgame.evaluation.balls.germ_expansion import germs
-from symgame.evaluation.balls.germs import Germ
 from symgame.evaluation.balls.real import Real, add, constant, multiply, rational_power
 from symgame.evaluation.balls.taylor import Series
 from symgame.notation.decimals import reveal
@@ -59,36 +59,29 @@ class Half:
         return bool(slope.is_finite() and not slope.contains(0))
 
     @effort.remembered_property
-    def _germ(self) -> Germ | None:
-        found = None
-        for germ in germs(self.expr, self.v, self.end, self.step):
-            if germ.limit() is not None:
-                return germ
-            found = found or germ
-        return found
+    def _tail(self) -> Tail | None:
+        return tail(self.expr, Approach(self.v, self.end, self.step))
 
     @effort.remembered_property
-    def _slope_germ(self) -> Germ | None:
-        slopes = germs(derivative(self.expr, self.v) * self.step, self.v, self.end, self.step)
-        return next((g for g in slopes if not g.bounds or not g.bounds[0][1].contains(0)), None)
+    def _slope_tail(self) -> Tail | None:
+        slope = derivative(self.expr, self.v) * self.step
+        return signed_tail(slope, Approach(self.v, self.end, self.step))
 
     @effort.remembered_property
     def limit(self) -> sympy.Expr | None:
         """The exact limit at the end, or None."""
         if self.at(ZERO).is_finite() and self._regular:
             return reveal(put(self.expr, {self.v: self.end}))
-        return None if self._germ is None else self._germ.limit()
+        return self._tail.limit if self._tail else None
 
     def shape(self, low: arb, high: arb) -> Shape:
         """Enclosures on the cell [low, high], leaving out x = 0."""
         if low == 0 and not self._regular:
-            value, slope = self._germ, self._slope_germ
-            near = value.up_to(high) if value and high <= value.reach else NAN
-            if slope and high <= slope.reach:
-                leading = slope.leading(high)[1]
-                if leading.is_zero() or not leading.contains(0):
-                    # Only the sign is known, and only the sign is used at an end.
-                    return Shape(near, leading)
+            near = self._tail.up_to(high) if self._tail else NAN
+            slope = self._slope_tail.up_to(high, relative=True) if self._slope_tail else NAN
+            if slope.is_zero() or slope > 0 or slope < 0:
+                # Only the sign is known, and only the sign is used at an end.
+                return Shape(near, slope)
             return Shape(meet(near, self.at(hull(low, high))))
         cell, middle = hull(low, high), ((low + high) / 2).mid()
         wide = self.taylor(cell, _TERMS)

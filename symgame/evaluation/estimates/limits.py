@@ -20,13 +20,13 @@ from symgame.evaluation.estimates.constants import (
 from symgame.evaluation.estimates.kernel import Kernel, constant
 from symgame.evaluation.estimates.numbers import NAN, infinite, is_real
 from symgame.evaluation.floats.python_code import OPAQUE, free, parts
-from symgame.evaluation.one_sided import expanded_limit, one_sided_limit
+from symgame.evaluation.likely_limits import likely_limit
 from symgame.evaluation.to_ball import precision
 from symgame.notation.decimals import formed
 from symgame.notation.inverse import Inverse
 from symgame.notation.sizes import size
 from symgame.notation.substitution import applied, put
-from symgame.runtime.effort import OutOfSteps, in_steps, remembered, step
+from symgame.runtime.effort import OutOfSteps, in_steps, step
 
 _H = sp.Dummy("h", positive=True)
 _STEPS = 80_000
@@ -52,28 +52,6 @@ def limit_at(
             return None
         return first if infinite(first) or first.overlaps(last) else None
     return None
-
-
-@remembered(256)
-def with_limits_of_parts(expr: sp.Expr, symbol: sp.Symbol, end: sp.Expr, side: int) -> sp.Expr:
-    """``expr`` at an end, with parts such as x log(x) that hold no other symbol at their limits.
-
-    The other symbols stay free, so one limit serves every value of theirs.
-    """
-    if symbol not in expr.free_symbols or isinstance(expr, (*OPAQUE, sp.Piecewise, sp.Tuple)):
-        return expr
-    if expr.free_symbols == {symbol} and not expr.has(*OPAQUE, sp.Piecewise):
-        if not put(expr, {symbol: end}).has(sp.nan, sp.zoo):
-            return expr
-        value = expanded_limit(expr, symbol, end, side)
-        return value if value is not None and value.is_finite else expr
-    args = expr.args
-    if expr.is_Add or expr.is_Mul:
-        own = [a for a in args if a.free_symbols == {symbol} and not a.has(*OPAQUE, sp.Piecewise)]
-        args = (expr.func(*own), *(a for a in args if a not in own))
-    settled = tuple(with_limits_of_parts(arg, symbol, end, side) for arg in args)
-    # Unevaluated, so that a limit of 0 does not absorb a factor that is infinite.
-    return expr if settled == args else expr.func(*settled, evaluate=False)
 
 
 def _approaches(
@@ -220,7 +198,7 @@ def _plain_limit(e: sp.Expr) -> sp.Expr:
     except Singular:
         pass
     names = {node: sign_of(node) * sp.Dummy(positive=True) for node in e.atoms(*OPAQUE)}
-    result = one_sided_limit(e.xreplace(names), _H, sp.S.Zero, 1)
+    result = likely_limit(e.xreplace(names), _H, sp.S.Zero, 1)
     if result is None:
         raise NoAnswerError("the limit is not known")
     result = put(result, {abs(name): sign_of(node) * node for node, name in names.items()})

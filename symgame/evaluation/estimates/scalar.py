@@ -11,6 +11,7 @@ from flint import acb, arb
 from sympy.core.relational import Relational
 
 from symgame.errors import InputError, NoAnswerError
+from symgame.evaluation.at_ends import with_limits_of_parts
 from symgame.evaluation.estimates.constants import (
     Singular,
     accurate,
@@ -22,7 +23,7 @@ from symgame.evaluation.estimates.constants import (
 )
 from symgame.evaluation.estimates.kernel import Kernel, Shared, constant
 from symgame.evaluation.estimates.landmarks import exact_points
-from symgame.evaluation.estimates.limits import limit_at, with_limits_of_parts
+from symgame.evaluation.estimates.limits import limit_at
 from symgame.evaluation.estimates.numbers import (
     Value,
     atom,

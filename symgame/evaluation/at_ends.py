@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from symgame.evaluation.estimates.limits import with_limits_of_parts
 from symgame.evaluation.floats.python_code import OPAQUE
+from symgame.evaluation.limits import limit
 from symgame.notation.substitution import put
+from symgame.runtime.effort import remembered
 
 
 def at_ends(expr: sp.Expr, ends: Mapping[sp.Symbol, tuple[sp.Expr, int]]) -> sp.Expr | None:
@@ -27,10 +28,10 @@ def at_ends(expr: sp.Expr, ends: Mapping[sp.Symbol, tuple[sp.Expr, int]]) -> sp.
         if symbol not in part.free_symbols:
             return part
         if _is_own(part, symbol):
-            limit = with_limits_of_parts(part, symbol, *ends[symbol])
-            if not limit.is_number:
+            value = with_limits_of_parts(part, symbol, *ends[symbol])
+            if not value.is_number:
                 return part
-            values[name := sp.Dummy(real=True)] = limit
+            values[name := sp.Dummy(real=True)] = value
             return name
         args = part.args
         if part.is_Add or part.is_Mul:
@@ -46,6 +47,28 @@ def at_ends(expr: sp.Expr, ends: Mapping[sp.Symbol, tuple[sp.Expr, int]]) -> sp.
     # All at once, so that 0 * inf is nan and not 0.
     result = put(expr, values)
     return None if result.has(sp.nan, sp.zoo) else result
+
+
+@remembered(256)
+def with_limits_of_parts(expr: sp.Expr, symbol: sp.Symbol, end: sp.Expr, side: int) -> sp.Expr:
+    """``expr`` at an end, with parts such as x log(x) that hold no other symbol at their limits.
+
+    The other symbols stay free, so one limit serves every value of theirs.
+    """
+    if symbol not in expr.free_symbols or isinstance(expr, (*OPAQUE, sp.Piecewise, sp.Tuple)):
+        return expr
+    if _is_own(expr, symbol):
+        if not put(expr, {symbol: end}).has(sp.nan, sp.zoo):
+            return expr
+        value = limit(expr, symbol, end, side)
+        return value if value is not None and value.is_finite else expr
+    args = expr.args
+    if expr.is_Add or expr.is_Mul:
+        own = [a for a in args if _is_own(a, symbol)]
+        args = (expr.func(*own), *(a for a in args if a not in own))
+    settled = tuple(with_limits_of_parts(arg, symbol, end, side) for arg in args)
+    # Unevaluated, so that a limit of 0 does not absorb a factor that is infinite.
+    return expr if settled == args else expr.func(*settled, evaluate=False)
 
 
 def _is_own(part: sp.Basic, symbol: sp.Symbol) -> bool:
