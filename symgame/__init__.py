@@ -16,6 +16,7 @@ _HOMES = {
     "Formula": "closed_forms.formula",
     "Verdict": "proof.verdict",
     "prove": "proof.engine",
+    "recheck": "proof.engine",
     "Proof": "proof.arguments.argument",
     "Game": "model.game",
     "load": "model.model_file",

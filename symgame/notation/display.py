@@ -63,7 +63,13 @@ class Equation:
 
 @dataclass(frozen=True)
 class Bullets:
+    """A list. With ``depths``, an item one deeper than the one before starts a list below it."""
+
     items: Sequence[Inline]
+    depths: Sequence[int] = ()
+
+    def nested(self) -> list[tuple[int, Inline]]:
+        return list(zip(self.depths or [0] * len(self.items), self.items, strict=True))
 
 
 @dataclass(frozen=True, repr=False)

@@ -14,7 +14,7 @@ from symgame.notation.parser.tokens import tokenize
 from symgame.notation.parsing import parse_condition
 from symgame.proof.constant_names import CONSTANTS, note, two_readings
 from symgame.proof.kernel.binding import replaced
-from symgame.proof.problem import Problem
+from symgame.proof.problem import Problem, Statement
 
 _SETTLED_BY_SYMPY = (
     "SymPy reduced the claim to {} as it was built, using whatever its symbols declare. "
@@ -23,7 +23,9 @@ _SETTLED_BY_SYMPY = (
 _OPERATIONS = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Rel, sp.Min, sp.Max, sp.And, sp.Or, sp.Not)
 
 
-def read_problem(claim: Any, given: Any, variables: Any = ()) -> Problem:
+def read_problem(
+    claim: Any, given: Any, variables: Any = (), functions: Mapping[str, Any] | None = None
+) -> Problem:
     sources = [claim, *_listed(given)]
     if any(isinstance(source, bool) for source in sources):
         raise InputError(
@@ -40,22 +42,25 @@ def read_problem(claim: Any, given: Any, variables: Any = ()) -> Problem:
 
     def read(source: Any) -> sp.Basic:
         if isinstance(source, sp.Basic):
-            source = replaced(source, plain, _unsimplified)
-        return parse_condition(source, names, evaluate=False)
+            source = replaced(source, plain, unsimplified)
+        tree = parse_condition(source, names, functions=functions, evaluate=False)
+        return replaced(tree, {}, unsimplified) if functions else tree
 
     parsed = [read(source) for source in sources]
     constants = typed & CONSTANTS.keys() - names.keys()
     for hypothesis in sources[1:]:
-        _check_one_reading(hypothesis, names, constants)
+        _check_one_reading(hypothesis, names, constants, functions)
     remarks = [_SETTLED_BY_SYMPY.format(claim)] if claim is sp.true or claim is sp.false else []
     remarks += [f"Here {name} is a variable." for name in CONSTANTS if name in names]
     remarks += [note(constants)] if constants else []
+    is_text = all(isinstance(source, str) for source in sources)
     return Problem(
         claim=parsed[0],
         given=tuple(parsed[1:]),
         declared=tuple((x, own) for own, x in plain.items()),
-        written=tuple(_as_shown(part, names) for part in parsed),
+        written=tuple(as_shown(part, names) for part in parsed),
         remarks=tuple(remarks),
+        typed=Statement(claim, tuple(sources[1:]), tuple(names)) if is_text else None,
     )
 
 
@@ -98,21 +103,24 @@ def _plain_symbols(trees: list[sp.Basic], typed: set[str]) -> dict[sp.Symbol, sp
 
 
 def _check_one_reading(
-    hypothesis: Any, names: Mapping[str, sp.Symbol], constants: set[str]
+    hypothesis: Any,
+    names: Mapping[str, sp.Symbol],
+    constants: set[str],
+    functions: Mapping[str, Any] | None,
 ) -> None:
     """Refuse a comparison that holds nothing but numbers and the names of constants."""
     stand_ins = {name: sp.Symbol(name, real=True) for name in constants & _names_in(hypothesis)}
     if not stand_ins:
         return
-    relations = parse_condition(hypothesis, {**names, **stand_ins}, evaluate=False).atoms(sp.Rel)
-    used = [{x.name for x in relation.free_symbols} for relation in relations]
+    tree = parse_condition(hypothesis, {**names, **stand_ins}, functions=functions, evaluate=False)
+    used = [{x.name for x in relation.free_symbols} for relation in tree.atoms(sp.Rel)]
     if found := sorted({name for group in used if group <= constants for name in group}):
         listed = ", ".join(found)
         how = f'pass variables="{listed}", or on the command line --variables {" ".join(found)}'
         raise two_readings(hypothesis, found, how)
 
 
-def _as_shown(tree: sp.Basic, names: Mapping[str, sp.Symbol]) -> sp.Basic:
+def as_shown(tree: sp.Basic, names: Mapping[str, sp.Symbol]) -> sp.Basic:
     """The tree with no constant or bound variable that would print like a free variable."""
     taken = set(names)
     changes = {sp.pi: sp.acos(-1, evaluate=False)} if "pi" in names else {}
@@ -124,10 +132,10 @@ def _as_shown(tree: sp.Basic, names: Mapping[str, sp.Symbol]) -> sp.Basic:
     def walk(node: sp.Basic) -> sp.Basic:
         if node in changes or not node.has(*changes):
             return changes.get(node, node)
-        return _unsimplified(node.func, *map(walk, node.args))
+        return unsimplified(node.func, *map(walk, node.args))
 
     return walk(tree)
 
 
-def _unsimplified(operation: Any, *args: Any) -> Any:
+def unsimplified(operation: Any, *args: Any) -> Any:
     return as_typed(operation, *args) if issubclass(operation, _OPERATIONS) else operation(*args)

@@ -1,24 +1,38 @@
-"""Deciding a claim: `prove` for users, and `decide` for the rest of the package."""
+"""Deciding a claim: `prove` and `recheck` for users, and `decide` for the rest of the package."""
 
 import math
-from collections.abc import Callable, Iterable
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
-from symgame.errors import InputError
+from symgame.errors import InputError, NoAnswerError
+from symgame.notation.names import quoted
+from symgame.proof.certificate import decoded, encoded
 from symgame.proof.claim_reading import read_problem
+from symgame.proof.claim_text import read_statement, statement_of
 from symgame.proof.failures import attempt
 from symgame.proof.inquiry import Inquiry
+from symgame.proof.judgements import verdict_of
+from symgame.proof.kernel.conditions import conjuncts
+from symgame.proof.kernel.domains import holds
+from symgame.proof.kernel.replay import Judgement, judge
+from symgame.proof.kernel.sequents import Refused
 from symgame.proof.problem import Problem
 from symgame.proof.verdict import Verdict
 from symgame.proof.wording import beside
-from symgame.runtime.effort import OutOfSteps, OutOfTime, in_seconds, in_steps
+from symgame.runtime.effort import GaveUp, OutOfSteps, OutOfTime, in_seconds, in_steps
 from symgame.runtime.memory import fresh_memory
 
 # About ten seconds of processor time.
 DEFAULT_STEPS = 100_000
+_MOST_STEPS_TO_RECHECK = 1_000_000
+_TOO_LARGE = "Its terms are too large, or cannot be written in real numbers."
+
+Limit: TypeAlias = Callable[[Callable[[], None]], Any]
 
 
 def prove(
@@ -79,10 +93,51 @@ def decide(claim: Any, given: Iterable[Any] | Any = (), *, steps: int = DEFAULT_
     return _verdict(read_problem(claim, given), partial(in_steps, steps))
 
 
-def _verdict(problem: Problem, limit: Callable[[Callable[[], None]], Any]) -> Verdict:
+def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Verdict:
+    """Check a certificate with the kernel alone, searching for nothing.
+
+    Parameters
+    ----------
+    certificate
+        A verdict's ``certificate``, or the name of a JSON file that holds one. It is data: its
+        claim and hypotheses are read as text, and nothing in it is run.
+
+    Returns
+    -------
+    Verdict
+        The status that the certificate asks for, if the kernel accepts every step. Otherwise
+        ``unknown``, with the step that it refused.
+
+    Examples
+    --------
+    >>> certificate = prove("log(x) <= x - 1", "x > 0").certificate
+    >>> recheck(certificate).status
+    'proved'
+    >>> recheck({**certificate, "claim": "log(x) < x - 1"}).status
+    'unknown'
+    """
+    problem, *offer = decoded(certificate)
+    with fresh_memory(), beside({x.name for x in problem.symbols}):
+        verdict = Verdict("unknown", "", _TOO_LARGE)
+        with attempt():
+            try:
+                judgement = in_steps(
+                    _MOST_STEPS_TO_RECHECK,
+                    lambda: judge(problem.claim, problem.hypotheses(), *offer),
+                )
+                verdict = verdict_of(problem, judgement)
+                verdict = replace(verdict, _certify=partial(encoded, problem.typed, judgement))
+            except Refused as refusal:
+                verdict = Verdict("unknown", "", f"The kernel refuses the certificate: {refusal}.")
+            except GaveUp:
+                verdict = Verdict("unknown", "", "The certificate takes too long to check.")
+        return _headed(verdict, problem)
+
+
+def _verdict(problem: Problem, limit: Limit) -> Verdict:
     with fresh_memory(), beside({x.name for x in problem.symbols}):
         inquiry = Inquiry(problem)
-        why_stopped = "Its terms are too large, or cannot be written in real numbers."
+        why_stopped = _TOO_LARGE
         with attempt():
             try:
                 limit(inquiry.search)
@@ -91,6 +146,43 @@ def _verdict(problem: Problem, limit: Callable[[Callable[[], None]], Any]) -> Ve
                 why_stopped = "The search used all its steps."
             except OutOfTime:
                 why_stopped = "The time ran out."
-        verdict = inquiry.verdict(why_stopped)
+        verdict = Verdict("unknown", "", _TOO_LARGE)
+        with attempt():
+            try:
+                if (judgement := inquiry.judgement()) is None:
+                    verdict = inquiry.undecided(why_stopped)
+                else:
+                    verdict = verdict_of(problem, judgement, inquiry.crossing)
+                    verdict = replace(
+                        verdict, _certify=partial(_certificate, problem, judgement, limit)
+                    )
+            except Refused as refusal:
+                verdict = Verdict("unknown", "", f"The kernel refuses what was found: {refusal}.")
+    return _headed(verdict, problem)
+
+
+def _headed(verdict: Verdict, problem: Problem) -> Verdict:
     reason = " ".join([verdict.reason, *problem.remarks])
-    return replace(verdict, claim=problem.statement(), reason=reason)
+    return replace(verdict, claim=problem.heading(), reason=reason)
+
+
+def _certificate(problem: Problem, judgement: Judgement, limit: Limit) -> dict[str, Any]:
+    """The text of a claim from SymPy may read as another form of it, which needs its own proof."""
+    statement = statement_of(problem)
+    if problem.typed is not None:
+        return encoded(statement, judgement)
+    with suppress(InputError):
+        stated = read_statement(statement)
+        if _meaning(stated) == _meaning(problem):
+            return encoded(statement, judgement)
+        again = _verdict(stated, limit)
+        if again.status == judgement.status and (certificate := again.certificate):
+            return certificate
+    raise NoAnswerError(
+        f"A certificate states its claim as text, and {quoted(statement.claim)} does not read back "
+        "as a claim that is decided. Give the claim as text."
+    )
+
+
+def _meaning(problem: Problem) -> object:
+    return holds(problem.claim), holds(problem.claim, False), set(conjuncts(problem.hypotheses()))

@@ -4,29 +4,29 @@ from collections.abc import Iterable
 from functools import partial
 
 import sympy as sp
-from flint import arb
 from sympy.core.function import AppliedUndef
 
-from symgame.evaluation.to_ball import precision
+from symgame.proof.condition_text import describe, show_point
 from symgame.proof.failures import attempt
+from symgame.proof.judgements import outline_of
 from symgame.proof.kernel.conditions import (
     FALSE,
     TRUE,
     Condition,
     conjuncts,
-    describe,
+    every,
     negate,
 )
 from symgame.proof.kernel.domains import holds
-from symgame.proof.kernel.points import Point, holds_at, show_point, value_at
+from symgame.proof.kernel.points import Point, holds_at
+from symgame.proof.kernel.replay import Judgement, check, judge
+from symgame.proof.kernel.sequents import Sequent, Step
 from symgame.proof.problem import Problem
 from symgame.proof.tactics.counterexamples import candidates, completions, simplified
 from symgame.proof.tactics.existence import crossing
 from symgame.proof.tactics.region import region_of
-from symgame.proof.tactics.search import Steps
 from symgame.proof.tactics.strategy import new_search
 from symgame.proof.verdict import Verdict
-from symgame.proof.wording import Counterexample
 from symgame.runtime.effort import in_steps
 
 # Each round: the depth of proofs, then the effort on counterexamples.
@@ -43,13 +43,19 @@ class Inquiry:
         self._true: Condition = TRUE
         self._false: Condition = FALSE
         self._goal: Condition = TRUE
-        self._witness = ""
+        self._example: Point | None = None
+        # Where the hypotheses hold, if no exact point can be named.
+        self.crossing = ""
         self._valueless: Point | None = None
         self._counterexample: Point | None = None
-        self._steps: Steps | None = None
-        self._conflict: Steps | None = None
+        self._proof: Step | None = None
+        self._conflict: Step | None = None
         self._was_true = False
-        self._is_never_true = False
+        self._never_true: Step | None = None
+
+    @property
+    def _is_met(self) -> bool:
+        return self._example is not None or bool(self.crossing)
 
     def search(self) -> None:
         """Look until the claim is decided. Whatever is found stays, if this is stopped."""
@@ -57,34 +63,37 @@ class Inquiry:
         self._goal = self._true = holds(self._problem.claim)
         self._false = holds(self._problem.claim, False)
         self._try(candidates(self._region, self._goal, 0), at_most=3)
-        self._conflict = None if self._witness else self._contradiction()
+        self._conflict = None if self._is_met else self._contradiction()
         if self._conflict is not None:
             return
         for depth, effort in _ROUNDS:
             if self._counterexample is None:
                 self._prove(depth)
-            if self._counterexample is not None or self._steps is not None:
+            if self._counterexample is not None or self._proof is not None:
                 break
             with attempt():
                 look = partial(self._try, candidates(self._region, self._goal, effort))
                 in_steps(_STEPS_AN_EFFORT * max(effort, 1), look)
         if self._counterexample is not None:
             self._counterexample = simplified(self._counterexample, self._refutes)
-        elif self._valueless is not None and self._steps is not None:
+        elif self._valueless is not None and self._proof is not None:
             with attempt():
                 in_steps(_STEPS_FOR_HYPOTHESES, self._look_for_a_value)
 
-    def verdict(self, why_stopped: str) -> Verdict:
-        """The verdict that what has been found supports."""
+    def judgement(self) -> Judgement | None:
+        """What the kernel makes of the findings, if they decide the claim. It may refuse them."""
+        claim, given = self._problem.claim, self._problem.hypotheses()
         if self._conflict is not None:
-            reason = "The hypotheses cannot all hold."
-            return Verdict("contradictory", "", reason, _once(self._conflict))
+            return judge(claim, given, "contradictory", self._conflict, None)
         if self._counterexample is not None:
-            return self._refuted(self._counterexample)
+            return judge(claim, given, "refuted", None, self._counterexample)
+        if self._valueless is None and self._proof is not None:
+            return judge(claim, given, "proved", self._proof, self._example)
+        return None
+
+    def undecided(self, why_stopped: str) -> Verdict:
         if self._valueless is not None:
             return self._without_value(self._valueless)
-        if self._steps is not None:
-            return self._proved(self._steps)
         remark = "Neither a proof nor a counterexample was found."
         left = [p for p in conjuncts(self._goal) if not self._search.is_shown(self._region, p)]
         evidence = {"open": " and ".join(map(describe, left[:3]))} if left else {}
@@ -95,8 +104,8 @@ class Inquiry:
     def _prove(self, depth: int) -> None:
         while True:
             goal = self._goal
-            self._steps = self._search.show(self._region, goal, depth)
-            while self._steps is None and self._search.suspects and self._counterexample is None:
+            self._proof = self._search.show(self._region, goal, depth)
+            while self._proof is None and self._search.suspects and self._counterexample is None:
                 self._try(completions(self._region, goal, self._search.suspects.pop()))
             if goal == self._goal or self._counterexample is not None:
                 return
@@ -106,7 +115,7 @@ class Inquiry:
         for index, found in enumerate(points):
             point = self._completed(found)
             if self._is_allowed(point):
-                self._witness = self._witness or (f"at {show_point(point)}" if point else "always")
+                self._example = point if self._example is None else self._example
                 if holds_at(self._false, point):
                     self._counterexample = point
                     return
@@ -120,8 +129,8 @@ class Inquiry:
         """Find a point where a claim that is never false is true, or show that there is none."""
         valued = region_of([self._region.condition, self._true])
         for effort in range(3):
-            self._is_never_true = self._search.show(valued, FALSE, effort) is not None
-            if self._is_never_true:
+            self._never_true = self._search.show(valued, FALSE, effort)
+            if self._never_true is not None:
                 return
             for found in candidates(valued, FALSE, effort):
                 point = self._completed(found)
@@ -141,21 +150,20 @@ class Inquiry:
     def _has_no_value(self, point: Point) -> bool:
         return holds_at(self._true, point) is False and holds_at(self._false, point) is False
 
-    def _contradiction(self) -> Steps | None:
+    def _contradiction(self) -> Step | None:
         """Find a point where the hypotheses hold, or else prove that there is none."""
 
-        def look() -> Steps | None:
+        def look() -> Step | None:
             for depth in range(4):
-                steps = self._search.show(self._region, FALSE, depth)
-                if steps is not None:
-                    return steps or ["The rules of signs and of domains leave no point."]
-                while self._search.suspects and not self._witness:
+                if (proof := self._search.show(self._region, FALSE, depth)) is not None:
+                    return proof
+                while self._search.suspects and not self._is_met:
                     self._try(completions(self._region, FALSE, self._search.suspects.pop()))
-                if not self._witness:
+                if not self._is_met:
                     self._try(candidates(self._region, FALSE, depth))
-                if not self._witness and depth == 0 and not self._problem.has_kinds:
-                    self._witness = crossing(self._region)
-                if self._witness or any(h.has(AppliedUndef) for h in self._problem.given):
+                if not self._is_met and depth == 0 and not self._problem.has_kinds:
+                    self.crossing = crossing(self._region)
+                if self._is_met or any(h.has(AppliedUndef) for h in self._problem.given):
                     break
             return None
 
@@ -163,61 +171,23 @@ class Inquiry:
             return in_steps(_STEPS_FOR_HYPOTHESES, look)
         return None
 
-    def _proved(self, steps: Steps) -> Verdict:
-        reason = "It has a value, and is true, wherever the hypotheses hold."
-        evidence = {"the hypotheses hold": self._witness or "nowhere that could be found"}
-        if self._region.condition == TRUE:
-            reason, evidence = "It has a value, and is true, everywhere.", {}
-        elif not self._witness:
-            reason += " Whether they ever do was not decided."
-        return Verdict("proved", "", reason, _once(steps) or ("It is immediate.",), None, evidence)
-
-    def _refuted(self, point: Point) -> Verdict:
-        where = f" at {show_point(point)}" if point else ""
-        verified = "" if self._region.condition == TRUE else ", where every hypothesis holds"
-        evidence = {}
-        claim = self._problem.claim
-        for name, side in (
-            zip(("left", "right"), claim.args, strict=True) if claim.is_Relational else ()
-        ):
-            if (value := value_at(side, point, 256)).is_finite():
-                evidence[f"{name} side"] = _decimal(value)
-        if claim.is_Relational and len(evidence) == 2 and len(set(evidence.values())) == 1:
-            difference = value_at(claim.lhs - claim.rhs, point, 512)
-            if not difference.contains(0):
-                evidence["difference"] = _decimal(difference)
-        counterexample = Counterexample({x.name: point[x] for x in self._problem.symbols})
-        return Verdict(
-            "refuted", "", f"It is false{where}{verified}.", (), counterexample, evidence
-        )
-
     def _without_value(self, point: Point) -> Verdict:
         where = show_point(point)
         allowed = "" if self._region.condition == TRUE else " where the hypotheses hold"
         reason = f"It has no real value at {where}." if where else "It has no real value."
-        if self._is_never_true:
+        if self._never_true is not None:
+            check(Sequent(every([self._region.condition, self._true]), FALSE), self._never_true)
             reason += f" It has a value nowhere{allowed.replace('where', 'that')}." if where else ""
             return Verdict("unknown", "", reason, evidence={"no value at": where})
-        if self._steps is not None and self._was_true:
+        outline = None
+        if self._proof is not None:
+            never_false = Sequent(self._region.condition, negate(self._false))
+            outline = outline_of(self._problem, check(never_false, self._proof))
+        if self._proof is not None and self._was_true:
             reason += f" It is true wherever it has one{allowed.replace('where', 'and')}."
-        elif self._steps is not None:
+        elif self._proof is not None:
             reason += f" It is never false{allowed}, but no point was found where it has a value."
         needs = [p for p in conjuncts(self._true) if holds_at(p, point) is False]
         if needs and needs[0] != FALSE:
             reason += f" Add a hypothesis that makes {describe(needs[0])}."
-        return Verdict(
-            "unknown", "", reason, _once(self._steps or []), None, {"no value at": where}
-        )
-
-
-def _once(steps: Steps) -> tuple[str, ...]:
-    """The steps, without those that only repeat a plain sign."""
-    return tuple(s for i, s in enumerate(steps) if not (s.endswith("signs.") and s in steps[:i]))
-
-
-def _decimal(value: arb) -> str:
-    if value.contains(0):
-        return "0" if value.is_zero() else "about 0"
-    with precision(64):
-        mantissa, e, exponent = str(value.str(12, radius=False)).partition("e")
-    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent
+        return Verdict("unknown", "", reason, outline, None, {"no value at": where})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -11,8 +12,18 @@ from symgame.notation.latex import math
 from symgame.proof.kernel.conditions import ANY, OPERATORS, Condition, Sign, Signs, every
 from symgame.proof.kernel.domains import holds, is_whole
 from symgame.proof.kernel.points import Point
+from symgame.runtime.memory import recalled
 
 _KINDS = ("is_integer", "is_even", "is_prime", "is_composite", "is_rational", "is_algebraic")
+
+
+class Statement(NamedTuple):
+    """A problem as text, with the names that are variables and what its functions declare."""
+
+    claim: str
+    given: tuple[str, ...]
+    variables: tuple[str, ...] = ()
+    functions: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,7 @@ class Problem:
     """Conditions on plain real symbols, and the user's own symbols that they stand for.
 
     ``written`` is the claim and the hypotheses as they are shown. ``remarks`` end every verdict.
+    ``typed`` is the text, if all of it was text.
     """
 
     claim: sp.Basic
@@ -27,6 +39,7 @@ class Problem:
     declared: tuple[tuple[sp.Symbol, sp.Symbol], ...]
     written: tuple[sp.Basic, ...]
     remarks: tuple[str, ...]
+    typed: Statement | None
 
     @property
     def symbols(self) -> list[sp.Symbol]:
@@ -38,7 +51,7 @@ class Problem:
         """Whether a symbol is declared to be an integer, a rational number or the like."""
         return any(getattr(own, kind) is not None for _, own in self.declared for kind in _KINDS)
 
-    def statement(self) -> Inline:
+    def heading(self) -> Inline:
         claim, *given = self.written
         hypotheses = [(math(part),) for part in given if part is not sp.true]
         parts: list[str | Math] = [math(claim)]
@@ -46,11 +59,12 @@ class Problem:
             parts += [" and " if index else ", given ", *hypothesis]
         return tuple(parts)
 
+    @recalled
     def hypotheses(self) -> Condition:
         """What is given, with what the user's symbols declare about themselves."""
         parts = [holds(part) for part in self.given]
         for plain, own in self.declared:
-            parts += [Sign(plain, _signs(own))] if _signs(own) != ANY else []
+            parts += [Sign(plain, declared_signs(own))] if declared_signs(own) != ANY else []
             parts += [is_whole(plain)] if own.is_integer else []
         return every(parts)
 
@@ -67,12 +81,12 @@ class Problem:
         """What the user's symbols and functions declare, as far as a proof may use it."""
         calls = {term for part in self.written for term in part.atoms(AppliedUndef, sp.Indexed)}
         for term, own in [*self.declared, *((f, f) for f in sorted(calls, key=str))]:
-            if _signs(own) != ANY:
-                yield (math(sp.Rel(term, 0, OPERATORS[_signs(own)], evaluate=False)),)
+            if declared_signs(own) != ANY:
+                yield (math(sp.Rel(term, 0, OPERATORS[declared_signs(own)], evaluate=False)),)
             if own.is_integer:
                 yield (math(term), " is whole")
 
 
-def _signs(own: sp.Expr) -> Signs:
+def declared_signs(own: sp.Expr) -> Signs:
     possible = {-1: own.is_negative, 0: own.is_zero, 1: own.is_positive}
     return frozenset(sign for sign, declared in possible.items() if declared is not False)

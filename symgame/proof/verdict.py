@@ -1,10 +1,13 @@
 """The answer to a claim."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from symgame.notation.display import Block, Bullets, Displayed, Inline, Paragraph, plain
+
+if TYPE_CHECKING:
+    from symgame.proof.outline import Outline
 
 Status: TypeAlias = Literal["proved", "refuted", "unknown", "contradictory"]
 
@@ -22,8 +25,6 @@ class Verdict(Displayed):
         What was asked.
     reason
         The method, the failure, or what remains open.
-    argument
-        The steps of the proof.
     counterexample
         When refuted: an exact SymPy value for each name.
     evidence
@@ -33,9 +34,26 @@ class Verdict(Displayed):
     status: Status
     claim: Inline = ""
     reason: str = ""
-    argument: tuple[str, ...] = ()
+    _outline: "Outline | None" = None
     counterexample: Mapping[str, Any] | None = None
     evidence: Mapping[str, str] = field(default_factory=dict)
+    _certify: Callable[[], dict[str, Any]] | None = field(default=None, compare=False)
+
+    @property
+    def argument(self) -> tuple[str, ...]:
+        """The steps of the proof. Those that prove a subgoal are indented below it."""
+        return self._outline.texts() if self._outline else ()
+
+    @property
+    def certificate(self) -> dict[str, Any] | None:
+        """JSON data from which `recheck` reaches the same verdict, if `prove` decided the claim."""
+        return self._certify() if self._certify else None
+
+    def latex(self) -> str:
+        """The verdict and its argument, to paste into a document."""
+        from symgame.notation.views.tex import to_tex
+
+        return to_tex(self._blocks())
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -61,8 +79,8 @@ class Verdict(Displayed):
         claim = self.claim if isinstance(self.claim, tuple) else (self.claim,)
         yield Paragraph((f"{self.status}: ", *claim))
         yield Paragraph(self.reason)
-        if self.argument:
-            yield Bullets(self.argument)
+        if self._outline:
+            yield self._outline.bullets()
         # The prover's reason already names its counterexample.
         point = self._point()
         if any(f"{name} = " not in self.reason for name in point):

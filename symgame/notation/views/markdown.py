@@ -52,7 +52,7 @@ def _block(block: Block) -> str:
         case Equation():
             return f"{_inline(block.label)}\n\n$${_math(block.math)}$$".lstrip()
         case Bullets():
-            return "\n".join(f"- {_inline(item)}" for item in block.items)
+            return "\n".join(f"{'  ' * depth}- {_inline(item)}" for depth, item in block.nested())
         case Table():
             rule = "|" + ":--|" * len(block.header)
             return "\n".join([_row(block.header), rule, *map(_row, block.rows)])

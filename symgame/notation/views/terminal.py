@@ -57,7 +57,10 @@ def _block(block: Block, width: int) -> str:
             label = _wrap(_text(block.label), width)
             return "\n".join([label, *lines] if label else lines)
         case Bullets():
-            return "\n".join(_wrap(_text(item), width, "- ", "  ") for item in block.items)
+            return "\n".join(
+                _wrap(_text(item), width, "  " * depth + "- ", "  " * (depth + 1))
+                for depth, item in block.nested()
+            )
         case Table():
             return _table(block, width)
 

@@ -16,6 +16,7 @@ from symgame.notation.display import (
     plain,
 )
 
+_DEEPEST_LIST = 4
 _MOST_ROWS_KEPT_TOGETHER = 8
 _NAMED = {
     "\\": r"\textbackslash{}",
@@ -116,10 +117,21 @@ def _block(block: Block) -> str:
         case Equation():
             return f"{inline(block.label)}\n{_equation(block.math.latex)}".lstrip()
         case Bullets():
-            items = "".join(f"\\item {inline(item)}\n" for item in block.items)
-            return f"\\begin{{itemize}}\n{items}\\end{{itemize}}" if items else ""
+            return _itemized(block)
         case Table():
             return _table(block)
+
+
+def _itemized(block: Bullets) -> str:
+    """LaTeX nests lists four deep. Deeper items are only indented."""
+    lines, open_lists = [], 0
+    for depth, item in block.nested():
+        wanted = min(depth + 1, _DEEPEST_LIST)
+        lines += ["\\begin{itemize}"] * (wanted - open_lists)
+        lines += ["\\end{itemize}"] * (open_lists - wanted)
+        lines.append("\\item " + "\\quad " * (depth + 1 - wanted) + inline(item))
+        open_lists = wanted
+    return "\n".join(lines + ["\\end{itemize}"] * open_lists)
 
 
 def _equation(latex: str) -> str:

@@ -33,11 +33,13 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = built) -
             limits = []
             for x, *ends in reversed(node.limits):
                 # With no ends, it is an antiderivative taken at x.
-                limits.append((_variable(depth), *(walk(e, bound, depth) for e in ends or [x])))
-                bound, depth = {**bound, x: _variable(depth)}, depth + 1
+                limits.append(
+                    (bound_variable(depth), *(walk(e, bound, depth) for e in ends or [x]))
+                )
+                bound, depth = {**bound, x: bound_variable(depth)}, depth + 1
             return node.func(walk(node.function, bound, depth), *reversed(limits))
         own, places = _binds(node)
-        new = {x: _variable(depth + index) for index, x in enumerate(own)}
+        new = {x: bound_variable(depth + index) for index, x in enumerate(own)}
         if not places:
             parts = [walk(part, {**bound, **new}, depth + len(new)) for part in node.args]
             is_same = all(a is b for a, b in zip(parts, node.args, strict=True))
@@ -56,7 +58,7 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = built) -
 
     def replaced_at(value: sp.Basic, depth: int) -> Any:
         inner = sorted(value.atoms(sp.Dummy) - value.free_symbols, key=str) if depth else []
-        return value.xreplace({x: _variable(depth + k) for k, x in enumerate(inner)})
+        return value.xreplace({x: bound_variable(depth + k) for k, x in enumerate(inner)})
 
     return walk(expr, {}, 0)
 
@@ -82,5 +84,5 @@ def _binds(node: sp.Basic) -> tuple[list[sp.Basic], list[sp.Basic]]:
     return sorted(inside - node.free_symbols, key=str), []
 
 
-def _variable(depth: int) -> sp.Dummy:
+def bound_variable(depth: int) -> sp.Dummy:
     return sp.Dummy(f"t{depth}", dummy_index=depth, real=True)

@@ -13,7 +13,6 @@ import sympy as sp
 from symgame.evaluation.workload import weight
 from symgame.proof.failures import attempt
 from symgame.proof.kernel.binding import replaced
-from symgame.proof.wording import shown
 from symgame.runtime.effort import step
 
 Signs: TypeAlias = frozenset[int]
@@ -181,20 +180,3 @@ def judged(atom: Atom, signs: Signs | None) -> bool | None:
     if isinstance(atom, Valued):
         return atom.wanted
     return True if signs <= atom.allowed else None if signs & atom.allowed else False
-
-
-def describe(condition: Condition) -> str:
-    """Plain text, with subtracted terms moved to the other side."""
-    if isinstance(condition, Valued):
-        return f"{shown(condition.expr)} has {'a' if condition.wanted else 'no'} real value"
-    if isinstance(condition, Sign):
-        terms = sp.Add.make_args(condition.expr)
-        left = sp.Add(*[term for term in terms if not term.could_extract_minus_sign()])
-        right, allowed = left - condition.expr, condition.allowed
-        if left.is_number and not right.is_number:
-            left, right, allowed = right, left, times(allowed, NEGATIVE)
-        return f"{shown(left)} {OPERATORS[allowed]} {shown(right)}"
-    if not condition.parts:
-        return str(condition == TRUE).lower()
-    texts = [f"({describe(p)})" if isinstance(p, Some) else describe(p) for p in condition.parts]
-    return (" and " if isinstance(condition, Every) else " or ").join(texts)

@@ -25,16 +25,18 @@ from symgame.proof.kernel.conditions import (
     TRUE,
     ZERO,
     Condition,
+    Sign,
     Signs,
     Valued,
+    conjuncts,
     every,
     has_sign,
     is_real_form,
     negate,
     some,
 )
-from symgame.proof.wording import shown
 from symgame.runtime.effort import step
+from symgame.runtime.memory import recalled
 
 # These have a value, and are analytic, on the whole real line.
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech)
@@ -99,10 +101,11 @@ def holds(claim: sp.Basic, value: bool = True) -> Condition:
     return every([valued, _signed(evaluated(claim.lhs) - evaluated(claim.rhs), allowed)])
 
 
+@recalled
 def domain(expr: sp.Expr) -> Condition:
     """Where ``expr``, as written, has a real value. Inner terms come first.
 
-    >>> from symgame.proof.kernel.conditions import describe
+    >>> from symgame.proof.condition_text import describe
     >>> x = sp.Symbol("x", real=True)
     >>> describe(domain(sp.log(x) / (x - 1)))
     'x != 1 and x > 0'
@@ -122,6 +125,12 @@ def domain(expr: sp.Expr) -> Condition:
     return FALSE if inner == FALSE else every([inner, _own_domain(expr)])
 
 
+def domain_beyond(expr: sp.Expr, atom: Sign) -> Condition:
+    """What it takes for ``expr`` to have a value, where ``atom`` has one."""
+    needs = conjuncts(domain(expr))
+    return every(need for need in needs if need not in conjuncts(domain(atom.expr)))
+
+
 def evaluated(expr: sp.Expr) -> sp.Expr:
     """``expr`` as SymPy simplifies it, which is equal to it wherever it has a value."""
     if not expr.args:
@@ -137,7 +146,7 @@ def evaluated(expr: sp.Expr) -> sp.Expr:
         result = built(_REWRITTEN.get(expr.func, expr.func), *parts)
         # SymPy turns tan(x + pi/2) into -cot(x).
         return result.replace(sp.cot, _REWRITTEN[sp.cot]) if expr.func is sp.tan else result
-    raise NoAnswerError(f"{shown(expr)} does not simplify to a real expression")
+    raise NoAnswerError("a term does not simplify to a real expression")
 
 
 def _signed_infinity(side: sp.Expr) -> sp.Expr | None:
@@ -182,7 +191,7 @@ def _signed(expr: sp.Expr, allowed: Signs) -> Condition:
     piecewise = _outermost_piecewise(expr)
     if piecewise is None:
         if not is_real_form(expr.replace(is_opaque, lambda _: sp.Dummy())):
-            raise NoAnswerError(f"{shown(expr)} is not written in real numbers")
+            raise NoAnswerError("a term is not written in real numbers")
         return has_sign(expr, allowed)
     cases: list[Condition] = []
     earlier: list[Condition] = []

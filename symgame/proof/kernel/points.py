@@ -13,13 +13,13 @@ from symgame.evaluation.workload import bits, weight
 from symgame.proof.kernel.conditions import (
     Atom,
     Condition,
+    Sign,
     Signs,
     judged,
     substituted,
     truth,
 )
 from symgame.proof.kernel.domains import domain
-from symgame.proof.wording import show_number
 from symgame.runtime.effort import step
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
@@ -54,15 +54,16 @@ def holds_at(condition: Condition, point: Point, *, valueless: bool | None = Non
 
     def judge(atom: Atom) -> bool | None:
         signs = _signs_at(atom.expr, point)
-        if signs is None and valueless is not None:
+        if signs is None and valueless is not None and isinstance(atom, Sign):
             return valueless if holds_at(domain(atom.expr), point) is False else None
         return judged(atom, signs)
 
     return truth(condition, judge)
 
 
-def show_point(point: Point) -> str:
-    return ", ".join(f"{x} = {show_number(point[x])}" for x in sorted(point, key=str))
+def is_real_number(value: sp.Expr) -> bool:
+    with precision(96 + 2 * bits(value)):
+        return not value.free_symbols and not value.has(sp.Float) and _ball(value).is_finite()
 
 
 def _ball(value: sp.Expr) -> arb:

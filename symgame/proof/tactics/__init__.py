@@ -1,1 +1,1 @@
-"""The methods of proof, one to a file. `symgame.proof.tactics.strategy` chooses among them."""
+"""The search for proofs and counterexamples. Nothing here is trusted: the kernel checks it."""

@@ -45,13 +45,13 @@ def candidates(region: Region, goal: Condition, effort: int) -> Iterator[Point]:
     """Points that may break the goal. Each ``effort`` from 0 up looks somewhere new."""
     symbols = variables(every([region.condition, goal])) if goal != FALSE else region.variables
     if solved := solved_variable(region):
-        values = dict([solved])
+        values = {solved.x: solved.value}
         reduced = region_of([assume_at(region.condition, values)])
         signs = rewrite(goal, lambda atom: atom if isinstance(atom, Sign) else TRUE)
         for point in candidates(reduced, goal_at(signs, values), effort):
             point = {**dict.fromkeys(symbols, sp.S.One), **point}
-            if (value := substituted(solved[1], point)) is not None:
-                yield {**point, solved[0]: value}
+            if (value := substituted(solved.value, point)) is not None:
+                yield {**point, solved.x: value}
     elif effort == 0:
         yield from sample(region, symbols, 16)
     else:

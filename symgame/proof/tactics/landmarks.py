@@ -21,7 +21,8 @@ from symgame.evaluation.workload import (
     weight,
 )
 from symgame.proof.kernel.conditions import is_real_form
-from symgame.proof.tactics.region import Region, linear_in
+from symgame.proof.kernel.facts import linear_in
+from symgame.proof.tactics.region import Region
 from symgame.runtime.effort import step
 
 _INVERSES = {

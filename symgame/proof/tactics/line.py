@@ -7,7 +7,7 @@ rigorous remainder gives the signs. What is left is compact, and is subdivided.
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from math import floor
@@ -18,8 +18,6 @@ from sympy.core.function import AppliedUndef
 from symgame.evaluation.asymptotics.expansion import Approach, behaviour
 from symgame.evaluation.constants import constant_sign, enclose, is_less, simplest_between
 from symgame.proof.kernel.conditions import (
-    FALSE,
-    POSITIVE,
     TRUE,
     Atom,
     Condition,
@@ -27,14 +25,16 @@ from symgame.proof.kernel.conditions import (
     atoms,
     judged,
     negate,
-    rewrite,
     some,
     truth,
 )
-from symgame.proof.kernel.oracles.cells import approximation, halfway, middle_of, on_cell
+from symgame.proof.kernel.covers import approach_from, at_cut, on_piece
+from symgame.proof.kernel.facts import linear_in
+from symgame.proof.kernel.oracles.cells import on_cell
 from symgame.proof.kernel.points import holds_at, seems_at, value_at
+from symgame.proof.tactics.knots import approximation, halfway, middle_of
 from symgame.proof.tactics.landmarks import recognised, zeros
-from symgame.proof.tactics.region import Region, linear_in
+from symgame.proof.tactics.region import Region
 from symgame.proof.wording import show_number, shown
 from symgame.runtime.effort import step
 
@@ -49,9 +49,10 @@ _FAR_OUT = (4, 6, 10, 20, 50, 100, 300, 1000)
 
 @dataclass
 class Finding:
-    """The steps of a proof, unless there is a point of failure or a place that stays open."""
+    """What `cover` needs, unless there is a point of failure or a place that stays open."""
 
-    steps: list[str] = field(default_factory=list)
+    cuts: tuple[sp.Expr, ...] = ()
+    pieces: tuple[tuple[sp.Rational, ...], ...] = ()
     failure: sp.Expr | None = None
     open_at: str = ""
 
@@ -93,8 +94,6 @@ class _Line:
         self._whole = some([negate(region.condition), goal])
         self._cells_left = most_cells
         self._cost = _SLOW_CELL if _is_slow(self._whole) else 1
-        self._intervals = 0
-        self._points: list[sp.Expr] = []
         self._cuts: list[sp.Expr] = [sp.S.Zero]
 
     def run(self) -> None:
@@ -103,22 +102,16 @@ class _Line:
         for point in self._cuts:
             self._check_point(point)
         pieces = deque(pairwise([None, *self._cuts, None]))
+        knots = []
         while pieces:
             low, high = pieces.popleft()
             try:
-                self.finding.steps += self._check_piece(low, high)
+                knots.append(tuple(map(sp.Rational, self._check_piece(low, high))))
             except _Sharp as sharp:
                 point = sharp.args[0]
                 self._check_point(point)
                 pieces.extendleft([(point, high), (low, point)])
-        if self._points:
-            values = ", ".join(map(show_number, self._points))
-            self.finding.steps.append(
-                f"It does not fail at {self._x} = {values}, by exact evaluation."
-            )
-        if self._intervals:
-            count = f"{self._intervals} interval{'s' * (self._intervals > 1)}"
-            self.finding.steps.append(f"Everywhere else, enclosures on {count} confirm it.")
+        self.finding.cuts, self.finding.pieces = tuple(self._cuts), tuple(knots)
 
     def _first_cuts(self) -> Iterator[sp.Expr]:
         x = self._x
@@ -140,63 +133,34 @@ class _Line:
         return True
 
     def _check_point(self, point: sp.Expr) -> None:
-        at = {self._x: point}
-        if holds_at(self._region.condition, at, valueless=False) is False:
-            return
-        answer = holds_at(self._whole, at, valueless=True)
+        answer = at_cut(self._whole, self._x, point)
         if answer is False:
             raise _Fails(point)
         if answer is None:
             self.finding.open_at = f"at {self._x} = {shown(point)}"
-        else:
-            self._points.append(point)
 
-    def _check_piece(self, low: sp.Expr | None, high: sp.Expr | None) -> list[str]:
-        """Check the open interval between two cuts. None stands for an infinite end."""
-        middle = middle_of(low, high)
-        condition = self._simplified(low, high, sp.Rational(middle))
+    def _check_piece(self, low: sp.Expr | None, high: sp.Expr | None) -> list[Fraction]:
+        """The knots for the open interval between two cuts. None stands for an infinite end."""
+        condition = on_piece(self._whole, self._x, low, high)
         if condition == TRUE:
-            self._intervals += bool(
-                holds_at(self._region.condition, {self._x: sp.Rational(middle)})
-            )
             return []
+        middle = middle_of(low, high)
         self._probe(condition, middle)
-        steps: list[str] = []
         spans = []
         for end, inward in ((low, 1), (high, -1)):
-            approach = Approach(self._x, end, -inward if end is None else inward)
-            reach = self._check_end(condition, approach, middle, steps)
+            approach = approach_from(self._x, end, inward)
+            reach = self._check_end(condition, approach, middle)
             # A rational point within the reach of the series, and still inside the piece.
             if end is None:
                 spans.append((Fraction(0), middle, Fraction(approach.direction * 2**reach)))
             else:
                 origin = approximation(end, reach + 8)
                 spans.append((origin, middle, origin + inward * Fraction(3, 2 ** (reach + 2))))
-        cells = sum(self._subdivide(condition, low, high, *span) for span in spans)
-        self._intervals += cells + 2 - len(steps)
-        return steps
+        return sorted({k for span in spans for k in self._subdivide(condition, low, high, *span)})
 
-    def _simplified(self, low: sp.Expr | None, high: sp.Expr | None, middle: sp.Expr) -> Condition:
-        """The condition, with the atoms settled that are plainly constant on a piece."""
-        ends = [(end, side) for end, side in ((low, 1), (high, -1)) if end is not None]
-        piece = Region(Sign(side * (self._x - end), POSITIVE) for end, side in ends)
-
-        def settle(atom: Atom) -> Condition:
-            answer = piece.judge(atom)
-            line = linear_in(atom.expr, self._x)
-            if answer is None and line and constant_sign(line[0]):
-                root = -line[1] / line[0]
-                if any(constant_sign(side * (end - root)) in (0, 1) for end, side in ends):
-                    answer = holds_at(atom, {self._x: middle})
-            return atom if answer is None else TRUE if answer else FALSE
-
-        return rewrite(self._whole, settle)
-
-    def _check_end(
-        self, condition: Condition, approach: Approach, middle: Fraction, steps: list[str]
-    ) -> int:
+    def _check_end(self, condition: Condition, approach: Approach, middle: Fraction) -> int:
         """Check one end of a piece, and return the reach of what was checked."""
-        reach, leading = 1, []
+        reach = 1
         if approach.origin is None:
             reach = max(reach, abs(floor(middle)).bit_length() + 1)
         else:
@@ -214,9 +178,6 @@ class _Line:
             if found is None:
                 return None
             reach = max(reach, found.reach)
-            if found.leading is not None and found.leading.free_symbols:
-                term = shown(found.leading)
-                leading.append(f"{shown(atom.expr)} has the sign of its leading term, {term}")
             return judged(atom, frozenset({found.sign}))
 
         answer = truth(condition, judge)
@@ -237,8 +198,6 @@ class _Line:
                 if seems_at(self._whole, {self._x: point}) is False:
                     raise _Fails(point)
             return max(reach, 12)
-        if leading:
-            steps.append(f"{place[0].upper()}{place[1:]}, {leading[-1]}.")
         return reach
 
     def _subdivide(
@@ -248,15 +207,15 @@ class _Line:
         high: sp.Expr | None,
         origin: Fraction,
         *ends: Fraction,
-    ) -> int:
-        """Check a closed interval, halving it on a logarithmic scale about ``origin``."""
-        stack, checked = [(min(ends), max(ends), 0)], 0
+    ) -> list[Fraction]:
+        """The knots for a closed interval, halving it on a logarithmic scale about ``origin``."""
+        stack, knots = [(min(ends), max(ends), 0)], [min(ends)]
         while stack:
             start, end, depth = stack.pop()
             step(2)
             self._cells_left -= self._cost
             if on_cell(condition, self._x, start, end):
-                checked += 1
+                knots.append(end)
                 continue
             self._probe(condition, simplest_between(start, end))
             middle, is_even = halfway(start, end, origin)
@@ -270,7 +229,7 @@ class _Line:
                 stack = [cell for cell in stack if cell[2] < 20 and self._cells_left > 0]
                 continue
             stack += [(middle, end, depth + is_even), (start, middle, depth + is_even)]
-        return checked
+        return knots
 
     def _probe(self, condition: Condition, point: Fraction) -> None:
         if seems_at(condition, {self._x: sp.Rational(point)}) is False:

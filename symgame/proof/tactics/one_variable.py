@@ -1,63 +1,62 @@
 """Goals in one variable: series at the ends and at sharp points, and Arb in between."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+
 import sympy as sp
 
+from symgame.proof.condition_text import describe
+from symgame.proof.kernel import covers, rules
 from symgame.proof.kernel.conditions import (
-    NONNEGATIVE,
     ZERO,
     Condition,
     Sign,
     atoms,
-    describe,
-    substituted,
     variables,
 )
+from symgame.proof.kernel.sequents import Refused, Step
 from symgame.proof.tactics.line import examine
 from symgame.proof.tactics.region import Region, region_of
-from symgame.proof.tactics.search import Search, Steps
-from symgame.proof.wording import shown
+from symgame.proof.tactics.rule_moves import Move, move
+from symgame.proof.tactics.search import Search
 
 _MOST_CELLS = (400, 400, 6000)
 
 
-def by_series(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
+def by_series(search: Search, region: Region, goal: Condition, depth: int) -> Step | None:
     symbols = variables(goal) or region.variables
     is_identity = isinstance(goal, Sign) and goal.allowed == ZERO
     if len(symbols) != 1 or (is_identity and len(search.samples(region, symbols)) > 2):
         return None
     x = symbols[0]
-    line = region if region.variables == [x] else region_of(region.about([x]))
-    steps = [f"Consider {describe(goal)} as {x} varies."] if variables(goal) else []
-    turns = _period(goal, x)
-    is_bounded = x in line.box and line.box[x].is_bounded
-    if turns and not is_bounded and search.is_plausible(_one_period(x, turns), goal):
-        line = _one_period(x, turns)
-        steps.append(f"It has period {shown(2 * turns * sp.pi)}, so one period is enough.")
+    line, before = region, None
+    if not set(region.variables) <= {x}:
+        line = region_of(region.about(x))
+        added = tuple(part for part in line.hypotheses if part not in region.hypotheses)
+        before = move(region, goal, rules.consequences, added)
+    if x not in line.box or not line.box[x].is_bounded:
+        for periodic in _periods(region, goal, x):
+            if search.is_plausible(one := region_of([periodic.result.given]), goal):
+                line, before = one, periodic
+            break
     cells = _MOST_CELLS[min(depth, len(_MOST_CELLS) - 1)]
-    if not search.is_new(by_series, line, goal, cells):
-        return search.recall(line, goal)
-    finding = examine(line, goal, x, cells)
-    if finding.is_proof:
-        search.remember(line, goal, steps + finding.steps)
-        return steps + finding.steps
-    if finding.failure is not None:
-        search.suspects.append({x: finding.failure})
-        if line == region:
-            search.give_up(region, goal)
-    else:
-        search.obstacles[region, goal] = f"{describe(goal)} stays open {finding.open_at}"
-    return None
+    if search.is_new(by_series, line, goal, cells) and search.recall(line, goal) is None:
+        finding = examine(line, goal, x, cells)
+        if finding.is_proof:
+            covered = move(line, goal, covers.cover, x, finding.cuts, finding.pieces)
+            search.remember(line, goal, covered.step)
+        elif finding.failure is not None:
+            search.suspects.append({x: finding.failure})
+            if line == region:
+                search.give_up(region, goal)
+        else:
+            search.obstacles[region, goal] = f"{describe(goal)} stays open {finding.open_at}"
+    proof = search.recall(line, goal)
+    return proof if proof is None or before is None else before.closed_by(proof)
 
 
-def _period(goal: Condition, x: sp.Symbol) -> int | None:
-    """How many turns of ``x`` leave every term of the goal as it was."""
-    exprs = [atom.expr for atom in atoms(goal)]
-    if any(expr.has(sp.sin, sp.cos, sp.tan) for expr in exprs):
-        for turns in (1, 2, 3, 4, 6, 12):
-            if all(substituted(expr, {x: x + 2 * turns * sp.pi}) == expr for expr in exprs):
-                return turns
-    return None
-
-
-def _one_period(x: sp.Symbol, turns: int) -> Region:
-    return region_of(Sign(turns * sp.pi + side * x, NONNEGATIVE) for side in (1, -1))
+def _periods(region: Region, goal: Condition, x: sp.Symbol) -> Iterator[Move]:
+    is_wave = any(atom.expr.has(sp.sin, sp.cos, sp.tan) for atom in atoms(goal))
+    for turns in (1, 2, 3, 4, 6, 12) if is_wave else ():
+        with suppress(Refused):
+            yield move(region, goal, rules.period, x, turns)

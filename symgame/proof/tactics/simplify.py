@@ -1,38 +1,37 @@
 """Steps that only make a goal smaller: using an equation, and cancelling factors."""
 
+from typing import NamedTuple
+
 import sympy as sp
 
-from symgame.proof.kernel.conditions import (
-    FALSE,
-    NEGATIVE,
-    POSITIVE,
-    TRUE,
-    ZERO,
-    Condition,
-    Sign,
-    describe,
-    goal_at,
-    variables,
-)
+from symgame.proof.kernel import rules
+from symgame.proof.kernel.conditions import NONZERO, ZERO, Condition, Sign, variables
+from symgame.proof.kernel.facts import linear_in
 from symgame.proof.kernel.points import seems_at
-from symgame.proof.tactics.region import Region, linear_in, region_at
-from symgame.proof.tactics.search import Search, Steps
-from symgame.proof.wording import shown
+from symgame.proof.kernel.sequents import Step
+from symgame.proof.tactics.region import Region
+from symgame.proof.tactics.rule_moves import move, tidied
+from symgame.proof.tactics.search import Search
 
 
-def by_equation(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
+class Solved(NamedTuple):
+    equation: Sign
+    x: sp.Symbol
+    value: sp.Expr
+
+
+def by_equation(search: Search, region: Region, goal: Condition, depth: int) -> Step | None:
     """Use an equation among the hypotheses to remove a variable."""
     solved = solved_variable(region)
     if solved is None:
         return None
-    values = dict([solved])
-    reduced = region_at(region, values)
+    put = move(region, goal, rules.equation, solved.equation, solved.x)
+    moves = [put, tidied(put.result)]
     search.hand_on(region, goal, depth)
-    steps = search.show(reduced, goal_at(goal, values), depth)
-    return None if steps is None else [f"Put {solved[0]} = {shown(solved[1])}.", *steps]
+    return search.through(moves, depth)
 
 
-def solved_variable(region: Region) -> tuple[sp.Symbol, sp.Expr] | None:
+def solved_variable(region: Region) -> Solved | None:
     """A variable that the hypotheses give in terms of the others."""
     for atom in region.hypotheses:
         if isinstance(atom, Sign) and atom.allowed == ZERO:
@@ -40,50 +39,39 @@ def solved_variable(region: Region) -> tuple[sp.Symbol, sp.Expr] | None:
                 for x in reversed(variables(form)):
                     line = linear_in(form.expr, x) if isinstance(form, Sign) else None
                     if line and 0 not in region.signs(line[0]):
-                        return x, -line[1] / line[0]
+                        return Solved(atom, x, rules.solution(region, atom, x))
     return None
 
 
-def by_cancelling(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
+def by_cancelling(search: Search, region: Region, goal: Condition, depth: int) -> Step | None:
     """Factor the goal, and drop the factors whose sign is known."""
     if not isinstance(goal, Sign):
         return None
-    simpler = region.stripped(goal)
-    if simpler == TRUE:
-        return [_factoring(region, goal)]
-    if simpler == FALSE:
-        return search.show(region, FALSE, depth)
-    if not isinstance(simpler, Sign) or _is_multiple(simpler.expr, goal.expr):
+    factored = move(region, goal, rules.factor, False)
+    simpler = factored.result.goal
+    if isinstance(simpler, Sign) and _is_multiple(simpler.expr, goal.expr):
         return None
-    steps = search.show(region, simpler, depth)
-    if steps is None:
-        return None
-    reason = f"After factoring, {describe(goal)} comes down to {describe(simpler)}."
-    return [reason, *steps]
+    return search.finish(factored, depth)
 
 
-def by_identity(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
+def by_identity(search: Search, region: Region, goal: Condition, depth: int) -> Step | None:
     """Show that the two sides are equal, by writing them in a common form."""
     if isinstance(goal, Sign) and 0 in goal.allowed:
-        is_zero = not search.sampled_signs(region, goal.expr) & (POSITIVE | NEGATIVE)
+        is_zero = not search.sampled_signs(region, goal.expr) & NONZERO
         if is_zero and region.product(goal.expr, thorough=True).expr == 0:
-            return [f"{shown(goal.expr)} is 0, by the addition formulas and the laws of exponents."]
+            return search.finish(move(region, goal, rules.factor, True), depth)
     return None
 
 
 def by_addition_formulas(
     search: Search, region: Region, goal: Condition, depth: int
-) -> Steps | None:
+) -> Step | None:
     """Write sines and cosines of sums in those of single angles, for algebra to finish."""
     if not isinstance(goal, Sign) or not goal.expr.has(sp.sin, sp.cos, sp.tan):
         return None
-    expanded = region.stripped(goal, thorough=True)
-    if len(variables(goal)) < 2 or expanded == region.stripped(goal):
+    if len(variables(goal)) < 2 or region.stripped(goal, thorough=True) == region.stripped(goal):
         return None
-    steps = search.show(region, expanded, 0)
-    if steps is None:
-        return None
-    return [f"By the addition formulas, {describe(goal)} becomes {describe(expanded)}.", *steps]
+    return search.finish(move(region, goal, rules.factor, True), 0)
 
 
 def by_samples(search: Search, region: Region, goal: Condition, depth: int) -> None:
@@ -93,13 +81,6 @@ def by_samples(search: Search, region: Region, goal: Condition, depth: int) -> N
             search.suspects.append(point)
             search.give_up(region, goal)
             return
-
-
-def _factoring(region: Region, goal: Sign) -> str:
-    product = region.product(goal.expr).expr
-    if product == 0:
-        return f"{shown(goal.expr)} is 0, by algebra and the laws of exponents and logarithms."
-    return f"{shown(goal.expr)} = {shown(product)}, and the signs of the factors settle it."
 
 
 def _is_multiple(first: sp.Expr, second: sp.Expr) -> bool:

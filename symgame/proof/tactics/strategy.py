@@ -1,12 +1,17 @@
-"""The methods of proof, in the order in which they are tried."""
+"""The tactics, in the order in which they are tried."""
 
 from symgame.proof.tactics.arithmetic import by_arithmetic
-from symgame.proof.tactics.boxes import by_boxes
 from symgame.proof.tactics.calculus import by_concavity, by_monotonicity
-from symgame.proof.tactics.cases import by_alternative, by_boundary, by_cases, by_factors
+from symgame.proof.tactics.cases import (
+    by_alternative,
+    by_boundary,
+    by_branches,
+    by_cases,
+    by_factors,
+)
 from symgame.proof.tactics.logarithms import by_exponentials, by_logarithms, by_powers
 from symgame.proof.tactics.one_variable import by_series
-from symgame.proof.tactics.search import Method, Search
+from symgame.proof.tactics.search import Search, Tactic
 from symgame.proof.tactics.simplify import (
     by_addition_formulas,
     by_cancelling,
@@ -14,13 +19,16 @@ from symgame.proof.tactics.simplify import (
     by_identity,
     by_samples,
 )
-from symgame.proof.tactics.substitution import by_substitution
+from symgame.proof.tactics.substitution import by_lambert, by_substitution
+from symgame.proof.tactics.sums import by_terms
 from symgame.proof.tactics.tangents import by_tangents
 
 # These are tried on every goal.
-DIRECT: tuple[Method, ...] = (
+DIRECT: tuple[Tactic, ...] = (
+    by_terms,
     by_equation,
     by_samples,
+    by_branches,
     by_substitution,
     by_tangents,
     by_cancelling,
@@ -32,8 +40,9 @@ DIRECT: tuple[Method, ...] = (
 )
 
 # These are tried while the search has depth left.
-BRANCHING: tuple[Method, ...] = (
+BRANCHING: tuple[Tactic, ...] = (
     by_cases,
+    by_lambert,
     by_alternative,
     by_factors,
     by_boundary,
@@ -41,7 +50,6 @@ BRANCHING: tuple[Method, ...] = (
     by_monotonicity,
     by_logarithms,
     by_concavity,
-    by_boxes,
 )
 
 

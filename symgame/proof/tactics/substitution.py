@@ -1,25 +1,33 @@
-"""Changes of variable that leave fewer variables, such as t = B/v."""
+"""Changes of variable: to leave fewer of them, as t = B/v does, or to undo LambertW."""
 
 from collections.abc import Iterator
 from itertools import combinations, count
 
 import sympy as sp
 
-from symgame.proof.kernel.conditions import Condition, Sign, describe, goal_at, variables
+from symgame.proof.kernel import rules
+from symgame.proof.kernel.conditions import (
+    Condition,
+    Sign,
+    variables,
+)
 from symgame.proof.kernel.domains import is_opaque
-from symgame.proof.tactics.region import Region, linear_in, region_at
-from symgame.proof.tactics.search import Search, Steps
+from symgame.proof.kernel.facts import linear_in
+from symgame.proof.kernel.sequents import Step
+from symgame.proof.tactics.region import Region
+from symgame.proof.tactics.rule_moves import move, tidied
+from symgame.proof.tactics.search import Search
 from symgame.proof.wording import shown
 from symgame.runtime.effort import step
 
-# For each old variable that goes: the new one, its definition, and the old one in its terms.
-Change = dict[sp.Symbol, tuple[sp.Symbol, sp.Expr, sp.Expr]]
+# For each old variable that goes: itself, the new one, and what that stands for.
+Change = tuple[tuple[sp.Symbol, sp.Symbol, sp.Expr], ...]
 
 # From this depth on, the goal is also tried in its old variables.
 _PATIENT_DEPTH = 4
 
 
-def by_substitution(search: Search, region: Region, goal: Condition, depth: int) -> Steps | None:
+def by_substitution(search: Search, region: Region, goal: Condition, depth: int) -> Step | None:
     if not isinstance(goal, Sign) or len(variables(goal)) < 2 or goal.expr.find(is_opaque):
         return None
     if (region, goal) in search.irreducible or variables(region.stripped(goal)) != variables(goal):
@@ -27,31 +35,43 @@ def by_substitution(search: Search, region: Region, goal: Condition, depth: int)
     search.irreducible.add((region, goal))
     for change in _changes(region, goal):
         step(5)
-        values = {x: old for x, (_, _, old) in change.items()}
-        changed = goal_at(goal, values)
-        if not isinstance(changed, Sign):
+        changed = move(region, goal, rules.change, change)
+        if not isinstance(changed.result.goal, Sign):
             continue
-        renamed = region_at(region, values)
-        simpler = renamed.stripped(changed, thorough=changed.expr.has(sp.sinh, sp.cosh, sp.tanh))
-        if len(variables(simpler)) >= len(variables(goal)):
+        renamed = tidied(changed.result)
+        is_hyperbolic = changed.result.goal.expr.has(sp.sinh, sp.cosh, sp.tanh)
+        factored = renamed.then(rules.factor, is_hyperbolic)
+        if len(variables(factored.result.goal)) >= len(variables(goal)):
             continue
         search.irreducible.discard((region, goal))
-        steps = search.show(renamed, simpler, depth)
-        if steps is not None:
-            names = " and ".join(f"{new} = {shown(meaning)}" for new, meaning, _ in change.values())
-            return [f"With {names}, {describe(goal)} becomes {describe(simpler)}.", *steps]
+        if (proof := search.through([changed, renamed, factored], depth)) is not None:
+            return proof
         if depth < _PATIENT_DEPTH:
             search.hand_on(region, goal, depth)
             break
     return None
 
 
+def by_lambert(search: Search, region: Region, goal: Condition, depth: int) -> Step | None:
+    """Take LambertW(u) for the variable, in which u is elementary."""
+    if not isinstance(goal, Sign) or goal.expr.find(is_opaque):
+        return None
+    terms = [w for w in sp.ordered(goal.expr.atoms(sp.LambertW)) if w.free_symbols]
+    if not terms:
+        return None
+    return search.finish(
+        move(region, goal, rules.lambert, terms[0], next(_new(region, goal))), depth
+    )
+
+
+def _new(region: Region, goal: Sign) -> Iterator[sp.Symbol]:
+    taken = {x.name for x in (*variables(goal), *region.variables)}
+    names = (name for k in count() for c in "tsuw" if (name := f"{c}{k or ''}") not in taken)
+    return (sp.Symbol(name, real=True) for name in names)
+
+
 def _changes(region: Region, goal: Sign) -> Iterator[Change]:
     symbols = variables(goal)
-    taken = {x.name for x in (*symbols, *region.variables)}
-    names = (name for k in count() for c in "tsuw" if (name := f"{c}{k or ''}") not in taken)
-    fresh = [sp.Symbol(next(names), real=True) for _ in symbols]
-    t = fresh[0]
     terms = goal.expr.atoms(sp.Function, sp.Pow)
     inner = {a for term in terms for a in term.args if len(a.free_symbols) > 1}
     guesses = []
@@ -63,12 +83,12 @@ def _changes(region: Region, goal: Sign) -> Iterator[Change]:
             continue
         for x in sorted(u.free_symbols, key=str):
             if (line := linear_in(u, x)) and 0 not in region.signs(line[0]):
-                yield {x: (t, u, (t - line[1]) / line[0])}
+                yield ((x, next(_new(region, goal)), u),)
                 break
     for y in symbols if len(symbols) > 2 else ():
         if 0 not in region.signs(y):
             scaled = [x for x in symbols if x != y]
-            yield {x: (new, x / y, new * y) for x, new in zip(scaled, fresh, strict=False)}
+            yield tuple((x, t, x / y) for x, t in zip(scaled, _new(region, goal), strict=False))
 
 
 def _has_value(u: sp.Expr, region: Region) -> bool:

@@ -1,1 +1,1 @@
-"""What the kernel believes without rechecking."""
+"""The procedures that the kernel believes: FLINT for algebra, Arb on cells, and Z3."""

@@ -1,63 +1,31 @@
-"""Closed intervals of one variable: where to cut them, and what Taylor forms show on them."""
+"""What Arb's enclosures and Taylor forms show on a closed interval of one variable."""
 
 from fractions import Fraction
 from functools import lru_cache
-from math import floor
 from typing import Any
 
 import sympy as sp
 from flint import arb, arb_series
 
-from symgame.evaluation.constants import ball_signs, enclose, fraction, simplest_between
+from symgame.evaluation.constants import ball_signs
 from symgame.evaluation.ranges import as_ball, closed, range_of
 from symgame.evaluation.to_ball import precision, to_series
 from symgame.evaluation.workload import weight
 from symgame.proof.kernel.conditions import ANY, Atom, Condition, Sign, judged, truth
 from symgame.proof.kernel.points import compiled
 from symgame.runtime.effort import step
+from symgame.runtime.memory import recalled
 
 _ORDER = 12
 
 
+@recalled
 def on_cell(condition: Condition, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | None:
     """Whether the condition is true, or false, for all ``low <= x <= high``."""
     # Cancellation beside a zero of high order costs several times the bits of the width.
     scale = max(_bits(high - low), _bits(low), _bits(high))
     with precision(96 + min(4 * scale, scale + 2000), _ORDER + 1):
         return truth(condition, lambda atom: _judge(atom, x, low, high))
-
-
-def approximation(constant: sp.Expr, bits: int) -> Fraction:
-    """A fraction within 2**-bits of a constant."""
-    if constant.is_Rational:
-        return Fraction(constant.p, constant.q)
-    extra = 32
-    while not (value := enclose(constant, bits + extra)).rad() * 2**bits < 1:
-        step(extra // 32)
-        extra *= 2
-    return fraction(value)
-
-
-def middle_of(low: sp.Expr | None, high: sp.Expr | None) -> Fraction:
-    """A simple fraction well inside an interval that does not hold 0. None is an infinite end."""
-    if low is None or high is None:
-        end, direction = (high, -1) if low is None else (low, 1)
-        return Fraction(direction * (floor(abs(approximation(end, 8)) + Fraction(1, 2)) + 1))
-    bits = 16
-    while approximation(high, bits) - approximation(low, bits) < Fraction(16, 2**bits):
-        step(bits // 16)
-        bits *= 2
-    start, stop = approximation(low, bits), approximation(high, bits)
-    return simplest_between((2 * start + stop) / 3, (start + 2 * stop) / 3)
-
-
-def halfway(start: Fraction, end: Fraction, origin: Fraction) -> tuple[Fraction, bool]:
-    """Where to cut a cell, and whether that is its plain midpoint."""
-    near, far = sorted((abs(start - origin), abs(end - origin)))
-    if far <= 8 * near:
-        return (start + end) / 2, True
-    offset = near * 2 ** (floor(far / near).bit_length() // 2)
-    return origin + (offset if start > origin else -offset), False
 
 
 def _judge(atom: Atom, x: sp.Symbol, low: Fraction, high: Fraction) -> bool | None:

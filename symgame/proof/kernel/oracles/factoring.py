@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from symgame.evaluation.workload import TooLarge, built, is_small_polynomial, multiplied_out, weight
 from symgame.notation.decimals import LongDecimal, reveal
-from symgame.proof.kernel.conditions import NEGATIVE, POSITIVE, Signs
+from symgame.proof.kernel.conditions import NEGATIVE, POSITIVE, ZERO, Signs
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 
@@ -117,19 +117,30 @@ class _Rewriter:
                 return sp.expand_trig(expr.func(angle)).xreplace(units)
         return expr
 
-    def _positive_factors(self, expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]] | None:
-        """Positive bases and their exponents, whose product is ``expr``."""
+    def _positive_factors(
+        self, expr: sp.Expr, is_positive: bool = False
+    ) -> list[tuple[sp.Expr, sp.Expr]] | None:
+        """Positive bases and their exponents, whose product is ``expr``.
+
+        If ``expr`` is known to be positive, so is an even power in it, and so is whatever remains.
+        """
         pieces = [expr]
         if not expr.is_Atom:
             product = factored(expr, self._signs)
             pieces = [product.constant, *(sp.Pow(f, k, evaluate=False) for f, k in product.factors)]
         found: list[tuple[sp.Expr, sp.Expr]] = []
-        sign = 1
+        sign, remaining = 1, []
         for piece in pieces:
             base, power = (piece.base, piece.exp) if piece.is_Pow else (piece, sp.S.One)
-            known = self._signs(base)
+            known = self._signs(base) - (ZERO if is_positive else frozenset())
             if known not in (POSITIVE, NEGATIVE):
-                return None
+                if not is_positive or not known:
+                    return None
+                if power.is_even:
+                    found.append((base**2, power / 2))
+                else:
+                    remaining.append((base, power))
+                continue
             if known == NEGATIVE:
                 base, sign = -base, sign * (-1) ** int(power % 2)
             inner, exponent = base.as_base_exp()
@@ -139,10 +150,14 @@ class _Rewriter:
                 found.append((inner, exponent * power))
             else:
                 found.append((base, power))
+        if len(remaining) == 1:
+            return [*found, (sign * remaining[0][0], remaining[0][1])]
+        if remaining:
+            return [*found, (sp.Mul(sign, *(base**power for base, power in remaining)), sp.S.One)]
         return found if sign == 1 else None
 
     def _logarithm(self, argument: sp.Expr) -> sp.Expr:
-        factors = self._positive_factors(argument)
+        factors = self._positive_factors(argument, is_positive=True)
         if factors is None:
             return sp.log(argument)
         return sp.Add(*(self._common_form(sp.S(k)) * sp.log(base) for base, k in factors))

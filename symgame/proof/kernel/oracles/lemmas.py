@@ -54,6 +54,9 @@ SINGLE: dict[type, tuple[str, ...]] = {
     sp.cosh: ("(>= (* 2 {w}) (+ 2 (* {u} {u})))",),
     sp.tanh: (_SIGN_OF_ARGUMENT, _WITHIN_ARGUMENT, _WITHIN_ONE),
     sp.erf: (_SIGN_OF_ARGUMENT, _WITHIN_ONE),
+    sp.LambertW: (
+        f"(=> (>= (* {{u}} {{e}}) (- 1)) (and {_SIGN_OF_ARGUMENT} (<= (- 1) {{w}} {{u}})))",
+    ),
     sp.gamma: ("(=> (> {u} 0) (> {w} 0))",),
     sp.floor: ("(and (<= {w} {u}) (< {u} (+ {w} 1)) (is_int {w}))",),
     sp.ceiling: ("(and (>= {w} {u}) (> {u} (- {w} 1)) (is_int {w}))",),
@@ -88,6 +91,7 @@ PAIRED: dict[type, tuple[str, ...]] = {
     sp.tanh: (_RISES, _SLOPE_WITHIN_ONE),
     sp.sinh: (_RISES,),
     sp.erf: (_RISES,),
+    sp.LambertW: (f"(=> (and (>= (* {{u}} {{e}}) (- 1)) (>= (* {{v}} {{e}}) (- 1))) {_RISES})",),
     sp.Pow: (
         f"(=> (and (= {{p}} {{q}}) (> {{p}} 0) (>= {{u}} 0) (>= {{v}} 0)) {_RISES})",
         f"(=> (and (= {{p}} {{q}}) (< {{p}} 0) (> {{u}} 0) (> {{v}} 0)) {_FALLS})",
@@ -110,8 +114,12 @@ def links(term: sp.Expr) -> Iterator[tuple[list[sp.Expr], sp.Expr]]:
                 yield [base], sp.Mul(*powers, evaluate=False)
     elif isinstance(term, sp.log):
         powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term.args[0])]
-        if not any(base.is_negative for base, _ in powers):
-            yield [base for base, _ in powers], sp.Add(*[k * sp.log(base) for base, k in powers])
+        squares = [(base**2, k / 2) if k.is_even else (base, k) for base, k in powers]
+        for form in [powers] if squares == powers else [powers, squares]:
+            if not any(base.is_negative for base, _ in form):
+                yield [base for base, _ in form], sp.Add(*[k * sp.log(base) for base, k in form])
+    elif isinstance(term, sp.LambertW) and len(term.args) == 1:
+        yield [term.args[0] + sp.exp(-1)], term.args[0] * sp.exp(-term)
     elif isinstance(term, sp.erfc):
         yield [], 1 - sp.erf(term.args[0])
     elif isinstance(term, sp.sinh | sp.cosh):

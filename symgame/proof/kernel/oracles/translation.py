@@ -25,6 +25,7 @@ from symgame.runtime.effort import step
 _LARGEST_POWER = 200
 _LARGEST_ROOT = 12
 _MOST_PAIRED = 12
+_CONSTANTS = {"pi": sp.pi, "e": sp.E}
 _SIGN_ASSUMPTIONS = {
     "positive": ">",
     "negative": "<",
@@ -173,7 +174,8 @@ class Translation:
         return name
 
     def _instance(self, fact: str, **names: str) -> str:
-        return fact.format(pi=self._term(sp.pi) if "{pi}" in fact else "", **names)
+        constants = {n: self._term(c) for n, c in _CONSTANTS.items() if f"{{{n}}}" in fact}
+        return fact.format(**constants, **names)
 
     def _enclose(self, constant: sp.Expr, name: str) -> None:
         from symgame.evaluation.constants import rational_bounds
@@ -219,7 +221,8 @@ class Translation:
 
 def _kind(expr: sp.Expr) -> type:
     kind: type = sp.exp if expr is sp.E else expr.func
-    return kind
+    # The facts about LambertW are those of its principal branch.
+    return sp.Function if kind is sp.LambertW and len(expr.args) > 1 else kind
 
 
 def _is_scalar(expr: sp.Basic) -> bool:
