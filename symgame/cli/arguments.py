@@ -173,6 +173,12 @@ def build_parser() -> argparse.ArgumentParser:
     verb.add(
         "--seconds", type=float, metavar="S", help="search this long, not a set count of steps"
     )
+    verb.add(
+        "--certificate", metavar="FILE", help="also write the proof there, for `symgame recheck`"
+    )
+
+    verb = _Verb(verbs, "recheck", "check a certificate with the kernel alone", "proof.json")
+    verb.add("file", metavar="FILE", help="what `symgame prove --certificate` wrote")
 
     verb = _Verb(verbs, "reproduce", "recompute the paper's tables and numbers", "--out paper")
     verb.add("--out", help="also write its four figures and two tables there")

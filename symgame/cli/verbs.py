@@ -1,11 +1,13 @@
 """Each verb: from parsed options to a result. The work itself is the Python function's."""
 
+import json
 import os
 import tomllib
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import symgame as sg
@@ -113,10 +115,29 @@ def prove(options: Namespace) -> Outcome:
     if options.claim is not None:
         claim, given = options.claim.strip(), [text.strip() for text in options.given]
         result = sg.prove(claim, given, variables=options.variables, seconds=options.seconds)
-    elif options.given or options.variables or options.seconds is not None:
+        if options.certificate is not None:
+            _save(result.certificate, Path(options.certificate))
+    elif options.given or options.variables or {options.seconds, options.certificate} != {None}:
         raise InputError('Put the claim first, as in: symgame prove "x < 2*x" --given "x > 0"')
     else:
         result = sg.check_paper()
+    return Outcome(result, bool(result))
+
+
+def _save(certificate: dict[str, Any] | None, path: Path) -> None:
+    if certificate is None:
+        warnings.warn(f"{path} was not written: the claim is undecided", stacklevel=1)
+        return
+    # One key a line, so that the claim and its hypotheses can be read at the top.
+    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in certificate.items()]
+    try:
+        path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Name another file.") from None
+
+
+def recheck(options: Namespace) -> Outcome:
+    result = sg.recheck(options.file)
     return Outcome(result, bool(result))
 
 

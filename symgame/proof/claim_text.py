@@ -1,6 +1,7 @@
 """A problem as the text that its certificate states, and that text as a problem again."""
 
 import re
+from collections.abc import Container
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError
 from symgame.evaluation.workload import built
-from symgame.notation.names import checked_name, quoted, unused
+from symgame.notation.names import quoted, unused
 from symgame.notation.parser.callable_functions import FUNCTIONS
 from symgame.notation.parsing import parse
 from symgame.notation.text import text
@@ -38,8 +39,7 @@ def statement_of(problem: Problem) -> Statement:
         )
         names[name] = renamed[x] = sp.Symbol(name, real=True)
     trees = [problem.claim, *problem.given]
-    calls = {term: _as_call(term) for tree in trees for term in tree.atoms(sp.Indexed)}
-    trees = [replaced(replaced(t, calls, unsimplified), renamed, unsimplified) for t in trees]
+    trees = [_with_free_names(replaced(tree, renamed, unsimplified), names) for tree in trees]
     claim, *given = (text(as_shown(tree, names), names.values()) for tree in trees)
     for plain, own in sorted(problem.declared, key=str):
         x = renamed[plain]
@@ -70,9 +70,11 @@ def read_statement(statement: Statement) -> Problem:
 def functions_of(statement: Statement) -> dict[str, Any]:
     functions = {}
     for name, declared in statement.functions:
+        if not _is_free(name, statement.variables):
+            raise InputError(f"a certificate cannot declare a function named {quoted(name)}.")
         try:
             assumptions = {_DECLARATIONS[_DECLARATIONS.index(word)]: True for word in declared}
-            functions[name] = sp.Function(checked_name(name), **assumptions)
+            functions[name] = sp.Function(name, **assumptions)
         except ValueError:
             raise InputError(f"a function {quoted(name)} cannot be {quoted(declared)}.") from None
     return functions
@@ -100,8 +102,18 @@ def _typable(name: str) -> str:
     return "_".join(["x", *re.findall(r"[A-Za-z0-9]+", name)])
 
 
-def _as_call(term: sp.Indexed) -> sp.Expr:
-    return sp.Function(f"{term.base}_at", **dict.fromkeys(_declared(term), True))(*term.indices)
+def _with_free_names(tree: sp.Basic, variables: Container[str]) -> sp.Basic:
+    """The tree with no function that is named like a known one or a variable."""
+    if isinstance(tree, AppliedUndef) and not _is_free(tree.name, variables):
+        function = sp.Function(_typable(tree.name), **dict.fromkeys(_declared(tree), True))
+        return function(*(_with_free_names(part, variables) for part in tree.args))
+    parts = tuple(_with_free_names(part, variables) for part in tree.args)
+    return tree if parts == tree.args else unsimplified(tree.func, *parts)
+
+
+def _is_free(name: str, variables: Container[str]) -> bool:
+    is_known = name.lower() in FUNCTIONS or name in OPERATIONS
+    return name.isascii() and name.isidentifier() and not is_known and name not in variables
 
 
 def _declared(term: sp.Expr) -> tuple[str, ...]:

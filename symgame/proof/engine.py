@@ -14,11 +14,11 @@ from symgame.notation.names import quoted
 from symgame.proof.certificate import decoded, encoded
 from symgame.proof.claim_reading import read_problem
 from symgame.proof.claim_text import read_statement, statement_of
-from symgame.proof.failures import attempt
 from symgame.proof.inquiry import Inquiry
 from symgame.proof.judgements import verdict_of
 from symgame.proof.kernel.conditions import conjuncts
 from symgame.proof.kernel.domains import holds
+from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.replay import Judgement, judge
 from symgame.proof.kernel.sequents import Refused
 from symgame.proof.problem import Problem

@@ -7,7 +7,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.proof.condition_text import describe, show_point
-from symgame.proof.failures import attempt
 from symgame.proof.judgements import outline_of
 from symgame.proof.kernel.conditions import (
     FALSE,
@@ -18,6 +17,7 @@ from symgame.proof.kernel.conditions import (
     negate,
 )
 from symgame.proof.kernel.domains import holds
+from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.points import Point, holds_at
 from symgame.proof.kernel.replay import Judgement, check, judge
 from symgame.proof.kernel.sequents import Sequent, Step

@@ -12,7 +12,7 @@ import sympy as sp
 
 from symgame import prove
 from symgame.proof.engine import decide
-from symgame.proof.failures import attempt
+from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.oracles.smt import satisfy
 from symgame.proof.wording import shown
 from tests.known import CLAIMS

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from symgame.notation.display import (
+from symgame.notation.blocks import (
     Block,
     Bullets,
     Equation,
+    Grid,
     Heading,
     Inline,
     Math,
     Paragraph,
-    Table,
     parts,
 )
 
@@ -53,6 +53,6 @@ def _block(block: Block) -> str:
             return f"{_inline(block.label)}\n\n$${_math(block.math)}$$".lstrip()
         case Bullets():
             return "\n".join(f"{'  ' * depth}- {_inline(item)}" for depth, item in block.nested())
-        case Table():
+        case Grid():
             rule = "|" + ":--|" * len(block.header)
             return "\n".join([_row(block.header), rule, *map(_row, block.rows)])

@@ -5,14 +5,14 @@ import shutil
 import textwrap
 from collections.abc import Iterable
 
-from symgame.notation.display import (
+from symgame.notation.blocks import (
     Block,
     Bullets,
     Equation,
+    Grid,
     Heading,
     Inline,
     Paragraph,
-    Table,
     plain,
 )
 from symgame.notation.names import printable
@@ -61,11 +61,11 @@ def _block(block: Block, width: int) -> str:
                 _wrap(_text(item), width, "  " * depth + "- ", "  " * (depth + 1))
                 for depth, item in block.nested()
             )
-        case Table():
+        case Grid():
             return _table(block, width)
 
 
-def _table(block: Table, width: int) -> str:
+def _table(block: Grid, width: int) -> str:
     from rich import box, console, table, text
 
     rows = [[_text(cell) for cell in row] for row in (block.header, *block.rows)]
@@ -82,7 +82,7 @@ def _table(block: Table, width: int) -> str:
             break
         widths[index] -= 1
     rule = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
-    grid = table.Table(box=rule, show_edge=False, pad_edge=False)
+    grid = table.Grid(box=rule, show_edge=False, pad_edge=False)
     for title, size in zip(rows[0], widths, strict=True):
         grid.add_column(text.Text(title), width=size, overflow="fold")
     for row in rows[1:]:

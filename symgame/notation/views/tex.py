@@ -4,14 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from symgame.notation.display import (
+from symgame.notation.blocks import (
     Block,
     Bullets,
     Equation,
+    Grid,
     Heading,
     Inline,
     Paragraph,
-    Table,
     parts,
     plain,
 )
@@ -118,7 +118,7 @@ def _block(block: Block) -> str:
             return f"{inline(block.label)}\n{_equation(block.math.latex)}".lstrip()
         case Bullets():
             return _itemized(block)
-        case Table():
+        case Grid():
             return _table(block)
 
 
@@ -144,7 +144,7 @@ def _equation(latex: str) -> str:
     return f"\\begin{{align}}\n{body}\n\\end{{align}}"
 
 
-def _table(block: Table) -> str:
+def _table(block: Grid) -> str:
     rows = [block.header, *block.rows]
     sizes = [max(len(plain(cell)) for cell in column) + 3 for column in zip(*rows, strict=True)]
     columns, widths, start = "l" * len(sizes), sizes, ""

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from symgame.evaluation.workload import built
-from symgame.proof.failures import attempt
+from symgame.proof.kernel.failures import attempt
 
 Values = Mapping[sp.Basic, sp.Basic]
 

@@ -11,8 +11,8 @@ from typing import TypeAlias
 import sympy as sp
 
 from symgame.evaluation.workload import weight
-from symgame.proof.failures import attempt
 from symgame.proof.kernel.binding import replaced
+from symgame.proof.kernel.failures import attempt
 from symgame.runtime.effort import step
 
 Signs: TypeAlias = frozenset[int]

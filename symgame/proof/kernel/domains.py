@@ -12,7 +12,6 @@ from sympy.core.function import AppliedUndef
 from symgame.errors import InputError, NoAnswerError
 from symgame.evaluation.workload import built, weight
 from symgame.notation.decimals import reveal
-from symgame.proof.failures import attempt
 from symgame.proof.kernel.binding import replaced
 from symgame.proof.kernel.conditions import (
     ANY,
@@ -35,6 +34,7 @@ from symgame.proof.kernel.conditions import (
     negate,
     some,
 )
+from symgame.proof.kernel.failures import attempt
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 

@@ -19,10 +19,10 @@ from symgame.proof.kernel.conditions import (
 )
 from symgame.proof.kernel.facts import linear_in
 from symgame.proof.kernel.sequents import Refused, Step
-from symgame.proof.tactics.landmarks import zeros
 from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.rule_moves import Move, move
 from symgame.proof.tactics.search import Search
+from symgame.proof.tactics.special_points import zeros
 from symgame.proof.wording import shown
 
 _ISOLATED = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.atanh, sp.erf, sp.erfc)

@@ -33,8 +33,8 @@ from symgame.proof.kernel.facts import linear_in
 from symgame.proof.kernel.oracles.cells import on_cell
 from symgame.proof.kernel.points import holds_at, seems_at, value_at
 from symgame.proof.tactics.knots import approximation, halfway, middle_of
-from symgame.proof.tactics.landmarks import recognised, zeros
 from symgame.proof.tactics.region import Region
+from symgame.proof.tactics.special_points import recognised, zeros
 from symgame.proof.wording import show_number, shown
 from symgame.runtime.effort import step
 

@@ -6,7 +6,6 @@ from typing import TypeAlias
 import sympy as sp
 
 from symgame.evaluation.constants import ball_signs
-from symgame.proof.failures import attempt
 from symgame.proof.kernel import rules
 from symgame.proof.kernel.conditions import (
     TRUE,
@@ -18,6 +17,7 @@ from symgame.proof.kernel.conditions import (
     rewrite,
     variables,
 )
+from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.points import Point, seems_at, value_at
 from symgame.proof.kernel.sequents import TRIVIAL, Sequent, Step
 from symgame.proof.tactics.region import Region, region_of

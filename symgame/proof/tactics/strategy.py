@@ -2,13 +2,7 @@
 
 from symgame.proof.tactics.arithmetic import by_arithmetic
 from symgame.proof.tactics.calculus import by_concavity, by_monotonicity
-from symgame.proof.tactics.cases import (
-    by_alternative,
-    by_boundary,
-    by_branches,
-    by_cases,
-    by_factors,
-)
+from symgame.proof.tactics.changes import by_lambert, by_substitution
 from symgame.proof.tactics.logarithms import by_exponentials, by_logarithms, by_powers
 from symgame.proof.tactics.one_variable import by_series
 from symgame.proof.tactics.search import Search, Tactic
@@ -19,7 +13,13 @@ from symgame.proof.tactics.simplify import (
     by_identity,
     by_samples,
 )
-from symgame.proof.tactics.substitution import by_lambert, by_substitution
+from symgame.proof.tactics.splitting import (
+    by_alternative,
+    by_boundary,
+    by_branches,
+    by_cases,
+    by_factors,
+)
 from symgame.proof.tactics.sums import by_terms
 from symgame.proof.tactics.tangents import by_tangents
 

@@ -25,10 +25,10 @@ from symgame.proof.kernel.conditions import (
 from symgame.proof.kernel.domains import KINKED
 from symgame.proof.kernel.points import Point, holds_at
 from symgame.proof.kernel.sequents import Step
-from symgame.proof.tactics.landmarks import zeros
 from symgame.proof.tactics.region import Region, is_algebraic, region_of
 from symgame.proof.tactics.rule_moves import move
 from symgame.proof.tactics.search import Search
+from symgame.proof.tactics.special_points import zeros
 from symgame.runtime.effort import step
 
 Margins = tuple[sp.Expr, ...]
