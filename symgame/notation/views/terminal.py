@@ -82,7 +82,7 @@ def _table(block: Grid, width: int) -> str:
             break
         widths[index] -= 1
     rule = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
-    grid = table.Grid(box=rule, show_edge=False, pad_edge=False)
+    grid = table.Table(box=rule, show_edge=False, pad_edge=False)
     for title, size in zip(rows[0], widths, strict=True):
         grid.add_column(text.Text(title), width=size, overflow="fold")
     for row in rows[1:]:
