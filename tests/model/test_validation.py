@@ -2,8 +2,9 @@ import pytest
 import sympy as sp
 
 from symgame import Game, InputError, derive, load
-from symgame.model import claims, signs
+from symgame.model import claims
 from symgame.proof.verdict import Verdict
+from symgame.runtime import worker
 from tests.known import MODELS
 
 PAPER = "N/(epsilon*(B - A)) * (B*log(B/v) - (B - v)) + N*delta/epsilon"
@@ -126,7 +127,9 @@ def test_a_density_may_lack_a_value_at_one_point():
 
 
 def test_the_examples_are_checked_without_the_worker(monkeypatch):
-    monkeypatch.setattr(signs, "isolated", lambda *args: pytest.fail(f"SymPy was asked {args}"))
+    monkeypatch.setattr(
+        worker, "isolated", lambda *args, **_: pytest.fail(f"SymPy was asked {args}")
+    )
     for path in MODELS:
         load(path)
     assert game(rank="log(F)", money_weight="4log(4/v)", density="1/sqrt(v)").caveats == ()
