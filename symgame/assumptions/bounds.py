@@ -9,9 +9,9 @@ from typing import TypeVar
 import sympy
 from flint import arb
 
-from symgame.evaluation.balls.enclosed_piece import smooth_parts
-from symgame.evaluation.balls.supremum import Supremum, supremum
+from symgame.evaluation.enclosed_piece import smooth_parts
 from symgame.evaluation.limits import converges, limit
+from symgame.evaluation.supremum import Supremum, supremum
 from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball
 from symgame.model.game import Game
 from symgame.notation.decimals import hide, reveal

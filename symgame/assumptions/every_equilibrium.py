@@ -15,7 +15,7 @@ from flint import arb
 from symgame.assumptions.bounds import BITS, bounds, capped
 from symgame.assumptions.evidence import decimal
 from symgame.assumptions.occupancy import extended
-from symgame.evaluation.balls.supremum import supremum
+from symgame.evaluation.supremum import supremum
 from symgame.evaluation.to_ball import ball, precision, rational, sign, to_ball
 from symgame.model.game import Game
 from symgame.proof.verdict import Status, Verdict

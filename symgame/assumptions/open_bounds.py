@@ -8,8 +8,8 @@ import sympy
 from symgame.assumptions.bounds import simplified
 from symgame.assumptions.evidence import SHOWN_BITS, decimal
 from symgame.errors import SymgameError
-from symgame.evaluation.balls.supremum import supremum
 from symgame.evaluation.limits import converges, limit
+from symgame.evaluation.supremum import supremum
 from symgame.evaluation.to_ball import rational
 from symgame.model.game import Game
 from symgame.notation.substitution import put

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from symgame.evaluation.floats.python_code import OPAQUE
 from symgame.evaluation.limits import limit
+from symgame.evaluation.nodes import OPAQUE
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
 

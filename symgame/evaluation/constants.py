@@ -4,10 +4,10 @@ from fractions import Fraction
 from math import ceil, floor
 
 import sympy as sp
-from flint import arb, fmpq_poly
+from flint import arb
 
 from symgame.evaluation import to_ball as balls
-from symgame.evaluation.workload import is_small_polynomial, multiplied_out, weight
+from symgame.evaluation.workload import weight
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 
@@ -34,32 +34,7 @@ def ball_signs(value: arb) -> frozenset[int] | None:
 def constant_sign(constant: sp.Expr) -> int | None:
     """The sign of a constant, or None if it has no real value or is too near 0 to tell."""
     step(2 + weight(constant))
-    if len(roots := constant.atoms(sp.CRootOf)) == 1:
-        root = roots.pop()
-        form = constant.xreplace({root: root.poly.gen})
-        is_polynomial = form.is_polynomial(root.poly.gen) and is_small_polynomial(form)
-        is_zero = is_polynomial and sp.rem(form, root.expr, root.poly.gen) == 0
-        return 0 if is_zero else None
-    sign = balls.sign(constant)
-    return 0 if sign is None and _is_zero_angle(constant) else sign
-
-
-def _is_zero_angle(constant: sp.Expr) -> bool:
-    """Whether a sum of arctangents and pi is 0: a tiny angle is, if it points along the axis."""
-    if not constant.has(sp.atan):
-        return False
-    whole = multiplied_out(constant.subs(sp.pi, 4 * sp.atan(1, evaluate=False))).primitive()[1]
-    direction, i_squared_plus_one = fmpq_poly([1]), fmpq_poly([1, 0, 1])
-    for term in sp.Add.make_args(whole):
-        turns, angle = term.as_coeff_Mul()
-        is_rational_angle = isinstance(angle, sp.atan) and angle.args[0].is_Rational
-        if not (is_rational_angle and turns.is_Integer and abs(turns) < 1000):
-            return False
-        slope = sp.sign(turns) * angle.args[0]
-        for _ in range(int(abs(turns))):
-            step()
-            direction = direction * fmpq_poly([slope.q, slope.p]) % i_squared_plus_one
-    return bool(abs(enclose(whole)) < 1 and direction[1] == 0)
+    return balls.sign(constant)
 
 
 def is_less(first: sp.Expr, second: sp.Expr) -> bool:

@@ -1,6 +1,7 @@
 """SymPy expressions as functions of high-precision numbers.
 
-`lambdify` compiles them to Arb balls, whose radii say how many digits are right.
+They are evaluated on Arb balls, whose radii say how many digits are right. Those are proved,
+but for the integrals that `integrals.estimated` describes.
 """
 
 import math
@@ -9,15 +10,17 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import sympy as sp
-from flint import acb, arb
+from flint import arb
 
 from symgame.errors import NoAnswerError
-from symgame.evaluation.estimates.kernel import Kernel, Shared, constant
+from symgame.evaluation.balls.basics import NAN, infinite, precision, to_mpf
+from symgame.evaluation.balls.exact_constants import ball
+from symgame.evaluation.balls.places import Place, exact_value
+from symgame.evaluation.balls.straight_line import Shared, remembered
 from symgame.evaluation.estimates.landmarks import exact_points
-from symgame.evaluation.estimates.numbers import Value, from_mpf, infinite, is_real, now, to_mpf
-from symgame.evaluation.estimates.scalar import Domain, Scalar
-from symgame.evaluation.floats.python_code import prepare
-from symgame.evaluation.to_ball import precision, rational
+from symgame.evaluation.integrals.estimated import Estimated
+from symgame.evaluation.preparation import prepare
+from symgame.evaluation.scalar import Domain, Scalar
 from symgame.notation.digits import Digits
 from symgame.notation.exact import exact
 
@@ -34,7 +37,8 @@ def to_mpmath(
     """Compile ``expr`` to a function of ``args`` whose printed digits are all right.
 
     The working precision rises by itself under cancellation. Where the formula is 0/0 or
-    infinite the function gives its limit, and where it has no value it raises `NoAnswerError`.
+    infinite the function gives its limit. It raises `Undefined` where there is no value, and
+    `NotBounded` where the digits could not be found; both are a `NoAnswerError`.
 
     Parameters
     ----------
@@ -56,7 +60,7 @@ def to_mpmath(
         for arg, number in zip(args, point, strict=True):
             scalar.check_domain(arg, number)
         value = scalar(point, bits)
-        return Digits(infinite(value) * math.inf if infinite(value) else value.real, digits)
+        return Digits(infinite(value) * math.inf if infinite(value) else value, digits)
 
     return evaluate
 
@@ -75,40 +79,38 @@ def raw_mpmath(
     [mpf('0.75'), mpf('4.5')]
     """
     exprs = [prepare(expr, args) for expr in exprs]
-    kernel = Kernel(exprs, args, _SHARED.setdefault(ctx, {}))
-    marks = {point: constant(point) for point in exact_points(*exprs)}
+    programs = [Estimated(expr, args, _SHARED.setdefault(ctx, {})) for expr in exprs]
+    marks = [remembered(Place(point)) for point in exact_points(*exprs)]
     careful: dict[int, Scalar] = {}
 
-    def read(number: Any) -> Value:
+    def read(number: Any) -> arb:
         """A number that rounding has moved off a kink or an end stands for that point."""
-        value = from_mpf(ctx.convert(number)._mpf_)
-        blurred = value * arb(1, (1, 2 - ctx.prec)) if marks else value
-        return next((mark for mark in marks.values() if blurred.overlaps(mark())), value)
+        value = ball(ctx.convert(number))
+        if not (marks and value.is_finite()):
+            return value
+        blurred = value * arb(1, (1, 2 - ctx.prec))
+        return next((mark() for mark in marks if blurred.overlaps(mark())), value)
 
-    def mend(index: int, values: Sequence[Value]) -> acb:
+    def mend(index: int, values: Sequence[arb]) -> arb:
+        """More precision, or a limit, may give a value where the first ball does not."""
+        if None in (point := [exact_value(x) for x in values]):
+            return NAN
         if index not in careful:
             careful[index] = Scalar(exprs[index], args, None)
-        names = {id(mark): point for point, mark in marks.items()}
-        point = [names.get(id(x)) or rational(now(x).real) for x in values]
         try:
             return careful[index](point, ctx.prec, quick=True)
         except NoAnswerError:
-            return acb("nan")
+            return NAN
 
     def evaluate(*numbers: Any) -> list[Any]:
-        bits = ctx.prec
+        bits, results = ctx.prec, []
         with precision(bits + _GUARD_BITS):
             values = [read(number) for number in numbers]
-            results = kernel(*values)
-            if all(now(x).is_finite() for x in values):
-                results = [mend(i, values) if _poor(z, bits) else z for i, z in enumerate(results)]
-            return [ctx.make_mpf(to_mpf(z, bits)) for z in results]
+            for index, program in enumerate(programs):
+                value = program(*values)
+                if not infinite(value) and value.rel_one_accuracy_bits() < bits - 8:
+                    value = mend(index, values)
+                results.append(ctx.make_mpf(to_mpf(value, bits)))
+        return results
 
     return evaluate
-
-
-def _poor(z: acb, bits: int) -> bool:
-    """Whether more precision or a limit might give a value that this ball does not."""
-    if not z.is_finite():
-        return not infinite(z)
-    return z.real.rel_one_accuracy_bits() < bits - 8 and is_real(z)

@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 
 from symgame.errors import InputError
-from symgame.evaluation.estimates.scalar import Domain, Scalar, float_of
 from symgame.evaluation.floats.accurate_arrays import Floats
 from symgame.evaluation.floats.array_functions import Array
 from symgame.evaluation.floats.array_kernel import ArrayKernel
-from symgame.evaluation.floats.python_code import prepare
+from symgame.evaluation.preparation import prepare
+from symgame.evaluation.scalar import Domain, Scalar, float_of
 from symgame.notation.exact import exact
 
 

@@ -1,6 +1,7 @@
 """The inverse of a monotone function that has no closed form."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 import sympy as sp
 
@@ -22,6 +23,8 @@ class Inverse(sp.Function):
 
     nargs = 4
     is_commutative = True
+    # Finds the root to so many bits. The package that evaluates formulas supplies it.
+    as_float: ClassVar[Callable[[sp.Expr, int], Any] | None] = None
 
     @classmethod
     def eval(cls, function: sp.Lambda, y: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
@@ -58,12 +61,4 @@ class Inverse(sp.Function):
         return rf"\left({text}\right)^{{{exp}}}" if exp else text
 
     def _eval_evalf(self, prec: int) -> Any:
-        from symgame.evaluation.estimates.constants import accurate, attempts
-        from symgame.evaluation.estimates.kernel import constant
-        from symgame.evaluation.estimates.numbers import to_mpf
-
-        # Balls alone: algebra on this number would ask for its value again.
-        for value in () if self.free_symbols else attempts(constant(self), prec + 32, 4096 + prec):
-            if accurate(value, prec):
-                return sp.Float(to_mpf(value, prec), precision=prec)
-        return None
+        return None if self.free_symbols or not Inverse.as_float else Inverse.as_float(self, prec)

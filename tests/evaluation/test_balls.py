@@ -8,8 +8,8 @@ import sympy as sp
 from flint import arb, arb_series, ctx
 
 from symgame.evaluation.balls.derivative import derivative
-from symgame.evaluation.balls.supremum import supremum
 from symgame.evaluation.limits import limit
+from symgame.evaluation.supremum import supremum
 from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball, to_series
 from symgame.notation.inverse import Inverse
 

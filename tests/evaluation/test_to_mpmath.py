@@ -206,11 +206,6 @@ def test_other_divergent_integrals_have_no_value(body):
         to_mpmath(Integral(body, (x, 0, 20)), [], 20)()
 
 
-def test_a_form_with_polar_numbers():
-    form = sp.Ei(3 * sp.exp_polar(sp.I * sp.pi)) - sp.Ei(v * sp.exp_polar(sp.I * sp.pi))
-    assert str(to_mpmath(form, [v], 10)(1)) == "0.2063355533"
-
-
 def test_inverse_takes_the_right_branch():
     assert str(to_mpmath(WAIT, [v], 11)(1)) == "1.1461932206"
     assert agrees(to_mpmath(WAIT, [v], 1000)(1), -2 - sp.LambertW(-exp(-2), -1), 1000)

@@ -89,10 +89,6 @@ def test_special_functions(expr):
     assert_close(raw_numpy([expr], [v])(points[:15])[0], expected, 1e-11)
 
 
-def test_a_form_that_passes_through_complex_numbers():
-    assert_close(to_numpy(log(v - 3) - sp.I * sp.pi, [v])([0.5, 1]), np.log([2.5, 2]))
-
-
 @pytest.mark.parametrize("expr", [sp.Integer(3), v, Y, Integral(1 / x, (x, v, 20))], ids=str)
 @pytest.mark.parametrize("value", [2, 2.5, [], [[]], [4], [[1, 2], [3, 4]], np.float32(2), "1/3"])
 def test_shape_in_is_shape_out(expr, value):

@@ -12,17 +12,19 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb, ctx
+from flint import arb, ctx
 
 from symgame.equilibrium.one_expression.collocation import Trajectory
 from symgame.errors import InputError, NoAnswerError
-from symgame.evaluation.estimates.constants import attempts, value_of
-from symgame.evaluation.estimates.kernel import Kernel, constant
+from symgame.evaluation.balls.basics import attempts
+from symgame.evaluation.balls.places import shifted
+from symgame.evaluation.balls.real import constant
 from symgame.evaluation.estimates.landmarks import landmarks
-from symgame.evaluation.estimates.numbers import is_real, shifted
-from symgame.evaluation.estimates.scalar import Scalar
+from symgame.evaluation.exact_values import value_of
 from symgame.evaluation.floats.patches import Patches
-from symgame.evaluation.floats.python_code import prepare
+from symgame.evaluation.integrals.estimated import Estimated
+from symgame.evaluation.preparation import prepare
+from symgame.evaluation.scalar import Scalar, binary_value
 from symgame.evaluation.to_ball import precision
 from symgame.evaluation.to_numpy import read_array
 from symgame.notation.digits import Digits
@@ -49,13 +51,14 @@ class Arrivals:
         self._width = constant(self._first - self._last)
         self._types = Scalar(p.v, [p.v], {p.v: (self._last, self._first)[:: order.direction]})
         density = prepare(put(p.density.expr, p.trial), [p.v])
+        self._density = Estimated(density, [p.v])
         self._shares = [
-            Kernel([prepare(put(share.expr, p.trial), [p.v]), density], [p.v])
+            Estimated(prepare(put(share.expr, p.trial), [p.v]), [p.v])
             for share in (order.behind, order.ahead)
         ]
         args = [p.Q, p.t, p.v]
         growth = prepare(put(p.rate, p.trial), args) / p.t
-        self._growth = Kernel([growth, growth.diff(p.t) * p.t], args)
+        self._growth = [Estimated(x, args) for x in (growth, growth.diff(p.t) * p.t)]
         marks = [put(x, p.trial) for x in p.breakpoints]
         marks += [x for e in (density, growth) for x in landmarks(e, p.v).points if x.is_number]
         self._breaks = [x for x in marks if ((x - self._last) * (self._first - x)).is_positive]
@@ -72,9 +75,7 @@ class Arrivals:
         types, symbol = self._types, self._types.args[0]
 
         def one(x: float) -> float:
-            # SymPy would round a float to mpmath's global precision.
-            at = types.marks[x] if x in types.marks else sp.Rational(*x.as_integer_ratio())
-            return float(self._at(at))
+            return float(self._at(types.marks[x] if x in types.marks else binary_value(x)))
 
         patches = Patches(one, [float(x) for x in (self._last, self._first, *self._breaks)])
 
@@ -99,7 +100,7 @@ class Arrivals:
             ) from None
 
     def _place(self, v: sp.Expr) -> arb:
-        return value_of((v - self._last) / (self._first - v), self._bits + 40).real.log().mid()
+        return value_of((v - self._last) / (self._first - v), self._bits + 40).log().mid()
 
     def _at_end(self, side: int) -> Any:
         """The limit of T, if it settles, or changes steadily enough to be 0 or infinite."""
@@ -153,33 +154,28 @@ class Arrivals:
         """U' and its derivative in U, at one place. Each is measured from the nearer end."""
         late, bits = bool(s > 0), ctx.prec
         near = 1 / (1 + abs(s).exp())
-        offset = (self._width().real * near * (-1 if late else 1)).mid()
+        offset = (self._width() * near * (-1 if late else 1)).mid()
         v = shifted(self._ends[late], offset)
-        results: list[acb] = []
-
-        def share() -> acb:
-            results[:] = self._shares[late](v)
-            return results[0] * results[1]
-
-        for product in attempts(share, bits + 24, 64 * bits):
-            if product.rel_accuracy_bits() > bits - 12:
+        for mass, density in attempts(
+            lambda: (self._shares[late](v), self._density(v)), bits + 24, 64 * bits
+        ):
+            if (mass * density).rel_accuracy_bits() > bits - 12:
                 break
-        mass, density = (z.real.mid() for z in results)
-        behind = shifted(acb(1), -mass).mid() if late else acb(mass)
+        mass, density = mass.mid(), density.mid()
+        behind = shifted(lambda: arb(1), -mass).mid() if late else mass
         flow = density * abs(offset) * (1 - near)
-        needed = [bits]
+        needed, most = bits, int(16 * (bits + abs(float(s))))
 
         def rate(u: arb) -> tuple[arb, float]:
-            time = acb(u.exp().mid())
-            while True:
-                with precision(needed[0]):
-                    value, derivative = self._growth(behind, time, v)
-                sharp = (value * flow).rel_one_accuracy_bits() > bits - 16
-                if sharp or needed[0] > 8 * (bits + abs(float(s))):
-                    break
-                needed[0] *= 2
-            if not (sharp and is_real(value)):
-                return arb.nan(), math.nan
-            return (value.real * flow).mid(), float(derivative.real * flow)
+            nonlocal needed
+            time = u.exp().mid()
+            tries = attempts(
+                lambda: [ctx.prec, *(f(behind, time, v) for f in self._growth)], needed, most
+            )
+            for used, value, derivative in tries:
+                if (value * flow).rel_one_accuracy_bits() > bits - 16:
+                    needed = used
+                    return (value * flow).mid(), float(derivative * flow)
+            return arb.nan(), math.nan
 
         return rate

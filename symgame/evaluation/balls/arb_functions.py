@@ -31,14 +31,19 @@ def _ei(x: Any) -> Any:
     return -(-x).expint(1) if x.real < 0 else x.ei() if x.real > 0 else type(x)(arb.nan())
 
 
-def _polylog(x: Any, order: Any) -> Any:
-    value = acb(x).polylog(acb(order))
-    return value if isinstance(x, acb) else value.real if x <= 1 else arb.nan()
+def _complex_only(name: str, real_up_to: float = inf) -> Callable[..., Any]:
+    """A function that Arb has for complex balls alone."""
+
+    def apply(x: Any, *parameters: Any) -> Any:
+        value = getattr(acb(x), name)(*map(acb, parameters))
+        return value if isinstance(x, acb) else value.real if x <= real_up_to else arb.nan()
+
+    return apply
 
 
 _POSITIVE = (0.0, inf)
 _UNIT = (-1.0, 1.0)
-_ONE_ARGUMENT = {
+ONE_ARGUMENT = {
     sympy.exp: Function(_method("exp"), monotone=True),
     sympy.log: Function(_method("log"), _POSITIVE, monotone=True),
     sympy.asin: Function(_method("asin"), _UNIT, monotone=True),
@@ -57,23 +62,25 @@ _ONE_ARGUMENT = {
     sympy.fresnelc: Function(_method("fresnel_c")),
     sympy.airyai: Function(_method("airy_ai")),
     sympy.airybi: Function(_method("airy_bi")),
+    sympy.elliptic_k: Function(_complex_only("elliptic_k", 1), (-inf, 1)),
+    sympy.elliptic_e: Function(_complex_only("elliptic_e", 1), (-inf, 1)),
     # An empty strip: Arb has these for real balls only.
     sympy.erfinv: Function(_method("erfinv"), (0, 0), monotone=True),
     sympy.erfcinv: Function(_method("erfcinv"), (0, 0), monotone=True),
 }
 for _name in ("sinh", "tanh", "erf", "erfc", "erfi", "Shi"):
-    _ONE_ARGUMENT[getattr(sympy, _name)] = Function(_method(_name.lower()), monotone=True)
+    ONE_ARGUMENT[getattr(sympy, _name)] = Function(_method(_name.lower()), monotone=True)
 for _name in ("sin", "cos", "tan", "cot", "sec", "csc", "cosh", "coth", "sech", "csch"):
-    _ONE_ARGUMENT[getattr(sympy, _name)] = Function(_method(_name))
+    ONE_ARGUMENT[getattr(sympy, _name)] = Function(_method(_name))
 for _name in ("sinc", "gamma", "zeta", "Si"):
-    _ONE_ARGUMENT[getattr(sympy, _name)] = Function(_method(_name.lower()))
+    ONE_ARGUMENT[getattr(sympy, _name)] = Function(_method(_name.lower()))
 
 # SymPy writes the parameter first: expint(s, x).
 _PARAMETER_FIRST = {
     sympy.expint: Function(_method("expint"), _POSITIVE),
     sympy.uppergamma: Function(_method("gamma_upper"), _POSITIVE),
     sympy.lowergamma: Function(_method("gamma_lower"), _POSITIVE),
-    sympy.polylog: Function(_polylog, (-inf, 1)),
+    sympy.polylog: Function(_complex_only("polylog", 1), (-inf, 1)),
     sympy.besselj: Function(_method("bessel_j"), _POSITIVE),
     sympy.bessely: Function(_method("bessel_y"), _POSITIVE),
     sympy.besseli: Function(_method("bessel_i"), _POSITIVE),
@@ -84,8 +91,8 @@ _INCOMPLETE_BETA = (sympy.betainc, sympy.betainc_regularized)
 
 def look_up(node: sympy.Basic) -> tuple[Function, tuple[sympy.Expr, ...]] | None:
     """The function at the top of ``node``, with its argument and then its parameters."""
-    if node.func in _ONE_ARGUMENT and len(node.args) == 1:
-        return _ONE_ARGUMENT[node.func], node.args
+    if node.func in ONE_ARGUMENT and len(node.args) == 1:
+        return ONE_ARGUMENT[node.func], node.args
     if node.func in _PARAMETER_FIRST:
         return _PARAMETER_FIRST[node.func], node.args[::-1]
     if isinstance(node, sympy.LambertW):
@@ -94,13 +101,7 @@ def look_up(node: sympy.Basic) -> tuple[Function, tuple[sympy.Expr, ...]] | None
             strip = (0, 0) if branch else (-0.3678, inf)
             return Function(lambda x: x.lambertw(int(branch)), strip, True), node.args[:1]
     if isinstance(node, sympy.polygamma) and node.args[0].is_Integer and node.args[0] >= 0:
-        order = int(node.args[0])
-
-        def polygamma(x: Any) -> Any:
-            value = acb(x).polygamma(order)
-            return value if isinstance(x, acb) else value.real
-
-        return Function(polygamma), node.args[1:]
+        return Function(_complex_only("polygamma")), node.args[::-1]
     if isinstance(node, sympy.hyper):
         count = len(node.ap)
 
@@ -129,6 +130,8 @@ def rewritten(node: sympy.Basic) -> sympy.Expr | None:
         return node.rewrite(sympy.gamma)
     if isinstance(node, _INCOMPLETE_BETA) and args[2] != 0:
         return node.func(*args[:2], 0, args[3]) - node.func(*args[:2], 0, args[2])
+    if isinstance(node, sympy.DiracDelta):
+        return sympy.Piecewise((0, sympy.Ne(args[0], 0, evaluate=False)), evaluate=False)
     if isinstance(node, sympy.acot):
         return sympy.atan(1 / args[0])
     if isinstance(node, sympy.acoth):

@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import count
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import sympy
 from flint import arb, ctx
+from mpmath import libmp
 
 from symgame.runtime.effort import counted
 
@@ -17,6 +17,7 @@ NAN = arb.nan()
 ZERO = arb(0)
 ONE = arb(1)
 MOST_BITS = 2**18
+NARROW_BITS = 16
 # Doubling the precision again would take several times as long as the last try did.
 _LAST_TRY_STEPS = 20_000
 
@@ -45,12 +46,15 @@ def operation_cost() -> float:
 
 def attempts(compute: Callable[[], T], bits: int, most: int = MOST_BITS) -> Iterator[T]:
     """``compute()`` at doubling precisions, for as long as the caller goes on and steps allow."""
-    for tried in count():
+    with precision(bits):
+        value = compute()
+    yield value
+    while True:
+        bits *= 2
         with precision(bits):
             value, steps = counted(compute)
         yield value
-        bits *= 2
-        if tried and (bits > most or steps > _LAST_TRY_STEPS):
+        if 2 * bits > most or steps > _LAST_TRY_STEPS:
             return
 
 
@@ -64,6 +68,17 @@ def infinite(x: arb) -> int:
     if x.is_finite() or not x.is_exact() or x.is_nan():
         return 0
     return 1 if x > 0 else -1
+
+
+def side(x: arb) -> int:
+    """The sign of a ball, or 0 if that is not certain."""
+    return 1 if x > 0 else -1 if x < 0 else 0
+
+
+def exponent(x: arb) -> int:
+    """About log2 of the size of a finite ball."""
+    mantissa, power = x.abs_upper().man_exp()
+    return int(mantissa.bit_length() + power) if mantissa else -(2**62)
 
 
 def hull(*balls: arb) -> arb:
@@ -83,7 +98,7 @@ def hull(*balls: arb) -> arb:
 
 def is_wide(x: arb) -> bool:
     """Whether evaluating at the two ends would beat Arb's midpoint and radius."""
-    return bool(x.rel_accuracy_bits() < 16)
+    return bool(x.rel_accuracy_bits() < NARROW_BITS)
 
 
 def meet(first: arb, second: arb) -> arb:
@@ -101,3 +116,16 @@ def rational(x: arb) -> sympy.Rational:
     """The midpoint of a finite ball, exactly."""
     mantissa, exponent = x.mid().man_exp()
     return sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)
+
+
+def to_mpf(x: arb, bits: int) -> Any:
+    """The midpoint as mpmath's raw tuple, or an infinity, or nan."""
+    if not x.is_finite():
+        return {1: libmp.finf, -1: libmp.fninf, 0: libmp.fnan}[infinite(x)]
+    mantissa, power = x.mid().man_exp()
+    return libmp.from_man_exp(int(mantissa), int(power), bits, "n")
+
+
+def to_float(x: arb) -> float:
+    """The float nearest to the midpoint, or an infinity, or nan."""
+    return float(libmp.to_float(to_mpf(x, 53)))

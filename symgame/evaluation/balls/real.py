@@ -8,8 +8,18 @@ from typing import Any
 import sympy
 from flint import arb, ctx, fmpq
 
-from symgame.evaluation.balls.arb_functions import Function, look_up, rewritten
-from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, is_wide, meet, precision
+from symgame.evaluation.balls.arb_functions import ONE_ARGUMENT, Function, look_up, rewritten
+from symgame.evaluation.balls.basics import (
+    NAN,
+    NARROW_BITS,
+    ONE,
+    ZERO,
+    accurate,
+    attempts,
+    hull,
+    is_wide,
+    meet,
+)
 from symgame.evaluation.balls.branches import as_piecewise
 from symgame.evaluation.balls.straight_line import (
     Program,
@@ -17,8 +27,10 @@ from symgame.evaluation.balls.straight_line import (
     remembered,
     strictly,
 )
+from symgame.evaluation.nodes import OPAQUE, erf_pair
 from symgame.notation.decimals import LongDecimal, reveal
 
+_SMALL = arb((1, -NARROW_BITS))
 _CONSTANTS = {
     sympy.pi: arb.pi,
     sympy.E: arb.const_e,
@@ -40,14 +52,16 @@ class Real(Program):
         if node in _CONSTANTS:
             return _CONSTANTS[node], ()
         if self.args and node.args and not node.free_symbols:
-            return constant(node), ()
+            return constant(node, self.like), ()
         if node.is_Add:
+            if pair := erf_pair(node):
+                return _with_erf_gap, (*pair[:3], *pair[3])
             return add, node.args
         if node.is_Mul:
             return _product, node.args
         if node.is_Pow:
             if (exponent := reveal(node.exp)).is_Rational:
-                return partial(rational_power, p=exponent.p, q=exponent.q), (node.base,)
+                return _raising(exponent.p, exponent.q), (node.base,)
             return power, node.args
         return self._function(node)
 
@@ -70,7 +84,7 @@ class Real(Program):
 
     def _piecewise(self, node: sympy.Piecewise) -> Step:
         branches = [
-            (Real(value, self.args), self._condition(condition, _compare))
+            (self.like(value, self.args), self._condition(condition, _compare))
             for value, condition in node.args
         ]
 
@@ -87,26 +101,41 @@ class Real(Program):
         return possible_values, self.args
 
 
-def constant(node: sympy.Expr) -> Callable[[], arb]:
+def is_evaluable(node: sympy.Basic) -> bool:
+    """Whether `Real` knows the function at the top of ``node``."""
+    if isinstance(node, (sympy.Piecewise, sympy.floor, sympy.ceiling, *OPAQUE)):
+        return True
+    return any(way(node) is not None for way in (look_up, rewritten, as_piecewise))
+
+
+def constant(node: sympy.Expr, kind: Callable[..., Real] = Real) -> Callable[[], arb]:
     """A constant part of a formula, recomputed with more bits if its terms cancel."""
-    program = Real(reveal(node), ())
-    growth = (1,) if node.has(sympy.Integral) else (1, 3, 30)
+    program = kind(reveal(node), ())
+    if node.is_Atom or node.has(sympy.Integral):
+        return remembered(program)
 
     def compute() -> arb:
         bits = ctx.prec
-        for factor in growth:
-            with precision(bits * factor):
-                value = program()
-            if value.rel_accuracy_bits() > bits - 16:
+        for value in attempts(program, bits, 32 * bits):
+            if accurate(value, bits - 16):
                 break
         return value
 
     return remembered(compute)
 
 
+def _with_erf_gap(factor: arb, a: arb, b: arb, *others: arb) -> arb:
+    """``factor * (erf(a) - erf(b))`` plus the others."""
+    if a < -1 and b < -1:
+        a, b = -b, -a
+    head, a, b = (sympy.erfc, b, a) if a > 1 and b > 1 else (sympy.erf, a, b)
+    first, second = (_apply(ONE_ARGUMENT[head], head, x) for x in (a, b))
+    return add(multiply(factor, add(first, -second)), *others)
+
+
 def _product(first: arb, *rest: arb) -> arb:
     product = prod(rest, start=first)
-    return reduce(multiply, rest, first) if is_wide(product) else product
+    return product if product.rel_accuracy_bits() >= NARROW_BITS else reduce(multiply, rest, first)
 
 
 def _compare(difference: arb, relation: str) -> bool | None:
@@ -121,7 +150,7 @@ def _compare(difference: arb, relation: str) -> bool | None:
 
 def add(*terms: arb) -> arb:
     total = sum(terms[1:], terms[0])
-    if is_wide(total):
+    if total.rel_accuracy_bits() < NARROW_BITS:
         low, high = sum(map(arb.lower, terms), ZERO), sum(map(arb.upper, terms), ZERO)
         return hull(low.lower(), high.upper())
     return total
@@ -153,6 +182,18 @@ def rational_power(x: arb, p: int, q: int = 1) -> arb:
     return hull(at(x.lower()), at(x.upper()), *([at(ZERO)] if x.contains(0) else []))
 
 
+def _raising(p: int, q: int) -> Callable[[arb], arb]:
+    """`rational_power` for one exponent, without its tests where the ball is narrow."""
+    exponent = remembered(lambda: arb(fmpq(p, q)))
+
+    def raised(x: arb) -> arb:
+        if x.rel_accuracy_bits() < NARROW_BITS or x.is_zero():
+            return rational_power(x, p, q)
+        return x**p if q == 1 else x.sqrt() ** p if q == 2 else x ** exponent()
+
+    return raised
+
+
 def power(x: arb, y: arb) -> arb:
     if y.is_exact() and y.is_integer() and abs(y) < 2**62:
         return rational_power(x, int(y.unique_fmpz()))
@@ -175,7 +216,8 @@ def _apply(function: Function, head: Any, x: arb, *parameters: arb) -> arb:
     if x.is_exact():
         return apply(x, *parameters)
     if function.monotone or head is sympy.cosh:
-        if not is_wide(x) and x.rad() < 2.0**-16 and (value := apply(x)).is_finite():
+        narrow = x.rel_accuracy_bits() >= NARROW_BITS and x.rad() < _SMALL
+        if narrow and (value := apply(x)).is_finite():
             return value
         return hull(apply(x.lower()), apply(x.upper()))
     value = apply(x, *parameters)

@@ -1,7 +1,8 @@
 """An expression as a list of steps, so that each repeated part is evaluated once."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, TypeAlias
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from operator import itemgetter, methodcaller
+from typing import Any, ClassVar, Self, TypeAlias
 
 import sympy
 from flint import arb, ctx
@@ -10,6 +11,8 @@ from symgame.evaluation.balls.basics import operation_cost
 
 Operation: TypeAlias = Callable[..., Any]
 Step: TypeAlias = tuple[Operation, Sequence[sympy.Basic]]
+# What programs have in common, so that each integral profits from the others.
+Shared: TypeAlias = dict[Hashable, Any]
 
 
 class Program:
@@ -20,13 +23,17 @@ class Program:
     """
 
     undefined: Any
+    _defined: Callable[[Any], bool] = methodcaller("is_finite")
     # What evaluates an integral or an inverse. Each runs programs itself, so `evaluation` sets it.
     nested: ClassVar[Mapping[type, Callable[..., Operation]]]
 
-    def __init__(self, expr: sympy.Expr, args: Sequence[sympy.Symbol]) -> None:
+    def __init__(
+        self, expr: sympy.Expr, args: Sequence[sympy.Symbol], shared: Shared | None = None
+    ) -> None:
         self.args = tuple(args)
+        self.shared = {} if shared is None else shared
         self._slots: dict[sympy.Basic, int] = {x: i for i, x in enumerate(self.args)}
-        self._steps: list[tuple[Operation, list[int]]] = []
+        self._steps: list[tuple[Operation, Operation]] = []
         self._result = self._place(sympy.sympify(expr, strict=True))
 
     def __call__(self, *inputs: Any) -> Any:
@@ -35,11 +42,15 @@ class Program:
             raise TypeError(f"expected {len(self.args)} arguments, got {len(values)}")
         defined = self._defined
         for operation, operands in self._steps:
-            value = operation(*[values[i] for i in operands])
+            value = operation(*operands(values))
             if not defined(value):
                 return self.undefined
             values.append(value)
         return values[self._result]
+
+    def like(self, expr: sympy.Expr, args: Sequence[sympy.Symbol]) -> Self:
+        """Another expression in the same arithmetic."""
+        return type(self)(expr, args, self.shared)
 
     @property
     def cost(self) -> float:
@@ -51,23 +62,19 @@ class Program:
             operation, operands = self._step(node)
             slots = [self._place(operand) for operand in operands]
             self._slots[node] = len(self.args) + len(self._steps)
-            self._steps.append((operation, slots))
+            self._steps.append((operation, _picker(slots)))
         return self._slots[node]
 
     def _step(self, node: sympy.Basic) -> Step:
         """The operation that gives ``node``, and the nodes whose values it takes."""
         raise NotImplementedError
 
-    @staticmethod
-    def _defined(value: Any) -> bool:
-        return bool(value.is_finite())
-
     def _unsupported(self) -> Step:
         return (lambda: self.undefined), ()
 
     def _nested(self, node: sympy.Basic) -> Step:
         symbols = self._symbols(node)
-        return self.nested[type(node)](node, symbols), symbols
+        return self.nested[type(node)](node, symbols, self), symbols
 
     def _symbols(self, node: sympy.Basic) -> tuple[sympy.Symbol, ...]:
         free = node.free_symbols
@@ -78,7 +85,7 @@ class Program:
         if condition in (sympy.true, sympy.false):
             return lambda *_: bool(condition)
         if isinstance(condition, sympy.Rel):
-            difference = type(self)(condition.lhs - condition.rhs, self.args)
+            difference = self.like(condition.lhs - condition.rhs, self.args)
             return lambda *x: compare(difference(*x), condition.rel_op)
         if isinstance(condition, sympy.And | sympy.Or):
             parts = [self._condition(part, compare) for part in condition.args]
@@ -100,7 +107,7 @@ class Program:
     def _one_branch(self, node: sympy.Piecewise, compare: Operation) -> Step:
         """A Piecewise for smooth arithmetic: undefined unless one branch holds throughout."""
         branches = [
-            (type(self)(value, self.args), self._condition(condition, compare))
+            (self.like(value, self.args), self._condition(condition, compare))
             for value, condition in node.args
         ]
 
@@ -112,6 +119,13 @@ class Program:
             return self.undefined
 
         return choose, self.args
+
+
+def _picker(slots: Sequence[int]) -> Operation:
+    """A quick function from a list to the sequence of these items of it."""
+    if len(slots) > 1:
+        return itemgetter(*slots)
+    return itemgetter(slice(slots[0], slots[0] + 1) if slots else slice(0))
 
 
 def strictly(difference: arb, relation: str) -> bool | None:
@@ -129,8 +143,8 @@ def remembered(compute: Callable[[], Any]) -> Callable[[], Any]:
 
     def value() -> Any:
         bits = ctx.prec
-        if bits not in values:
-            values[bits] = compute()
-        return values[bits]
+        if (known := values.get(bits)) is None:
+            known = values[bits] = compute()
+        return known
 
     return value

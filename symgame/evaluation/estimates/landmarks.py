@@ -11,7 +11,7 @@ from itertools import combinations
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symgame.evaluation.floats.python_code import OPAQUE, parts
+from symgame.evaluation.nodes import OPAQUE, parts
 from symgame.notation.substitution import put
 
 _SWITCHES = (sp.Abs, sp.sign, sp.Heaviside)

@@ -4,23 +4,22 @@ from collections.abc import Iterator, Mapping
 from itertools import filterfalse, pairwise
 
 import sympy as sp
-from flint import acb, arb
+from flint import arb
 
 from symgame.errors import NoAnswerError
-from symgame.evaluation.estimates.constants import (
+from symgame.evaluation.balls.basics import NAN, ZERO, accurate, attempts, infinite
+from symgame.evaluation.balls.places import Place
+from symgame.evaluation.exact_values import (
     Point,
     Singular,
-    accurate,
-    attempts,
     definite,
-    sign_of,
+    known_sign,
     substitute,
     value_of,
 )
-from symgame.evaluation.estimates.kernel import Kernel, constant
-from symgame.evaluation.estimates.numbers import NAN, infinite, is_real
-from symgame.evaluation.floats.python_code import OPAQUE, free, parts
+from symgame.evaluation.integrals.estimated import Estimated
 from symgame.evaluation.likely_limits import likely_limit
+from symgame.evaluation.nodes import OPAQUE, free, parts
 from symgame.evaluation.to_ball import precision
 from symgame.notation.decimals import formed
 from symgame.notation.inverse import Inverse
@@ -35,7 +34,7 @@ _DERIVATIVES = 3
 
 def limit_at(
     expr: sp.Expr, point: Point, inward: Mapping[sp.Symbol, int], bits: int, *, quick: bool = False
-) -> acb | None:
+) -> arb | None:
     """The limit at the point, or None if no approach gives one.
 
     ``inward`` is the side from which a symbol at an end of its domain must approach. Both sides
@@ -43,7 +42,7 @@ def limit_at(
     """
     for approaches in _approaches(expr, point, inward):
         paths = [_Path(expr, point, steps) for steps in approaches]
-        paths = [path for path in paths if is_real(path.at(64, 8))]
+        paths = [path for path in paths if path.at(64, 8).is_finite()]
         if not paths:
             continue
         values = [path.limit(bits, quick) for path in paths]
@@ -74,48 +73,44 @@ class _Path:
         symbols = free(expr)
         self._line = {s: point[s] + steps.get(s, 0) * (abs(point[s]) or 1) * _H for s in symbols}
         self._expr = expr
-        self._kernel = Kernel([expr], symbols)
+        self._kernel = Estimated(expr, symbols)
 
-    def at(self, depth: int, bits: int) -> acb:
+    def at(self, depth: int, bits: int) -> arb:
         """The value at h = 2**-depth."""
-        values = [constant(put(x, {_H: sp.Rational(1, 2**depth)})) for x in self._line.values()]
+        values = [Place(put(x, {_H: sp.Rational(1, 2**depth)})) for x in self._line.values()]
         start = bits + depth + 48
         value = NAN
-        for value in attempts(lambda: self._kernel(*values)[0], start, 8 * start):
-            if (
-                accurate(value, bits)
-                or infinite(value)
-                or (value.is_finite() and not is_real(value))
-            ):
+        for value in attempts(lambda: self._kernel(*(x() for x in values)), start, 8 * start):
+            if accurate(value, bits):
                 break
         return value
 
-    def limit(self, bits: int, quick: bool) -> acb | None:
+    def limit(self, bits: int, quick: bool) -> arb | None:
         for method in (self._by_numbers, self._by_algebra)[:: 1 if quick else -1]:
             if (value := method(bits)) is not None:
                 return value
         return None
 
-    def _by_algebra(self, bits: int) -> acb | None:
+    def _by_algebra(self, bits: int) -> arb | None:
         try:
             exact = in_steps(_STEPS, lambda: _limit(put(self._expr, self._line), _DERIVATIVES))
             value = value_of(exact, bits)
         except (OutOfSteps, NoAnswerError):
             return None
         # SymPy's limits are sometimes wrong: the values must be heading for this one.
-        near, nearer = self.at(48, 40).real, self.at(192, 40).real
+        near, nearer = self.at(48, 40), self.at(192, 40)
         with precision(128):
             if sign := infinite(value):
                 return None if sign * nearer < sign * near else value
-            gap, last_gap = abs(near - value.real), abs(nearer - value.real)
+            gap, last_gap = abs(near - value), abs(nearer - value)
             return None if last_gap > 0.99 * gap + abs(value) * 1e-10 else value
 
-    def _by_numbers(self, bits: int) -> acb | None:
+    def _by_numbers(self, bits: int) -> arb | None:
         """The limit, if the values settle or follow a power of h. Logarithms are too slow."""
         values = [self.at(bits + 16, bits + 8)]
         for times in (2, 3, 6):
             values.append(self.at(times * (bits + 16), bits + 8))
-            if not is_real(values[-1]):
+            if not values[-1].is_finite():
                 return None
             with precision(bits + 32):
                 if accurate(value := values[-1].union(values[-2]), bits):
@@ -124,8 +119,8 @@ class _Path:
                     continue
                 first, second = (abs(b / a).log() for a, b in pairwise(values[:3]))
                 if abs(first) > 2 and abs(second / first - 1) < 1e-3:
-                    sign = 1 if values[-1].real > 0 else -1
-                    return acb(0) if first < 0 else acb(sign * arb.pos_inf())
+                    sign = 1 if values[-1] > 0 else -1
+                    return ZERO if first < 0 else sign * arb.pos_inf()
         return None
 
 
@@ -154,7 +149,9 @@ def _limit(e: sp.Expr, derivatives: int) -> sp.Expr:
     if isinstance(e, sp.log) and values[0] == 0:
         return -sp.oo
     if any(value in (sp.oo, -sp.oo) for value in values) and (e.is_Mul or e.is_Add):
-        values = [v if v.is_infinite else sp.Integer(sign_of(v) if e.is_Mul else 0) for v in values]
+        values = [
+            v if v.is_infinite else sp.Integer(known_sign(v) if e.is_Mul else 0) for v in values
+        ]
     result = formed(e.func, *values)
     if _is_value(result) and not (
         e.is_Pow and values[1].is_finite and e.exp.has(_H) and not values[1]
@@ -174,7 +171,7 @@ def _limit(e: sp.Expr, derivatives: int) -> sp.Expr:
             top, rest = rest, top
         ratio = _limit(top.diff(_H) / (1 / rest).diff(_H), derivatives - 1)
         scale = _limit(sp.Mul(*steady), derivatives)
-        return ratio * (sign_of(scale) if ratio.is_infinite else scale)
+        return ratio * (known_sign(scale) if ratio.is_infinite else scale)
     raise NoAnswerError("the limit is not known")
 
 
@@ -197,11 +194,11 @@ def _plain_limit(e: sp.Expr) -> sp.Expr:
             return substitute(e, {_H: sp.S.Zero})
     except Singular:
         pass
-    names = {node: sign_of(node) * sp.Dummy(positive=True) for node in e.atoms(*OPAQUE)}
+    names = {node: known_sign(node) * sp.Dummy(positive=True) for node in e.atoms(*OPAQUE)}
     result = likely_limit(e.xreplace(names), _H, sp.S.Zero, 1)
     if result is None:
         raise NoAnswerError("the limit is not known")
-    result = put(result, {abs(name): sign_of(node) * node for node, name in names.items()})
+    result = put(result, {abs(name): known_sign(node) * node for node, name in names.items()})
     if not _is_value(result):
         raise NoAnswerError("the limit is not known")
     return result
@@ -220,4 +217,4 @@ def _inverse_limit(e: Inverse, derivatives: int) -> sp.Expr:
 
 
 def _nearby_sign(e: sp.Expr) -> int:
-    return sign_of(put(e, {_H: sp.Rational(1, 2**128)}))
+    return known_sign(put(e, {_H: sp.Rational(1, 2**128)}))

@@ -10,8 +10,6 @@ import sympy as sp
 from sympy.logic.boolalg import BooleanFunction
 
 from symgame.evaluation.estimates.landmarks import landmarks
-from symgame.evaluation.estimates.numbers import binary_value
-from symgame.evaluation.estimates.scalar import Scalar, float_of
 from symgame.evaluation.floats.array_functions import (
     ROUNDING,
     Array,
@@ -21,7 +19,9 @@ from symgame.evaluation.floats.array_functions import (
 )
 from symgame.evaluation.floats.array_kernel import ArrayKernel
 from symgame.evaluation.floats.patches import Patches
-from symgame.evaluation.floats.python_code import OPAQUE, translate
+from symgame.evaluation.floats.python_code import translate
+from symgame.evaluation.nodes import OPAQUE
+from symgame.evaluation.scalar import Scalar, binary_value, float_of
 from symgame.runtime.effort import remembered_property
 
 _TOLERANCE = 6e-13

@@ -1,23 +1,24 @@
 """SymPy's functions on float64 arrays, plain or with a running bound on rounding error."""
 
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import cache, reduce
 from importlib import import_module
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import acb
+import sympy as sp
+from flint import arb
 from numpy.typing import NDArray
 
-from symgame.evaluation.estimates.functions import ball_function
-from symgame.evaluation.estimates.numbers import to_float
-from symgame.evaluation.to_ball import precision
+from symgame.evaluation.balls.basics import precision, to_float
+from symgame.evaluation.integrals.estimated import Estimated
 
 Array: TypeAlias = NDArray[np.float64]
 
 ROUNDING = 2.0**-53
 # What underflow may lose in one operation.
 _TINY = 2.0**-1022
+_ORDER_AND_END = sp.symbols("a x", cls=sp.Dummy)
 
 
 def _whole(x: Any, power: int) -> Any:
@@ -57,7 +58,7 @@ def _incomplete_gamma(name: str, regularized: str) -> Callable[..., Any]:
     def function(a: Any, x: Any) -> Any:
         if np.all((a > 0) & (a < 170)):
             return _special(regularized)(a, x) * _special("gamma")(a)
-        return _one_by_one(name)(a, x)
+        return one_by_one(getattr(sp, name)(*_ORDER_AND_END), _ORDER_AND_END)(a, x)
 
     return function
 
@@ -128,29 +129,19 @@ def is_bounded(name: str) -> bool:
     return name in _BOUNDED
 
 
-def array_function(name: str) -> Callable[..., Any]:
-    return _BOUNDED.get(name) or _OTHERS.get(name) or _one_by_one(name)
+def array_function(name: str) -> Callable[..., Any] | None:
+    return _BOUNDED.get(name) or _OTHERS.get(name)
 
 
-def _one_by_one(name: str) -> Callable[..., Any]:
+def one_by_one(node: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callable[..., Any]:
     """A function that SciPy lacks, from Arb, once for each distinct argument."""
-    function = ball_function(name)
+    used = [i for i, symbol in enumerate(symbols) if symbol in node.free_symbols]
+    program = Estimated(node, [symbols[i] for i in used])
 
-    def balls(x: Any) -> Any:
-        return [balls(item) for item in x] if isinstance(x, list) else acb(float(x))
-
-    def call(*args: Any) -> Any:
-        known: dict[tuple[float, ...], float] = {}
-
-        def one(*numbers: float) -> float:
-            if numbers not in known:
-                given = iter(numbers)
-                inputs = [balls(a if isinstance(a, list) else next(given)) for a in args]
-                known[numbers] = to_float(function(*inputs))
-            return known[numbers]
-
+    def call(*arrays: Any) -> Any:
+        one = cache(lambda *numbers: to_float(program(*map(arb, numbers))))
         with precision(96):
-            return np.vectorize(one, otypes=[float])(*(a for a in args if not isinstance(a, list)))
+            return np.vectorize(one, otypes=[float])(*(arrays[i] for i in used))
 
     return call
 

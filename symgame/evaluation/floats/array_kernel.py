@@ -7,10 +7,12 @@ import numpy as np
 import sympy as sp
 
 from symgame.evaluation.estimates.landmarks import landmarks
-from symgame.evaluation.estimates.scalar import float_of
-from symgame.evaluation.floats.array_functions import Array, array_function
+from symgame.evaluation.floats.array_functions import Array, array_function, one_by_one
 from symgame.evaluation.floats.array_quadrature import Function, integrate_each, rows, sums_between
-from symgame.evaluation.floats.python_code import hoist, parts, translate
+from symgame.evaluation.floats.python_code import hoist, translate
+from symgame.evaluation.nodes import parts
+from symgame.evaluation.scalar import float_of
+from symgame.notation.inverse import Inverse
 
 _SCAN_POINTS = 129
 _SIGN_BIT = np.int64(-(2**63))
@@ -22,10 +24,8 @@ class ArrayKernel:
     def __init__(self, exprs: Sequence[sp.Expr], args: Sequence[sp.Symbol]) -> None:
         self._code, constants, nodes = translate(tuple(exprs), tuple(args), array_function)
         self._constants = [np.float64(float_of(c)) for c in constants]
-        self._nodes = [
-            _Integral(node, args) if isinstance(node, sp.Integral) else _inverse(node, args)
-            for node in nodes
-        ]
+        ways = {sp.Integral: _Integral, Inverse: _inverse}
+        self._nodes = [ways.get(type(node), one_by_one)(node, args) for node in nodes]
 
     def __call__(self, *arrays: Any) -> list[Any]:
         return self._code(*arrays, *self._constants, *[node(*arrays) for node in self._nodes])

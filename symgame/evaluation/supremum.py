@@ -11,8 +11,8 @@ import sympy
 from flint import arb, ctx
 
 from symgame.evaluation.balls.basics import NAN, ZERO, hull, meet, precision
-from symgame.evaluation.balls.enclosed_piece import HALF, Half, Shape, smooth_parts
 from symgame.evaluation.balls.exact_constants import ball, sign
+from symgame.evaluation.enclosed_piece import HALF, Half, Shape, smooth_parts
 from symgame.runtime.effort import counted
 
 _BITS = 96

@@ -7,35 +7,26 @@ from itertools import islice
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb
-from sympy.core.relational import Relational
+from flint import arb
 
 from symgame.errors import InputError, NoAnswerError
 from symgame.evaluation.at_ends import with_limits_of_parts
-from symgame.evaluation.estimates.constants import (
+from symgame.evaluation.balls.basics import accurate, attempts, precision, to_float
+from symgame.evaluation.balls.exact_constants import ball, sign
+from symgame.evaluation.balls.places import Place
+from symgame.evaluation.balls.straight_line import Shared
+from symgame.evaluation.estimates.landmarks import exact_points
+from symgame.evaluation.estimates.limits import limit_at
+from symgame.evaluation.exact_values import (
+    NotBounded,
     Singular,
-    accurate,
-    attempts,
+    Undefined,
     branch,
-    sign_of,
     substitute,
     value_of,
 )
-from symgame.evaluation.estimates.kernel import Kernel, Shared, constant
-from symgame.evaluation.estimates.landmarks import exact_points
-from symgame.evaluation.estimates.limits import limit_at
-from symgame.evaluation.estimates.numbers import (
-    Value,
-    atom,
-    binary_value,
-    infinite,
-    is_real,
-    to_float,
-)
-from symgame.evaluation.estimates.roots import side
-from symgame.evaluation.floats.python_code import OPAQUE
-from symgame.evaluation.to_ball import precision
-from symgame.notation.decimals import reveal
+from symgame.evaluation.integrals.estimated import Estimated, divergence
+from symgame.evaluation.nodes import OPAQUE
 from symgame.notation.digits import Digits
 from symgame.notation.exact import exact
 from symgame.notation.substitution import put
@@ -59,13 +50,7 @@ class Scalar:
             if symbol in self.args
         }
         self._shared: Shared = {}
-        self._nodes = {node: node for node in expr.atoms(*OPAQUE)}
-        outside = expr.xreplace({node: sp.Dummy() for node in self._nodes}) if self._nodes else expr
-        self._cases = [r for r in outside.atoms(Relational) if r.free_symbols <= set(self.args)]
-        self._conditions = Kernel(self._cases, self.args) if self._cases else None
-        self._branches: dict[tuple[Any, ...], Kernel] = {
-            (): Kernel([expr], self.args, self._shared)
-        }
+        self._programs: dict[tuple[Any, ...], Estimated] = {}
         # Where one of several arguments may stay at an end, and the side that it comes from.
         self._ends = {
             (arg, end): inward
@@ -89,27 +74,16 @@ class Scalar:
             x: point for x, point in marks.items() if math.isfinite(x) and point != binary_value(x)
         }
 
-    def _kernel(self, values: Sequence[Value], numbers: Sequence[sp.Expr | None]) -> Kernel:
-        """The branches that apply here, since another may hold an integral with no value.
-
-        Balls decide the conditions, except for ties between equal exact ``numbers``.
-        """
-        point = {arg: x for arg, x in zip(self.args, numbers, strict=True) if x is not None}
-        ends = tuple((*place, self._ends[place]) for place in point.items() if place in self._ends)
-        truths: list[Any] = []
-        if self._conditions is not None:
-            with precision(128):
-                truths = self._conditions(*values)
-        for i, case in enumerate(self._cases):
-            if truths[i] is None and reveal(put(case.lhs - case.rhs, point)) == 0:
-                truths[i] = bool(case.func(0, 0))
-        if (pattern := (*truths, *ends)) not in self._branches:
-            known = {r: sp.S(x) for r, x in zip(self._cases, truths, strict=True) if x is not None}
-            expr = self.expr.xreplace({**self._nodes, **known}) if known else self.expr
+    def _program(self, numbers: Sequence[sp.Expr | None]) -> Estimated:
+        """The formula, in a form that has a value if one of these ``numbers`` is at an end."""
+        point = zip(self.args, numbers, strict=True)
+        ends = tuple((*place, self._ends[place]) for place in point if place in self._ends)
+        if ends not in self._programs:
+            expr = self.expr
             for end in ends:
                 expr = with_limits_of_parts(expr, *end)
-            self._branches[pattern] = Kernel([expr], self.args, self._shared)
-        return self._branches[pattern]
+            self._programs[ends] = Estimated(expr, self.args, self._shared)
+        return self._programs[ends]
 
     def bounds(self, symbol: sp.Symbol) -> tuple[float, float]:
         low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
@@ -126,13 +100,15 @@ class Scalar:
         marks, numbers = self.marks, tuple(map(float, point))
         if numbers in self._settled:
             return self._settled[numbers]
-        values: list[Value] = [constant(marks[x]) if x in marks else acb(x) for x in numbers]
-        kernel = self._kernel(values, [marks.get(x, self._end_floats.get(x)) for x in numbers])
-        bits = _FLOAT_BITS + _GUARD_BITS
-        for z in attempts(lambda: kernel(*values)[0], bits, self._most_float_bits):
+        program = self._program([marks.get(x, self._end_floats.get(x)) for x in numbers])
+
+        def compute() -> arb:
+            return program(*(Place(marks[x])() if x in marks else arb(x) for x in numbers))
+
+        for z in attempts(compute, _FLOAT_BITS + _GUARD_BITS, self._most_float_bits):
             if accurate(z, _FLOAT_BITS):
                 return to_float(z)
-            if is_real(z) and z.abs_upper() < _BELOW_FLOATS:
+            if z.abs_upper() < _BELOW_FLOATS:
                 return 0.0
         exactly = [marks[x] if x in marks else binary_value(x) for x in numbers]
         value = self._settled[numbers] = to_float(self(exactly, _FLOAT_BITS))
@@ -145,35 +121,35 @@ class Scalar:
 
     def check_domain(self, symbol: sp.Symbol, value: sp.Expr) -> None:
         low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
-        if sign_of(value - low) < 0 or sign_of(high - value) < 0:
+        if -1 in (sign(value - low), sign(high - value)):
             raise InputError(
                 f"{symbol} = {_brief(value)} is outside [{low}, {high}], where the formula holds."
             )
 
-    def __call__(self, numbers: Sequence[sp.Expr], bits: int, *, quick: bool = False) -> acb:
-        """A real ball with ``bits`` of relative accuracy, an exact 0, or an infinity."""
-        values = [constant(number) for number in numbers]
-        kernel = self._kernel(values, numbers)
-        tries = attempts(lambda: kernel(*values)[0], bits + _GUARD_BITS)
+    def __call__(self, numbers: Sequence[sp.Expr], bits: int, *, quick: bool = False) -> arb:
+        """A ball with ``bits`` of relative accuracy, an exact 0, or an infinity."""
+        places, program = [Place(number) for number in numbers], self._program(numbers)
+        tries = attempts(lambda: program(*(place() for place in places)), bits + _GUARD_BITS)
         for value in islice(tries, 2):
-            if accurate(value, bits) or (infinite(value) and isinstance(self.expr, sp.Integral)):
+            if accurate(value, bits):
                 return value
         point = dict(zip(self.args, numbers, strict=True))
+        where = ", ".join(f"{symbol} = {_brief(value)}" for symbol, value in point.items())
+        place = f" at {where}" if where else ""
         try:
             return self._by_algebra(point, bits, quick)
-        except NoAnswerError as error:
-            where = ", ".join(f"{symbol} = {_brief(value)}" for symbol, value in point.items())
-            place = f" at {where}" if where else ""
-            raise NoAnswerError(f"The formula has no value{place}: {error}.") from None
+        except Undefined as error:
+            raise Undefined(f"The formula has no value{place}: {error}.") from None
+        except NotBounded as error:
+            raise NotBounded(f"The formula could not be computed{place}: {error}.") from None
 
-    def _by_algebra(self, point: dict[sp.Symbol, sp.Expr], bits: int, quick: bool) -> acb:
+    def _by_algebra(self, point: dict[sp.Symbol, sp.Expr], bits: int, quick: bool) -> arb:
         expr = branch(self.expr, point)
         try:
-            settled = substitute(expr, point)
-            return atom(settled) if settled in (sp.oo, -sp.oo) else value_of(settled, bits)
+            return value_of(substitute(expr, point), bits)
         except Singular:
-            if infinity := _divergence(expr, point):
-                return atom(infinity)
+            if infinity := _infinity(expr, point):
+                return value_of(infinity, bits)
             inward = {
                 symbol: inside
                 for symbol, ends in self.domain.items()
@@ -189,29 +165,34 @@ class Scalar:
 @remembered(4096)
 def float_of(number: sp.Expr) -> float:
     """The float nearest to a constant; nan if it has no real value."""
-    if number.is_Atom and not number.is_NumberSymbol:
+    if number.is_Rational:
         with precision(128):
-            return to_float(atom(number))
+            return to_float(ball(number))
     try:
         return to_float(Scalar(number, (), None)((), 64))
     except NoAnswerError:
         return math.nan
 
 
-def _divergence(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+def binary_value(x: float) -> sp.Rational:
+    """A float exactly. SymPy's own conversion rounds to mpmath's global precision."""
+    return sp.Rational(*x.as_integer_ratio())
+
+
+def _infinity(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """The infinity that a divergent integral makes of the whole formula, or 0."""
-    stand_ins = {}
+    nodes = {}
     walk = sp.preorder_traversal(expr)
     for node in walk:
         if isinstance(node, OPAQUE):
             walk.skip()
-            with precision(64):
-                value = Kernel([node], list(point))(*map(constant, point.values()))[0]
-            sign = infinite(value) or side(value)
-            size = sp.oo if infinite(value) else sp.Dummy(positive=True)
-            stand_ins[node] = sign * size if sign else sp.nan
-    if not any(x in (sp.oo, -sp.oo) for x in stand_ins.values()):
+            nodes[node] = put(node, point)
+    sides = {node: divergence(at) for node, at in nodes.items() if isinstance(at, sp.Integral)}
+    if not any(sides.values()):
         return sp.S.Zero
+    stand_ins = {node: side * sp.oo for node, side in sides.items() if side}
+    for node in nodes.keys() - stand_ins.keys():
+        stand_ins[node] = (sign(nodes[node], Estimated) or sp.nan) * sp.Dummy(positive=True)
     try:
         # All at once, so that 0 * inf is nan and not 0.
         result = put(expr, {**point, **stand_ins})

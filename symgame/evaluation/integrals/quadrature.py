@@ -6,8 +6,9 @@ import sympy
 from flint import acb, arb, ctx
 
 from symgame.evaluation.balls.analytic import Analytic
-from symgame.evaluation.balls.basics import NAN
+from symgame.evaluation.balls.basics import NAN, ZERO
 from symgame.evaluation.balls.real import Real
+from symgame.evaluation.balls.straight_line import Shared
 from symgame.runtime.effort import step
 
 _SLACK_BITS = 5
@@ -16,10 +17,20 @@ _SLACK_BITS = 5
 class Integrand:
     """A function of ``x`` and of parameters, compiled for Arb's Gauss-Legendre integrator."""
 
-    def __init__(self, expr: sympy.Expr, x: sympy.Symbol, symbols: Sequence[sympy.Symbol]) -> None:
+    def __init__(
+        self,
+        expr: sympy.Expr,
+        x: sympy.Symbol,
+        symbols: Sequence[sympy.Symbol],
+        shared: Shared | None = None,
+    ) -> None:
         self.expr = expr
-        self._real = Real(expr, (x, *symbols))
-        self._analytic = Analytic(expr, (x, *symbols))
+        self._real = Real(expr, (x, *symbols), shared)
+        self._analytic = Analytic(expr, (x, *symbols), shared)
+
+    @property
+    def cost(self) -> float:
+        return self._real.cost
 
     def at(self, point: arb, *values: arb) -> arb:
         return self._real(point, *values)
@@ -27,8 +38,10 @@ class Integrand:
     def is_regular(self, point: arb, values: Sequence[arb]) -> bool:
         return bool(self._analytic(acb(point), *map(acb, values)).is_finite())
 
-    def between(self, low: arb, high: arb, values: Sequence[arb], bits: int | None = None) -> arb:
-        """The integral between two exact points, aiming at ``bits`` right bits."""
+    def between(
+        self, low: arb, high: arb, values: Sequence[arb], bits: int, beside: arb = ZERO
+    ) -> arb:
+        """The integral between two exact points, aiming at ``bits`` of it plus ``beside``."""
         complex_values = [acb(x) for x in values]
         cost = self._real.cost
 
@@ -42,8 +55,8 @@ class Integrand:
         samples = [self._real((low + (high - low) * k / 7).mid(), *values) for k in (1, 3, 6)]
         if not all(y.is_finite() for y in samples):
             return NAN
-        size = max(y.abs_upper() for y in samples) * abs(high - low)
-        tolerance = arb(2) ** (_SLACK_BITS - (bits or ctx.prec))
+        size = max(y.abs_upper() for y in samples) * abs(high - low) + beside
+        tolerance = arb(2) ** (_SLACK_BITS - bits)
         try:
             return acb.integral(
                 integrand,

@@ -7,7 +7,7 @@ from symgame.evaluation.asymptotics.expansion import Approach
 from symgame.evaluation.asymptotics.tails import Tail, integral_tail
 from symgame.evaluation.balls.basics import NAN, precision
 from symgame.evaluation.balls.exact_constants import ball
-from symgame.evaluation.balls.quadrature import Integrand
+from symgame.evaluation.integrals.quadrature import Integrand
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
 

@@ -1,0 +1,1 @@
+"""Definite integrals on balls: proved, or estimated where the caller allows it."""

@@ -1,0 +1,246 @@
+"""Enclosures of definite integrals, with limits and parameters that may be balls."""
+
+from collections import deque
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy
+from flint import arb, ctx
+
+from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, infinite, precision
+from symgame.evaluation.balls.branches import Branches
+from symgame.evaluation.balls.places import Place, exact_value, key, refined
+from symgame.evaluation.balls.real import Real, add, multiply
+from symgame.evaluation.integrals.quadrature import Integrand
+from symgame.evaluation.integrals.singular_end import from_singular_end
+from symgame.evaluation.nodes import free, parts
+from symgame.notation.substitution import put
+from symgame.runtime.effort import remembered_property
+
+_GUARD_BITS = 12
+# Of the working precision, what a result may have lost and still serve as a start for others.
+LOST_BITS = 26
+_MOST_REMEMBERED = 4096
+_MOST_STARTS = 32
+
+# For each kink outside a segment, whether the segment lies above it.
+Sides: TypeAlias = tuple[tuple[sympy.Expr, bool], ...]
+
+
+class Goal(NamedTuple):
+    """The error aimed at: that of ``bits``, relative to the integral's size plus ``beside``."""
+
+    bits: int
+    beside: arb = ZERO
+
+
+class _Start(NamedTuple):
+    setting: Hashable
+    roughly: tuple[float, float]
+    low: arb
+    high: arb
+    value: arb
+
+
+class Integrator:
+    """Integrates one function between any limits, starting from nearby ones that it has met.
+
+    The result is infinite where the integral diverges, and nan where it is not known.
+    """
+
+    def __init__(self, body: sympy.Expr, t: sympy.Symbol, outer: Real) -> None:
+        self.x = sympy.Dummy("x", real=True)
+        self.parameters = tuple(s for s in free(body) if s != t)
+        self.body = put(body, {t: self.x})
+        self._outer = outer
+        self._branches = Branches(self.body, self.x)
+        self._kinks = [Place(p, outer.like(p, self.parameters)) for p in self._branches.places]
+        self._integrands: dict[Sides, Integrand] = {}
+        self._known: dict[Hashable, arb] = {}
+        self._starts: deque[_Start] = deque(maxlen=_MOST_STARTS)
+
+    @classmethod
+    def of(cls, body: sympy.Expr, t: sympy.Symbol, outer: Real) -> "Integrator":
+        """The one integrator of this function among all that share with ``outer``."""
+        if (name := (cls, body, t)) not in outer.shared:
+            outer.shared[name] = cls(body, t, outer)
+        found: Integrator = outer.shared[name]
+        return found
+
+    @remembered_property
+    def _function(self) -> Real:
+        return self._outer.like(self.body, (self.x, *self.parameters))
+
+    def __call__(self, low: arb, high: arb, values: Sequence[arb]) -> arb:
+        if not all(x.is_finite() or infinite(x) for x in (low, high)):
+            return NAN
+        if infinite(low) or infinite(high):
+            return self._improper(low, high, values)
+        # Only a result between sharp limits is a start for others, so take the blur apart.
+        blur, limits = [], [low, high]
+        for i, (end, direction) in enumerate(((low, -1), (high, 1))):
+            blurred = end.rel_accuracy_bits() < ctx.prec - LOST_BITS and not low.overlaps(high)
+            if blurred and (height := self._function(end, *values)).is_finite():
+                inner, outer = (end.upper(), end.lower())[:: 1 if end < limits[1 - i] else -1]
+                blur.append(multiply(hull(ZERO, direction * (outer - inner)), height))
+                limits[i] = inner
+        return total([self._remembered(limits[0], limits[1], values), *blur])
+
+    def _remembered(self, low: arb, high: arb, values: Sequence[arb]) -> arb:
+        setting = (ctx.prec, *map(key, values))
+        if (name := (setting, key(low), key(high))) not in self._known:
+            if len(self._known) > _MOST_REMEMBERED:
+                self._known.clear()
+            roughly = float(low), float(high)
+            value = self._from_nearby(low, high, values, setting, roughly)
+            if not _is_sharp(value):
+                value = self._afresh(low, high, values, ZERO)
+            if _is_sharp(value):
+                self._starts.appendleft(_Start(setting, roughly, low, high, value))
+            self._known[name] = value
+        return self._known[name]
+
+    def _from_nearby(
+        self, low: arb, high: arb, values: Sequence[arb], setting: Hashable, roughly: Any
+    ) -> arb:
+        def distance(start: _Start) -> float:
+            return float(abs(start.roughly[0] - roughly[0]) + abs(start.roughly[1] - roughly[1]))
+
+        old = min((s for s in self._starts if s.setting == setting), key=distance, default=None)
+        if old is None:
+            return NAN
+        moves, singular = [], False
+        for a, b in ((low, old.low), (old.high, high)):
+            if key(a) != key(b):
+                moves.append((a, b))
+            elif not self._function(a, *values).is_finite():
+                singular = True
+        # A long step is still cheaper than going back to a singular end.
+        if not distance(old) <= abs(roughly[1] - roughly[0]) * (64 if singular else 1 / 3):
+            return NAN
+        beside = old.value.abs_lower() / (64 if singular else 4)
+        return total([old.value, *(self._afresh(a, b, values, beside) for a, b in moves)])
+
+    def _afresh(self, a: arb, b: arb, values: Sequence[arb], beside: arb) -> arb:
+        goal = Goal(ctx.prec, beside)
+        # An outer integral may put a limit nearer to a singular point than this precision tells.
+        depth = max(min(x.bits(), x.rel_accuracy_bits()) for x in (a, b))
+        with precision(goal.bits if depth <= goal.bits else 1 << depth.bit_length()):
+            a, b, values = refined(a), refined(b), [refined(x) for x in values]
+            if a.overlaps(b):
+                if a == b or ((same := exact_value(a)) is not None and same == exact_value(b)):
+                    return ZERO
+                return multiply(add(b, -a), self._function(hull(a, b), *values))
+            if a > b:
+                return -self._upward(b, a, values, goal)
+            return self._upward(a, b, values, goal)
+
+    def _upward(self, low: arb, high: arb, values: Sequence[arb], goal: Goal) -> arb:
+        kinks = [(place.formula, place(*values)) for place in self._kinks]
+        stops = [low]
+        for kink in sorted((kink for _, kink in kinks), key=arb.mid):
+            if stops[-1] < kink < high:
+                stops.append(kink)
+        areas = []
+        for a, b in pairwise([*stops, high]):
+            start, stop = a.upper(), b.lower()
+            sides = tuple((p, bool(x <= start)) for p, x in kinks if x <= start or x >= stop)
+            areas.append(self._segment(a, b, sides, values, goal))
+        return total(areas)
+
+    def _integrand(self, sides: Sides) -> Integrand:
+        if sides not in self._integrands:
+            branch = self._branches.branch(dict(sides))
+            self._integrands[sides] = Integrand(branch, self.x, self.parameters, self._outer.shared)
+        return self._integrands[sides]
+
+    def _segment(self, a: arb, b: arb, sides: Sides, values: Sequence[arb], goal: Goal) -> arb:
+        """The integral from one stop to the next."""
+        integrand = self._integrand(sides)
+        middle = ((a.upper() + b.lower()) / 2).mid()
+        areas, ends = [], []
+        for stop, inner, outer, direction in (
+            (a, a.upper(), a.lower(), 1),
+            (b, b.lower(), b.upper(), -1),
+        ):
+            area = NAN
+            if not integrand.is_regular(stop, values):
+                with precision(goal.bits):
+                    area = self._singular(integrand, stop, middle, values)
+            ends.append(inner if area.is_nan() else middle)
+            if area.is_nan() and inner == outer:
+                area = ZERO if integrand.at(inner, *values).is_finite() else NAN
+            elif area.is_nan():
+                height = self._function(hull(inner, outer), *values)
+                area = multiply(hull(ZERO, inner - outer), height)
+            areas.append(area if direction > 0 else -area)
+        if ends[0] != ends[1] and not any(area.is_nan() for area in areas):
+            areas.append(integrand.between(ends[0], ends[1], values, *goal))
+        return total(areas)
+
+    def _singular(self, integrand: Integrand, stop: arb, to: arb, values: Sequence[arb]) -> arb:
+        """The integral from a singular stop, which must be known exactly, as must parameters."""
+        pairs = zip(self.parameters, values, strict=True)
+        exact = {s: exact_value(x) for s, x in pairs if s in integrand.expr.free_symbols}
+        if (end := exact_value(stop)) is None or None in exact.values():
+            return NAN
+        # Another kink inside the stop's ball would put a sliver on the wrong branch.
+        kinks = (place(*values) for place in self._kinks)
+        if any(kink.overlaps(stop) and exact_value(kink) != end for kink in kinks):
+            return NAN
+        return from_singular_end(put(integrand.expr, exact), self.x, end, to)
+
+    def _improper(self, low: arb, high: arb, values: Sequence[arb]) -> arb:
+        """Beyond the finite limit and every kink, x = 1/u brings infinity to 0."""
+        if infinite(low) == infinite(high):
+            return ZERO
+        marks = [low, high, *(place(*values) for place in self._kinks)]
+        far = 2 * max([ONE, *(x.abs_upper() for x in marks if x.is_finite())]).ceil()
+        limits, areas = [], []
+        for end, direction in ((low, -1), (high, 1)):
+            limits.append(infinite(end) * far.mid() if infinite(end) else end)
+            if side := infinite(end):
+                branch = self._branches.branch(dict.fromkeys(self._branches.places, side > 0))
+                ray = self.of(put(branch, {self.x: side / self.x}) / self.x**2, self.x, self._outer)
+                given = [values[self.parameters.index(s)] for s in ray.parameters]
+                area = ray(ZERO, 1 / far.mid(), given)
+                areas.append(area if side == direction else -area)
+        return total([*areas, self(limits[0], limits[1], values)])
+
+
+class RealIntegral:
+    """An Integral as a function of the balls of its free symbols."""
+
+    def __init__(
+        self,
+        node: sympy.Integral,
+        symbols: Sequence[sympy.Symbol],
+        outer: Real,
+        method: type[Integrator] = Integrator,
+    ) -> None:
+        body, t, *limits = parts(node)
+        self.integrator = method.of(body, t, outer)
+        self._limits = [Place(limit, outer.like(limit, symbols)) for limit in limits]
+        self._parameters = [outer.like(s, symbols) for s in self.integrator.parameters]
+
+    def __call__(self, *values: arb) -> arb:
+        with precision(ctx.prec + _GUARD_BITS):
+            values = tuple(map(refined, values))
+            low, high = (limit(*values) for limit in self._limits)
+            return self.between(low, high, values)
+
+    def between(self, low: arb, high: arb, values: Sequence[arb]) -> arb:
+        return self.integrator(low, high, [parameter(*values) for parameter in self._parameters])
+
+
+def _is_sharp(value: arb) -> bool:
+    return bool(value.is_finite() and value.rel_accuracy_bits() >= ctx.prec - LOST_BITS)
+
+
+def total(areas: Sequence[arb]) -> arb:
+    """The sum of integrals, some of which may diverge."""
+    signs = {infinite(area) for area in areas if not area.is_finite()}
+    if not signs:
+        return areas[0] if len(areas) == 1 else add(*areas)
+    return arb.pos_inf() if signs == {1} else arb.neg_inf() if signs == {-1} else NAN
