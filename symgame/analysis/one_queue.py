@@ -170,7 +170,7 @@ def _solve(order: Order) -> OneQueue:
         )
         form = replace(found.form, conditions=found.form.conditions + exists)
         arrival = order.formula(_TITLE, form, (*order.ode.steps, step), T(p.v))
-        times = replace(arrival, _values=p.trial).numpy()
+        times = replace(arrival, values=p.trial).numpy()
     regret = measure_regret(order, times)
     notes = list(p.caveats)
     if p.unvalued:
@@ -180,7 +180,7 @@ def _solve(order: Order) -> OneQueue:
         )
 
     def renewable(name: str, formula: Formula) -> Formula:
-        return replace(formula, _rederive=partial(_renewed, p, name))
+        return replace(formula, rederive=partial(_renewed, p, name))
 
     return OneQueue(
         p.cost,
@@ -227,13 +227,13 @@ class _Numerical(Formula):
     def mpmath(self, /, digits: int = 30, **values: Any) -> Callable[..., Digits]:
         if values:
             return self.substitute(**values).mpmath(digits)
-        function = self._callable(self._solver(check_digits(digits)), lambda a, b: False)
+        function = self.checked_call(self._solver(check_digits(digits)), lambda a, b: False)
         return Compiled(self, "mpmath", (digits,), function)
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         if values:
             return self.substitute(**values).numpy()
-        function = self._callable(self._solver(_CHECK_DIGITS).numpy(), lambda a, b: False)
+        function = self.checked_call(self._solver(_CHECK_DIGITS).numpy(), lambda a, b: False)
         return Compiled(self, "numpy", (), function)
 
     def _solver(self, digits: int) -> Arrivals:

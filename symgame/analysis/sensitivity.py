@@ -81,7 +81,7 @@ class Sensitivity(Displayed):
             display(linear_system(self._game)), ("Each ", difference, " stays zero, so:")
         )
         for formula in self.partials:
-            yield Equation(display(formula._equation))
+            yield Equation(display(formula.equation))
         yield Table(("l", "j", Math("dv_l/dP_j", "dv_l/dP_j")), self._rows())
         yield from map(Paragraph, self.notes)
 

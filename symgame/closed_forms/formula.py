@@ -68,7 +68,16 @@ class Formula(Displayed):
     conditions
         What must hold for ``expr`` to be right. Where one fails, a number is refused.
     notes
-        Remarks, such as why an integral has been left as it stands.
+        Remarks, such as why an integral has been left as it stands. In ``remarks`` they
+        have each symbol's name between backticks.
+    values
+        The game's values, which `substitute` puts in.
+    domain, ascending
+        The range of each argument that has one, and the arguments that must be in order.
+    otherwise
+        What it means when a condition fails.
+    rederive
+        A function from changed values, by name, to the formula for them.
 
     Examples
     --------
@@ -86,21 +95,20 @@ class Formula(Displayed):
     lhs: sp.Expr | None = None
     steps: Steps = field(default_factory=Steps)
     conditions: tuple[sp.Basic, ...] = ()
-    _notes: tuple[str, ...] = ()
-    _values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
-    _domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict, hash=False)
-    _ascending: tuple[sp.Symbol, ...] = ()
-    # What it means when a condition fails.
-    _otherwise: str = ""
-    _rederive: Callable[..., "Formula"] | None = field(default=None, compare=False)
+    remarks: tuple[str, ...] = ()
+    values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
+    domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict, hash=False)
+    ascending: tuple[sp.Symbol, ...] = ()
+    otherwise: str = ""
+    rederive: Callable[..., "Formula"] | None = field(default=None, compare=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(plain(_prose(note)) for note in self._notes)
+        return tuple(plain(_prose(note)) for note in self.remarks)
 
     def latex(self) -> str:
         """``lhs = expr``, for the inside of an ``equation`` environment; long ones are broken."""
-        return display(self._equation).latex
+        return display(self.equation).latex
 
     def substitute(self, /, **values: Any) -> "Formula":
         """The formula with the game's values put in.
@@ -109,18 +117,18 @@ class Formula(Displayed):
         afresh, since other values may need another form.
         """
         if values:
-            if self._rederive is None:
+            if self.rederive is None:
                 raise InputError(f"this formula has no game whose {', '.join(values)} to change.")
-            changed = self._rederive(**values).substitute()
+            changed = self.rederive(**values).substitute()
             changed._check_constants()
             return changed
-        known = self._values
+        known = self.values
         expr = substituted(self.expr, known)
         if expr.has(sp.nan, sp.zoo):
             raise NoAnswerError(f"{self.title}: the formula has no value at the game's values.")
         steps = self.steps
         if expr != self.expr:
-            shown = replace(self, expr=expr)._equation
+            shown = replace(self, expr=expr).equation
             steps = Steps((*steps, Step("With the values put in:", shown)))
         conditions = (substituted(case, known) for case in self.conditions)
         return replace(
@@ -128,9 +136,8 @@ class Formula(Displayed):
             expr=expr,
             steps=steps,
             conditions=tuple(case for case in conditions if not is_met(case)),
-            _domain={
-                arg: (put(low, known), put(high, known))
-                for arg, (low, high) in self._domain.items()
+            domain={
+                arg: (put(low, known), put(high, known)) for arg, (low, high) in self.domain.items()
             },
         )
 
@@ -146,13 +153,13 @@ class Formula(Displayed):
 
         digits = check_digits(digits)
         ready = self._numerical(values)
-        compiler = partial(to_mpmath, args=ready.args, domain=ready._domain)
-        function = ready._callable(
+        compiler = partial(to_mpmath, args=ready.args, domain=ready.domain)
+        function = ready.checked_call(
             compiler(ready.expr, digits=digits),
             lambda a, b: bool(exact(a) > exact(b)),
             ready._guard(ready.args, partial(compiler, digits=1)),
         )
-        return Compiled(replace(ready, _rederive=None), "mpmath", (digits,), function)
+        return Compiled(replace(ready, rederive=None), "mpmath", (digits,), function)
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         """A function of ``args``, by position or name, from arrays to a float64 array."""
@@ -167,13 +174,13 @@ class Formula(Displayed):
                 return False  # The compiled function says what is wrong with such arguments.
 
         ready = self._numerical(values)
-        compiler = partial(to_numpy, args=ready.args, domain=ready._domain)
+        compiler = partial(to_numpy, args=ready.args, domain=ready.domain)
         check = ready._guard(ready.args, compiler)
-        function = ready._callable(compiler(ready.expr), exceeds, check)
-        return Compiled(replace(ready, _rederive=None), "numpy", (), function)
+        function = ready.checked_call(compiler(ready.expr), exceeds, check)
+        return Compiled(replace(ready, rederive=None), "numpy", (), function)
 
     def to_dict(self) -> dict[str, Any]:
-        written = partial(text, beside=self._values)
+        written = partial(text, beside=self.values)
         return {
             "title": self.title,
             "arguments": [written(arg) for arg in self.args],
@@ -189,21 +196,22 @@ class Formula(Displayed):
         }
 
     @property
-    def _equation(self) -> sp.Basic:
+    def equation(self) -> sp.Basic:
+        """``lhs = expr``, or ``expr`` if that is an equation itself."""
         return self.expr if self.lhs is None else sp.Eq(self.lhs, self.expr, evaluate=False)
 
     def _blocks(self, steps: bool = False) -> Iterator[Block]:
         if steps:
             yield from self.steps._blocks()
-        if not steps or not self.steps or self.steps[-1].equation != self._equation:
-            yield Equation(display(self._equation, self._values), f"{self.title}:")
+        if not steps or not self.steps or self.steps[-1].equation != self.equation:
+            yield Equation(display(self.equation, self.values), f"{self.title}:")
         if self.conditions:
             cases = sp.And(*self.conditions, evaluate=False)
             if width(latex(cases)) < LINE / 2:
-                yield Paragraph(("This holds where ", math(cases, self._values), "."))
+                yield Paragraph(("This holds where ", math(cases, self.values), "."))
             else:
-                yield Equation(display(cases, self._values), "This holds where")
-        for note in self._notes:
+                yield Equation(display(cases, self.values), "This holds where")
+        for note in self.remarks:
             yield Paragraph(_prose(note))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -213,7 +221,7 @@ class Formula(Displayed):
     def _guard(self, args: Sequence[sp.Symbol], compiler: Compiler) -> Callable[..., None]:
         def refusal(case: sp.Rel) -> NoAnswerError:
             words = f"the formula holds only where {text(case)}, which these values do not meet."
-            return NoAnswerError(f"{self.title}: {words} {self._otherwise}".strip())
+            return NoAnswerError(f"{self.title}: {words} {self.otherwise}".strip())
 
         return guard(self.conditions, args, compiler, refusal)
 
@@ -231,7 +239,7 @@ class Formula(Displayed):
                 "function. Derive it for a game that states its functions."
             )
         ready = self.substitute(**values)
-        parts = [ready.expr, *(end for ends in ready._domain.values() for end in ends)]
+        parts = [ready.expr, *(end for ends in ready.domain.values() for end in ends)]
         free = set().union(*(part.free_symbols for part in parts)) - set(ready.args)
         if missing := sorted(map(str, free)):
             raise InputError(
@@ -240,18 +248,19 @@ class Formula(Displayed):
             )
         return ready
 
-    def _callable(
+    def checked_call(
         self,
         compiled: Callable[..., Any],
         exceeds: Callable[[Any, Any], bool],
         check: Callable[..., None] = lambda *_: None,
     ) -> Callable[..., Any]:
+        """``compiled`` as a function of ``args`` by position or name, which checks them first."""
         names = [arg.name for arg in self.args]
 
         def call(*given: Any, **named: Any) -> Any:
             numbers = _in_order(names, given, named)
             by_symbol = dict(zip(self.args, numbers, strict=True))
-            for low, high in pairwise(self._ascending):
+            for low, high in pairwise(self.ascending):
                 if exceeds(by_symbol[low], by_symbol[high]):
                     raise InputError(f"{text(low)} must not be greater than {text(high)}.")
             check(*numbers)

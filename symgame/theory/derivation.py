@@ -75,8 +75,8 @@ class GeneralTheory:
         thresholds = (arg for arg in types if arg != letters.v)
         return replace(
             formula,
-            _domain=domain | dict(formula._domain),
-            _ascending=letters.directions.queues.ordered(thresholds),
+            domain=domain | dict(formula.domain),
+            ascending=letters.directions.queues.ordered(thresholds),
         )
 
     def formula(self, name: str) -> Formula:
@@ -127,9 +127,9 @@ class Theory(GeneralTheory):
         if name == "u":
             formula = self._closed_at_the_top(formula)
         if name in INTERVALS and not self.letters.directions.money_varies:
-            formula = replace(formula, _notes=(*formula._notes, _NEVER_INTERVALS))
+            formula = replace(formula, remarks=(*formula.remarks, _NEVER_INTERVALS))
         formula = self._specialiser.formula(formula, tidied=name in _TIDIED)
-        formula = replace(formula, _rederive=partial(_with_values, self.game, name))
+        formula = replace(formula, rederive=partial(_with_values, self.game, name))
         if formula.expr.has(sp.nan, sp.zoo) or (formula.args and _diverges(formula.expr)):
             cause = "a wait or a rank cost that it rests on is infinite"
             if name == "y" and not self.letters.directions.money_varies:
@@ -155,10 +155,10 @@ class Theory(GeneralTheory):
         )
         finite_wait = letters.directions.aligned or (time.is_positive and not letters.unbounded)
         if money.is_positive and finite_wait:
-            return replace(general, _notes=())
+            return replace(general, remarks=())
         own, following = self._many.stage_terms
         inside = queues.precedes(letters.thresholds[2], queues.end)
-        return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)), _notes=())
+        return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)), remarks=())
 
 
 @lru_cache(maxsize=64)

@@ -120,9 +120,9 @@ class Forms(Displayed):
                 yield from replace(
                     formula,
                     steps=Steps(step for step in formula.steps if step not in shown),
-                    _notes=tuple(note for note in formula._notes if note not in shown),
+                    remarks=tuple(note for note in formula.remarks if note not in shown),
                 )._blocks(steps)
-                shown.update(formula.steps, formula._notes)
+                shown.update(formula.steps, formula.remarks)
             if missing := [name for name in names if name not in formulas]:
                 yield Paragraph(f"With no finite value in this game: {', '.join(missing)}.")
 

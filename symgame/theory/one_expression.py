@@ -247,9 +247,9 @@ class Order:
             lhs,
             Steps(steps),
             essential((*p.needs, *whole.conditions)),
-            _notes=found.notes,
-            _values=p.values,
-            _domain={p.v: (p.low, p.high)},
+            remarks=found.notes,
+            values=p.values,
+            domain={p.v: (p.low, p.high)},
         )
 
     @remembered_property

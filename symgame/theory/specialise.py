@@ -47,12 +47,12 @@ class Specialiser(Insertion):
             general,
             expr=expr,
             conditions=essential(case for case in done.conditions if not self._is_given(case)),
-            _notes=general._notes + done.notes,
-            _values=self.game.values,
+            remarks=general.remarks + done.notes,
+            values=self.game.values,
         )
-        if formula._equation == general._equation:
+        if formula.equation == general.equation:
             return formula
-        step = Step("For this model:" if general.steps else f"{general.title}:", formula._equation)
+        step = Step("For this model:" if general.steps else f"{general.title}:", formula.equation)
         return replace(formula, steps=Steps((*general.steps, step)))
 
     def conditioned(self, formula: Formula, functions: str, waits: Sequence[sp.Expr]) -> Formula:
@@ -63,9 +63,9 @@ class Specialiser(Insertion):
         notes = [note for part in parts for note in part.notes]
         return replace(
             formula,
-            _otherwise=OUT_OF_REACH if OUT_OF_REACH in notes else "",
+            otherwise=OUT_OF_REACH if OUT_OF_REACH in notes else "",
             conditions=essential((*formula.conditions, *added)),
-            _notes=tuple(dict.fromkeys((*formula._notes, *notes))),
+            remarks=tuple(dict.fromkeys((*formula.remarks, *notes))),
         )
 
     def _within_reach(self, wait: sp.Expr) -> Checked:

@@ -287,7 +287,7 @@ class ManyQueues:
             Step("Each term joins two thresholds:", equal(stage, sp.Add(*self.stage_terms))),
         )
         note = "In the top queue, where `v_next` is `v_L`, the term that is divided by the "
-        return replace(formula, _notes=(note + "money weight of `v_next` is zero.",))
+        return replace(formula, remarks=(note + "money weight of `v_next` is zero.",))
 
     def queue_price(self) -> Formula:
         letters, queue = self.letters, self.queue
@@ -314,7 +314,7 @@ class ManyQueues:
             ),
             Step("Solve for the price:", equal(queue.price, isolate(dear - free, queue.price))),
         )
-        return replace(formula, _domain={share: (sp.S.Zero, sp.S.One)})
+        return replace(formula, domain={share: (sp.S.Zero, sp.S.One)})
 
     @property
     def _level_envelope(self) -> sp.Expr:

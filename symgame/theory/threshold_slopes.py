@@ -86,7 +86,7 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         Step("While the same queues stay in use, small changes obey", linear_system(game)),
         Step("Solve this tridiagonal system by Cramer's rule:", equal(lhs, expr)),
     )
-    support = partials[0]._domain[partials[0].args[1]]
+    support = partials[0].domain[partials[0].args[1]]
     return replace(
         _at_each(partials[0], points),
         expr=expr,
@@ -94,8 +94,8 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         lhs=lhs,
         title=f"The derivative of {types[l - 1]} with respect to {prices[j - 1]}",
         steps=Steps(steps),
-        _domain=dict.fromkeys(types, support) | dict.fromkeys(prices, (sp.S.Zero, sp.oo)),
-        _ascending=letters.directions.queues.ordered(types),
+        domain=dict.fromkeys(types, support) | dict.fromkeys(prices, (sp.S.Zero, sp.oo)),
+        ascending=letters.directions.queues.ordered(types),
     )
 
 

@@ -108,15 +108,15 @@ def test_pickling_decides_no_condition():
 
 def test_a_number_outside_the_conditions_is_refused():
     y, k = sp.symbols("y k", positive=True)
-    wait = sg.Formula(y / (k - y), (y,), "Wait", conditions=(y < k, k > 1), _values={k: sp.S(2)})
+    wait = sg.Formula(y / (k - y), (y,), "Wait", conditions=(y < k, k > 1), values={k: sp.S(2)})
     assert wait.mpmath(15)(1) == wait.numpy()(1) == 1
     for use in (lambda: wait.mpmath(15)(3), lambda: wait.numpy()([1, 3])):
         with pytest.raises(sg.NoAnswerError, match="only where y < 2"):
             use()
-    half = replace(wait, _values={k: sp.S.Half})
+    half = replace(wait, values={k: sp.S.Half})
     for use in (
         lambda: half.mpmath(15)("0.1"),
-        lambda: replace(wait, _rederive=lambda k: half).substitute(k=0.5),
+        lambda: replace(wait, rederive=lambda k: half).substitute(k=0.5),
     ):
         with pytest.raises(sg.NoAnswerError, match="only where 1/2 > 1"):
             use()
