@@ -7,7 +7,6 @@ from itertools import pairwise
 import sympy as sp
 
 from symgame.closed_forms.antiderivatives import candidates
-from symgame.closed_forms.cases import split
 from symgame.closed_forms.checks import (
     NOT_FINITE,
     Checked,
@@ -19,6 +18,7 @@ from symgame.closed_forms.checks import (
     may_jump,
     requirements,
 )
+from symgame.closed_forms.conditional_pieces import split
 from symgame.closed_forms.sample_values import NotReal, Point, Setting, holds, value
 from symgame.closed_forms.tidy import tidy
 from symgame.evaluation.likely_limits import likely_limit

@@ -9,11 +9,12 @@ from flint import arb, arb_series, ctx
 from symgame.evaluation.asymptotics.expansion import Approach
 from symgame.evaluation.asymptotics.tails import Tail, signed_tail, tail
 from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, meet, precision
-from symgame.evaluation.balls.branches import Branches
 from symgame.evaluation.balls.derivative import derivative
 from symgame.evaluation.balls.exact_constants import sign
 from symgame.evaluation.balls.real import Real, add, constant, multiply, rational_power
 from symgame.evaluation.balls.taylor import Series
+from symgame.evaluation.kinks import without_kinked_functions
+from symgame.evaluation.pieces import Splitter
 from symgame.notation.decimals import reveal
 from symgame.notation.substitution import put
 from symgame.runtime import effort
@@ -104,15 +105,11 @@ def smooth_parts(
     expr: sympy.Expr, v: sympy.Symbol, stops: list[sympy.Expr]
 ) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
     """(formula, low, high) between consecutive ``stops`` and the linear kinks of ``expr``."""
-    branches = Branches(expr, v)
-    stops = list(stops)
-    for place in branches.places:
-        sides = [sign(place - stop) for stop in stops]
-        if set(sides) == {-1, 1}:
-            stops.insert(sides.index(-1), place)
-    parts = []
-    for low, high in pairwise(stops):
-        beyond = {p: True for p in branches.places if sign(low - p) in (0, 1)}
-        beyond |= {p: False for p in branches.places if sign(p - high) in (0, 1)}
-        parts.append((branches.branch(beyond), low, high))
-    return parts
+    pieces, inner = [], stops[1:-1]
+    for low, high, formula in Splitter(v, sign).split(expr, stops[0], stops[-1]):
+        edges = [low]
+        while inner and sign(high - inner[0]) == 1:
+            if sign((stop := inner.pop(0)) - low) == 1:
+                edges.append(stop)
+        pieces += [(without_kinked_functions(formula), *ends) for ends in pairwise([*edges, high])]
+    return pieces

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symgame.errors import InputError
+from symgame.evaluation.kinks import JUMPS
 from symgame.evaluation.limits import converges, limit
 from symgame.evaluation.to_ball import sign
 from symgame.notation.decimals import formed, hide, reveal
@@ -19,7 +20,6 @@ _GAP = sp.Dummy("gap", positive=True)
 _CALLS = 4_000_000
 _INFINITIES = (sp.oo, -sp.oo)
 _NO_VALUE = (sp.nan, sp.zoo, sp.AccumBounds, sp.Limit, sp.I)
-_JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.acot)
 
 
 @remembered(1024)
@@ -64,8 +64,6 @@ def likely_converges(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: int) -> 
 
 def _sign_of_limit(near: sp.Expr) -> int | None:
     found = likely_limit(near, _GAP, sp.S.Zero, 1)
-    if found is not None and found.free_symbols:
-        return 1 if found.is_positive else -1 if found.is_negative else None
     return None if found is None else sign(found)
 
 
@@ -74,7 +72,7 @@ def _beside(point: sp.Expr, side: int) -> sp.Expr:
 
 
 def _plain_value(near: sp.Expr) -> sp.Expr | None:
-    may_jump = near.free_symbols == {_GAP} and near.has(*_JUMPS)
+    may_jump = near.free_symbols == {_GAP} and near.has(*JUMPS, sp.acot)
     return None if may_jump else value_at(near, _GAP, sp.S.Zero)
 
 

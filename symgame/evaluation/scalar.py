@@ -15,8 +15,6 @@ from symgame.evaluation.balls.basics import accurate, attempts, precision, to_fl
 from symgame.evaluation.balls.exact_constants import ball, sign
 from symgame.evaluation.balls.places import Place
 from symgame.evaluation.balls.straight_line import Shared
-from symgame.evaluation.estimates.landmarks import exact_points
-from symgame.evaluation.estimates.limits import limit_at
 from symgame.evaluation.exact_values import (
     NotBounded,
     Singular,
@@ -27,6 +25,8 @@ from symgame.evaluation.exact_values import (
 )
 from symgame.evaluation.integrals.estimated import Estimated, divergence
 from symgame.evaluation.nodes import OPAQUE
+from symgame.evaluation.peaks import exact_points
+from symgame.evaluation.point_limits import limit_at
 from symgame.notation.digits import Digits
 from symgame.notation.exact import exact
 from symgame.notation.substitution import put

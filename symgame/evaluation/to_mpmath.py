@@ -17,8 +17,8 @@ from symgame.evaluation.balls.basics import NAN, infinite, precision, to_mpf
 from symgame.evaluation.balls.exact_constants import ball
 from symgame.evaluation.balls.places import Place, exact_value
 from symgame.evaluation.balls.straight_line import Shared, remembered
-from symgame.evaluation.estimates.landmarks import exact_points
 from symgame.evaluation.integrals.estimated import Estimated
+from symgame.evaluation.peaks import exact_points
 from symgame.evaluation.preparation import prepare
 from symgame.evaluation.scalar import Domain, Scalar
 from symgame.notation.digits import Digits

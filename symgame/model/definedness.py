@@ -7,8 +7,8 @@ from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError
 from symgame.model.claims import Claims
-from symgame.model.pieces import Piece, between_zeros
 from symgame.model.signs import written
+from symgame.model.smooth_pieces import Piece, between_zeros
 from symgame.model.spans import Stretch
 from symgame.notation.bounded import substitute
 from symgame.notation.names import about, quoted

@@ -8,8 +8,8 @@ import sympy
 from symgame.errors import InputError
 from symgame.evaluation.likely_limits import likely_limit
 from symgame.model.claims import Claims
-from symgame.model.pieces import Piece
 from symgame.model.signs import shown
+from symgame.model.smooth_pieces import Piece
 
 _MOVES = {1: "increases", -1: "decreases"}
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.closed_forms.cases import as_cases
 from symgame.closed_forms.checks import Checked, compare
 from symgame.closed_forms.sample_values import Point
+from symgame.evaluation.kinks import as_cases
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered

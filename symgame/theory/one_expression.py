@@ -12,13 +12,13 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.closed_forms.cases import as_cases
 from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.closed_forms.integration import Integrator
 from symgame.closed_forms.sample_values import NotReal, Point, Setting, value
 from symgame.closed_forms.tidy import tidy
 from symgame.errors import InputError
+from symgame.evaluation.kinks import as_cases
 from symgame.model.keys import listed
 from symgame.model.population import read_population
 from symgame.model.quantities import named, read_quantities

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symgame.closed_forms.cases import as_cases, as_steps
 from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.condition_guard import substituted
+from symgame.closed_forms.conditional_pieces import as_steps
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.closed_forms.integration import Integrator
 from symgame.closed_forms.inversion import invert
 from symgame.closed_forms.tidy import common_factors_out, neat_product, tidy
+from symgame.evaluation.kinks import as_cases
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered_property

@@ -200,10 +200,11 @@ def test_divergent_integrals_are_infinite(body):
     assert to_mpmath(1 - 2 * Integral(body, (x, 0, v)), [v], 20)(20) == -mpmath.inf
 
 
-@pytest.mark.parametrize("body", [1 / (x - 10), tenth**99 / (x * log(40 / x))], ids=str)
-def test_other_divergent_integrals_have_no_value(body):
+def test_other_divergent_integrals():
+    slowly = Integral(tenth**99 / (x * log(40 / x)), (x, 0, 20))
+    assert to_mpmath(slowly, [], 20)() == mpmath.inf
     with pytest.raises(NoAnswerError):
-        to_mpmath(Integral(body, (x, 0, 20)), [], 20)()
+        to_mpmath(Integral(1 / (x - 10), (x, 0, 20)), [], 20)()
 
 
 def test_inverse_takes_the_right_branch():

@@ -19,10 +19,10 @@ from symgame.errors import InputError, NoAnswerError
 from symgame.evaluation.balls.basics import attempts
 from symgame.evaluation.balls.places import shifted
 from symgame.evaluation.balls.real import constant
-from symgame.evaluation.estimates.landmarks import landmarks
 from symgame.evaluation.exact_values import value_of
 from symgame.evaluation.floats.patches import Patches
 from symgame.evaluation.integrals.estimated import Estimated
+from symgame.evaluation.peaks import landmarks
 from symgame.evaluation.preparation import prepare
 from symgame.evaluation.scalar import Scalar, binary_value
 from symgame.evaluation.to_ball import precision

@@ -12,9 +12,9 @@ from flint import acb
 
 from symgame.evaluation.balls.arb_functions import Function, look_up, rewritten
 from symgame.evaluation.balls.basics import NAN
-from symgame.evaluation.balls.branches import as_piecewise
 from symgame.evaluation.balls.real import constant
 from symgame.evaluation.balls.straight_line import Program, Step, strictly
+from symgame.evaluation.kinks import as_piecewise
 
 _NAN = acb(NAN, NAN)
 

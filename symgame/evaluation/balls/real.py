@@ -20,13 +20,13 @@ from symgame.evaluation.balls.basics import (
     is_wide,
     meet,
 )
-from symgame.evaluation.balls.branches import as_piecewise
 from symgame.evaluation.balls.straight_line import (
     Program,
     Step,
     remembered,
     strictly,
 )
+from symgame.evaluation.kinks import as_piecewise
 from symgame.evaluation.nodes import OPAQUE, erf_pair
 from symgame.notation.decimals import LongDecimal, reveal
 

@@ -9,7 +9,6 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import BooleanFunction
 
-from symgame.evaluation.estimates.landmarks import landmarks
 from symgame.evaluation.floats.array_functions import (
     ROUNDING,
     Array,
@@ -21,6 +20,7 @@ from symgame.evaluation.floats.array_kernel import ArrayKernel
 from symgame.evaluation.floats.patches import Patches
 from symgame.evaluation.floats.python_code import translate
 from symgame.evaluation.nodes import OPAQUE
+from symgame.evaluation.peaks import landmarks
 from symgame.evaluation.scalar import Scalar, binary_value, float_of
 from symgame.runtime.effort import remembered_property
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symgame.evaluation.estimates.landmarks import landmarks
 from symgame.evaluation.floats.array_functions import Array, array_function, one_by_one
 from symgame.evaluation.floats.array_quadrature import Function, integrate_each, rows, sums_between
 from symgame.evaluation.floats.python_code import hoist, translate
 from symgame.evaluation.nodes import parts
+from symgame.evaluation.peaks import landmarks
 from symgame.evaluation.scalar import float_of
 from symgame.notation.inverse import Inverse
 

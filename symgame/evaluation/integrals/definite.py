@@ -9,12 +9,12 @@ import sympy
 from flint import arb, ctx
 
 from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, infinite, precision
-from symgame.evaluation.balls.branches import Branches
 from symgame.evaluation.balls.places import Place, exact_value, key, refined
 from symgame.evaluation.balls.real import Real, add, multiply
 from symgame.evaluation.integrals.quadrature import Integrand
 from symgame.evaluation.integrals.singular_end import from_singular_end
 from symgame.evaluation.nodes import free, parts
+from symgame.evaluation.pieces import Branches
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered_property
 

@@ -17,10 +17,10 @@ from symgame.evaluation.balls.places import Place, refined
 from symgame.evaluation.balls.real import Real
 from symgame.evaluation.balls.roots import RealInverse, root_between
 from symgame.evaluation.balls.straight_line import remembered
-from symgame.evaluation.estimates.landmarks import landmarks
 from symgame.evaluation.integrals.definite import LOST_BITS, Goal, Integrator, RealIntegral, Sides
 from symgame.evaluation.integrals.sampling import Point, estimate
 from symgame.evaluation.nodes import OPAQUE
+from symgame.evaluation.peaks import landmarks
 from symgame.notation.inverse import Inverse
 from symgame.runtime.effort import OutOfSteps, in_steps
 

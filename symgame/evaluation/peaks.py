@@ -6,15 +6,14 @@ They are read from its structure, since no grid of samples is sure to meet them.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations
 
 import sympy as sp
 from sympy.core.relational import Relational
 
+from symgame.evaluation.kinks import line_of, own_switches
 from symgame.evaluation.nodes import OPAQUE, parts
 from symgame.notation.substitution import put
 
-_SWITCHES = (sp.Abs, sp.sign, sp.Heaviside)
 # A power above this can be too narrow for the first samples of a quadrature rule to see.
 _HIGH_POWER = 20
 
@@ -36,9 +35,8 @@ def landmarks(expr: sp.Expr, x: sp.Symbol) -> Landmarks:
     functions: dict[sp.Expr, None] = {}
     for candidate in dict.fromkeys(_candidates(expr, x)):
         for factor in _factors(candidate, x):
-            slope = factor.diff(x) if factor.is_polynomial(x) else x
-            if x not in slope.free_symbols and slope != 0:
-                points[-put(factor, {x: 0}) / slope] = None
+            if line := line_of(factor, x):
+                points[line.root] = None
             elif not (factor.is_positive or factor.is_negative):
                 functions[factor] = None
     return Landmarks(tuple(points), tuple(functions))
@@ -49,7 +47,7 @@ def exact_points(*exprs: sp.Expr) -> tuple[sp.Expr, ...]:
     """The constants at which the expressions switch or end, and that rounding would move."""
     found = set()
     for expr in exprs:
-        for node in expr.atoms(Relational, sp.Pow, sp.log, *_SWITCHES):
+        for node in expr.atoms(Relational, sp.Pow, sp.log, sp.Abs, sp.sign, sp.Heaviside):
             inner = node.lhs - node.rhs if isinstance(node, Relational) else node.args[0]
             if inner.is_Add and len(inner.free_symbols) == 1:
                 (x,) = inner.free_symbols
@@ -88,27 +86,23 @@ def _candidates(e: sp.Basic, x: sp.Symbol) -> Iterator[sp.Expr]:
         return
     for arg in e.args:
         yield from _candidates(arg, x)
-    for inner, switches in _inner_functions(e):
+    for inner, switches in _inner_functions(e, x):
         if x not in inner.free_symbols:
             continue
         plain = not inner.has(*OPAQUE, sp.floor, sp.ceiling)
-        if plain and not (slope := inner.diff(x)).has(sp.Derivative):
+        if plain and not line_of(inner, x) and not (slope := inner.diff(x)).has(sp.Derivative):
             yield slope
         if switches or (switches is None and plain):
             yield inner
 
 
-def _inner_functions(e: sp.Basic) -> Iterator[tuple[sp.Expr, bool | None]]:
+def _inner_functions(e: sp.Basic, x: sp.Symbol) -> Iterator[tuple[sp.Expr, bool | None]]:
     """Functions whose turning points matter to ``e``, each with whether its zeros do too.
 
     None means that they are worth finding where that is cheap.
     """
-    if isinstance(e, Relational):
-        yield e.lhs - e.rhs, True
-    elif isinstance(e, _SWITCHES):
-        yield e.args[0], True
-    elif isinstance(e, sp.Min | sp.Max):
-        yield from ((a - b, True) for a, b in combinations(e.args, 2))
+    if switches := own_switches(e, x):
+        yield from ((switch, True) for switch in switches)
     elif isinstance(e, sp.exp):
         yield e.args[0], False
     elif e.is_Pow and e.exp.free_symbols:

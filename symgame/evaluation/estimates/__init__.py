@@ -1,1 +1,0 @@
-"""The parts behind `to_mpmath` and `to_numpy`."""
