@@ -2,19 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
 import sympy as sp
+from flint import arb
 
-from symgame.closed_forms.sample_values import NotReal, Point, context, function, value
+from symgame.closed_forms.sample_values import NotReal, Point, at_point, context, function, value
+from symgame.evaluation.balls.basics import attempts, side
+from symgame.evaluation.integrals.estimated import Estimated
+from symgame.evaluation.nodes import NOT_FINITE, free
+from symgame.evaluation.to_ball import ball
 from symgame.notation.substitution import put
 
-NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 # Fractions of an interval, chosen so as not to fall on a round number.
 _INSIDE = (0.1213, 0.3719, 0.6173, 0.8837)
-_DEEPEST = 60
+_AGREEMENT = 1e-10
+_LIMITS = sp.symbols("low high", cls=sp.Dummy, real=True)
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,8 @@ def is_antiderivative(
 ) -> bool:
     """Whether the form is real, has the integrand as its derivative, and has no jump.
 
-    The derivative is compared to 30 digits. Differences of the form are compared with Gauss
-    quadrature cell by cell: a peak is resolved by halving, and a jump never is.
+    The derivative is compared to 30 digits. Differences of the form are compared with the
+    integral, cell by cell.
     """
     try:
         low, high = (value(end, point) for end in ends)
@@ -44,47 +48,34 @@ def is_antiderivative(
             for at in inside
         ):
             return False
-        return _matches_quadrature(cache(total), rate, low, high, inside, noise)
+        margin = (high - low) * 1e-25
+        levels = [total(at) for at in (low + margin, *inside, high - margin)]
+        changes = [abs(b - a) for a, b in pairwise(levels)]
+        if sum(changes) <= noise * 1e15:
+            # The form is flat to 30 digits: all that matters in it cancels.
+            return all(rate(at) == 0 for at in inside)
+        allowed, area = sum(changes[1:-1]) * _AGREEMENT + noise, _areas(integrand, x, point)
+        # The integrand may be singular at an end, where `has_limit` takes over.
+        margin = (high - low) * 1e-7
+        cells = pairwise([low + margin, *inside, high - margin])
+        return all(area(a, b, total(b) - total(a), allowed) for a, b in cells)
     except NotReal:
         return False
 
 
-def _matches_quadrature(
-    total: Callable[[Any], Any],
-    rate: Callable[[Any], Any],
-    low: Any,
-    high: Any,
-    inside: list[Any],
-    noise: Any,
-) -> bool:
-    ctx = context()
-    margin = (high - low) * 1e-25
-    edges = [low + margin, *inside, high - margin]
-    changes = [abs(total(b) - total(a)) for a, b in pairwise(edges)]
-    if sum(changes) <= noise * 1e15:
-        # The form is flat to 30 digits: all that matters in it cancels.
-        return all(rate(at) == 0 for at in inside)
-    scale = sum(changes[1:-1])
-    nodes = [(ctx.mpf(node), ctx.mpf(weight)) for node, weight in _gauss_rule()]
+def _areas(integrand: sp.Expr, x: sp.Symbol, point: Point) -> Callable[..., bool]:
+    """A test of whether the integral between two numbers is a third, within an allowance."""
+    symbols = [symbol for symbol in free(integrand) if symbol != x]
+    integral = Estimated(sp.Integral(integrand, (x, *_LIMITS)), (*_LIMITS, *symbols))
 
-    def agrees(a: Any, b: Any, depth: int) -> bool:
-        middle, half = (a + b) / 2, (b - a) / 2
-        area = half * ctx.fdot((weight, rate(middle + half * node)) for node, weight in nodes)
-        if abs(total(b) - total(a) - area) <= (abs(area) + scale) * 1e-10 + noise:
-            return True
-        # The integrand may be singular at an end, where `has_limit` takes over.
-        if depth >= 20 and (a is edges[0] or b is edges[-1]):
-            return True
-        return depth < _DEEPEST and agrees(a, middle, depth + 1) and agrees(middle, b, depth + 1)
+    def agrees(low: Any, high: Any, claimed: Any, allowed: Any) -> bool:
+        def excess() -> arb:
+            area = integral(ball(low), ball(high), *(at_point(s, point) for s in symbols))
+            return abs(area - ball(claimed)) - ball(abs(claimed) * _AGREEMENT + allowed)
 
-    return all(agrees(a, b, 0) for a, b in pairwise(edges))
+        return next(filter(None, map(side, attempts(excess, 48, 400))), 1) < 0
 
-
-@cache
-def _gauss_rule() -> list[tuple[Any, Any]]:
-    from mpmath.calculus.quadrature import GaussLegendre
-
-    return list(GaussLegendre(context(20)).calc_nodes(3, 60))
+    return agrees
 
 
 def has_limit(

@@ -8,7 +8,6 @@ import sympy as sp
 
 from symgame.closed_forms.antiderivatives import candidates
 from symgame.closed_forms.checks import (
-    NOT_FINITE,
     Checked,
     blamed,
     compare,
@@ -22,6 +21,7 @@ from symgame.closed_forms.conditional_pieces import split
 from symgame.closed_forms.sample_values import NotReal, Point, Setting, holds, value
 from symgame.closed_forms.tidy import tidy
 from symgame.evaluation.likely_limits import likely_limit
+from symgame.evaluation.nodes import NOT_FINITE
 from symgame.notation.decimals import reveal
 from symgame.notation.sizes import size, stays_small
 from symgame.notation.substitution import put

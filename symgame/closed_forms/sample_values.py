@@ -1,11 +1,9 @@
-"""Numerical values of expressions, for checking closed forms.
+"""Values of expressions at sample points, for checking closed forms.
 
-This evaluator is stricter than those that give users their numbers, and independent of them:
-every part of an expression must be real and finite, and every function must be one that mpmath,
-NumPy and Arb all evaluate.
+Every part of an expression must be real and finite, and every function must be one that a closed
+form may hold. A value is the midpoint of a ball: these checks find slips, and prove nothing.
 """
 
-import operator
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,30 +11,22 @@ from typing import Any, TypeAlias
 
 import mpmath
 import sympy as sp
+from flint import arb
 
+from symgame.evaluation.balls.basics import precision, side, to_mpf
+from symgame.evaluation.balls.exact_constants import ball
+from symgame.evaluation.balls.real import Real
+from symgame.evaluation.nodes import free
+from symgame.notation.substitution import put
 from symgame.runtime.effort import step
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
 
-_SAME_NAME = "exp log sin cos tan asin acos atan sinh cosh tanh asinh erf erfc erfi gamma"
-_FUNCTIONS = {name: name for name in _SAME_NAME.split()} | {
-    "Abs": "fabs",
-    "Ei": "ei",
-    "Si": "si",
-    "Ci": "ci",
-    "uppergamma": "gammainc",
-    "LambertW": "lambertw",
-}
-_RELATIONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
-_SPECIAL = ("uppergamma", "lowergamma", "erfi", "LambertW")
-_SPECIAL_STEPS, _ELEMENTARY_STEPS = 4, 0.25
+# Those that readers know, and that mpmath, SciPy and Arb all have.
+_ELEMENTARY = "exp log sin cos tan asin acos atan sinh cosh tanh asinh Abs"
+_SPECIAL = "erf erfc erfi gamma uppergamma lowergamma Ei Si Ci LambertW"
+FUNCTIONS = frozenset(f"{_ELEMENTARY} {_SPECIAL}".split())
+DIGITS = 60
 _local = threading.local()
 
 
@@ -73,13 +63,12 @@ class Setting:
     def sign(self, expr: sp.Expr) -> int:
         """The sign at the first point, or 0 where there is none."""
         try:
-            number = value(expr, self.points[0])
+            return side(_enclosure(expr, None, self.points[0], DIGITS)())
         except NotReal:
             return 0
-        return int(number > 0) - int(number < 0)
 
 
-def context(digits: int = 60) -> Any:
+def context(digits: int = DIGITS) -> Any:
     """This thread's private mpmath context for so many digits."""
     contexts = _local.__dict__.setdefault("contexts", {})
     if digits not in contexts:
@@ -89,93 +78,63 @@ def context(digits: int = 60) -> Any:
     return contexts[digits]
 
 
-def value(expr: sp.Basic, point: Point, digits: int = 60) -> Any:
-    """The value of an expression, or the truth of a condition."""
-    return function(expr, None, point, digits)(None)
-
-
-def holds(condition: sp.Basic, point: Point) -> bool:
-    try:
-        return bool(value(condition, point))
-    except NotReal:
-        return False
+def value(expr: sp.Expr, point: Point, digits: int = DIGITS) -> Any:
+    return _middle(_enclosure(expr, None, point, digits)(), digits)
 
 
 def function(
-    expr: sp.Basic, x: sp.Symbol | None, point: Point, digits: int = 60
+    expr: sp.Expr, x: sp.Symbol, point: Point, digits: int = DIGITS
 ) -> Callable[[Any], Any]:
     """The expression as a function of x, with the other symbols at the point."""
-    ctx = context(digits)
-
-    def build(node: sp.Basic) -> Callable[[Any], Any]:
-        if node == x:
-            return lambda at: at
-        if node.is_Symbol:
-            if node not in point:
-                raise NotReal(str(node))
-            return build(point[node])
-        if node.is_Atom:
-            constant = _constant(node, ctx)
-            return lambda at: constant
-        if isinstance(node, sp.Piecewise):
-            cases = [(build(branch), build(case)) for branch, case in node.args]
-            return lambda at: _choose(cases, at)
-        apply = _operation(node, ctx)
-        parts = [build(arg) for arg in node.args]
-        if node.is_Add or node.is_Mul or not isinstance(node, sp.Expr):
-            return lambda at: apply(*[part(at) for part in parts])
-        cost = _SPECIAL_STEPS if node.func.__name__ in _SPECIAL else _ELEMENTARY_STEPS
-        return lambda at: _real(ctx, apply, [part(at) for part in parts], cost)
-
-    return build(expr)
+    enclose = _enclosure(expr, x, point, digits)
+    return lambda at: _middle(enclose(ball(at)), digits)
 
 
-def _constant(node: sp.Basic, ctx: Any) -> Any:
-    if node.is_Rational:
-        return ctx.mpf(node.p) / node.q
-    if node.is_NumberSymbol:
-        return ctx.make_mpf(node._as_mpf_val(ctx.prec))
-    if node in (sp.true, sp.false):
-        return bool(node)
-    raise NotReal(str(node))
-
-
-def _operation(node: sp.Basic, ctx: Any) -> Any:
-    if node.is_Add or node.is_Mul:
-        combine = ctx.fsum if node.is_Add else ctx.fprod
-        return lambda *numbers: combine(numbers)
-    if node.is_Pow:
-        return operator.pow
-    if node.is_Relational:
-        return _RELATIONS[node.rel_op]
-    name = node.func.__name__
-    if name == "lowergamma":
-        return lambda order, end: ctx.gammainc(order, 0, end)
-    if gather := {"And": all, "Or": any, "Min": min, "Max": max}.get(name):
-        return lambda *items: gather(items)  # type: ignore[operator]
-    if name == "Not":
-        return operator.not_
-    if name in _FUNCTIONS:
-        return getattr(ctx, _FUNCTIONS[name])
-    raise NotReal(name)
-
-
-def _choose(cases: list[Any], at: Any) -> Any:
-    for branch, case in cases:
-        if case(at):
-            return branch(at)
-    raise NotReal("no case applies")
-
-
-def _real(ctx: Any, apply: Callable[..., Any], numbers: list[Any], cost: float) -> Any:
-    step(cost)
-    # exp of 1e100000 would take for ever, in one call that nothing can stop.
-    if any(number and ctx.mag(number) > 5000 for number in numbers[-1:]) and apply != ctx.log:
-        raise NotReal("too large")
+def holds(condition: sp.Basic, point: Point) -> bool:
+    """Whether a condition is true. Sides that cannot be told apart are equal."""
     try:
-        result = apply(*numbers)
-    except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence) as error:
-        raise NotReal(str(error)) from None
-    if not isinstance(result, ctx.mpf) or not ctx.isfinite(result):
-        raise NotReal(str(result))
+        truths = {
+            case: case.func(side(_enclosure(case.lhs - case.rhs, None, point, DIGITS)()), 0)
+            for case in condition.atoms(sp.Rel)
+        }
+    except NotReal:
+        return False
+    return condition.xreplace(truths) is sp.true
+
+
+def at_point(symbol: sp.Symbol, point: Point) -> arb:
+    """A symbol's value, which may be given in terms of the others."""
+    if symbol not in point:
+        raise NotReal(str(symbol))
+    others = free(point[symbol])
+    result: arb = Real(point[symbol], others)(*(at_point(other, point) for other in others))
     return result
+
+
+def _enclosure(expr: sp.Expr, x: sp.Symbol | None, point: Point, digits: int) -> Callable[..., arb]:
+    names = {node.func.__name__ for node in expr.atoms(sp.Function, sp.Integral)}
+    if others := names - FUNCTIONS - {"Piecewise"}:
+        raise NotReal(min(others))
+    # Around a base that is exactly 0, a ball would reach below it.
+    bases = {power.base for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
+    zeros = [b for b in bases if b.is_Add and x not in b.free_symbols and put(b, point) == 0]
+    symbols = [symbol for symbol in free(expr) if symbol != x]
+    program = Real(expr, (*zeros, *symbols, *([] if x is None else [x])))
+    bits = mpmath.libmp.dps_to_prec(digits)
+    with precision(bits):
+        fixed = [*(arb(0) for _ in zeros), *(at_point(symbol, point) for symbol in symbols)]
+
+    def enclose(*at: arb) -> arb:
+        with precision(bits):
+            step(program.cost)
+            result: arb = program(*fixed, *at)
+        if not result.is_finite():
+            raise NotReal("it has no real value")
+        return result
+
+    return enclose
+
+
+def _middle(x: arb, digits: int) -> Any:
+    ctx = context(digits)
+    return ctx.make_mpf(to_mpf(x, ctx.prec))

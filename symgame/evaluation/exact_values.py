@@ -11,14 +11,13 @@ from symgame.evaluation.balls.arb_functions import look_up
 from symgame.evaluation.balls.basics import MOST_BITS, accurate, precision
 from symgame.evaluation.balls.exact_constants import ball, settled, sign
 from symgame.evaluation.integrals.estimated import Estimated, divergence
-from symgame.evaluation.nodes import OPAQUE, parts
+from symgame.evaluation.nodes import NOT_FINITE, OPAQUE, parts
 from symgame.notation.decimals import formed, hide, reveal
 from symgame.notation.inverse import Inverse
 from symgame.notation.substitution import applied, put
 
 Point = Mapping[sp.Symbol, sp.Expr]
 
-NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 # Arb takes seconds over these at the most bits.
 _SLOW = (sp.gamma, sp.loggamma, sp.factorial, sp.uppergamma, sp.lowergamma, sp.expint, sp.hyper)
 

@@ -6,6 +6,7 @@ import sympy as sp
 
 from symgame.notation.inverse import Inverse
 
+NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 # These bind a variable, and are evaluated by a search of their own.
 OPAQUE = (sp.Integral, Inverse)
 

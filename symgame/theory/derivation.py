@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.closed_forms.checks import NOT_FINITE
 from symgame.closed_forms.formula import Formula
 from symgame.errors import NoAnswerError
+from symgame.evaluation.nodes import NOT_FINITE
 from symgame.model.game import Game
 from symgame.notation.inverse import Inverse
 from symgame.runtime.effort import remembered, remembered_property

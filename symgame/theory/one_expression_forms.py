@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symgame.closed_forms.checks import NOT_FINITE, Checked
+from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.inversion import invert
 from symgame.closed_forms.tidy import tidy
+from symgame.evaluation.nodes import NOT_FINITE
 from symgame.notation.decimals import hide, reveal
 from symgame.notation.sizes import size
 from symgame.notation.substitution import put

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symgame.closed_forms.checks import NOT_FINITE, compare
+from symgame.closed_forms.checks import compare
 from symgame.closed_forms.sample_values import Point, Setting
+from symgame.evaluation.nodes import NOT_FINITE
 from symgame.model.signs import sign
 from symgame.notation.substitution import put
 

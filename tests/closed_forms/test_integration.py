@@ -89,10 +89,11 @@ def test_closed_forms_agree_with_quadrature_under_every_evaluator(integrand):
     assert float(to_ball(closed, [v])(ball(R(1, 4)))) == close
 
 
-@pytest.mark.parametrize("name", sorted(sampling._FUNCTIONS))
+@pytest.mark.parametrize("name", sorted(sampling.FUNCTIONS))
 def test_every_function_that_a_closed_form_may_hold_can_be_evaluated(name):
-    form = getattr(sp, name)(*[R(-1, 3)] * (name == "uppergamma"), v)
-    close = pytest.approx(float(sampling.value(form, {v: R(1, 4)})), rel=1e-12)
+    form = getattr(sp, name)(*{"uppergamma": [R(-1, 3)], "lowergamma": [R(1, 3)]}.get(name, []), v)
+    close = pytest.approx(float(form.subs(v, R(1, 4))), rel=1e-12)
+    assert float(sampling.value(form, {v: R(1, 4)})) == close
     assert float(to_mpmath(form, [v], 15)(R(1, 4))) == close
     assert to_numpy(form, [v])(0.25) == close
     assert float(to_ball(form, [v])(ball(R(1, 4)))) == close

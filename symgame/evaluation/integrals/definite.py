@@ -16,7 +16,7 @@ from symgame.evaluation.integrals.singular_end import from_singular_end
 from symgame.evaluation.nodes import free, parts
 from symgame.evaluation.pieces import Branches
 from symgame.notation.substitution import put
-from symgame.runtime.effort import remembered_property
+from symgame.runtime.effort import remembered, remembered_property
 
 _GUARD_BITS = 12
 # Of the working precision, what a result may have lost and still serve as a start for others.
@@ -232,6 +232,18 @@ class RealIntegral:
 
     def between(self, low: arb, high: arb, values: Sequence[arb]) -> arb:
         return self.integrator(low, high, [parameter(*values) for parameter in self._parameters])
+
+
+def real_integral(
+    node: sympy.Integral, symbols: Sequence[sympy.Symbol], outer: Real
+) -> RealIntegral:
+    """As `RealIntegral`, but all formulas share what is known of a constant."""
+    return RealIntegral(node, symbols, outer) if symbols else _constant(node)
+
+
+@remembered(256)
+def _constant(node: sympy.Integral) -> RealIntegral:
+    return RealIntegral(node, (), Real(sympy.S.Zero, ()))
 
 
 def _is_sharp(value: arb) -> bool:
