@@ -35,20 +35,19 @@ def from_thresholds(
         stable = is_equilibrium(game, prices, root)
     except NoAnswerError:
         return None
-    return (_occupied(prices, root, stable), _gap(game, prices, root)) if stable else None
+    return (_occupied(prices, root), _gap(game, prices, root)) if stable else None
 
 
-def _occupied(prices: Sequence[sympy.Expr], root: Root, stable: Verdict) -> Verdict:
-    argument = (f"The thresholds are enclosed by {root.test}.", stable.reason)
+def _occupied(prices: Sequence[sympy.Expr], root: Root) -> Verdict:
     if len(root.used) <= len(prices):
         queue = len(root.used)
         reason = f"Queue {queue} is empty: no type finds its better rank worth the price."
-        return Verdict("refuted", "", reason, argument, evidence={"queue": str(queue)})
+        return Verdict("refuted", "", reason, evidence={"queue": str(queue)})
     least = min(range(len(root.shares)), key=lambda l: root.shares[l].mid())
     evidence = {"smallest_share": decimal(root.shares[least]), "queue": str(least)}
     if all(share > 0 for share in root.shares):
         reason = "In the interval equilibrium, every queue has a positive share."
-        return Verdict("proved", "", reason, argument, evidence=evidence)
+        return Verdict("proved", "", reason, evidence=evidence)
     return Verdict("unknown", "", "A share could not be told from zero.", evidence=evidence)
 
 
