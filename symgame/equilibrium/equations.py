@@ -1,0 +1,162 @@
+"""The equations that fix the bounds of the stretches, and their derivatives.
+
+Each inner bound has one equation. Where one queue takes over from another, their costs are
+equal. Where a queue joins a mixture, its rank is the one that the mixture asks for; where it
+leaves, its wait is. Between them these make the costs equal throughout a shared stretch.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat
+
+from symgame.algebra.balls import precision
+from symgame.algebra.digits import Digits
+from symgame.equilibrium.curves import Array, Curves, is_finite
+from symgame.equilibrium.lineup import Lineup
+
+
+def residuals(lineup: Lineup) -> Array:
+    """For each row, values that vanish at an equilibrium; as many as there are `unknowns`."""
+    curves, layout = lineup.curves, lineup.layout
+    leaving, joining = layout.changes
+    before = np.arange(len(layout) - 1)
+    at, values = lineup.bounds[:, 1:-1], curves.zeros(len(lineup.bounds), len(before))
+    switches, joins = (leaving >= 0) & (joining >= 0), leaving < 0
+    leaves = joining < 0
+    # The slots that are compared: each end of the bound has one, or both are on its mixed side.
+    left = np.where(joins, layout.first[before], layout.next_slot(leaving, before))
+    right = np.where(leaves, layout.first[before + 1], layout.next_slot(joining, before + 1))
+    price = lineup.prices[:, layout.option[left]] - lineup.prices[:, layout.option[right]]
+    rank, wait = np.zeros_like(values), np.zeros_like(values)
+    rank[:, ~leaves] = curves.rank(lineup.backs[:, left[~leaves]])
+    rank[:, ~leaves] -= curves.rank(lineup.fronts[:, right[~leaves]])
+    if not joins.all():
+        longest, shortest = lineup.waits(layout.option)
+        wait = shortest[:, left] - longest[:, right]
+
+    values[:, switches] = lineup.total(*(x[:, switches] for x in (at, price, rank, wait)))
+    values[:, joins] = rank[:, joins] + curves.rank_per_price(at[:, joins]) * price[:, joins]
+    spare = wait[:, leaves] - curves.wait_per_price(at[:, leaves]) * price[:, leaves]
+    values[:, leaves] = curves.time(at[:, leaves]) * spare
+    values = values / curves.scale
+    if lineup.is_implicit:
+        return np.hstack([values, (lineup.assumed - lineup.ahead)[:, _paid(lineup)]])
+    return np.asarray(values)
+
+
+def unknowns(lineup: Lineup) -> Array:
+    """The inner bounds, and then the shares ahead of the queues if mixtures depend on those."""
+    if lineup.is_implicit:
+        assert lineup.assumed is not None
+        return np.hstack([lineup.bounds[:, 1:-1], lineup.assumed[:, _paid(lineup)]])
+    return lineup.bounds[:, 1:-1]
+
+
+def with_unknowns(lineup: Lineup, values: Array) -> Lineup:
+    """A lineup of one row, repeated with each row of these values for its unknowns."""
+    many = lineup.rows(np.zeros(len(values), int))
+    inner = len(lineup.layout) - 1
+    many.bounds[:, 1:-1] = values[:, :inner]
+    if not lineup.is_implicit:
+        return many
+    assumed = lineup.curves.zeros(*many.prices.shape)
+    assumed[:, _paid(lineup)] = values[:, inner:]
+    return replace(many, assumed=assumed)
+
+
+def _paid(lineup: Lineup) -> slice:
+    """The queues that have an occupied one ahead of them."""
+    return slice(lineup.layout.option.max())
+
+
+def nudges(lineup: Lineup) -> Array:
+    """For each unknown, a step that suits a difference quotient. It points into more room."""
+    curves, bounds = lineup.curves, lineup.bounds[0]
+    at, widths = bounds[1:-1], np.diff(bounds)
+    room = np.minimum(at - curves.start, curves.end - at)
+    least = np.full(len(at), curves.width * curves.eps**0.5)
+    least[[index for index, _ in kept_open(lineup)]] = 0
+    room = np.maximum(room, least)
+    steps = (room * np.maximum(abs(at), room) * curves.eps) ** 0.5
+    upwards = np.where(widths[1:] == widths[:-1], at < curves.end, widths[1:] > widths[:-1])
+    shares = unknowns(lineup)[0, len(at) :]
+    share_steps = (np.maximum(shares, curves.eps**0.5) * curves.eps) ** 0.5
+    return np.append(np.where(upwards, steps, -steps), share_steps)
+
+
+def kept_open(lineup: Lineup) -> list[tuple[int, Any]]:
+    """The outer stretches that may be tiny but never close: their unknown, and their end."""
+    curves, options = lineup.curves, lineup.layout.options
+    sides = zip((0, -1), curves.keepers(lineup.prices.shape[1]), strict=True)
+    return [
+        (side % (len(options) - 1), (curves.start, curves.end)[side])
+        for side, keeper in sides
+        if options[side] == (keeper,) and len(options) > 1
+    ]
+
+
+def jacobian(lineup: Lineup, outputs: Callable[[Lineup], Array] = residuals) -> Array:
+    """The derivatives of each output by each unknown, for a lineup of one row."""
+    point = unknowns(lineup)
+    moved = np.vstack([point, point + np.diag(nudges(lineup))])
+    values = outputs(with_unknowns(lineup, moved))
+    return np.asarray((values[1:] - values[0]).T / (np.diag(moved[1:]) - point[0]))
+
+
+def responses(lineup: Lineup, outputs: Callable[[Lineup], Array]) -> Array:
+    """The derivatives of each output by P_1..P_{L-1}, as the unknowns keep to their equations.
+
+    The lineup has one row. They are difference quotients, right to half the working digits.
+    """
+    prices = lineup.prices[0]
+    steps = (np.diff(prices) * prices[1:] * lineup.curves.eps) ** 0.5
+    moved = prices + np.diag(np.append(0 * prices[0], steps))
+    many = replace(lineup.rows(np.zeros(len(prices), int)), prices=moved)
+    values = _both(many, outputs)
+    return implicitly(lineup, outputs, (values[1:] - values[0]).T / (np.diag(moved) - prices)[1:])
+
+
+def implicitly(lineup: Lineup, outputs: Callable[[Lineup], Array], direct: Array) -> Array:
+    """The implicit function theorem. ``direct`` has the partials of residuals, then outputs."""
+    count = unknowns(lineup).size
+    if not count:
+        return direct
+    partials = jacobian(lineup, lambda many: _both(many, outputs))
+    moves = solve_linear(lineup.curves, partials[:count], -direct[:count])
+    return np.asarray(direct[count:] + _times(lineup.curves, partials[count:], moves))
+
+
+def _both(lineup: Lineup, outputs: Callable[[Lineup], Array]) -> Array:
+    return np.hstack([residuals(lineup), outputs(lineup)])
+
+
+def _times(curves: Curves, sparse: Array, other: Array) -> Array:
+    used = [np.flatnonzero(row != 0) for row in sparse]
+    rows = [row[index] @ other[index] for row, index in zip(sparse, used, strict=True)]
+    return np.array(rows, curves.dtype)
+
+
+def solve_linear(curves: Curves, matrix: Array, right: Array) -> Array:
+    """The solution for each column of ``right``; nan if the matrix is singular."""
+    if not right.size:
+        return right
+    if not (is_finite(matrix).all() and is_finite(right).all()):
+        return right * curves.nan
+    try:
+        if matrix.dtype == float:
+            size = abs(right).max() or 1
+            return curves.numbers(np.linalg.solve(matrix, (right / size).astype(float))) * size
+        with precision(4 * (curves.digits or 16)):
+            left, sides = (arb_mat([[_ball(x) for x in row] for row in y]) for y in (matrix, right))
+            solved = left.solve(sides, algorithm="approx")
+            return curves.numbers([[Digits(x) for x in row] for row in solved.tolist()])
+    except (np.linalg.LinAlgError, ZeroDivisionError):
+        return right * curves.nan
+
+
+def _ball(number: Any) -> arb:
+    negative, mantissa, exponent, _ = Digits(number)._mpf_
+    return arb((-mantissa if negative else mantissa, exponent))

@@ -1,0 +1,321 @@
+"""The deviation check: by what margins a lineup is an equilibrium, and where they are least.
+
+Three things can go wrong, and each opens or closes a stretch when its margin passes zero:
+
+- ``GAIN``: a type gains by an option that its stretch does not use. The gain is largest at an
+  end of the stretch, at a kink, or where its slope turns negative, so the search follows the
+  slope. A gain of 1e-40 is lost in rounding, but the slope that causes it is not.
+- ``TILT``: where one queue takes over from another, their costs cross the wrong way.
+- ``CHANCE``: in a shared stretch, a queue would need a negative probability.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from symgame.equilibrium.curves import Array, Curves, is_finite, product, quotient
+from symgame.equilibrium.lineup import Lineup
+
+GAIN, TILT, CHANCE, JUMP = range(4)
+_NEAR_ENDS = np.array([1e-6, 1e-4, 1e-3, 1e-2, 0.04])
+_GRID = np.concatenate([[0], _NEAR_ENDS, np.linspace(0.1, 0.9, 11), 1 - _NEAR_ENDS[::-1], [1]])
+# Pairs of a stretch and an option are taken in batches, so that memory stays linear.
+_SCREENED, _SCANNED = 16_384, 1024
+_GOLDEN = 0.3819660112501051
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Flat arrays. Each ``value`` has no unit, and is at least 0 at an equilibrium.
+
+    For a ``TILT``, ``option`` is the queue that takes over at the end of ``stretch``. A ``JUMP``
+    is a ``CHANCE`` at a kink of the weights, where the queue's rank would have to jump back.
+    """
+
+    kind: Array
+    row: Array
+    stretch: Array
+    option: Array
+    at: Array
+    value: Array
+
+    def take(self, index: Any) -> "Margins":
+        return Margins(*(getattr(self, field.name)[index] for field in fields(self)))
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+
+def margins(
+    lineup: Lineup, below: Any = 0.0, among: Array | None = None, hints: Array | None = None
+) -> Margins:
+    """Each local minimum of a margin, except gains that are sure to fall short by ``below``.
+
+    ``among`` has a column (row, stretch, option) for each pair to examine; the default is all.
+    ``hints`` are float positions to look at, in place of the game's probes.
+    """
+    hints = lineup.curves.probes if hints is None else hints
+    parts = [_located(lineup, GAIN, *np.zeros((3, 0), int), lineup.curves.zeros(0))]
+    for row, stretch, option in _pairs(lineup, among):
+        used = lineup.layout.uses(option, stretch)
+        mixing = np.unique((row * len(lineup.layout) + stretch)[used])
+        for key in mixing[lineup.layout.sizes[mixing % len(lineup.layout)] > 1].tolist():
+            parts += _chances(lineup, *divmod(key, len(lineup.layout)), hints)
+        pairs = np.array([row, stretch, option])[:, ~used]
+        pairs = pairs[:, ~(_most_gain(lineup, *pairs) < -below * lineup.curves.scale)]
+        for start in range(0, pairs.shape[1], _SCANNED):
+            parts += _gains(lineup, hints, *pairs[:, start : start + _SCANNED])
+    columns = ([getattr(part, field.name) for part in parts] for field in fields(Margins))
+    return Margins(*map(np.concatenate, columns))
+
+
+def measured(lineup: Lineup, found: Margins, source: Lineup) -> Array:
+    """The values in ``lineup`` of margins that were found in ``source``, of the same layout.
+
+    One at a bound moves with it. Any other is a minimum, so its value is right to first order.
+    """
+    curves, values = lineup.curves, lineup.curves.zeros(len(found))
+    low, high = (lineup.bounds[found.row, found.stretch + side] for side in (0, 1))
+    at = np.minimum(np.maximum(curves.numbers(found.at), low), high)
+    old = (source.bounds[found.row % len(source.bounds), found.stretch + k] for k in (0, 1))
+    at = np.select([found.at == bound for bound in old], [low, high], at)
+    for kind, measure in _MEASURES.items():
+        if (mine := found.kind == kind).any():
+            part = found.take(mine)
+            values[mine] = measure(lineup, part.row, part.stretch, part.option, at[mine])
+    return values
+
+
+def _located(
+    lineup: Lineup, kind: int, row: Array, stretch: Array, option: Array, at: Array
+) -> Margins:
+    values = _MEASURES[kind](lineup, row, stretch, option, at) if len(at) else at
+    return Margins(np.full(len(at), kind), row, stretch, option, at, values)
+
+
+def _pairs(lineup: Lineup, among: Array | None) -> Iterator[Any]:
+    if among is not None:
+        yield among
+        return
+    rows, queues = lineup.prices.shape
+    count, step = rows * len(lineup.layout) * queues, queues * max(1, _SCREENED // queues)
+    for start in range(0, count, step):
+        flat = np.arange(start, min(start + step, count))
+        yield np.unravel_index(flat, (rows, len(lineup.layout), queues))
+
+
+def _host(lineup: Lineup, stretch: Array) -> Array:
+    return np.asarray(lineup.layout.option[lineup.layout.first[stretch]])
+
+
+def _most_gain(lineup: Lineup, row: Array, stretch: Array, option: Array) -> Array:
+    """A bound on the gain. No type of a stretch pays more than if it came with the last."""
+    curves, host = lineup.curves, lineup.layout.first[stretch]
+    money, time = (
+        [values[row, stretch], values[row, stretch + 1]]
+        for values in (curves.money(lineup.bounds), curves.time(lineup.bounds))
+    )
+    at = lineup.bounds[row, stretch]
+    price = lineup.prices[row, _host(lineup, stretch)] - lineup.prices[row, option]
+    rank = curves.rank(lineup.backs[row, host]) - curves.rank(lineup.rank(row, stretch, option, at))
+    wait = lineup.waits(lineup.layout.option[host])[1][row, host] - lineup.wait(
+        row, stretch, option, at
+    )
+    paying, waiting = ([product(x, y) for x in ends] for ends, y in ((money, price), (time, wait)))
+    return np.asarray(np.maximum(*paying) + rank + np.maximum(*waiting))
+
+
+def _loss(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
+    """What a type loses by taking this option. What both cost alike is left out, not cancelled."""
+    curves, host = lineup.curves, _host(lineup, stretch)
+    price = lineup.prices[row, option] - lineup.prices[row, host]
+    offered = curves.rank(lineup.rank(row, stretch, option, at))
+
+    def at_positions(at: Array) -> Array:
+        rank = offered - curves.rank(lineup.rank(row, stretch, host, at))
+        wait = lineup.wait(row, stretch, option, at) - lineup.wait(row, stretch, host, at)
+        return lineup.total(at, price, rank, wait)
+
+    losses = at_positions(at)
+    if (lost := np.asarray(losses != losses)).any():
+        losses = np.where(lost, at_positions(curves.inside(at)), losses)
+    return np.asarray(np.where(offered == -np.inf, offered, losses) / curves.scale)
+
+
+def _slope(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
+    """The slope of the gain, beside the size of the two terms that make it.
+
+    Each arrival time is already the best, so only the slopes of the weights count.
+    """
+    host = _host(lineup, stretch)
+    wait = lineup.wait(row, stretch, host, at) - lineup.wait(row, stretch, option, at)
+    price = lineup.prices[row, host] - lineup.prices[row, option]
+    bought = lineup.curves.wait_per_price(at) * price
+    size = abs(wait) + abs(bought)
+    slope = quotient(wait - bought, np.where(size == 0, 1, size))
+    return np.where(is_finite(size), slope, (wait > bought) * 1 - (wait < bought))
+
+
+def _chance(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
+    values = lineup.curves.zeros(len(at))
+    first, last = _within(lineup.curves, *(lineup.bounds[row, stretch + k] for k in (0, 1)))
+    at = np.minimum(np.maximum(at, first), last)
+    for index in np.unique(stretch).tolist():
+        mine = stretch == index
+        column = np.searchsorted(lineup.layout.options[index], option[mine])
+        chances = lineup.probabilities(row[mine], index, at[mine])
+        values[mine] = chances[np.arange(len(column)), column]
+    return values
+
+
+def _jump(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
+    """1 where the rank passes a kink smoothly, and otherwise the size of its jump."""
+    curves = lineup.curves
+    step = np.maximum(abs(at), curves.width) * curves.eps * 8
+    jump = lineup.rank(row, stretch, option, at + step)
+    jump = jump - lineup.rank(row, stretch, option, at - step)
+    return np.where(abs(jump) < curves.eps**0.7, 1, jump)
+
+
+_MEASURES: dict[int, Callable[..., Array]] = {
+    GAIN: _loss,
+    TILT: _slope,
+    CHANCE: _chance,
+    JUMP: _jump,
+}
+
+
+def _gains(
+    lineup: Lineup, hints: Array, row: Array, stretch: Array, option: Array
+) -> list[Margins]:
+    layout = lineup.layout
+    low, high = lineup.bounds[row, stretch], lineup.bounds[row, stretch + 1]
+    owner, at = _grid(lineup.curves, low, high, hints)
+    slope = _slope(lineup, row[owner], stretch[owner], option[owner], at)
+    last = np.flatnonzero(np.append(owner[1:] != owner[:-1], True))
+    first = np.append(0, last[:-1] + 1)
+    # Beside a stretch that uses the option the gain is zero. So is its slope, if both are used.
+    before, after = (layout.uses(option, stretch + side) for side in (-1, 1))
+    switch = [
+        used & ~layout.uses(_host(lineup, stretch), stretch + side)
+        for used, side in ((before, -1), (after, 1))
+    ]
+    slope[first[before & ~switch[0]]] = -1
+    slope[last[after & ~switch[1]]] = 1
+    turns = np.flatnonzero((slope[:-1] > 0) & ~(slope[1:] > 0) & (owner[:-1] == owner[1:]))
+    holder = owner[turns]
+
+    def slope_of(index: Array, x: Array) -> Array:
+        return _slope(lineup, row[holder[index]], stretch[holder[index]], option[holder[index]], x)
+
+    peaks = _roots(lineup.curves, slope_of, at[turns], at[turns + 1])
+    falling, rising = ~before & ~(slope[first] > 0), ~after & ~(slope[last] < 0)
+    who = np.concatenate([np.flatnonzero(falling), np.flatnonzero(rising), holder])
+    places = np.concatenate([low[falling], high[rising], peaks])
+    tilts = _located(lineup, TILT, *(x[switch[1]] for x in (row, stretch, option, high)))
+    return [_located(lineup, GAIN, row[who], stretch[who], option[who], places), tilts]
+
+
+def _chances(lineup: Lineup, row: int, stretch: int, hints: Array) -> list[Margins]:
+    """The least probabilities of the cheapest and the dearest queue, which bound all others."""
+    curves, options = lineup.curves, lineup.layout.options[stretch]
+    low, high = lineup.bounds[row, stretch : stretch + 2]
+    _, at = _grid(curves, np.array([low]), np.array([high]), hints)
+    kinks = curves.kinks[(curves.kinks > low) & (curves.kinks < high)]
+    found = []
+    for option in options[0], options[-1]:
+
+        def keys(count: int, option: int = option) -> list[Array]:
+            return [np.full(count, x) for x in (row, stretch, option)]
+
+        def chance(x: Array, keys: Any = keys) -> Array:
+            return _chance(lineup, *keys(len(x)), x)
+
+        values = chance(at)
+        noise = abs(values) * curves.eps * 2**10
+        padded = np.concatenate([[np.inf], values, [np.inf]])
+        dips = ~(values > padded[:-2] - noise) & ~(values > padded[2:])
+        dips[values.argmin()] = True
+        index = np.flatnonzero(dips)
+        places, inner = at[index], (index > 0) & (index < len(at) - 1)
+        # Only a dip that could reach zero between its neighbours is worth following.
+        inner &= values[index] < padded[index] + padded[index + 2] - 2 * values[index] + 1e-3
+        inner &= padded[index] + padded[index + 2] > 2 * values[index] + 8 * noise[index]
+        around = index[inner]
+        places[inner] = _minima(curves, chance, at[around - 1], at[around], at[around + 1])
+        # One at an end is named by the bound, and measured just inside it.
+        places = np.select([index == 0, index == len(at) - 1], [low, high], places)
+        found.append(_located(lineup, CHANCE, *keys(len(places)), places))
+        found.append(_located(lineup, JUMP, *keys(len(kinks)), kinks))
+    return found
+
+
+def _within(curves: Curves, low: Array, high: Array) -> tuple[Array, Array]:
+    """Just inside each range, slopes are one-sided at a kink and weights are finite at an end."""
+    least, most = (high - low) * curves.eps**2, (high - low) * _GRID[1] / 2
+    up, down = (np.minimum(np.maximum(abs(x) * curves.eps * 8, least), most) for x in (low, high))
+    return low + up, high - down
+
+
+def _grid(curves: Curves, low: Array, high: Array, hints: Array) -> tuple[Array, Array]:
+    """Positions within each range, in order, and the range that each belongs to."""
+    grid = low[:, None] + (high - low)[:, None] * _GRID
+    grid[:, 0], grid[:, -1] = _within(curves, low, high)
+    beside = np.maximum(abs(curves.kinks), curves.width) * curves.eps * 8
+    extra = np.sort(np.concatenate([hints, curves.kinks - beside, curves.kinks + beside]))
+    begin = np.searchsorted(extra, grid[:, 0], side="right")
+    lengths = np.maximum(np.searchsorted(extra, grid[:, -1]) - begin, 0)
+    holder = np.repeat(np.arange(len(low)), lengths)
+    inner = extra[np.arange(len(holder)) + np.repeat(begin - np.cumsum(lengths) + lengths, lengths)]
+    owner = np.append(np.repeat(np.arange(len(low)), len(_GRID)), holder)
+    at = np.append(grid, inner if curves.digits is None else curves.numbers(inner))
+    order = np.argsort(at, kind="stable")
+    order = order[np.argsort(owner[order], kind="stable")]
+    return owner[order], at[order]
+
+
+def _roots(curves: Curves, f: Callable[[Array, Array], Array], low: Array, high: Array) -> Array:
+    """Where ``f(index, at)`` stops being positive. Half the digits give a peak's height in full."""
+    live, found = np.arange(len(low)), low.copy()
+    if not live.size:
+        return found
+    goal = np.maximum((high - low) * curves.eps**0.6, abs(low) * curves.eps * 32)
+    above, below = f(live, low), f(live, high)
+    rose = np.zeros(len(low), int)
+    for count in range(40 + 4 * (curves.digits or 16)):
+        # Regula falsi, with the value at a bound that stays halved, and now and then bisection.
+        part = quotient(above, above - below)
+        part = np.where((part > 0) & (part < 1) & (count % 6 < 5), part, 0.5)
+        found[live] = at = low + (high - low) * part
+        value = f(live, at)
+        up = np.asarray(value > 0)
+        above = np.where(up, value, np.where(rose < 0, above / 2, above))
+        below = np.where(up, np.where(rose > 0, below / 2, below), value)
+        low, high, rose = np.where(up, at, low), np.where(up, high, at), np.where(up, 1, -1)
+        going = (high - low > goal[live]) & (abs(value) > curves.eps * 4)
+        live, low, high, above, below, rose = (
+            x[going] for x in (live, low, high, above, below, rose)
+        )
+        if not live.size:
+            break
+    return found
+
+
+def _minima(
+    curves: Curves, f: Callable[[Array], Array], low: Array, best: Array, high: Array
+) -> Array:
+    """Golden-section search, from positions ``best`` that are lower than both their bounds."""
+    if not best.size:
+        return best
+    least = f(best)
+    for _ in range(int(2.5 * (curves.digits or 16))):
+        right = np.asarray(high - best > best - low)
+        at = best + (np.where(right, high, low) - best) * _GOLDEN
+        value = f(at)
+        lower = np.asarray(value < least)
+        worse = np.where(lower, best, at)
+        low, high = np.where(right == lower, worse, low), np.where(right == lower, high, worse)
+        best, least = np.where(lower, at, best), np.where(lower, value, least)
+    return best

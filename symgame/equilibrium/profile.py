@@ -1,0 +1,173 @@
+"""Each type's probabilities over the queues, its arrival time and its cost."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import sympy
+
+from symgame.algebra.digits import Digits
+from symgame.algebra.exact import exact
+from symgame.equilibrium.curves import Array, float_curves
+from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.solution import GUARD, Solution, settled
+
+Quantity: TypeAlias = Literal["arrival_time", "waiting_cost", "rank", "cost"]
+# Nearer than this to the end of a stretch, the rounding of that end spoils a float.
+_NEAR = 1e-6
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A type is an exact number in the support, or an array of floats."""
+
+    solution: Solution
+
+    def queue(self, v: sympy.Expr) -> int:
+        options = self._layout.options[self._place(v)[0]]
+        if len(options) == 1:
+            return options[0]
+        chances = self.probability(v)
+        return max(options, key=lambda option: float(chances[option]))
+
+    def queues(self, v: Array) -> Array:
+        stretch = self._stretches(v)
+        queues = np.array(self._layout.option[self._layout.first[stretch]])
+        mixing = self._layout.sizes[stretch] > 1
+        queues[mixing] = self.probabilities(v[mixing]).argmax(axis=-1)
+        return queues
+
+    def probability(self, v: sympy.Expr) -> tuple[Digits, ...]:
+        stretch, bound = self._place(v)
+        options, digits = self._layout.options[stretch], self.solution.digits
+
+        def compute(lineup: Lineup) -> Sequence[Any]:
+            at = _position(lineup, v, bound)
+            return list(_careful(lineup).probabilities(np.zeros(1, int), stretch, at)[0])
+
+        chances = settled(self.solution, compute) if len(options) > 1 else [Digits(1, digits)]
+        known = dict(zip(options, chances, strict=True))
+        return tuple(known.get(l, Digits(0, digits)) for l in range(len(self.solution.prices) + 1))
+
+    @np.errstate(all="ignore")
+    def probabilities(self, v: Array) -> Array:
+        chances = np.zeros((v.size, len(self.solution.prices) + 1))
+        at, stretches = v.ravel() * self._floats.curves.direction, self._stretches(v).ravel()
+        for stretch in np.unique(stretches).tolist():
+            mine = np.flatnonzero(stretches == stretch)
+            found = self._floats.probabilities(mine * 0, stretch, at[mine])
+            chances[np.ix_(mine, self._layout.options[stretch])] = np.clip(found, 0, 1)
+        return chances.reshape(*v.shape, chances.shape[1])
+
+    def value(self, quantity: Quantity, v: sympy.Expr, queue: int) -> Digits:
+        stretch, bound = self._place(v)
+        return self._value(quantity, queue, stretch, v, bound)
+
+    def first_arrival(self, quantity: Quantity, queue: int) -> Digits:
+        """The value for the type that reaches an occupied ``queue`` before all others."""
+        stretch = int(self._layout.stretch[np.argmax(self._layout.option == queue)])
+        return self._value(quantity, queue, stretch, None, stretch)
+
+    @np.errstate(all="ignore")
+    def values(self, quantity: Quantity, v: Array, queue: Array) -> Array:
+        lineup, count = self._floats, len(self.solution.prices) + 1
+        at, result = v * lineup.curves.direction, np.zeros(v.shape)
+        groups = self._stretches(v) * count + queue
+        near = self._near_bounds(at)
+        for group in np.unique(groups[~near]).tolist():
+            mine, (stretch, option) = (groups == group) & ~near, divmod(group, count)
+            if option in self._layout.options[stretch]:
+                result[mine] = _read(quantity, lineup, stretch, option, at[mine])
+            elif quantity == "cost":
+                rank, wait = (self._resting(x, stretch, option) for x in ("rank", "waiting_cost"))
+                rank_cost = lineup.curves.rank(np.array(rank))
+                result[mine] = lineup.total(at[mine], lineup.prices[0, option], rank_cost, wait)
+            else:
+                result[mine] = self._resting(quantity, stretch, option)
+        game = self.solution.game
+        ends = {float(end): end for end in (game.values[game.A], game.values[game.B])}
+        pairs, index = np.unique(np.array([v[near], queue[near]]), axis=1, return_inverse=True)
+        exactly = [self.value(quantity, ends.get(x, exact(x)), int(l)) for x, l in pairs.T]
+        result[near] = np.array(exactly, float)[index.ravel()]
+        return result
+
+    @property
+    def _layout(self) -> Any:
+        return self.solution.fine.layout
+
+    @cached_property
+    def _floats(self) -> Lineup:
+        return self.solution.fine.converted(float_curves(self.solution.game, careful=True))
+
+    def _resting(self, quantity: Quantity, stretch: int, option: int) -> Any:
+        """A rank or a wait over a stretch that does not use the option, where it is constant."""
+        return np.float64(self._value(quantity, option, stretch, None, stretch + 1))
+
+    def _value(
+        self, quantity: Quantity, queue: int, stretch: int, v: sympy.Expr | None, bound: int | None
+    ) -> Digits:
+        def compute(lineup: Lineup) -> Sequence[Any]:
+            at = _position(lineup, v, bound)
+            return list(_read(quantity, _careful(lineup), stretch, queue, at))
+
+        return settled(self.solution, compute)[0]
+
+    def _near_bounds(self, at: Array) -> Array:
+        inner = self._floats.bounds[0, 1:-1]
+        lows, highs = inner - abs(inner) * _NEAR, inner + abs(inner) * _NEAR
+        return np.asarray(np.searchsorted(lows, at, "right") > np.searchsorted(highs, at))
+
+    def _stretches(self, v: Array) -> Array:
+        curves, bounds = self._floats.curves, self._floats.bounds[0]
+        at = v * curves.direction
+        before, after = (np.searchsorted(bounds[1:-1], at, side) for side in ("left", "right"))
+        cheapest = self._layout.option[self._layout.first[:-1]]
+        stretch = np.where(cheapest[after] < cheapest[before], after, before)
+        # An end is in the outer stretch even if floats cannot tell that stretch's bounds apart.
+        return np.select([at == curves.start, at == curves.end], [0, len(cheapest) - 1], stretch)
+
+    def _place(self, v: sympy.Expr) -> tuple[int, int | None]:
+        """The stretch of a type, and the bound that it is, if any."""
+        solution, options = self.solution, self._layout.options
+        game, direction = solution.game, solution.fine.curves.direction
+        first, last = (game.values[end] for end in (game.A, game.B)[::direction])
+        if v in (first, last):
+            return (0, 0) if v == first else (len(options) - 1, len(options))
+        while True:
+            fine, coarse = solution.fine.bounds[0], solution.coarse.bounds[0]
+            (at,) = solution.fine.curves.numbers([v]) * direction
+            blur = abs(fine - coarse) + abs(fine) * solution.coarse.curves.eps
+            close = np.flatnonzero(abs(fine - at) <= blur)
+            if not close.size:
+                return int((fine < at).sum()) - 1, None
+            bound = int(close[0])
+            # A type with many digits is itself a reason to compute with more.
+            written = len(str(v)) if v.is_Rational else 0
+            returned = v == exact(self.solution.ends[bound])
+            if returned or solution.digits > solution.limit(self.solution.digits + written, 100):
+                sides = [k for k in (bound - 1, bound) if 0 <= k < len(options)]
+                return min(sides, key=lambda k: options[k][0]), bound
+            solution = solution.refined(2 * solution.digits + GUARD)
+
+
+@lru_cache(maxsize=8)
+def _careful(lineup: Lineup) -> Lineup:
+    return lineup.converted(lineup.curves.with_care())
+
+
+def _position(lineup: Lineup, v: sympy.Expr | None, bound: int | None) -> Array:
+    if bound is not None:
+        return lineup.bounds[0, bound : bound + 1]
+    return np.asarray(lineup.curves.numbers([v]) * lineup.curves.direction)
+
+
+def _read(quantity: Quantity, lineup: Lineup, stretch: int, option: int, at: Array) -> Array:
+    readers: dict[str, Callable[..., Array]] = {"rank": lineup.rank, "cost": lineup.cost}
+    keys = [np.full(len(at), x) for x in (0, stretch, option)]
+    values = readers.get(quantity, lineup.wait)(*keys, at)
+    if quantity == "arrival_time":
+        finite = (values > 0) & (values < np.inf)
+        values[finite] = lineup.curves.arrival_time(values[finite])
+    return values
