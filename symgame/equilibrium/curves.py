@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symgame.algebra.digits import Digits
-from symgame.algebra.formula import Formula
-from symgame.algebra.integration import Integrator
-from symgame.algebra.to_mpmath import raw_mpmath, to_mpmath
-from symgame.algebra.to_numpy import raw_numpy, to_numpy
+from symgame.closed_forms.formula import Formula
+from symgame.closed_forms.integration import Integrator
+from symgame.equilibrium.adapter import Array, Costs, FloatCosts, Numbers, PreciseCosts
+from symgame.equilibrium.thresholds.probes import probes
 from symgame.errors import NoAnswerError
+from symgame.evaluation.to_mpmath import raw_mpmath, to_mpmath
+from symgame.evaluation.to_numpy import raw_numpy, to_numpy
 from symgame.model.game import Game
-from symgame.numerics.thresholds.costs import Array, Costs, FloatCosts, Numbers, PreciseCosts
-from symgame.numerics.thresholds.probes import probes
+from symgame.notation.digits import Digits
 from symgame.theory.forms import derive
 from symgame.theory.mixing import Stretch, rank_symbol
 from symgame.theory.specialise import Specialiser

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from symgame.algebra.balls import precision
-from symgame.algebra.digits import Digits
 from symgame.equilibrium.curves import Array, Curves, is_finite
 from symgame.equilibrium.lineup import Lineup
+from symgame.evaluation.to_ball import precision
+from symgame.notation.digits import Digits
 
 
 def residuals(lineup: Lineup) -> Array:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symgame.algebra.digits import Digits
 from symgame.equilibrium.curves import Array, float_curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import GAIN, Margins, margins, measured
 from symgame.equilibrium.repair import FLOAT_DOUBT, SLIGHT
 from symgame.equilibrium.solution import Solution
 from symgame.errors import NoAnswerError
+from symgame.notation.digits import Digits
 
 
 @dataclass(frozen=True)

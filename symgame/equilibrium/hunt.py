@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import sympy
 
+from symgame.equilibrium.adapter import FloatCosts
 from symgame.equilibrium.curves import Array, float_curves
 from symgame.equilibrium.faults import Faults, NotIntervals, find_faults
 from symgame.equilibrium.lineup import Lineup
@@ -12,11 +13,10 @@ from symgame.equilibrium.newton import rearranged
 from symgame.equilibrium.repair import SLIGHT, mend, repaired
 from symgame.equilibrium.solution import NotSettled, Solution, settle, solve_thresholds
 from symgame.equilibrium.suggestion import from_grids, from_thresholds
+from symgame.equilibrium.thresholds.precision import NoCandidate
+from symgame.equilibrium.thresholds.threshold_search import locate
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.thresholds.costs import FloatCosts
-from symgame.numerics.thresholds.precision import NoCandidate
-from symgame.numerics.thresholds.search import locate
 
 _MOST_REPAIRS = 6
 _MOST_STARTS = 3

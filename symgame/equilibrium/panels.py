@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import arb
 
-from symgame.algebra.balls import precision
-from symgame.algebra.digits import Digits
 from symgame.equilibrium.curves import Array, Curves, Numbers
+from symgame.evaluation.to_ball import precision
+from symgame.notation.digits import Digits
 
 # Nodes as parts of a panel, whether each is measured from its top, and weights.
 _Rule: TypeAlias = tuple[Array, Array, Array]

@@ -8,11 +8,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import sympy
 
-from symgame.algebra.digits import Digits
-from symgame.algebra.exact import exact
 from symgame.equilibrium.curves import Array, float_curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.solution import GUARD, Solution, settled
+from symgame.notation.digits import Digits
+from symgame.notation.exact import exact
 
 Quantity: TypeAlias = Literal["arrival_time", "waiting_cost", "rank", "cost"]
 # Nearer than this to the end of a stretch, the rounding of that end spoils a float.

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symgame.algebra.digits import Digits
+from symgame.equilibrium.adapter import Numbers, orientation
 from symgame.equilibrium.curves import Array, Curves, float_curves, precise_curves
 from symgame.equilibrium.equations import kept_open
 from symgame.equilibrium.layout import Layout
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import converge, rearranged
 from symgame.equilibrium.suggestion import from_thresholds
+from symgame.equilibrium.thresholds.precision import Attempt, Candidate, digit_limit, find
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.numerics.thresholds.costs import Numbers, orientation
-from symgame.numerics.thresholds.precision import Attempt, Candidate, digit_limit, find
+from symgame.notation.digits import Digits
 
 GUARD = 15
 

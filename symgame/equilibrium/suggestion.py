@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from symgame.equilibrium.adapter import orientation
 from symgame.equilibrium.curves import Array, Curves
 from symgame.equilibrium.equations import unknowns, with_unknowns
 from symgame.equilibrium.finite_game import FiniteGame, equilibrium, fractions_ahead
 from symgame.equilibrium.layout import Layout, Spell, arrange
 from symgame.equilibrium.lineup import Lineup
-from symgame.numerics.thresholds.costs import orientation
 
 _MOST_GRIDS, _MOST_CELLS = 7, 1000
 # A smaller probability on a grid is its own error.

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from symgame.algebra.formula import Formula, Step, Steps
-from symgame.theory.notation import G, Notation, equal, g
+from symgame.closed_forms.formula import Formula, Step, Steps
+from symgame.theory.letters import G, Notation, equal, g
 from symgame.theory.queue import Queue, isolate
 
 
