@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import sympy
 
-from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.game_terms import ends, orientation
+from symgame.analysis.sensitivity import Sensitivity, sensitivity
+from symgame.equilibrium.profile import Profile, Quantity
+from symgame.equilibrium.solution import Solution
 from symgame.errors import InputError
 from symgame.evaluation.to_numpy import read_array
 from symgame.model.game import Game
@@ -19,21 +20,18 @@ from symgame.notation.views.csv import to_csv
 from symgame.proof.verdict import Verdict
 
 if TYPE_CHECKING:
-    from symgame.analysis.sensitivity import Sensitivity
     from symgame.assumptions.certify import Certificate
 
-Quantity: TypeAlias = Literal["arrival_time", "cost"]
 
+class Stretch(NamedTuple):
+    """The types from ``low`` to ``high``, and the queues that they join."""
 
-class Profile(Protocol):
-    """What each type does. A type is an exact number, or an array of floats, in the support."""
+    low: Digits
+    high: Digits
+    options: tuple[int, ...]
 
-    def queue(self, v: sympy.Expr) -> int: ...
-    def queues(self, v: Array) -> Array: ...
-    def probability(self, v: sympy.Expr) -> tuple[Digits, ...]: ...
-    def probabilities(self, v: Array) -> Array: ...
-    def value(self, quantity: Quantity, v: sympy.Expr, queue: int) -> Digits: ...
-    def values(self, quantity: Quantity, v: Array, queue: Array) -> Array: ...
+    def to_dict(self) -> dict[str, Any]:
+        return {"from": str(self.low), "to": str(self.high), "options": list(self.options)}
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +47,9 @@ class Equilibrium(Displayed):
         The game that was solved.
     prices
         P_1..P_{L-1}.
+    stretches
+        Ranges of types, from low to high, each with the queues that it joins. Where there are
+        several, each type picks among them at random, with the `probabilities`.
     thresholds
         v_1..v_{L-1}, or None when the queues are not intervals. Queue l holds the types
         between v_l and v_{l+1}; they run downwards when the money weight increases.
@@ -61,13 +62,15 @@ class Equilibrium(Displayed):
     regret
         The most that any type was found to gain by deviating.
     digits
-        The significant digits that are right. When types mix: those of the largest share.
+        The significant digits that are right.
     uniqueness
         Whether the theorem that this equilibrium is the only one applies.
     method
         How it was computed.
     notes
         Anything else that a reader of these numbers should know.
+    solution
+        The stretches at their working precision, for symgame's own use.
     binding
         The constraints that hold with equality at prices chosen by `optimize`.
     certificate
@@ -76,6 +79,7 @@ class Equilibrium(Displayed):
 
     game: Game
     prices: tuple[Digits, ...]
+    stretches: tuple[Stretch, ...]
     thresholds: tuple[Digits, ...] | None
     shares: tuple[Digits, ...]
     revenue: Digits
@@ -86,7 +90,7 @@ class Equilibrium(Displayed):
     uniqueness: Verdict
     method: str
     notes: tuple[str, ...]
-    _profile: Profile = field(compare=False)
+    solution: Solution = field(compare=False)
     binding: tuple[str, ...] = ()
     certificate: "Certificate | None" = None
 
@@ -115,11 +119,13 @@ class Equilibrium(Displayed):
         """The total cost to type ``v`` of its own queue, or its least cost in ``queue``."""
         return self._quantity("cost", v, queue)
 
-    def sensitivity(self) -> "Sensitivity":
-        """The derivatives dv_l/dP_j, as formulas and as numbers."""
-        from symgame.analysis.sensitivity import sensitivity
+    def sensitivity(self, over: str | None = None) -> Sensitivity:
+        """How the thresholds and shares move with each price, or with the parameter ``over``."""
+        return sensitivity(self.solution, over)
 
-        return sensitivity(self)
+    @cached_property
+    def _profile(self) -> Profile:
+        return Profile(self.solution)
 
     def _quantity(self, quantity: Quantity, v: Any, queue: int | None) -> Any:
         types, count = self._types(v), len(self.shares)
@@ -133,7 +139,7 @@ class Equilibrium(Displayed):
         return self._profile.value(quantity, types, chosen)
 
     def _types(self, v: Any) -> Any:
-        low, high = ends(self.game)[:: orientation(self.game)]
+        low, high = (self.game.values[end] for end in (self.game.A, self.game.B))
         if isinstance(v, np.ndarray | list | tuple | range):
             types = read_array(v, "the types")
             outside = types[~((types >= float(low)) & (types <= float(high)))]
@@ -155,6 +161,7 @@ class Equilibrium(Displayed):
         """The result as JSON data, with numbers as decimal strings."""
         return {
             "thresholds": None if self.thresholds is None else list(map(str, self.thresholds)),
+            "stretches": [stretch.to_dict() for stretch in self.stretches],
             "prices": list(map(str, self.prices)),
             "shares": list(map(str, self.shares)),
             "revenue": str(self.revenue),
@@ -186,6 +193,8 @@ class Equilibrium(Displayed):
             yield Paragraph("Everyone joins the one free queue.")
         elif self.thresholds is None:
             yield Table(("queue", price, "share"), [[*row[:2], row[3]] for row in rows])
+            ranges = [(str(x.low), _listed(x.options)) for x in self.stretches]
+            yield Table(("types from", "join queue"), ranges)
         elif self.digits <= 30:
             yield Table(("queue", price, threshold, "share"), rows)
         else:
@@ -211,3 +220,9 @@ class Equilibrium(Displayed):
     def _uniqueness(self) -> str:
         words = {"proved": "proved", "refuted": "not guaranteed"}
         return f"{words.get(self.uniqueness.status, 'unknown')}. {self.uniqueness.reason}"
+
+
+def _listed(options: tuple[int, ...]) -> str:
+    if len(options) > 3 and options[-1] - options[0] == len(options) - 1:
+        return f"any of {options[0]} to {options[-1]}"
+    return " or ".join(map(str, options))

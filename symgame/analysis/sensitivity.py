@@ -1,4 +1,4 @@
-"""The derivatives of the thresholds with respect to the prices, at an equilibrium."""
+"""How an equilibrium moves with the prices, or with a parameter of the model."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from symgame.analysis.equilibrium import Equilibrium
 from symgame.closed_forms.formula import Formula
-from symgame.equilibrium.thresholds.precision import Attempt, settled
-from symgame.equilibrium.thresholds.profile import IntervalProfile
-from symgame.equilibrium.thresholds.threshold_search import jacobian, tridiagonal
+from symgame.equilibrium.slopes import end_and_share_slopes
+from symgame.equilibrium.solution import Solution
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
@@ -23,15 +21,20 @@ from symgame.theory.threshold_slopes import linear_system, partial_derivatives, 
 
 @dataclass(frozen=True, repr=False)
 class Sensitivity(Displayed):
-    """How each threshold moves with each price.
+    """How each threshold and each share moves with each price, or with one parameter.
 
     Attributes
     ----------
+    over
+        The names of what moves: the prices, or the parameter.
     derivatives
-        ``derivatives[l - 1][j - 1]`` is the value of dv_l/dP_j.
+        ``derivatives[l - 1][j - 1]`` is the value of dv_l/dP_j. Where the queues are not
+        intervals, v_l is the type at which ``stretches[l]`` starts.
+    shares
+        ``shares[l][j - 1]`` is the derivative of the share of queue l.
     partials
         The derivatives of c_l(v_l) - c_{l-1}(v_l) with respect to v_{l-1}, v_l, v_{l+1},
-        P_{l-1} and P_l, as formulas.
+        P_{l-1} and P_l, as formulas. Empty where the queues are not intervals.
     notes
         Where a derivative holds on one side only.
 
@@ -45,7 +48,9 @@ class Sensitivity(Displayed):
     (v_1, v_2, P_1, P_2)
     """
 
+    over: tuple[str, ...]
     derivatives: tuple[tuple[Digits, ...], ...]
+    shares: tuple[tuple[Digits, ...], ...]
     partials: tuple[Formula, ...]
     notes: tuple[str, ...]
     _game: Game
@@ -53,6 +58,11 @@ class Sensitivity(Displayed):
 
     def formula(self, l: int, j: int) -> Formula:
         """dv_l/dP_j as a formula in v_1..v_{L-1} and P_1..P_{L-1}, with its derivation."""
+        if not self.partials:
+            raise NoAnswerError(
+                "a derivative is written as a formula only by a price, and where the queues are "
+                "intervals; `derivatives` has its value"
+            )
         count = len(self.derivatives)
         if not all(isinstance(k, int | np.integer) and 1 <= k <= count for k in (l, j)):
             raise InputError(f"l and j must be whole numbers from 1 to {count}, not {l!r}, {j!r}")
@@ -61,66 +71,65 @@ class Sensitivity(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data, with numbers as decimal strings."""
         return {
+            "over": list(self.over),
             "derivatives": [list(map(str, row)) for row in self.derivatives],
+            "shares": [list(map(str, row)) for row in self.shares],
             "partials": [formula.to_dict() for formula in self.partials],
             "notes": list(self.notes),
         }
 
     def to_csv(self) -> str:
         """One line for each threshold l and price j."""
-        return to_csv(("l", "j", "dv_l/dP_j"), self._rows())
+        return to_csv(("l", "j", f"dv_l/d{self._variable}"), _rows(self.derivatives, 1))
 
-    def _rows(self) -> list[tuple[str, str, str]]:
-        rows = enumerate(self.derivatives, 1)
-        return [(str(l), str(j), str(x)) for l, row in rows for j, x in enumerate(row, 1)]
+    @property
+    def _variable(self) -> str:
+        return "P_j" if self.over[0] == "P1" else self.over[0]
 
     def _blocks(self) -> Iterator[Block]:
-        yield Heading("How thresholds move with prices")
-        difference = Math("R_l = c_l(v_l) - c_{l-1}(v_l)", "R_l = c_l(v_l) - c_{l-1}(v_l)")
-        yield Equation(
-            display(linear_system(self._game)), ("Each ", difference, " stays zero, so:")
-        )
+        name = self._variable
+        yield Heading(f"How thresholds move with {'prices' if name == 'P_j' else name}")
+        if self.partials:
+            difference = Math("R_l = c_l(v_l) - c_{l-1}(v_l)", "R_l = c_l(v_l) - c_{l-1}(v_l)")
+            words = "Each ", difference, " stays zero, so:"
+            yield Equation(display(linear_system(self._game)), words)
         for formula in self.partials:
             yield Equation(display(formula.equation))
-        yield Table(("l", "j", Math("dv_l/dP_j", "dv_l/dP_j")), self._rows())
+        column = Math("dv_l/dP_j", "dv_l/dP_j") if name == "P_j" else f"dv_l/d{name}"
+        if self.derivatives:
+            yield Table(("l", "j", column), _rows(self.derivatives, 1))
+        if not self.partials:
+            yield Table(("queue", "j", "derivative of its share"), _rows(self.shares, 0))
         yield from map(Paragraph, self.notes)
 
 
-def sensitivity(equilibrium: Equilibrium) -> Sensitivity:
-    profile, game, count = equilibrium._profile, equilibrium.game, len(equilibrium.prices)
+def _rows(table: tuple[tuple[Digits, ...], ...], first: int) -> list[tuple[str, str, str]]:
+    rows = enumerate(table, first)
+    return [(str(l), str(j), str(x)) for l, row in rows for j, x in enumerate(row, 1)]
+
+
+def sensitivity(solution: Solution, over: str | None) -> Sensitivity:
+    game, count = solution.game, len(solution.prices)
     if not count:
         raise InputError("one queue has no thresholds or prices: solve with prices first")
-    if not isinstance(profile, IntervalProfile):
-        raise NoAnswerError(
-            "types mix between queues at these prices, so there are no thresholds to "
-            "differentiate; sweep shows how the shares move"
-        )
-    candidate = profile.candidate
-    if {*candidate.thresholds} & {*candidate.fine.costs.numbers(game.breakpoints)}:
-        raise NoAnswerError("a threshold lies on a kink of the model, so it has no derivative")
+    symbol = None if over is None else game.symbol(over)
+    if symbol is not None and symbol not in game.values:
+        names = ", ".join(known.name for known in game.values)
+        raise InputError(f"over must be one of {names}, or left out for the prices; not {over!r}")
     with progress("Differentiating"):
-        values = settled(candidate, _derivatives)
-    occupied = tuple(candidate.fine.occupied.tolist())
-    notes = () if all(occupied) else ("These hold for price changes that fill no empty queue.",)
-    rows = tuple(tuple(values[start : start + count]) for start in range(0, len(values), count))
-    return Sensitivity(rows, partial_derivatives(game), notes, game, occupied)
-
-
-def _derivatives(attempt: Attempt) -> list[Any]:
-    """Solve the linear system once for each price, among the occupied queues."""
-    costs, occupied = attempt.costs, attempt.occupied
-    used = np.flatnonzero(occupied)
-    moves = np.zeros((len(occupied), len(used) + 1), object)
-    if len(used) > 1:
-        prices, bounds = attempt.prices[None, used], attempt.bounds[None, np.append(occupied, True)]
-        around = bounds[:, :-2], bounds[:, 1:-1], bounds[:, 2:]
-        values = costs.residual(*around, prices[:, :-1], prices[:, 1:])
-        # The residual is linear in the two prices, with the money weight for its slope.
-        weights = costs.evaluate("money_weight", (bounds[0, 1:-1],))
-        right, rows = np.zeros((len(used), len(used) - 1), object), np.arange(len(used) - 1)
-        right[rows, rows], right[rows + 1, rows] = weights, -weights
-        diagonals = [
-            np.repeat(x, len(used), axis=0) for x in jacobian(costs, prices, bounds, values)
-        ]
-        moves[used, 1:-1] = tridiagonal(costs, diagonals, right) * costs.sign
-    return list(moves[1:, np.cumsum(occupied)[:-1]].T.flat)
+        ends, shares = end_and_share_slopes(solution, symbol)
+    occupied = tuple((solution.shares > 0).tolist())
+    changes = "price changes" if over is None else "changes"
+    notes = [] if all(occupied) else [f"These hold for {changes} that fill no empty queue."]
+    if solution.thresholds is None:
+        notes.append("The queues are not intervals, so v_l is the start of the stretch numbered l.")
+    written = solution.thresholds is not None and over is None
+    return Sensitivity(
+        tuple(f"P{j}" for j in range(1, count + 1)) if symbol is None else (symbol.name,),
+        ends,
+        shares,
+        partial_derivatives(game) if written else (),
+        tuple(notes),
+        game,
+        occupied,
+    )

@@ -1,19 +1,33 @@
 """The equilibrium of a game at given prices."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import sympy
 
-from symgame.analysis.equilibrium import Equilibrium
-from symgame.analysis.intervals import equilibrium_at
-from symgame.equilibrium.deviation import NotIntervals
-from symgame.equilibrium.thresholds.precision import NoCandidate, Unsettled
-from symgame.errors import InputError, NoAnswerError
+from symgame.analysis.equilibrium import Equilibrium, Stretch
+from symgame.assumptions.certify import certify as enclose
+from symgame.assumptions.check import uniqueness
+from symgame.equilibrium.faults import NotIntervals, find_faults
+from symgame.equilibrium.hunt import find_equilibrium, polished
+from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.profile import Profile
+from symgame.equilibrium.solution import Solution, solve_thresholds
+from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits, waiting_notes
+from symgame.errors import NoAnswerError
+from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
+from symgame.notation.digits import Digits
+from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits
 from symgame.runtime.progress import progress
+
+_TIE_DIGITS = 30
 
 
 def solve(
@@ -21,10 +35,9 @@ def solve(
 ) -> Equilibrium:
     """Find the equilibrium of ``game``: who joins which queue, when they arrive, who pays what.
 
-    It solves the threshold relation (Theorem 3 of Talak, Manjunath and Proutiere), raising the
-    working precision until every digit asked for is right, and checks that no type gains by
-    deviating. If one would, the queues are not intervals: the result then gives each type's
-    probabilities over the queues, with fewer digits.
+    It tries the threshold relation (Theorem 3 of Talak, Manjunath and Proutiere) and checks that
+    no type gains by deviating. If one would, it finds the stretches of types that mix between
+    queues. The working precision rises until every digit asked for is right.
 
     Parameters
     ----------
@@ -54,36 +67,109 @@ def solve(
     require_game(game, "solve")
     digits, prices = check_digits(digits), read_prices(game, prices)
     with progress("Solving"):
-        result = _equilibrium(game, prices, digits)
+        result = equilibrium_at(game, prices, None, digits)
         if not certify:
             return result
-        from symgame.assumptions.certify import certify as enclose
-
         return replace(result, certificate=enclose(game, prices, result.thresholds, digits))
 
 
-def _equilibrium(game: Game, prices: tuple[sympy.Expr, ...], digits: int) -> Equilibrium:
-    try:
-        return equilibrium_at(game, prices, None, digits)
-    except (NotIntervals, NoCandidate) as error:
-        failure = error
-    from symgame.equilibrium.mixed.profile import mixed_equilibrium
-    from symgame.equilibrium.mixed.solver import solve_mixed
+def equilibrium_at(
+    game: Game, prices: Sequence[Any], start: Lineup | None, digits: int
+) -> Equilibrium:
+    """The equilibrium at these prices; ``start``, if given, is a lineup close to it."""
+    refuse_endless_waits(game)
+    prices = [exact(price, "a price") for price in prices]
+    if start is not None:
+        return _result(polished(start, prices, digits))
+    return _result(*find_equilibrium(game, prices, digits))
 
-    try:
-        mixture = solve_mixed(game, prices)
-    except (NoAnswerError, InputError) as error:
-        raise NoAnswerError(f"{failure}; and {error}") from None
-    if mixture.thresholds is not None:
-        if isinstance(failure, Unsettled):
-            raise failure
-        try:
-            return equilibrium_at(game, prices, list(mixture.thresholds), digits)
-        except NotIntervals as error:
-            failure = error
-        except NoCandidate:
-            if isinstance(failure, NoCandidate):
-                # Nothing shows that types mix, so calling the result mixed could be false.
-                raise failure from None
-    why = str(failure)
-    return mixed_equilibrium(game, prices, mixture, digits, f"{why[0].upper()}{why[1:]}.")
+
+def interval_equilibrium(
+    game: Game, prices: Sequence[Any], thresholds: Sequence[Any] | None, digits: int
+) -> Equilibrium:
+    """The equilibrium whose queues are intervals; ``thresholds``, if given, are a first guess.
+
+    Raises
+    ------
+    NotIntervals
+        If some type would leave the queue that the thresholds give it.
+    """
+    refuse_endless_waits(game)
+    solution = solve_thresholds(game, [exact(x, "a price") for x in prices], digits, thresholds)
+    if faults := find_faults(solution):
+        raise NotIntervals(faults.deviation)
+    return _result(solution)
+
+
+def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium:
+    game, digits, fine = solution.game, solution.digits, solution.fine
+    unique = uniqueness(game, solution.prices, solution.thresholds)
+    waits = waiting_notes(
+        game,
+        np.flatnonzero(solution.shares > 0).tolist(),
+        partial(_longest_wait, solution),
+        unique=bool(unique) or not solution.prices,
+    )
+    interval = solution.thresholds is not None
+    reason = [] if interval or not isinstance(why, NotIntervals) else [f"T{str(why)[1:]}."]
+    (customers,) = fine.curves.numbers([game.values[game.N]])
+    per_customer = (fine.prices[0] * solution.shares).sum()
+    in_order = fine.curves.directions.arrival.ordered
+    ranges = zip(pairwise(in_order(solution.ends)), in_order(fine.layout.options), strict=True)
+    return Equilibrium(
+        game=game,
+        prices=tuple(Digits(price, digits) for price in fine.prices[0, 1:]),
+        stretches=tuple(Stretch(*ends, options) for ends, options in ranges),
+        thresholds=solution.thresholds,
+        shares=tuple(Digits(share, digits) for share in solution.shares),
+        revenue=Digits(per_customer * customers, digits),
+        revenue_per_customer=Digits(per_customer, digits),
+        interval=interval,
+        regret=Digits(0, digits),
+        digits=digits,
+        uniqueness=unique,
+        method=_method(solution),
+        notes=(*reason, *_empty_queues(solution), *waits, *game.caveats),
+        solution=solution,
+    )
+
+
+def _longest_wait(solution: Solution, queue: int) -> Digits:
+    """g(T) for a queue's first customer, with more digits where it is close to sup g."""
+    needed, most = Profile(solution).first_arrival("waiting_cost", queue), ceiling(solution.game)
+    if most not in (None, sympy.oo) and str(needed) == str(to_mpmath(most, (), needed.digits)()):
+        finer = Profile(solution.refined(needed.digits + _TIE_DIGITS))
+        return finer.first_arrival("waiting_cost", queue)
+    return needed
+
+
+def _method(solution: Solution) -> str:
+    if not solution.prices:
+        return "the arrival time derived for one queue"
+    solved = "ends of the stretches" if solution.thresholds is None else "threshold relation"
+    return (
+        f"Newton's method on the {solved}, at {solution.coarse.curves.digits} and "
+        f"{solution.fine.curves.digits} working digits that agree to {solution.digits}"
+    )
+
+
+def _empty_queues(solution: Solution) -> Iterator[str]:
+    empty = np.flatnonzero(np.diff(solution.shares == 0, prepend=False, append=False))
+    for first, after in empty.reshape(-1, 2):
+        which = f"Queue {first} is" if after == first + 1 else f"Queues {first} to {after - 1} are"
+        why = (
+            "no type finds a better rank worth the price"
+            if after == len(solution.prices) + 1
+            else "the types that might join prefer to pay more for a better rank"
+        )
+        yield f"{which} empty: {why}."
+    if solution.tie and solution.candidate is not None:
+        yield (
+            f"An empty queue is on the point of being used: the type beside it is indifferent "
+            f"to {solution.tie} digits, which is taken for a tie."
+        )
+    elif solution.tie:
+        yield (
+            f"A further stretch is on the point of opening: its ends agree to {solution.tie} "
+            "digits, which is taken for a tie."
+        )

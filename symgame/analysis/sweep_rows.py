@@ -19,8 +19,6 @@ from symgame.notation.digits import Digits
 
 KINDS = np.array(["intervals", "mixed", "mixed, not solved", "no answer"])
 INTERVALS, MIXED, UNSOLVED, NO_ANSWER = range(4)
-# Each mixed row takes about a tenth of a second, at this regret relative to the rank cost.
-_MIXED_AIM = 1e-4
 # A wait this near to the supremum of g is left to `solve`.
 _NEAR = 1e-6
 
@@ -62,24 +60,15 @@ class Rows:
         return [row for row in unsolved if row not in self.reasons]
 
     def solve_slowly(self, row: int) -> None:
-        """Let types mix; or, for any other row, do all that `solve` does."""
-        from symgame.equilibrium.mixed.profile import mixed_notes
-        from symgame.equilibrium.mixed.solver import solve_mixed
-
+        """Do all that `solve` does."""
         try:
-            if self.kinds[row] == UNSOLVED:
-                mixture = solve_mixed(self.game, self.exact(row), aim=_MIXED_AIM)
-                mixed_notes(self.game, mixture)
-                self.shares[row], self.errors[row] = mixture.shares, mixture.error
-                self.kinds[row] = MIXED
-                return
             result = solve(self.game, self.exact(row), digits=15)
         except NoAnswerError as error:
             self.kinds[row], self.reasons[row] = NO_ANSWER, str(error)
             return
         self.shares[row], self.kinds[row] = result.shares, INTERVALS if result.interval else MIXED
         self.occupied[row] = [share > 0 for share in result.shares]
-        self.errors[row] = ACCURACY if result.interval else 10.0**-result.digits
+        self.errors[row] = ACCURACY
         self.thresholds[row] = result.thresholds or np.nan
 
     def assumptions(self) -> dict[str, Array]:

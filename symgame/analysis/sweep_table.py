@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
+from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, Table
 from symgame.notation.names import unused
 from symgame.notation.views.csv import to_csv
@@ -116,18 +117,14 @@ class Sweep(Displayed):
         return [unused(name, {self.over}) for name in names]
 
     def _row(self, index: int, digits: int) -> dict[str, Any]:
-        from symgame.equilibrium.mixed.profile import supported
-
         interval, shares = bool(self.interval[index]), self.shares[index]
         solved = not np.isnan(shares[0])
 
-        def text(value: float, weight: float = 1.0) -> str | None:
-            error = 0 if interval else self.error[index] * weight
-            return str(supported(value, error, digits)) if solved else None
+        def text(value: float) -> str | None:
+            return str(Digits(float(value), digits)) if solved else None
 
         mean, total = self.revenue_per_customer[index], self.revenue[index]
         prices = self.prices[index]
-        reach = prices.max(initial=0) * max(1, len(shares) // 2)
         return {
             "value": repr(float(self.values[index])),
             "kind": str(self.kind[index]),
@@ -135,8 +132,8 @@ class Sweep(Displayed):
             "prices": None if np.isnan(prices).any() else list(map(repr, prices.tolist())),
             "thresholds": list(map(text, self.thresholds[index])) if interval else None,
             "shares": list(map(text, shares)) if solved else None,
-            "revenue": text(total, reach * total / mean if mean else 0),
-            "revenue_per_customer": text(mean, reach),
+            "revenue": text(total),
+            "revenue_per_customer": text(mean),
             "assumptions": {name: str(found[index]) for name, found in self.assumptions.items()},
             "reason": self.reasons[index],
         }

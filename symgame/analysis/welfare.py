@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.analysis.solve import solve
-from symgame.equilibrium.thresholds.means import interval_means, interval_stretches, resolved
-from symgame.equilibrium.thresholds.profile import IntervalProfile
+from symgame.equilibrium.gainers import gainers_and_losers
+from symgame.equilibrium.means import mean_costs, resolved
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.digits import Digits
@@ -147,7 +147,7 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
     game, prices
         As for `solve`.
     digits
-        Significant digits. Where types mix, there are fewer.
+        Significant digits.
 
     Examples
     --------
@@ -158,16 +158,10 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
     """
     require_game(game, "welfare")
     equilibrium = solve(game, prices, digits=digits)
-    profile = equilibrium._profile
     with progress("Averaging costs"):
-        if isinstance(profile, IntervalProfile):
-            candidate = resolved(profile.candidate)
-            means = interval_means(candidate, equilibrium.digits)
-            stretches = interval_stretches(candidate, equilibrium.digits)
-        else:
-            from symgame.equilibrium.mixed.means import mixed_means, mixed_stretches
-
-            means, stretches = mixed_means(profile), mixed_stretches(profile)
+        solution = resolved(equilibrium.solution)
+        means = mean_costs(solution, equilibrium.digits)
+        stretches = gainers_and_losers(solution, equilibrium.digits)
     *queues, overall, single = (None if row is None else MeanCosts(*row) for row in means)
     (gainers, gaining), (losers, losing) = stretches
     assert overall is not None

@@ -12,6 +12,7 @@ from symgame.assumptions.evidence import SHOWN_BITS, SHOWN_DIGITS, decimal
 from symgame.assumptions.interval_newton import enclose
 from symgame.assumptions.relation import Root
 from symgame.assumptions.stability import is_equilibrium
+from symgame.equilibrium.thresholds.precision import find
 from symgame.errors import NoAnswerError
 from symgame.evaluation.to_ball import ball, precision, to_ball
 from symgame.model.game import Game
@@ -22,14 +23,13 @@ def from_thresholds(
     game: Game, prices: Sequence[sympy.Expr], guess: Sequence[Any] | None = None
 ) -> tuple[Verdict, Verdict] | None:
     """A3.occupied and A3.gap, or None if no interval equilibrium can be proved."""
-    from symgame.analysis.intervals import interval_thresholds
 
     def is_sharp(root: Root) -> bool:
         values = [*root.shares, *(x for x in _margins(game, prices, root) if x.is_finite())]
         return root.bits > 2000 or all(x.rel_accuracy_bits() > 56 for x in values)
 
     try:
-        guess = guess or interval_thresholds(game, prices, SHOWN_DIGITS)
+        guess = guess or find(game, prices, SHOWN_DIGITS).thresholds
         steps = 1000 * (80 + len(prices))
         root = enclose(game, prices, guess, SHOWN_BITS, is_sharp, steps=steps)
         stable = is_equilibrium(game, prices, root)

@@ -31,6 +31,7 @@ from symgame.evaluation.to_numpy import raw_numpy, to_numpy
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.runtime.effort import remembered, remembered_property
+from symgame.theory.directions import directions
 
 Array: TypeAlias = np.ndarray[Any, Any]
 Numbers: TypeAlias = Sequence[Any] | Array
@@ -64,7 +65,7 @@ class Costs:
     def __init__(self, game: Game, *, sign: int = 0, careful: bool = False) -> None:
         self.game, self.careful = game, careful
         self.sign = sign or orientation(game)
-        self.aligned = self.sign == game.time_direction
+        self.aligned = self.sign == directions(game).arrival.sign
         self._support = game.values[game.A], game.values[game.B]
         self.start, self.end = self.numbers(self._support[:: self.sign]) * self.sign
         self._outermost = (self.start, self.end)[:: self.sign * orientation(game)]
@@ -92,19 +93,8 @@ class Costs:
     def share(self, low: Any, high: Any) -> Array:
         return np.where(low == high, 0, self.evaluate("share", (low, high)))
 
-    def cost(self, at: Any, low: Any, high: Any, price: Any) -> Array:
-        return self.evaluate("joining_cost", (at, low, high), (price,))
-
-    def waiting(self, at: Any, low: Any, high: Any) -> Array:
-        return self.evaluate("queue_waiting_cost", (at, low, high))
-
     def rank(self, ahead: Array) -> Array:
         return self.evaluate("rank", (), (ahead,))
-
-    def weight_slopes(self, at: Any) -> tuple[Array, Array]:
-        """The derivatives of the money and time weights with respect to the position."""
-        money, time = (self.evaluate(name, (at,)) for name in ("money_slope", "time_slope"))
-        return money * self.sign, time * self.sign
 
     def evaluate(
         self, term: Term | str, positions: Sequence[Any], rest: Sequence[Any] = ()
@@ -203,10 +193,6 @@ class FloatCosts(PlainCosts):
         if self.careful or not term.cancels or not self._precise:
             return super()._compile(term, domain)
         return self._precise._compile(term, domain)
-
-    def waiting(self, at: Any, low: Any, high: Any) -> Array:
-        # Every type beyond one end of a queue waits as that end does, so few points differ.
-        return super().waiting(np.clip(at, low, high), low, high)
 
 
 class PreciseCosts(Costs):

@@ -1,6 +1,6 @@
 """Averages over the customers of each queue."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,11 +9,19 @@ from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.panels import integrate
 
 
-def summed(lineup: Lineup, f: Callable[[Array, Array, Array, Array], Array]) -> Array:
-    """For each row and queue, the integral of a cost ``f(row, stretch, option, at)`` over those
-    who join it. Divided by the queue's share, that is their mean."""
+def summed(
+    lineup: Lineup,
+    f: Callable[[Array, Array, Array, Array], Array],
+    stretches: Sequence[int] | None = None,
+) -> Array:
+    """For each row and queue, a cost ``f(row, stretch, option, at)`` summed over those who join.
+
+    Divided by the queue's share, that is their mean. Only ``stretches`` count, if they are given.
+    """
     curves, layout = lineup.curves, lineup.layout
     row, slot = (x.ravel() for x in np.indices((len(lineup.bounds), len(layout.option))))
+    if stretches is not None:
+        row, slot = (x[np.isin(layout.stretch[slot], stretches)] for x in (row, slot))
     stretch, option = layout.stretch[slot], layout.option[slot]
 
     def weighted(index: Array, at: Array) -> Array:

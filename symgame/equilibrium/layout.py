@@ -136,7 +136,7 @@ def _fitted(curves: Curves, spells: list[Spell]) -> list[Spell]:
     earliest = min(spell.start for spell in spells)
     # Where waits differ, the last type is in the queue whose others would wait longest.
     late = [spell.option for spell in spells if spell.stop >= curves.end] or [0]
-    survivor = max(late) if curves.game.money_direction != curves.direction else min(late)
+    survivor = max(late) if curves.directions.aligned else min(late)
     fitted = []
     for option, start, stop in spells:
         half = (min(stop, curves.end) - max(start, curves.start)) / 2

@@ -209,7 +209,7 @@ class Lineup:
 
     @cached_property
     def _premiums(self) -> Array:
-        """By how much each slot's price exceeds that of the queue, real or mean, that is tracked."""
+        """Each slot's price less its stretch's mean; or less the least, for a `Mixture`."""
         layout, prices = self.layout, self.prices[:, self.layout.option]
         if not self.curves.linear:
             return np.asarray(prices - prices[:, layout.first[layout.stretch]])

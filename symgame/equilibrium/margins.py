@@ -15,15 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves, is_finite, product, quotient
+from symgame.equilibrium.curves import Array, is_finite, product, quotient
 from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.scanning import crossings, grid, minima, within
 
 GAIN, TILT, CHANCE, JUMP = range(4)
-_NEAR_ENDS = np.array([1e-6, 1e-4, 1e-3, 1e-2, 0.04])
-_GRID = np.concatenate([[0], _NEAR_ENDS, np.linspace(0.1, 0.9, 11), 1 - _NEAR_ENDS[::-1], [1]])
 # Pairs of a stretch and an option are taken in batches, so that memory stays linear.
 _SCREENED, _SCANNED = 16_384, 1024
-_GOLDEN = 0.3819660112501051
 
 
 @dataclass(frozen=True)
@@ -160,7 +158,7 @@ def _slope(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array)
 
 def _chance(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
     values = lineup.curves.zeros(len(at))
-    first, last = _within(lineup.curves, *(lineup.bounds[row, stretch + k] for k in (0, 1)))
+    first, last = within(lineup.curves, *(lineup.bounds[row, stretch + k] for k in (0, 1)))
     at = np.minimum(np.maximum(at, first), last)
     for index in np.unique(stretch).tolist():
         mine = stretch == index
@@ -192,7 +190,7 @@ def _gains(
 ) -> list[Margins]:
     layout = lineup.layout
     low, high = lineup.bounds[row, stretch], lineup.bounds[row, stretch + 1]
-    owner, at = _grid(lineup.curves, low, high, hints)
+    owner, at = grid(lineup.curves, low, high, hints)
     slope = _slope(lineup, row[owner], stretch[owner], option[owner], at)
     last = np.flatnonzero(np.append(owner[1:] != owner[:-1], True))
     first = np.append(0, last[:-1] + 1)
@@ -210,7 +208,8 @@ def _gains(
     def slope_of(index: Array, x: Array) -> Array:
         return _slope(lineup, row[holder[index]], stretch[holder[index]], option[holder[index]], x)
 
-    peaks = _roots(lineup.curves, slope_of, at[turns], at[turns + 1])
+    # Half the digits of a peak's place give its height in full.
+    peaks = crossings(lineup.curves, slope_of, at[turns], at[turns + 1], lineup.curves.eps**0.6)
     falling, rising = ~before & ~(slope[first] > 0), ~after & ~(slope[last] < 0)
     who = np.concatenate([np.flatnonzero(falling), np.flatnonzero(rising), holder])
     places = np.concatenate([low[falling], high[rising], peaks])
@@ -222,7 +221,7 @@ def _chances(lineup: Lineup, row: int, stretch: int, hints: Array) -> list[Margi
     """The least probabilities of the cheapest and the dearest queue, which bound all others."""
     curves, options = lineup.curves, lineup.layout.options[stretch]
     low, high = lineup.bounds[row, stretch : stretch + 2]
-    _, at = _grid(curves, np.array([low]), np.array([high]), hints)
+    _, at = grid(curves, np.array([low]), np.array([high]), hints)
     kinks = curves.kinks[(curves.kinks > low) & (curves.kinks < high)]
     found = []
     for option in options[0], options[-1]:
@@ -244,78 +243,9 @@ def _chances(lineup: Lineup, row: int, stretch: int, hints: Array) -> list[Margi
         inner &= values[index] < padded[index] + padded[index + 2] - 2 * values[index] + 1e-3
         inner &= padded[index] + padded[index + 2] > 2 * values[index] + 8 * noise[index]
         around = index[inner]
-        places[inner] = _minima(curves, chance, at[around - 1], at[around], at[around + 1])
+        places[inner] = minima(curves, chance, at[around - 1], at[around], at[around + 1])
         # One at an end is named by the bound, and measured just inside it.
         places = np.select([index == 0, index == len(at) - 1], [low, high], places)
         found.append(_located(lineup, CHANCE, *keys(len(places)), places))
         found.append(_located(lineup, JUMP, *keys(len(kinks)), kinks))
     return found
-
-
-def _within(curves: Curves, low: Array, high: Array) -> tuple[Array, Array]:
-    """Just inside each range, slopes are one-sided at a kink and weights are finite at an end."""
-    least, most = (high - low) * curves.eps**2, (high - low) * _GRID[1] / 2
-    up, down = (np.minimum(np.maximum(abs(x) * curves.eps * 8, least), most) for x in (low, high))
-    return low + up, high - down
-
-
-def _grid(curves: Curves, low: Array, high: Array, hints: Array) -> tuple[Array, Array]:
-    """Positions within each range, in order, and the range that each belongs to."""
-    grid = low[:, None] + (high - low)[:, None] * _GRID
-    grid[:, 0], grid[:, -1] = _within(curves, low, high)
-    beside = np.maximum(abs(curves.kinks), curves.width) * curves.eps * 8
-    extra = np.sort(np.concatenate([hints, curves.kinks - beside, curves.kinks + beside]))
-    begin = np.searchsorted(extra, grid[:, 0], side="right")
-    lengths = np.maximum(np.searchsorted(extra, grid[:, -1]) - begin, 0)
-    holder = np.repeat(np.arange(len(low)), lengths)
-    inner = extra[np.arange(len(holder)) + np.repeat(begin - np.cumsum(lengths) + lengths, lengths)]
-    owner = np.append(np.repeat(np.arange(len(low)), len(_GRID)), holder)
-    at = np.append(grid, inner if curves.digits is None else curves.numbers(inner))
-    order = np.argsort(at, kind="stable")
-    order = order[np.argsort(owner[order], kind="stable")]
-    return owner[order], at[order]
-
-
-def _roots(curves: Curves, f: Callable[[Array, Array], Array], low: Array, high: Array) -> Array:
-    """Where ``f(index, at)`` stops being positive. Half the digits give a peak's height in full."""
-    live, found = np.arange(len(low)), low.copy()
-    if not live.size:
-        return found
-    goal = np.maximum((high - low) * curves.eps**0.6, abs(low) * curves.eps * 32)
-    above, below = f(live, low), f(live, high)
-    rose = np.zeros(len(low), int)
-    for count in range(40 + 4 * (curves.digits or 16)):
-        # Regula falsi, with the value at a bound that stays halved, and now and then bisection.
-        part = quotient(above, above - below)
-        part = np.where((part > 0) & (part < 1) & (count % 6 < 5), part, 0.5)
-        found[live] = at = low + (high - low) * part
-        value = f(live, at)
-        up = np.asarray(value > 0)
-        above = np.where(up, value, np.where(rose < 0, above / 2, above))
-        below = np.where(up, np.where(rose > 0, below / 2, below), value)
-        low, high, rose = np.where(up, at, low), np.where(up, high, at), np.where(up, 1, -1)
-        going = (high - low > goal[live]) & (abs(value) > curves.eps * 4)
-        live, low, high, above, below, rose = (
-            x[going] for x in (live, low, high, above, below, rose)
-        )
-        if not live.size:
-            break
-    return found
-
-
-def _minima(
-    curves: Curves, f: Callable[[Array], Array], low: Array, best: Array, high: Array
-) -> Array:
-    """Golden-section search, from positions ``best`` that are lower than both their bounds."""
-    if not best.size:
-        return best
-    least = f(best)
-    for _ in range(int(2.5 * (curves.digits or 16))):
-        right = np.asarray(high - best > best - low)
-        at = best + (np.where(right, high, low) - best) * _GOLDEN
-        value = f(at)
-        lower = np.asarray(value < least)
-        worse = np.where(lower, best, at)
-        low, high = np.where(right == lower, worse, low), np.where(right == lower, high, worse)
-        best, least = np.where(lower, at, best), np.where(lower, value, least)
-    return best

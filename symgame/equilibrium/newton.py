@@ -51,6 +51,8 @@ def converge(lineup: Lineup) -> Lineup | None:
         rate = _size(new) / sizes[-1] if sizes[-1] else 1.0
         if final and rate > 0.5 and length < curves.eps**0.6:
             return lineup  # The steps are down to the rounding of the formulas.
+        if rough and values.size < 20 and moved is not None and moved.layout != lineup.layout:
+            moved, rate = None, 1.0  # The error of that Jacobian may be what closed a stretch.
         if final and moved is None:
             return None
         if rate > _FAST or not digits:
@@ -78,7 +80,7 @@ def _shrunk(old: Lineup, new: Lineup, earlier: Array) -> Array:
     options = list(map(set, new.layout.options))
     options.append(options[-2] if new.curves.level_end and len(options) > 1 else set())
     pauses = [
-        0 < k and options[k - 1] == options[k + 1] > options[k] for k in range(len(new.layout))
+        k > 0 and options[k - 1] == options[k + 1] > options[k] for k in range(len(new.layout))
     ]
     ratios = quotient(np.diff(new.bounds[0]), np.diff(old.bounds[0])).astype(float)
     return np.where(pauses, earlier * ratios, 1)

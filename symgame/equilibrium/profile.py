@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import sympy
 
-from symgame.equilibrium.curves import Array, float_curves
+from symgame.equilibrium.curves import Array, Curves, float_curves
+from symgame.equilibrium.layout import Layout
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.solution import GUARD, Solution, settled
 from symgame.notation.digits import Digits
@@ -93,8 +94,11 @@ class Profile:
         result[near] = np.array(exactly, float)[index.ravel()]
         return result
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Profile, (self.solution,)
+
     @property
-    def _layout(self) -> Any:
+    def _layout(self) -> Layout:
         return self.solution.fine.layout
 
     @cached_property
@@ -154,7 +158,7 @@ class Profile:
 
 @lru_cache(maxsize=8)
 def _careful(lineup: Lineup) -> Lineup:
-    return lineup.converted(lineup.curves.with_care())
+    return lineup.converted(Curves(lineup.curves.game, lineup.curves.digits, careful=True))
 
 
 def _position(lineup: Lineup, v: sympy.Expr | None, bound: int | None) -> Array:

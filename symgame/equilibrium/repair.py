@@ -53,7 +53,7 @@ def mend(lineup: Lineup) -> Lineup | None:
 
 def repaired(lineup: Lineup, faults: Margins) -> Lineup:
     """The lineup with a small stretch opened at each fault that is not another's consequence."""
-    layout, bounds = lineup.layout, lineup.bounds[0]
+    layout, bounds, eps = lineup.layout, lineup.bounds[0], lineup.curves.eps
     spells = layout.spells(bounds)
     # A wrong tilt causes gains beside it, and one gain in a stretch is mostly part of another.
     tilted = faults.stretch[faults.kind == TILT]
@@ -61,20 +61,22 @@ def repaired(lineup: Lineup, faults: Margins) -> Lineup:
     # A queue whose front is worth any price tempts every type before its first.
     endless = (faults.value == -np.inf) & lineup.curves.steep_front
     if endless.any() and not lineup.layout.uses(faults.option[endless][:1], np.array([0]))[0]:
-        spells = _opened(lineup, spells, 0, faults.option[endless].max(), bounds[0])
+        spells = _opened(lineup, spells, 0, faults.option[endless].max(), bounds[0], eps**0.25)
         return _sounded(rearranged(lineup, spells, lineup), layout)
     for index in np.lexsort((faults.value.astype(float), faults.kind != JUMP)):
         kind, stretch, option, at = (
             x[index] for x in (faults.kind, faults.stretch, faults.option, faults.at)
         )
+        # Newton's method finds the true width more surely from below.
+        sliver = max(min(-faults.value[index], eps**0.25), eps**0.75)
         if kind == TILT:
-            reach = min(np.diff(bounds[stretch : stretch + 3])) * _sliver(lineup)
+            reach = min(np.diff(bounds[stretch : stretch + 3])) * sliver
             spells.append(Spell(option, at - reach, at + reach))
         elif stretch not in busy and (kind != GAIN or option not in opened):
             busy.add(stretch)
             opened.add(option)
             if kind == GAIN:
-                spells = _opened(lineup, spells, stretch, option, at)
+                spells = _opened(lineup, spells, stretch, option, at, sliver)
             else:
                 spells = _without(spells, option, *_ironed(lineup, stretch, option, at))
     return _sounded(rearranged(lineup, spells, lineup), layout)
@@ -102,15 +104,13 @@ def _sounded(lineup: Lineup, before: Layout) -> Lineup:
     return lineup
 
 
-def _sliver(lineup: Lineup) -> Any:
-    return lineup.curves.eps**0.25
-
-
-def _opened(lineup: Lineup, spells: list[Spell], stretch: int, option: int, at: Any) -> list[Spell]:
+def _opened(
+    lineup: Lineup, spells: list[Spell], stretch: int, option: int, at: Any, sliver: Any
+) -> list[Spell]:
     """Let the types beside ``at`` use the option: alone if their gain peaks at a corner."""
     curves, bounds = lineup.curves, lineup.bounds[0]
     low, high = bounds[stretch : stretch + 2]
-    reach = (high - low) * _sliver(lineup)
+    reach = (high - low) * sliver
     hosts = lineup.layout.options[stretch]
     corner = at in (low, high) or (abs(curves.kinks - at) < reach).any()
     if corner and len(hosts) == 1 and not (at == curves.start and curves.level_start):

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import Numbers, orientation
-from symgame.equilibrium.curves import Array, Curves, float_curves, precise_curves
+from symgame.equilibrium.adapter import Numbers
+from symgame.equilibrium.curves import Array, Curves, float_curves
 from symgame.equilibrium.equations import kept_open
-from symgame.equilibrium.layout import Layout
+from symgame.equilibrium.layout import Layout, Spell, arrange
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import converge, rearranged
 from symgame.equilibrium.suggestion import from_thresholds
@@ -51,7 +51,7 @@ class Solution:
     @cached_property
     def threshold_bounds(self) -> Array | None:
         """Which bound is each of v_1..v_{L-1}; None if the queues are not intervals."""
-        layout, order = self.fine.layout, orientation(self.game) * self.fine.curves.direction
+        layout, order = self.fine.layout, 1 if self.fine.curves.directions.aligned else -1
         queues = layout.option[::order]
         if layout.mixed.size or (np.diff(queues) <= 0).any():
             return None
@@ -89,9 +89,7 @@ class Solution:
 
 
 def _restored(game: Game, prices: Any, digits: int, spells: list[Any], ahead: Array) -> Solution:
-    from symgame.equilibrium.layout import Spell, arrange
-
-    curves = precise_curves(game, digits + GUARD)
+    curves = Curves(game, digits + GUARD)
     layout, bounds = arrange(curves, [Spell(x[0], *curves.numbers(x[1:])) for x in spells])
     start = Lineup(curves, layout, curves.numbers([[0, *prices]]), bounds[None], ahead)
     return settle(start, prices, digits)
@@ -107,7 +105,8 @@ def solve_thresholds(
 def _of_candidate(found: Candidate) -> Solution:
     def lineup(attempt: Attempt) -> Lineup:
         types = attempt.bounds[None] * attempt.costs.sign
-        return from_thresholds(Curves(attempt.costs), attempt.prices[None], types, attempt.occupied)
+        curves = Curves(found.game, attempt.costs.digits)
+        return from_thresholds(curves, attempt.prices[None], types, attempt.occupied)
 
     coarse, fine = lineup(found.coarse), lineup(found.fine)
     return Solution(found.game, found.prices, found.digits, coarse, fine, found.tie, found)
@@ -121,7 +120,7 @@ def settle(start: Lineup, prices: Sequence[sympy.Expr], digits: int) -> Solution
     working, step = max(digits + GUARD, (start.curves.digits or 0) - GUARD), GUARD
     coarse, failures = None, 0
     while failures < 3:
-        solved = converge(start.converted(precise_curves(game, working), np.array([[0, *prices]])))
+        solved = converge(start.converted(Curves(game, working), np.array([[0, *prices]])))
         fine = None if solved is None else _without_slivers(solved)
         tied = fine is not solved
         if coarse is not None and fine is not None and _agree(coarse, fine, digits):
@@ -180,18 +179,24 @@ def _agree(coarse: Lineup, fine: Lineup, digits: int) -> bool:
 
 
 @np.errstate(all="ignore")
-def settled(solution: Solution, compute: Callable[[Lineup], Sequence[Any]]) -> list[Digits]:
-    """Numbers that depend on the stretches, which are refined until those numbers settle."""
-    digits, layout = solution.digits, solution.fine.layout
-    limit = solution.limit(2 * digits, patience=300)
+def settled(
+    solution: Solution, compute: Callable[[Lineup], Sequence[Any]], digits: int | None = None
+) -> list[Digits]:
+    """Numbers that depend on the stretches, which are refined until those numbers settle.
+
+    They have the solution's digits, unless fewer ``digits`` are asked for.
+    """
+    digits, layout = digits or solution.digits, solution.fine.layout
+    limit = solution.limit(solution.digits + digits, patience=300)
     while solution.fine.layout == layout:
         curves = solution.fine.curves
         rough, values = (curves.numbers(compute(x)) for x in (solution.coarse, solution.fine))
         tolerance = curves.numbers([10])[0] ** -(digits + 3)
         good = (values == rough) | (abs(values - rough) <= abs(values) * tolerance)
         if solution.digits > limit:
-            # What only ever shrinks with the rounding error is zero.
-            zero = ~good & (abs(values) <= abs(rough) * 1e-6) & (abs(rough) < tolerance)
+            # What only ever shrinks with the rounding error is zero. Rounding may also give 0.
+            before = np.where(rough == 0, solution.coarse.curves.eps**0.5, abs(rough))
+            zero = ~good & (abs(values) <= before * 1e-6) & (before < tolerance)
             values, good = np.where(zero, 0, values), good | zero
         if good.all():
             return [Digits(x, digits) for x in values]

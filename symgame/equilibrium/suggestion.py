@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from symgame.equilibrium.adapter import orientation
 from symgame.equilibrium.curves import Array, Curves
 from symgame.equilibrium.equations import unknowns, with_unknowns
 from symgame.equilibrium.finite_game import FiniteGame, equilibrium, fractions_ahead
@@ -20,7 +19,7 @@ _GROWTH = 0.15
 
 def from_thresholds(curves: Curves, prices: Array, types: Array, occupied: Array) -> Lineup:
     """The lineup whose queues are intervals. Each row of ``types`` is v_0..v_L."""
-    order = orientation(curves.game) * curves.direction
+    order = 1 if curves.directions.aligned else -1
     layout = Layout(tuple((queue,) for queue in np.flatnonzero(occupied).tolist()[::order]))
     bounds = types[:, np.append(occupied, True)][:, ::order] * curves.direction
     bounds[:, 0], bounds[:, -1] = curves.start, curves.end

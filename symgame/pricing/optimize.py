@@ -9,9 +9,9 @@ import mpmath
 import sympy as sp
 
 from symgame.analysis.equilibrium import Equilibrium
-from symgame.analysis.intervals import equilibrium_at
+from symgame.analysis.solve import interval_equilibrium
 from symgame.assumptions.check import smallest_gap
-from symgame.equilibrium.deviation import Deviation, NotIntervals
+from symgame.equilibrium.faults import Deviation, NotIntervals
 from symgame.equilibrium.waiting_range import refuse_endless_waits
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
@@ -82,7 +82,7 @@ def optimize(
     """
     queues, digits, within = check_request(game, queues, digits, within)
     if queues == 1:
-        return equilibrium_at(game, (), (), digits)
+        return interval_equilibrium(game, (), (), digits)
     refuse_endless_waits(game)
     if not game.money_direction:
         raise NoAnswerError(
@@ -215,7 +215,7 @@ def _verified(ascent: Ascent, summit: Summit, digits: int, queues: int) -> Equil
         thresholds = [Digits(terms.sign * x, digits) for x in optimum.positions]
         unused = [terms.sign * terms.end] * (len(prices) - len(thresholds))
         try:
-            found = equilibrium_at(terms.game, prices, [*thresholds, *unused], digits)
+            found = interval_equilibrium(terms.game, prices, [*thresholds, *unused], digits)
         except NotIntervals as error:
             missed.append(error.deviation)
             continue

@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from symgame.equilibrium.deviation import Deviation
+from symgame.equilibrium.faults import Deviation
 from symgame.errors import NoAnswerError
 from symgame.pricing.ascent import Ascent, Summit
 from symgame.pricing.constraints import Condition, Limits, Tariff

@@ -18,6 +18,7 @@ from symgame.theory.directions import directions
 from symgame.theory.ingredients import ingredients
 from symgame.theory.insertion import Insertion
 from symgame.theory.letters import Letters
+from symgame.theory.mixing import Stretch
 from symgame.theory.reach import refuse_endless_waits
 from symgame.theory.specialise import Specialiser
 from symgame.theory.theorems import ManyQueues, OneQueue
@@ -35,7 +36,7 @@ INTERVALS = (
     "y",
     "u",
 )
-MIXING = ("queue_price",)
+MIXING = ("mixing_probability", "queue_price")
 GRADES = ("grade", "grade_revenue", "grade_price_bound")
 # The functions of the model whose conditions each formula needs.
 _RESTS_ON = {
@@ -60,6 +61,7 @@ class GeneralTheory:
     def __init__(self, letters: Letters) -> None:
         self.letters = letters
         self._one, self._many = OneQueue(letters), ManyQueues(letters)
+        self.stretch = Stretch(letters)
 
     @remembered(2048)
     def general(self, name: str) -> Formula:
@@ -67,7 +69,8 @@ class GeneralTheory:
         letters = self.letters
         if name not in _RESTS_ON:
             return Formula(*ingredients(self._many)[name](), name)
-        formula: Formula = getattr(self._many if name in INTERVALS + MIXING else self._one, name)()
+        sources = self._many if name in INTERVALS + MIXING else self._one, self.stretch
+        formula: Formula = getattr(sources[name == "mixing_probability"], name)()
         types = [arg for arg in formula.args if arg in (letters.v, *letters.thresholds)]
         prices = [arg for arg in formula.args if arg in letters.prices]
         domain = dict.fromkeys(types, (letters.A, letters.B))

@@ -82,6 +82,7 @@ class Forms(Displayed):
     price_gap = _field("price_gap", "The P_l - P_{l-1} that gives these thresholds.")
     y = _field("y", "y(v) of assumptions A1 and A2.")
     u = _field("u", "u(v_l, v_{l+1}), whose sum over l = 1..L-1 is the revenue per customer.")
+    mixing_probability = _field("mixing_probability", "q_l(v), where queues share a stretch.")
     queue_price = _field("queue_price", "P_l from the share in queue l and above; m is constant.")
     grade = _field("grade", "The grade that type v buys from a continuum priced by P.")
     grade_revenue = _field("grade_revenue", "Revenue per customer from that continuum.")

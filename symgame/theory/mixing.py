@@ -10,13 +10,8 @@ from functools import cached_property
 import sympy as sp
 
 from symgame.closed_forms.formula import Formula, Step, Steps
-from symgame.theory.letters import G, Notation, equal, g
-from symgame.theory.queue import Queue, isolate
-
-
-def rank_symbol(letters: Notation) -> sp.Symbol:
-    """The share of all customers who are ahead of a type in queue l."""
-    return letters.symbol("R_l", positive=True)
+from symgame.theory.letters import G, Letters, equal, g
+from symgame.theory.queue import Queue, general_weights, isolate
 
 
 @dataclass(frozen=True)
@@ -27,54 +22,39 @@ class _Resumed(Queue):
     def cost(self) -> sp.Expr:
         whole = Queue(self.letters, self.entry, self.exit, self.price, self.index)
         within = self.named("F")(self.letters.t)
-        shift = rank_symbol(self.letters) - self.letters.above(self.exit)
+        shift = self.letters.rank - self.letters.above(self.exit)
         return whole.cost.xreplace({within: within + shift})
 
 
 class Stretch:
-    """The general formulas from which an equilibrium at any prices is put together."""
+    """The general formulas from which an equilibrium at any prices is put together.
 
-    def __init__(self, letters: Notation) -> None:
+    Between queues that share a stretch, a unit of price comes with ``wait_per_price`` more of
+    g(T), and ``rank_per_price`` less of the rank cost.
+    """
+
+    def __init__(self, letters: Letters) -> None:
         self.letters, self.v = letters, letters.v
-        self.price, self.rank = letters.prices[1], rank_symbol(letters)
+        self.price, self.rank = letters.prices[1], letters.rank
         self.wait = letters.symbol("W_l", positive=True)
         self.queue = _Resumed(letters, *letters.thresholds[1:], self.price, "_l")
-        t = letters.t
-        self.cost = self.queue.cost.xreplace({self.queue.named("F")(t): 0, g(t): self.wait})
-
-    def ingredients(self) -> dict[str, tuple[sp.Expr, tuple[sp.Symbol, ...]]]:
-        """What the solver evaluates, and the arguments of each.
-
-        The cost is ``money*P + rank + time*W``. Between queues that share a stretch, a unit of
-        price comes with ``wait_per_price`` more of W, and ``rank_per_price`` less of ``rank``.
-        """
-        v, queue, cost = self.v, self.queue, self.cost
-        time = cost.diff(self.wait)
-        rank = cost.xreplace({self.price: 0, self.wait: 0})
-        wait_per_price = self._indifferent_wait.diff(self.price)
-        return {
-            "money": (cost.diff(self.price), (v,)),
-            "time": (time, (v,)),
-            "time_slope": (self.letters.time_direction * time.diff(v), (v,)),
-            "rank": (rank, (self.rank,)),
-            "rank_slope": (rank.diff(self.rank), (self.rank,)),
-            "density": (G(v).diff(v), (v,)),
-            "mass": (queue.place(queue.last), (queue.first, queue.last)),
-            "wait": (queue.waiting_cost(v), (v, queue.first, queue.last, self.rank)),
-            "wait_by_parts": (self._wait_by_parts, (queue.first, queue.last, self.rank)),
-            "wait_per_price": (wait_per_price, (v,)),
-            "rank_per_price": (cost.diff(self.price) + time * wait_per_price, (v,)),
-            "arrival_time": (queue.inverse(self.wait), (self.wait,)),
-        }
+        self.weights = general_weights(self.v, self.rank)
+        within, waiting = self.queue.named("F")(letters.t), g(letters.t)
+        self.cost = self.queue.cost.xreplace({within: 0, waiting: self.wait})
 
     @cached_property
-    def _wait_by_parts(self) -> sp.Expr:
+    def wait_per_price(self) -> sp.Expr:
+        return self._indifferent_wait.diff(self.price)
+
+    @cached_property
+    def rank_per_price(self) -> sp.Expr:
+        return self.weights.money + self.weights.time * self.wait_per_price
+
+    @cached_property
+    def wait_by_parts(self) -> sp.Expr:
         """The first type's wait, as an integral that is bounded where the rank cost is steep."""
         v, queue, x = self.v, self.queue, self.letters.x
-        rank, give = (
-            self.cost.xreplace({self.price: 0, self.wait: 0}),
-            1 / self.cost.diff(self.wait),
-        )
+        rank, give = self.weights.rank, 1 / self.weights.time
 
         def rise(at: sp.Expr) -> sp.Expr:
             # Rounding must not make the share that has joined negative.
@@ -99,10 +79,10 @@ class Stretch:
         count = letters.symbol("S", positive=True)
         mean = letters.symbol("P_mean", nonnegative=True)
 
-        per_price = self._indifferent_wait.diff(price)
+        per_price = self.wait_per_price
         sign, ratio = per_price.as_coeff_Mul()
         wait_slope = common.diff(v) + sign * sp.Derivative(ratio, v) * price
-        rank_slope = letters.time_direction * chance * G(v).diff(v)
+        rank_slope = self.queue.arrival.sign * chance * G(v).diff(v)
         best_time = cost.diff(self.rank) * rank.diff(v) + cost.diff(self.wait) * wait.diff(v)
         own = isolate(
             best_time.xreplace({rank.diff(v): rank_slope, wait.diff(v): wait_slope}), chance
@@ -150,4 +130,5 @@ class Stretch:
         )
         args = (v, price, mean, count) + (() if letters.linear else (self.rank,))
         title = "Probability of joining queue l, in a stretch where types mix"
-        return Formula(result, args, title, chance, Steps(steps), _notes=(f"Here {meaning}.",))
+        notes, domain = (f"Here {meaning}.",), {mean: (sp.S.Zero, sp.oo), count: (sp.S.One, sp.oo)}
+        return Formula(result, args, title, chance, Steps(steps), _notes=notes, _domain=domain)

@@ -128,9 +128,8 @@ def test_mixed_means_agree_with_the_costs_of_each_type():
     types = (np.arange(4000) + 0.5) / 200
     costs = result.equilibrium.cost(types)
     saving = types / 2 * (1 + np.log(20 / types)) - costs
-    assert not result.equilibrium.interval and result.overall.total.digits < 8
-    assert float(result.overall.rank) == pytest.approx(5, abs=1e-4)
-    assert float(result.single_queue.waiting) == pytest.approx(2.5, abs=1e-4)
+    assert not result.equilibrium.interval and result.overall.total.digits == 10
+    assert (str(result.overall.rank), str(result.single_queue.waiting)) == ("5.0", "2.5")
     assert float(result.overall.total) == pytest.approx(costs.mean(), abs=1e-4)
     assert float(result.share_gaining) == pytest.approx((saving > 0).mean(), abs=1e-3)
     ((low, high),) = result.gainers

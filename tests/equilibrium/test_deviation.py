@@ -7,8 +7,10 @@ import pytest
 from mpmath import mp, mpf
 
 import symgame as sg
-from symgame.analysis.intervals import equilibrium_at, interval_thresholds
-from symgame.equilibrium.deviation import NotIntervals, float_gains
+from symgame.analysis.solve import interval_equilibrium
+from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.faults import NotIntervals, float_check
+from symgame.equilibrium.solution import solve_thresholds
 from symgame.notation.exact import exact
 from tests.known import CASES
 
@@ -17,7 +19,7 @@ TINY = Fraction(1, 10**25)
 
 def deviation(game, prices):
     try:
-        equilibrium_at(game, prices, None, 15)
+        interval_equilibrium(game, prices, None, 15)
     except NotIntervals as error:
         return error.deviation
     return None
@@ -99,11 +101,12 @@ def test_verdicts_agree_with_brute_force_over_all_pairs_of_queues(time, money):
     for _ in range(12):
         gaps = np.exp(rng.uniform(-2, 2.5) + rng.normal(0, 0.7, rng.integers(1, 6)))
         prices = np.cumsum(gaps).round(3).tolist()
-        thresholds = np.array(interval_thresholds(game, list(map(exact, prices)), 15), float)
+        pure = solve_thresholds(game, list(map(exact, prices)), 15)
+        thresholds = np.array(pure.thresholds, float)
         most = brute_force(WEIGHTS[time], WEIGHTS[money], prices, thresholds)[0].max()
         found = deviation(game, prices)
         assert (found is not None) == (most > 1e-7), prices
-        assert (float_gains(game, prices, thresholds)[0] > 0) == (most > 1e-7)
+        assert (float_check(pure.fine.converted(float_curves(game)))[0][0] > 0) == (most > 1e-7)
         assert found is None or found.gain < most + 1e-2
         verdicts.add(found is None)
     assert verdicts == {True, False}

@@ -68,5 +68,3 @@ def test_without_thresholds_there_is_nothing_to_differentiate():
     game = game_named("uniform-5-15")
     with pytest.raises(sg.InputError, match="one queue"):
         sg.solve(game, []).sensitivity()
-    with pytest.raises(sg.NoAnswerError, match="types mix"):
-        sg.solve(game, [0.3]).sensitivity()

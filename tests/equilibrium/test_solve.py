@@ -50,10 +50,9 @@ def test_known_mixed_equilibria_name_a_deviating_type(case):
     result = sg.solve(sg.load(CASES / case["model"]), case["arguments"][2], digits=40)
     assert not result.interval and result.thresholds is None and not result.uniqueness
     assert "would gain" in result.notes[0]
-    assert result.digits <= 7
     shares = np.array(result.to_dict()["shares"], float)
     assert shares == pytest.approx(np.array(case["expected"]["shares"], float), abs=0.003)
-    assert result.regret < 1e-5
+    assert result.regret == 0
 
 
 def test_the_deviating_type_is_the_one_that_gains_most(three_queues):
@@ -239,10 +238,10 @@ def test_with_a_constant_money_weight_a_queue_is_empty_or_types_mix():
     assert sg.solve(game, [6]).shares == (1, 0)
     # The last type is indifferent when m P = N times the share of the free queue.
     mixed = sg.solve(game, [1])
-    assert not mixed.interval and float(mixed.shares[0]) == pytest.approx(0.2, abs=1e-4)
+    assert not mixed.interval and float(mixed.shares[0]) == 0.2
     # Indifference over a range of types needs equal waits, so those types split evenly.
     chances = mixed.probabilities([2, 3.5])[:, 1]
-    assert chances == pytest.approx([1, 0.5], abs=1e-3)
+    assert chances == pytest.approx([1, 0.5], abs=1e-14)
 
 
 def test_a_share_far_out_in_a_tail_keeps_its_digits():

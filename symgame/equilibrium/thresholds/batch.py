@@ -7,9 +7,16 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array, FloatCosts, PreciseCosts
-from symgame.equilibrium.deviation import find_deviation, float_check
-from symgame.equilibrium.thresholds.precision import find
-from symgame.equilibrium.thresholds.threshold_search import entry_margins, jacobian, locate
+from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.faults import find_faults, float_check
+from symgame.equilibrium.solution import solve_thresholds
+from symgame.equilibrium.suggestion import from_thresholds
+from symgame.equilibrium.thresholds.threshold_search import (
+    entry_margins,
+    jacobian,
+    locate,
+    patterns,
+)
 from symgame.errors import NoAnswerError
 from symgame.runtime.progress import progress
 
@@ -50,8 +57,11 @@ def solve_rows(
         doubt = ~(errors <= ACCURACY) | _too_fine(costs, prices, bounds, shares)
     deviates = np.zeros(len(prices), bool)
     examined = np.flatnonzero(~safe & ~doubt)
-    gains, doubt[examined] = float_check(costs, prices[examined], bounds[examined])
-    deviates[examined] = gains > 0
+    for group, used in patterns(bounds[examined, 1:] > bounds[examined, :-1]):
+        rows, curves = examined[group], float_curves(costs.game)
+        lineup = from_thresholds(curves, prices[rows], bounds[rows] * costs.sign, used)
+        gains, doubt[rows] = float_check(lineup)
+        deviates[rows] = gains > 0
     batch = Batch(
         bounds, shares, bounds[:, 1:] > bounds[:, :-1], ~doubt & ~deviates, deviates & ~doubt
     )
@@ -140,11 +150,15 @@ def _solve_precisely(
 ) -> None:
     guess = batch.bounds[row, 1:-1] * costs.sign
     try:
-        candidate = find(costs.game, prices, 14, guess if np.isfinite(guess).all() else None)
-        batch.deviates[row] = not safe and find_deviation(candidate) is not None
+        found = solve_thresholds(
+            costs.game, prices, 14, guess if np.isfinite(guess).all() else None
+        )
+        batch.deviates[row] = not safe and find_faults(found) is not None
     except NoAnswerError:
         batch.interval[row] = batch.deviates[row] = False
         return
     batch.interval[row] = not batch.deviates[row]
+    candidate = found.candidate
+    assert candidate is not None
     batch.bounds[row], batch.shares[row] = candidate.fine.bounds, candidate.fine.shares
     batch.occupied[row] = candidate.fine.occupied

@@ -1,6 +1,6 @@
 """Raise the working precision until two successive solutions agree to the digits asked."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -231,34 +231,3 @@ def _is_tie(coarse: Attempt, fine: Attempt, unsure: Array) -> bool:
     pays = costs.evaluate("money_weight", (fine.bounds[:-1][unsure],)) > coarse.costs.eps
     small = abs(fine.margins[unsure]) <= costs.scale * coarse.costs.eps
     return bool((pays & small).all())
-
-
-@np.errstate(all="ignore")
-def settled(
-    candidate: Candidate, compute: Callable[[Attempt], Sequence[Any]], digits: int | None = None
-) -> list[Digits]:
-    """Numbers that depend on the thresholds, which are refined until those numbers settle.
-
-    They have the candidate's digits, unless fewer ``digits`` are asked for.
-    """
-    digits = digits or candidate.digits
-    limit = digit_limit(candidate.game, candidate.prices, candidate.digits + digits, patience=300)
-    while True:
-        costs = candidate.fine.costs
-        rough, values = (costs.numbers(compute(x)) for x in (candidate.coarse, candidate.fine))
-        tolerance = costs.context.mpf(10) ** -(digits + 3)
-        good = (values == rough) | (abs(values - rough) <= abs(values) * tolerance)
-        if candidate.digits > limit:
-            # What only ever shrinks with the rounding error is zero. Rounding may also give 0.
-            lucky = costs.context.sqrt(candidate.coarse.costs.eps)
-            before = np.where(rough == 0, lucky, abs(rough))
-            zero = ~good & (abs(values) <= before * 1e-6) & (before < tolerance)
-            if not (good | zero).all():
-                raise NoAnswerError(
-                    f"the value does not settle to {digits} digits, even with thresholds "
-                    f"computed to {candidate.digits}"
-                )
-            return [Digits(x, digits) for x in np.where(zero, 0, values)]
-        if good.all():
-            return [Digits(x, digits) for x in values]
-        candidate = candidate.refined(2 * candidate.digits + _GUARD)

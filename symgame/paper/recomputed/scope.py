@@ -5,10 +5,9 @@ from itertools import pairwise
 
 import sympy as sp
 
-from symgame.analysis.intervals import equilibrium_at
-from symgame.analysis.solve import solve
+from symgame.analysis.solve import interval_equilibrium, solve
 from symgame.assumptions.check import check, smallest_gap
-from symgame.equilibrium.deviation import NotIntervals
+from symgame.equilibrium.faults import NotIntervals
 from symgame.model.game import Game
 from symgame.notation.exact import exact
 from symgame.notation.parsing import parse
@@ -38,7 +37,7 @@ def _unconstrained_program(population: str) -> Item:
     tariff = Search(Terms(game), _QUEUES).unconstrained(_QUEUES)
     thresholds, prices = tariff.positions[1:-1, 0].tolist(), tariff.prices[1:, 0].tolist()
     try:
-        equilibrium_at(game, prices, thresholds, 6)
+        interval_equilibrium(game, prices, thresholds, 6)
         failure = ""
     except NotIntervals as error:
         move = error.deviation

@@ -5,6 +5,7 @@ import numpy as np
 from symgame.equilibrium.adapter import Array, FloatCosts
 from symgame.model.game import Game
 from symgame.runtime.effort import remembered
+from symgame.theory.directions import directions
 
 _CELLS = 64
 _MOST_POINTS = 4000
@@ -13,12 +14,12 @@ _DEPTH = 34
 
 @remembered(64)
 def probes(game: Game) -> Array:
-    """Sorted positions inside the support, between which m, n and G are nearly straight.
+    """Positions inside the support, in the order of arrival, between which little bends.
 
-    All three are monotone, so a steep stretch shows in the values on either side of it,
+    m, n and G are monotone, so a steep stretch shows in the values on either side of it,
     however narrow it is. Both sides of every kink are included.
     """
-    costs = FloatCosts(game)
+    costs = FloatCosts(game, sign=directions(game).arrival.sign)
     start, width = costs.start, costs.end - costs.start
     near = width * 0.25 ** np.arange(4, 20)
     kinks = costs.numbers(game.breakpoints) * costs.sign

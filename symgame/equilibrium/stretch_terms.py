@@ -1,0 +1,63 @@
+"""The formulas of `theory.mixing` for one game, as terms that the adapter evaluates."""
+
+import sympy
+
+from symgame.equilibrium.game_terms import Term, named, slope
+from symgame.model.game import Game
+from symgame.runtime.effort import remembered
+from symgame.theory.derivation import theory
+from symgame.theory.weights import weights
+
+_SHARED = {"money": "money_weight", "time": "time_weight", "rank": "rank", "density": "density"}
+
+
+@remembered(1024)
+def stretch_term(game: Game, name: str) -> Term:
+    """A term by the name of the method of `Curves` that evaluates it."""
+    known = theory(game)
+    stretch, letters = known.stretch, known.letters
+    queue, v = stretch.queue, letters.v
+    ends = queue.first, queue.last
+
+    def over_a_stretch(expr: sympy.Expr, *args: sympy.Symbol) -> Term:
+        outer = (args.index(queue.entry), 0), (args.index(queue.exit), 1)
+        return Term(expr, args, outer, cancels=True)
+
+    match name:
+        case "mass":
+            return over_a_stretch(known.closed(queue.place(queue.last)), *ends)
+        case "summed_mass":
+            limits = queue.arrival.ordered(ends)
+            return Term(sympy.Integral(named(game, "density").expr, (v, *limits)), ends)
+        case "wait":
+            return over_a_stretch(wait_in(game, queue.waiting_cost(v)), v, *ends, letters.rank)
+        case "wait_by_parts":
+            return Term(wait_in(game, stretch.wait_by_parts), (*ends, letters.rank))
+        case "wait_per_price" | "rank_per_price":
+            return Term(known.plain(getattr(stretch, name)), (v,))
+        case "time_slope":
+            return Term(queue.arrival.sign * slope(named(game, "time_weight"), 0).expr, (v,))
+        case "rank_slope":
+            return slope(named(game, "rank"), 0)
+        case "arrival_time":
+            return Term(known.closed(queue.inverse(stretch.wait)), (stretch.wait,))
+        case "mixing_probability":
+            general = known.general(name)
+            return Term(known.closed(general.expr), (*general.args[:4], letters.rank))
+    return named(game, _SHARED[name])
+
+
+@remembered(64)
+def has_closed_waits(game: Game) -> bool:
+    """Whether closed forms are sought. But for a polynomial h, one rank's is not another's."""
+    return bool(game.substitute(weights(game).rank).is_polynomial(game.F))
+
+
+def wait_in(game: Game, general: sympy.Expr) -> sympy.Expr:
+    """For this game, an expression with one integral of the rank cost."""
+    closed = theory(game).closed
+    if has_closed_waits(game):
+        return closed(general)
+    (integral,) = general.atoms(sympy.Integral)
+    mark, standing = sympy.Dummy(), sympy.Integral(closed(integral.function), *integral.limits)
+    return closed(general.xreplace({integral: mark})).xreplace({mark: standing})
