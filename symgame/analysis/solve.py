@@ -104,9 +104,11 @@ def interval_equilibrium(
 def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium:
     game, digits, fine = solution.game, solution.digits, solution.fine
     unique = uniqueness(game, solution.prices, solution.thresholds)
+    # Only the very first type can wait for ever, but any queue can ask more than a bounded g gives.
+    endless = ceiling(game) == sympy.oo
     waits = waiting_notes(
         game,
-        np.flatnonzero(solution.shares > 0).tolist(),
+        fine.layout.options[0] if endless else np.flatnonzero(solution.shares > 0).tolist(),
         partial(_longest_wait, solution),
         unique=bool(unique) or not solution.prices,
     )

@@ -83,16 +83,17 @@ class Lineup:
 
     def wait(self, row: Array, stretch: Array, option: Array, at: Array) -> Array:
         """The waiting cost g(T) at that best time."""
-        slot = self.layout.next_slot(option, stretch)
-        longest, shortest = self.waits(option)
-        waits = np.where(slot < 0, self.curves.eps * 0, longest[row, slot])
-        moving = self._moving(row, stretch, slot, at, 0) | (slot >= 0) & (
-            slot < self.layout.first[1]
+        layout, waits = self.layout, self.curves.zeros(len(at))
+        slot = layout.next_slot(option, stretch)
+        begun = self._moving(row, stretch, slot, at, 0) | (stretch == 0) & layout.uses(
+            option, stretch
         )
-        moving &= stretch == self.layout.stretch[slot]
-        waits[moving] = shortest[row[moving], slot[moving]]
-        moving = self._moving(row, stretch, slot, at, 1) & moving
-        waits[moving] += self._waited(row[moving], slot[moving], at[moving])
+        if (moving := begun & self._moving(row, stretch, slot, at, 1)).any():
+            waits[moving] = self._waited(row[moving], slot[moving], at[moving])
+        # An endless wait needs nothing added, and what would be added can be slow to find.
+        rest = (slot >= 0) & (waits != np.inf)
+        longest, shortest = (table[row[rest], slot[rest]] for table in self.waits(option[rest]))
+        waits[rest] += np.where(begun[rest], shortest, longest)
         return waits
 
     def cost(self, row: Array, stretch: Array, option: Array, at: Array) -> Array:
@@ -202,7 +203,7 @@ class Lineup:
                 ends = self.bounds[:, stretch], self.bounds[:, stretch + 1]
                 front = self.assumed[:, options] + running[:, options]
                 mixture = Mixture(self.curves.plain, self.prices[:, options], *ends, front)
-                masses[:, slots] = mixture.ranks(every, ends[1]) - mixture.ranks(every, ends[0])
+                masses[:, slots] = mixture.ranks(every, ends[1]) - front
                 mixtures[stretch] = mixture
             running[:, options] += masses[:, slots]
         return masses, earlier, running, mixtures
@@ -232,8 +233,7 @@ class Lineup:
         for stretch, mixture in self._mixtures.items():
             mine = np.flatnonzero(layout.stretch[slot] == stretch)
             if mine.size:
-                ranks = mixture.ranks(row[mine], at[mine])
-                ranks -= mixture.ranks(np.arange(len(self.bounds)), mixture.low)[row[mine]]
+                ranks = mixture.ranks(row[mine], at[mine]) - mixture.front[row[mine]]
                 joined[mine] = ranks[np.arange(mine.size), slot[mine] - layout.first[stretch]]
         return joined
 

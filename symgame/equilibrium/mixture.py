@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves, float_curves, quotient
+from symgame.equilibrium.curves import Array, Curves, float_curves, is_finite, quotient
 from symgame.equilibrium.panels import integrate
 
 _MOST_STEPS = 200
@@ -26,32 +26,54 @@ class Mixture:
     front: Array
 
     def ranks(self, row: Array, at: Array) -> Array:
-        """The rank in each queue at these positions, by Newton's method on all of them."""
+        """The rank in each queue at these positions."""
+        low, ranks = self.low[row], self.front[row]
+        # A difference quotient may step just before the stretch: the ranks are mirrored there.
+        mirrored = self.curves.inside(low + abs(at - low))
+        moved = np.flatnonzero(mirrored != low)
+        found = self._solved(row[moved], mirrored[moved])
+        ranks[moved] = np.where((at < low)[moved, None], 2 * ranks[moved] - found, found)
+        return ranks
+
+    def _solved(self, row: Array, at: Array) -> Array:
+        """Newton's method on all the ranks at once."""
         curves, front = self.curves, self.front[row]
-        at = curves.inside(at)
         passed = curves.mass(self.low[row], at)[:, None]
         total = front.sum(axis=1, keepdims=True) + passed
-        prices = self.prices[row] - self.prices[row, :1]
-        bought = curves.rank_per_price(at)[:, None] * prices
-        ranks = np.minimum(np.maximum(front + passed / front.shape[1], total / 2**20), 1)
+        bought = self._bought(row, at) - self._levels[row]
+        ranks = np.minimum(front + passed / front.shape[1], 1)
         if curves.digits:
             rough = curves.numbers(self._in_floats.ranks(row, at.astype(float)))
             ranks = np.where((rough > 0).all(axis=1, keepdims=True), rough, ranks)
-        live = np.arange(len(at))
+        live = np.flatnonzero(passed > 0)
         for _ in range(_MOST_STEPS):
+            if not live.size:
+                break
             old = ranks[live]
             level, give = curves.rank(old) + bought[live], quotient(1, curves.rank_slope(old))
+            # Levels count from that of the queue that gives most, so that no large terms cancel.
+            level -= np.take_along_axis(level, give.argmax(axis=1)[:, None], axis=1)
             missing = total[live] + (level * give - old).sum(axis=1, keepdims=True)
             step = (quotient(missing, give.sum(axis=1, keepdims=True)) - level) * give
             # A rank must stay positive, and this step is exact for a logarithm.
-            shrunk = old * np.e ** np.clip(quotient(step, old).astype(float), -30, 0)
+            shrunk = old * np.e ** np.clip(quotient(step, old).astype(float), -100, 0)
             ranks[live] = np.where(step < -old / 2, shrunk, old + step)
-            change = quotient(abs(ranks[live] - old), old if curves.steep_front else total[live])
-            live = live[(change > curves.eps**0.55).any(axis=1)]
-            if not live.size:
-                break
+            change = abs(ranks[live] - old)
+            noise = 0 if curves.steep_front else total[live] * curves.eps * 2**6
+            live = live[(change > old * curves.eps**0.55 + noise).any(axis=1)]
         ranks[live] = curves.nan
         return ranks
+
+    def _bought(self, row: Array, at: Array) -> Array:
+        prices = self.prices[row] - self.prices[row, :1]
+        return np.asarray(self.curves.rank_per_price(at)[:, None] * prices)
+
+    @cached_property
+    def _levels(self) -> Array:
+        """Each queue's rank cost plus what its price buys, at ``low``; equal at an equilibrium."""
+        levels = self.curves.rank(self.front) + self._bought(np.arange(len(self.low)), self.low)
+        # From the very front, where both are infinite, they are equal by themselves.
+        return np.where(is_finite(levels).all(axis=1, keepdims=True), levels, 0)
 
     @cached_property
     def _in_floats(self) -> "Mixture":
