@@ -128,7 +128,7 @@ def _merged(curves: Curves, spells: Iterable[Spell]) -> list[Spell]:
             kept[-1] = kept[-1]._replace(stop=max(spell.stop, kept[-1].stop))
         else:
             kept.append(spell._replace(option=int(spell.option)))
-    return kept
+    return kept or [Spell(0, curves.start, curves.end)]
 
 
 def _fitted(curves: Curves, spells: list[Spell]) -> list[Spell]:

@@ -131,4 +131,4 @@ class Stretch:
         args = (v, price, mean, count) + (() if letters.linear else (self.rank,))
         title = "Probability of joining queue l, in a stretch where types mix"
         notes, domain = (f"Here {meaning}.",), {mean: (sp.S.Zero, sp.oo), count: (sp.S.One, sp.oo)}
-        return Formula(result, args, title, chance, Steps(steps), _notes=notes, _domain=domain)
+        return Formula(result, args, title, chance, Steps(steps), remarks=notes, domain=domain)

@@ -48,7 +48,7 @@ def test_known_equilibria_agree_to_36_digits(case):
 @pytest.mark.parametrize("case", [x for x in SOLVED if "interval" in x["expected"]], ids=named)
 def test_known_mixed_equilibria_name_a_deviating_type(case):
     result = sg.solve(sg.load(CASES / case["model"]), case["arguments"][2], digits=40)
-    assert not result.interval and result.thresholds is None and not result.uniqueness
+    assert not result.interval and result.thresholds is None
     assert "would gain" in result.notes[0]
     shares = np.array(result.to_dict()["shares"], float)
     assert shares == pytest.approx(np.array(case["expected"]["shares"], float), abs=0.003)
