@@ -8,6 +8,8 @@ import pytest
 import sympy as sp
 
 from symgame import InputError, Proof
+from symgame.proof.kernel.oracles.z3_runner import Runner
+from symgame.runtime.effort import remembered, timed_out
 
 
 def test_a_wrong_step_is_explained_and_can_be_mended():
@@ -201,3 +203,38 @@ def test_latex_compiles_whatever_the_names(tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "p.tex"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
     assert "$$" in p._repr_markdown_()
+
+
+def test_a_citation_whose_range_is_empty_in_the_first_case_says_nothing_there():
+    p = Proof()
+    p.let("L in 1..")
+    p.function("c[l](v)")
+    p.assume("for all l in 0..L-1, v in [0, 1]: c[l + 1](v) >= c[l](v)", name="rises")
+    claim = "for all k in 0..L: c[k](0) >= c[0](0)"
+    assert p.step(claim, by="induction on k, rises(l = k - 1, v = 0)")
+
+
+def test_a_search_for_a_contradiction_that_the_clock_cut_short_is_made_again(monkeypatch):
+    p = Proof()
+    p.assume("x > 1 and x < 0")
+    with monkeypatch.context() as patch:
+        patch.setattr(Runner, "check", lambda *_, **__: timed_out("cut short") and "unknown")
+        assert p.status == "open"
+    assert p.status == "contradictory"
+
+
+def test_z3_stopped_by_the_clock_counts_as_a_time_out():
+    names = "abcdefgh"
+    script = "".join(f"(declare-const {x} Int) (assert (> {x} 1))" for x in names)
+    script += "(assert (= (+ (* a a a) (* b b b) (* c d e f)) (+ (* g g g g g) (* h h h) 7777)))"
+    script += "(assert (= (+ (* a a a) (* b b b)) (* c c c)))"
+    asked = []
+
+    @remembered(1)
+    def ask():
+        runner = Runner(2**31, 0.01)
+        runner.solver.from_string(script)
+        asked.append(runner.check())
+
+    ask(), ask()
+    assert asked == ["unknown", "unknown"]

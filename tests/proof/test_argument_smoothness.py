@@ -145,3 +145,47 @@ def test_a_fact_trusted_on_both_sides_is_not_carried_to_an_end():
     assert later.use(lemma) and later.conclude("f(1) + 1 > 0")
     with pytest.raises(InputError, match="trusts"):
         p.use(later)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "sqrt(-x^2) - sqrt(-x^2)",
+        "0*sqrt(x)",
+        "exp(x^(3/2) - x^(3/2))",
+        "Piecewise((0, x = 0))",
+        "integral(0*sqrt(-t^2), t, 0, x)",
+        "integral(0*sqrt(-x^2), t, 0, 1)",
+        "integral(sqrt(-t^2), t, 0, x)",
+        "h(x)",
+        "k(sqrt(-x^2))",
+        "f'(x) - f'(x)",
+    ],
+)
+def test_a_derivative_needs_the_typed_term_to_have_a_value_nearby(term):
+    p = Proof()
+    p.function("f(x)")
+    p.assume("differentiable(f(0))")
+    p.define("h(x) = sqrt(-x^2) - sqrt(-x^2)")
+    p.define("k(x) = 1")
+    assert p.attempt(f"if x = 0 then {term} = {term}")
+    assert not p.attempt(f"if x = 0 then diff({term}, x) = 0")
+
+
+def test_a_term_that_cancels_may_have_a_derivative():
+    p = Proof()
+    p.define("h(x) = x + sqrt(x) - sqrt(x)")
+    assert p.attempt("if x > 0 then h'(x) = 1 and h''(x) = 0 and diff(log(x) - log(x), x) = 0")
+    assert p.attempt("diff(abs(x) - abs(x), x) = 0")
+    assert not p.attempt("h'(0) = 1")
+    assert not p.attempt("differentiable(h(0))")
+
+
+@pytest.mark.parametrize("slope", ["F'(a)", "diff(F(x), x)"])
+def test_a_domain_of_one_point_gives_no_derivative(slope):
+    p = Proof()
+    p.let("a, b >= a, x in [a, b]")
+    p.function("F(x)", "continuously differentiable", on="[a, b]")
+    assert "more than one point" in p.attempt(f"{slope} = {slope}").reason
+    assert p.attempt(f"if a < b then {slope} = {slope}")
+    assert not p.attempt("a < b")

@@ -180,7 +180,7 @@ def cleared(goal: Formula) -> Iterator[Formula]:
     while len(term.parts) < _MOST_TO_CLEAR and (
         inverses := [a for a in term.factors if a.head == Head("builtin", "inverse")]
     ):
-        inverse = max(inverses, key=lambda atom: (len(atom.text), atom.text))
+        inverse = max(inverses, key=lambda atom: (len(atom), atom))
         degree = max(monomial.count(inverse) for monomial in term.parts)
         divisors.append(inverse.args[0])
         term = total(

@@ -1,6 +1,7 @@
 """Looking for a contradiction among the premises of a proof."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 
@@ -20,11 +21,36 @@ from symgame.proof.arguments.logic import (
     substitute,
 )
 from symgame.proof.arguments.terms import ONE, ZERO, Atom, Term
+from symgame.runtime.effort import remembered_property
 
 _MOST_SAMPLES = 9
 
 
-def clash(context: Context, new: int, names: Names) -> bool:
+@dataclass(frozen=True)
+class Examination:
+    """A search of a context for a contradiction. If the clock cut it short, it is made again."""
+
+    context: Context
+    names: Names
+    earlier: "Examination | None" = None
+
+    @remembered_property
+    def premises_clash(self) -> bool:
+        """Whether the premises exclude one another."""
+        if self.earlier is not None and self.earlier.premises_clash:
+            return True
+        new = 0 if self.earlier is None else len(self.earlier.context.premises)
+        return new < len(self.context.premises) and _clash(self.context, new, self.names)
+
+    @remembered_property
+    def facts_clash(self) -> bool:
+        """Whether they contradict what the steps have shown."""
+        shown = (f for f in self.context.formulas("cited", "kept") if not has_quantifier(f))
+        facts = list(dict.fromkeys([*shown, *self.context.premises]))
+        return Search(facts, (), self.names).contradictory()
+
+
+def _clash(context: Context, new: int, names: Names) -> bool:
     """Whether the premises exclude one another, given that those before ``new`` were not found to.
 
     A search of them all at once drowns in a large setting. So each that a new one bears on is also

@@ -210,7 +210,7 @@ def _ground_atoms(facts: Sequence[Formula]) -> list[Atom]:
 def _describe(outcome: Outcome, shown: list[Atom], sides: Sequence[Term]) -> str:
     assert outcome.value is not None
     listed = [a for a in shown if a.head.kind in ("variable", "function")]
-    listed.sort(key=lambda atom: (bool(atom.args), len(atom.text), atom.text))
+    listed.sort(key=lambda atom: (bool(atom.args), len(atom), atom))
     values = [f"{term_text(a.term)} = {outcome.value(a.term)}" for a in listed[:_MOST_VALUES]]
     where = ", ".join(values) + ", ..." * (len(listed) > _MOST_VALUES)
     text = f"the facts used allow {where}" if where else "the facts used do not exclude its failure"

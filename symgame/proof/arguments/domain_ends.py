@@ -1,11 +1,12 @@
 """The ends of a function's domain, where it is smooth only from inside.
 
 A *margin* is a term that is nonnegative on a domain and zero at one of its ends, such as 1 - x.
-`calculus.regular` holds up to the ends. The conditions here say that no argument crosses one.
+`regularity.regular` holds up to the ends. The conditions here say that no argument crosses one.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import TypeAlias
 
 from symgame.proof.arguments.logic import (
@@ -70,6 +71,15 @@ def margins(term: Term, x: Atom, domains: Domains) -> dict[Term, bool]:
                 if x in m.variables:
                     found[m] = is_closed or found.get(m, False)
     return found
+
+
+def has_room(term: Term, x: Atom, domains: Domains) -> Formula:
+    """No domain is one point in the direction of x, where there would be no derivative."""
+    closed = [margin for margin, is_closed in margins(term, x, domains).items() if is_closed]
+    widths = (a + b for a, b in combinations(closed, 2))
+    is_call = term.atom is not None and term.atom.head.kind == "function"
+    # Any other term must stay within its domains on one side, which says as much.
+    return both(*(sign(width, "!=") for width in widths if is_call and x not in width.variables))
 
 
 def stays(term: Term, x: Atom, side: int, domains: Domains) -> Formula:

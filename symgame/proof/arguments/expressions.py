@@ -82,7 +82,7 @@ class Expression:
                 "any other function with function(), under a name of your own"
             )
         value, condition = KNOWN[type(source).__name__](*map(self.term, source.args))
-        self._need(condition, "{} has a value", source)
+        self._need(condition, "{} has a value", source, value)
         return value
 
     def definition(self, parameters: Sequence[str], indices: int, body: sp.Expr) -> Defined:
@@ -108,11 +108,8 @@ class Expression:
             body = Atom(meaning.head, tuple(x.term for x in at)).term
             meaning = Defined(tuple(at), body, indices=meaning.head.indices)
         for _ in range(len(source.key) - len(key)):
-            x = meaning.parameters[-1]
-            smooth = self.smoothness(meaning, [x], "differentiable", source)
-            meaning = replace(
-                meaning, body=derivative(meaning.body, x), needs=(*meaning.needs, smooth)
-            )
+            slope, needs = self._derivative(meaning, meaning.parameters[-1], source)
+            meaning = replace(meaning, body=slope, needs=(*meaning.needs, *needs))
         args = [self.term(arg) for arg in source.operands]
         if not all(arg.is_integer for arg in args[: meaning.indices]):
             raise InputError(
@@ -125,6 +122,11 @@ class Expression:
         term, domains, fitting = meaning.body, self.words.domains, self.words.fitting
         if any(x.head.integer for x in xs):
             raise InputError(f"nothing is {level} in an integer, as {xs[0].head.label} is here")
+        if level == "differentiable":
+            # What cancels must have a value nearby all the same.
+            known = [need.formula for need in meaning.needs]
+            lost = _cancelled(meaning.needs, term)
+            term = total([term, *(u for u in lost if jointly_regular(u, xs, level) not in known)])
         bare = is_bare(term, xs, level)
         if fitting is None:
             inside = TRUE if bare else both(*(ends.stays_on_a_side(term, x, domains) for x in xs))
@@ -145,14 +147,21 @@ class Expression:
                 )
         self.seen.update(meaning.mentions.items())
         for need in meaning.needs:
-            self._keep(replace(need, formula=logic.substitute(need.formula, values)))
+            self._keep(need.at(values))
         return meaning.body.substitute(values)
 
     def _meaning(self, name: str) -> Term:
         return self.words.variables.get(name) or variable(name).term
 
-    def _need(self, formula: Formula, words: str, source: sp.Expr) -> None:
-        self._keep(Need(formula, words, source))
+    def _need(self, formula: Formula, words: str, source: sp.Expr, value: Term) -> None:
+        self._keep(Need(formula, words, source, terms=(value,)))
+
+    def _derivative(self, meaning: Defined, x: Atom, source: Call) -> tuple[Term, list[Need]]:
+        smooth = self.smoothness(meaning, [x], "differentiable", source)
+        room = ends.has_room(meaning.body, x, self.words.domains)
+        slope = derivative(meaning.body, x)
+        wide = Need(room, "{} is taken in a domain of more than one point", source, tacit=True)
+        return slope, [replace(smooth, terms=(slope,)), wide]
 
     def _keep(self, need: Need) -> None:
         if need.formula != TRUE:
@@ -192,12 +201,13 @@ class Expression:
         tangled = self.words.borrowed and any(x in term.variables for term in others)
         if x is None or x.head.kind != "variable" or tangled or symbol.name in self.words.constants:
             raise InputError(f"cannot differentiate in {symbol}, which is not a free variable here")
-        value = self.term(body)
+        before, value = len(self.needs), self.term(body)
         # Under a new name, the variable moves while a domain that mentions it does not.
         y = self.names.like(x)
-        moved = Defined((y,), value.substitute({x: y.term}))
-        need = self.smoothness(moved, [y], "differentiable", source)
-        self._keep(replace(need, formula=logic.substitute(need.formula, {y: x.term})))
+        inner = tuple(need.at({x: y.term}) for need in self.needs[before:])
+        moved = Defined((y,), value.substitute({x: y.term}), inner)
+        for need in self._derivative(moved, y, source)[1]:
+            self._keep(need.at({y: x.term}))
         return derivative(value, x)
 
     def _accumulate(self, source: Call) -> Term:
@@ -238,14 +248,18 @@ class Expression:
                 smooth = regular(weight, x, "differentiable"), regular(density, x, "integrable")
                 inner._keep(Need(both(*smooth), "", source, necessary=False))
                 value = value * density
-            inner._need(
-                both(regular(value, x, "integrable"), measures(measure, x.term)), "", source
-            )
+            bounded = both(regular(value, x, "integrable"), measures(measure, x.term))
+            inner._keep(Need(bounded, "", source))
             result = primitives.integral(value, x, low, high, measure)
+        lost = _cancelled(inner.needs, value)
+        if source.key == "sum":
+            terms = (result, *(primitives.finite_sum(u, x, low, high) for u in lost))
+        else:
+            terms = (result, *(primitives.integral(u, x, low, high, None) for u in lost))
         for necessary in True, False:
             wanted = both(*(need.formula for need in inner.needs if need.necessary == necessary))
             throughout = logic.quantify(True, [x], implies(inside, wanted))
-            self._keep(Need(throughout, "{} exists", source, necessary))
+            self._keep(Need(throughout, "{} exists", source, necessary, terms=terms))
         self.needs += crossing
         return result
 
@@ -272,5 +286,11 @@ class Expression:
             result, left = result + chosen * inner.term(body), left - chosen
             for need in inner.needs:
                 self._keep(replace(need, formula=either(logic.sign(chosen, "="), need.formula)))
-        self._need(logic.sign(left, "="), "{} has a value", source)
+        self._need(logic.sign(left, "="), "{} has a value", source, left)
         return result
+
+
+def _cancelled(needs: Sequence[Need], value: Term) -> list[Term]:
+    """The parts that may lack a value, and that are no longer seen in the term."""
+    parts = (atom for need in needs for term in need.terms for atom in term.factors)
+    return [atom.term for atom in dict.fromkeys(parts) if atom not in value.atoms]

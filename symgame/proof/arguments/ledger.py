@@ -7,7 +7,7 @@ from symgame.errors import InputError
 from symgame.notation.statements import Binder, Bound, Chain, Joined, Statement, walk
 from symgame.notation.syntax import Syntax
 from symgame.proof.arguments.checker import Checker
-from symgame.proof.arguments.consistency import clash
+from symgame.proof.arguments.consistency import Examination
 from symgame.proof.arguments.context import Context, Fact, Finding, Role
 from symgame.proof.arguments.derivation import Search
 from symgame.proof.arguments.logic import (
@@ -17,7 +17,6 @@ from symgame.proof.arguments.logic import (
     canonical,
     conjuncts,
     free_variables,
-    has_quantifier,
     implies,
     quantify,
 )
@@ -52,9 +51,8 @@ class Ledger:
         self.inherited_theorems: tuple[str, ...] = ()
         # The steps that a later proof within this one does not see.
         self._private: set[str] = set()
-        # How many premises have been searched for a contradiction, and whether one was found.
-        self._examined = 0, False
-        self._consistency: tuple[Context, bool] | None = None
+        # The search of the premises so far, and that of the steps too.
+        self._examined = self._latest = Examination(self.context, self.reader.names)
 
     def successor(self) -> "Ledger":
         """A ledger that starts from this one's setting and conclusions."""
@@ -212,20 +210,16 @@ class Ledger:
 
     def premises_clash(self) -> bool:
         """Whether the hypotheses were found to exclude one another."""
-        context, (count, found) = self.blocks[0].context, self._examined
-        if count < len(context.premises) and not found:
-            self._examined = len(context.premises), clash(context, count, self.reader.names)
-        return self._examined[1]
+        context, earlier = self.blocks[0].context, self._examined
+        if len(earlier.context.premises) < len(context.premises):
+            self._examined = Examination(context, self.reader.names, earlier)
+        return self._examined.premises_clash
 
     def contradictory(self) -> bool:
         """Whether they were, with the help of what the steps have shown."""
-        context = self.blocks[0].context
-        if self._consistency is None or self._consistency[0] is not context:
-            shown = (f for f in context.formulas("cited", "kept") if not has_quantifier(f))
-            facts = list(dict.fromkeys([*shown, *context.premises]))
-            found = self.premises_clash() or Search(facts, (), self.reader.names).contradictory()
-            self._consistency = context, found
-        return self._consistency[1]
+        if self._latest.context is not self.blocks[0].context:
+            self._latest = Examination(self.blocks[0].context, self.reader.names)
+        return self.premises_clash() or self._latest.facts_clash
 
     def check(self, statement: Statement, by: tuple[str, ...] | None) -> Finding:
         """Check a step. From hypotheses that clash anything follows, so only "false" is shown."""

@@ -149,6 +149,8 @@ def negate(formula: Formula) -> Formula:
 
 def substitute(formula: Formula, values: Substitution) -> Formula:
     """Replace free variables. Binders come from `Names`, so none is captured."""
+    if free_variables(formula).isdisjoint(values):
+        return formula
     match formula:
         case Sign():
             return sign(formula.term.substitute(values), formula.relation)

@@ -7,7 +7,6 @@ holds if the others do. The ``wary`` reading says only that the sides compare so
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import sympy as sp
@@ -40,7 +39,6 @@ from symgame.proof.arguments.logic import (
     negate,
     predicate,
     quantify,
-    substitute,
 )
 from symgame.proof.arguments.regularity import Level
 from symgame.proof.arguments.terms import Atom, Term
@@ -133,11 +131,14 @@ class Reader:
         moving = meaning.parameters[min(meaning.indices, meaning.arity - 1) :]
         moving = moving[-1:] if level == "integrable" else moving
         smooth = expression.smoothness(meaning, moving, level, statement.at)
-        smooth = replace(smooth, formula=substitute(smooth.formula, values))
-        return _with_needs(TRUE, [*expression.needs, smooth], mode)
+        # On a domain of one point, a function has every property.
+        needs = [need for need in expression.needs if not need.tacit]
+        return _with_needs(TRUE, [*needs, smooth.at(values)], mode)
 
 
 def _with_needs(formula: Formula, needs: Sequence[Need], mode: Mode) -> Formula:
+    if mode in ("light", "supposed"):
+        needs = [need for need in needs if not need.tacit]
     if mode == "light":
         needs = [need for need in needs if not has_quantifier(need.formula)]
     if mode == "supposed":

@@ -183,6 +183,11 @@ def _antiderivative_regular(atom: Atom, level: Level) -> Formula:
     # A nested integral must not reuse the name.
     point = variable(f"#point {atom.head.symbol}")
     needed: Level = "continuous" if level == "differentiable" else "integrable"
-    integrand = substitute(regular(integrand_at(atom, point.term), point, needed), {point: end})
+    body = integrand_at(atom, point.term)
+    # A root is continuous where its base is 0, but may have no value on either side.
+    roots = (a for a in body.atoms if a.head.symbol == "b.power" and not a.args[1].is_integer)
+    bases = [root.args[0] for root in roots if point in root.args[0].variables]
+    clear = both(*(sign(base, ">") for base in bases)) if level == "differentiable" else TRUE
+    integrand = substitute(both(regular(body, point, needed), clear), {point: end})
     density = has(level, measure, end) if measure else TRUE
     return both(integrand, measures(measure, end), density)

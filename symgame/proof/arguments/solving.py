@@ -1,24 +1,25 @@
 """Asking Z3 whether formulas can all hold.
 
 A proof asks many small questions with integers and arbitrary functions, so they go straight to
-Z3's core as text. The limit on each is a count of Z3's own steps, which does not depend on the
-load of the machine. What that leaves open goes to the complete procedure in `oracles.smt`.
+Z3's core as text.
+What that leaves open goes to the complete procedure in `oracles.smt`.
 """
 
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any, Literal
+from typing import Any
 
 from symgame.proof.arguments.logic import Formula, Junction, Sign, atoms, has_quantifier, signs
 from symgame.proof.arguments.terms import Atom, Term
+from symgame.proof.kernel.oracles.z3_runner import Runner, Status
 
 _STEPS = 120_000
 _MOST_QUANTIFIER_ROUNDS = 30
 _QUICK_STEPS = 10_000
 # Only a loop that Z3 fails to count runs this long.
-_BACKSTOP_MILLISECONDS = 20_000
+_BACKSTOP_SECONDS = 20
 # A context slows down as it fills with old terms.
 _MOST_USES = 50
 _TIMES = "(define-fun times ((a Real) (b Real)) Real (* a b))"
@@ -29,7 +30,7 @@ _local = threading.local()
 class Outcome:
     """With ``sat``, ``value`` gives the text of a term's value in the solution found."""
 
-    status: Literal["sat", "unsat", "unknown"]
+    status: Status
     value: Callable[[Term], str] | None = None
 
 
@@ -37,13 +38,10 @@ class _Session:
     """One thread's Z3 context and a solver kept ready, since making one costs more than a check."""
 
     def __init__(self) -> None:
-        import z3
-
-        self.context = z3.Context()
-        self.solver = _solver(self.context, _QUICK_STEPS)
-        self.solver.from_string("(declare-fun times (Real Real) Real)")
+        self.linear = Runner(_QUICK_STEPS, _BACKSTOP_SECONDS)
+        self.linear.solver.from_string("(declare-fun times (Real Real) Real)")
         self.declared: set[str] = set()
-        self.uses, self.steps = 0, _QUICK_STEPS
+        self.uses = 0
 
     def refutes(self, declarations: list[str], claim: str, steps: int = _QUICK_STEPS) -> bool:
         """Whether linear arithmetic alone shows quickly that the claim cannot hold."""
@@ -51,13 +49,11 @@ class _Session:
         # If this call is interrupted, the count retires the session.
         uses, self.uses = self.uses, _MOST_USES + 1
         self.declared.update(new)
-        if steps != self.steps:
-            self.solver.set("rlimit", steps)
-            self.steps = steps
-        self.solver.push()
-        self.solver.from_string("".join(new) + claim)
-        refuted = str(self.solver.check()) == "unsat"
-        self.solver.pop()
+        self.linear.allow(steps)
+        self.linear.solver.push()
+        self.linear.solver.from_string("".join(new) + claim)
+        refuted = self.linear.check(brief=True) == "unsat"
+        self.linear.solver.pop()
         self.uses = uses + 1
         return refuted
 
@@ -76,20 +72,12 @@ def refuted_at_once(formulas: Sequence[Formula]) -> bool:
     return not quantified and _session().refutes(_declarations(atoms(*formulas)), claim)
 
 
-def _solver(context: Any, steps: int) -> Any:
-    import z3
-
-    solver = z3.SimpleSolver(ctx=context)
-    solver.set("ctrl_c", False, "rlimit", steps, "timeout", _BACKSTOP_MILLISECONDS)
-    return solver
-
-
 def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool = True) -> Outcome:
     """Without ``products``, Z3 takes them as unknowns: it is quick, and never says ``sat``."""
     import z3
 
     session = _session()
-    context, found = session.context, atoms(*formulas)
+    context, found = session.linear.context, atoms(*formulas)
     # Z3 is slow on integers inside real functions. They are reals here, told that no comparison
     # of integers is won or lost by less than 1.
     ground = [formula for formula in formulas if not has_quantifier(formula)]
@@ -103,16 +91,17 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
             return Outcome("unsat")
     if not products:
         return Outcome("unknown")
-    solver = _solver(context, int(_STEPS * effort))
+    runner = Runner(int(_STEPS * effort), _BACKSTOP_SECONDS, context=context)
+    solver = runner.solver
     if len(ground) < len(formulas):
         # Under quantifiers, Z3's default arithmetic has loops that it does not count.
         solver.set("arith.solver", 2, "mbqi.max_iterations", _MOST_QUANTIFIER_ROUNDS)
     solver.from_string(_TIMES + "".join(_declarations(found)) + claim)
-    status = str(solver.check())
+    status = runner.check()
     if status == "unknown" and _refuted_over_the_reals(formulas, context, int(_STEPS * effort)):
         return Outcome("unsat")
     if status != "sat":
-        return Outcome("unsat" if status == "unsat" else "unknown")
+        return Outcome(status)
 
     def value(term: Term) -> str:
         script = _TIMES + "".join(_declarations(term.atoms)) + f"(assert (= {term.text} 0.0))"
@@ -122,35 +111,32 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
     @cache
     def readable() -> Any:
         """A solution in small numbers, if one comes quickly."""
-        for x in (z3.Real(atom.text, context) for atom in found if atom.head.kind == "variable"):
+        for x in (z3.Real(atom, context) for atom in found if atom.head.kind == "variable"):
             solver.add(x >= -5, x <= 5)
         solver.add(*map(z3.IsInt, integers))
-        solver.set("rlimit", _QUICK_STEPS * 2)
-        return solver.model() if str(solver.check()) == "sat" else model
+        runner.allow(_QUICK_STEPS * 2)
+        return solver.model() if runner.check() == "sat" else model
 
     model = solver.model()
-    integers = [z3.Real(atom.text, context) for atom in found if atom.head.integer]
+    integers = [z3.Real(atom, context) for atom in found if atom.head.integer]
     if any("/" in str(model.eval(k, model_completion=True).sexpr()) for k in integers):
         solver.add(*map(z3.IsInt, integers))
-        status = str(solver.check())
+        status = runner.check()
         if status != "sat":
-            return Outcome("unsat" if status == "unsat" else "unknown")
+            return Outcome(status)
         model = solver.model()
     return Outcome("sat", value)
 
 
 def _refuted_over_the_reals(formulas: Sequence[Formula], context: Any, steps: int) -> bool:
     """Whether those about real variables alone cannot hold. For them Z3 decides quantifiers too."""
-    import z3
-
     plain = [f for f in formulas if not any(a.args or a.head.integer for a in atoms(f))]
     if not any(map(has_quantifier, plain)):
         return False
-    solver = z3.Tactic("nlqsat", context).solver()
-    solver.set("ctrl_c", False, "rlimit", steps, "timeout", _BACKSTOP_MILLISECONDS)
+    runner = Runner(steps, _BACKSTOP_SECONDS, "nlqsat", context)
     claims = "".join(f"(assert {_text(formula)})" for formula in plain)
-    solver.from_string(_TIMES + "".join(_declarations(atoms(*plain))) + claims)
-    return str(solver.check()) == "unsat"
+    runner.solver.from_string(_TIMES + "".join(_declarations(atoms(*plain))) + claims)
+    return runner.check() == "unsat"
 
 
 def _units(formulas: Sequence[Formula]) -> str:
@@ -158,10 +144,10 @@ def _units(formulas: Sequence[Formula]) -> str:
     monomials = dict.fromkeys(m for f in formulas for s in signs(f) for m in s.term.parts)
     facts: dict[str, None] = {}
     for monomial in monomials:
-        rest = monomial[-1].text if monomial else ""
+        rest: str = monomial[-1] if monomial else ""
         for atom in monomial[-2::-1] if all(a.head.name != "positive" for a in monomial) else ():
-            whole = f"(times {atom.text} {rest})"
-            for a, b in (atom.text, rest), (rest, atom.text):
+            whole = f"(times {atom} {rest})"
+            for a, b in (atom, rest), (rest, atom):
                 facts[f"(=> (= {a} 0.0) (= {whole} 0.0)) (=> (= {a} 1.0) (= {whole} {b}))"] = None
             rest = whole
     return f"(assert (and true {' '.join(facts)}))"
@@ -190,7 +176,7 @@ def _text(formula: Formula) -> str:
     body, word = _text(formula.body), "forall" if formula.every else "exists"
     for x in reversed(formula.bound):
         if x.head.integer:
-            body = f"({word} ((i.{x.text} Int)) (let (({x.text} (to_real i.{x.text}))) {body}))"
+            body = f"({word} ((i.{x} Int)) (let (({x} (to_real i.{x}))) {body}))"
         else:
-            body = f"({word} (({x.text} Real)) {body})"
+            body = f"({word} (({x} Real)) {body})"
     return body

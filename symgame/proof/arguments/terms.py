@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from symgame.errors import InputError
 from symgame.runtime.effort import remembered_property
@@ -56,29 +56,28 @@ class Head:
         return self.name.partition("#")[0]
 
 
-class Atom:
-    """A variable, or a head applied to terms."""
+class Atom(str):
+    """A variable, or a head applied to terms.
 
-    def __init__(self, head: Head, args: tuple["Term", ...] = ()) -> None:
-        self.head = head
-        self.args = args
-        self.text: str = head.symbol
-        if args:
-            self.text = f"({head.symbol} {' '.join(arg.text for arg in args)})"
-        if len(self.text) > _LONGEST_ATOM:
+    It is its own text in SMT-LIB, so that Python hashes, compares and sorts it at full speed.
+    """
+
+    head: Head
+    args: tuple["Term", ...]
+    variables: frozenset["Atom"]
+
+    def __new__(cls, head: Head, args: tuple["Term", ...] = ()) -> "Atom":
+        text = f"({head.symbol} {' '.join(arg.text for arg in args)})" if args else head.symbol
+        if len(text) > _LONGEST_ATOM:
             raise InputError(_TOO_LARGE)
-        self.variables: frozenset[Atom] = frozenset().union(*(arg.variables for arg in args))
-        if head.kind == "variable":
-            self.variables = frozenset([self])
+        atom = super().__new__(cls, text)
+        atom.head, atom.args = head, args
+        inside = frozenset().union(*(arg.variables for arg in args))
+        atom.variables = frozenset([atom]) if head.kind == "variable" else inside
+        return atom
 
-    def __hash__(self) -> int:
-        return hash(self.text)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Atom) and self.text == other.text
-
-    def __lt__(self, other: "Atom") -> bool:
-        return self.text < other.text
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.head, self.args
 
     @remembered_property
     def term(self) -> "Term":
@@ -243,11 +242,12 @@ def apply(head: Head, *args: Term) -> Term:
     return Atom(head, args).term
 
 
+@lru_cache(maxsize=20_000)
 def _monomial_text(monomial: Monomial, c: Number) -> str:
     size = f"{abs(c.numerator)}.0"
     size = size if c.denominator == 1 else f"(/ {size} {c.denominator}.0)"
     switches = [atom for atom in monomial if atom.head.symbol == "b.positive"]
-    factors = [atom.text for atom in monomial if atom not in switches]
+    factors: list[str] = [atom for atom in monomial if atom not in switches]
     text = size if c > 0 else f"(- {size})"
     if factors:
         # `times` is a product to one solver and an unknown function to another: see `solving`.

@@ -8,8 +8,8 @@ import sympy as sp
 from symgame.errors import InputError
 from symgame.notation.syntax import Syntax
 from symgame.proof.arguments.domain_ends import Domains
-from symgame.proof.arguments.logic import Formula
-from symgame.proof.arguments.terms import Atom, Head, Term
+from symgame.proof.arguments.logic import Formula, substitute
+from symgame.proof.arguments.terms import Atom, Head, Substitution, Term
 from symgame.proof.constant_names import two_readings
 
 
@@ -18,13 +18,20 @@ class Need:
     """A condition for ``source`` to have a value; ``{}`` in ``words`` stands for the source.
 
     One that is not ``necessary`` is only enough: x*abs(x) has a derivative at 0, though the
-    chain rule does not show it.
+    chain rule does not show it. A ``tacit`` one is shown by a step, but is no part of a fact.
+    ``terms`` are those whose value is at stake, even if they cancel.
     """
 
     formula: Formula
     words: str
     source: sp.Expr
     necessary: bool = True
+    tacit: bool = False
+    terms: tuple[Term, ...] = ()
+
+    def at(self, values: Substitution) -> "Need":
+        terms = tuple(term.substitute(values) for term in self.terms)
+        return replace(self, formula=substitute(self.formula, values), terms=terms)
 
 
 @dataclass(frozen=True)
