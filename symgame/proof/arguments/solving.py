@@ -97,7 +97,7 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
         # Under quantifiers, Z3's default arithmetic has loops that it does not count.
         solver.set("arith.solver", 2, "mbqi.max_iterations", _MOST_QUANTIFIER_ROUNDS)
     solver.from_string(_TIMES + "".join(_declarations(found)) + claim)
-    status = runner.check()
+    status = runner.check(brief=True)
     if status == "unknown" and _refuted_over_the_reals(formulas, context, int(_STEPS * effort)):
         return Outcome("unsat")
     if status != "sat":
@@ -115,13 +115,13 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
             solver.add(x >= -5, x <= 5)
         solver.add(*map(z3.IsInt, integers))
         runner.allow(_QUICK_STEPS * 2)
-        return solver.model() if runner.check() == "sat" else model
+        return solver.model() if runner.check(brief=True) == "sat" else model
 
     model = solver.model()
     integers = [z3.Real(atom, context) for atom in found if atom.head.integer]
     if any("/" in str(model.eval(k, model_completion=True).sexpr()) for k in integers):
         solver.add(*map(z3.IsInt, integers))
-        status = runner.check()
+        status = runner.check(brief=True)
         if status != "sat":
             return Outcome(status)
         model = solver.model()
@@ -136,7 +136,7 @@ def _refuted_over_the_reals(formulas: Sequence[Formula], context: Any, steps: in
     runner = Runner(steps, _BACKSTOP_SECONDS, "nlqsat", context)
     claims = "".join(f"(assert {_text(formula)})" for formula in plain)
     runner.solver.from_string(_TIMES + "".join(_declarations(atoms(*plain))) + claims)
-    return runner.check() == "unsat"
+    return runner.check(brief=True) == "unsat"
 
 
 def _units(formulas: Sequence[Formula]) -> str:
