@@ -17,7 +17,7 @@ import numpy as np
 
 from symgame.equilibrium.curves import Array, is_finite, product, quotient
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.scanning import crossings, grid, minima, within
+from symgame.equilibrium.scanning import grid, minima, peaks, within
 
 GAIN, TILT, CHANCE, JUMP = range(4)
 # Pairs of a stretch and an option are taken in batches, so that memory stays linear.
@@ -190,31 +190,20 @@ def _gains(
 ) -> list[Margins]:
     layout = lineup.layout
     low, high = lineup.bounds[row, stretch], lineup.bounds[row, stretch + 1]
-    owner, at = grid(lineup.curves, low, high, hints)
-    slope = _slope(lineup, row[owner], stretch[owner], option[owner], at)
-    last = np.flatnonzero(np.append(owner[1:] != owner[:-1], True))
-    first = np.append(0, last[:-1] + 1)
     # Beside a stretch that uses the option the gain is zero. So is its slope, if both are used.
-    before, after = (layout.uses(option, stretch + side) for side in (-1, 1))
-    switch = [
-        used & ~layout.uses(_host(lineup, stretch), stretch + side)
-        for used, side in ((before, -1), (after, 1))
-    ]
-    slope[first[before & ~switch[0]]] = -1
-    slope[last[after & ~switch[1]]] = 1
-    turns = np.flatnonzero((slope[:-1] > 0) & ~(slope[1:] > 0) & (owner[:-1] == owner[1:]))
-    holder = owner[turns]
+    used, stays = (
+        np.array([layout.uses(x, stretch + side) for side in (-1, 1)])
+        for x in (option, _host(lineup, stretch))
+    )
 
-    def slope_of(index: Array, x: Array) -> Array:
-        return _slope(lineup, row[holder[index]], stretch[holder[index]], option[holder[index]], x)
+    def slope(index: Array, at: Array) -> Array:
+        return _slope(lineup, row[index], stretch[index], option[index], at)
 
-    # Half the digits of a peak's place give its height in full.
-    peaks = crossings(lineup.curves, slope_of, at[turns], at[turns + 1], lineup.curves.eps**0.6)
-    falling, rising = ~before & ~(slope[first] > 0), ~after & ~(slope[last] < 0)
-    who = np.concatenate([np.flatnonzero(falling), np.flatnonzero(rising), holder])
-    places = np.concatenate([low[falling], high[rising], peaks])
-    tilts = _located(lineup, TILT, *(x[switch[1]] for x in (row, stretch, option, high)))
-    return [_located(lineup, GAIN, row[who], stretch[who], option[who], places), tilts]
+    who, at = peaks(lineup.curves, slope, low, high, hints, level=used & stays)
+    own = ~(used[0, who] & (at == low[who])) & ~(used[1, who] & (at == high[who]))
+    gains = _located(lineup, GAIN, *(x[who[own]] for x in (row, stretch, option)), at[own])
+    switch = used[1] & ~stays[1]
+    return [gains, _located(lineup, TILT, *(x[switch] for x in (row, stretch, option, high)))]
 
 
 def _chances(lineup: Lineup, row: int, stretch: int, hints: Array) -> list[Margins]:
