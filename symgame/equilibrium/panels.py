@@ -82,7 +82,7 @@ def _gauss(digits: int) -> _Rule:
     with precision(4 * digits + 20):
         pairs = [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
         parts, weights = zip(*((Digits((1 + x) / 2), Digits(w / 2)) for x, w in pairs), strict=True)
-    return np.array(parts), np.zeros(count, bool), np.array(weights)
+    return np.array(parts, object), np.zeros(count, bool), np.array(weights, object)
 
 
 @lru_cache(maxsize=16)
@@ -97,4 +97,4 @@ def _tanh_sinh(digits: int) -> _Rule:
             weight = step * arb.pi() * (k * step).cosh() * part * (1 - part)
             parts.append(Digits(part))
             weights.append([Digits(weight), Digits(weight * 2 * (1 - k % 2))])
-    return np.array(parts), np.arange(-count, count + 1) > 0, np.array(weights)
+    return np.array(parts, object), np.arange(-count, count + 1) > 0, np.array(weights, object)

@@ -83,14 +83,14 @@ class Solution:
         # Compiled formulas cannot be pickled, so a copy solves again.
         if self.candidate is not None:
             return _of_candidate, (self.candidate,)
-        spells = self.fine.layout.spells(np.array([Digits(x) for x in self.fine.bounds[0]]))
+        spells = self.fine.layout.spells(np.array(self.ends, object))
         ahead = self.fine.ahead.astype(float)
         return _restored, (self.game, self.prices, self.digits, spells, ahead)
 
 
 def _restored(game: Game, prices: Any, digits: int, spells: list[Any], ahead: Array) -> Solution:
     curves = Curves(game, digits + GUARD)
-    layout, bounds = arrange(curves, [Spell(x[0], *curves.numbers(x[1:])) for x in spells])
+    layout, bounds = arrange(curves, [Spell(x[0], *curves.numbers(x[1:]) * curves.direction) for x in spells])
     start = Lineup(curves, layout, curves.numbers([[0, *prices]]), bounds[None], ahead)
     return settle(start, prices, digits)
 
