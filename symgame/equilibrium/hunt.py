@@ -27,22 +27,24 @@ def find_equilibrium(
     game: Game, prices: Sequence[sympy.Expr], digits: int
 ) -> tuple[Solution, NoAnswerError | None]:
     """The equilibrium, and what ruled out the paper's thresholds if something did."""
-    faults = None
+    faults, failure, curves = None, None, float_curves(game)
     try:
-        pure = solve_thresholds(game, prices, digits)
-        faults = find_faults(pure)
-        if faults is None:
-            return pure, None
-        failure: NoAnswerError = NotIntervals(faults.deviation)
+        # If the first types must have the dearest queue, thresholds that end with it are no use.
+        if not (prices and curves.steep_front and curves.directions.aligned):
+            pure = solve_thresholds(game, prices, digits)
+            faults = find_faults(pure)
+            if faults is None:
+                return pure, None
     except NoCandidate as error:
         failure = error
+    reason = NotIntervals(faults.deviation) if faults else failure
     why = "no stretches were found from which no type deviates"
     for _, start in zip(range(_MOST_STARTS), _starts(game, prices, faults), strict=False):
         try:
-            return polished(start, prices, digits), failure
+            return polished(start, prices, digits), reason
         except NotSettled as error:
             why = str(error)
-    raise NoAnswerError(f"no equilibrium was found: {failure}; and {why}")
+    raise NoAnswerError(f"no equilibrium was found: {f'{reason}; and ' if reason else ''}{why}")
 
 
 @np.errstate(all="ignore")

@@ -115,8 +115,9 @@ def _moved(lineup: Lineup, step: Array) -> Lineup:
     shares = [(index, 0) for index in range(len(layout) - 1, point.size)]
     for index, limit in (*kept_open(lineup), *shares):
         distance = point[0, index] - limit
-        if distance and (part := float(step[0, index] / distance)) < -0.5:
-            target[0, index] = limit + distance * np.e ** max(part, -200)
+        part = float(step[0, index] / distance) if distance else 0
+        if part < -0.5 or (part > 0.5 and index == 0 and lineup.curves.steep_front):
+            target[0, index] = limit + distance * np.e ** np.clip(part, -200, 10)
     target[:, len(layout) - 1 :] = np.maximum(target[:, len(layout) - 1 :], 0)
     moved = with_unknowns(lineup, target)
     bounds = moved.bounds[0]

@@ -90,7 +90,9 @@ class Solution:
 
 def _restored(game: Game, prices: Any, digits: int, spells: list[Any], ahead: Array) -> Solution:
     curves = Curves(game, digits + GUARD)
-    layout, bounds = arrange(curves, [Spell(x[0], *curves.numbers(x[1:]) * curves.direction) for x in spells])
+    layout, bounds = arrange(
+        curves, [Spell(x[0], *curves.numbers(x[1:]) * curves.direction) for x in spells]
+    )
     start = Lineup(curves, layout, curves.numbers([[0, *prices]]), bounds[None], ahead)
     return settle(start, prices, digits)
 
