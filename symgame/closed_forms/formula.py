@@ -12,8 +12,11 @@ from sympy.core.function import AppliedUndef
 
 from symgame.closed_forms.condition_guard import Compiler, guard, is_met, substituted
 from symgame.errors import InputError, NoAnswerError
+from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Equation, Math, Paragraph, plain
+from symgame.notation.exact import exact
+from symgame.notation.input_limits import check_digits
 from symgame.notation.latex import display, latex, math
 from symgame.notation.names import spelled
 from symgame.notation.substitution import put
@@ -147,10 +150,6 @@ class Formula(Displayed):
         It takes any exact number: an int, a string, a Fraction, or a float as it prints.
         Keywords here are as in `substitute`.
         """
-        from symgame.evaluation.to_mpmath import to_mpmath
-        from symgame.notation.exact import exact
-        from symgame.notation.input_limits import check_digits
-
         digits = check_digits(digits)
         ready = self._numerical(values)
         compiler = partial(to_mpmath, args=ready.args, domain=ready.domain)
@@ -226,8 +225,6 @@ class Formula(Displayed):
         return guard(self.conditions, args, compiler, refusal)
 
     def _check_constants(self) -> None:
-        from symgame.evaluation.to_mpmath import to_mpmath
-
         self._guard((), partial(to_mpmath, args=(), digits=1))()
 
     def _numerical(self, values: Mapping[str, Any]) -> "Formula":

@@ -133,6 +133,35 @@ def test_limits_and_parameters_may_be_balls():
     assert value.rad() < 0.2
 
 
+def test_integrals_continued_from_earlier_ones_hold_the_truth():
+    chance, a, b = random.Random(2), *sp.symbols("a b", real=True)
+    integral = to_ball(sp.Integral(sp.Abs(x - third) + 1 / x, (x, a, b)), [a, b])
+    form = (x - third) * sp.Abs(x - third) / 2 + sp.log(x)
+    closed = to_ball(form.subs(x, b) - form.subs(x, a), [a, b])
+    for _ in range(150):
+        ends = [
+            chance.choice([1e-30, 0.3, 1 / 3, 2.0]) * chance.choice([1, 1.01, 1.2]) for _ in "ab"
+        ]
+        blur = [end * chance.choice([0, 0, 1e-25, 1e-3]) for end in ends]
+        value = integral(*map(arb, ends, blur))
+        assert (
+            value.rad()
+            < 4 * sum(r * (3 + 1 / end) for r, end in zip(blur, ends, strict=True)) + 1e-30
+        )
+        with precision(400):
+            corner = [
+                arb(end) + chance.choice([-1, 1]) * arb(r)
+                for end, r in zip(ends, blur, strict=True)
+            ]
+            assert value.overlaps(closed(*corner))
+
+
+def test_infinite_limits_go_either_way():
+    tail = to_ball(sp.Integral(sp.exp(-sp.Abs(x - 5)), (x, sp.oo, y)), [y])
+    assert holds(tail(arb(1)), sp.exp(-4) - 2)
+    assert holds(tail(arb.neg_inf()), -2)
+
+
 def test_the_quick_derivative_is_sympys():
     for expr in [*SMOOTH, x * sp.Integral(sp.sqrt(x + y) * sp.log(y), (y, x**2, 1 + x))]:
         ours, theirs = (to_ball(e, [x])(arb(0.5)) for e in (derivative(expr, x), expr.diff(x)))

@@ -8,6 +8,8 @@ import sympy as sp
 from sympy import Integral, Rational, exp, log, oo, sqrt
 
 from symgame.errors import InputError, NoAnswerError
+from symgame.evaluation.exact_values import NotBounded, Undefined
+from symgame.evaluation.integrals import estimated
 from symgame.evaluation.to_mpmath import raw_mpmath, to_mpmath
 from symgame.notation.inverse import Inverse
 
@@ -111,12 +113,25 @@ def test_zeros_limits_and_infinities(expr, at, truth):
 
 @pytest.mark.parametrize(
     ("expr", "at"),
-    [(1 / (v - 1), 1), (sqrt(1 - v), 2), (sp.sin(1 / v), 0), ((v - 1) / abs(v - 1), 1)],
+    [
+        (1 / (v - 1), 1),
+        (sqrt(1 - v), 2),
+        (sp.asin(v), 2),
+        (log(1 - v) - log(-v), 2),
+        (sp.sin(1 / v), 0),
+        ((v - 1) / abs(v - 1), 1),
+    ],
     ids=str,
 )
 def test_no_value_is_an_error(expr, at):
-    with pytest.raises(NoAnswerError, match="no value at v = "):
+    with pytest.raises(Undefined, match="no value at v = "):
         to_mpmath(expr, [v], 20)(at)
+
+
+@pytest.mark.parametrize("expr", [sp.sin(exp(exp(exp(v)))), exp(exp(exp(exp(v))))], ids=str)
+def test_a_value_out_of_reach_is_not_called_undefined(expr):
+    with pytest.raises(NotBounded, match="could not be computed at v = 3"):
+        to_mpmath(expr, [v], 20)(3)
 
 
 def test_bad_calls():
@@ -129,6 +144,8 @@ def test_bad_calls():
         to_mpmath(v * w, [v], 20)
     with pytest.raises(InputError, match="G is not specified"):
         to_mpmath(sp.Function("G")(v), [v], 20)
+    with pytest.raises(InputError, match="holds mathieus"):
+        to_mpmath(sp.mathieus(1, 2, v), [v], 20)
 
 
 TRIANGLE = sp.Piecewise((x, x < Rational(1, 3)), ((1 - x) / 2, True))
@@ -168,6 +185,22 @@ def test_integrals(body, low, high, truth):
     real = sp.Symbol("x", real=True)
     integral = Integral(body.subs(x, real), (real, low, high))
     assert agrees(to_mpmath(integral, [], 40)(), truth, 40)
+
+
+@pytest.mark.parametrize(
+    ("body", "low", "truth"),
+    [
+        (exp(-x) / x, tenth, sp.Ei(-1) - sp.Ei(-tenth)),
+        (x ** -Rational(999, 1000) * (1 + x), 0, 1000 + Rational(1000, 1001)),
+        (1 / x, tenth**200, 200 * log(10)),
+        (TRIANGLE, 0, Rational(1, 6)),
+        (exp(-x) * Integral(exp(-s), (s, 0, x)), 0, (1 - exp(-1)) ** 2 / 2),
+    ],
+    ids=str,
+)
+def test_the_usual_integrals_are_not_estimated(body, low, truth, monkeypatch):
+    monkeypatch.delattr(estimated, "estimate")
+    assert agrees(to_mpmath(Integral(body, (x, v, 1)), [v], 30)(low), truth, 30)
 
 
 def test_limits_that_round_alike_are_not_confused():

@@ -11,6 +11,7 @@ from flint import arb, ctx
 from symgame.evaluation.balls.basics import exponent, precision, rational
 from symgame.evaluation.balls.real import Real
 from symgame.evaluation.balls.straight_line import remembered
+from symgame.evaluation.nodes import free
 from symgame.notation.substitution import put
 
 
@@ -29,10 +30,10 @@ class Place:
         self.formula = formula
         self.symbols = program.args if program else ()
         self._program = program or Real(formula, ())
-        self._used = [i for i, x in enumerate(self.symbols) if x in formula.free_symbols]
+        self._used = [self.symbols.index(x) for x in free(formula) if x in self.symbols]
 
     def __call__(self, *values: arb) -> arb:
-        if self.formula.is_infinite and self.formula.is_extended_real:
+        if self.formula is sympy.oo or self.formula is sympy.S.NegativeInfinity:
             return arb(float(self.formula))
         value: arb = self._program(*values)
         if self.formula.is_Symbol or value.is_exact():

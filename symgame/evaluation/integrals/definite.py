@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from flint import arb, ctx
@@ -81,7 +81,7 @@ class Integrator:
         blur, limits = [], [low, high]
         for i, (end, direction) in enumerate(((low, -1), (high, 1))):
             blurred = end.rel_accuracy_bits() < ctx.prec - LOST_BITS and not low.overlaps(high)
-            if blurred and (height := self._function(end, *values)).is_finite():
+            if blurred and (height := self._function(_whole(end), *values)).is_finite():
                 inner, outer = (end.upper(), end.lower())[:: 1 if end < limits[1 - i] else -1]
                 blur.append(multiply(hull(ZERO, direction * (outer - inner)), height))
                 limits[i] = inner
@@ -92,20 +92,21 @@ class Integrator:
         if (name := (setting, key(low), key(high))) not in self._known:
             if len(self._known) > _MOST_REMEMBERED:
                 self._known.clear()
-            roughly = float(low), float(high)
-            value = self._from_nearby(low, high, values, setting, roughly)
+            value = self._from_nearby(low, high, values, setting)
             if not _is_sharp(value):
                 value = self._afresh(low, high, values, ZERO)
             if _is_sharp(value):
-                self._starts.appendleft(_Start(setting, roughly, low, high, value))
+                self._starts.appendleft(
+                    _Start(setting, (float(low), float(high)), low, high, value)
+                )
             self._known[name] = value
         return self._known[name]
 
-    def _from_nearby(
-        self, low: arb, high: arb, values: Sequence[arb], setting: Hashable, roughly: Any
-    ) -> arb:
+    def _from_nearby(self, low: arb, high: arb, values: Sequence[arb], setting: Hashable) -> arb:
+        roughly = float(low), float(high)
+
         def distance(start: _Start) -> float:
-            return float(abs(start.roughly[0] - roughly[0]) + abs(start.roughly[1] - roughly[1]))
+            return abs(start.roughly[0] - roughly[0]) + abs(start.roughly[1] - roughly[1])
 
         old = min((s for s in self._starts if s.setting == setting), key=distance, default=None)
         if old is None:
@@ -172,7 +173,7 @@ class Integrator:
             if area.is_nan() and inner == outer:
                 area = ZERO if integrand.at(inner, *values).is_finite() else NAN
             elif area.is_nan():
-                height = self._function(hull(inner, outer), *values)
+                height = self._function(_whole(stop), *values)
                 area = multiply(hull(ZERO, inner - outer), height)
             areas.append(area if direction > 0 else -area)
         if ends[0] != ends[1] and not any(area.is_nan() for area in areas):
@@ -189,22 +190,24 @@ class Integrator:
         kinks = (place(*values) for place in self._kinks)
         if any(kink.overlaps(stop) and exact_value(kink) != end for kink in kinks):
             return NAN
+        integrand.mind(end)
         return from_singular_end(put(integrand.expr, exact), self.x, end, to)
 
     def _improper(self, low: arb, high: arb, values: Sequence[arb]) -> arb:
         """Beyond the finite limit and every kink, x = 1/u brings infinity to 0."""
         if infinite(low) == infinite(high):
             return ZERO
-        marks = [low, high, *(place(*values) for place in self._kinks)]
-        far = 2 * max([ONE, *(x.abs_upper() for x in marks if x.is_finite())]).ceil()
+        marks = [*(x for x in (low, high) if x.is_finite()), *(p(*values) for p in self._kinks)]
+        if not (far := 2 * hull(ONE, *map(abs, marks)).upper().ceil().mid()).is_finite():
+            return NAN
         limits, areas = [], []
         for end, direction in ((low, -1), (high, 1)):
-            limits.append(infinite(end) * far.mid() if infinite(end) else end)
+            limits.append(infinite(end) * far if infinite(end) else end)
             if side := infinite(end):
                 branch = self._branches.branch(dict.fromkeys(self._branches.places, side > 0))
                 ray = self.of(put(branch, {self.x: side / self.x}) / self.x**2, self.x, self._outer)
                 given = [values[self.parameters.index(s)] for s in ray.parameters]
-                area = ray(ZERO, 1 / far.mid(), given)
+                area = ray(ZERO, 1 / far, given)
                 areas.append(area if side == direction else -area)
         return total([*areas, self(limits[0], limits[1], values)])
 
@@ -244,6 +247,11 @@ def real_integral(
 @remembered(256)
 def _constant(node: sympy.Integral) -> RealIntegral:
     return RealIntegral(node, (), Real(sympy.S.Zero, ()))
+
+
+def _whole(x: arb) -> arb:
+    """A ball that holds the bounds of ``x``, which are rounded outwards."""
+    return x if x.contains(x.lower()) and x.contains(x.upper()) else hull(x)
 
 
 def _is_sharp(value: arb) -> bool:

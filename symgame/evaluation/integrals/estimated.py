@@ -79,25 +79,13 @@ def _sign_changes(
     ]
 
 
-class _Sampler(Integrator):
-    """Estimates every segment."""
+class _Estimator(Integrator):
+    """Estimates a segment if it cannot be bounded in about the time of a few estimates."""
 
     def __init__(self, body: sympy.Expr, t: sympy.Symbol, outer: Real) -> None:
         super().__init__(body, t, outer)
         self._sampled: dict[Sides, _SampledBranch] = {}
-
-    def _segment(self, a: arb, b: arb, sides: Sides, values: Sequence[arb], goal: Goal) -> arb:
-        if sides not in self._sampled:
-            branch = self._branches.branch(dict(sides))
-            function = _Sampled(branch, (self.x, *self.parameters), self._outer.shared)
-            self._sampled[sides] = _SampledBranch(branch, self.x, function)
-        return self._sampled[sides](a, b, values, goal)
-
-
-class _ProofFirst(_Sampler):
-    """Estimates a segment only if it cannot be bounded in about the time of a few estimates."""
-
-    _misses = 0
+        self._misses = 0
 
     def _segment(self, a: arb, b: arb, sides: Sides, values: Sequence[arb], goal: Goal) -> arb:
         if self._misses < _MOST_MISSES:
@@ -105,7 +93,11 @@ class _ProofFirst(_Sampler):
             allowed = (abs(area) + goal.beside) * arb((1, LOST_BITS - goal.bits))
             if infinite(area) or area.rad() <= allowed:
                 return area
-        return super()._segment(a, b, sides, values, goal)
+        if sides not in self._sampled:
+            branch = self._branches.branch(dict(sides))
+            function = self._outer.like(branch, (self.x, *self.parameters))
+            self._sampled[sides] = _SampledBranch(branch, self.x, function)
+        return self._sampled[sides](a, b, values, goal)
 
     def _proved(self, a: arb, b: arb, sides: Sides, values: Sequence[arb], goal: Goal) -> arb:
         integrand = self._integrand(sides)
@@ -115,23 +107,17 @@ class _ProofFirst(_Sampler):
         # A singular end needs algebra, which new parameters would have to repeat at every call.
         if not regular and (self.parameters or integrand.expr.has(Inverse)):
             return NAN
-        prove = partial(Integrator._segment, self, a, b, sides, values, goal)
+        prove = partial(super()._segment, a, b, sides, values, goal)
         with suppress(OutOfSteps):
             return in_steps(int(steps) + (100 if regular else _EXPANSION_STEPS), prove)
         self._misses += 1
         return NAN
 
 
-class _Sampled(Real):
-    """An integrand that is being sampled: proofs of the integrals inside it would gain nothing."""
-
-    nested = {sympy.Integral: partial(RealIntegral, method=_Sampler), Inverse: RealInverse}  # noqa: RUF012
-
-
 class Estimated(Real):
     """Like `Real`, but the error of an integral that cannot soon be bounded is an estimate."""
 
-    nested = {sympy.Integral: partial(RealIntegral, method=_ProofFirst), Inverse: RealInverse}  # noqa: RUF012
+    nested = {sympy.Integral: partial(RealIntegral, method=_Estimator), Inverse: RealInverse}  # noqa: RUF012
 
 
 def divergence(integral: sympy.Integral) -> int:

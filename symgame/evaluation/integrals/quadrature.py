@@ -6,12 +6,16 @@ import sympy
 from flint import acb, arb, ctx
 
 from symgame.evaluation.balls.analytic import Analytic
-from symgame.evaluation.balls.basics import NAN, ZERO
+from symgame.evaluation.balls.basics import NAN, ZERO, exponent, precision, side
+from symgame.evaluation.balls.exact_constants import ball
 from symgame.evaluation.balls.real import Real
 from symgame.evaluation.balls.straight_line import Shared
-from symgame.runtime.effort import step
+from symgame.notation.substitution import put
+from symgame.runtime.effort import remembered, step
 
 _SLACK_BITS = 5
+_MANY_SCALES = 64
+_MOST_POLES = 3
 
 
 class Integrand:
@@ -25,6 +29,8 @@ class Integrand:
         shared: Shared | None = None,
     ) -> None:
         self.expr = expr
+        # Most integrands are singular at 0, if anywhere.
+        self._poles = [sympy.S.Zero]
         self._real = Real(expr, (x, *symbols), shared)
         self._analytic = Analytic(expr, (x, *symbols), shared)
 
@@ -42,6 +48,28 @@ class Integrand:
         self, low: arb, high: arb, values: Sequence[arb], bits: int, beside: arb = ZERO
     ) -> arb:
         """The integral between two exact points, aiming at ``bits`` of it plus ``beside``."""
+        for pole in self._poles:
+            centre = ball(pole)
+            direction = side(low - centre)
+            near, far = direction * (low - centre), direction * (high - centre)
+            if near > 0 and far > 0 and (near > _MANY_SCALES * far or far > _MANY_SCALES * near):
+                smooth = stretched(self.expr, self._real.args, pole, direction)
+                with precision(ctx.prec + 4 + abs(exponent(near.min(far))).bit_length()):
+                    a, b = near.log(), far.log()
+                    area = smooth.gauss(a.mid(), b.mid(), values, bits, beside)
+                    area += sum((s - s.mid()) * smooth.at(s, *values) for s in (a, b))
+                    return direction * area
+        return self.gauss(low, high, values, bits, beside)
+
+    def mind(self, pole: sympy.Expr) -> None:
+        """Note a singular point, so that a stretch beside it is taken in the logarithm."""
+        if pole not in self._poles:
+            self._poles = [pole, *self._poles[-_MOST_POLES:]]
+
+    def gauss(
+        self, low: arb, high: arb, values: Sequence[arb], bits: int, beside: arb = ZERO
+    ) -> arb:
+        """The same, by Arb's integrator alone."""
         complex_values = [acb(x) for x in values]
         cost = self._real.cost
 
@@ -74,3 +102,13 @@ class Integrand:
             while isinstance(cause, SystemError) and cause.__cause__:
                 cause = cause.__cause__
             raise cause from None
+
+
+@remembered(64)
+def stretched(
+    expr: sympy.Expr, args: tuple[sympy.Symbol, ...], pole: sympy.Expr, direction: int
+) -> Integrand:
+    """The integrand in s, where x = pole + direction exp(s): that takes the pole far away."""
+    s = sympy.Dummy("s", real=True)
+    moved = put(expr, {args[0]: pole + direction * sympy.exp(s)})
+    return Integrand(moved * sympy.exp(s), s, args[1:])

@@ -7,8 +7,7 @@ from symgame.evaluation.asymptotics.expansion import Approach
 from symgame.evaluation.asymptotics.tails import Tail, integral_tail
 from symgame.evaluation.balls.basics import NAN, precision
 from symgame.evaluation.balls.exact_constants import ball
-from symgame.evaluation.integrals.quadrature import Integrand
-from symgame.notation.substitution import put
+from symgame.evaluation.integrals.quadrature import stretched
 from symgame.runtime.effort import remembered
 
 
@@ -21,7 +20,7 @@ def from_singular_end(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, point:
     bits = ctx.prec
     distance = point - ball(end)
     direction = 1 if distance > 0 else -1
-    tail, stretched = _beside(expr, x, end, direction)
+    tail = _tail(expr, x, end, direction)
     if tail is None or distance.contains(0):
         return NAN
     if tail.limit != 0:
@@ -30,18 +29,15 @@ def from_singular_end(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, point:
     wanted, depth = tail.at(start).abs_upper() * arb((1, -bits)), 2
     while depth < 16 * bits and not tail.error_at(start * arb((1, -depth))) <= wanted:
         depth += 1 + depth // 8
+    smooth = stretched(expr, (x,), end, direction)
     with precision(bits + min(depth, bits)):
         low = (start.log() - depth * arb.const_log2()).lower()
         high = abs(point - ball(end)).log()
-        total = tail.at(low.exp()) + stretched.between(low, high.mid(), (), bits)
-        total += (high - high.mid()) * stretched.at(high)
+        total = tail.at(low.exp()) + smooth.gauss(low, high.mid(), (), bits)
+        total += (high - high.mid()) * smooth.at(high)
     return direction * total
 
 
 @remembered(64)
-def _beside(
-    expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, direction: int
-) -> tuple[Tail | None, Integrand]:
-    s = sympy.Dummy("s", real=True)
-    stretched = Integrand(put(expr, {x: end + direction * sympy.exp(s)}) * sympy.exp(s), s, ())
-    return integral_tail(expr, Approach(x, end, direction)), stretched
+def _tail(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, direction: int) -> Tail | None:
+    return integral_tail(expr, Approach(x, end, direction))
