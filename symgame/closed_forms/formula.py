@@ -1,6 +1,7 @@
 """A derived formula: its expression, the steps that led to it, and its numerical forms."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
@@ -162,15 +163,13 @@ class Formula(Displayed):
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         """A function of ``args``, by position or name, from arrays to a float64 array."""
-        import numpy as np
-
-        from symgame.evaluation.to_numpy import to_numpy
+        from symgame.evaluation.to_numpy import read_array, to_numpy
 
         def exceeds(a: Any, b: Any) -> bool:
-            try:
-                return bool(np.any(np.asarray(a, float) > np.asarray(b, float)))
-            except (TypeError, ValueError):
-                return False  # The compiled function says what is wrong with such arguments.
+            # The compiled function says what is wrong with arguments that cannot be compared.
+            with suppress(InputError, ValueError):
+                return bool((read_array(a, "") > read_array(b, "")).any())
+            return False
 
         ready = self._numerical(values)
         compiler = partial(to_numpy, args=ready.args, domain=ready.domain)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy
 from flint import arb, ctx
 
-from symgame.evaluation.balls.basics import NAN, ZERO, hull, meet, precision
+from symgame.evaluation.balls.basics import NAN, ZERO, attempts, hull, meet, precision
 from symgame.evaluation.balls.exact_constants import ball, sign
 from symgame.evaluation.enclosed_piece import HALF, Half, Shape, smooth_parts
 from symgame.runtime.effort import counted
@@ -80,8 +80,7 @@ class Supremum:
             return None if side is None else side >= 0
         if any(sign(limit - level) in (0, 1) for limit in self._limits):
             return True
-        for bits in (256, 1024, 4096):
-            value = self.enclosure(bits)
+        for value, bits in attempts(lambda: (self.enclosure(ctx.prec), ctx.prec), 256, 4096):
             with precision(bits):
                 if value >= ball(level) or value < ball(level):
                     return bool(value >= ball(level))

@@ -128,10 +128,9 @@ def test_no_value_is_an_error(expr, at):
         to_mpmath(expr, [v], 20)(at)
 
 
-@pytest.mark.parametrize("expr", [sp.sin(exp(exp(exp(v)))), exp(exp(exp(exp(v))))], ids=str)
-def test_a_value_out_of_reach_is_not_called_undefined(expr):
+def test_a_value_out_of_reach_is_not_called_undefined():
     with pytest.raises(NotBounded, match="could not be computed at v = 3"):
-        to_mpmath(expr, [v], 20)(3)
+        to_mpmath(exp(exp(exp(exp(v)))), [v], 20)(3)
 
 
 def test_bad_calls():

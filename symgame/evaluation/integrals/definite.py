@@ -16,7 +16,8 @@ from symgame.evaluation.integrals.singular_end import from_singular_end
 from symgame.evaluation.nodes import free, parts
 from symgame.evaluation.pieces import Branches
 from symgame.notation.substitution import put
-from symgame.runtime.effort import remembered, remembered_property
+from symgame.runtime.effort import remembered_property
+from symgame.runtime.memory import recalled
 
 _GUARD_BITS = 12
 # Of the working precision, what a result may have lost and still serve as a start for others.
@@ -240,11 +241,11 @@ class RealIntegral:
 def real_integral(
     node: sympy.Integral, symbols: Sequence[sympy.Symbol], outer: Real
 ) -> RealIntegral:
-    """As `RealIntegral`, but all formulas share what is known of a constant."""
+    """As `RealIntegral`, but the formulas of one claim share what is known of a constant."""
     return RealIntegral(node, symbols, outer) if symbols else _constant(node)
 
 
-@remembered(256)
+@recalled
 def _constant(node: sympy.Integral) -> RealIntegral:
     return RealIntegral(node, (), Real(sympy.S.Zero, ()))
 

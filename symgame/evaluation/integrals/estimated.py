@@ -17,8 +17,8 @@ from symgame.evaluation.balls.places import Place, refined
 from symgame.evaluation.balls.real import Real
 from symgame.evaluation.balls.roots import RealInverse, root_between
 from symgame.evaluation.balls.straight_line import remembered
+from symgame.evaluation.integrals.adaptive_sampling import Point, estimate
 from symgame.evaluation.integrals.definite import LOST_BITS, Goal, Integrator, RealIntegral, Sides
-from symgame.evaluation.integrals.sampling import Point, estimate
 from symgame.evaluation.nodes import OPAQUE
 from symgame.evaluation.peaks import landmarks
 from symgame.notation.inverse import Inverse
@@ -104,8 +104,8 @@ class _Estimator(Integrator):
         steps = _VALUES_A_BIT * goal.bits * integrand.cost
         steps *= _NESTED_FACTOR if integrand.expr.has(sympy.Integral) else 1
         regular = all(integrand.is_regular(end, values) for end in (a, b))
-        # A singular end needs algebra, which new parameters would have to repeat at every call.
-        if not regular and (self.parameters or integrand.expr.has(Inverse)):
+        # A singular end needs algebra, which is slow on these, and again for each parameter.
+        if not regular and (self.parameters or integrand.expr.has(*OPAQUE)):
             return NAN
         prove = partial(super()._segment, a, b, sides, values, goal)
         with suppress(OutOfSteps):
