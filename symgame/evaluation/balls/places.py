@@ -15,7 +15,7 @@ from symgame.evaluation.nodes import free
 from symgame.notation.substitution import put
 
 
-class Known(arb):  # type: ignore[misc]
+class Known(arb):
     """A ball that can be had ``again`` at another precision: ``place`` at ``values``."""
 
     again: Callable[[], arb]

@@ -1,6 +1,6 @@
 """An expression as a list of steps, so that each repeated part is evaluated once."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter, methodcaller
 from typing import Any, ClassVar, Self, TypeAlias
 
@@ -12,7 +12,7 @@ from symgame.evaluation.balls.basics import operation_cost
 Operation: TypeAlias = Callable[..., Any]
 Step: TypeAlias = tuple[Operation, Sequence[sympy.Basic]]
 # What programs have in common, so that each integral profits from the others.
-Shared: TypeAlias = dict[Hashable, Any]
+Shared: TypeAlias = dict[tuple[Any, ...], Any]
 
 
 class Program:

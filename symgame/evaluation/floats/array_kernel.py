@@ -24,7 +24,7 @@ class ArrayKernel:
     def __init__(self, exprs: Sequence[sp.Expr], args: Sequence[sp.Symbol]) -> None:
         self._code, constants, nodes = translate(tuple(exprs), tuple(args), array_function)
         self._constants = [np.float64(float_of(c)) for c in constants]
-        ways = {sp.Integral: _Integral, Inverse: _inverse}
+        ways: dict[type, Callable[..., Function]] = {sp.Integral: _Integral, Inverse: _inverse}
         self._nodes = [ways.get(type(node), one_by_one)(node, args) for node in nodes]
 
     def __call__(self, *arrays: Any) -> list[Any]:
