@@ -9,7 +9,7 @@ import sympy
 from flint import arb, arb_series
 
 from symgame.assumptions.bounds import bounds
-from symgame.evaluation.balls.derivative import derivative
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import without_kinked_functions
 from symgame.evaluation.to_ball import ball, precision, sign, to_ball, to_series
 from symgame.model.game import Game

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import sympy
 
 from symgame.evaluation.at_ends import at_ends
-from symgame.evaluation.balls.derivative import derivative
+from symgame.evaluation.derivative import derivative
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered

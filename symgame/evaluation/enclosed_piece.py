@@ -9,10 +9,10 @@ from flint import arb, arb_series, ctx
 from symgame.evaluation.asymptotics.expansion import Approach
 from symgame.evaluation.asymptotics.tails import Tail, signed_tail, tail
 from symgame.evaluation.balls.basics import NAN, ONE, ZERO, hull, meet, precision
-from symgame.evaluation.balls.derivative import derivative
 from symgame.evaluation.balls.exact_constants import sign
 from symgame.evaluation.balls.real import Real, add, constant, multiply, rational_power
 from symgame.evaluation.balls.taylor import Series
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import without_kinked_functions
 from symgame.evaluation.pieces import Splitter
 from symgame.notation.decimals import reveal

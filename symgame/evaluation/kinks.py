@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symgame.evaluation.balls.derivative import derivative
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.nodes import OPAQUE
 from symgame.notation.substitution import put
 

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.sample_values import NotReal, value
-from symgame.evaluation.balls.derivative import derivative
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import without_kinked_functions
 from symgame.model.game import Game
 from symgame.notation.inverse import Inverse

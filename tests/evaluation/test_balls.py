@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from flint import arb, arb_series, ctx
 
-from symgame.evaluation.balls.derivative import derivative
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.limits import limit
 from symgame.evaluation.supremum import supremum
 from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball, to_series

@@ -18,8 +18,8 @@ from symgame.evaluation.asymptotics.scales import (
 )
 from symgame.evaluation.asymptotics.series import Arithmetic, Series
 from symgame.evaluation.balls import real
-from symgame.evaluation.balls.derivative import derivative
 from symgame.evaluation.constants import constant_sign
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.to_ball import ball, hull, rational, to_ball, to_series
 from symgame.evaluation.workload import TooLarge, built, power, weight
 from symgame.notation.substitution import put

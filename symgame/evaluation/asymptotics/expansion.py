@@ -25,8 +25,8 @@ from symgame.evaluation.asymptotics.scales import (
 )
 from symgame.evaluation.asymptotics.series import Series
 from symgame.evaluation.balls.arb_functions import rewritten
-from symgame.evaluation.balls.derivative import derivative
 from symgame.evaluation.constants import constant_sign
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import as_piecewise
 from symgame.evaluation.ranges import Range, range_of
 from symgame.evaluation.to_ball import ball, hull, precision

@@ -10,12 +10,12 @@ from flint import arb, arb_series, ctx
 from symgame.evaluation.balls import real
 from symgame.evaluation.balls.arb_functions import rewritten
 from symgame.evaluation.balls.basics import NAN, meet, precision
-from symgame.evaluation.balls.derivative import derivative
 from symgame.evaluation.balls.straight_line import (
     Program,
     Step,
     strictly,
 )
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import as_piecewise, jumps_with
 from symgame.notation.decimals import reveal
 from symgame.runtime.effort import remembered_property
