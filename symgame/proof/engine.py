@@ -116,17 +116,18 @@ def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Verdict:
     >>> recheck({**certificate, "claim": "log(x) < x - 1"}).status
     'unknown'
     """
-    problem, *offer = decoded(certificate)
+    problem, status, proof, point = decoded(certificate)
+
+    def replay() -> Judgement:
+        return judge(problem.claim, problem.hypotheses(), status, proof, point)
+
     with fresh_memory(), beside({x.name for x in problem.symbols}):
         verdict = Verdict("unknown", "", _TOO_LARGE)
         with attempt():
             try:
-                judgement = in_steps(
-                    _MOST_STEPS_TO_RECHECK,
-                    lambda: judge(problem.claim, problem.hypotheses(), *offer),
-                )
-                verdict = verdict_of(problem, judgement)
-                verdict = replace(verdict, _certify=partial(encoded, problem.typed, judgement))
+                judgement = in_steps(_MOST_STEPS_TO_RECHECK, replay)
+                certify = partial(encoded, statement_of(problem), judgement)
+                verdict = replace(verdict_of(problem, judgement), _certify=certify)
             except Refused as refusal:
                 verdict = Verdict("unknown", "", f"The kernel refuses the certificate: {refusal}.")
             except GaveUp:

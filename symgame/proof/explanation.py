@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.evaluation.asymptotics.expansion import behaviour
+from symgame.evaluation.asymptotics.expansion import Approach, behaviour
 from symgame.proof.kernel import calculus_rules, covers, rules
 from symgame.proof.kernel.conditions import (
     FALSE,
@@ -101,7 +101,8 @@ def _sentences(node: Checked) -> Iterator[Sentence]:
     goal, given = node.sequent.goal, every(node.step.record.hypotheses)
     left = node.below[-1].sequent.goal if node.below else TRUE
     expr = goal.expr if isinstance(goal, Sign) else sp.S.Zero
-    match node.step.rule, *node.step.witness:
+    step: list[Any] = [node.step.rule, *node.step.witness]
+    match step:
         case "signs", true, _:
             for atom in (atom for atom in true if atom not in node.step.record.hypotheses):
                 yield atom, _BY_SIGNS if atom.expr.free_symbols else ", by exact evaluation."
@@ -187,8 +188,11 @@ def _covered(
     whole, intervals = some([negate(given), goal]), 0
     for (low, high), knots in zip(pairwise([None, *cuts, None]), pieces, strict=True):
         condition = covers.on_piece(whole, x, low, high)
-        for end, inward in ((low, 1), (high, -1)) if knots else ():
-            sentence = _series(condition, covers.approach_from(x, end, inward))
+        for end, inward, knot in ((low, 1, knots[0]), (high, -1, knots[-1])) if knots else ():
+            approach = covers.approach_from(x, end, inward)
+            sentence = (
+                None if covers.enclosed(condition, approach, knot) else _series(condition, approach)
+            )
             intervals += sentence is None
             yield from [sentence] if sentence else []
         intervals += max(len(knots) - 1, 0)
@@ -203,7 +207,7 @@ def _covered(
         yield ("Everywhere else, the rules of signs settle it.",)
 
 
-def _series(condition: Condition, approach: Any) -> Sentence | None:
+def _series(condition: Condition, approach: Approach) -> Sentence | None:
     """What the first series that bears the condition out says at one end of a piece."""
     for atom in (atom for atom in atoms(condition) if isinstance(atom, Sign)):
         found = behaviour(atom.expr, approach)

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 import sympy as sp
 
-from symgame import InputError, Verdict
+from symgame import InputError, Verdict, recheck
 from symgame.proof.engine import decide
 from tests.proof.random_claims import claim_and_hypotheses, objection, written
 
@@ -20,6 +20,9 @@ def test_verdicts_agree_with_high_precision_evaluation():
             continue
         statuses[verdict.status] += 1
         assert objection(verdict, names, claim, given, seed) is None, (seed, verdict)
+        assert "kernel refuses" not in verdict.reason, (seed, verdict)
+        if verdict.status != "unknown":
+            assert recheck(verdict.certificate).status == verdict.status, (seed, verdict)
     assert statuses["proved"] >= 5 and statuses["refuted"] >= 5
 
 

@@ -15,7 +15,7 @@ from symgame.notation.parsing import parse
 from symgame.proof.claim_reading import read_problem
 from symgame.proof.kernel.domains import evaluated, holds
 from symgame.proof.kernel.oracles import lemmas
-from symgame.proof.kernel.oracles.smt import entails, satisfy
+from symgame.proof.kernel.oracles.smt import satisfy
 from symgame.proof.tactics.region import Region
 from symgame.proof.tactics.search import Search
 from symgame.proof.tactics.strategy import new_search
@@ -123,11 +123,11 @@ def test_true_values_satisfy_every_lemma(kind):
 
 
 def test_terms_without_a_value_prove_nothing_in_z3():
-    assert not entails([], sp.Or(x > 0, x < 0, sp.Eq(1 / x, 0)))
+    assert satisfy([sp.Eq(x, 0), sp.Ne(1 / x, 0)]).status == "sat"
     assert satisfy([sp.sqrt(x) > 1, x < 0]).status == "sat"
     for term, point in [(sp.cosh(sp.log(x)), -1), (sp.exp(x * (1 / x + 1)), 0)]:
         assert satisfy([sp.Eq(x, point), sp.Or(x <= 0, term > 2)]).status == "sat"
-    assert entails([x > 0], sp.Max(1 / x, sp.sqrt(x)) >= 1)
+    assert satisfy([x > 0, sp.Max(1 / x, sp.sqrt(x)) < 1]).status == "unsat"
 
 
 def is_proved_blind(claim, given, depth, steps):

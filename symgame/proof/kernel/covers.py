@@ -37,8 +37,8 @@ def cover(
 ) -> list[Sequent]:
     """At each ``x`` a hypothesis fails or the goal holds.
 
-    The line is cut at exact points. Each piece between them lists its knots: series reach from
-    its ends to the first and the last, and Arb encloses the cells from each knot to the next.
+    The line is cut at exact points. Each piece between them lists its knots: a cell or a series
+    reaches from its ends to the first and the last, and cells from each knot to the next.
     """
     whole = some([negate(facts.condition), goal])
     require(set(variables(whole)) <= {x}, "there is more than one variable")
@@ -53,7 +53,7 @@ def cover(
         require(knots, "a piece of the line is not covered")
         for end, inward, knot in ((low, 1, knots[0]), (high, -1, knots[-1])):
             reaches = _up_to(condition, approach_from(x, end, inward), knot)
-            require(reaches, "no series reaches from the end of a piece to its first cell")
+            require(reaches, "nothing reaches from the end of a piece to its first cell")
         for start, stop in pairwise(Fraction(knot.p, knot.q) for knot in knots):
             require(start < stop and on_cell(condition, x, start, stop), "a cell is not enclosed")
     return []
@@ -95,21 +95,24 @@ def on_piece(
     return rewrite(whole, settle)
 
 
+def enclosed(condition: Condition, approach: Approach, knot: sp.Rational) -> bool | None:
+    """The truth of a condition on one cell that holds a knot and a finite end of its piece."""
+    origin = approach.origin
+    around = None if origin is None else [origin] if origin.is_Rational else rational_bounds(origin)
+    ends = {Fraction(end.p, end.q) for end in (*(around or ()), knot)}
+    return on_cell(condition, approach.x, min(ends), max(ends)) if len(ends) > 1 else None
+
+
 def _up_to(condition: Condition, approach: Approach, knot: sp.Rational) -> bool | None:
     """Whether a condition holds all the way from the end of a piece to a knot."""
 
-    def judge(atom: Atom) -> bool | None:
-        if isinstance(atom, Sign):
-            found = behaviour(atom.expr, approach)
-            if found is None:
-                return None
-            beyond = approach.direction * (knot - approach.at(sp.Integer(2) ** found.reach))
-            is_reached = constant_sign(beyond if approach.origin is None else -beyond) in (0, 1)
-            return judged(atom, frozenset({found.sign})) if is_reached else None
-        around = None if approach.origin is None else rational_bounds(approach.origin)
-        if around is None:
+    def by_series(atom: Atom) -> bool | None:
+        if not isinstance(atom, Sign):
+            return enclosed(atom, approach, knot)
+        if (found := behaviour(atom.expr, approach)) is None:
             return None
-        ends = [Fraction(end.p, end.q) for end in (*around, knot)]
-        return on_cell(atom, approach.x, min(ends), max(ends))
+        beyond = approach.direction * (knot - approach.at(sp.Integer(2) ** found.reach))
+        is_reached = constant_sign(beyond if approach.origin is None else -beyond) in (0, 1)
+        return judged(atom, frozenset({found.sign})) if is_reached else None
 
-    return truth(condition, judge)
+    return enclosed(condition, approach, knot) or truth(condition, by_series)

@@ -88,7 +88,7 @@ def judge(
         return Judgement(status, None, point)
     if proof is None:
         raise Refused("there is no proof")
-    goal = {"proved": lambda: holds(claim), "contradictory": lambda: FALSE}[status]()
+    goal = FALSE if status == "contradictory" else holds(claim)
     return Judgement(status, check(Sequent(given, goal), proof), point)
 
 

@@ -28,7 +28,7 @@ from symgame.proof.kernel.conditions import (
     some,
     truth,
 )
-from symgame.proof.kernel.covers import approach_from, at_cut, on_piece
+from symgame.proof.kernel.covers import approach_from, at_cut, enclosed, on_piece
 from symgame.proof.kernel.facts import linear_in
 from symgame.proof.kernel.oracles.cells import on_cell
 from symgame.proof.kernel.points import holds_at, seems_at, value_at
@@ -44,6 +44,7 @@ _SLOW_CELL = 5
 # Relative widths, as powers of 1/2, at which a stubborn cell is searched for an exact zero.
 _LOOK_AT = (36, 90)
 _GIVE_UP_AT = 260
+_CELLS_AT_AN_END = (2, 10)
 _FAR_OUT = (4, 6, 10, 20, 50, 100, 300, 1000)
 
 
@@ -83,6 +84,14 @@ def examine(region: Region, goal: Condition, x: sp.Symbol, most_cells: int = 300
 
 def _is_slow(condition: Condition) -> bool:
     return any(atom.expr.has(sp.Integral, sp.Lambda) for atom in atoms(condition))
+
+
+def _knot(approach: Approach, reach: int) -> Fraction:
+    """A rational point within a reach of the end of a piece."""
+    if approach.origin is None:
+        return Fraction(approach.direction * 2**reach)
+    origin = approximation(approach.origin, reach + 8)
+    return origin + approach.direction * Fraction(3, 2 ** (reach + 2))
 
 
 class _Line:
@@ -150,12 +159,8 @@ class _Line:
         for end, inward in ((low, 1), (high, -1)):
             approach = approach_from(self._x, end, inward)
             reach = self._check_end(condition, approach, middle)
-            # A rational point within the reach of the series, and still inside the piece.
-            if end is None:
-                spans.append((Fraction(0), middle, Fraction(approach.direction * 2**reach)))
-            else:
-                origin = approximation(end, reach + 8)
-                spans.append((origin, middle, origin + inward * Fraction(3, 2 ** (reach + 2))))
+            origin = Fraction(0) if end is None else approximation(end, reach + 8)
+            spans.append((origin, middle, _knot(approach, reach)))
         return sorted({k for span in spans for k in self._subdivide(condition, low, high, *span)})
 
     def _check_end(self, condition: Condition, approach: Approach, middle: Fraction) -> int:
@@ -166,6 +171,10 @@ class _Line:
         else:
             while not is_less(sp.Rational(1, 2**reach), abs(approach.origin - sp.Rational(middle))):
                 reach += 1 + reach // 8
+            # Where the goal holds with room to spare, a cell is cheaper than a series.
+            for near in (reach + more for more in _CELLS_AT_AN_END):
+                if enclosed(condition, approach, sp.Rational(_knot(approach, near))):
+                    return near
 
         def judge(atom: Atom) -> bool | None:
             nonlocal reach

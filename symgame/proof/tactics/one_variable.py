@@ -14,6 +14,7 @@ from symgame.proof.kernel.conditions import (
     atoms,
     variables,
 )
+from symgame.proof.kernel.points import value_at
 from symgame.proof.kernel.sequents import Refused, Step
 from symgame.proof.tactics.line import examine
 from symgame.proof.tactics.region import Region, region_of
@@ -25,8 +26,7 @@ _MOST_CELLS = (400, 400, 6000)
 
 def by_series(search: Search, region: Region, goal: Condition, depth: int) -> Step | None:
     symbols = variables(goal) or region.variables
-    is_identity = isinstance(goal, Sign) and goal.allowed == ZERO
-    if len(symbols) != 1 or (is_identity and len(search.samples(region, symbols)) > 2):
+    if len(symbols) != 1 or _seems_an_identity(search, region, goal, symbols):
         return None
     x = symbols[0]
     line, before = region, None
@@ -60,3 +60,12 @@ def _periods(region: Region, goal: Condition, x: sp.Symbol) -> Iterator[Move]:
     for turns in (1, 2, 3, 4, 6, 12) if is_wave else ():
         with suppress(Refused):
             yield move(region, goal, rules.period, x, turns)
+
+
+def _seems_an_identity(
+    search: Search, region: Region, goal: Condition, symbols: list[sp.Symbol]
+) -> bool:
+    """A series never ends on what is 0 throughout an interval, as one branch of a kink may be."""
+    if not isinstance(goal, Sign) or not (goal.allowed == ZERO or goal.expr.has(sp.Min, sp.Max)):
+        return False
+    return sum(value_at(goal.expr, p).contains(0) for p in search.samples(region, symbols)) > 2

@@ -7,9 +7,8 @@ whether a term has a value: see `symgame.proof.kernel.domains`.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import sympy as sp
 from flint import fmpq
@@ -17,13 +16,13 @@ from flint import fmpq
 from symgame.evaluation.workload import is_small_polynomial
 from symgame.proof.kernel.conditions import Condition
 from symgame.proof.kernel.oracles.translation import Translation
-from symgame.runtime.effort import step, timed_out
+from symgame.proof.kernel.oracles.z3_runner import Runner, Status
+from symgame.runtime.effort import step
 
 _DEFAULT_STEPS = 20_000
 _STEPS_TO_START = 60
 # Z3's own count of its work, for one step of ours.
 _RESOURCES_A_STEP = 300
-_POLL_SECONDS = 0.02
 # Z3 does not count the length of its numbers. Only huge ones make it this slow.
 _SLOWEST_STEPS_A_SECOND = 500
 _START_SECONDS = 5
@@ -40,7 +39,7 @@ class Answer:
     when ``opaque`` lists any term, since Z3 knows little about those.
     """
 
-    status: Literal["sat", "unsat", "unknown"]
+    status: Status
     model: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
     opaque: tuple[sp.Expr, ...] = ()
 
@@ -58,59 +57,16 @@ def satisfy(conditions: Iterable[Condition | sp.Basic], steps: int = _DEFAULT_ST
     for condition in conditions:
         translation.add(condition)
     script, opaque = translation.script(), tuple(translation.opaque)
-    solver = _solver(script, steps)
-    status = _check(solver)
-    step(_STEPS_TO_START + min(steps, _resources(solver) // _RESOURCES_A_STEP))
+    seconds = _START_SECONDS + steps // _SLOWEST_STEPS_A_SECOND
+    runner = Runner(
+        steps * _RESOURCES_A_STEP, seconds, None if "(is_int" in script else "qfnra-nlsat"
+    )
+    runner.solver.from_string(script)
+    status = runner.check()
+    step(_STEPS_TO_START + min(steps, runner.resources_used() // _RESOURCES_A_STEP))
     if status != "sat":
-        return Answer("unsat" if status == "unsat" else "unknown", opaque=opaque)
-    return Answer("sat", dict(_values(solver.model(), translation.unknowns)), opaque)
-
-
-def entails(hypotheses: Iterable[sp.Basic], claim: sp.Basic, steps: int = _DEFAULT_STEPS) -> bool:
-    """Whether Z3 proves the claim from the hypotheses. False means only that it did not.
-
-    >>> x, f = sp.Symbol("x", real=True), sp.Function("f")
-    >>> entails([f(x) > 1], f(x) ** 2 > f(x))
-    True
-    """
-    return satisfy([*hypotheses, sp.Not(claim, evaluate=False)], steps).status == "unsat"
-
-
-def _solver(script: str, steps: int) -> Any:
-    import z3
-
-    context = z3.Context()
-    # Z3's default strategies switch from one procedure to the next by the clock.
-    if "(is_int" in script:
-        solver = z3.SimpleSolver(ctx=context)
-    else:
-        solver = z3.Tactic("qfnra-nlsat", context).solver()
-    solver.set("ctrl_c", False, "rlimit", min(steps * _RESOURCES_A_STEP, 2**31))
-    solver.set("timeout", 1000 * (_START_SECONDS + steps // _SLOWEST_STEPS_A_SECOND))
-    solver.from_string(script)
-    return solver
-
-
-def _check(solver: Any) -> str:
-    """Z3 works in a thread of its own, so that Ctrl-C and a deadline reach the caller at once."""
-    with ThreadPoolExecutor(1, "symgame-z3") as pool:
-        check = pool.submit(solver.check)
-        try:
-            while not wait([check], _POLL_SECONDS).done:
-                step(0)
-        finally:
-            # An interruption that comes before the search has begun is lost.
-            while not check.done():
-                solver.interrupt()
-                wait([check], _POLL_SECONDS)
-    status = str(check.result())
-    if status == "unknown" and solver.reason_unknown() == "timeout":
-        timed_out("Z3 ran out of time")
-    return status
-
-
-def _resources(solver: Any) -> int:
-    return int(dict(iter(solver.statistics())).get("rlimit count", 0))
+        return Answer(status, opaque=opaque)
+    return Answer("sat", dict(_values(runner.solver.model(), translation.unknowns)), opaque)
 
 
 def _values(model: Any, unknowns: Mapping[sp.Expr, str]) -> Iterator[tuple[sp.Expr, sp.Expr]]:
