@@ -19,12 +19,14 @@ from symgame.proof.kernel.replay import Decision, Judgement
 from symgame.proof.kernel.sequents import TRIVIAL, Record, Step
 from symgame.proof.problem import Problem, Statement
 from symgame.proof.term_table import Broken, TermReader, TermWriter, expect
+from symgame.runtime.effort import OutOfSteps, in_steps
 
 FORMAT = 1
 MAX_BYTES = 20_000_000
 MAX_ITEMS = 500_000
 MAX_DEPTH = 200
 
+_MOST_STEPS_TO_READ = 200_000
 _KEYS = ("format", "claim", "given", "status", "point", "proof", "records", "terms")
 _STEP_KEYS = {"rule", "with", "record", "then"}
 
@@ -84,7 +86,9 @@ def decoded(source: Any) -> Offer:
         )
     try:
         _check_size(data)
-        return _offer(data)
+        return in_steps(_MOST_STEPS_TO_READ, lambda: _offer(data))
+    except OutOfSteps:
+        raise InputError("the certificate's terms take too long to read.") from None
     except Broken as fault:
         raise InputError(f"the certificate is broken: {fault}.") from None
 

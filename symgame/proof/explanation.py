@@ -11,6 +11,7 @@ from symgame.proof.kernel import calculus_rules, covers, rules
 from symgame.proof.kernel.conditions import (
     FALSE,
     NONZERO,
+    POSITIVE,
     TRUE,
     Condition,
     Sign,
@@ -64,10 +65,10 @@ def _lines(node: Checked, depth: int) -> Iterator[Line]:
             yield from _lines(_after_change(node) if rule == "change" else child, depth)
             continue
         lines = list(_lines(child, depth + 2))
-        if not _setting(node, child) and len(lines) <= 1:
-            yield from (line._replace(depth=depth + 1) for line in lines)
-        elif all(line.parts[-1] == _BY_SIGNS for line in lines) and rule not in _SPLITS:
-            where = ("Where ", every(setting), ": ") if (setting := _setting(node, child)) else ()
+        setting = _setting(node, child)
+        is_brief = len(lines) == 1 or all(line.parts[-1] == _BY_SIGNS for line in lines)
+        if is_brief and not (setting and rule in _SPLITS):
+            where = ("Where ", every(setting), ": ") if setting else ()
             yield from (Line(depth + 1, (*where, *line.parts)) for line in lines)
         elif lines:
             yield Line(depth + 1, _heading(node, child))
@@ -130,9 +131,9 @@ def _sentences(node: Checked) -> Iterator[Sentence]:
         case "estimate", _:
             yield goal, " follows from ", node.below[0].sequent.goal, ", term by term."
         case "logarithms", *_:
-            yield "Taking logarithms, ", goal, " becomes ", left, "."
+            yield "Taking logarithms, ", *_becomes(goal, left)
         case "exponentials", *_:
-            yield "Since log increases, ", goal, " becomes ", left, "."
+            yield "Since log increases, ", *_becomes(goal, left)
         case "equation", atom, x:
             slope, rest = linear_in(atom.expr, x) or (0, 0)
             yield (
@@ -142,15 +143,13 @@ def _sentences(node: Checked) -> Iterator[Sentence]:
             )
         case "change", changes:
             names = [p for _, t, u in changes for p in (" and ", t, " = ", u)][1:]
-            yield "With ", *names, ", ", goal, " becomes ", _after_change(node).sequent.goal, "."
+            yield "With ", *names, ", ", *_becomes(goal, _after_change(node).sequent.goal)
         case "lambert", term, t:
-            yield "With ", t, " = ", term, ", ", goal, " becomes ", left, "."
+            yield "With ", t, " = ", term, ", ", *_becomes(goal, left)
         case "period", x, turns:
             yield "It has period ", 2 * turns * sp.pi, " in ", x, ", so one period is enough."
-        case "monotone", x, anchor, *_:
-            slope = calculus_rules.derivative(expr, x)
-            limit = "Take the limit of ", expr, " as ", x, " tends to ", anchor
-            yield *limit, ", and the sign of its derivative, ", slope, ", on the way."
+        case "monotone", x, anchor, by_terms, _:
+            yield _moving_away(node, expr, x, anchor, by_terms)
         case "concave", x, (low, _), (high, _):
             shape = "convex" if isinstance(goal, Sign) and -1 in goal.allowed else "concave"
             span = " from ", x, " = ", low, " to ", x, " = ", high
@@ -162,6 +161,32 @@ def _sentences(node: Checked) -> Iterator[Sentence]:
                 else ("Let ", x, " vary.")
             )
             yield from _covered(given, goal, x, cuts, pieces)
+
+
+def _becomes(goal: Condition, left: Condition) -> Sentence:
+    if left == TRUE:
+        return goal, " follows from the signs of its factors."
+    return goal, " becomes ", left, "."
+
+
+def _moving_away(
+    node: Checked, f: sp.Expr, x: sp.Symbol, anchor: sp.Expr, by_terms: bool
+) -> Sentence:
+    used = {part for child in node.below for part in conjuncts(child.sequent.given)}
+    sides = [side for side in (-1, 1) if Sign(side * (x - anchor), POSITIVE) in used]
+    sides = [-1 if anchor > 0 else 1] if anchor.is_infinite else sides
+    limits = dict.fromkeys(calculus_rules.limit_at(f, x, anchor, s, by_terms)[1] for s in sides)
+    tends = [part for limit in limits for part in (" from below and to ", limit)][1:]
+    start = ("As ", x, " tends to ", anchor, ", ", f, " tends to ", *tends, ". ") if tends else ()
+    slope = calculus_rules.derivative(f, x)
+    return (
+        *start,
+        "Moving away from ",
+        anchor,
+        " only helps, by the sign of the derivative, ",
+        slope,
+        ".",
+    )
 
 
 def _factored(node: Checked, thorough: bool) -> Iterator[Sentence]:

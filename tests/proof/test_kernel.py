@@ -149,7 +149,15 @@ def test_an_inference_needs_its_premise(inferences):
 
 
 @pytest.mark.parametrize(
-    "witness", [sp.Symbol("x", positive=True), sp.Dummy("t", real=True), sp.Float(0.5), "x", 1]
+    "witness",
+    [
+        sp.Symbol("x", positive=True),
+        sp.Dummy("t", real=True),
+        sp.Float(0.5),
+        sp.log(x, 2, evaluate=False),
+        "x",
+        1,
+    ],
 )
 def test_a_witness_is_an_exact_term_in_plain_variables(witness):
     with pytest.raises(Refused, match="does not apply"):

@@ -109,6 +109,40 @@ def test_monotonicity_and_suprema_that_mislead_sympy(claim, given, expected):
     assert prove(claim, given).status == expected
 
 
+ABC = "a > 0 and b > 0 and c > 0"
+
+
+@pytest.mark.parametrize(
+    ("claim", "given", "expected"),
+    [
+        (
+            "sqrt(4*a + 1) + sqrt(4*b + 1) + sqrt(4*c + 1) <= sqrt(21)",
+            f"{ABC} and a + b + c == 1",
+            "proved",
+        ),
+        (
+            "sqrt(4*a + 1) + sqrt(4*b + 1) + sqrt(4*c + 1) <= 4.58",
+            f"{ABC} and a + b + c == 1",
+            "refuted",
+        ),
+        (
+            "a/sqrt(b + c) + b/sqrt(c + a) + c/sqrt(a + b) >= sqrt(3/2)",
+            f"{ABC} and a + b + c == 1",
+            "proved",
+        ),
+        ("abs(exp(x) - 1 - x - x**2/2)/exp(x) <= 1/4000", "-1/10 <= x <= 1/10", "proved"),
+        ("abs(exp(x) - 1 - x - x**2/2)/exp(x) <= 1/6000", "-1/10 <= x <= 1/10", "refuted"),
+        ("log(x*y**2) == log(x) + 2*log(abs(y))", "x > 0 and y != 0", "proved"),
+        ("log(3*x*y) > log(x*y) + 1", "x*y > 0", "proved"),
+        ("LambertW(x) <= log(1 + x)", "x >= 0", "proved"),
+        ("LambertW(x) >= -1", "x >= -1/e", "proved"),
+        ("LambertW(x) > -1", "x >= -1/e", "refuted"),
+    ],
+)
+def test_radicals_absolute_values_logarithms_and_lambert(claim, given, expected):
+    assert status(claim, given) == expected
+
+
 def test_proved_shows_that_the_hypotheses_can_hold():
     assert prove("x > 1", "x**2 == 2 and x > 0").evidence == {
         "the hypotheses hold": "at x = sqrt(2)"

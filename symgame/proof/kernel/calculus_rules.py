@@ -48,7 +48,8 @@ def monotone(
         far = [Sign(side * (bound.value - x), POSITIVE) for bound in facts.bounds(x, side)]
         slope = has_sign(derivative(f, x), times(away, frozenset({side})))
         paths += [Sequent(every([others, *near, *far]), part) for part in (smooth(f, x), slope)]
-    return list(dict.fromkeys([*starts, *paths]))
+    itself = [_at(facts, goal, x, anchor)] if by_terms and 0 in places else []
+    return list(dict.fromkeys([*starts, *itself, *paths]))
 
 
 def concave(
@@ -69,9 +70,16 @@ def concave(
     for (end, by_terms), inward in ((low, 1), (high, -1)):
         needs, value = limit_at(f, x, end, inward, by_terms)
         subgoals += [Sequent(others, needs), Sequent(others, has_sign(value, at_ends))]
+        subgoals += [_at(facts, goal, x, end)] if by_terms and not is_open else []
     between = every([others, Sign(x - low[0], POSITIVE), Sign(high[0] - x, POSITIVE)])
     curved = has_sign(derivative(derivative(f, x), x), times(bend, NEGATIVE))
     return [*subgoals, Sequent(between, smooth(f, x)), Sequent(between, curved)]
+
+
+def _at(facts: Facts, goal: Sign, x: sp.Symbol, place: sp.Expr) -> Sequent:
+    """A series says nothing of the place itself, so that is a case of its own."""
+    here = Sign(x - place, ZERO)
+    return Sequent(FALSE if facts.judge(here) is False else every([facts.condition, here]), goal)
 
 
 def places_beside(facts: Facts, x: sp.Symbol, anchor: sp.Expr) -> frozenset[int]:

@@ -162,6 +162,11 @@ def _fits(value: Any, kind: Any) -> bool:
 
 
 def _is_plain(expr: sp.Expr) -> bool:
-    """Floats round, a bound variable can be captured, and SymPy believes what a symbol declares."""
+    """Whether a witness is written as claims are: exactly, with natural logarithms.
+
+    A bound variable could be captured, and SymPy would believe what a symbol declares.
+    """
     symbols = [x for x in expr.free_symbols if isinstance(x, sp.Symbol)]
-    return not expr.has(sp.Float) and all(x == sp.Symbol(x.name, real=True) for x in symbols)
+    if expr.has(sp.Float) or any(len(term.args) > 1 for term in expr.atoms(sp.log)):
+        return False
+    return all(x == sp.Symbol(x.name, real=True) for x in symbols)

@@ -134,7 +134,8 @@ def factor(facts: Facts, goal: Sign, thorough: bool) -> list[Sequent]:
 def product(facts: Facts, goal: Sign, part: sp.Expr, possible: tuple[int, ...]) -> list[Sequent]:
     """Prove which signs one factor can have, and for each what it leaves to the others."""
     others = list(sp.Mul.make_args(goal.expr))
-    require(part in others and set(possible) <= {-1, 0, 1}, "that is not one of the factors")
+    require(part in others, "that is not one of the factors")
+    require(possible and set(possible) <= ANY, "those are not signs")
     others.remove(part)
     base, power = whole_power(part)
     subgoals = _here(facts, TRUE if set(possible) == ANY else Sign(base, frozenset(possible)))
