@@ -21,6 +21,7 @@ from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.points import Point, holds_at
 from symgame.proof.kernel.replay import Judgement, check, judge
 from symgame.proof.kernel.sequents import Sequent, Step
+from symgame.proof.outline import Outline
 from symgame.proof.problem import Problem
 from symgame.proof.tactics.counterexamples import candidates, completions, simplified
 from symgame.proof.tactics.existence import crossing
@@ -179,7 +180,7 @@ class Inquiry:
             check(Sequent(every([self._region.condition, self._true]), FALSE), self._never_true)
             reason += f" It has a value nowhere{allowed.replace('where', 'that')}." if where else ""
             return Verdict("unknown", "", reason, evidence={"no value at": where})
-        outline = None
+        outline: Outline | tuple[()] = ()
         if self._proof is not None:
             never_false = Sequent(self._region.condition, negate(self._false))
             outline = outline_of(self._problem, check(never_false, self._proof))

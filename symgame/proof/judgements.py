@@ -52,7 +52,7 @@ def _refuted(problem: Problem, point: Point) -> Verdict:
         if not difference.contains(0):
             evidence["difference"] = _decimal(difference)
     counterexample = Counterexample({x.name: point[x] for x in problem.symbols if x in point})
-    return Verdict("refuted", "", f"It is false{where}{verified}.", None, counterexample, evidence)
+    return Verdict("refuted", "", f"It is false{where}{verified}.", (), counterexample, evidence)
 
 
 def _decimal(value: arb) -> str:

@@ -34,7 +34,7 @@ class Verdict(Displayed):
     status: Status
     claim: Inline = ""
     reason: str = ""
-    _outline: "Outline | None" = None
+    _steps: "Outline | tuple[str, ...]" = ()
     counterexample: Mapping[str, Any] | None = None
     evidence: Mapping[str, str] = field(default_factory=dict)
     _certify: Callable[[], dict[str, Any]] | None = field(default=None, compare=False)
@@ -42,7 +42,7 @@ class Verdict(Displayed):
     @property
     def argument(self) -> tuple[str, ...]:
         """The steps of the proof. Those that prove a subgoal are indented below it."""
-        return self._outline.texts() if self._outline else ()
+        return self._steps if isinstance(self._steps, tuple) else self._steps.texts()
 
     @property
     def certificate(self) -> dict[str, Any] | None:
@@ -79,8 +79,8 @@ class Verdict(Displayed):
         claim = self.claim if isinstance(self.claim, tuple) else (self.claim,)
         yield Paragraph((f"{self.status}: ", *claim))
         yield Paragraph(self.reason)
-        if self._outline:
-            yield self._outline.bullets()
+        if self._steps:
+            yield Bullets(self._steps) if isinstance(self._steps, tuple) else self._steps.bullets()
         # The prover's reason already names its counterexample.
         point = self._point()
         if any(f"{name} = " not in self.reason for name in point):
