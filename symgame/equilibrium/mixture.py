@@ -45,7 +45,7 @@ class Mixture:
         if curves.digits:
             rough = curves.numbers(self._in_floats.ranks(row, at.astype(float)))
             ranks = np.where((rough > 0).all(axis=1, keepdims=True), rough, ranks)
-        live = np.flatnonzero(passed > 0)
+        live, least = np.flatnonzero(passed > 0), 0 if curves.digits else 1e-290
         for _ in range(_MOST_STEPS):
             if not live.size:
                 break
@@ -56,8 +56,8 @@ class Mixture:
             missing = total[live] + (level * give - old).sum(axis=1, keepdims=True)
             step = (quotient(missing, give.sum(axis=1, keepdims=True)) - level) * give
             # A rank must stay positive, and this step is exact for a logarithm.
-            shrunk = old * np.e ** np.clip(quotient(step, old).astype(float), -100, 0)
-            ranks[live] = np.where(step < -old / 2, shrunk, old + step)
+            shrunk = old * np.e ** np.clip(quotient(step, old).astype(float), -600, 0)
+            ranks[live] = np.maximum(np.where(step < -old / 2, shrunk, old + step), least)
             change = abs(ranks[live] - old)
             noise = 0 if curves.steep_front else total[live] * curves.eps * 2**6
             live = live[(change > old * curves.eps**0.55 + noise).any(axis=1)]

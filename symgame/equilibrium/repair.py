@@ -29,7 +29,7 @@ def mend(lineup: Lineup) -> Lineup | None:
 
     A stretch that is too thin for floats may be missing from it.
     """
-    curves, nearly = lineup.curves, None
+    curves, lineup, nearly = lineup.curves, _fronted(lineup), None
     seen: set[Layout] = set()
     worst: list[float] = []
     for _ in range(_MOST_ROUNDS):
@@ -53,16 +53,13 @@ def mend(lineup: Lineup) -> Lineup | None:
 
 def repaired(lineup: Lineup, faults: Margins) -> Lineup:
     """The lineup with a small stretch opened at each fault that is not another's consequence."""
+    if (fronted := _fronted(lineup)) is not lineup:
+        return fronted
     layout, bounds, eps = lineup.layout, lineup.bounds[0], lineup.curves.eps
     spells = layout.spells(bounds)
     # A wrong tilt causes gains beside it, and one gain in a stretch is mostly part of another.
     tilted = faults.stretch[faults.kind == TILT]
     busy, opened = {*tilted, *(tilted + 1)}, set()
-    # A queue whose front is worth any price tempts every type before its first.
-    endless = (faults.value == -np.inf) & lineup.curves.steep_front
-    if endless.any() and not lineup.layout.uses(faults.option[endless][:1], np.array([0]))[0]:
-        spells = _opened(lineup, spells, 0, faults.option[endless].max(), bounds[0], eps**0.25)
-        return _sounded(rearranged(lineup, spells, lineup), layout)
     for index in np.lexsort((faults.value.astype(float), faults.kind != JUMP)):
         kind, stretch, option, at = (
             x[index] for x in (faults.kind, faults.stretch, faults.option, faults.at)
@@ -79,6 +76,24 @@ def repaired(lineup: Lineup, faults: Margins) -> Lineup:
                 spells = _opened(lineup, spells, stretch, option, at, sliver)
             else:
                 spells = _without(spells, option, *_ironed(lineup, stretch, option, at))
+    return _sounded(rearranged(lineup, spells, lineup), layout)
+
+
+def _fronted(lineup: Lineup) -> Lineup:
+    """If being first of all is worth any price, the dearest queue starts with the first type."""
+    curves, layout, top = lineup.curves, lineup.layout, lineup.prices.shape[1] - 1
+    if not curves.steep_front or top in layout.options[0]:
+        return lineup
+    spells, sliver = layout.spells(lineup.bounds[0]), curves.eps**0.25
+    if curves.level_start:
+        # A grid misses the small probabilities with which it starts.
+        starts = [spell.start for spell in spells if spell.option == top]
+        seen = min([lineup.bounds[0, 1], *starts])
+        spells.append(
+            Spell(top, curves.start, seen if seen in starts else (curves.start + seen) / 2)
+        )
+    else:
+        spells = _opened(lineup, spells, 0, top, curves.start, sliver)
     return _sounded(rearranged(lineup, spells, lineup), layout)
 
 
@@ -113,7 +128,7 @@ def _opened(
     reach = (high - low) * sliver
     hosts = lineup.layout.options[stretch]
     corner = at in (low, high) or (abs(curves.kinks - at) < reach).any()
-    if corner and len(hosts) == 1 and not (at == curves.start and curves.level_start):
+    if corner and len(hosts) == 1:
         for host in {spell.option for spell in spells}:
             spells = _without(spells, host, at - reach, at + reach)
     return [*spells, Spell(option, max(at - reach, curves.start), min(at + reach, curves.end))]
