@@ -25,7 +25,7 @@ from symgame.notation.text import symbol_names, text
 from symgame.runtime.effort import OutOfSteps, in_steps
 from symgame.runtime.progress import progress
 from symgame.theory.letters import equal
-from symgame.theory.one_expression import Order, Problem, T
+from symgame.theory.one_expression import Order, Problem
 from symgame.theory.one_expression_forms import Candidate, candidates
 
 _CHECK_DIGITS = 15
@@ -136,9 +136,9 @@ def _renewed(problem: Problem, name: str, /, **values: Any) -> Formula:
 def _equilibrium(problem: Problem) -> OneQueue:
     failures = []
     with progress("Solving the first-order condition"):
-        for direction in problem.directions():
+        for arrival in problem.orders():
             try:
-                return _solve(Order(problem, direction))
+                return _solve(Order(problem, arrival))
             except NoAnswerError as error:
                 failures.append(str(error))
     tried = f" This is at {_trial_values(problem)}; give values to try others." * bool(
@@ -166,10 +166,10 @@ def _solve(order: Order) -> OneQueue:
     else:
         step = Step(
             f"{found.method}, who waits as little as will keep its place:",
-            equal(T(p.v), found.form.expr),
+            equal(p.choice.time, found.form.expr),
         )
         form = replace(found.form, conditions=found.form.conditions + exists)
-        arrival = order.formula(_TITLE, form, (*order.ode.steps, step), T(p.v))
+        arrival = order.formula(_TITLE, form, (*order.ode.steps, step), p.choice.time)
         times = replace(arrival, values=p.trial).numpy()
     regret = measure_regret(order, times)
     notes = list(p.caveats)
@@ -184,7 +184,7 @@ def _solve(order: Order) -> OneQueue:
 
     return OneQueue(
         p.cost,
-        "high" if order.direction > 0 else "low",
+        order.arrival.leaders,
         renewable("first_order_condition", order.first_order_condition),
         renewable("ode", order.ode),
         renewable("arrival_time", arrival),
@@ -196,13 +196,13 @@ def _solve(order: Order) -> OneQueue:
 def _passes(candidate: Candidate, order: Order, solver: Arrivals) -> bool:
     """Whether a formula agrees with the numerical solution, which uses none of its algebra."""
     p = order.problem
-    last, first = (put(end, p.trial) for end in order.ends)
+    first, last = order.trial.ends
     types = [last + (first - last) * sp.Rational(k, 1000) for k in (31, 373, 701, 997)]
 
     def check() -> bool:
         expr = put(candidate.form.expr, p.trial)
         form = to_mpmath(
-            expr, [p.v], _CHECK_DIGITS, domain={p.v: (last, first)[:: order.direction]}
+            expr, [p.v], _CHECK_DIGITS, domain={p.v: order.arrival.ordered((first, last))}
         )
         values = [form(v) for v in types]
         try:

@@ -16,6 +16,13 @@ def equal(left: sp.Expr, right: sp.Expr) -> sp.Eq:
     return sp.Eq(left, right, evaluate=False)
 
 
+def isolate(expr: sp.Expr, unknown: sp.Expr) -> sp.Expr:
+    """Solve ``expr = 0``, which is linear in the unknown."""
+    symbol = sp.Dummy()
+    linear = expr.xreplace({unknown: symbol})
+    return -linear.xreplace({symbol: sp.S.Zero}) / linear.diff(symbol)
+
+
 @dataclass(frozen=True)
 class Letters:
     """The letters of one game, and the few facts about it that shape the general theory.

@@ -1,7 +1,6 @@
 """One queue whose cost c(F, t, v) is a single expression: its first-order condition and ODE.
 
-A type v who copies type z pays c(F(z), T(z), v), and in equilibrium z = v is best. So T rises
-with the share Q = 1 - F of customers behind, at the rate c_F/c_t that the type will pay.
+T rises with the share Q = 1 - F of customers behind, at the rate c_F/c_t that the type will pay.
 """
 
 from collections.abc import Iterator, Mapping
@@ -30,12 +29,13 @@ from symgame.notation.sizes import size
 from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, remembered_property
 from symgame.runtime.worker import attempt
+from symgame.theory.best_time import BestTime
+from symgame.theory.directions import Axis
 from symgame.theory.insertion import joined
 from symgame.theory.letters import equal
 from symgame.theory.model_conditions import essential, fixed, signs_of
 from symgame.theory.sign_conditions import NoRule, Signs
 
-T = sp.Function("T")
 _PLACES = tuple(sp.Rational(k, 1000) for k in (571, 67, 859, 263, 983))
 
 
@@ -65,10 +65,12 @@ class Problem:
         self.values = {s: x for s, x in quantities.values.items() if used.has(s)}
         self.unvalued = tuple(s for s in quantities.unvalued if quantities.substitute(used).has(s))
         self.taken = frozenset(quantities.symbols)
-        self.x, self.s, self.z = (
-            sp.Symbol(unused(name, self.taken), **self.v.assumptions0) for name in "xsz"
+        self.x, self.s = (
+            sp.Symbol(unused(name, self.taken), **self.v.assumptions0) for name in "xs"
         )
         self.Q = sp.Dummy("Q", positive=True)
+        in_q = as_cases(self.cost).xreplace({self.F: 1 - self.Q})
+        self.choice = BestTime(in_q, self.Q, lambda ahead: 1 - ahead, self.t, self.v)
         self.trial = self._trial(self.unvalued)
         self.setting = self._setting()
         self.integrator = Integrator(self.setting)
@@ -111,8 +113,7 @@ class Problem:
     @remembered_property
     def rate(self) -> sp.Expr:
         """c_F/c_t, in Q, t and v: the wait that a type will bear for a unit of rank."""
-        cost = as_cases(self.cost).xreplace({self.F: 1 - self.Q})
-        rate = sp.powsimp(sp.factor_terms(-cost.diff(self.Q)) / sp.factor_terms(cost.diff(self.t)))
+        rate = sp.powsimp(sp.factor_terms(self.choice.rate))
         if not rate.atoms(sp.Function) and not sp.denom(rate).has(sp.Add):
             return rate
         with suppress(GaveUp):
@@ -131,8 +132,8 @@ class Problem:
         signs = Signs(self.v, self.low, self.high, self.values, point)
         cases = list(signs_of(constants))
         scale = sp.factor_terms(self.rate).as_independent(self.Q, self.t, self.v, as_Add=False)[0]
-        for expr in (scale, as_cases(self.cost).diff(self.t), self.rate.diff(self.v), self.weight):
-            for part in sp.Mul.make_args(sp.factor_terms(expr.xreplace({self.F: 1 - self.Q}))):
+        for expr in (scale, self.choice.cost.diff(self.t), self.rate.diff(self.v), self.weight):
+            for part in sp.Mul.make_args(sp.factor_terms(expr)):
                 is_weight = expr is self.weight
                 if (part if is_weight else part.as_base_exp()[0]).free_symbols & constants:
                     cases += self._keeping_sign(part, signs, is_weight)
@@ -147,17 +148,17 @@ class Problem:
                 return cases
         return fixed(part.free_symbols, self.trial)
 
-    def directions(self) -> list[int]:
-        """The orders worth trying, likeliest first: 1 if high types arrive first, else -1.
+    def orders(self) -> list[Axis]:
+        """The orders of arrival that are worth trying, likeliest first.
 
         Those who will bear the most waiting for a better rank come first.
         """
         slopes = {
-            "t": self.cost.diff(self.t),
-            "F": self.cost.diff(self.F),
+            "t": self.choice.cost.diff(self.t),
+            "F": -self.choice.cost.diff(self.Q),
             "v": self.rate.diff(self.v),
         }
-        signs = {name: list(self._signs(as_cases(slope))) for name, slope in slopes.items()}
+        signs = {name: list(self._signs(slope)) for name, slope in slopes.items()}
         for name, what in (("t", "the wait t"), ("F", "the fraction F ahead")):
             if not signs[name]:
                 raise InputError("cost: it has no real value for a short wait. Check its domain.")
@@ -171,14 +172,14 @@ class Problem:
                 "cost: every type trades waiting for rank at the same rate c_F/c_t, so none has an "
                 "arrival time of its own. That rate must rise or fall with v."
             )
-        return found
+        return [Axis.over(self.low, self.high, -sign) for sign in found]
 
     def _signs(self, expr: sp.Expr) -> Iterator[int]:
         low, high = (end.xreplace(self.trial) for end in (self.low, self.high))
         for place, share, wait in product(_PLACES, _PLACES[:3], (10**-12, 10**-3)):
             point = {self.v: low + (high - low) * place, self.t: sp.Rational(str(wait))}
             try:
-                number = value(expr, {**self.trial, **point, self.Q: share, self.F: 1 - share})
+                number = value(expr, {**self.trial, **point, self.Q: share})
             except NotReal:
                 continue
             yield int(number > 0) - int(number < 0)
@@ -206,34 +207,42 @@ class Problem:
 
 @dataclass(frozen=True)
 class Order:
-    """A problem with its types in order of arrival: ``direction`` is 1 if high ones are first."""
+    """A problem with its types in order of arrival."""
 
     problem: Problem
-    direction: int
+    arrival: Axis
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Order, (self.problem, self.direction)
+        return Order, (self.problem, self.arrival)
 
     @property
-    def ends(self) -> tuple[sp.Expr, sp.Expr]:
-        """The last type to arrive, and the first."""
-        low, high = self.problem.low, self.problem.high
-        return (low, high) if self.direction > 0 else (high, low)
+    def trial(self) -> Axis:
+        """The order at the problem's trial values."""
+        return Axis(self.arrival.sign, *(put(end, self.problem.trial) for end in self.arrival.ends))
 
     @remembered_property
     def behind(self) -> Checked:
-        return self.problem.mass(*(self.ends[0], self.problem.v)[:: self.direction])
+        return self.problem.mass(*self.arrival.ordered((self.problem.v, self.arrival.end)))
 
     @remembered_property
     def ahead(self) -> Checked:
-        return self.problem.mass(*(self.problem.v, self.ends[1])[:: self.direction])
+        return self.problem.mass(*self.arrival.ordered((self.arrival.start, self.problem.v)))
+
+    @property
+    def _ahead_slope(self) -> sp.Expr:
+        return self.arrival.sign * self.problem.density.expr
+
+    def own(self, expr: sp.Expr) -> sp.Expr:
+        """An expression in Q, at the place of type v."""
+        return expr.xreplace(
+            {1 - self.problem.Q: self.ahead.expr, self.problem.Q: self.behind.expr}
+        )
 
     @remembered_property
     def slope(self) -> sp.Expr:
         """dT/dv, in t and v."""
         p = self.problem
-        rate = p.rate.xreplace({1 - p.Q: self.ahead.expr, p.Q: self.behind.expr})
-        return tidy(self.direction * rate * p.density.expr, p.setting)
+        return tidy(p.choice.time_slope(self.own(p.rate), self._ahead_slope), p.setting)
 
     def formula(
         self, title: str, found: Checked, steps: tuple[Step, ...], lhs: sp.Expr | None = None
@@ -255,32 +264,16 @@ class Order:
     @remembered_property
     def first_order_condition(self) -> Formula:
         p = self.problem
-        cost, rank = as_cases(p.cost).xreplace({p.F: 1 - p.Q}), sp.Function("F")
-        here = {p.Q: 1 - rank(p.v), p.t: T(p.v)}
-        by_rank, by_wait = (sp.powsimp(e).xreplace(here) for e in (-cost.diff(p.Q), cost.diff(p.t)))
-        condition = equal(by_rank * rank(p.v).diff(p.v) + by_wait * T(p.v).diff(p.v), sp.S.Zero)
-        copied = equal(
-            sp.Function(unused("c", p.taken))(p.z, p.v),
-            p.cost.xreplace({p.F: rank(p.z), p.t: T(p.z)}),
-        )
-        steps = (
-            Step(f"A customer of type `v` who arrives as type `{p.z}` does pays", copied),
-            Step(
-                f"In equilibrium this is least at `{p.z}` = `v`, where its slope is zero:",
-                condition,
-            ),
-        )
-        return self.formula("First-order condition", Checked(condition), steps)
+        steps = p.choice.condition_steps(sp.Function(unused("c", p.taken))(p.t, p.v))
+        return self.formula("First-order condition", Checked(p.choice.condition), tuple(steps))
 
     @remembered_property
     def ode(self) -> Formula:
-        p = self.problem
-        equation = equal(T(p.v).diff(p.v), self.slope.xreplace({p.t: T(p.v)}))
-        first = "Higher" if self.direction > 0 else "Lower"
-        words = f"{first} types will wait longer for a better rank, so they arrive first:"
+        p, time = self.problem, self.problem.choice.time
+        equation = equal(time.diff(p.v), self.slope.xreplace({p.t: time}))
+        why = f"The {self.arrival.leaders}er types will wait longer for a better rank"
         steps = (
             *self.first_order_condition.steps,
-            Step(words, equal(sp.Function("F")(p.v), self.ahead.expr)),
-            Step("The condition becomes an equation for the arrival time:", equation),
+            *p.choice.ode_steps(why, self.ahead.expr, self._ahead_slope, equation),
         )
         return self.formula("Equation for the arrival time", Checked(equation), steps)

@@ -16,7 +16,7 @@ from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, remembered
 from symgame.runtime.worker import attempt
 from symgame.theory.insertion import joined
-from symgame.theory.one_expression import Order, Problem, T
+from symgame.theory.one_expression import Order, Problem
 
 _DSOLVE_CALLS = 4_000_000
 _HIGHEST_POWER = 12
@@ -57,11 +57,10 @@ def _is_small_fraction(expr: sp.Expr) -> bool:
 def from_last(order: Order, integrand: sp.Expr, to: sp.Expr | None = None) -> Checked:
     """The integral dQ of an expression in Q and v, from the last type to v or to another."""
     p = order.problem
-    inside = integrand.xreplace({1 - p.Q: order.ahead.expr, p.Q: order.behind.expr})
-    inside = sp.powsimp(sp.powdenest(inside * p.density.expr).xreplace({p.v: p.x}))
+    inside = sp.powsimp(sp.powdenest(order.own(integrand) * p.density.expr).xreplace({p.v: p.x}))
 
     def integral(body: sp.Expr) -> Checked:
-        low, high = (order.ends[0], p.v if to is None else to)[:: order.direction]
+        low, high = order.arrival.ordered((p.v if to is None else to, order.arrival.end))
         return p.integrator.definite(body, p.x, low, high, (p.low, p.high))
 
     general = integral(inside)
@@ -83,9 +82,8 @@ def separated(p: Problem) -> tuple[sp.Expr, Checked] | None:
     a, b = sp.factor_terms(p.rate).as_independent(t, as_Add=False)
     if not moving.has(p.v, p.F) and not p.cost.diff(p.F).has(t):
         sign = p.setting.sign(moving.diff(t))
-        a = (-p.cost.xreplace({p.F: 1 - p.Q}).diff(p.Q) * moving.diff(t) * sign) / sp.factor_terms(
-            p.cost.diff(t)
-        )
+        by_rank = p.cost.diff(p.F).xreplace({p.F: 1 - p.Q})
+        a = by_rank * moving.diff(t) * sign / sp.factor_terms(p.cost.diff(t))
         a = a.xreplace({t: sp.S.One}) if p.rate.has(t) else a
         g = Checked(sign * (moving - moving.xreplace({t: sp.S.Zero})))
     elif not b.has(p.v, p.Q):
@@ -125,7 +123,7 @@ def _by_integrating_factor(order: Order) -> Iterator[Candidate]:
     target = sp.factor_terms(a) / b
     if factor.expr.has(p.Q) and not target.has(p.Q):
         # By parts: the wait at which rank is worth nothing, less a discount.
-        slope = order.direction * target.diff(p.v) / p.density.expr
+        slope = -order.arrival.sign * target.diff(p.v) / p.density.expr
         total = from_last(order, factor.expr * slope)
         expr = target - sp.powsimp(total.expr / divisor)
     else:
@@ -139,8 +137,8 @@ def _by_dsolve(order: Order) -> Iterator[Candidate]:
     p = order.problem
     if order.slope.has(sp.Integral, sp.Piecewise):
         return
-    slope = hide(order.slope.xreplace({p.t: T(p.v)}))
-    for form in map(reveal, _solutions(slope, p.v, hide(order.ends[0]))):
+    slope = hide(order.slope.xreplace({p.t: p.choice.time}))
+    for form in map(reveal, _solutions(slope, p.choice.time, hide(order.arrival.end))):
         if size(form) < _LONGEST and not form.has(sp.I):
             # It will be checked at the given values only, so it is stated for those.
             cases = tuple(sp.Eq(s, x, evaluate=False) for s, x in p.values.items() if form.has(s))
@@ -150,19 +148,24 @@ def _by_dsolve(order: Order) -> Iterator[Candidate]:
 
 
 @remembered(64)
-def _solutions(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> tuple[sp.Expr, ...]:
+def _solutions(slope: sp.Expr, time: sp.Expr, last: sp.Expr) -> tuple[sp.Expr, ...]:
     with suppress(GaveUp):
-        return tuple(_offered(slope, v, last))
+        return tuple(_offered(slope, time, last))
     return ()
 
 
-def _offered(slope: sp.Expr, v: sp.Symbol, last: sp.Expr) -> Iterator[sp.Expr]:
+def _offered(slope: sp.Expr, time: sp.Expr, last: sp.Expr) -> Iterator[sp.Expr]:
     """What SymPy offers for T' = slope, with the constant set by T(last) = 0, or to 0."""
-    found = attempt(sp.dsolve, T(v).diff(v) - slope, T(v), calls=_DSOLVE_CALLS)
+    (v,) = time.args
+    found = attempt(sp.dsolve, time.diff(v) - slope, time, calls=_DSOLVE_CALLS)
     for equation in [found] if isinstance(found, sp.Eq) else found or ():
         form = equation.rhs
         constants = form.free_symbols - slope.free_symbols - {v}
-        if equation.lhs == T(v) and not form.has(T, sp.Order, sp.Integral) and len(constants) == 1:
+        if (
+            equation.lhs == time
+            and not form.has(time.func, sp.Order, sp.Integral)
+            and len(constants) == 1
+        ):
             (constant,) = constants
             start = put(form, {v: last})
             roots = None if start.has(*NOT_FINITE) else attempt(sp.solve, start, constant)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from symgame.closed_forms.formula import Step
 from symgame.notation.inverse import Inverse
+from symgame.theory.best_time import BestTime
 from symgame.theory.directions import Axis
 from symgame.theory.letters import Letters, equal, g, h, m, n
 
@@ -36,13 +37,6 @@ def general_weights(v: sp.Expr, ahead: sp.Expr) -> Weights:
     price, t, waiting = sp.symbols("P t W", cls=sp.Dummy)
     whole = cost(v, price, ahead, t).xreplace({g(t): waiting})
     return Weights(whole.diff(price), whole.xreplace({price: 0, waiting: 0}), whole.diff(waiting))
-
-
-def isolate(expr: sp.Expr, unknown: sp.Expr) -> sp.Expr:
-    """Solve ``expr = 0``, which is linear in the unknown."""
-    symbol = sp.Dummy()
-    linear = expr.xreplace({unknown: symbol})
-    return -linear.xreplace({symbol: sp.S.Zero}) / linear.diff(symbol)
 
 
 @dataclass(frozen=True)
@@ -76,44 +70,38 @@ class Queue:
 
     @property
     def time(self) -> sp.Expr:
-        return self.named("T")(self.letters.v)
+        return self.choice.time
 
     def place(self, at: sp.Expr) -> sp.Expr:
         """The share of all customers who are ahead of a type within this queue."""
         cdf = self.letters.cdf
         return self.arrival.sign * (cdf(at) - cdf(self.first))
 
+    @property
+    def dearer(self) -> sp.Expr:
+        """The share of all customers who are ahead of this queue's first."""
+        return self.letters.above(self.exit)
+
     def rank(self, at: sp.Expr) -> sp.Expr:
-        return self.letters.above(self.exit) + self.place(at)
+        return self.dearer + self.place(at)
 
     @cached_property
-    def cost(self) -> sp.Expr:
-        v, t = self.letters.v, self.letters.t
-        ahead = self.letters.above(self.exit) + self.named("F")(t)
-        return self.letters.shaped(cost(v, self.price, ahead, t))
+    def choice(self) -> BestTime:
+        v, t, rank = self.letters.v, self.letters.t, sp.Dummy("rank")
+        paid = self.letters.shaped(cost(v, self.price, rank, t))
+        return BestTime(paid, rank, lambda within: self.dearer + within, t, v, self.index)
 
-    @cached_property
-    def marginal_cost(self) -> sp.Expr:
-        return self.cost.diff(self.letters.t).subs(self.letters.t, self.time)
-
-    @cached_property
-    def ordering(self) -> sp.Eq:
-        return equal(self.named("F")(self.time), self.place(self.letters.v))
-
-    @cached_property
-    def ordering_slope(self) -> sp.Eq:
-        return equal(*(side.diff(self.letters.v) for side in self.ordering.args))
+    def _own(self, expr: sp.Expr) -> sp.Expr:
+        """An expression of the `choice`, at the place and the time of type v."""
+        choice = self.choice
+        return expr.subs(choice.rank, self.rank(choice.v)).subs(choice.t, self.time)
 
     @cached_property
     def slope(self) -> sp.Expr:
         """The derivative of g(T(v)), from the first-order condition."""
-        v, rate = self.letters.v, sp.Dummy()
-        crowding, waiting = self.ordering.lhs.diff(self.time), g(self.time).diff(self.time)
-        known = {
-            crowding: isolate(self.ordering_slope.lhs - self.ordering_slope.rhs, crowding),
-            waiting: isolate(g(self.time).diff(v) - rate, waiting),
-        }
-        return isolate(self.marginal_cost.xreplace(known), rate).subs(*self.ordering.args)
+        v = self.letters.v
+        time_slope = self.choice.time_slope(self._own(self.choice.rate), self.place(v).diff(v))
+        return g(self.time).diff(v).xreplace({self.time.diff(v): time_slope})
 
     def toward_last(self, integrand: sp.Expr, start: sp.Expr) -> sp.Expr:
         """The integral from a type to the last to come, written from low to high."""
@@ -147,18 +135,13 @@ class Queue:
     @cached_property
     def envelope(self) -> sp.Expr:
         """The slope of the cost in v, at a best time t: a small change of t then costs nothing."""
-        return self.cost.diff(self.letters.v)
-
-    @cached_property
-    def rank_slope(self) -> sp.Expr:
-        """How the cost rises with the share ahead, at the rank of type v."""
-        v, F = self.letters.v, self.named("F")(self.letters.t)
-        return self.cost.diff(F).subs(F, self.place(v))
+        return self.choice.paid.diff(self.letters.v)
 
     @cached_property
     def wait_per_rank(self) -> sp.Expr:
         """The fall in g(T) from type to type, for a unit slope of the rank cost."""
-        return -self.arrival.sign * self.slope / self.rank_slope
+        rank_slope = self._own(self.choice.cost.diff(self.choice.rank))
+        return -self.arrival.sign * self.slope / rank_slope
 
     def by_type(self, keen: sp.Expr, own: sp.Expr, reluctant: sp.Expr) -> sp.Expr:
         """Cases for types that mind waiting less than this queue's own, as much, and more."""
@@ -168,34 +151,14 @@ class Queue:
     @cached_property
     def condition_steps(self) -> list[Step]:
         v, t = self.letters.v, self.letters.t
-        words = (
-            "Type `v` waits `t` in queue `l`, behind the dearer queues and the share `F_l` who "
-            "wait longer in this one, and pays"
-            if self.index
-            else "Type `v` waits `t`, behind the share `F` who wait longer, and pays"
-        )
-        choice = (self.letters.symbol("l"), t) if self.index else (t,)
-        return [
-            Step(words, equal(sp.Function(f"c_{v}")(*choice), self.cost)),
-            Step(
-                "At the best time to arrive, the derivative in `t` is zero, kinks aside:",
-                equal(self.marginal_cost, sp.S.Zero),
-            ),
-        ]
+        chosen = (self.letters.symbol("l"), t) if self.index else (t,)
+        return self.choice.condition_steps(sp.Function(f"c_{v}")(*chosen))
 
     @cached_property
     def ode_steps(self) -> list[Step]:
-        side = f"{self.arrival.leaders}er"
-        change = sp.Derivative(g(self.time), self.letters.v)
-        return [
-            *self.condition_steps,
-            Step(f"The {side} types mind waiting less, so they are the ones ahead:", self.ordering),
-            Step("Differentiate this in `v`:", self.ordering_slope),
-            Step(
-                "Put both into the first-order condition, and use the chain rule:",
-                equal(change, self.slope),
-            ),
-        ]
+        v, why = self.letters.v, f"The {self.arrival.leaders}er types mind waiting less"
+        place, ode = self.place(v), equal(sp.Derivative(g(self.time), v), self.slope)
+        return [*self.condition_steps, *self.choice.ode_steps(why, place, place.diff(v), ode)]
 
     @cached_property
     def integration_steps(self) -> list[Step]:

@@ -8,8 +8,8 @@ import sympy as sp
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.closed_forms.tidy import common_factors_out, gather
 from symgame.notation.inverse import Inverse
-from symgame.theory.letters import G, Letters, P, equal, g
-from symgame.theory.queue import Queue, general_weights, isolate
+from symgame.theory.letters import G, Letters, P, equal, g, isolate
+from symgame.theory.queue import Queue, general_weights
 
 
 def result(title: str, args: tuple[sp.Symbol, ...], *steps: Step) -> Formula:

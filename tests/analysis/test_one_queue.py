@@ -24,8 +24,12 @@ def assert_digits(value, truth, digits):
         assert abs(value / mpmath.mpf(sp.N(truth, digits + 20)) - 1) < mpmath.mpf(10) ** -digits
 
 
+def in_order(problem):
+    return Order(problem, problem.orders()[0])
+
+
 def first_price(bidders, support=(0, 1), **types):
-    return Order(Problem(FIRST_PRICE, support, types, {"k": bidders}, None), 1)
+    return in_order(Problem(FIRST_PRICE, support, types, {"k": bidders}, None))
 
 
 @pytest.mark.parametrize("bidders", [2, 3, 10])
@@ -101,6 +105,12 @@ def test_separable_costs_agree_with_derive(model):
     assert str(ours.mpmath(40)(types[2])) == str(theirs.mpmath(40)(types[2]))
 
 
+def test_a_separable_cost_has_the_first_order_condition_of_its_game():
+    game = sg.Game(customers=1, support=(1, 2), time_weight="v", waiting="t^2", rank="F^3")
+    ours = sg.one_queue("F^3 + v*t^2", support=(1, 2)).first_order_condition
+    assert ours.expr == sg.derive(game).first_order_condition.expr
+
+
 def test_constant_absolute_risk_aversion():
     # exp(T) obeys a linear equation, which gives this.
     bid = sp.log(2 * (sp.exp(v) * (v - 1) + 1) / v**2)
@@ -148,7 +158,7 @@ def test_the_solver_leaves_a_singular_start(order, value, bid):
 
 
 def test_the_solver_sees_an_endless_wait():
-    order = Order(Problem("10*F + v*t^2", (0, 20), {}, None, None), -1)
+    order = in_order(Problem("10*F + v*t^2", (0, 20), {}, None, None))
     arrivals = Arrivals(order, 15)
     assert (arrivals(0), arrivals(20)) == (mpmath.inf, 0)
     assert_digits(arrivals("1e-30"), sp.sqrt(sp.log(20 * sp.Integer(10) ** 30) / 2), 15)

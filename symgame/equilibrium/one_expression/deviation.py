@@ -22,7 +22,7 @@ def measure_regret(order: Order, arrival_time: Callable[[Any], Any]) -> float:
     the first arrival and after the last.
     """
     p = order.problem
-    last, first = (float(put(end, p.trial)) for end in order.ends)
+    first, last = map(float, order.trial.ends)
     places = np.sin(np.pi / 2 * (np.arange(_TYPES) + 0.5) / _TYPES) ** 2
     places = np.sort(np.concatenate([places, places[::3] + 1e-3 * (places * (1 - places))[::3]]))
     types = last + (first - last) * places

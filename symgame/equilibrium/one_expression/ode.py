@@ -46,10 +46,10 @@ class Arrivals:
             raise InputError(f"With no closed form, ask for at most {MOST_DIGITS} digits.")
         p = order.problem
         self._digits, self._bits = digits, math.ceil((digits + _GUARD_DIGITS) * math.log2(10))
-        self._last, self._first = (put(end, p.trial) for end in order.ends)
+        self._first, self._last = order.trial.ends
         self._ends = constant(self._last), constant(self._first)
         self._width = constant(self._first - self._last)
-        self._types = Scalar(p.v, [p.v], {p.v: (self._last, self._first)[:: order.direction]})
+        self._types = Scalar(p.v, [p.v], {p.v: order.arrival.ordered(order.trial.ends)})
         density = prepare(put(p.density.expr, p.trial), [p.v])
         self._density = Estimated(density, [p.v])
         self._shares = [

@@ -25,7 +25,7 @@ _LONG_WAIT = sp.Integer(10**100)
 def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
     """The conditions under which it can. NoAnswerError if it cannot at the trial values."""
     p = order.problem
-    last, first = (put(end, p.trial) for end in order.ends)
+    first, last = order.trial.ends
     own = put(p.cost, {**p.trial, p.v: last})
     if own.diff(p.t).is_positive and put(own, {p.F: sp.S.One}).has(sp.zoo, sp.oo):
         raise NoAnswerError(
@@ -67,6 +67,6 @@ def _within_reach(order: Order, a: sp.Expr, g: Checked, reach: Reach) -> tuple[s
     top = ceiling_in(g.expr, p.t, p.trial)
     if top.expr == sp.oo:
         return top.conditions
-    level = from_last(order, a, order.ends[1])
+    level = from_last(order, a, order.arrival.start)
     reach.require(to_mpmath(put(level.expr, p.trial), (), _DIGITS)(), "the first customer")
     return (*top.conditions, *level.conditions, sp.Le(level.expr, top.expr, evaluate=False))
