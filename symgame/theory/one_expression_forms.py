@@ -75,15 +75,13 @@ def from_last(order: Order, integrand: sp.Expr, to: sp.Expr | None = None) -> Ch
 
 def separated(p: Problem) -> tuple[sp.Expr, Checked] | None:
     """The a(Q, v) and g(t), with g(0) = 0, for which dT/dQ = a/g'(T)."""
-    t = p.t
-    moving = sp.factor_terms(p.cost.as_independent(t, as_Add=True)[1]).as_independent(
-        t, as_Add=False
-    )[1]
+    t, cost = p.t, p.choice.cost
+    with_wait = sp.factor_terms(cost.as_independent(t, as_Add=True)[1])
+    moving = with_wait.as_independent(t, as_Add=False)[1]
     a, b = sp.factor_terms(p.rate).as_independent(t, as_Add=False)
-    if not moving.has(p.v, p.F) and not p.cost.diff(p.F).has(t):
+    if not moving.has(p.v, p.Q) and not cost.diff(p.Q).has(t):
         sign = p.setting.sign(moving.diff(t))
-        by_rank = p.cost.diff(p.F).xreplace({p.F: 1 - p.Q})
-        a = by_rank * moving.diff(t) * sign / sp.factor_terms(p.cost.diff(t))
+        a = -cost.diff(p.Q) * moving.diff(t) * sign / sp.factor_terms(cost.diff(t))
         a = a.xreplace({t: sp.S.One}) if p.rate.has(t) else a
         g = Checked(sign * (moving - moving.xreplace({t: sp.S.Zero})))
     elif not b.has(p.v, p.Q):

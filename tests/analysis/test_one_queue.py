@@ -111,6 +111,14 @@ def test_a_separable_cost_has_the_first_order_condition_of_its_game():
     assert ours.expr == sg.derive(game).first_order_condition.expr
 
 
+def test_a_cost_with_a_kink_in_the_wait():
+    times = sg.one_queue("F^2 + (1 + v)*Max(t, 2*t - 1/10)", support=(0, 1)).arrival_time
+    level = 2 * (1 - v) - 2 * sp.log(2 / (1 + v))
+    truth = sp.Min(level, (level + sp.Rational(1, 10)) / 2)
+    for value in (sp.Rational(1, 5), sp.Rational(19, 20)):
+        assert_digits(times.mpmath(15)(value), truth.subs(v, value), 14)
+
+
 def test_constant_absolute_risk_aversion():
     # exp(T) obeys a linear equation, which gives this.
     bid = sp.log(2 * (sp.exp(v) * (v - 1) + 1) / v**2)
