@@ -17,11 +17,12 @@ from symgame.runtime.progress import progress
 from symgame.theory.directions import directions
 from symgame.theory.ingredients import ingredients
 from symgame.theory.insertion import Insertion
+from symgame.theory.interval_theorems import ManyQueues
 from symgame.theory.letters import Letters
 from symgame.theory.mixing import Stretch
+from symgame.theory.one_queue_theorems import OneQueue
 from symgame.theory.reach import refuse_endless_waits
 from symgame.theory.specialise import Specialiser
-from symgame.theory.theorems import ManyQueues, OneQueue
 from symgame.theory.weights import weights
 
 TYPES = ("density", "cdf")

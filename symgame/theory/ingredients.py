@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from symgame.theory.interval_theorems import ManyQueues
 from symgame.theory.letters import G, g
 from symgame.theory.queue import Queue, general_weights
-from symgame.theory.theorems import ManyQueues
 
 Ingredient: TypeAlias = tuple[sp.Expr, tuple[sp.Symbol, ...]]
 
