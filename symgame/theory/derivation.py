@@ -70,8 +70,8 @@ class GeneralTheory:
         letters = self.letters
         if name not in _RESTS_ON:
             return Formula(*ingredients(self._many)[name](), name)
-        sources = self._many if name in INTERVALS + MIXING else self._one, self.stretch
-        formula: Formula = getattr(sources[name == "mixing_probability"], name)()
+        source = next(x for x in (self._one, self._many, self.stretch) if hasattr(x, name))
+        formula: Formula = getattr(source, name)()
         types = [arg for arg in formula.args if arg in (letters.v, *letters.thresholds)]
         prices = [arg for arg in formula.args if arg in letters.prices]
         domain = dict.fromkeys(types, (letters.A, letters.B))

@@ -10,20 +10,17 @@ from functools import cached_property
 import sympy as sp
 
 from symgame.closed_forms.formula import Formula, Step, Steps
-from symgame.theory.letters import G, Letters, equal, g
-from symgame.theory.queue import Queue, general_weights, isolate
+from symgame.theory.letters import G, Letters, equal, g, isolate
+from symgame.theory.queue import Queue, general_weights
 
 
 @dataclass(frozen=True)
 class _Resumed(Queue):
     """A queue from some type on, who has the share R_l of all customers ahead."""
 
-    @cached_property
-    def cost(self) -> sp.Expr:
-        whole = Queue(self.letters, self.entry, self.exit, self.price, self.index)
-        within = self.named("F")(self.letters.t)
-        shift = self.letters.rank - self.letters.above(self.exit)
-        return whole.cost.xreplace({within: within + shift})
+    @property
+    def ahead(self) -> sp.Expr:
+        return self.letters.rank
 
 
 class Stretch:
@@ -40,7 +37,7 @@ class Stretch:
         self.queue = _Resumed(letters, *letters.thresholds[1:], self.price, "_l")
         self.weights = general_weights(self.v, self.rank)
         within, waiting = self.queue.named("F")(letters.t), g(letters.t)
-        self.cost = self.queue.cost.xreplace({within: 0, waiting: self.wait})
+        self.cost = self.queue.choice.paid.xreplace({within: 0, waiting: self.wait})
 
     @cached_property
     def wait_per_price(self) -> sp.Expr:

@@ -78,18 +78,18 @@ class Queue:
         return self.arrival.sign * (cdf(at) - cdf(self.first))
 
     @property
-    def dearer(self) -> sp.Expr:
-        """The share of all customers who are ahead of this queue's first."""
+    def ahead(self) -> sp.Expr:
+        """The share of all customers who are ahead of this queue's first, in dearer queues."""
         return self.letters.above(self.exit)
 
     def rank(self, at: sp.Expr) -> sp.Expr:
-        return self.dearer + self.place(at)
+        return self.ahead + self.place(at)
 
     @cached_property
     def choice(self) -> BestTime:
         v, t, rank = self.letters.v, self.letters.t, sp.Dummy("rank")
         paid = self.letters.shaped(cost(v, self.price, rank, t))
-        return BestTime(paid, rank, lambda within: self.dearer + within, t, v, self.index)
+        return BestTime(paid, rank, lambda within: self.ahead + within, t, v, self.index)
 
     def _own(self, expr: sp.Expr) -> sp.Expr:
         """An expression of the `choice`, at the place and the time of type v."""

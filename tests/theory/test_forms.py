@@ -234,6 +234,15 @@ def test_every_formula_is_the_end_of_its_steps():
             assert last.words
 
 
+def test_mixing_probability():
+    forms = sg.derive(game(support=(1, 2), money_weight="1/v"))
+    free = forms.mixing_probability.mpmath(20)(v="1.25", P_l=0, P_mean=1, S=2)
+    assert float(free) == pytest.approx((1 - 0.4 / 1.25**2) / 2, rel=1e-15)
+    assert sg.derive(game(money_weight="4")).mixing_probability.expr.free_symbols == {
+        forms.mixing_probability.args[3]
+    }
+
+
 def test_a_constant_money_weight_has_formulas():
     forms = sg.derive(game(money_weight="4", rank="N*F^2"))
     assert forms.queue_price.mpmath(20)("0.5") == 10 * (1 - 0.5**2) / 4
