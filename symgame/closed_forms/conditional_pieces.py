@@ -11,6 +11,9 @@ from symgame.evaluation.kinks import has_kink, line_of
 from symgame.evaluation.pieces import Part, Splitter
 from symgame.notation.substitution import put
 
+# With more, a closed form is too long to read, and slower to find than the integral is to compute.
+_MOST_PIECES = 10
+
 
 @dataclass(frozen=True)
 class Pieces:
@@ -47,10 +50,10 @@ class _Noting(Splitter):
 def split(
     expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, setting: Setting
 ) -> Pieces | None:
-    """The pieces between low and high, or None unless every case is linear in x."""
+    """The pieces between low and high, or None unless they are few and linear in x."""
     splitter = _Noting(x, setting)
     parts = splitter.split(expr, low, high)
-    if any(has_kink(part.value, x) for part in parts):
+    if len(parts) > _MOST_PIECES or any(has_kink(part.value, x) for part in parts):
         return None
     edges, conditions = [low, *(part.high for part in parts)], splitter.conditions
     for root in splitter.roots:
