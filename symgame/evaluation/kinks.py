@@ -77,7 +77,7 @@ def switch_of(
     """The expression whose sign settles a kink or a relation, and what it is for each sign."""
     first, *others = node.args
     if isinstance(node, sympy.Rel):
-        return first - others[0], {s: node.func(s, 0) for s in (-1, 0, 1)}.__getitem__
+        return first - others[0], lambda s: node.func(s, 0)
     if isinstance(node, sympy.Min | sympy.Max):
         first, second, *others = _rivals(node, x)
         wins = 1 if isinstance(node, sympy.Max) else -1

@@ -1,11 +1,12 @@
 """Cut a formula at its kinks and jumps into pieces that are smooth."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import BooleanFunction
 
+from symgame.evaluation.balls.exact_constants import sign
 from symgame.evaluation.kinks import KINKS, has_kink, line_of, switch_of, switches
 from symgame.evaluation.nodes import OPAQUE
 from symgame.notation.decimals import formed
@@ -135,21 +136,40 @@ class Branches:
 
     def __init__(self, expr: sp.Expr, x: sp.Symbol) -> None:
         self._expr, self._x = expr, x
-        self._sides: dict[sp.Expr, tuple[sp.Expr, int]] = {}
+        numbers: dict[sp.Expr, int] = {}
+        # For each switch, the number of its place and its sign above that.
+        self._switches: dict[sp.Expr, tuple[int, int]] = {}
         for switch in switches(expr, x):
-            if (line := line_of(switch, x)) and line.slope.is_number and line.slope.is_nonzero:
-                rising = 1 if line.slope.is_positive else -1
-                self._sides |= {switch: (line.root, rising), -switch: (line.root, -rising)}
-        self.places = list(dict.fromkeys(place for place, _ in self._sides.values()))
+            if (line := line_of(switch, x)) and line.slope.is_number and (up := sign(line.slope)):
+                number = numbers.setdefault(line.root, len(numbers))
+                self._switches |= {switch: (number, up), -switch: (number, -up)}
+        self.places = list(numbers)
+        self._leading = list(self._simple_cases())
 
-    def branch(self, beyond: Mapping[sp.Expr, bool]) -> sp.Expr:
-        """The formula where ``x`` is above (True) or below (False) each given place."""
-        signs = {
-            switch: rising if beyond[place] else -rising
-            for switch, (place, rising) in self._sides.items()
-            if place in beyond
-        }
-        return _WithSigns(self._x, signs.get).split(self._expr, -sp.oo, sp.oo)[0].value
+    def _simple_cases(self) -> Iterator[tuple[sp.Expr, int, int]]:
+        """The first cases, while each applies on one side of a place. A histogram has hundreds."""
+        for case in self._expr.args if isinstance(self._expr, sp.Piecewise) else ():
+            if not isinstance(case.cond, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+                return
+            switch, holds = switch_of(case.cond, self._x)
+            if switch not in self._switches:
+                return
+            number, up = self._switches[switch]
+            yield case.expr, number, 1 if holds(up) else -1
+
+    def branch(self, sides: Sequence[int]) -> sp.Expr:
+        """The formula where ``x`` is above (1), below (-1) or on both sides (0) of each place."""
+
+        def sign_of(switch: sp.Expr) -> int:
+            number, up = self._switches.get(switch, (0, 0))
+            return up and up * sides[number]
+
+        expr = self._expr
+        for formula, number, side in self._leading:
+            if sides[number] != -side:
+                expr = formula if sides[number] else expr
+                break
+        return _WithSigns(self._x, sign_of).split(expr, -sp.oo, sp.oo)[0].value
 
 
 class _WithSigns(Splitter):

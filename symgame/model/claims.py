@@ -6,7 +6,8 @@ from functools import cmp_to_key
 import sympy
 
 from symgame.errors import SymgameError
-from symgame.model.signs import is_zero, sign
+from symgame.evaluation.to_ball import sign
+from symgame.model.signs import is_zero
 from symgame.model.spans import Stretch
 from symgame.proof.verdict import Verdict
 from symgame.runtime.effort import GaveUp, in_steps, remembered
@@ -64,6 +65,8 @@ class Claims:
         """
         if strict and expr == 0:
             return where.samples()[0]
+        if where.is_positive_line(expr):
+            return None
         # A round number makes a better message than the prover's first counterexample.
         for point, found in () if expr.is_nonnegative else where.sample_signs(expr):
             if found < 0:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from symgame.errors import InputError
+from symgame.evaluation.to_ball import sign
 from symgame.model.keys import listed
 from symgame.model.quantities import check_number
-from symgame.model.signs import shown, sign
+from symgame.model.signs import shown
 from symgame.notation.input_limits import MAX_QUEUES
 from symgame.notation.names import about
 

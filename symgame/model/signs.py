@@ -6,30 +6,18 @@ from typing import Any
 
 import sympy
 
+from symgame.evaluation.to_ball import ball, precision, to_ball
 from symgame.notation.decimals import hide, reveal
 from symgame.notation.names import quoted
+from symgame.notation.text import text
 from symgame.runtime.effort import GaveUp
 from symgame.runtime.worker import attempt
 
 _TRIAL = sympy.Rational(37, 101)
 
 
-def sign(value: sympy.Expr) -> int | None:
-    """-1, 0 or 1 for every value of the symbols in ``value``; None if that is not evident."""
-    value = reveal(value)
-    if value.is_Rational:
-        return int(value.p > 0) - int(value.p < 0)
-    if value.free_symbols or value.is_infinite:
-        return 1 if value.is_extended_positive else -1 if value.is_extended_negative else None
-    from symgame.evaluation import to_ball as balls
-
-    return balls.sign(value)
-
-
 def is_zero(expr: sympy.Expr) -> bool:
     """Whether ``expr`` can be shown to be 0 for every value of its symbols."""
-    from symgame.evaluation.to_ball import ball, precision, to_ball
-
     if expr.is_zero is not None:
         return bool(expr.is_zero)
     symbols = sorted(expr.free_symbols, key=str)
@@ -60,8 +48,6 @@ def decimal(value: sympy.Expr) -> str | None:
 
 def written(expr: sympy.Expr) -> str:
     """A formula for a message, cut short if it is long."""
-    from symgame.notation.text import text
-
     return quoted(text(expr))[1:-1]
 
 
@@ -71,5 +57,5 @@ def shown(value: sympy.Expr) -> str:
     >>> shown(sympy.Rational(35, 4)), shown(sympy.Rational(1, 150))
     ('8.75', '1/150')
     """
-    text = decimal(value) or written(value)
-    return text if value.free_symbols or len(text) <= 34 else f"about {value.evalf(6)}"
+    short = decimal(value) or written(value)
+    return short if value.free_symbols or len(short) <= 34 else f"about {value.evalf(6)}"

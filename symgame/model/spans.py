@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import sympy
 
-from symgame.model.signs import is_zero, shown, sign
+from symgame.evaluation.kinks import line_of
+from symgame.evaluation.to_ball import ball, precision, sign, to_ball
+from symgame.model.signs import is_zero, shown
 from symgame.notation.bounded import substitute
 
 _FRACTIONS = [sympy.Rational(k, 20) for k in (10, 5, 15, 2, 18, 7, 13)]
@@ -47,9 +49,15 @@ class Stretch(NamedTuple):
 
     def vanishes(self, expr: sympy.Expr) -> bool:
         """Whether a smooth ``expr`` is zero throughout."""
-        if expr.is_zero is not None or any(self.sample_signs(expr)):
-            return bool(expr.is_zero)
-        return is_zero(expr)
+        return bool(expr == 0) or (not any(self.sample_signs(expr)) and is_zero(expr))
+
+    def is_positive_line(self, expr: sympy.Expr) -> bool:
+        """Whether ``expr`` is linear and positive throughout, its zero lying outside."""
+        if not (line := line_of(expr, self.x)):
+            return False
+        rising = sign(line.slope)
+        gap = self.low - line.root if rising == 1 else line.root - self.high
+        return bool(rising) and sign(gap) in (0, 1)
 
     def crossing(self, expr: sympy.Expr, first: sympy.Expr, second: sympy.Expr) -> str:
         """Words for the place between two points where the sign of ``expr`` changes."""
@@ -66,8 +74,6 @@ class Stretch(NamedTuple):
 
 def _sign_function(expr: sympy.Expr, x: sympy.Symbol) -> Callable[[sympy.Expr], int]:
     """The sign of ``expr`` at a point; 0 also where Arb cannot tell."""
-    from symgame.evaluation.to_ball import ball, precision, to_ball
-
     enclose = to_ball(expr, [x])
 
     def sign_at(point: sympy.Expr) -> int:

@@ -9,11 +9,12 @@ from sympy import S
 
 from symgame.errors import InputError
 from symgame.evaluation.likely_limits import likely_converges, value_at
+from symgame.evaluation.to_ball import sign
 from symgame.model.claims import Claims
 from symgame.model.definedness import around_holes, check_defined, check_size
 from symgame.model.monotone import Monotone
 from symgame.model.quantities import Quantities
-from symgame.model.signs import shown, sign, written
+from symgame.model.signs import shown, written
 from symgame.model.smooth_pieces import Piece, split, tidied
 from symgame.model.spans import Stretch
 from symgame.notation.names import about

@@ -13,7 +13,7 @@ import sympy as sp
 from symgame.closed_forms.checks import compare
 from symgame.closed_forms.sample_values import Point, Setting
 from symgame.evaluation.nodes import NOT_FINITE
-from symgame.model.signs import sign
+from symgame.evaluation.to_ball import sign
 from symgame.notation.substitution import put
 
 _MOST_DERIVATIVES = 3

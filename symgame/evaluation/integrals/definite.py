@@ -25,8 +25,8 @@ LOST_BITS = 26
 _MOST_REMEMBERED = 4096
 _MOST_STARTS = 32
 
-# For each kink outside a segment, whether the segment lies above it.
-Sides: TypeAlias = tuple[tuple[sympy.Expr, bool], ...]
+# For each kink, whether a segment lies above it (1), below it (-1) or around it (0).
+Sides: TypeAlias = tuple[int, ...]
 
 
 class Goal(NamedTuple):
@@ -139,21 +139,21 @@ class Integrator:
             return self._upward(a, b, values, goal)
 
     def _upward(self, low: arb, high: arb, values: Sequence[arb], goal: Goal) -> arb:
-        kinks = [(place.formula, place(*values)) for place in self._kinks]
+        kinks = [place(*values) for place in self._kinks]
         stops = [low]
-        for kink in sorted((kink for _, kink in kinks), key=arb.mid):
+        for kink in sorted(kinks, key=arb.mid):
             if stops[-1] < kink < high:
                 stops.append(kink)
         areas = []
         for a, b in pairwise([*stops, high]):
             start, stop = a.upper(), b.lower()
-            sides = tuple((p, bool(x <= start)) for p, x in kinks if x <= start or x >= stop)
+            sides = tuple(1 if x <= start else -1 if x >= stop else 0 for x in kinks)
             areas.append(self._segment(a, b, sides, values, goal))
         return total(areas)
 
     def _integrand(self, sides: Sides) -> Integrand:
         if sides not in self._integrands:
-            branch = self._branches.branch(dict(sides))
+            branch = self._branches.branch(sides)
             self._integrands[sides] = Integrand(branch, self.x, self.parameters, self._outer.shared)
         return self._integrands[sides]
 
@@ -205,7 +205,7 @@ class Integrator:
         for end, direction in ((low, -1), (high, 1)):
             limits.append(infinite(end) * far if infinite(end) else end)
             if side := infinite(end):
-                branch = self._branches.branch(dict.fromkeys(self._branches.places, side > 0))
+                branch = self._branches.branch([side] * len(self._kinks))
                 ray = self.of(put(branch, {self.x: side / self.x}) / self.x**2, self.x, self._outer)
                 given = [values[self.parameters.index(s)] for s in ray.parameters]
                 area = ray(ZERO, 1 / far, given)

@@ -94,7 +94,7 @@ class _Estimator(Integrator):
             if infinite(area) or area.rad() <= allowed:
                 return area
         if sides not in self._sampled:
-            branch = self._branches.branch(dict(sides))
+            branch = self._branches.branch(sides)
             function = self._outer.like(branch, (self.x, *self.parameters))
             self._sampled[sides] = _SampledBranch(branch, self.x, function)
         return self._sampled[sides](a, b, values, goal)
