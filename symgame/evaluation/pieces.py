@@ -144,11 +144,12 @@ class Branches:
                 number = numbers.setdefault(line.root, len(numbers))
                 self._switches |= {switch: (number, up), -switch: (number, -up)}
         self.places = list(numbers)
-        self._leading = list(self._simple_cases())
+        # The cases of a histogram are too many to walk through for each branch.
+        self._factors = [(f, list(self._simple_cases(f))) for f in sp.Mul.make_args(expr)]
 
-    def _simple_cases(self) -> Iterator[tuple[sp.Expr, int, int]]:
-        """The first cases, while each applies on one side of a place. A histogram has hundreds."""
-        for case in self._expr.args if isinstance(self._expr, sp.Piecewise) else ():
+    def _simple_cases(self, node: sp.Expr) -> Iterator[tuple[sp.Expr, int, int]]:
+        """The first cases, while each applies on one side of a place."""
+        for case in node.args if isinstance(node, sp.Piecewise) else ():
             if not isinstance(case.cond, sp.Lt | sp.Le | sp.Gt | sp.Ge):
                 return
             switch, holds = switch_of(case.cond, self._x)
@@ -164,12 +165,14 @@ class Branches:
             number, up = self._switches.get(switch, (0, 0))
             return up and up * sides[number]
 
-        expr = self._expr
-        for formula, number, side in self._leading:
-            if sides[number] != -side:
-                expr = formula if sides[number] else expr
-                break
-        return _WithSigns(self._x, sign_of).split(expr, -sp.oo, sp.oo)[0].value
+        splitter, factors = _WithSigns(self._x, sign_of), []
+        for factor, cases in self._factors:
+            for formula, number, side in cases:
+                if sides[number] != -side:
+                    factor = formula if sides[number] else factor
+                    break
+            factors.append(splitter.split(factor, -sp.oo, sp.oo)[0].value)
+        return formed(sp.Mul, *factors) if factors != [f for f, _ in self._factors] else self._expr
 
 
 class _WithSigns(Splitter):
