@@ -23,6 +23,7 @@ from symgame.closed_forms.tidy import tidy
 from symgame.evaluation.likely_limits import likely_limit
 from symgame.evaluation.nodes import NOT_FINITE
 from symgame.notation.decimals import reveal
+from symgame.notation.many_cases import integral
 from symgame.notation.sizes import size, stays_small
 from symgame.notation.substitution import put
 from symgame.runtime.effort import OutOfSteps, in_steps, remembered
@@ -91,7 +92,7 @@ class Integrator:
             stated = (case for case in dict.fromkeys(conditions) if case is not sp.true)
             return Checked(constant * closed, tuple(stated))
         note = f"An integral is left as it stands, and is evaluated numerically: {reason}."
-        return Checked(constant * sp.Integral(moving, (x, low, high)), notes=(note,))
+        return Checked(constant * integral(moving, (x, low, high)), notes=(note,))
 
     def _pieces(
         self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
@@ -101,9 +102,9 @@ class Integrator:
             raise _Kept(known)
         return known
 
-    def _pieces_or_reason(self, *integral: sp.Expr) -> tuple[list[_Piece], list[sp.Basic]] | str:
+    def _pieces_or_reason(self, *key: sp.Expr) -> tuple[list[_Piece], list[sp.Basic]] | str:
         try:
-            return self._search(*integral)
+            return self._search(*key)
         except _Kept as reason:
             return str(reason)
 

@@ -1,5 +1,6 @@
 """The parts of an expression that every evaluator treats apart."""
 
+from functools import lru_cache
 from itertools import combinations
 
 import sympy as sp
@@ -11,6 +12,11 @@ NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 OPAQUE = (sp.Integral, Inverse)
 
 
+def kind_of(node: sp.Basic) -> type:
+    """The class of a node, with every integral as an Integral."""
+    return sp.Integral if isinstance(node, sp.Integral) else type(node)
+
+
 def parts(integral: sp.Integral) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
     """The integrand, variable and limits of the outermost integration; a missing limit is nan."""
     *inner, limits = integral.limits
@@ -19,9 +25,17 @@ def parts(integral: sp.Integral) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
     return body, limits[0], low, high
 
 
+@lru_cache(maxsize=2**14)
+def symbols_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    """The free symbols. SymPy walks the whole tree each time that it is asked."""
+    if expr.args and type(expr).free_symbols is sp.Basic.free_symbols:
+        return frozenset().union(*map(symbols_in, expr.args))
+    return frozenset(expr.free_symbols)
+
+
 def free(*exprs: sp.Basic) -> tuple[sp.Symbol, ...]:
     """The free symbols, in a fixed order."""
-    return tuple(sorted(set().union(*(e.free_symbols for e in exprs)), key=sp.default_sort_key))
+    return tuple(sorted(set().union(*map(symbols_in, exprs)), key=sp.default_sort_key))
 
 
 def erf_pair(total: sp.Add) -> tuple[sp.Expr, sp.Expr, sp.Expr, list[sp.Expr]] | None:

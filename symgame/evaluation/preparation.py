@@ -7,6 +7,7 @@ import sympy as sp
 
 from symgame.errors import InputError
 from symgame.evaluation.balls.real import is_evaluable
+from symgame.evaluation.nodes import symbols_in
 from symgame.notation.substitution import put
 
 _PENDING = (sp.Derivative, sp.Subs, sp.Sum)
@@ -15,7 +16,7 @@ _PENDING = (sp.Derivative, sp.Subs, sp.Sum)
 def prepare(expr: Any, args: Sequence[sp.Symbol]) -> sp.Expr:
     """``expr`` with exact numbers and with derivatives and finite sums carried out."""
     expr = sp.sympify(expr, strict=True)
-    unknown = sorted(map(str, expr.free_symbols - set(args)))
+    unknown = sorted(map(str, symbols_in(expr) - set(args)))
     if unknown:
         raise InputError(f"The formula needs a value for {', '.join(unknown)}.")
     expr = put(expr, {x: sp.Rational(str(x)) for x in expr.atoms(sp.Float)})

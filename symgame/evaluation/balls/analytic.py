@@ -15,6 +15,7 @@ from symgame.evaluation.balls.basics import NAN
 from symgame.evaluation.balls.real import constant
 from symgame.evaluation.balls.straight_line import Program, Step, strictly
 from symgame.evaluation.kinks import as_piecewise
+from symgame.evaluation.nodes import kind_of
 
 _NAN = acb(NAN, NAN)
 
@@ -41,7 +42,7 @@ class Analytic(Program):
             return (lambda z, w: z**w if z.real > 0 else _NAN), node.args
         if isinstance(node, sympy.Piecewise):
             return self._one_branch(node, lambda z, relation: strictly(z.real, relation))
-        if type(node) in self.nested:
+        if kind_of(node) in self.nested:
             return self._nested(node)
         if found := look_up(node):
             return partial(_apply, found[0]), found[1]

@@ -1,8 +1,10 @@
 """Evaluation on real balls, tight on wide ones where the ends settle the range."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial, reduce
-from math import prod
+from itertools import accumulate
+from math import inf, nextafter, prod
 from typing import Any
 
 import sympy
@@ -27,8 +29,9 @@ from symgame.evaluation.balls.straight_line import (
     strictly,
 )
 from symgame.evaluation.kinks import as_piecewise
-from symgame.evaluation.nodes import OPAQUE, erf_pair
+from symgame.evaluation.nodes import OPAQUE, erf_pair, kind_of, symbols_in
 from symgame.notation.decimals import LongDecimal, reveal
+from symgame.notation.many_cases import MANY
 
 _SMALL = arb((1, -NARROW_BITS))
 _CONSTANTS = {
@@ -51,7 +54,7 @@ class Real(Program):
             return remembered(lambda: arb(fmpq(exact.p, exact.q))), ()
         if node in _CONSTANTS:
             return _CONSTANTS[node], ()
-        if self.args and node.args and not node.free_symbols:
+        if self.args and node.args and not symbols_in(node):
             return constant(node, self.like), ()
         if node.is_Add:
             if pair := erf_pair(node):
@@ -74,7 +77,7 @@ class Real(Program):
             return (arb.floor if isinstance(node, sympy.floor) else arb.ceil), node.args
         if isinstance(node, sympy.Piecewise):
             return self._piecewise(node)
-        if type(node) in self.nested:
+        if kind_of(node) in self.nested:
             return self._nested(node)
         if found := look_up(node):
             return partial(_apply, found[0], node.func), found[1]
@@ -88,9 +91,12 @@ class Real(Program):
             for value, condition in node.args
         ]
 
+        index, tops = _upper_ends(node, self.args)
+
         def possible_values(*x: arb) -> arb:
             values = []
-            for value, condition in branches:
+            passed = bisect_left(tops, nextafter(float(x[index].lower()), -inf)) if tops else 0
+            for value, condition in branches[passed:]:
                 holds = condition(*x)
                 if holds is not False:
                     values.append(value(*x))
@@ -99,6 +105,18 @@ class Real(Program):
             return NAN
 
         return possible_values, self.args
+
+
+def _upper_ends(node: sympy.Piecewise, args: tuple[sympy.Symbol, ...]) -> tuple[int, list[float]]:
+    """For many cases ``x < c``: the place of x in ``args``, and rising floats above each c."""
+    x, tops = None, []
+    for _, case in node.args if len(node.args) > MANY else ():
+        is_bound = isinstance(case, sympy.Lt | sympy.Le) and case.rhs.is_Rational
+        if not (is_bound and case.lhs in args and x in (None, case.lhs)):
+            break
+        x = case.lhs
+        tops.append(nextafter(float(case.rhs), inf))
+    return 0 if x is None else args.index(x), list(accumulate(tops, max))
 
 
 def is_evaluable(node: sympy.Basic) -> bool:

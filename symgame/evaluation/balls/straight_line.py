@@ -8,6 +8,7 @@ import sympy
 from flint import arb, ctx
 
 from symgame.evaluation.balls.basics import operation_cost
+from symgame.evaluation.nodes import kind_of, symbols_in
 
 Operation: TypeAlias = Callable[..., Any]
 Step: TypeAlias = tuple[Operation, Sequence[sympy.Basic]]
@@ -74,10 +75,10 @@ class Program:
 
     def _nested(self, node: sympy.Basic) -> Step:
         symbols = self._symbols(node)
-        return self.nested[type(node)](node, symbols, self), symbols
+        return self.nested[kind_of(node)](node, symbols, self), symbols
 
     def _symbols(self, node: sympy.Basic) -> tuple[sympy.Symbol, ...]:
-        free = node.free_symbols
+        free = symbols_in(node)
         return tuple(x for x in self.args if x in free)
 
     def _condition(self, condition: sympy.Basic, compare: Operation) -> Operation:

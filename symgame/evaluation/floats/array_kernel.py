@@ -9,7 +9,7 @@ import sympy as sp
 from symgame.evaluation.floats.array_functions import Array, array_function, one_by_one
 from symgame.evaluation.floats.array_quadrature import Function, integrate_each, rows, sums_between
 from symgame.evaluation.floats.python_code import hoist, translate
-from symgame.evaluation.nodes import parts
+from symgame.evaluation.nodes import kind_of, parts
 from symgame.evaluation.peaks import landmarks
 from symgame.evaluation.scalar import float_of
 from symgame.notation.inverse import Inverse
@@ -25,7 +25,7 @@ class ArrayKernel:
         self._code, constants, nodes = translate(tuple(exprs), tuple(args), array_function)
         self._constants = [np.float64(float_of(c)) for c in constants]
         ways: dict[type, Callable[..., Function]] = {sp.Integral: _Integral, Inverse: _inverse}
-        self._nodes = [ways.get(type(node), one_by_one)(node, args) for node in nodes]
+        self._nodes = [ways.get(kind_of(node), one_by_one)(node, args) for node in nodes]
 
     def __call__(self, *arrays: Any) -> list[Any]:
         return self._code(*arrays, *self._constants, *[node(*arrays) for node in self._nodes])

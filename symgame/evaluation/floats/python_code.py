@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.evaluation.nodes import OPAQUE, erf_pair, free
+from symgame.evaluation.nodes import OPAQUE, erf_pair, free, symbols_in
 
 # The function for the name of a SymPy class, or for "sqrt", "whole" (a positive integer power)
 # or "erf_gap" (erf(a) - erf(b)); None if there is none.
@@ -104,7 +104,7 @@ class _Writer:
         return f"({self.names[e]} := {text})"
 
     def _is_constant(self, e: sp.Basic) -> bool:
-        return isinstance(e, sp.Expr) and not e.free_symbols
+        return isinstance(e, sp.Expr) and not symbols_in(e)
 
     def _compound(self, e: sp.Basic) -> str:
         if e.is_Add:
