@@ -11,7 +11,7 @@ import sympy
 
 from symgame.analysis.equilibrium import Equilibrium, Stretch
 from symgame.assumptions.certify import certify as enclose
-from symgame.assumptions.check import uniqueness
+from symgame.assumptions.uniqueness import uniqueness
 from symgame.equilibrium.faults import NotIntervals, find_faults
 from symgame.equilibrium.hunt import find_equilibrium, polished
 from symgame.equilibrium.lineup import Lineup
@@ -70,7 +70,7 @@ def solve(
         result = equilibrium_at(game, prices, None, digits)
         if not certify:
             return result
-        return replace(result, certificate=enclose(game, prices, result.thresholds, digits))
+        return replace(result, certificate=enclose(result.solution, digits))
 
 
 def equilibrium_at(
@@ -103,7 +103,7 @@ def interval_equilibrium(
 
 def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium:
     game, digits, fine = solution.game, solution.digits, solution.fine
-    unique = uniqueness(game, solution.prices, solution.thresholds)
+    unique = uniqueness(solution)
     # Only the very first type can wait for ever, but any queue can ask more than a bounded g gives.
     endless = ceiling(game) == sympy.oo
     waits = waiting_notes(

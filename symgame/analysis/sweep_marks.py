@@ -6,9 +6,8 @@ import numpy as np
 import sympy
 
 from symgame.analysis.sweep_table import Mark
-from symgame.assumptions.bounds import bounds
+from symgame.assumptions.bounds import bounds, narrowest
 from symgame.assumptions.clauses import is_bounded, meets_a2
-from symgame.assumptions.stability import narrowest
 from symgame.equilibrium.adapter import Array, FloatCosts
 from symgame.model.game import Game
 

@@ -1,34 +1,33 @@
 """The constants of A1 and A2 for one game, each enclosed when it is first needed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
 import sympy
-from flint import arb
+from flint import arb, arb_series, ctx
 
+from symgame.evaluation.balls.basics import attempts
 from symgame.evaluation.enclosed_piece import smooth_parts
 from symgame.evaluation.limits import converges, limit
 from symgame.evaluation.supremum import Supremum, supremum
-from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball
+from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball, to_series
 from symgame.model.game import Game
 from symgame.notation.decimals import hide, reveal
 from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, OutOfSteps, in_steps, remembered, remembered_property
 from symgame.runtime.worker import attempt
 from symgame.theory.clause_statements import Clauses, least_gap
-from symgame.theory.derivation import theory
 from symgame.theory.directions import directions
 from symgame.theory.insertion import slope
-from symgame.theory.letters import h, m, n
 from symgame.theory.power_rule import by_power_rule
 from symgame.theory.weights import weights
 
 T = TypeVar("T")
 
-BITS = 96
+BITS, MOST_BITS = 96, 768
 _SEARCH_STEPS = 50_000
 
 
@@ -47,6 +46,16 @@ def simplified(expr: sympy.Expr) -> sympy.Expr:
             found = attempt(partial(sympy.simplify, doit=False), hide(expr))
             return expr if found is None else sympy.factor_terms(reveal(found))
     return expr
+
+
+def narrowest(prices: Sequence[sympy.Expr]) -> tuple[int, sympy.Expr]:
+    """The l at which P_l - P_{l-1} is least, and that gap."""
+    gaps = [high - low for low, high in pairwise([sympy.S.Zero, *prices])]
+    least = 0
+    for index, gap in enumerate(gaps):
+        if gap != gaps[least] and sign(gap - gaps[least]) == -1:
+            least = index
+    return least + 1, gaps[least]
 
 
 @remembered(64)
@@ -95,12 +104,20 @@ class Bounds:
         return all(x.is_number and sign(x - slopes[0]) == 0 for x in slopes)
 
     @remembered_property
+    def has_smooth_rank(self) -> bool:
+        """Whether h has no kink, and a finite curvature at both ends."""
+        if self.is_linear:
+            return True
+        steepness = self.game.substitute(self.clauses.rank_slope)
+        with precision(64):
+            series = to_series(steepness, [self.game.F])
+            ends = (series(arb_series([end, 1], prec=2))[1] for end in (0, 1))
+            return not steepness.has(sympy.Piecewise) and all(x.is_finite() for x in ends)
+
+    @remembered_property
     def rank_slope(self) -> Supremum:
         """sup h'."""
-        return self.rank_extreme(1)
-
-    def rank_extreme(self, direction: int) -> Supremum:
-        steepness = direction * self.game.substitute(self.clauses.rank_slope)
+        steepness = self.game.substitute(self.clauses.rank_slope)
         return supremum(steepness, self.game.F, [sympy.S.Zero, sympy.S.One])
 
     @remembered_property
@@ -177,24 +194,6 @@ class Bounds:
         return None if self.sup_y.exact is None else by_power_rule(self.sup_y.exact)
 
     @remembered_property
-    def limits(self) -> dict[sympy.Expr, sympy.Expr]:
-        """h, m and n at the ends, where the formulas as typed may read 0/0."""
-        game, last = self.game, self.clauses.ends[1]
-        found = {h(0): self.ranks[0], h(1): self.ranks[1], m(last): self.weights[1]}
-        for end in (game.A, game.B):
-            found[n(end)] = self.at_end(game.substitute(game.time_weight), game.substitute(end))
-        return {call: value for call, value in found.items() if value is not None}
-
-    def formula(
-        self, name: str, pinned: Iterable[tuple[int, int]] = ()
-    ) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
-        """A derived formula and its arguments. ``pinned`` sets arguments to v_0 (0) or v_L (-1)."""
-        own = theory(self.game)
-        expr, args = own.general(name).expr, own.general(name).args
-        expr = expr.xreplace({args[index]: self.clauses.ends[end] for index, end in pinned})
-        return by_power_rule(self.game.substitute(own.plain(expr, self.limits))), args
-
-    @remembered_property
     def is_impossible(self) -> bool:
         """Whether the right side of A2 is infinite."""
         return sympy.oo in (self.rank_slope.exact, self.sup_y.exact)
@@ -246,9 +245,7 @@ class Bounds:
         return None if side is None else side > 0
 
     def _exceeds(self, gap: sympy.Expr, term: int) -> bool | None:
-        for bits in (BITS, 512):
-            with precision(bits):
-                margin = ball(gap) - self.terms(bits)[term]
+        for margin in attempts(lambda: ball(gap) - self.terms(ctx.prec)[term], BITS, MOST_BITS):
             if not margin.contains(0):
                 return bool(margin > 0)
         return None

@@ -1,4 +1,4 @@
-"""Enclosures that provably hold the thresholds and the revenue."""
+"""Enclosures that provably hold the ends of the stretches, the shares and the revenue."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,15 +6,14 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-import sympy
 from flint import arb
 
-from symgame.assumptions.interval_newton import enclose
-from symgame.assumptions.relation import Root
-from symgame.assumptions.stability import is_equilibrium
-from symgame.errors import NoAnswerError
+from symgame.assumptions.enclosed_lineup import EnclosedLineup
+from symgame.assumptions.interval_newton import NotEnclosed, enclose, needs_brackets
+from symgame.assumptions.stability import CLAIM, first_empty, is_equilibrium, stays_out
+from symgame.equilibrium.solution import Solution
+from symgame.evaluation.balls.basics import accurate
 from symgame.evaluation.to_ball import ball, precision, rational
-from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Math, Paragraph, Table
 from symgame.proof.verdict import Verdict
@@ -29,7 +28,7 @@ _BITS_PER_DIGIT = 3.3220
 
 @dataclass(frozen=True, repr=False)
 class Certificate(Displayed):
-    """Bounds that hold a root of the threshold relation. It is truthy only when proved.
+    """Bounds that hold a root of the equilibrium's equations. It is truthy only when proved.
 
     Attributes
     ----------
@@ -39,8 +38,11 @@ class Certificate(Displayed):
         What exactly is proved, or why nothing is.
     thresholds, revenue, revenue_per_customer
         Each enclosure is a pair (low, high), rounded outward both as stored and as printed.
+        There are no thresholds unless the queues are intervals.
     equilibrium
         The further claim that no type gains by deviating at that root.
+    ends, shares
+        The types from A to B at which the stretches meet, and each queue's share.
     """
 
     status: Literal["proved", "unknown"]
@@ -49,6 +51,8 @@ class Certificate(Displayed):
     revenue: Enclosure | None
     revenue_per_customer: Enclosure | None
     equilibrium: Verdict
+    ends: tuple[Enclosure, ...] | None = None
+    shares: tuple[Enclosure, ...] | None = None
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -57,10 +61,15 @@ class Certificate(Displayed):
         def pair(enclosure: Enclosure | None) -> list[str] | None:
             return None if enclosure is None else [str(end) for end in enclosure]
 
+        def pairs(enclosures: Sequence[Enclosure] | None) -> list[list[str] | None] | None:
+            return None if enclosures is None else list(map(pair, enclosures))
+
         return {
             "status": self.status,
             "reason": self.reason,
-            "thresholds": None if self.thresholds is None else list(map(pair, self.thresholds)),
+            "thresholds": pairs(self.thresholds),
+            "ends": pairs(self.ends),
+            "shares": pairs(self.shares),
             "revenue": pair(self.revenue),
             "revenue_per_customer": pair(self.revenue_per_customer),
             "equilibrium": self.equilibrium.to_dict(),
@@ -68,84 +77,77 @@ class Certificate(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         yield Paragraph(f"{'Certified' if self else 'Not certified'}. {self.reason}")
-        if self.thresholds is None or self.revenue is None or self.revenue_per_customer is None:
+        if not (self.ends and self.shares and self.revenue and self.revenue_per_customer):
             return
-        rows: list[tuple[str | Math, Enclosure]] = [
-            (Math(f"v_{{{l}}}", f"v_{l}"), x) for l, x in enumerate(self.thresholds, 1)
-        ]
+        rows: list[tuple[str | Math, Enclosure]]
+        if self.thresholds is None:
+            rows = [(f"end {k}", x) for k, x in enumerate(self.ends[1:-1], 1)]
+        else:
+            rows = [(Math(f"v_{{{l}}}", f"v_{l}"), x) for l, x in enumerate(self.thresholds, 1)]
+        rows += [(f"share {l}", x) for l, x in enumerate(self.shares)]
         rows += [("revenue", self.revenue), ("per customer", self.revenue_per_customer)]
         yield Table(("", "at least", "at most"), [(name, *map(str, x)) for name, x in rows])
         verdict = self.equilibrium
         yield Paragraph(f"That this is an equilibrium: {verdict.status}. {verdict.reason}")
 
 
-def certify(
-    game: Game, prices: Sequence[sympy.Expr], thresholds: Sequence[Any] | None, digits: int
-) -> Certificate:
-    """Enclose the root of the threshold relation near ``thresholds``, to ``digits`` digits.
+def certify(solution: Solution, digits: int) -> Certificate:
+    """Enclose the root of the equations near a solution, to ``digits`` digits.
 
     >>> import symgame as sg
     >>> sg.solve(sg.example("three-queues"), digits=8, certify=True).certificate.thresholds[0]
     (15.02453249, 15.0245325)
     """
-    if thresholds is None:
-        return _failure("the queues are not intervals, so there are no thresholds to enclose")
 
-    def is_tight(root: Root) -> bool:
+    def is_tight(root: EnclosedLineup) -> bool:
         with precision(root.bits):
-            values = [*root.edges[1:-1], _revenue(prices, root)]
-            return all(x.rel_accuracy_bits() >= bits for x in values)
+            values = [*(x.value for x in root.bounds[1:-1]), *root.shares]
+            return all(accurate(x, bits) for x in (*values, _revenue(root)))
 
     bits = int((digits + _EXTRA_DIGITS) * _BITS_PER_DIGIT) + 4
+    steps = _STEPS + 1000 * len(solution.prices) + 2000 * digits
     with progress("Certifying"):
         try:
-            root = _ONE_QUEUE
-            if prices:
-                steps = _STEPS + 1000 * len(prices) + 2000 * digits
-                root = enclose(game, prices, thresholds, bits, is_tight, steps=steps)
-        except NoAnswerError as error:
+            root = enclose(solution, bits, is_tight, steps=steps)
+        except NotEnclosed as error:
             return _failure(str(error))
-        with precision(root.bits + bits):
-            revenue = _revenue(prices, root)
-            if not revenue.is_finite():
+        if not stays_out(root):
+            return _failure(f"queue {first_empty(root)} could not be shown to be empty")
+        with precision(root.bits):
+            revenue, game, axis = _revenue(root), solution.game, root.terms.axis
+            if not all(share.is_finite() for share in root.shares):
                 return _failure("the shares of the queues could not be enclosed")
-            places = [sum(queue < l for queue in root.used) for l in range(1, len(prices) + 1)]
+            ends = [_outward(axis.sign * x.value, digits) for x in root.bounds]
+            index = solution.threshold_bounds
             return Certificate(
                 "proved",
-                _reason(prices, root, is_tight(root)),
-                tuple(_outward(root.edges[place], digits) for place in places),
+                _reason(root, index is not None, is_tight(root)),
+                None if index is None else tuple(ends[k] for k in index),
                 _outward(revenue * ball(game.values[game.N]), digits),
                 _outward(revenue, digits),
-                is_equilibrium(game, prices, root),
+                is_equilibrium(root),
+                axis.ordered(ends),
+                tuple(_outward(share, digits) for share in root.shares),
             )
 
 
-_ONE_QUEUE = Root((0,), (), (arb(1),), 64)
-
-
 def _failure(why: str) -> Certificate:
-    verdict = Verdict("unknown", "no type gains by deviating", "There are no enclosures to test.")
+    verdict = Verdict("unknown", CLAIM, "There are no enclosures to test.")
     return Certificate("unknown", f"{why[0].upper()}{why[1:]}.", None, None, None, verdict)
 
 
-def _revenue(prices: Sequence[sympy.Expr], root: Root) -> arb:
-    paid = zip(root.used, root.shares, strict=True)
-    return sum((ball(prices[l - 1]) * share for l, share in paid if l), arb(0))
+def _revenue(root: EnclosedLineup) -> arb:
+    return sum((x * share for x, share in zip(root.prices, root.shares, strict=True)), arb(0))
 
 
-def _reason(prices: Sequence[sympy.Expr], root: Root, tight: bool) -> str:
-    top = root.used[-1]
-    sentences = [
-        f"By {root.test}, the threshold relation has a root within these bounds."
-        if len(root.used) > 1
-        else "One queue holds every customer."
-    ]
-    if top < len(prices):
-        sentences.append(
-            f"The last type gains nothing in queue {top + 1} or above, which are empty."
-        )
-    if len(root.used) <= top:
-        sentences.append("Cheaper queues between equal thresholds are taken as empty.")
+def _reason(root: EnclosedLineup, intervals: bool, tight: bool) -> str:
+    test = "Poincare-Miranda" if needs_brackets(root.terms, root.options) else "interval Newton"
+    solved = "threshold relation has" if intervals else "equations of the stretches have"
+    sentences = [f"By the {test} test, the {solved} a root within these bounds."]
+    if len(root.options) == 1:
+        sentences = ["One stretch holds every customer."]
+    if (empty := first_empty(root)) < len(root.prices):
+        sentences.append(f"The last type gains nothing in queue {empty} or above, which are empty.")
     if not tight:
         sentences.append("Some bounds are wider, relative to their size, than the digits asked.")
     return " ".join(sentences)

@@ -3,16 +3,22 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 import sympy
 
-from symgame.assumptions import clauses
+from symgame.assumptions import clauses, symbolic
 from symgame.assumptions.bounds import bounds
 from symgame.assumptions.evidence import SHOWN_DIGITS, right_digits
+from symgame.assumptions.occupancy import by_prices, occupancy
 from symgame.assumptions.uniqueness import uniqueness
-from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits
+from symgame.equilibrium.hunt import find_equilibrium
+from symgame.equilibrium.profile import Profile
+from symgame.equilibrium.solution import Solution, solve_thresholds
+from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits, waiting_notes
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
@@ -21,8 +27,6 @@ from symgame.notation.display import Block, Displayed, Math, Paragraph, Table
 from symgame.proof.verdict import Verdict
 from symgame.runtime.progress import progress
 from symgame.theory.clause_statements import CLAUSES, Clauses
-
-__all__ = ["Assumptions", "check", "smallest_gap", "uniqueness"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,15 +125,13 @@ def check(game: Game, prices: Any = None) -> Assumptions:
     asked = CLAUSES if prices else CLAUSES[game.money_weight is None : 2]
     with progress("Checking the assumptions"):
         found = _verdicts(game, prices)
-        why = "" if prices or game.unvalued else _why_none(game, prices)
+        why = "" if prices or game.unvalued else _why_none(game)
     alone = [f"With a single queue, {why}."] if why else []
     verdicts = {name: replace(found[name], claim=statement.claim(name)) for name in CLAUSES}
     return _frozen(verdicts, asked, (*statement.notes(), *alone, *game.caveats))
 
 
 def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
-    from symgame.assumptions import symbolic
-
     # With g bounded, its symbols decide whether there is an equilibrium for A3 to speak of.
     undecided = bool(game.unvalued) and ceiling(game) != sympy.oo
     game = symbolic.without_idle_symbols(game)
@@ -147,24 +149,37 @@ def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
 
 
 def _occupancy(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdict]:
-    from symgame.assumptions.every_equilibrium import in_every_equilibrium
-    from symgame.assumptions.occupancy import from_thresholds
-
-    if why := _why_none(game, prices):
-        absent = Verdict("unknown", "", f"It speaks of the equilibrium, and {why}.")
+    known = bounds(game)
+    exists = ceiling(game) == sympy.oo and known.ranks[1] != sympy.oo
+    try:
+        if exists and not known.is_linear:
+            # Mixing could not be enclosed, so it is not worth finding.
+            return occupancy(solve_thresholds(game, prices, SHOWN_DIGITS))
+        return occupancy(_equilibrium(game, prices))
+    except NoAnswerError as error:
+        if exists:
+            return by_prices(game, prices, str(error))
+        absent = Verdict("unknown", "", f"It speaks of the equilibrium, and {error}.")
         return absent, absent
-    enclosed = from_thresholds(game, prices) if game.money_direction else None
-    return enclosed or in_every_equilibrium(game, prices)
 
 
-def _why_none(game: Game, prices: Sequence[sympy.Expr]) -> str:
-    """What `solve` says, if the waits that an equilibrium needs may be out of reach."""
-    from symgame.analysis.solve import solve
+def _equilibrium(game: Game, prices: Sequence[sympy.Expr]) -> Solution:
+    """What `solve` finds. There is none if the waits that it needs are out of reach."""
+    refuse_endless_waits(game)
+    solution, _ = find_equilibrium(game, prices, SHOWN_DIGITS)
+    if ceiling(game) != sympy.oo:
+        used = np.flatnonzero(solution.shares > 0).tolist()
+        longest = partial(Profile(solution).first_arrival, "waiting_cost")
+        waiting_notes(game, used, longest, unique=bool(uniqueness(solution)))
+    return solution
 
+
+def _why_none(game: Game) -> str:
+    """Why a single queue has no equilibrium, if it has none."""
     try:
         refuse_endless_waits(game)
         if ceiling(game) != sympy.oo:
-            solve(game, prices, digits=SHOWN_DIGITS)
+            _equilibrium(game, ())
     except NoAnswerError as error:
         return str(error)
     return ""

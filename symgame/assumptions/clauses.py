@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import sympy
+from flint import ctx
 
-from symgame.assumptions.bounds import BITS, Bounds, bounds, capped
+from symgame.assumptions.bounds import BITS, MOST_BITS, Bounds, bounds, capped, narrowest
 from symgame.assumptions.evidence import SHOWN_BITS, decimal, with_formula
-from symgame.assumptions.stability import narrowest
+from symgame.evaluation.balls.basics import accurate, attempts
 from symgame.evaluation.to_ball import ball, precision, sign
 from symgame.model.game import Game
 from symgame.proof.verdict import Status, Verdict
@@ -135,9 +136,7 @@ def _margin(known: Bounds, gap: sympy.Expr) -> str:
     exact = _exact_bound(known)
     if exact is not None and sign(gap - exact) == 0:
         return "0"
-    for bits in (SHOWN_BITS, 512):
-        with precision(bits):
-            margin = ball(gap) - known.least_gap(bits)
-        if margin.rel_accuracy_bits() > 56:
+    for margin in attempts(lambda: ball(gap) - known.least_gap(ctx.prec), BITS, MOST_BITS):
+        if accurate(margin, 56):
             break
     return decimal(margin)

@@ -1,18 +1,26 @@
-"""Enclosures of the thresholds, by the interval Newton test on the threshold relation."""
+"""Enclosures of the bounds of the stretches, by the interval Newton test on their equations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import TypeAlias
 
 import sympy
-from flint import arb, ctx
+from flint import arb
 
 from symgame.assumptions.bounds import capped
 from symgame.assumptions.brackets import bracket
-from symgame.assumptions.relation import Relation, Root, relation
+from symgame.assumptions.enclosed_lineup import EnclosedLineup, Options
+from symgame.assumptions.enclosed_terms import EnclosedTerms, enclosed_terms
+from symgame.assumptions.sloped import Sloped, solve_sloped
+from symgame.equilibrium.solution import Solution
 from symgame.errors import NoAnswerError
-from symgame.evaluation.to_ball import ball, precision
-from symgame.model.game import Game
+from symgame.evaluation.to_ball import ball, precision, sign
+from symgame.notation.digits import Digits
+from symgame.theory.directions import directions
+
+Build: TypeAlias = Callable[[Sequence[Sloped]], EnclosedLineup]
+Enough: TypeAlias = Callable[[EnclosedLineup], bool]
 
 _GUARD_BITS = 48
 _ATTEMPTS = 12
@@ -24,94 +32,77 @@ class NotEnclosed(NoAnswerError):
     """The test did not succeed. That says nothing about whether there is a root."""
 
 
-def enclose(
-    game: Game,
-    prices: Sequence[sympy.Expr],
-    guess: Sequence[Any],
-    bits: int,
-    enough: Callable[[Root], bool] = lambda root: True,
-    *,
-    steps: int,
-) -> Root:
-    """Prove a root near ``guess``, and narrow it until it is ``enough``.
-
-    Queues between equal guesses are taken as empty. If the dearest are, it is proved that type
-    v_L stays out of them.
-    """
-    root = capped(lambda: _enclose(relation(game), prices, guess, bits, enough), steps)
+def enclose(solution: Solution, bits: int, enough: Enough, *, steps: int) -> EnclosedLineup:
+    """Prove that the equations have a root near the solution, and narrow it until ``enough``."""
+    terms, options = enclosed_terms(solution.game), solution.fine.layout.options
+    options = tuple(tuple(map(int, shared)) for shared in options)
+    prices = (sympy.S.Zero, *solution.prices)
+    _require_square(terms, options, prices)
+    with precision(bits + 4 * (solution.fine.curves.digits or 0)):
+        points = [ball(Digits(x)).mid() for x in solution.fine.bounds[0, 1:-1]]
+    find = _bracketed if needs_brackets(terms, options) else _narrowed
+    build = partial(EnclosedLineup, terms, options, prices)
+    root = capped(lambda: find(build, points, bits, enough), steps)
     if root is None:
         raise NotEnclosed(f"the enclosures were not finished in {steps:,} steps")
     return root
 
 
-def _enclose(
-    terms: Relation,
-    prices: Sequence[sympy.Expr],
-    guess: Sequence[Any],
-    bits: int,
-    enough: Callable[[Root], bool],
-) -> Root:
-    longest = max([53, *(getattr(x, "bc", 0) for x in guess)])
-    with precision(longest + bits + _GUARD_BITS):
-        start, end = map(ball, terms.ends)
-        points = [start, *(_snapped(ball(x), (start, end), longest) for x in guess), end]
-        used = [l for l, (a, b) in enumerate(pairwise(points)) if a is not b and a != b]
-        inner = [points[l] for l in used[1:]]
-    find = _narrowed if terms.is_smooth or len(used) == 1 else _bracketed
-    for _ in range(2):
-        root = find(terms, prices, used, inner, bits, enough)
-        if used[-1] == len(prices):
-            return root
-        out = terms.stays_out(root, prices)
-        if out is None:
-            root = find(terms, prices, used, inner, 4 * bits + longest, _is_sharp)
-            out = terms.stays_out(root, prices)
-        if out:
-            return root
-        if out is None:
-            break
-        # The guess had rounded a very narrow queue away.
-        with precision(root.bits + longest):
-            inner = [*inner, (end - (end - root.edges[-2]) / 2 ** (longest - 8)).mid()]
-        used, find = [*used, used[-1] + 1], _narrowed if terms.is_smooth else _bracketed
-    raise NotEnclosed(f"queue {used[-1] + 1} could be shown neither empty nor in use")
+def is_in_order(terms: EnclosedTerms, options: Options) -> bool:
+    """Whether queues 0, 1, 2, ... hold one interval of types each, as in the paper."""
+    return directions(terms.game).by_arrival(options) == tuple((l,) for l in range(len(options)))
 
 
-def _is_sharp(root: Root) -> bool:
-    return all(x.rel_accuracy_bits() > root.bits // 2 for x in root.shares)
+def needs_brackets(terms: EnclosedTerms, options: Options) -> bool:
+    return len(options) > 1 and not terms.known.has_smooth_rank
 
 
-def _snapped(x: arb, ends: Sequence[arb], bits: int) -> arb:
-    """An end that was rounded is the end again."""
-    return next((end for end in ends if abs(x - end) <= abs(end) / 2 ** (bits - 2)), x.mid())
+def _require_square(terms: EnclosedTerms, options: Options, prices: Sequence[sympy.Expr]) -> None:
+    """Refuse stretches whose costs one equation for each bound would not make equal."""
+    if max(map(len, options)) > 1 and not terms.known.is_linear:
+        raise NotEnclosed("types mix, and that is enclosed only for a linear rank cost")
+    if not (terms.known.has_smooth_rank or is_in_order(terms, options)):
+        raise NotEnclosed("the queues are out of order, and the rank cost is not smooth")
+    pairs = [(set(before), set(after)) for before, after in pairwise(((), *options))]
+    regular = all(len(a ^ b) == 1 or (len(a) == len(b) == 1 and a != b) for a, b in pairs)
+    last = terms.exactly("wait_per_price", terms.axis.end) if len(options[-1]) > 1 else sympy.S.Zero
+    if last is None or sign(last) != 0 or not (regular or _tie_exactly(terms, pairs, prices)):
+        raise NotEnclosed("a stretch is on the point of opening, which enclosures cannot settle")
 
 
-def _narrowed(
-    terms: Relation,
-    prices: Sequence[sympy.Expr],
-    used: Sequence[int],
-    points: Sequence[arb],
-    bits: int,
-    enough: Callable[[Root], bool],
-) -> Root:
+def _tie_exactly(
+    terms: EnclosedTerms, pairs: Sequence[tuple[set[int], set[int]]], prices: Sequence[sympy.Expr]
+) -> bool:
+    """Whether money weighs the same for all, and queues that open together have equal shares.
+
+    The equations are then linear in G, and the shares at which the last type is indifferent
+    solve those of every queue. So the one root of the others solves the equations left out.
+    """
+    used = pairs[-1][1]
+    if directions(terms.game).money_varies or used != set(range(len(used))):
+        return False
+    (best, worst), weight = terms.known.ranks, terms.known.weights[1]
+    if None in (best, worst, weight) or not all(before < after for before, after in pairs):
+        return False
+    backs = [*(worst - weight * price for price in prices[: len(used)]), best]
+    spans = [[backs[l] - backs[l + 1] for l in after - before] for before, after in pairs]
+    return all(sign(span - group[0]) == 0 for group in spans for span in group)
+
+
+def _narrowed(build: Build, points: Sequence[arb], bits: int, enough: Enough) -> EnclosedLineup:
     """If the Newton image of a box lies inside the box, it holds the box's only root."""
-    paid = [sympy.S.Zero, *prices]
     working, depth, best = bits + _GUARD_BITS, _FIRST_DEPTH, None
     for attempt in range(_ATTEMPTS):
-        with precision(working + _crowding(terms, points)):
-            start, end = map(ball, terms.ends)
-            centres = [start, *points, end]
-            room = [terms.direction * (b - a) for a, b in pairwise(centres)]
-            if not all(x > 0 for x in room):
+        with precision(working + _crowding(build, points)):
+            centre = build([*map(Sloped, points)])
+            if (room := _room(centre)) is None:
                 break
-            radii = [(min(a.lower(), b.lower()) / 2**depth).upper() for a, b in pairwise(room)]
+            radii = [(x / 2**depth).upper() for x in room]
             box = [x + arb(0, radius) for x, radius in zip(points, radii, strict=True)]
-            costs = [ball(paid[l]) for l in used]
-            image = _newton(terms, centres, [start, *box, end], costs)
+            values = centre.residuals()
+            image = _newton(build, points, values, box)
             if all(x.contains_interior(y) for x, y in zip(box, image, strict=True)):
-                edges = (start, *image, end)
-                shares = tuple(terms.share(edges, l) for l in range(len(used)))
-                best = Root(tuple(used), edges, shares, ctx.prec)
+                best = build([*map(Sloped, image)])
                 if enough(best):
                     return best
                 known = [(y.rad() / r).upper() for y, r in zip(image, radii, strict=True)]
@@ -121,48 +112,55 @@ def _narrowed(
                     working += _GUARD_BITS << min(attempt, 5)
             else:
                 # A poor guess, a wide Jacobian or lost digits: take a plain step, and ease all.
-                image = _newton(terms, centres, centres, costs)
+                image = _newton(build, points, values, points)
                 if attempt >= _PATIENCE and not all(y.is_finite() for y in image):
                     break
                 working, depth = working + (_GUARD_BITS << min(attempt, 5)), depth + 4 * attempt
             if all(y.is_finite() for y in image):
                 points = [y.mid() for y in image]
     if best is None:
-        raise NotEnclosed("the interval Newton test did not succeed near these thresholds")
+        raise NotEnclosed("the interval Newton test did not succeed near these stretches")
     return best
 
 
-def _bracketed(
-    terms: Relation,
-    prices: Sequence[sympy.Expr],
-    used: Sequence[int],
-    points: Sequence[arb],
-    bits: int,
-    enough: Callable[[Root], bool],
-) -> Root:
-    """For a rank cost that is not smooth. The guess must already have the bits asked."""
-    with precision(bits + _GUARD_BITS + _crowding(terms, points)):
-        start, end = map(ball, terms.ends)
-        edges, costs = [start, *points, end], [ball([0, *prices][l]) for l in used]
-        room = [terms.direction * (b - a) for a, b in pairwise(edges)]
-        reach = [
-            terms.direction * min(a.mid(), b.mid()) / 2 ** (bits + 6) for a, b in pairwise(room)
-        ]
-        if all(x > 0 for x in room):
-            box = bracket(lambda at, l: terms.residual(at, costs, l), edges, reach)
-            if box is not None:
-                edges = [start, *box, end]
-                shares = tuple(terms.share(edges, l) for l in range(len(used)))
-                return Root(
-                    tuple(used), tuple(edges), shares, ctx.prec, "the Poincare-Miranda test"
-                )
+def _newton(
+    build: Build, points: Sequence[arb], values: Iterable[Sloped], box: Sequence[arb]
+) -> list[arb]:
+    """points - J(box)^-1 values."""
+    over = build([Sloped(x, {k: arb(1)}) for k, x in enumerate(box)])
+    for shared, (low, high) in zip(over.options, pairwise(over.bounds), strict=True):
+        if len(shared) > 1 and over.terms.may_jump(low.value, high.value):
+            raise NotEnclosed("types mix at a kink of the weights")
+    rows = [Sloped(x.value, row.slopes) for x, row in zip(values, over.residuals(), strict=True)]
+    return [x - move for x, move in zip(points, solve_sloped(rows), strict=True)]
+
+
+def _bracketed(build: Build, points: Sequence[arb], bits: int, enough: Enough) -> EnclosedLineup:
+    """For a rank cost that is not smooth. The points must already have the bits asked."""
+
+    def residuals(at: Sequence[arb]) -> list[arb]:
+        return [x.value for x in build([*map(Sloped, at)]).residuals()]
+
+    with precision(bits + _GUARD_BITS + _crowding(build, points)):
+        room = _room(build([*map(Sloped, points)]))
+        box = room and bracket(residuals, points, [x / 2 ** (bits + 6) for x in room])
+        if box:
+            root = build([*map(Sloped, box)])
+            root.take_as_root()
+            return root
     raise NotEnclosed("the rank cost is not smooth, and no box was found where the signs change")
 
 
-def _crowding(terms: Relation, points: Sequence[arb]) -> int:
-    """The bits that are lost in telling neighbouring thresholds apart, twice for a double root."""
+def _room(lineup: EnclosedLineup) -> list[arb] | None:
+    """How far each inner bound is from its nearer neighbour; None if they are out of order."""
+    widths = [(high.value - low.value).lower() for low, high in pairwise(lineup.bounds)]
+    return [min(pair) for pair in pairwise(widths)] if all(x > 0 for x in widths) else None
+
+
+def _crowding(build: Build, points: Sequence[arb]) -> int:
+    """The bits that are lost in telling neighbouring bounds apart, twice for a double root."""
     with precision(max((x.bits() for x in points), default=0) + 64):
-        edges = [ball(terms.ends[0]), *points, ball(terms.ends[1])]
+        edges = [x.value for x in build([*map(Sloped, points)]).bounds]
         ratios = (abs(b - a).mid() / (abs(a) + abs(b)).mid() for a, b in pairwise(edges))
         return -2 * _log2(min(x.mid() for x in ratios), 0)
 
@@ -172,23 +170,3 @@ def _log2(x: arb, default: int) -> int:
         return default
     mantissa, exponent = x.mid().man_exp()
     return int(exponent + mantissa.bit_length())
-
-
-def _newton(
-    terms: Relation, centres: Sequence[arb], box: Sequence[arb], prices: Sequence[arb]
-) -> list[arb]:
-    """centre - J(box)^-1 f(centre), by elimination on the tridiagonal interval Jacobian."""
-    count = len(box) - 2
-    rows: list[tuple[arb, arb]] = []
-    for l in range(1, count + 1):
-        value, pivot = terms.residual(centres, prices, l), terms.residual(box, prices, l, 1)
-        if rows:
-            below = terms.residual(box, prices, l, 0)
-            pivot, value = pivot - below * rows[-1][0], value - below * rows[-1][1]
-        above = terms.residual(box, prices, l, 2) if l < count else arb(0)
-        rows.append((above / pivot, value / pivot))
-    step, image = arb(0), []
-    for centre, (above, value) in zip(centres[-2:0:-1], reversed(rows), strict=True):
-        step = value - above * step
-        image.append(centre - step)
-    return image[::-1]

@@ -1,100 +1,111 @@
-"""Assumption A3, read off an enclosed equilibrium in which queues are intervals."""
+"""Assumption A3, read off the enclosed equilibrium."""
 
 from collections.abc import Sequence
-from itertools import accumulate
-from typing import Any
+from itertools import pairwise
 
 import sympy
 from flint import arb
 
 from symgame.assumptions.bounds import bounds
-from symgame.assumptions.evidence import SHOWN_BITS, SHOWN_DIGITS, decimal
-from symgame.assumptions.interval_newton import enclose
-from symgame.assumptions.relation import Root
+from symgame.assumptions.enclosed_lineup import EnclosedLineup
+from symgame.assumptions.enclosed_terms import extended
+from symgame.assumptions.evidence import SHOWN_BITS, decimal
+from symgame.assumptions.interval_newton import NotEnclosed, enclose
 from symgame.assumptions.stability import is_equilibrium
-from symgame.equilibrium.thresholds.precision import find
-from symgame.errors import NoAnswerError
-from symgame.evaluation.to_ball import ball, precision, to_ball
+from symgame.equilibrium.solution import Solution
+from symgame.evaluation.balls.basics import accurate
+from symgame.evaluation.to_ball import ball, precision, sign
 from symgame.model.game import Game
 from symgame.proof.verdict import Verdict
+from symgame.theory.directions import directions
 
 
-def from_thresholds(
-    game: Game, prices: Sequence[sympy.Expr], guess: Sequence[Any] | None = None
-) -> tuple[Verdict, Verdict] | None:
-    """A3.occupied and A3.gap, or None if no interval equilibrium can be proved."""
+def occupancy(solution: Solution) -> tuple[Verdict, Verdict]:
+    """A3.occupied and A3.gap."""
 
-    def is_sharp(root: Root) -> bool:
-        values = [*root.shares, *(x for x in _margins(game, prices, root) if x.is_finite())]
-        return root.bits > 2000 or all(x.rel_accuracy_bits() > 56 for x in values)
+    def is_sharp(root: EnclosedLineup) -> bool:
+        values = [*root.shares, *(x for x in _margins(root) if x.is_finite())]
+        return root.bits > 2000 or all(accurate(x, 56) for x in values)
 
     try:
-        guess = guess or find(game, prices, SHOWN_DIGITS).thresholds
-        steps = 1000 * (80 + len(prices))
-        root = enclose(game, prices, guess, SHOWN_BITS, is_sharp, steps=steps)
-        stable = is_equilibrium(game, prices, root)
-    except NoAnswerError:
-        return None
-    return (_occupied(prices, root), _gap(game, prices, root)) if stable else None
+        root = enclose(solution, SHOWN_BITS, is_sharp, steps=1000 * (80 + len(solution.prices)))
+    except NotEnclosed as error:
+        return by_prices(solution.game, solution.prices, str(error))
+    stable = is_equilibrium(root)
+    if not stable:
+        return by_prices(solution.game, solution.prices, stable.reason.removesuffix("."))
+    with precision(root.bits):
+        return _occupied(root), _gap(root)
 
 
-def _occupied(prices: Sequence[sympy.Expr], root: Root) -> Verdict:
-    if len(root.used) <= len(prices):
-        queue = len(root.used)
+def by_prices(game: Game, prices: Sequence[sympy.Expr], why: str) -> tuple[Verdict, Verdict]:
+    """What the prices alone say of every equilibrium, where none could be enclosed.
+
+    The last customer of a queue does not wait, and anyone can have that place at its price.
+    """
+    known, top, ways = bounds(game), len(prices), directions(game)
+    occupied = gap = Verdict("unknown", "", f"No equilibrium could be proved: {why}.")
+    (best, worst), weight = known.ranks, known.weights[1]
+    if None in (best, worst, weight) or not ways.aligned:
+        return occupied, gap
+    side = -1 if best == -sympy.oo else sign(weight * prices[-1] - (worst - best))
+    if side in (0, 1):
+        reason = f"Queue {top} is empty: it costs every type more than the worst rank does."
+        occupied = gap = Verdict("refuted", "", reason, evidence={"queue": str(top)})
+    elif not ways.money_varies:
+        reason = "With a constant money weight, the last type never prefers a dearer queue."
+        gap = Verdict("refuted", "", reason, evidence={"queue": str(top)})
+        if side == -1:
+            reason = "The last type is indifferent between all queues, which differ in rank."
+            occupied = Verdict("proved", "", reason)
+    return occupied, gap
+
+
+def _occupied(root: EnclosedLineup) -> Verdict:
+    if [] in root.spells:
+        queue = root.spells.index([])
         reason = f"Queue {queue} is empty: no type finds its better rank worth the price."
         return Verdict("refuted", "", reason, evidence={"queue": str(queue)})
     least = min(range(len(root.shares)), key=lambda l: root.shares[l].mid())
     evidence = {"smallest_share": decimal(root.shares[least]), "queue": str(least)}
     if all(share > 0 for share in root.shares):
-        reason = "In the interval equilibrium, every queue has a positive share."
+        reason = "In equilibrium, every queue has a positive share."
         return Verdict("proved", "", reason, evidence=evidence)
     return Verdict("unknown", "", "A share could not be told from zero.", evidence=evidence)
 
 
-def _margins(game: Game, prices: Sequence[sympy.Expr], root: Root) -> list[arb]:
+def _margins(root: EnclosedLineup) -> list[arb]:
     """For each l, the rank cost along queue l less m(v_L) (P_{l+1} - P_l)."""
-    known = bounds(game)
-    with precision(root.bits):
-        rank = to_ball(game.substitute(game.rank), [game.F])
-        above = list(accumulate(reversed(root.shares[1:])))[::-1]
-        best, worst = (extended(x) for x in known.ranks)
-        ranks = [worst, *map(rank, above), *[best] * (len(prices) + 1 - len(root.used))]
-        weight, paid = extended(known.weights[1]), [sympy.S.Zero, *prices]
-        return [
-            ranks[l] - ranks[l + 1] - weight * ball(paid[l + 1] - paid[l])
-            for l in range(len(prices))
-        ]
+    weight = extended(root.terms.known.weights[1])
+    ranks = [root.term("rank_cost", share).value for share in root.at_least]
+    # If v_L comes last, this is what it saves in the next queue: nothing, where it uses both.
+    ties = set(root.options[-1]) if directions(root.terms.game).aligned else set()
+    margins = []
+    for l, (cheap, dear) in enumerate(pairwise(root.prices)):
+        along = ranks[l] - ranks[l + 1] if root.spells[l] else 0
+        margins.append(arb(0) if {l, l + 1} <= ties else along - weight * (dear - cheap))
+    return margins
 
 
-def _gap(game: Game, prices: Sequence[sympy.Expr], root: Root) -> Verdict:
-    margins, known = _margins(game, prices, root), bounds(game)
-    top = root.used[-1]
+def _gap(root: EnclosedLineup) -> Verdict:
+    margins, known = _margins(root), root.terms.known
+    aligned, host = directions(known.game).aligned, root.options[-1][0]
     broken = [l for l, margin in enumerate(margins) if margin <= 0]
-    if not broken and top < len(prices) and known.clauses.is_covered:
-        broken = [top]  # exactly the inequality that keeps the last type out of the empty queue
+    if not broken and aligned and host == len(root.spells) - 2 and not root.spells[-1]:
+        broken = [host]  # exactly the inequality that keeps the last type out of the empty queue
     l = broken[0] if broken else min(range(len(margins)), key=lambda l: margins[l].mid())
-    evidence = {"queue": str(l + 1), "gap": decimal(prices[l] - (prices[l - 1] if l else 0))}
+    gap = root.exact_prices[l + 1] - root.exact_prices[l]
+    evidence = {"queue": str(l + 1), "gap": decimal(gap)}
     if (weight := known.weights[1]) is not None:
-        with precision(root.bits):
-            slack = margins[l] / ball(weight)
-            largest = slack + ball(prices[l] - (prices[l - 1] if l else 0))
-        endless = weight == 0 and not broken
-        evidence["largest_gap"] = "inf" if endless else decimal(largest)
+        slack, endless = margins[l] / ball(weight), weight == 0 and not broken
+        evidence["largest_gap"] = "inf" if endless else decimal(slack + ball(gap))
         evidence["margin"] = "inf" if endless else decimal(slack)
     if broken:
-        reason = f"P_{l + 1} - P_{l} is not below its bound."
-        if known.clauses.is_covered:
-            reason = f"P_{l + 1} - P_{l} is too large for the last type to prefer queue {l + 1}."
+        reason = f"P_{l + 1} - P_{l} is not below its bound"
+        reason += f", so the last type does not prefer queue {l + 1}." if aligned else "."
         return Verdict("refuted", "", reason, evidence=evidence)
     if all(margin > 0 for margin in margins):
-        reason = "In the interval equilibrium, every price gap is below its bound."
+        reason = "In equilibrium, every price gap is below its bound."
         return Verdict("proved", "", reason, evidence=evidence)
     reason = f"P_{l + 1} - P_{l} could not be told from its bound."
     return Verdict("unknown", "", reason, evidence=evidence)
-
-
-def extended(value: sympy.Expr | None) -> arb:
-    """A limit as a ball: infinite if it is, and nan if it is not known."""
-    if value in (sympy.oo, -sympy.oo):
-        return arb.pos_inf() if value == sympy.oo else arb.neg_inf()
-    return arb.nan() if value is None else ball(value)

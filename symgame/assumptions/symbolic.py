@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import sympy
 
+from symgame.assumptions.bounds import narrowest
 from symgame.assumptions.clauses import status_of
 from symgame.assumptions.evidence import decimal
 from symgame.assumptions.open_bounds import open_bounds
-from symgame.assumptions.stability import narrowest
 from symgame.model.game import Game
 from symgame.notation.names import unused
 from symgame.proof.verdict import Verdict

@@ -80,6 +80,26 @@ def test_an_empty_top_queue_above_queues_that_mix():
     assert not result.interval and result.shares[-1] < 1e-6
 
 
+def test_a3_has_margins_where_types_mix():
+    mixing = game(support=(1, 2), money_weight="1/v")
+    result, free = sg.check(mixing, [2]), float(sg.solve(mixing, [2]).shares[0])
+    assert statuses(result).endswith("refuted proved proved")
+    assert float(result["A3.gap"].evidence["largest_gap"]) == pytest.approx(10 * free / 0.5)
+
+
+def test_an_empty_queue_below_one_in_use():
+    model = game(support=(-1, 1), time_weight="2 + v", money_weight="(1 - v)^2")
+    result = sg.check(model, [0.5, 1])
+    assert statuses(result).endswith("refuted refuted")
+    assert result["A3.occupied"].evidence["queue"] == "1"
+
+
+def test_prices_alone_decide_some_of_a3_where_mixing_cannot_be_enclosed():
+    convex = game(money_weight="2", rank="N*F^2")
+    assert statuses(sg.check(convex, [1, 4.9])).endswith("proved refuted")
+    assert statuses(sg.check(convex, [1, 5])).endswith("refuted refuted")
+
+
 def test_an_interior_maximum_to_60_digits():
     # y = v^4 log(4/v)/108 peaks at log(4/v) = 1/4, and sup h' = 20.
     with mpmath.workdps(80):

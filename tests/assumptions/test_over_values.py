@@ -43,3 +43,9 @@ def test_a_value_that_is_not_positive_is_left_undecided():
 def test_a_parameter_that_reshapes_y_gets_no_shortcut():
     model = game(money_weight="1/v^k", parameters={"k": 3})
     assert over_values(model, "k", np.array([2.0, 3.0])) is None
+
+
+def test_integrability_may_change_along_the_range():
+    model = game(support=(0, 1), time_weight="v^k", money_weight="1", parameters={"k": 2})
+    found = over_values(model, "k", np.array([0.5, 1, 2]))
+    assert found.integrable.tolist() == [1, 0, -1] and np.isinf(found.lows[:, 0]).all()

@@ -1,8 +1,12 @@
 """The theorem for a linear rank cost, and the paper's conditions for any other."""
 
+import numpy as np
 import pytest
 
 import symgame as sg
+from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.finite_game import equilibrium
+from symgame.equilibrium.suggestion import finite_game
 from tests.assumptions.uniqueness_proof import linear_rank_cost
 
 
@@ -35,6 +39,18 @@ def test_any_linear_rank_cost_has_one_equilibrium(keys):
     assert found and "linear" in found.reason
 
 
+@pytest.mark.parametrize("keys", [{}, {"time_weight": "5 - v"}, {"money_weight": "1"}], ids=str)
+def test_from_random_starts_the_grid_reaches_the_same_shares(keys):
+    model, prices = game(**{"money_weight": "1/v"} | keys), [0.5, 2, 3]
+    curves, draw = float_curves(model), np.random.default_rng(3)
+    grid = finite_game(curves, np.array([0, *prices]), np.linspace(curves.start, curves.end, 201))
+    starts = draw.dirichlet([0.3] * 4, (8, 200)) + 1e-3
+    shares = np.array([grid.mass @ equilibrium(grid, start) for start in starts])
+    assert np.ptp(shares, axis=0).max() < 1e-6
+    exact = sg.solve(model, prices, digits=8).shares
+    assert shares[0] == pytest.approx(np.array(exact, float), abs=0.01)
+
+
 def test_the_papers_example_is_unique_though_it_breaks_a1():
     paper = sg.example("three-queues")
     assert sg.solve(paper).uniqueness and not sg.check(paper)
@@ -42,7 +58,7 @@ def test_the_papers_example_is_unique_though_it_breaks_a1():
 
 @pytest.mark.parametrize("rank", ["N*Max(F, 2*F - 0.999)", "N*F + 1e-60*F^2"])
 def test_a_rank_cost_that_is_nearly_linear_is_not_taken_for_one(rank):
-    assert sg.solve(game(rank=rank), [7, 7.5], digits=8).uniqueness.evidence["A2"] == "refuted"
+    assert sg.solve(game(rank=rank), [7, 70], digits=8).uniqueness.status == "refuted"
 
 
 def test_other_rank_costs_need_the_papers_conditions():
