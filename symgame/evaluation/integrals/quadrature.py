@@ -42,7 +42,9 @@ class Integrand:
         return self._real(point, *values)
 
     def is_regular(self, point: arb, values: Sequence[arb]) -> bool:
-        return bool(self._analytic(acb(point), *map(acb, values)).is_finite())
+        # Off the real line, or a kink under an inner integral would not show.
+        around = acb(point, arb(0, (1, -8 * ctx.prec)))
+        return bool(self._analytic(around, *map(acb, values)).is_finite())
 
     def between(
         self, low: arb, high: arb, values: Sequence[arb], bits: int, beside: arb = ZERO
