@@ -1,6 +1,7 @@
 """A formula at an exact point, for the cases that no amount of precision decides."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import sympy as sp
 from flint import arb
@@ -138,7 +139,15 @@ def definite(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Exp
     integral = sp.Integral(body, (x, low, high)).as_dummy()
     if side := divergence(integral):
         return side * sp.oo
-    value_of(1 + integral**2, 4)
+    try:
+        value_of(1 + integral**2, 4)
+    except NotBounded:
+        # An integrand that is not real is a better reason.
+        for place in (low, (low + high) / 2, high):
+            with suppress(Singular, NotBounded):
+                if place.is_finite:
+                    substitute(branch(body, {x: place}), {x: place})
+        raise
     return integral
 
 

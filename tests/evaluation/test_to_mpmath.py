@@ -117,6 +117,7 @@ def test_zeros_limits_and_infinities(expr, at, truth):
         (1 / (v - 1), 1),
         (sqrt(1 - v), 2),
         (sp.asin(v), 2),
+        (Integral(sqrt(1 - x), (x, 0, v)), 2),
         (log(1 - v) - log(-v), 2),
         (sp.sin(1 / v), 0),
         ((v - 1) / abs(v - 1), 1),
