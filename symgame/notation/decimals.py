@@ -13,6 +13,9 @@ from typing import Any
 import sympy as sp
 from mpmath import libmp
 
+from symgame.notation.many_cases import MANY
+
+_ORDERS = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _LARGEST_DENOMINATOR = 1_000
 _LARGEST = 10_000
 # The first argument of each is an exponent in its derivative.
@@ -115,6 +118,12 @@ def formed(operation: Any, *args: Any, **options: Any) -> Any:
     >>> formed(sp.Pow, sp.S(24), sp.Rational("0.6666666666666666"))
     24**0.6666666666666666
     """
+    if operation is sp.Piecewise and len(args) > MANY:
+        # SymPy compares each case with all before it, only to drop those that cannot apply.
+        return operation(*args, evaluate=False)
+    if operation in _ORDERS and args[0].is_Symbol and args[1].is_Rational and args[1].p > 0:
+        # SymPy takes milliseconds to find that it cannot tell.
+        return operation(*args, evaluate=False)
     if operation in _POWERS_INSIDE:
         return operation(hide(args[0]), *args[1:], **options)
     if operation in (sp.Pow, sp.exp):
