@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.adapter import Array, Costs, FloatCosts, Numbers, PreciseCosts
-from symgame.equilibrium.game_terms import slope
+from symgame.equilibrium.game_terms import Term, slope
 from symgame.equilibrium.probes import probes
 from symgame.equilibrium.stretch_terms import has_closed_waits, stretch_term
 from symgame.errors import NoAnswerError
@@ -37,6 +37,7 @@ class Curves:
         self.dtype, self.eps, self.nan = self.costs.dtype, self.costs.eps, self.costs.nan
         self.start, self.end, self.inside = self.costs.start, self.costs.end, self.costs.inside
         self.width = self.end - self.start
+        self._terms: dict[str, Term] = {}
 
     def numbers(self, values: Numbers) -> Array:
         """Exact, float or mpmath numbers, as an array in this arithmetic."""
@@ -160,7 +161,9 @@ class Curves:
         return values
 
     def _evaluate(self, name: str, places: Sequence[Any], rest: Sequence[Any] = ()) -> Array:
-        return self.costs.evaluate(stretch_term(self.game, name), places, rest)
+        if name not in self._terms:
+            self._terms[name] = stretch_term(self.game, name)
+        return self.costs.evaluate(self._terms[name], places, rest)
 
 
 @remembered(32)

@@ -16,6 +16,7 @@ from symgame.equilibrium.stretch_terms import has_closed_waits, stretch_term
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
+from symgame.notation.many_cases import integral
 from symgame.runtime.effort import remembered
 from symgame.theory.derivation import theory
 from symgame.theory.insertion import slope
@@ -131,7 +132,7 @@ def _by_formulas(lineup: Lineup, stretch: int, curves: Curves) -> Array:
     ends = lineup.converted(curves).bounds[0, stretch : stretch + 2]
     places, front = (*_bulk(lineup, stretch, ends), *ends), lineup.fronts[0, slots.start]
 
-    def integral(name: str, shifted: bool) -> Any:
+    def moment(name: str, shifted: bool) -> Any:
         closed = (lineup.curves.digits or 0) > _QUADRATURE_DIGITS
         term = _moment(game, name, shifted, closed)
         return lineup.curves.numbers(curves.costs.evaluate(term, places, [front])[None])[0]
@@ -140,8 +141,8 @@ def _by_formulas(lineup: Lineup, stretch: int, curves: Curves) -> Array:
         """Of ``factor`` times a function, over those who take each option."""
         if not np.any(factor != 0):
             return lineup.curves.zeros(size)
-        shift = premiums * integral(name, True) / curves.rank_slope(0) if size > 1 else 0 * premiums
-        return product(factor, integral(name, False) / size - shift)
+        shift = premiums * moment(name, True) / curves.rank_slope(0) if size > 1 else 0 * premiums
+        return product(factor, moment(name, False) / size - shift)
 
     last = lineup.waits(options)[1][0, slots]
     if size > 1:
@@ -189,7 +190,7 @@ def _moment(game: Game, name: str, shifted: bool, closed: bool) -> Term:
         found = known.closed(known.letters.integral(integrand, *queue.arrival.ordered(ends)))
         if not found.has(sympy.Integral):
             return Term(found, args, ((args.index(queue.entry), 0), (args.index(queue.exit), 1)))
-    whole = sympy.Integral(integrand, (v, *queue.arrival.ordered(span)))
+    whole = integral(integrand, (v, *queue.arrival.ordered(span)))
     return Term(sympy.S.Zero if integrand == 0 else whole, args)
 
 

@@ -196,9 +196,9 @@ def settled(
         tolerance = curves.numbers([10])[0] ** -(digits + 3)
         good = (values == rough) | (abs(values - rough) <= abs(values) * tolerance)
         if solution.digits > limit:
-            # What only ever shrinks with the rounding error is zero. Rounding may also give 0.
-            before = np.where(rough == 0, solution.coarse.curves.eps**0.5, abs(rough))
-            zero = ~good & (abs(values) <= before * 1e-6) & (before < tolerance)
+            # What is still as small as rounding, and has not even one steady digit, is zero.
+            small = np.maximum(abs(values), abs(rough)) < solution.coarse.curves.eps**0.2
+            zero = ~good & small & (abs(values - rough) * 2 > abs(values))
             values, good = np.where(zero, 0, values), good | zero
         if good.all():
             return [Digits(x, digits) for x in values]

@@ -4,6 +4,7 @@ import sympy
 
 from symgame.equilibrium.game_terms import Term, named, slope
 from symgame.model.game import Game
+from symgame.notation.many_cases import integral
 from symgame.runtime.effort import remembered
 from symgame.theory.derivation import theory
 from symgame.theory.weights import weights
@@ -28,7 +29,7 @@ def stretch_term(game: Game, name: str) -> Term:
             return over_a_stretch(known.closed(queue.place(queue.last)), *ends)
         case "summed_mass":
             limits = queue.arrival.ordered(ends)
-            return Term(sympy.Integral(named(game, "density").expr, (v, *limits)), ends)
+            return Term(integral(named(game, "density").expr, (v, *limits)), ends)
         case "wait":
             return over_a_stretch(wait_in(game, queue.waiting_cost(v)), v, *ends, letters.rank)
         case "wait_by_parts":
@@ -58,6 +59,6 @@ def wait_in(game: Game, general: sympy.Expr) -> sympy.Expr:
     closed = theory(game).closed
     if has_closed_waits(game):
         return closed(general)
-    (integral,) = general.atoms(sympy.Integral)
-    mark, standing = sympy.Dummy(), sympy.Integral(closed(integral.function), *integral.limits)
-    return closed(general.xreplace({integral: mark})).xreplace({mark: standing})
+    (node,) = general.atoms(sympy.Integral)
+    mark, standing = sympy.Dummy(), integral(closed(node.function), *node.limits)
+    return closed(general.xreplace({node: mark})).xreplace({mark: standing})
