@@ -31,8 +31,8 @@ def residuals(lineup: Lineup) -> Array:
     right = np.where(leaves, layout.first[before + 1], layout.next_slot(joining, before + 1))
     price = lineup.prices[:, layout.option[left]] - lineup.prices[:, layout.option[right]]
     rank, wait = np.zeros_like(values), np.zeros_like(values)
-    rank[:, ~leaves] = curves.rank(lineup.backs[:, left[~leaves]])
-    rank[:, ~leaves] -= curves.rank(lineup.fronts[:, right[~leaves]])
+    rank[:, ~leaves] = curves.rank(lineup.ranks_around(left[~leaves])[1])
+    rank[:, ~leaves] -= curves.rank(lineup.ranks_around(right[~leaves])[0])
     if not joins.all():
         longest, shortest = lineup.waits(layout.option)
         wait = shortest[:, left] - longest[:, right]
@@ -104,6 +104,24 @@ def jacobian(lineup: Lineup, outputs: Callable[[Lineup], Array] = residuals) -> 
     moved = np.vstack([point, point + np.diag(nudges(lineup))])
     values = outputs(with_unknowns(lineup, moved))
     return np.asarray((values[1:] - values[0]).T / (np.diag(moved[1:]) - point[0]))
+
+
+def sharp_jacobian(lineup: Lineup) -> Array:
+    """The Jacobian of the residuals to two thirds of the working digits, at twice the cost."""
+    point = unknowns(lineup)
+    steps = (point + nudges(lineup) / lineup.curves.eps ** (1 / 6) - point)[0]
+    steps = np.where(abs(steps) * 8 < _room(lineup), steps, (point + nudges(lineup) - point)[0])
+    moved = np.vstack([point, point + np.diag(steps), point + np.diag(2 * steps)])
+    values = residuals(with_unknowns(lineup, moved))
+    near, far = np.split(values[1:] - values[0], 2)
+    return np.asarray((2 * near - far / 2).T / steps)
+
+
+def _room(lineup: Lineup) -> Array:
+    """How far each unknown may move before it meets a kink or an end."""
+    curves, inner = lineup.curves, len(lineup.layout) - 1
+    point, rims = unknowns(lineup)[0], np.append(curves.kinks, [curves.start, curves.end])
+    return np.append(abs(point[:inner, None] - rims).min(axis=1), point[inner:])
 
 
 def responses(lineup: Lineup, outputs: Callable[[Lineup], Array]) -> Array:

@@ -127,15 +127,19 @@ class Lineup:
         count = len(options) if curves.linear else quotient(weight, weights)
         return curves.probability(at[:, None], prices, mean, count, ranks)
 
+    def ranks_around(self, slots: Array | slice) -> tuple[Array, Array]:
+        """The rank at the start of each of these slots, and at its end."""
+        masses, earlier = self._filling[:2]
+        fronts = self._base[:, self.layout.option[slots]] + earlier[:, slots]
+        return fronts, fronts + masses[:, slots]
+
     @cached_property
     def fronts(self) -> Array:
-        """The rank at the start of each slot."""
-        return np.asarray(self._base[:, self.layout.option] + self._filling[1])
+        return self.ranks_around(slice(None))[0]
 
     @cached_property
     def backs(self) -> Array:
-        """The rank at the end of each slot."""
-        return np.asarray(self.fronts + self._filling[0])
+        return self.ranks_around(slice(None))[1]
 
     def waits(self, options: Array) -> tuple[Array, Array]:
         """The waiting cost at the start of each slot of these options, and at its end.
@@ -225,7 +229,8 @@ class Lineup:
         joined = (curves.mass(low, at) / size)[spread]
         if curves.linear and (size > 1).any():
             bought = _change(curves.rank_per_price, low, at, size > 1) / curves.rank_slope(0)
-            joined -= self._premiums[row, slot] * bought[spread]
+            if bought.any():
+                joined -= self._premiums[row, slot] * bought[spread]
         return np.asarray(joined)
 
     def _joined(self, row: Array, slot: Array, at: Array) -> Array:
@@ -260,8 +265,14 @@ class Lineup:
 def _runs(*keys: Array) -> tuple[Array, Array]:
     """The first entry of each run of equal keys, and the run of each entry."""
     fresh = np.ones(len(keys[0]), bool)
-    fresh[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    fresh[1:] = np.any([_differ(key) for key in keys], axis=0)
     return np.flatnonzero(fresh), np.cumsum(fresh) - 1
+
+
+def _differ(key: Array) -> Array:
+    # Comparing mpmath numbers is slow, and equal ones are mostly the very same object.
+    key = np.fromiter(map(id, key), np.intp, len(key)) if key.dtype == object else key
+    return np.asarray(key[1:] != key[:-1])
 
 
 def _change(curve: Any, origin: Array, at: Array, wanted: Array) -> Array:

@@ -10,6 +10,7 @@ from symgame.equilibrium.equations import (
     kept_open,
     nudges,
     residuals,
+    sharp_jacobian,
     solve_linear,
     unknowns,
     with_unknowns,
@@ -31,8 +32,8 @@ def converge(lineup: Lineup) -> Lineup | None:
     curves, floats = lineup.curves, float_curves(lineup.curves.game)
     values, digits = residuals(lineup), curves.digits or 0
     sizes, shrunk, rate = [_size(values)], np.ones(1), 1.0
-    # A Jacobian in floats gains some seven digits a step, and is far cheaper than a precise one.
-    rough, matrix = 0 < digits < 30 * values.size + 60, None
+    # A Jacobian in floats gains some ten digits a step, and is far cheaper than a precise one.
+    rough, matrix = 0 < digits < 40 * values.size + 80, None
     for _ in range(_MOST_STEPS + digits // 4):
         if sizes[-1] < curves.eps * 4 and not kept_open(lineup):
             return lineup
@@ -40,7 +41,7 @@ def converge(lineup: Lineup) -> Lineup | None:
             return None
         final = matrix is None and not rough
         if matrix is None:
-            matrix = jacobian(lineup.converted(floats) if rough else lineup)
+            matrix = sharp_jacobian(lineup.converted(floats)) if rough else jacobian(lineup)
         step = solve_linear(curves, matrix, -values.T).T
         length = _size(quotient(step, nudges(lineup))) * curves.eps**0.5
         if length * rate < curves.eps * 2**10:
@@ -55,7 +56,8 @@ def converge(lineup: Lineup) -> Lineup | None:
             moved, rate = None, 1.0  # The error of that Jacobian may be what closed a stretch.
         if final and moved is None:
             return None
-        if rate > _FAST or not digits:
+        # A large Jacobian costs as much as many steps.
+        if rate > _FAST ** min(1, 30 / values.size) or not digits:
             rough, matrix = False, None
         if moved is None:
             continue
