@@ -1,6 +1,7 @@
 """Which clauses of A1 to A3 hold along a sweep, and where that changes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import sympy
@@ -8,7 +9,8 @@ import sympy
 from symgame.analysis.sweep_table import Mark
 from symgame.assumptions.bounds import bounds, narrowest
 from symgame.assumptions.clauses import is_bounded, meets_a2
-from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.equilibrium.adapter import Array, Costs
+from symgame.equilibrium.thresholds.batch import ACCURACY
 from symgame.model.game import Game
 
 _BITS = 64
@@ -37,38 +39,38 @@ def before_solving(
     lows, highs = (
         np.array([float(getattr(x, end)()) for x in terms]) for end in ("lower", "upper")
     )
-    # The slack covers the rounding of the prices and of the enclosures' ends.
-    gaps, slack = np.diff(prices, axis=1).min(axis=1), prices[:, -1] * 1e-14
-    meets = np.where(gaps - slack > highs.max(), 1, np.where(gaps + slack < lows.max(), -1, 0))
+    meets, safe = gaps_against(prices, lows[None], highs[None])
     for row in np.flatnonzero(meets == 0).tolist():
         meets[row] = _code(meets_a2(known, narrowest(exact(row))[1]))
-    return found | {"A2": meets}, (gaps - slack > highs[0]) | (meets > 0)
+    return found | {"A2": meets}, safe | (meets > 0)
+
+
+def gaps_against(prices: Array, lows: Array, highs: Array) -> tuple[Array, Array]:
+    """A2 from enclosures of its two terms, and the rows whose gaps exceed the first term."""
+    # The slack covers the rounding of the prices and of the enclosures' ends.
+    gaps, slack = np.diff(prices, axis=1).min(axis=1), prices[:, -1] * 1e-14
+    fails = np.where(gaps + slack < lows.max(axis=1), -1, 0)
+    return np.where(gaps - slack > highs.max(axis=1), 1, fails), gaps - slack > highs[:, 0]
 
 
 def after_solving(
-    costs: FloatCosts, prices: Array, shares: Array, used: Array, errors: Array, interval: Array
+    costs: Costs, prices: Array, last_weight: Any, shares: Array, used: Array
 ) -> dict[str, Array]:
-    """A3 for each row, from its shares and their absolute errors.
+    """A3 for each row, from its shares and m(v_L), either of which is NaN where unknown.
 
-    ``used`` marks the queues of an interval row that hold customers, however few.
+    ``used`` marks the queues that hold customers, however few.
     """
-    occupied = np.where(
-        interval, np.where(used.all(axis=1), 1, -1), (shares > errors[:, None]).all(axis=1)
-    )
-    weight = bounds(costs.game).weights[1]
-    if weight is None:
-        return {"A3.occupied": occupied, "A3.gap": np.zeros_like(occupied)}
+    solved = ~np.isnan(shares[:, 0])
     with np.errstate(all="ignore"):
         ranks = costs.rank(np.minimum(np.cumsum(shares[:, ::-1], axis=1)[:, ::-1], 1))
-        margins = ranks[:, :-1] - ranks[:, 1:] - float(weight) * np.diff(prices, axis=1)
+        margins = -np.diff(ranks, axis=1) - np.reshape(last_weight, (-1, 1)) * np.diff(prices)
         # A steep h tells a share that has underflowed from none at all.
-        blur = np.diff(costs.rank(np.array([0, UNDERFLOW])))
+        blur = np.diff(costs.rank(np.array([[0, UNDERFLOW]])))[:, 0]
     lost = (used & (shares < UNDERFLOW)).any(axis=1)
-    least, noise = margins.min(axis=1), costs.scale * 10 * errors + np.where(lost, blur, 0)
+    least, noise = margins.min(axis=1), costs.scale * 10 * ACCURACY + np.where(lost, blur, 0)
     gap = np.where(least > noise, 1, np.where(least < -noise, -1, 0))
-    if weight == 0:
-        gap = np.where(interval, np.where(used[:, :-1].all(axis=1), 1, -1), gap)
-    return {"A3.occupied": occupied, "A3.gap": gap}
+    gap = np.where(last_weight == 0, np.where(used[:, :-1].all(axis=1), 1, -1), gap)
+    return {"A3.occupied": np.where(used.all(axis=1), 1, -1) * solved, "A3.gap": gap * solved}
 
 
 def in_words(codes: Mapping[str, Array]) -> dict[str, Array]:

@@ -2,78 +2,132 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import sympy
 
 from symgame.analysis import sweep_marks
-from symgame.analysis.solve import solve
-from symgame.equilibrium.adapter import Array, FloatCosts
-from symgame.equilibrium.game_terms import ends, valued
+from symgame.analysis.solve import equilibrium_at
+from symgame.analysis.sweep_costs import Burden
+from symgame.assumptions.bounds import bounds
+from symgame.equilibrium.adapter import Array, FloatCosts, PlainCosts
+from symgame.equilibrium.averages import mean_waiting
+from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.hunt import estimate
+from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.thresholds.batch import ACCURACY, Batch, solve_rows
 from symgame.equilibrium.waiting_range import ceiling
 from symgame.errors import NoAnswerError
-from symgame.evaluation.to_numpy import to_numpy
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
+from symgame.runtime.progress import progress
 
-KINDS = np.array(["intervals", "mixed", "mixed, not solved", "no answer"])
-INTERVALS, MIXED, UNSOLVED, NO_ANSWER = range(4)
+KINDS = np.array(["intervals", "mixed", "no answer"])
+INTERVALS, MIXED, NO_ANSWER = range(3)
+ExactPrices: TypeAlias = Callable[[int], Sequence[sympy.Expr]]
+
 # A wait this near to the supremum of g is left to `solve`.
 _NEAR = 1e-6
+# A share or a stretch below this has lost too many of a float's digits.
+_THIN = 1e-4
+# Where types mix, floats serve for so many rows after one that more digits have confirmed.
+_TRUSTED_ROWS = 24
 
 
 @dataclass
 class Rows:
     """``places`` are their indices in the sweep, and ``prices`` starts with P_0 = 0."""
 
-    game: Game
     places: Array
+    customers: Array
     prices: Array
-    exact: Callable[[int], Sequence[sympy.Expr]]
+    thresholds: Array
+    shares: Array
+    occupied: Array
+    kinds: Array
+    codes: dict[str, Array]
+    burden: Burden
     reasons: dict[int, str] = field(default_factory=dict)
+    caveats: tuple[str, ...] = ()
 
-    def solve_intervals(self) -> None:
-        self.costs = costs = FloatCosts(self.game)
-        self.codes, safe = sweep_marks.before_solving(self.game, self.prices, self.exact)
-        batch = solve_rows(costs, self.prices, safe, self.exact)
-        most = ceiling(self.game)
-        strain = np.zeros(len(safe)) if most == sympy.oo else _strain(costs, batch, most)
-        good = batch.interval & (strain < 1 - _NEAR)
-        self.thresholds = np.where(good[:, None], batch.bounds[:, 1:-1] * costs.sign, np.nan)
-        self.shares = np.where(good[:, None], batch.shares, np.nan)
-        self.occupied = batch.occupied
-        self.errors = np.where(good, ACCURACY, np.nan)
-        self.kinds = np.where(good, INTERVALS, np.where(batch.deviates, UNSOLVED, NO_ANSWER))
-        for row in np.flatnonzero(batch.interval & ~good).tolist():
-            if most is not None and strain[row] > 1 + _NEAR:
-                self.reasons[row] = (
-                    f"no equilibrium was found: g(t) stays below {Digits(float(most), 6)}, and the"
-                    " first customer of some queue would have to wait beyond that"
-                )
+
+def solve_prices(game: Game, places: Array, prices: Array, exact: ExactPrices) -> Rows:
+    """Solve each row of P_0..P_{L-1}; ``exact(row)`` gives its P_1..P_{L-1} exactly."""
+    costs = FloatCosts(game)
+    codes, safe = sweep_marks.before_solving(game, prices, exact)
+    batch = solve_rows(costs, prices, safe, exact)
+    most = ceiling(game)
+    strain = np.zeros(len(safe)) if most == sympy.oo else _strain(costs, batch, most)
+    good = batch.interval & (strain < 1 - _NEAR)
+    rows = Rows(
+        places=places,
+        customers=np.full(len(places), float(game.values[game.N])),
+        prices=prices,
+        thresholds=np.where(good[:, None], batch.bounds[:, 1:-1] * costs.sign, np.nan),
+        shares=np.where(good[:, None], batch.shares, np.nan),
+        occupied=batch.occupied,
+        kinds=np.where(good, INTERVALS, NO_ANSWER),
+        codes=codes,
+        burden=Burden(game, np.where(good[:, None], batch.bounds, np.nan)),
+        caveats=game.caveats,
+    )
+    beyond = batch.interval & (strain > 1 + _NEAR)
+    for row in np.flatnonzero(beyond).tolist():
+        assert most is not None
+        rows.reasons[row] = (
+            f"no equilibrium was found: g(t) stays below {Digits(float(most), 6)}, and the"
+            " first customer of some queue would have to wait beyond that"
+        )
+    _solve_in_turn(game, rows, np.flatnonzero(~good & ~beyond), exact)
+    weight = bounds(game).weights[1]
+    last = np.nan if weight is None else float(weight)
+    rows.codes |= sweep_marks.after_solving(costs, prices, last, rows.shares, rows.occupied)
+    return rows
+
+
+@np.errstate(all="ignore")
+def _solve_in_turn(game: Game, rows: Rows, left: Array, exact: ExactPrices) -> None:
+    """Each row starts from the stretches of the one before, in the order of their prices."""
+    near, confirmed, trusted = None, None, 0
+    with progress("Rows where types mix", len(left)) as task:
+        for row in left[np.argsort(rows.prices[left].sum(axis=1))].tolist():
+            near = estimate(game, rows.prices[row], near) if len(left) > 1 else None
+            if near is not None and trusted and near.layout == confirmed and _is_clear(near):
+                rows.shares[row], rows.occupied[row] = near.shares[0], near.shares[0] > 0
+                rows.kinds[row], trusted = MIXED, trusted - 1
+                rows.burden.waits[row] = mean_waiting(near)[0]
             else:
-                self.solve_slowly(row)
+                _solve_precisely(game, rows, row, exact(row), near)
+                agrees = near is not None and np.allclose(
+                    near.shares[0], rows.shares[row], rtol=ACCURACY / 10, atol=0
+                )
+                # With a bounded g, only `solve` can say whether a row has an equilibrium.
+                usable = agrees and rows.kinds[row] == MIXED and ceiling(game) == sympy.oo
+                confirmed, trusted = near and near.layout, _TRUSTED_ROWS * usable
+            task.advance()
 
-    def left(self) -> list[int]:
-        """The rows that have neither numbers nor a reason."""
-        unsolved = np.flatnonzero(self.kinds >= UNSOLVED).tolist()
-        return [row for row in unsolved if row not in self.reasons]
 
-    def solve_slowly(self, row: int) -> None:
-        """Do all that `solve` does."""
-        try:
-            result = solve(self.game, self.exact(row), digits=15)
-        except NoAnswerError as error:
-            self.kinds[row], self.reasons[row] = NO_ANSWER, str(error)
-            return
-        self.shares[row], self.kinds[row] = result.shares, INTERVALS if result.interval else MIXED
-        self.occupied[row] = [share > 0 for share in result.shares]
-        self.errors[row] = ACCURACY
-        self.thresholds[row] = result.thresholds or np.nan
+def _is_clear(lineup: Lineup) -> bool:
+    widths = np.diff(lineup.bounds[0]) / lineup.curves.width
+    return bool(min(widths.min(), lineup.shares[0].min()) > _THIN)
 
-    def assumptions(self) -> dict[str, Array]:
-        solved = self.shares, self.occupied, self.errors, self.kinds == INTERVALS
-        return self.codes | sweep_marks.after_solving(self.costs, self.prices, *solved)
+
+def _solve_precisely(
+    game: Game, rows: Rows, row: int, prices: Sequence[sympy.Expr], start: Lineup | None
+) -> None:
+    try:
+        result = equilibrium_at(game, prices, start, 13)
+    except NoAnswerError as error:
+        if start is None:
+            rows.reasons[row] = str(error)
+        else:
+            _solve_precisely(game, rows, row, prices, None)
+        return
+    rows.shares[row], rows.kinds[row] = result.shares, INTERVALS if result.interval else MIXED
+    rows.occupied[row] = [share > 0 for share in result.shares]
+    rows.thresholds[row] = result.thresholds or np.nan
+    rows.burden.waits[row] = mean_waiting(result.solution.fine.converted(float_curves(game)))[0]
 
 
 def _strain(costs: FloatCosts, batch: Batch, most: sympy.Expr | None) -> Array:
@@ -83,13 +137,10 @@ def _strain(costs: FloatCosts, batch: Batch, most: sympy.Expr | None) -> Array:
         return unknown
     low, high = batch.bounds[:, :-1], batch.bounds[:, 1:]
     seen = batch.interval[:, None] & (high > low)
-    places = (low if costs.aligned else high, low, high)
-    term = valued(costs.game, "queue_waiting_cost")
-    expr, args = term.expr, term.args
-    wait = to_numpy(expr, args, domain=dict.fromkeys(args, ends(costs.game)[:: costs.sign]))
+    places = [x[seen] for x in (low if costs.aligned else high, low, high)]
     waits = np.where(batch.occupied, np.nan, 0)
     try:
-        waits[seen] = wait(*(x[seen] * costs.sign for x in places))
+        waits[seen] = PlainCosts(costs.game, careful=True).evaluate("queue_waiting_cost", places)
     except NoAnswerError:
         return unknown
     return np.asarray(waits.max(axis=1) / float(most))

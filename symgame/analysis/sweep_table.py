@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from symgame.analysis.sweep_costs import Burden
 from symgame.equilibrium.adapter import Array
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, Table
 from symgame.notation.names import unused
 from symgame.notation.views.csv import to_csv
+from symgame.runtime.effort import remembered_property
 
 _DIGITS = 9
 _SHOWN_DIGITS, _SHOWN_ROWS, _SHOWN_QUEUES = 6, 21, 3
@@ -53,11 +55,11 @@ class Sweep(Displayed):
     interval
         Whether the row is an equilibrium whose queues are intervals.
     kind
-        "intervals", "mixed", "mixed, not solved" or "no answer".
+        "intervals", "mixed" or "no answer".
     reasons
         Why each row has no numbers; empty text where it has them.
     error
-        An estimate of the absolute error of the row's shares. Interval rows are right to about
+        An estimate of the absolute error of the row's shares. Rows are right to about
         ten significant digits.
     assumptions
         For each clause of A1 to A3, each row's "holds", "fails" or "unknown". A1 and A2 are
@@ -83,16 +85,28 @@ class Sweep(Displayed):
     assumptions: Mapping[str, Array]
     marks: tuple[Mark, ...]
     notes: tuple[str, ...]
+    _burdens: tuple[tuple[Array, Burden], ...]
 
     def __post_init__(self) -> None:
         for array in (*vars(self).values(), *self.assumptions.values()):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
+    @remembered_property
+    def mean_cost(self) -> Array:
+        """The mean cost of waiting and rank, worked out when it is first read."""
+        costs = np.full(len(self.values), np.nan)
+        for places, burden in self._burdens:
+            costs[places] = burden.mean_costs()
+        costs.flags.writeable = False
+        return costs
+
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data, with numbers as decimal strings and null for no number."""
         marks = [asdict(x) | {"after": repr(x.after), "by": repr(x.by)} for x in self.marks]
         rows = [self._row(index, _DIGITS) for index in range(len(self.values))]
+        for row, cost in zip(rows, self.mean_cost.tolist(), strict=True):
+            row["mean_cost"] = None if np.isnan(cost) else str(Digits(cost, _DIGITS))
         return {"over": self.over, "rows": rows, "marks": marks, "notes": list(self.notes)}
 
     def to_csv(self) -> str:
@@ -105,11 +119,11 @@ class Sweep(Displayed):
                 *(row["thresholds"] or [None] * count),
                 *(row["shares"] or [None] * (count + 1)),
                 *(row["revenue"], row["revenue_per_customer"], *row["assumptions"].values()),
-                row["reason"],
+                *(row["mean_cost"], row["reason"]),
             ]
             for row in self.to_dict()["rows"]
         )
-        return to_csv([*header, *self.assumptions, "reason"], lines)
+        return to_csv([*header, *self.assumptions, "mean_cost", "reason"], lines)
 
     def _names(self) -> list[str]:
         queues = range(self.shares.shape[1])

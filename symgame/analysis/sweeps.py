@@ -10,9 +10,11 @@ import sympy
 
 from symgame.analysis import sweep_marks
 from symgame.analysis.sweep_marks import UNDERFLOW
-from symgame.analysis.sweep_rows import INTERVALS, KINDS, NO_ANSWER, UNSOLVED, Rows
+from symgame.analysis.sweep_rows import INTERVALS, KINDS, NO_ANSWER, Rows, solve_prices
 from symgame.analysis.sweep_table import Sweep
+from symgame.analysis.sweep_together import solve_together
 from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.equilibrium.thresholds.batch import ACCURACY
 from symgame.equilibrium.waiting_range import refuse_endless_waits
 from symgame.errors import InputError, SymgameError
 from symgame.evaluation.to_numpy import read_array
@@ -26,10 +28,10 @@ from symgame.runtime.progress import progress
 
 # The rows that have no game or no prices, by their index.
 Failures: TypeAlias = dict[int, SymgameError]
-_MOST_MIXED = 100
 _MOST_NUMBERS = 10**7
 _MOST_REASONS = 3
-_NOT_TRIED = "it was not among the rows that a sweep has time to solve one by one"
+# Fewer values than this are as quickly solved one by one.
+_FEW = 6
 
 
 def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
@@ -65,11 +67,10 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
         if price:
             groups, failures = _over_price(game, price, given, numbers, prices)
         else:
-            groups, failures = _over_parameter(game, name, given, prices)
+            groups, failures = _over_parameter(game, name, given, numbers, prices)
         if not groups:
             with about(f"at {name} = {numbers[0]:.12g}"):
                 raise failures[0]
-        _solve_the_rest(groups)
         return _result(name, price, numbers, groups, failures)
 
 
@@ -117,26 +118,31 @@ def _over_price(
     fixed = read_prices(game, (0, *row(places[0])))
     table = np.tile(FloatCosts(game).numbers([0, *fixed]), (len(places), 1))
     table[:, index] = numbers[places]
-    rows = Rows(game, places, table, lambda k: row(places[k]))
-    rows.solve_intervals()
-    return [rows], failures
+    return [solve_prices(game, places, table, lambda k: row(places[k]))], failures
 
 
-def _over_parameter(game: Game, name: str, given: Any, prices: Any) -> tuple[list[Rows], Failures]:
-    groups: list[Rows] = []
+def _over_parameter(
+    game: Game, name: str, given: Any, numbers: Array, prices: Any
+) -> tuple[list[Rows], Failures]:
+    def alone(k: int) -> Rows:
+        return _one_game(game.replace(**{name: given[k]}), name, k, prices)
+
+    together = solve_together(game, name, numbers, prices, alone) if len(numbers) > _FEW else None
+    groups = [together] if together else []
+    left = np.setdiff1d(np.arange(len(numbers)), together.places if together else [], True)
     failures: Failures = {}
-    with progress("Values", len(given)) as task:
-        for k, value in enumerate(given):
+    with progress("Values", len(left)) as task:
+        for k in left.tolist():
             try:
-                groups.append(_one_game(game.replace(**{name: value}), name, k, prices))
+                groups.append(alone(k))
             except SymgameError as error:
                 failures[k] = error
             task.advance()
     # A first price that a parameter makes 0 has been read as the free queue's.
-    queues = max((x.prices.size for x in groups), default=0)
+    queues = max((x.prices.shape[1] for x in groups), default=0)
     short = InputError("prices: the first paid queue's price is 0")
-    failures |= {int(x.places[0]): short for x in groups if x.prices.size < queues}
-    return [x for x in groups if x.prices.size == queues], failures
+    failures |= {int(x.places[0]): short for x in groups if x.prices.shape[1] < queues}
+    return [x for x in groups if x.prices.shape[1] == queues], failures
 
 
 def _one_game(game: Game, name: str, place: int, prices: Any) -> Rows:
@@ -146,19 +152,7 @@ def _one_game(game: Game, name: str, place: int, prices: Any) -> Rows:
         raise InputError(f"to sweep {name}, give prices: with one queue no share moves")
     refuse_endless_waits(game)
     table = FloatCosts(game).numbers([0, *fixed])[None]
-    rows = Rows(game, np.array([place]), table, lambda _: fixed)
-    rows.solve_intervals()
-    return rows
-
-
-def _solve_the_rest(groups: Sequence[Rows]) -> None:
-    """As many of the rows without an interval equilibrium as is affordable, evenly spread."""
-    left = [(group, row) for group in groups for row in group.left()]
-    picks = np.linspace(0, len(left) - 1, min(len(left), _MOST_MIXED)).round().astype(int)
-    with progress("Rows where types mix", len(picks)) as task:
-        for group, row in (left[pick] for pick in picks):
-            group.solve_slowly(row)
-            task.advance()
+    return solve_prices(game, np.array([place]), table, lambda _: fixed)
 
 
 def _result(
@@ -174,17 +168,16 @@ def _result(
 
     prices, shares = gathered(x.prices for x in groups), gathered(x.shares for x in groups)
     kinds = gathered((x.kinds for x in groups), NO_ANSWER)
-    verdicts = [group.assumptions() for group in groups]
-    codes = {clause: gathered((x[clause] for x in verdicts), 0) for clause in verdicts[0]}
-    customers = gathered(np.full(len(x.places), float(x.game.values[x.game.N])) for x in groups)
+    codes = {clause: gathered((x.codes[clause] for x in groups), 0) for clause in groups[0].codes}
+    customers = gathered(x.customers for x in groups)
     mean = (prices * shares).sum(axis=1)
     known = {k: str(error) for k, error in failures.items()}
     known |= {int(x.places[row]): why for x in groups for row, why in x.reasons.items()}
     reasons = [""] * len(values)
-    for k in np.flatnonzero(kinds >= UNSOLVED).tolist():
-        reasons[k] = known.get(k, _NOT_TRIED)
-    notes = list(_missing(name, values, known, int((kinds >= UNSOLVED).sum())))
-    if any((x.occupied & (x.shares < UNDERFLOW))[x.kinds == INTERVALS].any() for x in groups):
+    for k, why in known.items():
+        reasons[k] = why
+    notes = list(_missing(name, values, known))
+    if any((x.occupied & (x.shares < UNDERFLOW))[x.kinds != NO_ANSWER].any() for x in groups):
         notes.append(
             f"Some shares are below {UNDERFLOW:g}, where floats lose their digits and then read 0."
             " Those queues are in use all the same, and solve gives their shares."
@@ -201,23 +194,23 @@ def _result(
         interval=kinds == INTERVALS,
         kind=KINDS[kinds],
         reasons=tuple(reasons),
-        error=gathered(x.errors for x in groups),
+        error=np.where(kinds == NO_ANSWER, np.nan, ACCURACY),
         assumptions=sweep_marks.in_words(codes),
         marks=tuple(sweep_marks.marks(values, codes)),
-        notes=(*notes, *dict.fromkeys(x for group in groups for x in group.game.caveats)),
+        notes=(*notes, *dict.fromkeys(x for group in groups for x in group.caveats)),
+        _burdens=tuple((group.places, group.burden) for group in groups),
     )
 
 
-def _missing(name: str, values: Array, reasons: dict[int, str], count: int) -> Iterator[str]:
-    """Notes on the ``count`` rows that have no numbers."""
+def _missing(name: str, values: Array, reasons: dict[int, str]) -> Iterator[str]:
+    """Notes on the rows that have no numbers."""
     first: dict[str, int] = {}
     for k in sorted(reasons):
         first.setdefault(reasons[k], k)
     for why, k in islice(first.items(), _MOST_REASONS):
         yield f"At {name} = {values[k]:.12g}: {why}"
-    if count:
-        cap = f" A sweep solves up to {_MOST_MIXED} rows that are not intervals."
+    if reasons:
         yield (
-            f"{count} of {len(values)} rows have no numbers.{cap if count > len(reasons) else ''}"
+            f"{len(reasons)} of {len(values)} rows have no numbers."
             " The CSV and JSON forms give the reason for each."
         )

@@ -38,7 +38,7 @@ def over_values(game: Game, parameter: str, values: Array) -> OverValues | None:
 
     Each value must give a valid game, whose weights run the same ways as this one's.
     """
-    opened = _opened(game, parameter)
+    opened = opened_game(game, parameter)
     if opened is None:
         return None
     known, (symbol,) = open_bounds(opened, keep_customers=False), opened.unvalued
@@ -69,7 +69,7 @@ def over_values(game: Game, parameter: str, values: Array) -> OverValues | None:
 
 
 @remembered(16)
-def _opened(game: Game, parameter: str) -> Game | None:
+def opened_game(game: Game, parameter: str) -> Game | None:
     """The game with no value for the parameter, if it keeps the directions of its weights."""
     try:
         opened = game.replace(**{parameter: None})

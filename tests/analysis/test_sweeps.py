@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -10,7 +11,6 @@ from scipy.optimize import brentq
 from scipy.stats import beta
 
 import symgame as sg
-from symgame.analysis import sweeps
 from tests.known import CASES
 from tests.pricing.pricing_models import plain
 
@@ -59,9 +59,8 @@ def test_tiny_shares_keep_their_digits(game):
     np.testing.assert_allclose(result.shares[:, 1], truth, rtol=1e-10)
 
 
-def test_rows_where_types_mix_never_show_thresholds(monkeypatch):
+def test_rows_where_types_mix_agree_with_solve_and_show_no_thresholds():
     game = sg.load(CASES / "uniform-0-20.toml")
-    monkeypatch.setattr(sweeps, "_MOST_MIXED", 2)
     values = np.linspace(11.4, 12.6, 61)
     result = sg.sweep(game, "P2", values, prices=[11.3, 12])
     change = result.interval.argmax()
@@ -69,15 +68,15 @@ def test_rows_where_types_mix_never_show_thresholds(monkeypatch):
     assert not sg.solve(game, [11.3, values[change - 1]]).interval
     assert sg.solve(game, [11.3, values[change]]).interval
     assert np.isnan(result.thresholds[:change]).all()
-    assert result.kind[:2].tolist() == ["mixed", "mixed, not solved"]
-    assert result.shares[0] == pytest.approx([0.8022, 0.0050, 0.1928], abs=0.003)
-    assert np.isnan(result.shares[1]).all() and "rows have no numbers" in result.notes[0]
+    assert set(result.kind[:change]) == {"mixed"}
+    assert result.shares[0] == pytest.approx([0.8023053744728, 0.005, 0.1926946255272], rel=1e-10)
+    truth = sg.solve(game, [11.3, values[change - 2]]).shares
+    np.testing.assert_allclose(result.shares[change - 2], truth, rtol=1e-10)
 
     rows = json.loads(json.dumps(result.to_dict(), allow_nan=False))["rows"]
-    assert rows[0]["thresholds"] is None and len(rows[0]["shares"][0]) < 8
-    assert rows[1]["shares"] is None
+    assert rows[0]["thresholds"] is None and rows[0]["shares"][0].startswith("0.80230537")
     lines = list(csv.DictReader(io.StringIO(result.to_csv())))
-    assert lines[1]["v_1"] == lines[1]["revenue"] == "" and lines[0]["A2"] == "fails"
+    assert lines[1]["v_1"] == "" and lines[0]["A2"] == "fails"
     assert float(lines[-1]["v_2"]) == pytest.approx(result.thresholds[-1, 1], rel=1e-8)
     assert "21 of 61 rows" in repr(result)
 
@@ -90,6 +89,51 @@ def test_a_parameter_sweep_agrees_with_a_root_finder_and_with_check(game):
     for row, delta in enumerate(deltas):
         for clause, verdict in sg.check(game.replace(delta=delta), [20]).assumptions.items():
             assert result.assumptions[clause][row] == words[verdict.status]
+
+
+def test_many_values_of_a_parameter_make_only_a_few_games(game, monkeypatch):
+    made, replace = [], sg.Game.replace
+    monkeypatch.setattr(sg.Game, "replace", lambda *a, **k: made.append(k) or replace(*a, **k))
+    deltas = np.linspace(-0.0003, 0.0603, 203)
+    result = sg.sweep(game, "delta", deltas, prices=[20])
+    assert len(made) < 10
+    assert result.kind[0] == "no answer" and "positive" in result.reasons[0]
+    truth = [threshold(20, delta) for delta in deltas[2:]]
+    np.testing.assert_allclose(result.thresholds[2:, 0], truth, rtol=1e-10)
+    assert ((result.assumptions["A3.occupied"] == "fails") == (deltas > 0.05)).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("A", (1, 6)), ("B", (17, 30)), ("N", (5, 50)), ("epsilon", (0.5, 1.2))],
+)
+def test_constants_that_follow_the_swept_one_move_with_it(name, values):
+    game = sg.example("uniform-0-20").replace(A=2, delta="1/(B - A)")
+    result = sg.sweep(game, name, np.linspace(*values, 30), prices=[6, 9])
+    for row in (7, 22):
+        truth = sg.welfare(game.replace(**{name: result.values[row]}), [6, 9], digits=13)
+        np.testing.assert_allclose(result.thresholds[row], truth.equilibrium.thresholds, 1e-10)
+        np.testing.assert_allclose(result.revenue[row], float(truth.equilibrium.revenue), 1e-10)
+        cost = float(truth.overall.waiting + truth.overall.rank)
+        assert result.mean_cost[row] == pytest.approx(cost, rel=1e-10)
+
+
+def test_a_value_at_which_the_closed_form_changes_is_solved_by_its_own():
+    game = plain(time_weight="v^r", money_weight="12/v^3", parameters={"r": 2})
+    values = [0.5, 0.7, 0.9, 1 - 1e-11, 1, 1.1, 1.3, 1.5, 2]
+    result = sg.sweep(game, "r", values, prices=[7])
+    for row in (1, 3, 4):
+        truth = sg.solve(game.replace(r=values[row]), [7]).shares
+        np.testing.assert_allclose(result.shares[row], truth, rtol=1e-10)
+
+
+@pytest.mark.parametrize("model", ["uniform-5-15", "convex-rank"])
+def test_the_mean_cost_is_that_of_welfare(model):
+    game, prices = sg.load(CASES / f"{model}.toml"), [0.3, 0.31, 0.32, 15, 1000]
+    result = pickle.loads(pickle.dumps(sg.sweep(game, "P1", prices, prices=[])))
+    for row in (2, 3, 4):
+        truth = sg.welfare(game, [prices[row]], digits=12).overall
+        assert result.mean_cost[row] == pytest.approx(float(truth.waiting + truth.rank), rel=1e-10)
 
 
 def test_the_swept_symbol_needs_no_value_and_n_scales_the_revenue():
@@ -126,8 +170,7 @@ def test_rows_with_no_equilibrium_say_why(game):
     assert "g(t) stays below 1" in result.notes[0] and np.isnan(result.revenue[1])
 
 
-def test_every_row_agrees_with_solve_on_existence(monkeypatch):
-    monkeypatch.setattr(sweeps, "_MOST_MIXED", 0)
+def test_every_row_agrees_with_solve_on_existence():
     game = plain(money_weight="1/v^2", waiting="3*(1 - exp(-t))")
     # By hand: queue 0's first customer needs 10/3 log(v_1), which is 3 at this price.
     v = np.exp(0.9)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import Array, FloatCosts, PreciseCosts
+from symgame.equilibrium.adapter import Array, Costs, FloatCosts, PreciseCosts
 from symgame.equilibrium.curves import float_curves
 from symgame.equilibrium.faults import find_faults, float_check
 from symgame.equilibrium.solution import solve_thresholds
@@ -52,9 +52,10 @@ def solve_rows(
     Rows marked ``safe`` meet A2, under which no type can gain by deviating.
     """
     with np.errstate(all="ignore"):
-        bounds, errors = _locate_all(costs, prices)
+        bounds, errors = _locate_all(costs, prices, prices.sum(axis=1))
         shares = costs.share(bounds[:, :-1], bounds[:, 1:])
-        doubt = ~(errors <= ACCURACY) | _too_fine(costs, prices, bounds, shares)
+        least = max(_SMALL, 4 * costs.noise / ACCURACY)
+        doubt = ~(errors <= ACCURACY) | _too_fine(costs, prices, bounds, shares, least)
     deviates = np.zeros(len(prices), bool)
     examined = np.flatnonzero(~safe & ~doubt)
     for group, used in patterns(bounds[examined, 1:] > bounds[examined, :-1]):
@@ -76,27 +77,49 @@ def solve_rows(
     return batch
 
 
-def _locate_all(costs: FloatCosts, prices: Array) -> tuple[Array, Array]:
-    """Rows differ in one price, so a few solved rows give all the others a close start."""
+@np.errstate(all="ignore")
+def solve_varying(costs: Costs, careful: Costs, prices: Array, key: Array) -> Batch:
+    """Rows whose costs vary with ``key``, and in which no type can gain by deviating.
+
+    Any row may be the one whose closed forms cancel, so ``careful`` confirms them all.
+    """
+    bounds, errors = _locate_all(costs, prices, key)
+    occupied, shares = bounds[:, 1:] > bounds[:, :-1], costs.share(bounds[:, :-1], bounds[:, 1:])
+    good = (errors <= ACCURACY) & ~_too_fine(costs, prices, bounds, shares, _SMALL)
+    for group, used in patterns(occupied):
+        rows = group[good[group]]
+        if used.sum() > 1 and rows.size:
+            at, paid = bounds[rows][:, np.append(used, True)], prices[rows][:, used]
+            own, exact = costs.rows(rows), careful.rows(rows)
+            triples = at[:, :-2], at[:, 1:-1], at[:, 2:]
+            # Unlike the residual, a gap is far from zero, so its digits are cheap to keep.
+            gaps = exact.evaluate("price_gap", triples)
+            seen = own.residual(*triples, paid[:, :-1], paid[:, 1:])
+            true = (np.diff(paid) - gaps) * own.evaluate("money_weight", triples[1:2])
+            good[rows] = _is_placed(own, paid, at, seen, true)
+            shares[np.ix_(rows, used)] = exact.share(at[:, :-1], at[:, 1:])
+    alone = occupied.sum(axis=1) == 1
+    shares[alone] = occupied[alone]
+    return Batch(bounds, shares, occupied, good, np.zeros_like(good))
+
+
+def _locate_all(costs: Costs, prices: Array, key: Array) -> tuple[Array, Array]:
+    """Rows differ only as ``key`` does, so a few solved rows give all the others a close start."""
     if len(prices) <= _SCOUTS:
         return locate(costs, prices)
-    key = prices.sum(axis=1)
     order = np.argsort(key, kind="stable")
     scouts = order[np.linspace(0, len(key) - 1, max(_SCOUTS, len(key) // 16)).astype(int)]
     # Scouts are many only in a long sweep, and then have scouts of their own.
-    known, _ = _locate_all(costs, prices[scouts])
+    known, _ = _locate_all(costs.rows(scouts), prices[scouts], key[scouts])
     guess = np.column_stack([np.interp(key, key[scouts], column) for column in known.T])
     step = max(1, _MOST_CELLS // prices.shape[1])
-    parts = [
-        locate(costs, prices[start : start + step], guess[start : start + step])
-        for start in range(0, len(prices), step)
-    ]
+    blocks = np.array_split(np.arange(len(prices)), range(step, len(prices), step))
+    parts = [locate(costs.rows(rows), prices[rows], guess[rows]) for rows in blocks]
     return np.concatenate([x for x, _ in parts]), np.concatenate([x for _, x in parts])
 
 
-def _too_fine(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) -> Array:
+def _too_fine(costs: Costs, prices: Array, bounds: Array, shares: Array, least: float) -> Array:
     low, high = bounds[:, :-1], bounds[:, 1:]
-    least = max(_SMALL, 4 * costs.noise / ACCURACY)
     wide = (high - low > _SMALL * np.maximum(abs(low), abs(high))) & (shares > least)
     clear = entry_margins(costs, prices, bounds) > costs.scale * 1e-9
     return np.asarray(~np.where(high > low, wide, clear).all(axis=1))
@@ -139,10 +162,16 @@ def _confirmed(costs: FloatCosts, prices: Array, bounds: Array, shares: Array) -
     at[0], at[-1] = precise.start, precise.end
     true = precise.residual(at[:-2], at[1:-1], at[2:], paid[:-1], paid[1:]).astype(float)
     seen = costs.residual(bounds[:-2], bounds[1:-1], bounds[2:], prices[:-1], prices[1:])
-    slopes, widths = jacobian(costs, prices[None], bounds[None], seen[None])[1][0], np.diff(bounds)
-    placed = abs(true / slopes) <= ACCURACY * np.minimum(widths[1:], widths[:-1])
+    placed = _is_placed(costs, prices[None], bounds[None], seen[None], true)
     true_shares = precise.share(at[:-1], at[1:]).astype(float)
     return bool(placed.all() and np.allclose(shares[used], true_shares, rtol=ACCURACY, atol=0))
+
+
+def _is_placed(costs: Costs, prices: Array, bounds: Array, seen: Array, true: Array) -> Array:
+    """The rows whose true residuals, unlike those ``seen`` in floats, would move no threshold."""
+    slopes, widths = jacobian(costs, prices, bounds, seen)[1], np.diff(bounds)
+    room = np.minimum(widths[:, 1:], widths[:, :-1])
+    return np.asarray((abs(true / slopes) <= ACCURACY * room).all(axis=1))
 
 
 def _solve_precisely(

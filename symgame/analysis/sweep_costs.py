@@ -1,0 +1,60 @@
+"""The mean cost of waiting and rank in each row of a sweep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import sympy
+
+from symgame.equilibrium.adapter import Array, PlainCosts
+from symgame.equilibrium.game_terms import Term, named
+from symgame.equilibrium.varying import VaryingCosts
+from symgame.model.game import Game
+
+# Plain floats serve for all rows if they come this close on a few.
+_AGREEMENT = 1e-11
+
+
+@dataclass(frozen=True)
+class Burden:
+    """What the costs are worked out from, which takes far longer than the thresholds did.
+
+    ``bounds`` holds each row's positions of v_0..v_L, or NaN. Rows that were solved one by one
+    have their mean cost of waiting in ``waits``. ``moving`` has the constants that differ by row.
+    """
+
+    game: Game
+    bounds: Array
+    waits: dict[int, float] = field(default_factory=dict)
+    moving: Mapping[sympy.Symbol, Array] = field(default_factory=dict)
+
+    def mean_costs(self) -> Array:
+        rows = np.flatnonzero(~np.isnan(self.bounds[:, 0]))
+        found = np.full(len(self.bounds), np.nan)
+        if rows.size:
+            found[rows] = self._waiting(rows, careful=False)
+            sample = np.unique(rows[[0, len(rows) // 2, -1]])
+            true = self._waiting(sample, careful=True)
+            if np.isnan(found[rows]).any() or not np.allclose(found[sample], true, _AGREEMENT, 0):
+                found[rows] = self._waiting(rows, careful=True)
+        found[list(self.waits)] = list(self.waits.values())
+        # Somebody takes every rank, whatever the prices are.
+        rank, front = named(self.game, "rank").expr, sympy.Dummy(real=True)
+        ranks = Term(sympy.Integral(rank, (self.game.F, front, 1)), (front,))
+        return np.asarray(found + self._costs(careful=True).evaluate(ranks, (), [0]))
+
+    def _costs(self, careful: bool) -> PlainCosts:
+        if self.moving:
+            return VaryingCosts(self.game, self.moving, careful=careful)
+        return PlainCosts(self.game, careful=careful)
+
+    def _waiting(self, rows: Array, careful: bool) -> Array:
+        costs, paid = self._costs(careful).rows(rows), named(self.game, "waiting_paid")
+        _, *ends = paid.args
+        in_queue = Term(costs.sign * sympy.Integral(paid.expr, paid.args), tuple(ends))
+        total = np.zeros(len(rows))
+        for low, high in pairwise(self.bounds[rows].T):
+            if (used := np.flatnonzero(low < high)).size:
+                total[used] += costs.rows(used).evaluate(in_queue, (low[used], high[used]))
+        return total
