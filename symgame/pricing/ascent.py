@@ -1,293 +1,257 @@
-"""From a point of the grid to a local maximum, in float64."""
+"""From an equilibrium to a local maximum, in floats.
 
-import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+Sequential quadratic programming climbs within one layout of stretches. Where a wall may be passed,
+the equilibrium beyond it is solved for, and the climb goes on if the objective rises there too.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from symgame.pricing.constraints import Condition, Limits, Tariff
-from symgame.pricing.floats import Array, Floats
-from symgame.pricing.scan import tempted_types
+from symgame.equilibrium.curves import Array
+from symgame.equilibrium.equations import residuals
+from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.repair import mend
+from symgame.pricing.chart import Chart
+from symgame.pricing.goal import Goal
+from symgame.pricing.local_model import INSET, LocalModel, Step, least_change
+from symgame.pricing.threshold_grid import EDGE, cells
+from symgame.pricing.walls import Wall, slacks
 
-_ROUNDS = 30
-_TOLERANCE = 1e-7
-# A slack that changes by less than this across a threshold's range is constant, to floats.
-_LEVEL = 1e-9
-# A round moves a threshold by at most this many cells of the grid.
-_REACH = 10
-# A queue this much narrower than its cell of the grid has vanished.
-_VANISHED = 1e-4
+_MOST_STEPS = 60
+_WIDEST, _NARROWEST = 4.0, 1e-4
+# After a Newton step this short, the next would be lost in rounding.
+_LAST = 3e-5
+_FEASIBLE = 1e-6
+# Values that differ by less than this part of themselves are equal, to floats.
+EQUAL = 1e-10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Summit:
-    """A local maximum: v_0..v_L as positions, and the least slack of any constraint."""
+    """Where a climb ends: at a local maximum, as a queue empties, or as near the walls as it gets.
 
-    positions: Array
-    revenue: float
-    slack: float
+    ``breach`` is how far it is beyond a wall. ``vanished`` lists the queues that are all but
+    empty. ``is_sure`` is False if the equilibrium beyond a binding wall was not found.
+    """
+
+    model: LocalModel
+    lineup: Lineup
+    value: float
+    breach: float
+    binding: tuple[Wall, ...]
+    vanished: tuple[int, ...]
+    is_sure: bool = True
 
     @property
     def is_feasible(self) -> bool:
-        return self.slack > -_TOLERANCE
+        return self.breach < _FEASIBLE
+
+    @property
+    def queues(self) -> int:
+        return int(self.lineup.prices.shape[1])
+
+    def beats(self, other: "Summit") -> bool:
+        if not (self.is_feasible and other.is_feasible):
+            return self.breach < other.breach * (1 - 1e-3)
+        if abs(self.value - other.value) > EQUAL * abs(other.value):
+            return self.value > other.value
+        # Of the two sides of a kink, take the one on which the stretch has not yet opened.
+        return self._complexity < other._complexity
+
+    @property
+    def _complexity(self) -> tuple[int, ...]:
+        return len(self.vanished), not self.is_sure, len(self.binding), len(self.lineup.layout)
 
 
 class Ascent:
-    """Sequential quadratic programming inside boxes that hold no kink and keep the order.
+    """Climbs for one goal. It remembers its summits, since many starts lead to the same."""
 
-    Without ``limits`` the constraints are that no type gains by changing queue. Either way, a
-    bounded g must reach every wait.
-    """
+    def __init__(self, grid: Array, goal: Goal) -> None:
+        self.grid, self.goal = grid, goal
+        self.summits: list[Summit] = []
 
-    def __init__(self, floats: Floats, grid: Array, limits: Limits | None) -> None:
-        self.floats, self.grid, self.limits = floats, grid, limits
-        # Floats are not trusted beyond the last inner point of the grid.
-        self.walls = np.concatenate([grid[:1], floats.kinks, grid[-2:-1]])
+    def climb(self, start: Lineup) -> Summit | None:
+        """The summit above an equilibrium; None if floats cannot evaluate it."""
+        model = self._model(start)
+        if model is None:
+            return None
+        summit = self._rise(model, -np.inf)
+        for _ in range(4 * summit.queues):
+            if summit in self.summits:
+                return summit
+            higher, is_sure = self._look_beyond(summit)
+            if higher is None:
+                break
+            summit = higher
+        self.summits.append(replace(summit, is_sure=is_sure and higher is None))
+        return self.summits[-1]
 
-    def tariff(self, positions: Array) -> Tariff:
-        return Tariff(self.floats, positions.reshape(len(positions), -1), self.floats.kinks)
+    def _look_beyond(self, summit: Summit) -> tuple[Summit | None, bool]:
+        """A better summit across one of the binding walls, and whether all were seen across."""
+        is_sure = True
+        for wall in () if summit.vanished else filter(self.goal.may_pass, summit.binding):
+            across = self._across(summit, wall, 1e-4) or self._across(summit, wall, 1e-2)
+            is_sure &= across is not None
+            if across and (other := self._rise(across, summit.value)).beats(summit):
+                return other, True
+        return None, is_sure
 
-    def conditions(self, positions: Array) -> list[Condition]:
-        """The constraints that could bind at these thresholds."""
-        queues = len(positions) - 1
-        waits = self._waits(queues)
-        if self.limits is not None:
-            return waits + [Condition("A2", queue) for queue in range(1, queues)]
-        slopes = [Condition("slope", queue) for queue in range(1, queues)]
-        return waits + slopes + tempted_types(self.tariff(positions), self.grid)
+    def _across(self, summit: Summit, wall: Wall, depth: float) -> LocalModel | None:
+        """The equilibrium just beyond one binding wall, and just short of the others."""
+        model, index = summit.model, [summit.model.walls.index(x) for x in summit.binding]
+        wanted = [-depth if other == wall else depth / 8 for other in summit.binding]
+        move = np.linalg.lstsq(model.normals[index], wanted - model.distances[index])[0]
+        chart = model.chart.moved(model.tangents @ move)
+        found = self._solved(model, chart)
+        if found and wall.kind != "kink" and found.lineup.layout == model.lineup.layout:
+            return None
+        return found
 
-    def _waits(self, queues: int) -> list[Condition]:
-        is_bounded = self.floats.terms.ceiling is not None
-        return [Condition("existence", queue) for queue in range(queues) if is_bounded]
-
-    def overstrains(self, positions: Array) -> bool:
-        """Whether g is too small for some queue at these thresholds."""
-        slacks = self.tariff(positions).slacks(self._waits(len(positions) - 1), None)
-        return bool((slacks < -_TOLERANCE).any())
-
-    def movable(self, positions: Array, conditions: Sequence[Condition]) -> list[Condition]:
-        """The conditions, less any that hold and that no threshold has a say in.
-
-        Where m is proportional to n, the two costs have equal slopes at every threshold. The
-        gradient of such a condition is all rounding, and would bar a direction at random.
-        """
-        values, slopes, _ = self.slopes(positions, conditions, 1e-2)
-        is_level = (abs(slopes[1:]) * self.lengths(positions)).max(axis=1) < _LEVEL
-        is_idle = is_level & (values[1:] > -_LEVEL)
-        return [c for c, idle in zip(conditions, is_idle, strict=True) if not idle]
-
-    def climb(self, positions: Array) -> Summit:
-        """The local maximum above ``positions``, or else the nearest thing to a feasible point."""
-        positions = positions.copy()
-        for index, (wall, _) in self.against_kinks(positions).items():
-            positions[index] = self.walls[wall] + self._inset(self.walls[wall])
-        best = self._climb_pieces(positions)
-        for _ in range(2 * len(self.floats.kinks) * len(positions)):
-            for index, (wall, side) in self.against_kinks(best.positions).items():
-                across = best.positions.copy()
-                across[index] = self.walls[wall] - side * self._inset(self.walls[wall])
-                trial = self._climb_pieces(across) if (np.diff(across) > 0).all() else best
-                if is_better(trial, best):
-                    best = trial
-                    break
+    def _rise(self, model: LocalModel, level: float) -> Summit:
+        """Climb until a wall or a peak stops it. Above ``level``, steps may leap walls."""
+        radius, firm = 1.0, set[tuple[str, int, int]]()
+        for _ in range(_MOST_STEPS + len(model.gradient)):
+            step = model.step(radius)
+            if known := step and self._known(model, step):
+                return known
+            soft = [k for k, wall in enumerate(model.walls) if self.goal.may_pass(wall)]
+            soft = [k for k in soft if model.walls[k].key not in firm]
+            if step and self._is_hopeless(model, step, radius):
+                break
+            hit = [k for k in soft if step is None or k in step.binding]
+            if hit and model.value > level + EQUAL * model.size:
+                if leapt := self._leap(model, step, radius, soft):
+                    model, firm = leapt, set()
+                    continue
+                firm |= {model.walls[k].key for k in hit}
+            if step is None or radius < _NARROWEST or self._is_lost(model, step):
+                break
+            is_idle = abs(step.gain) < 1e-12 and model.breach < _FEASIBLE
+            if step.whole and (step.length < _LAST or is_idle):
+                return self._summit(model, step)
+            after = self._walk(model, step)
+            quality = -1.0 if after is None else _quality(model, step, after)
+            # So short a Newton step gains less than rounding can show.
+            if after and (quality > 0.05 or (step.length < min(1e-3, radius / 8) and step.whole)):
+                model, radius = after, min(radius * (2 if quality > 0.6 else 1), _WIDEST)
             else:
-                break
-        return best
+                radius = min(radius, step.length) / 4
+        return self._summit(model, step, is_peak=False)
 
-    def against_kinks(self, positions: Array) -> dict[int, tuple[int, int]]:
-        """The thresholds that lie on a kink: its index among the walls, and on which side."""
-        lengths = self.lengths(positions)
-        return {
-            index: (wall, 1 if positions[index] >= kink else -1)
-            for index in range(1, len(positions) - 1)
-            for wall, kink in enumerate(self.floats.kinks, 1)
-            if abs(positions[index] - kink) <= 2 * self._inset(kink) + 1e-8 * lengths[index - 1]
-        }
+    def _leap(
+        self, model: LocalModel, held: Step | None, radius: float, soft: list[int]
+    ) -> LocalModel | None:
+        """The equilibrium after a step through walls, if it gains more than stopping at them."""
+        step = model.step(radius, soft)
+        after = step and self._solved(model, model.after(step))
+        if step is None or after is None:
+            return None
+        needed = max(held.gain if held else 0, 0) / step.gain if step.gain > 0 else 0
+        return after if _quality(model, step, after) > max(needed, 0.05) else None
 
-    def vanished(self, positions: Array) -> list[int]:
-        """The queues that the ascent has squeezed to nothing."""
-        middles = (positions[1:] + positions[:-1]) / 2
-        cells = np.diff(self.grid)[
-            np.clip(np.searchsorted(self.grid, middles) - 1, 0, len(self.grid) - 2)
-        ]
-        least = np.append(_VANISHED * cells[:-1], 2 * (self.grid[-1] - self.grid[-2]))
-        return [int(queue) for queue in np.flatnonzero(np.diff(positions) < least)]
+    def _walk(self, model: LocalModel, step: Step) -> LocalModel | None:
+        """The equilibrium after a step, in the same layout and still against the same walls."""
+        held = [k for k in step.binding if step.whole and model.walls[k].kind != "share"]
+        chart = _projected(model.after(step), [model.walls[k] for k in held])
+        return chart and self._model(chart.lineup)
 
-    def lengths(self, positions: Array) -> Array:
-        """For each threshold, a distance over which revenue is smooth."""
-        low, high = self._reach(positions[1:-1])
-        widths = np.diff(positions)
-        lengths: Array = np.minimum(np.minimum(widths[:-1], widths[1:]), (high - low) / 2)
-        return lengths
+    def _solved(self, model: LocalModel, chart: Chart) -> LocalModel | None:
+        """The equilibrium near a chart's point, with all of its queues in use."""
+        if not self.goal.mixes:
+            projected = _projected(chart, [])
+            return projected and self._model(projected.lineup)
+        found = mend(model.lineup.converted(chart.curves, chart.lineup.prices))
+        return self._model(found) if found and uses_every_queue(found) else None
 
-    def _reach(self, inner: Array) -> tuple[Array, Array]:
-        indices = np.arange(len(self.grid))
-        at = np.interp(inner, self.grid, indices)
-        return np.interp(at - _REACH, indices, self.grid), np.interp(
-            at + _REACH, indices, self.grid
-        )
+    def _model(self, lineup: Lineup) -> LocalModel | None:
+        with suppress(np.linalg.LinAlgError):
+            return LocalModel(Chart(lineup, self.grid), self.goal)
+        return None
 
-    def _inset(self, wall: Array) -> Array:
-        inset: Array = 4 * np.spacing(abs(wall)) + 1e-30 * (self.floats.end - self.floats.start)
-        return inset
+    def _known(self, model: LocalModel, step: Step) -> Summit | None:
+        """An earlier summit that this step is heading for."""
+        ahead = model.after(step)
+        for summit in self.summits:
+            if summit.is_feasible and summit.lineup.layout == model.lineup.layout:
+                apart = abs(summit.model.chart.point - ahead.point) / ahead.unit
+                if apart.max() < 0.05 and model.value < summit.value + EQUAL * model.size:
+                    return summit
+        return None
 
-    def _box(self, positions: Array) -> tuple[Array, Array, Array]:
-        """Bounds for one round, and which of them are kinks."""
-        inner, widths = positions[1:-1], np.diff(positions)
-        room = widths * np.concatenate([[0.9], np.full(len(inner) - 1, 0.45), [0.9]])
-        low, high = self._reach(inner)
-        piece = np.clip(np.searchsorted(self.walls, inner), 1, len(self.walls) - 1)
-        left, right = self.walls[piece - 1], self.walls[piece]
-        left, right = left + self._inset(left), right - self._inset(right)
-        low = np.minimum(np.maximum(np.maximum(low, inner - room[:-1]), left), inner)
-        high = np.maximum(np.minimum(np.minimum(high, inner + room[1:]), right), inner)
-        return low, high, np.stack([low <= left, high >= right])
+    def _is_hopeless(self, model: LocalModel, step: Step, radius: float) -> bool:
+        """Whether the climb levels off far below a summit that is known."""
+        best = max((x.value for x in self.summits if x.is_feasible), default=-np.inf)
+        # Beyond a wall that may be passed, the objective could go on rising as steeply.
+        hope = 20 * abs(step.gain) / min(radius, 1) + self.goal.mixes * step.pressure.sum()
+        return bool(model.value + model.size * (hope + 0.005) < best)
 
-    def _climb_pieces(self, positions: Array) -> Summit:
-        known: list[Condition] = []
-        here, conditions = self._survey(positions)
-        best = here
-        for _ in range(_ROUNDS):
-            # Types that were tempted a round ago keep the next step from swinging back.
-            known = [c for c in known if c.is_tangent][-4 * len(positions) :]
-            known += [c for c in conditions if c not in known]
-            restoring = here.slack < -1e-3
-            positions, was_held = self._round(here.positions, known, restoring)
-            before = here
-            here, conditions = self._survey(positions)
-            if not np.isfinite(here.revenue):
-                break
-            if not is_better(best, here):
-                best = here
-            if set(self.vanished(positions)) - {len(positions) - 2}:
-                break
-            if restoring:
-                is_done = here.slack < before.slack + 1e-5
-            else:
-                # A tempted type moves with the thresholds, so one that binds needs more rounds.
-                is_exact = here.is_feasible if self.limits else here.slack > 1e-4
-                is_still = abs(here.revenue - before.revenue) <= 1e-11 * abs(here.revenue)
-                is_done = is_still or (is_exact and not was_held)
-            if is_done:
-                break
-        return best
+    def _is_lost(self, model: LocalModel, step: Step) -> bool:
+        """Whether a queue is emptying. A2 may empty the top one, and the rest must then settle."""
+        now, then = model.lineup.shares[0], model.after(step).lineup.shares[0]
+        spared = len(now) - 1 if self.goal.within == "a2" else None
+        return any(x != spared and then[x] < 1.1 * now[x] for x in self._vanished(model.lineup))
 
-    def _survey(self, positions: Array) -> tuple[Summit, list[Condition]]:
-        tariff, conditions = self.tariff(positions), self.conditions(positions)
-        slack = float(np.nan_to_num(tariff.slacks(conditions, self.limits), nan=-1).min())
-        return Summit(positions, float(tariff.revenue[0]), slack), conditions
+    def _vanished(self, lineup: Lineup) -> tuple[int, ...]:
+        curves, layout, bounds = lineup.curves, lineup.layout, lineup.bounds[0]
+        middles = (bounds[1:] + bounds[:-1]) / 2
+        room = np.minimum(middles - curves.start, curves.end - middles)
+        least = np.minimum(cells(self.grid, middles, 1), room) / 1000
+        is_wide = np.diff(bounds) > np.maximum(least, 2 * EDGE * curves.width)
+        return tuple(np.setdiff1d(layout.option, layout.option[is_wide[layout.stretch]]).tolist())
 
-    def slopes(
-        self, positions: Array, conditions: Sequence[Condition], fraction: float = 1e-5
-    ) -> tuple[Array, Array, Array]:
-        """Revenue and the slacks, with first and second differences by each threshold."""
-        low, high, _ = self._box(positions)
-        inner = positions[1:-1]
-        step = np.maximum(fraction * self.lengths(positions), 4 * np.spacing(abs(inner)))
-        down, up = np.maximum(inner - step, low), np.minimum(inner + step, high)
-        count = len(inner)
-        index = np.arange(count)
-        batch = np.repeat(positions[:, None], 2 * count + 1, axis=1)
-        batch[index + 1, index], batch[index + 1, count + index] = down, up
-        tariff = self.tariff(batch)
-        values = np.vstack([tariff.revenue, tariff.slacks(conditions, self.limits)])
-        below, above, centre = values[:, :count], values[:, count:-1], values[:, -1:]
-        with np.errstate(all="ignore"):
-            first = (above - below) / (up - down)
-            second = ((above - centre) / (up - inner) - (centre - below) / (inner - down)) / step
-        first, second = (np.where(np.isfinite(x), x, 0) for x in (first, second))
-        return centre[:, 0], first, second
-
-    def _round(
-        self, positions: Array, conditions: Sequence[Condition], restoring: bool
-    ) -> tuple[Array, bool]:
-        """One round of SLSQP, and whether it stopped short or at the edge of its box."""
-        low, high, is_kink = self._box(positions)
-        lengths = self.lengths(positions)
-        conditions = self.movable(positions, conditions)
-        values, _, second = self.slopes(positions, [], 1e-2)
-        size = abs(values[0]) or 1.0
-        # In these units revenue has curvature about one, as SLSQP first assumes.
-        curvature = np.clip(abs(second[0]) * lengths**2 / size, 1e-8, 1e4)
-        # Where revenue is nearly linear they make the constraints too steep to take any step.
-        for units in [lengths] if restoring else [lengths / np.sqrt(curvature), lengths]:
-            moved, converged = self._run(positions, conditions, restoring, units, size)
-            if converged or (abs(moved - positions)[1:-1] > 1e-6 * lengths).any():
-                break
-        at_edge = abs(moved[1:-1] - np.stack([low, high])) < 1e-6 * lengths
-        return moved, not converged or bool((at_edge & ~is_kink).any())
-
-    def _run(
-        self,
-        positions: Array,
-        conditions: Sequence[Condition],
-        restoring: bool,
-        units: Array,
-        size: float,
-    ) -> tuple[Array, bool]:
-        """Where SLSQP ends and whether it converged, with steps measured in ``units``."""
-        low, high, _ = self._box(positions)
-        inner = positions[1:-1]
-
-        def place(x: Array) -> Array:
-            moved = np.clip(inner + units * x[: len(inner)], low, high)
-            return np.concatenate([positions[:1], moved, positions[-1:]])
-
-        def measure(x: Array) -> tuple[Array, Array]:
-            values, first, _ = self.slopes(place(x), conditions)
-            values, first = np.nan_to_num(values, nan=-1), first * units
-            values[0], first[0] = values[0] / size, first[0] / size
-            if not restoring:
-                return values, first
-            # Raise the least slack, which is the last variable.
-            values, first = values - x[-1], np.column_stack([first, -np.ones(len(values))])
-            values[0], first[0] = x[-1], np.eye(len(x))[-1]
-            return values, first
-
-        bounds = list(zip((low - inner) / units, (high - inner) / units, strict=True))
-        x = np.zeros(len(inner))
-        if restoring:
-            least = measure(np.append(x, 0))[0][1:].min(initial=0)
-            x, bounds = np.append(x, least), [*bounds, (least - 1, 0)]
-        x, converged = _maximise(measure, x, bounds)
-        return place(x), converged
+    def _summit(self, model: LocalModel, step: Step | None, is_peak: bool = True) -> Summit:
+        lineup, value, breach = model.lineup, model.value, model.breach
+        index = step.binding if step else []
+        if step and is_peak:
+            value += model.size * (step.gain + INSET * step.pressure.sum())
+            if step.length < _LAST:
+                lineup, breach = model.after(step).lineup, 0
+        binding = tuple(model.walls[k] for k in index if is_peak or model.distances[k] < 1e-4)
+        return Summit(model, lineup, value, breach, binding, self._vanished(lineup))
 
 
-def is_better(one: Summit, other: Summit) -> bool:
-    if one.is_feasible and other.is_feasible:
-        return one.revenue > other.revenue + 1e-10 * abs(other.revenue)
-    return one.slack > other.slack + 1e-12
+def uses_every_queue(lineup: Lineup) -> bool:
+    return len(set(lineup.layout.option)) == lineup.prices.shape[1]
 
 
-def _maximise(
-    measure: Callable[[Array], tuple[Array, Array]], start: Array, bounds: list[tuple[float, float]]
-) -> tuple[Array, bool]:
-    """Maximise the first entry of ``measure`` while no other is negative."""
-    from scipy.optimize import minimize
+def _quality(before: LocalModel, step: Step, after: LocalModel) -> float:
+    """What a step gained, over what was predicted. A breach costs more than it could earn."""
+    fine = 2 * step.pressure.sum() + np.linalg.norm(before.gradient)
+    breach = -(before.distances + before.normals @ step.move).min(initial=0)
+    predicted = step.gain + fine * (before.breach - (breach if not step.whole else 0))
+    gained = (after.value - before.value) / before.size + fine * (before.breach - after.breach)
+    return float(gained / max(predicted, 1e-300))
 
-    last: dict[bytes, tuple[Array, Array]] = {}
 
-    def at(x: Array) -> tuple[Array, Array]:
-        if x.tobytes() not in last:
-            last.clear()
-            last[x.tobytes()] = measure(x)
-        return last[x.tobytes()]
+def _projected(chart: Chart, walls: list[Wall]) -> Chart | None:
+    """The nearest point at which the equations hold and these walls bind, by Newton's method."""
+    previous, inverse = np.inf, None
+    for _ in range(12):
+        errors = partial(_errors, walls=walls)
+        if inverse is None:
+            values, slopes = chart.slopes(errors)
+            if not np.isfinite(slopes).all():
+                return None
+            inverse, wanted = least_change(slopes), INSET * np.linalg.norm(slopes, axis=1)
+            wanted[: chart.count] = 0
+        else:
+            values = errors(chart.lineup)[0]
+        step = inverse @ (wanted - values)
+        length = abs(step).max()
+        if not length < _WIDEST:
+            return None
+        chart = chart.moved(step)
+        if length < 1e-9 or previous / 2 < length < 1e-6:
+            widths = np.diff(chart.lineup.bounds[0])
+            return chart if (widths >= 0).all() else None
+        if length > min(previous / 30, 1e-2):
+            inverse = None
+        previous = length
+    return None
 
-    with warnings.catch_warnings():
-        # SLSQP reports each step that it clips to the bounds.
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        result = minimize(
-            lambda x: -at(x)[0][0],
-            start,
-            jac=lambda x: -at(x)[1][0],
-            bounds=bounds,
-            constraints={
-                "type": "ineq",
-                "fun": lambda x: at(x)[0][1:],
-                "jac": lambda x: at(x)[1][1:],
-            },
-            method="SLSQP",
-            options={"ftol": 1e-13, "maxiter": 40 + 3 * len(start)},
-        )
-    return (result.x, bool(result.success)) if np.isfinite(result.x).all() else (start, False)
+
+def _errors(lineup: Lineup, walls: list[Wall]) -> Array:
+    return np.hstack([residuals(lineup), slacks(lineup, walls)])

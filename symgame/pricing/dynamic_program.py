@@ -1,18 +1,21 @@
 """The paper's dynamic program, on a grid of thresholds and with constraints.
 
-Revenue is a sum of u(v_l, v_{l+1}), but a price gap depends on three neighbouring thresholds.
-So the state is a pair of thresholds, and a step that breaks a constraint pays a penalty.
+Revenue is a sum of u(v_l, v_{l+1}), and the cost of waiting is such a sum too. But a price gap
+depends on three neighbouring thresholds. So the state is a pair of thresholds, and a step that
+breaks a constraint pays a penalty.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from symgame.pricing.constraints import Limits, balance
-from symgame.pricing.floats import Array, Floats
-from symgame.pricing.grid import two_queue_revenue
+from symgame.equilibrium.curves import Array, Curves
+from symgame.pricing.goal import Goal, Objective
+from symgame.pricing.interval_queue import IntervalQueue
+from symgame.theory.directions import directions
 
-# Where along a queue its types are tried against the neighbouring queue.
+# Where along a queue, from a threshold, its types are tried against the queue across it.
 _PLACES = np.array([0.02, 0.15, 0.35, 0.6, 0.85, 1.0])
 # Local maxima nearer than this many grid points are one.
 _WINDOW = 4
@@ -21,91 +24,104 @@ _KEPT = 6
 
 @dataclass(frozen=True)
 class Candidate:
-    """Grid indices of v_0..v_L, and their revenue less penalties."""
+    """Grid indices of v_0..v_L, and their value less penalties."""
 
     path: tuple[int, ...]
     value: float
 
 
 class Program:
-    """The stage revenues on a grid, and how far each step breaks the constraints."""
+    """What each queue on a grid adds to the objective, and how far each step breaks constraints.
 
-    def __init__(self, floats: Floats, grid: Array) -> None:
-        self.floats, self.grid = floats, grid
+    ``grid`` has the positions in the order of the queues.
+    """
+
+    def __init__(self, curves: Curves, grid: Array, objective: Objective) -> None:
+        self.curves, self.grid = curves, np.array(directions(curves.game).by_arrival(grid))
         self.size = len(grid)
         self.middle = range(1, self.size - 1)
         self.pairs = np.triu_indices(self.size, 1)
-        low, high = (grid[index] for index in self.pairs)
-        self.low, self.high = low, high
-        inner = (self.pairs[0] > 0) & (self.pairs[1] < self.size - 1)
-        self.stage = self._table(floats("u", low[inner], high[inner]), inner)
-        # At v_L, u's second term can be 0/0; the top stage is all that two queues earn.
-        self.stage[1:-1, -1] = two_queue_revenue(floats, grid[1:-1])
-        self.stage[~np.isfinite(self.stage)] = -np.inf
-        self.scale = float(self.stage[:, -1].max())
+        self.queue = queue = IntervalQueue(curves, *(self.grid[index] for index in self.pairs))
         # A gap is one part from the queue below the threshold and one from the queue above.
-        self._has_upper, self._has_lower = self.pairs[1] < self.size - 1, self.pairs[0] > 0
-        below, above = self._has_upper, self._has_lower
-        self.below = self._table(floats("price_gap", low[below], high[below], high[below]), below)
-        self.above = self._table(floats("price_gap", low[above], low[above], high[above]), above)
+        below = np.where(self.pairs[1] < self.size - 1, queue.gap_above(), 0)
+        above = np.where(self.pairs[0] > 0, queue.gap_below(), 0)
+        self.below, self.above = self._table(below), self._table(above)
+        if objective == "revenue":
+            # Everyone beyond a threshold pays its gap.
+            beyond = queue.lineup.ahead
+            self.stage = self._table(above * beyond[:, 0] + below * beyond[:, 1])
+        else:
+            self.stage = self._table(-self._waiting(grid))
+        self.stage[~np.isfinite(self.stage)] = -np.inf
+        self.scale = abs(float((self.stage[0] + self.stage[:, -1]).max()))
 
-    def _table(self, values: Array, chosen: Array | slice = slice(None)) -> Array:
+    def _table(self, values: Array) -> Array:
         table = np.full((self.size, self.size, *values.shape[1:]), np.nan)
-        table[self.pairs[0][chosen], self.pairs[1][chosen]] = values
+        table[self.pairs] = values
         return table
+
+    def _waiting(self, grid: Array) -> Array:
+        """Roughly what each queue's customers pay by waiting, from a few of their quantiles."""
+        curves, queue = self.curves, self.queue
+        nodes, weights = np.polynomial.legendre.leggauss(3)
+        mass = curves.mass(grid[0], grid)
+        low, high = (np.interp(x, grid, mass)[:, None] for x in (queue.cheap, queue.dear))
+        at = np.interp(low + (high - low) * (1 + nodes) / 2, mass, grid)
+        at = np.clip(at, *np.hsplit(queue.lineup.bounds[:, 1:3], 2))
+        paid = queue.lineup.total(at, 0 * at, 0 * at, queue.wait(at))
+        return np.asarray(paid @ weights / 2 * queue.lineup.shares[:, 1])
 
     def _gaps(self, at: int) -> Array:
         gaps: Array = self.below[:at, at, None] + self.above[at, at + 1 :]
         return gaps
 
-    def against_assumptions(self, limits: Limits) -> dict[int, Array]:
-        """For each threshold, how far A2 fails: by the thresholds below and above it."""
-        with np.errstate(all="ignore"):
-            return {at: _bounded(1 - self._gaps(at) / limits.smallest_gap) for at in self.middle}
-
-    def against_ceiling(self) -> dict[int, Array]:
-        """The same for a bounded g that falls short in the queue on either side."""
-        excess = _bounded(self._table(self.floats("strain", self.low, self.high)) - 1)
-        return {at: np.maximum(excess[:at, at, None], excess[at, at + 1 :]) for at in self.middle}
-
-    def against_deviations(self) -> dict[int, Array]:
-        """The same for types that would rather join the queue across the threshold."""
-        lower = self._queue_tables(self.high, self.low, "after", self._has_upper)
-        upper = self._queue_tables(self.low, self.high, "before", self._has_lower)
-        breaches = {}
-        with np.errstate(all="ignore"):
+    def breaches(self, goal: Goal) -> dict[int, Array]:
+        """For each threshold, how far its constraints fail: by the thresholds below and above."""
+        if goal.within == "a2":
+            found = {at: 1 - self._gaps(at) / float(goal.smallest_gap) for at in self.middle}
+        else:
+            found = self._deviations()
+        if goal.ceiling is not None:
+            longest = self.queue.wait(self.queue.lineup.bounds[:, 1])
+            excess = self._table(longest / float(goal.ceiling) - 1)
             for at in self.middle:
-                gaps = self._gaps(at)[..., None]
-                below = [table[:at, at, None] for table in lower]
-                above = [table[None, at, at + 1 :] for table in upper]
-                worst = np.zeros(gaps.shape[:2])
-                for own, other, paid in ((below, above, gaps), (above, below, -gaps)):
-                    money, time, cost, _ = own
-                    part = paid * money
-                    loss = balance(part + time * other[3] - cost, part)
-                    worst = np.maximum(worst, -loss.min(axis=2))
-                breaches[at] = _bounded(worst)
+                found[at] = np.maximum(found[at], excess[:at, at, None])
+                found[at] = np.maximum(found[at], excess[at, at + 1 :])
+        return {at: np.fmin(np.maximum(breach, 0), 1) for at, breach in found.items()}
+
+    def _deviations(self) -> dict[int, Array]:
+        """What types would gain by taking the place of the threshold's type, across it."""
+        queue, breaches = self.queue, {}
+        lower, upper = self._sides(queue.dear, queue.cheap), self._sides(queue.cheap, queue.dear)
+        for at in self.middle:
+            gaps = self._gaps(at)[..., None]
+            below = [table[:at, at, None] for table in lower]
+            above = [table[None, at, at + 1 :] for table in upper]
+            worst = np.zeros(gaps.shape[:2])
+            for own, other, price in ((below, above, gaps), (above, below, -gaps)):
+                # The loss is nil at the threshold, so it is the change in each part from there.
+                paid, rest = price * own[0], own[1] * other[3] - own[2]
+                loss = (paid + rest) / (abs(paid) + abs(rest))
+                worst = np.fmax(worst, -np.fmin.reduce(loss, axis=2))
+            breaches[at] = worst
         return breaches
 
-    def _queue_tables(self, near: Array, far: Array, side: str, chosen: Array) -> list[Array]:
-        """How m, n and a queue's cost change away from one threshold, and an outsider's wait."""
-        floats = self.floats
-        near, far, low, high = (x[chosen, None] for x in (near, far, self.low, self.high))
-        types = np.clip(near + (far - near) * _PLACES, low, high)
-        cost = floats("joining_cost inside", types, low, high, 0.0)
-        with np.errstate(invalid="ignore"):
-            columns = [
-                floats("money_weight", types) - floats("money_weight", near),
-                floats("time_weight", types) - floats("time_weight", near),
-                cost - floats(f"joining_cost {side}", near, low, high, 0.0),
-                floats(f"queue_waiting_cost {side}", near, low, high),
-            ]
-        return [self._table(column, chosen) for column in columns]
+    def _sides(self, near: Array, far: Array) -> list[Array]:
+        """How the weights and a queue's own cost change away from one threshold; the wait there."""
+        curves, queue = self.curves, self.queue
+        at = near[:, None] + (far - near)[:, None] * np.append(0, _PLACES)
+        at[:, -1] = far
+        waits = queue.wait(at)
+        cost = queue.lineup.total(at, 0 * at, queue.rank_cost(at), waits)
+        changes: list[Any] = [
+            x[:, 1:] - x[:, :1] for x in (curves.money(at), curves.time(at), cost)
+        ]
+        return [self._table(column) for column in (*changes, waits[:, :1])]
 
     def candidates(self, queues: int, breaches: dict[int, Array], rate: float) -> list[Candidate]:
         """The best paths through distinct local maxima, best first.
 
-        A full breach costs ``rate`` times the best revenue of two queues.
+        A full breach costs ``rate`` times the best value of two queues.
         """
         penalties = {at: breach * (rate * self.scale) for at, breach in breaches.items()}
         ahead, behind = self._values(queues, penalties)
@@ -148,7 +164,7 @@ class Program:
             later = self.stage + ahead[stage + 1]
             for at in self.middle:
                 ahead[stage][:at, at] = (later[at, at + 1 :] - penalties[at]).max(axis=1)
-        behind[1][0, 1:-1] = 0
+        behind[1][0, 1:-1] = self.stage[0, 1:-1]
         for stage in range(1, queues - 1):
             for at in self.middle:
                 earlier = (behind[stage][:at, at, None] - penalties[at]).max(axis=0)
@@ -159,8 +175,3 @@ class Program:
 
 def is_new(candidate: Candidate, known: list[Candidate]) -> bool:
     return all(abs(np.subtract(candidate.path, other.path)).max() > _WINDOW for other in known)
-
-
-def _bounded(breach: Array) -> Array:
-    bounded: Array = np.fmin(np.maximum(breach, 0), 1)
-    return bounded

@@ -5,104 +5,142 @@ from dataclasses import replace
 from typing import Any
 
 from symgame.analysis.equilibrium import Equilibrium
+from symgame.assumptions.check import check
 from symgame.errors import NoAnswerError
 from symgame.notation.digits import Digits
-from symgame.pricing.ascent import Ascent
-from symgame.pricing.constraints import Condition
-from symgame.pricing.grid import EDGE
+from symgame.pricing.goal import Goal
 from symgame.pricing.refinement import Optimum
-from symgame.pricing.terms import Terms
+from symgame.pricing.threshold_grid import EDGE
+from symgame.pricing.walls import Wall, position
 from symgame.proof.verdict import Verdict
 
+AMONG = {
+    "all": "of all, whether or not types mix",
+    "equilibria": "with an interval equilibrium",
+    "a2": "that meet A2 and A3",
+}
+_WIDER = 'within="all" or "equilibria" (--within)'
 
-def describe(found: Equilibrium, ascent: Ascent, optimum: Optimum) -> Equilibrium:
+
+def describe(found: Equilibrium, goal: Goal, optimum: Optimum, queues: int) -> Equilibrium:
     """Add the method, the binding constraints and the notes to the equilibrium at the optimum."""
-    sign = ascent.floats.terms.sign
-    ordered = sorted(optimum.binding, key=lambda pair: (pair[0].kind, pair[0].queue))
-    binding = [_name(condition, sign, at) for condition, at in ordered]
-    if optimum.empties_top:
-        binding.append(f"A3.occupied: queue {len(optimum.prices)}")
+    walls = sorted(optimum.binding, key=lambda wall: (wall.kind == "share", *wall.key))
+    binding = tuple(_name(wall, goal, optimum) for wall in walls if wall.kind != "kink")
+    # Rounding puts the prices on either side of a boundary, and must not decide a verdict.
+    broken = {name.partition(":")[0]: "refuted" for name in binding if name.startswith("A")}
     uniqueness = found.uniqueness
-    on_boundary = bool(ascent.limits) and ("A2" in optimum.kinds or optimum.empties_top)
-    if on_boundary:
-        # Rounding puts the prices on either side of the boundary, and must not decide this.
+    if broken and not optimum.lineup.curves.linear:
         reason = "The prices lie on the boundary of A2 and A3, whose inequalities are strict."
-        broken = {name.partition(":")[0]: "refuted" for name in binding if name.startswith("A")}
         evidence = {**uniqueness.evidence, **broken}
         uniqueness = Verdict("refuted", uniqueness.claim, reason, evidence=evidence)
+    notes = (
+        f"These are the best prices {AMONG[goal.within]}. That no other local optimum is better"
+        " rests on a grid search, and is not proved.",
+        *standing(found, goal, broken),
+        *_on_limits(found, goal, optimum),
+        *_on_queues(goal, optimum, queues),
+    )
     return replace(
         found,
-        binding=tuple(binding),
+        binding=binding,
         uniqueness=uniqueness,
-        method=(
-            f"dynamic program on {len(ascent.grid)} thresholds, then Newton's method on the"
-            " first-order conditions"
-        ),
-        notes=(*_notes(found, ascent, optimum, on_boundary), *found.notes),
+        method="a search in floats, then Newton's method on the first-order conditions",
+        notes=(*notes, *found.notes),
     )
 
 
-def _name(condition: Condition, sign: int, at: Any) -> str:
-    queue = condition.queue
-    if condition.kind == "deviation":
-        move = f"queue {queue} to {condition.other}"
-        return f"no deviation: type {Digits(sign * at, 6)} from {move}"
-    if condition.kind == "slope":
-        return f"no deviation: types beside v_{queue}"
-    if condition.kind == "existence":
-        return f"existence: longest wait in queue {queue}"
-    return f"{condition.kind}: P_{queue} - P_{queue - 1}"
-
-
-def _notes(found: Equilibrium, ascent: Ascent, optimum: Optimum, binds: bool) -> Iterator[str]:
-    among = "that meet A2 and A3" if ascent.limits else "with an interval equilibrium"
-    yield (
-        f"These are the best prices {among}. That no other local maximum is higher rests on a"
-        " grid search, and is not proved."
-    )
-    if not ascent.limits:
+def standing(found: Equilibrium, goal: Goal, known: dict[str, str]) -> Iterator[str]:
+    """What the prices are best at, and whether A1 to A3 hold there."""
+    if goal.objective == "welfare":
         yield (
-            "These prices happen to meet A1 to A3, but in general uniqueness is not guaranteed"
-            " in this wider search."
-            if found.uniqueness
-            else "Uniqueness is not guaranteed: these prices may have other equilibria."
+            "They minimise the mean cost of waiting and rank, payments being transfers. welfare"
+            " gives that cost."
         )
-    elif binds:
+    # Under A2 and A3, only A1 is in doubt, and it does not depend on the prices.
+    checked = check(found.game, () if goal.within == "a2" else found.prices)
+    status = {name: checked[name].status for name in checked.asked} | known
+    refuted, unknown = ([x for x in status if status[x] == y] for y in ("refuted", "unknown"))
+    if refuted:
+        yield f"A1-A3 do not all hold at these prices. Refuted: {', '.join(refuted)}."
+    elif unknown:
+        yield f"Whether A1-A3 hold at these prices is unknown. Undecided: {', '.join(unknown)}."
+    else:
+        yield "A1-A3 hold at these prices."
+
+
+def _name(wall: Wall, goal: Goal, optimum: Optimum) -> str:
+    lineup, queue = optimum.lineup, wall.option
+    if wall.kind == "A2":
+        return f"A2: P_{queue} - P_{queue - 1}"
+    if wall.kind == "existence":
+        return f"existence: longest wait in queue {queue}"
+    own = lineup.layout.options[wall.stretch][0]
+    if wall.kind == "share":
+        return f"A3.occupied: queue {own}"
+    who = f"type {Digits(position(lineup, wall) * lineup.curves.direction, 6)}"
+    if wall.kind == "width":
+        return f"a stretch closes: at {who}"
+    if wall.kind == "tilt":
+        what = f"types beside {who[5:] if goal.mixes else f'v_{max(own, queue)}'}"
+    elif wall.kind == "gain":
+        what = f"{who} from queue {own} to {queue}"
+    else:
+        what = f"{who} leaves queue {queue}"
+    return f"{'a stretch opens' if goal.mixes else 'no deviation'}: {what}"
+
+
+def _on_limits(found: Equilibrium, goal: Goal, optimum: Optimum) -> Iterator[str]:
+    if optimum.kinds & {"A2", "share"}:
         yield (
-            "A constraint binds. A2 and A3 are strict, so this revenue is a supremum: it is"
-            " earned on their boundary, and approached by prices that meet them."
+            "A constraint binds. A2 and A3 are strict, so this optimum is a supremum: it is"
+            " reached on their boundary, and approached by prices that meet them."
         )
     if "existence" in optimum.kinds:
         yield (
             "The waiting cost g is bounded, and at these prices a first customer needs nearly"
-            " all of it. Prices that would earn more leave no such equilibrium."
-        )
-    if optimum.empties_top and ascent.limits:
-        yield (
-            f"The {len(found.shares)} queues are not all filled there: under A2 and A3, revenue"
-            " rises as the top queue empties. Fewer queues earn at least as much."
+            " all of it. Prices that would do better leave no such equilibrium."
         )
     if found.prices[0].digits > found.digits:
         yield (
             f"The prices are the optimum's to {found.digits} digits. Their further digits keep"
             " them just inside the limit, so copy them all: a rounded price may cross it."
         )
-    if len(optimum.prices) < len(found.prices):
+    for wall in optimum.binding:
+        if wall.kind == "kink":
+            curves = optimum.lineup.curves
+            at = Digits(curves.kinks[wall.kink] * curves.direction, 6)
+            yield f"A stretch of types ends on a kink of the model, at {at}."
+
+
+def _on_queues(goal: Goal, optimum: Optimum, queues: int) -> Iterator[str]:
+    used, verb = optimum.lineup.prices.shape[1], "earn" if goal.objective == "revenue" else "save"
+    if "share" in optimum.kinds:
         yield (
-            f"No more was found to be earned from {len(found.shares)} queues than from"
-            f" {len(optimum.prices) + 1}, so the others are priced to stay empty."
-            f" A queue narrower than {EDGE:g} of the support is too fine for the search."
+            f"The {queues} queues are not all filled there: under A2 and A3, it pays to empty"
+            f" the top queue. Fewer queues {verb} at least as much."
         )
-    for index in optimum.on_kinks:
-        yield f"The threshold v_{index} sits on a kink of the model."
+    if used < queues:
+        fate = f"the result has {used}" if goal.mixes else "the others are priced to stay empty"
+        yield (
+            f"Fewer queues {verb} as much: no prices for {queues} were found that beat these for"
+            f" {used}, so {fate}. A queue narrower than {EDGE:g} of the support is too fine for"
+            " the search."
+        )
 
 
-def cannot_wait(terms: Terms, wanted: str) -> NoAnswerError:
+def no_intervals() -> NoAnswerError:
+    return NoAnswerError(
+        "No prices were found at which a paid queue is used and queues are intervals of types:"
+        f" wherever the top queue is wider than {EDGE:g} of the support, some type was found to"
+        ' gain by changing queue. Try within="all" (--within all).'
+    )
+
+
+def cannot_wait(goal: Goal, wanted: str) -> NoAnswerError:
     """Why a bounded g leaves no prices at which ``wanted`` holds."""
-    assert terms.ceiling is not None
     return NoAnswerError(
         f"No prices were found at which {wanted} and there is an equilibrium: g(t) stays below"
-        f" {Digits(float(terms.ceiling), 6)}, and the first customer of some queue would have to"
+        f" {Digits(float(goal.ceiling), 6)}, and the first customer of some queue would have to"
         " wait beyond that. Use a waiting cost that grows further, or a smaller rank cost."
     )
 
@@ -110,11 +148,11 @@ def cannot_wait(terms: Terms, wanted: str) -> NoAnswerError:
 def cannot_fill(queues: int, smallest_gap: Any, emptied: Sequence[int] = ()) -> NoAnswerError:
     """Why A2 and A3 leave no best prices for this many queues."""
     gap = Digits(smallest_gap, 6)
-    advice = "fewer queues, or " * (queues > 2) + 'within="equilibria" (--within equilibria)'
+    advice = "fewer queues, or " * (queues > 2) + _WIDER
     if emptied:
         return NoAnswerError(
             f"The {queues} queues cannot all be filled at the best prices under A2 and A3:"
-            f" revenue rises as queue {emptied[0]} empties. Try {advice}."
+            f" it pays to empty queue {emptied[0]}. Try {advice}."
         )
     return NoAnswerError(
         f"The {queues} queues cannot all be filled under A2 and A3: A2 needs every price gap to"

@@ -1,18 +1,29 @@
-"""The global search in float64: the dynamic program proposes, and the ascent decides."""
+"""The global search in floats: starts are proposed, and the ascent decides.
 
-from collections.abc import Sequence
+Each ``within`` starts from the best of the narrower one too, so it cannot do worse.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, reduce
 from itertools import zip_longest
 
 import numpy as np
-import sympy as sp
 
+from symgame.assumptions.check import smallest_gap
+from symgame.equilibrium.curves import Array, float_curves
+from symgame.equilibrium.hunt import estimate
+from symgame.equilibrium.lineup import Lineup
 from symgame.errors import NoAnswerError
-from symgame.pricing.ascent import Ascent, Summit, is_better
-from symgame.pricing.constraints import Limits, Tariff
+from symgame.model.game import Game
+from symgame.pricing.ascent import Ascent, Summit, uses_every_queue
 from symgame.pricing.dynamic_program import Candidate, Program, is_new
-from symgame.pricing.floats import Array, Floats
-from symgame.pricing.grid import make_grid, two_queue_revenue
-from symgame.pricing.terms import Terms
+from symgame.pricing.goal import Goal
+from symgame.pricing.interval_queue import outermost, priced
+from symgame.pricing.last_type import last_weight
+from symgame.pricing.threshold_grid import make_grid
+from symgame.theory.directions import directions
 
 # A gentle penalty finds maxima whose feasible set slips between grid points; a harsh one
 # finds those that a gentle one would trade for a breach.
@@ -23,79 +34,125 @@ _HOPELESS = 0.02
 _PATIENCE, _FAR = 4, 0.05
 # More thresholds than this are placed by spreading out the best path for this many.
 _PROGRAM_QUEUES = 40
+# Up to this many queues, a new one is tried in each place among the best of one fewer.
+_ONE_BY_ONE = 6
 
 
 class Search:
-    """One game's grid and stage revenues, to be searched under either set of constraints."""
+    """One game's grid and tables, and the summits that were found for each number of queues."""
 
-    def __init__(self, terms: Terms, queues: int) -> None:
+    def __init__(self, game: Game, queues: int, goal: Goal) -> None:
+        self.game, self.goal = game, goal
         size = 150 + 3 * min(queues, _PROGRAM_QUEUES)
-        self.floats = Floats(terms)
-        self.grid = make_grid(self.floats, size)
+        self.curves = float_curves(game)
+        self.grid = make_grid(self.curves, size)
         if not self._floats_suffice():
-            self.floats = Floats(terms, careful=True)
-            self.grid = make_grid(self.floats, size * 2 // 3)
-        self.program = Program(self.floats, self.grid)
+            self.curves = float_curves(game, True)
+            self.grid = make_grid(self.curves, size * 2 // 3)
+        self.program = Program(self.curves, self.grid, goal.objective)
         if not 0 < self.program.scale < np.inf:
-            raise NoAnswerError("The revenue of this model could not be evaluated in float64.")
+            raise NoAnswerError("The costs of this model could not be evaluated in float64.")
+        self._breaches: dict[Goal, dict[int, Array]] = {}
+        self._best: dict[int, Summit | None] = {}
 
     def _floats_suffice(self) -> bool:
-        """Whether plain float64 gets the revenue of two queues right, near the ends too."""
-        floats, sample = self.floats, self.grid[-2:0:-8]
-        careful = Floats(floats.terms, careful=True)
+        """Whether plain floats get the revenue of two queues right, near the ends too."""
+        curves, sample = self.curves, self.grid[1:-1][:: -directions(self.game).queues.sign * 8]
         # A type's gain from moving is as small, beside its cost, as the support beside its ends.
-        tolerance = 1e-6 * min(1, (floats.end - floats.start) / max(-floats.start, floats.end))
-        # Quadrature loses no digits to speak of, and is slow to check.
-        if floats.terms["price_gap"].expr.has(sp.Integral):
-            rough, right = (
-                f("tail", sample) / f("money_weight", sample) for f in (floats, careful)
-            )
-        else:
-            rough, right = (two_queue_revenue(f, sample) for f in (floats, careful))
-        return bool((abs(rough - right) <= tolerance * right.max()).all())
+        tolerance = 1e-6 * min(1, curves.width / max(-curves.start, curves.end))
+        rough, right = (
+            x.mass(sample, outermost(x)[1]) / x.money(sample)
+            for x in (curves, float_curves(self.game, True))
+        )
+        return bool((abs(rough - right) <= tolerance * abs(right).max()).all())
 
-    def best(
-        self, queues: int, limits: Limits | None, seeds: Sequence[Summit] = ()
-    ) -> tuple[Ascent, Summit]:
-        """The highest feasible maximum, or else the point that is nearest to feasible.
+    def best(self, queues: int) -> Summit | None:
+        """The highest feasible summit, or else the one that is nearest to feasible.
 
-        ``seeds`` are points known to be good, which the answer must match.
+        Among all prices, that may have fewer queues.
         """
-        limits = limits and Limits(float(limits.smallest_gap))
-        ascent = Ascent(self.floats, self.grid, limits)
-        summits: list[Summit] = []
-        for candidate in self._candidates(min(queues, _PROGRAM_QUEUES), limits):
-            level = max((s.revenue for s in summits if s.is_feasible), default=-np.inf)
-            if candidate.value > level * (1 - _HOPELESS):
-                summits.append(ascent.climb(self._spread(candidate, queues)))
-            if len(summits) >= _PATIENCE and max(s.slack for s in summits) < -_FAR:
+        if queues not in self._best:
+            if self.goal.mixes:
+                self._best[queues] = self._among_all(queues)
+            else:
+                self._best[queues] = _highest(self._among_intervals(queues, self.goal))
+        return self._best[queues]
+
+    def is_overfull(self, queues: int, gap: float) -> bool:
+        """A3 bounds each gap by the rank cost along one queue, and those have a fixed sum."""
+        first, last = self.curves.rank(np.array([0.0, 1.0]))
+        return not (queues - 1) * gap * float(last_weight(self.game)) < last - first
+
+    @cached_property
+    def _under_a2(self) -> Goal | None:
+        with suppress(NoAnswerError):
+            return replace(self.goal, within="a2", smallest_gap=float(smallest_gap(self.game, 15)))
+        return None
+
+    def _among_intervals(self, queues: int, goal: Goal) -> list[Summit]:
+        ascent = Ascent(self.grid, goal)
+        for candidate in self._candidates(queues, goal):
+            found = ascent.summits
+            level = max((x.value for x in found if x.is_feasible), default=-np.inf)
+            if candidate.value > level - _HOPELESS * abs(level):
+                ascent.climb(self._spread(candidate, queues))
+            if len(found) >= _PATIENCE and min(x.breach for x in found) > _FAR:
                 break
-        best = summits[0]
-        for summit in summits[1:]:
-            best = summit if is_better(summit, best) else best
-        for seed in seeds:
-            if is_better(seed, best):
-                climbed = ascent.climb(seed.positions)
-                best = climbed if is_better(climbed, best) else best
-        return ascent, best
+        narrower = self._under_a2 if goal.within == "equilibria" else None
+        if narrower and not self.is_overfull(queues, narrower.smallest_gap):
+            seed, best = (_highest(x) for x in (self._among_intervals(queues, narrower), found))
+            if seed and seed.is_feasible and not seed.vanished and (not best or seed.beats(best)):
+                ascent.climb(seed.lineup)
+        return ascent.summits
 
-    def unconstrained(self, queues: int) -> Tariff:
-        """The program as the paper prints it, whose answer need not be an equilibrium."""
-        free = {at: np.zeros((at, len(self.grid) - at - 1)) for at in self.program.middle}
-        # These limits ask only that prices increase.
-        ascent = Ascent(self.floats, self.grid, Limits(1e-6 * self.program.scale))
-        summits = [
-            ascent.climb(self._spread(candidate, queues))
-            for candidate in self.program.candidates(queues, free, 0)
-        ]
-        return ascent.tariff(max(summits, key=lambda summit: summit.revenue).positions)
+    def _among_all(self, queues: int) -> Summit | None:
+        fewer = queues - 1 if queues <= _ONE_BY_ONE else (2 * queues + 2) // 3
+        before = self.best(fewer) if fewer > 1 else None
+        ascent = Ascent(self.grid, self.goal)
+        for start in self._starts(queues, before):
+            ascent.climb(start)
+        # Where a queue empties, the others are better off on their own, unless it has run away.
+        best = _highest(x for x in ascent.summits if not x.vanished or self._may_run_away(x))
+        if not best or any(x.beats(best) for x in ascent.summits if x.vanished):
+            before = self.best(queues - 1) if queues > 2 else None
+        if best and before and best.is_feasible and before.is_feasible:
+            return best if best.value > before.value + 1e-10 * abs(before.value) else before
+        return _highest(filter(None, [best, before])) or _highest(ascent.summits)
 
-    def _candidates(self, queues: int, limits: Limits | None) -> list[Candidate]:
-        program = self.program
-        breaches = program.against_assumptions(limits) if limits else program.against_deviations()
-        if self.floats.terms.ceiling is not None:
-            waits = program.against_ceiling()
-            breaches = {at: np.maximum(breaches[at], waits[at]) for at in breaches}
+    def _may_run_away(self, summit: Summit) -> bool:
+        return summit.queues - 1 in summit.vanished and last_weight(self.game) == 0
+
+    def _starts(self, queues: int, before: Summit | None) -> Iterator[Lineup]:
+        """Equilibria that use every queue, from which to climb among all prices."""
+        guesses = [self._even_prices(queues)]
+        if directions(self.game).money_varies:
+            summits = self._among_intervals(queues, replace(self.goal, within="equilibria"))
+            for summit in sorted(summits, key=lambda x: -x.value):
+                if summit.is_feasible and not summit.vanished:
+                    yield summit.lineup
+                else:
+                    guesses.append(summit.lineup.prices[0])
+            free = self._candidates(queues, _rising_prices(self.goal))
+            guesses += [self._spread(candidate, queues).prices[0] for candidate in free[:3]]
+        if before is not None:
+            guesses += _with_more_queues(before.lineup.prices[0], queues)
+        # The shares of queues whose prices all but coincide are slow to find, and no use.
+        least = 1e-4 * np.diff(guesses[0]).min()
+        for prices in dict.fromkeys(tuple(x) for x in guesses if (np.diff(x) > least).all()):
+            if (found := estimate(self.game, np.array(prices))) and uses_every_queue(found):
+                yield found.converted(self.curves)
+
+    def _even_prices(self, queues: int) -> Array:
+        """Prices that would fill the queues evenly, if all weighed money as one type does."""
+        curves, grid = self.curves, self.grid
+        ranks = curves.rank(1 - np.arange(queues) / queues)
+        middle = np.interp(0.5, curves.mass(grid[0], grid), grid)
+        return np.asarray((ranks[0] - ranks) / curves.money(np.array([middle])))
+
+    def _candidates(self, queues: int, goal: Goal) -> list[Candidate]:
+        if goal not in self._breaches:
+            self._breaches[goal] = self.program.breaches(goal)
+        program, breaches, queues = self.program, self._breaches[goal], min(queues, _PROGRAM_QUEUES)
         found = program.candidates(queues, breaches, _GENTLE)
         path = found[0].path
         if any(
@@ -105,11 +162,37 @@ class Search:
             return [c for pair in zip_longest(found, safe) for c in pair if c is not None]
         return found
 
-    def _spread(self, candidate: Candidate, queues: int) -> Array:
-        positions = self.grid[list(candidate.path)]
-        if len(positions) == queues + 1:
-            return positions
-        paid = np.interp(
-            np.linspace(1, len(positions) - 1, queues), np.arange(len(positions)), positions
-        )
-        return np.append(positions[0], paid)
+    def _spread(self, candidate: Candidate, queues: int) -> Lineup:
+        positions = self.program.grid[list(candidate.path[1:])]
+        return priced(self.curves, _resampled(positions, queues)[None, :-1])
+
+
+@np.errstate(all="ignore")
+def unconstrained(game: Game, queues: int) -> Lineup:
+    """The peak of the program as the paper prints it, which need not be an equilibrium."""
+    summit = Search(game, queues, _rising_prices(Goal("a2", "revenue"))).best(queues)
+    assert summit is not None
+    return summit.lineup
+
+
+def _rising_prices(goal: Goal) -> Goal:
+    return replace(goal, within="a2", smallest_gap=1e-30)
+
+
+def _with_more_queues(prices: Array, queues: int) -> Iterator[Array]:
+    """Lists of ``queues`` prices, like the best of fewer."""
+    if len(prices) == queues - 1 and queues <= _ONE_BY_ONE:
+        gaps = np.diff(prices)
+        for index, gap in enumerate(gaps):
+            yield np.insert(prices, index + 1, prices[index] + gap * (0.5 if index else 0.1))
+        yield np.append(prices, prices[-1] + gaps[-1] / 10)
+    else:
+        yield _resampled(prices, queues)
+
+
+def _resampled(values: Array, count: int) -> Array:
+    return np.interp(np.linspace(0, len(values) - 1, count), np.arange(len(values)), values)
+
+
+def _highest(summits: Iterable[Summit]) -> Summit | None:
+    return reduce(lambda best, x: x if best is None or x.beats(best) else best, summits, None)

@@ -1,72 +1,69 @@
-"""Revenue-maximising prices."""
+"""The best prices."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, get_args
 
-import mpmath
+import numpy as np
 import sympy as sp
 
 from symgame.analysis.equilibrium import Equilibrium
-from symgame.analysis.solve import interval_equilibrium
+from symgame.analysis.solve import equilibrium_at
 from symgame.assumptions.check import smallest_gap
-from symgame.equilibrium.faults import Deviation, NotIntervals
-from symgame.equilibrium.waiting_range import refuse_endless_waits
+from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
-from symgame.notation.digits import Digits
-from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits, check_queues
-from symgame.pricing.ascent import Ascent, Summit
-from symgame.pricing.constraints import Limits
-from symgame.pricing.explanations import cannot_fill, cannot_wait, describe
-from symgame.pricing.floats import Floats
+from symgame.pricing.ascent import Summit
+from symgame.pricing.confirmation import confirmed, evenly_filled
+from symgame.pricing.explanations import cannot_fill, cannot_wait, no_intervals
 from symgame.pricing.global_search import Search
-from symgame.pricing.grid import EDGE
-from symgame.pricing.last_type import (
-    last_weight,
-    refuse_runaway,
-    refuse_too_fine,
-    refuse_unbounded,
-    strain,
-)
-from symgame.pricing.refinement import NotRefined, Optimum, refine
-from symgame.pricing.terms import Terms
+from symgame.pricing.goal import Goal, Objective, Within
+from symgame.pricing.interval_queue import IntervalQueue, outermost
+from symgame.pricing.last_type import last_weight, refuse_runaway, refuse_too_fine, refuse_unbounded
+from symgame.pricing.refinement import NotRefined
+from symgame.pricing.walls import slacks
 from symgame.runtime.progress import progress
+from symgame.theory.directions import directions
 
 MOST_QUEUES = 200
-# Digits beyond those asked to which the optimum is found, tried in turn.
-_GUARDS = (16, 50)
 
 
 def optimize(
-    game: Game, queues: int, *, digits: int = 30, within: Literal["a2", "equilibria"] = "a2"
+    game: Game,
+    queues: int,
+    *,
+    digits: int = 30,
+    within: Within = "all",
+    objective: Objective = "revenue",
 ) -> Equilibrium:
-    """The equilibrium at the prices that earn the most from ``queues`` queues.
+    """The equilibrium at the best prices for ``queues`` queues.
 
-    The paper's dynamic program runs on a grid of thresholds. Each of its local maxima is
-    climbed, and the highest is refined on the first-order conditions. That it is the global
-    maximum therefore rests on a search and is not proved. If the waiting cost g is bounded, only
-    prices at which an equilibrium exists are searched.
+    The search climbs from many starts, among them those of the paper's dynamic program, and
+    refines the highest summit on the first-order conditions. That it is the global maximum is
+    therefore not proved. If the waiting cost g is bounded, only prices at which an equilibrium
+    exists are searched.
 
     Parameters
     ----------
     game
         A game with a money weight, and a value for every symbol.
     queues
-        L, the free queue included.
+        L, the free queue included. If fewer do as well among all prices, the result has fewer.
     digits
         The significant digits wanted. Every one is right.
     within
-        ``"a2"``: among prices that meet A2 and A3, where the equilibrium is unique.
-        ``"equilibria"``: among all prices at which queues that are intervals of types form an
-        equilibrium. That earns at least as much, but uniqueness is not guaranteed.
+        ``"all"``: among all prices, whether or not types mix.
+        ``"equilibria"``: among prices at which the queues are intervals of types.
+        ``"a2"``: among prices that meet the paper's A2 and A3.
+    objective
+        ``"revenue"`` earns the most. ``"welfare"`` minimises the mean cost of waiting and rank.
 
     Returns
     -------
     Equilibrium
-        Its ``binding`` names the constraints that hold with equality.
+        Its ``binding`` names the constraints that hold with equality, and its ``notes`` say
+        whether A1 to A3 hold.
 
     Raises
     ------
@@ -76,177 +73,141 @@ def optimize(
     Examples
     --------
     >>> import symgame as sg
-    >>> best = sg.optimize(sg.example("uniform-0-20"), queues=3, digits=10)
-    >>> best.prices, best.revenue_per_customer
-    ((8.746573301, 11.44640564), 2.456847179)
+    >>> best = sg.optimize(sg.example("uniform-0-20"), queues=2, digits=5)
+    >>> best.revenue_per_customer
+    2.2605
     """
-    queues, digits, within = check_request(game, queues, digits, within)
-    if queues == 1:
-        return interval_equilibrium(game, (), (), digits)
-    refuse_endless_waits(game)
-    if not game.money_direction:
-        raise NoAnswerError(
-            "The money weight is constant, so prices do not sort the types into intervals, and"
-            " neither A2 nor the dynamic program applies. solve gives the equilibrium at any"
-            " prices, and sweep shows how its revenue moves with them."
-        )
-    with progress(f"Best prices for {queues} queues"):
-        terms = Terms(game)
-        _refuse_endless_ends(terms)
-        is_open = last_weight(terms) == 0
-        if is_open:
-            refuse_unbounded(terms)
-        if within == "a2":
-            return _within_assumptions(terms, queues, digits, is_open)
-        return _within_equilibria(terms, queues, digits, is_open)
+    queues, digits = check_request(game, queues, digits)
+    within, objective = choice("within", within, Within), choice("objective", objective, Objective)
+    return Pricer(game, queues, within, objective).best(queues, digits)
 
 
-def check_request(game: Game, queues: Any, digits: Any, within: Any) -> tuple[int, int, Any]:
+def check_request(game: Game, queues: Any, digits: Any) -> tuple[int, int]:
     require_game(game, "optimize or compare", numbers=False)
     queues, digits = check_queues(queues), check_digits(digits)
-    if not isinstance(within, str) or within.lower() not in ("a2", "equilibria"):
-        raise InputError(f'within must be "a2" or "equilibria", not {within!r}')
     if queues > MOST_QUEUES:
         raise InputError(f"best prices are found for at most {MOST_QUEUES} queues, not {queues}")
     if queues > 1 and game.money_weight is None:
         raise InputError("prices need a money weight: add money_weight = m(v) to the cost")
     game.require_numbers("the search for the best prices")
-    return queues, digits, within.lower()
+    return queues, digits
 
 
-def _refuse_endless_ends(terms: Terms) -> None:
-    """A wait that is infinite at an end of the support is so wherever the thresholds are."""
-    middle = (terms.start + terms.end) / 2
-    halves = (terms.start, middle), (middle, terms.end)
-    if terms.ceiling is not None and any(mpmath.isinf(strain(terms, *x)) for x in halves):
-        raise cannot_wait(terms, "a paid queue is used")
+def choice(name: str, given: Any, allowed: Any) -> Any:
+    if not isinstance(given, str) or given.lower() not in get_args(allowed):
+        *others, last = (f'"{word}"' for word in get_args(allowed))
+        raise InputError(f"{name} must be {', '.join(others)} or {last}, not {given!r}")
+    return given.lower()
 
 
-def _limits(terms: Terms, digits: int) -> Limits:
-    return Limits(smallest_gap(terms.game, digits))
+class Pricer:
+    """The best prices of one game, for any number of queues up to ``most``."""
 
+    def __init__(self, game: Game, most: int, within: Within, objective: Objective) -> None:
+        self.game, self.most, self.goal = game, most, Goal(within, objective)
+        self._search: Search | None = None
 
-def _is_overfull(terms: Terms, queues: int, limits: Limits) -> bool:
-    """A3 bounds each gap by the rank cost along one queue, and those costs have a fixed sum."""
-    floats = Floats(terms)
-    spread = float(floats("rank_spread", floats.start, floats.end))
-    return (queues - 1) * float(limits.smallest_gap) * float(last_weight(terms)) >= spread
-
-
-def _within_assumptions(terms: Terms, queues: int, digits: int, is_open: bool) -> Equilibrium:
-    limits = _limits(terms, 15)
-    if mpmath.isinf(limits.smallest_gap):
-        raise NoAnswerError(
-            "No prices meet A2: the smallest price gap that it allows is infinite, because y(v)"
-            ' or the slope of the rank cost is unbounded. Try within="equilibria"'
-            " (--within equilibria)."
-        )
-    if _is_overfull(terms, queues, limits):
-        raise cannot_fill(queues, limits.smallest_gap)
-    ascent, summit = Search(terms, queues).best(queues, limits)
-    _look_past_the_grid(ascent, summit, is_open)
-    if ascent.overstrains(summit.positions):
-        raise cannot_wait(terms, f"{queues} queues are filled under A2 and A3")
-    emptied = [queue for queue in ascent.vanished(summit.positions) if queue < queues - 1]
-    if emptied or not summit.is_feasible:
-        raise cannot_fill(queues, limits.smallest_gap, emptied if summit.is_feasible else ())
-    return _verified(ascent, summit, digits, queues)
-
-
-def _within_equilibria(terms: Terms, queues: int, digits: int, is_open: bool) -> Equilibrium:
-    search = Search(terms, queues)
-    seeds = list(_seeds(search, queues))
-    is_overstrained = False
-    # Where a queue adds nothing, the best prices leave it empty.
-    for used in range(queues, 1, -1):
-        ascent, summit = search.best(used, None, seeds if used == queues else ())
-        is_overstrained |= ascent.overstrains(summit.positions)
-        _look_past_the_grid(ascent, summit, is_open)
-        if summit.is_feasible and not ascent.vanished(summit.positions):
-            if used < queues and is_open:
+    @np.errstate(all="ignore")
+    def best(self, queues: int, digits: int) -> Equilibrium:
+        game = self.game
+        if queues == 1:
+            return equilibrium_at(game, (), None, digits)
+        refuse_endless_waits(game)
+        if not directions(game).money_varies:
+            if not self.goal.mixes:
                 raise NoAnswerError(
-                    f"No prices were found at which {queues} queues are intervals and earn more"
-                    f" than {used} do, and no price leaves a top queue empty. Try {used} queues."
+                    "The money weight is constant, so prices do not sort the types into intervals,"
+                    ' and A2 does not apply. Use within="all" (--within all), the default.'
                 )
-            return _verified(ascent, summit, digits, queues)
-    if is_overstrained:
-        raise cannot_wait(terms, f"up to {queues} queues are intervals of types")
-    raise NoAnswerError(
-        "No prices were found at which a paid queue is used and queues are intervals of types:"
-        f" wherever the top queue is wider than {EDGE:g} of the support, some type was found to"
-        " gain by changing queue. solve gives the equilibrium at any prices, and sweep shows how"
-        " its revenue moves with them."
-    )
+            if float_curves(game).linear:
+                return evenly_filled(game, queues, self.goal, digits)
+        with progress(f"Best prices for {queues} queues"):
+            self._search = search = self._search or Search(game, self.most, self._checked_goal())
+            find = {"a2": self._under_a2, "equilibria": self._intervals, "all": self._any}
+            return confirmed(find[self.goal.within](search, queues), queues, digits)
 
+    def _checked_goal(self) -> Goal:
+        """The goal with this game's limits, unless no prices can meet it."""
+        game, most = self.game, ceiling(self.game)
+        self.goal = replace(self.goal, ceiling=None if most == sp.oo else most)
+        # A wait that is infinite at an end of the support is so wherever the thresholds are.
+        if self.goal.ceiling is not None and self._longest_wait(halved=True) == np.inf:
+            raise cannot_wait(self.goal, "a paid queue is used")
+        if self._may_near_the_end() and last_weight(game) == 0:
+            refuse_unbounded(game)
+        if self.goal.within == "a2":
+            self.goal = replace(self.goal, smallest_gap=smallest_gap(game, 15))
+            if self.goal.smallest_gap == np.inf:
+                raise NoAnswerError(
+                    "No prices meet A2: the smallest price gap that it allows is infinite, because"
+                    ' y(v) or the slope of the rank cost is unbounded. Try within="all" or'
+                    ' "equilibria" (--within).'
+                )
+        return self.goal
 
-def _look_past_the_grid(ascent: Ascent, summit: Summit, is_open: bool) -> None:
-    if summit.is_feasible:
-        if is_open:
-            refuse_runaway(ascent.floats.terms, summit.positions)
-        refuse_too_fine(ascent.floats, summit.revenue)
+    def _longest_wait(self, halved: bool) -> float:
+        """That of a single queue, or the longer of two that halve the support."""
+        curves = float_curves(self.game, True)
+        edges = np.linspace(*outermost(curves), 2 + halved)
+        queue = IntervalQueue(curves, edges[:-1], edges[1:])
+        return float(queue.wait(queue.lineup.bounds[:, 1]).max())
 
+    def _may_near_the_end(self) -> bool:
+        """A threshold near v_L leaves all but a single queue, which a bounded g may not sustain."""
+        most = self.goal.ceiling
+        if self.goal.objective != "revenue" or not directions(self.game).money_varies:
+            return False
+        return most is None or self._longest_wait(halved=False) < float(most)
 
-def _seeds(search: Search, queues: int) -> Iterator[Summit]:
-    """The best thresholds under A2 and A3, so that the wider search cannot earn less."""
-    terms = search.floats.terms
-    try:
-        limits = _limits(terms, 15)
-    except NoAnswerError:
-        return
-    if mpmath.isfinite(limits.smallest_gap) and not _is_overfull(terms, queues, limits):
-        _, summit = search.best(queues, limits)
-        if summit.is_feasible:
-            yield summit
+    def _surveyed(self, search: Search, queues: int) -> Summit:
+        """The best summit, unless revenue is higher beyond the reach of the grid."""
+        summit = search.best(queues)
+        if summit is None:
+            raise NotRefined
+        if summit.is_feasible and self.goal.objective == "revenue":
+            if last_weight(self.game) == 0:
+                refuse_runaway(summit.lineup)
+            if self._may_near_the_end():
+                refuse_too_fine(self.game, summit.value)
+        return summit
 
+    def _overstrains(self, summit: Summit) -> bool:
+        waits = [wall for wall in self.goal.limits(summit.lineup) if wall.kind == "existence"]
+        return not summit.is_feasible and bool((slacks(summit.lineup, waits) < -1e-7).any())
 
-def _verified(ascent: Ascent, summit: Summit, digits: int, queues: int) -> Equilibrium:
-    """Refine, then solve the game at the prices found: the thresholds must come back."""
-    terms = ascent.floats.terms
-    missed: list[Deviation] = []
-    for guard in _GUARDS:
-        limits = ascent.limits and _limits(terms, digits + guard + 10)
-        # The least excess would tempt a type or outgrow g, so the prices stop short by this much.
-        margin = mpmath.MPContext().mpf(10) ** -(digits + guard // 2)
-        optimum = refine(ascent, summit, limits, digits + guard, margin, missed)
-        if limits and "A2" in optimum.kinds:
-            # The optimum is known no better than the supremum of y that holds it.
-            digits = max(1, min(digits, limits.smallest_gap.digits - 5))
-        prices = _printed_prices(ascent, optimum, queues, digits, guard)
-        thresholds = [Digits(terms.sign * x, digits) for x in optimum.positions]
-        unused = [terms.sign * terms.end] * (len(prices) - len(thresholds))
-        try:
-            found = interval_equilibrium(terms.game, prices, [*thresholds, *unused], digits)
-        except NotIntervals as error:
-            missed.append(error.deviation)
-            continue
-        if _agree(found, thresholds, digits):
-            return describe(replace(found, prices=prices), ascent, optimum)
-    raise NotRefined
+    def _any(self, search: Search, queues: int) -> Summit:
+        summit = self._surveyed(search, queues)
+        if self._overstrains(summit):
+            raise cannot_wait(self.goal, f"up to {queues} queues are used")
+        if summit.vanished or not summit.is_feasible:
+            raise NotRefined
+        return summit
 
+    def _under_a2(self, search: Search, queues: int) -> Summit:
+        gap = self.goal.smallest_gap
+        if search.is_overfull(queues, float(gap)):
+            raise cannot_fill(queues, gap)
+        summit = self._surveyed(search, queues)
+        if self._overstrains(summit):
+            raise cannot_wait(self.goal, f"{queues} queues are filled under A2 and A3")
+        emptied = [queue for queue in summit.vanished if queue < queues - 1]
+        if emptied or not summit.is_feasible:
+            raise cannot_fill(queues, gap, emptied if summit.is_feasible else ())
+        return summit
 
-def _printed_prices(
-    ascent: Ascent, optimum: Optimum, queues: int, digits: int, guard: int
-) -> tuple[Digits, ...]:
-    """The prices, with as many digits as keep their printed form on the right side of a limit."""
-    is_delicate = optimum.empties_top or optimum.kinds - {"A2"}
-    if is_delicate:
-        printed = [exact(str(Digits(price, digits + guard - 2))) for price in optimum.prices]
-        printed[-1] *= 1 + int(optimum.empties_top) * sp.Rational(1, 10 ** (digits + guard // 2))
-        prices = [Digits(price, digits + guard - 2) for price in printed]
-    else:
-        prices = [Digits(price, digits) for price in optimum.prices]
-    if len(prices) < queues - 1:
-        # This much more than the dearest queue in use outweighs any gain in rank.
-        floats = ascent.floats
-        spread = floats("rank_spread", floats.start, floats.end) / floats(
-            "money_weight", floats.end
-        )
-        step = sp.Integer(10) ** math.ceil(math.log10(float(spread) + float(prices[-1])))
-        prices += [Digits(step * extra, digits) for extra in range(2, queues - len(prices) + 1)]
-    return tuple(prices)
-
-
-def _agree(found: Equilibrium, thresholds: list[Digits], digits: int) -> bool:
-    pairs = zip(found.thresholds or (), thresholds, strict=False)
-    ctx = mpmath.MPContext()
-    return all(abs(ctx.fsub(a, b)) <= ctx.fabs(b) * ctx.mpf(10) ** -(digits + 2) for a, b in pairs)
+    def _intervals(self, search: Search, queues: int) -> Summit:
+        is_overstrained = False
+        # Where a queue adds nothing, the best prices leave it empty.
+        for used in range(queues, 1, -1):
+            summit = self._surveyed(search, used)
+            is_overstrained |= self._overstrains(summit)
+            if summit.is_feasible and not summit.vanished:
+                if used < queues and last_weight(self.game) == 0:
+                    raise NoAnswerError(
+                        f"No prices were found at which {queues} queues are intervals and do better"
+                        f" than {used}, and no price leaves a top queue empty. Try {used} queues."
+                    )
+                return summit
+        if is_overstrained:
+            raise cannot_wait(self.goal, f"up to {queues} queues are intervals of types")
+        raise no_intervals()

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import mpmath
-import sympy
 
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.errors import InputError, NoAnswerError, SymgameError
@@ -13,12 +12,13 @@ from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, Table
-from symgame.notation.substitution import put
 from symgame.notation.views.csv import to_csv
-from symgame.pricing.optimize import check_request, optimize
+from symgame.pricing.explanations import AMONG
+from symgame.pricing.goal import Within
+from symgame.pricing.optimize import Pricer, check_request, choice
 from symgame.runtime.progress import progress
-from symgame.theory.forms import derive
-from symgame.theory.insertion import slope
+from symgame.theory.derivation import theory
+from symgame.theory.directions import directions
 
 _COLUMNS = ("queues", "revenue_per_customer", "gain", "relative_gain")
 # Revenues carry at least this many right digits beyond those that they print.
@@ -115,9 +115,7 @@ class Comparison(Displayed):
         yield from map(Paragraph, self.notes)
 
 
-def compare(
-    game: Game, queues: int = 4, *, digits: int = 15, within: Literal["a2", "equilibria"] = "a2"
-) -> Comparison:
+def compare(game: Game, queues: int = 4, *, digits: int = 15, within: Within = "all") -> Comparison:
     """The best revenue from 2 up to ``queues`` queues, beside the continuum of grades.
 
     ``digits`` and ``within`` are those of `optimize`. A number of queues that has no best
@@ -130,19 +128,20 @@ def compare(
     >>> [row.revenue_per_customer for row in result.rows], result.grades
     ([2.2605, 2.4568], 1.6673)
     """
-    queues, digits, within = check_request(game, queues, digits, within)
+    queues, digits = check_request(game, queues, digits)
+    within = choice("within", within, Within)
     if queues < 2:
         raise InputError("a comparison needs at least 2 queues: one queue earns nothing")
-    rows = []
+    rows, pricer = [], Pricer(game, queues, within, "revenue")
     previous: Digits | None
     try:
-        previous, alone = optimize(game, 1, digits=digits).revenue_per_customer, ""
+        previous, alone = pricer.best(1, digits).revenue_per_customer, ""
     except NoAnswerError as error:
         previous, alone = None, f"Two queues show no gain, because with one queue {error}."
     with progress("Numbers of queues", queues - 1) as task:
         for count in range(2, queues + 1):
             try:
-                best = optimize(game, count, digits=digits, within=within)
+                best = pricer.best(count, digits)
             except NoAnswerError as error:
                 rows.append(Row(count, None, None, None, None, str(error)))
             else:
@@ -160,17 +159,12 @@ def compare(
 
 def grade_revenue(game: Game, digits: int) -> Digits:
     """Revenue per customer from a continuum of grades, with m(v) as the weight on their price."""
-    if game.money_direction == 0:
+    if not directions(game).money_varies:
         raise NoAnswerError("the money weight is constant, so grades do not sort the types.")
-    # Only the number is wanted, so no closed form is sought: it is the integral of F h'(F) dG/m.
-    forms = derive(game)
-    (v,), density = forms.density.args, forms.density.substitute().expr
-    below = put(forms.cdf.substitute().expr, {forms.cdf.args[0]: v})
-    ahead = below if game.money_direction > 0 else 1 - below
-    saved = put(game.F * slope(game.substitute(game.rank), game.F), {game.F: ahead})
-    weight = put(game.substitute(game.money_weight), {game.v: v})
-    span = v, game.values[game.A], game.values[game.B]
-    revenue: Digits = to_mpmath(sympy.Integral(saved * density / weight, span), (), digits)()
+    # Only the number is wanted, so no closed form is sought.
+    own = theory(game)
+    integral = game.substitute(own.plain(own.general("money_grade_revenue").expr))
+    revenue: Digits = to_mpmath(integral, (), digits)()
     return revenue
 
 
@@ -190,15 +184,11 @@ def _gains(
 
 
 def _notes(within: str) -> Iterator[str]:
+    yield f"Each row has the best prices {AMONG[within]}."
     if within == "a2":
         yield (
-            "Each row is the best among prices that meet A2 and A3; where one binds, the revenue"
-            " is a supremum. A2 keeps prices apart, so one more queue can earn less."
-        )
-    else:
-        yield (
-            "Each row is the best among prices with an interval equilibrium. Uniqueness is not"
-            " guaranteed."
+            "Where A2 or A3 binds, the revenue is a supremum. A2 keeps prices apart, so one more"
+            " queue can earn less."
         )
     yield "That each is the global maximum rests on a grid search, and is not proved."
     yield (

@@ -1,293 +1,176 @@
-"""From a float64 local maximum to any number of digits.
+"""From a local maximum in floats to any number of digits.
 
-Newton's method solves the first-order conditions of the Lagrangian, for a guess of which
-constraints bind. The guess is then checked, and mended, at full precision.
+Newton's method solves the first-order conditions of the Lagrangian, for a guess of which walls
+bind. The guess is then checked, and mended, at full precision.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import mpmath
 import numpy as np
 
-from symgame.equilibrium.faults import Deviation
+from symgame.equilibrium.curves import Array, Curves, is_finite
+from symgame.equilibrium.lineup import Lineup
 from symgame.errors import NoAnswerError
-from symgame.pricing.ascent import Ascent, Summit
-from symgame.pricing.constraints import Condition, Limits, Tariff
-from symgame.pricing.duals import Dual, Duals
-from symgame.pricing.floats import Array
+from symgame.pricing.chart import Chart
+from symgame.pricing.goal import Goal
+from symgame.pricing.walls import Wall, beside_kink, recentred, slacks
 
-_NEARLY_BINDING = 1e-5
-_GUESSES = 12
+_GUESSES = 8
+# A step in floats gains at most this many digits.
+_PACE = 15
 
 
 class NotRefined(NoAnswerError):
     def __str__(self) -> str:
         return (
             "The search found prices that look best, but the first-order conditions did not"
-            " converge there, so no digit can be vouched for. Revenue may be flat in some"
-            " threshold. Try fewer queues, or sweep the prices."
+            " converge there, so no digit can be vouched for. The objective may be flat in some"
+            " price. Try fewer queues, or sweep the prices."
         )
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """Positions v_1..v_{L-1} and prices P_1..P_{L-1}, in mpmath numbers.
+    """The equilibrium at a local maximum, in mpmath numbers, and the walls that bind there."""
 
-    ``binding`` pairs each binding condition with the position of its tempted type, if it has one.
-    ``on_kinks`` lists the thresholds that sit on a kink.
-    """
-
-    positions: tuple[Any, ...]
-    prices: tuple[Any, ...]
-    binding: tuple[tuple[Condition, Any], ...]
-    on_kinks: tuple[int, ...]
-    empties_top: bool
+    lineup: Lineup
+    binding: tuple[Wall, ...]
 
     @property
     def kinds(self) -> set[str]:
-        """The kinds of condition that bind."""
-        return {condition.kind for condition, _ in self.binding}
+        return {wall.kind for wall in self.binding}
 
 
 def refine(
-    ascent: Ascent,
-    summit: Summit,
-    limits: Limits | None,
-    digits: int,
-    margin: Any,
-    missed: Sequence[Deviation] = (),
+    start: Lineup, binding: Iterable[Wall], chart: Chart, goal: Goal, digits: int
 ) -> Optimum:
-    """The optimum near ``summit`` to ``digits`` digits, with slack ``margin`` where one binds.
+    """The optimum near ``start``, to more than ``digits`` digits. ``chart`` is its float one.
 
-    A2 gets no margin: an equilibrium does not end there.
-    ``missed`` lists deviations whose gain was too small for floats to see.
+    The least excess over a wall would tempt a type or outgrow g, so the optimum stops short by
+    one in the last of these digits. A2 needs no such margin: no equilibrium ends there.
     """
-    system = _System(ascent, summit, limits, margin)
-    for deviation in missed:
-        system.forbid(deviation, summit.positions)
+    system = _System(start, list(binding), chart, goal, digits)
     try:
         for _ in range(_GUESSES):
-            system.solve(digits)
-            if not system.mend(digits):
-                return system.optimum(summit)
+            system.solve()
+            if not system.mend():
+                return Optimum(system.lineup, (*system.walls, *system.pins))
     except (ZeroDivisionError, np.linalg.LinAlgError):
         pass
     raise NotRefined
 
 
 class _System:
-    """The unknowns are the free thresholds, the tangent types' places and the multipliers."""
+    """The unknowns are the chart's coordinates, and a multiplier for each equation and wall.
 
-    def __init__(self, ascent: Ascent, summit: Summit, limits: Limits | None, margin: Any) -> None:
-        self.ascent, self.limits, self.margin = ascent, limits, margin
-        self.ctx = mpmath.MPContext()
-        self.duals = Duals(ascent.floats.terms, self.ctx)
-        start = summit.positions
-        self.queues = len(start) - 1
-        self.size = abs(summit.revenue)
-        self.lengths = dict(enumerate(ascent.lengths(start).tolist(), 1))
-        self.positions = {index: self.ctx.mpf(float(start[index])) for index in self.lengths}
-        # Thresholds held at a wall: its index among the start, kinks and end, and on which side.
-        self.pinned = ascent.against_kinks(start)
-        if self.queues - 1 in ascent.vanished(start):
-            self.pinned[self.queues - 1] = (len(ascent.walls) - 1, 0)
-        self.conditions = ascent.conditions(start)
-        self.multipliers = self._first_multipliers(start)
-        self.places = {c: self.ctx.mpf(c.place) for c in self.conditions}
+    A bound at a kink, or at the end beside an empty top queue, is held there as one of ``pins``.
+    """
 
-    @property
-    def free(self) -> list[int]:
-        return [index for index in self.lengths if index not in self.pinned]
+    def __init__(
+        self, start: Lineup, binding: list[Wall], chart: Chart, goal: Goal, digits: int
+    ) -> None:
+        self.lineup, self.goal, self.digits = start, goal, digits
+        self.floats, self.grid = chart.curves, chart.grid
+        self.pins = [wall for wall in binding if wall.kind in ("kink", "share")]
+        self.walls = [wall for wall in binding if wall not in self.pins]
+        self.working = 0
 
-    def _margin(self, condition: Condition) -> Any:
-        return 0 if condition.kind == "A2" else self.margin
+    def _chart(self, curves: Curves) -> Chart:
+        lineup = self.lineup.converted(curves)
+        for wall in self.pins:
+            index, side = self._pinned(wall)
+            end = curves.start if side > 0 else curves.end
+            lineup.bounds[0, index + 1] = end if wall.kink is None else beside_kink(lineup, wall)
+        return Chart(lineup, self.grid)
 
-    def _first_multipliers(self, start: Array) -> dict[Condition, Any]:
-        from scipy.optimize import nnls
+    def _pinned(self, wall: Wall) -> tuple[int, int]:
+        """The coordinate that a wall holds, and the way in which it is free to move."""
+        if wall.kind == "kink":
+            return wall.stretch - 1, wall.side
+        return (wall.stretch - 1, -1) if wall.stretch else (0, 1)
 
-        movable = self.ascent.movable(start, self.conditions)
-        values, slopes, _ = self.ascent.slopes(start, movable)
-        near = np.flatnonzero(values[1:] < _NEARLY_BINDING)
-        if not near.size or not self.free:
-            return {}
-        columns = np.array(self.free) - 1
-        slopes = (slopes * self.ascent.lengths(start))[:, columns]
-        # Least squares without negative weights picks independent constraints.
-        weights = nnls(slopes[near + 1].T, -slopes[0] / self.size)[0]
-        chosen = zip(near, weights.tolist(), strict=True)
-        return {movable[row]: self.ctx.mpf(w) for row, w in chosen if w > 0}
-
-    def forbid(self, deviation: Deviation, start: Array) -> None:
-        low, high = start[deviation.queue : deviation.queue + 2]
-        place = (self.duals.terms.sign * float(deviation.type) - low) / (high - low)
-        added = Condition("deviation", deviation.queue, deviation.better, min(max(place, 0), 1))
-        # At the threshold itself both queues cost the same, and the slope there is the condition.
-        if (added.place, added.other - added.queue) in ((0, -1), (1, 1)):
-            return
-        self.conditions.append(added)
-        self.places[added] = self.ctx.mpf(added.place)
-        # A binding type close by was this one, misplaced.
-        for known in list(self.multipliers):
-            if replace(known, place=added.place) == added and abs(known.place - place) < 1e-2:
-                self.multipliers[added] = self.multipliers.pop(known)
-
-    def _unknowns(self) -> list[tuple[dict[Any, Any], Any, float]]:
-        """Where each unknown is stored, and its scale."""
-        return [
-            *((self.positions, index, self.lengths[index]) for index in self.free),
-            *((self.places, c, 1.0) for c in self.multipliers if c.is_tangent),
-            *((self.multipliers, c, 1.0) for c in self.multipliers),
-        ]
-
-    def _beside_wall(self, wall: int, side: int) -> Any:
-        duals = self.duals
-        reach = max(abs(duals.start), abs(duals.end))
-        return [duals.start, *duals.kinks, duals.end][wall] + side * 16 * self.ctx.eps * reach
-
-    def _tariff(self, moving: list[int]) -> Tariff:
-        for index, pin in self.pinned.items():
-            self.positions[index] = self._beside_wall(*pin)
-        row = [self.duals.start, *self.positions.values(), self.duals.end]
-        column = np.array([[Dual(x)] for x in row])
-        for number, index in enumerate(moving):
-            column[index, 0] = Dual(row[index], {number: self.ctx.mpf(self.lengths[index])})
-        return Tariff(self.duals, column, np.array([Dual(kink) for kink in self.duals.kinks]))
-
-    def _slacks(self, tariff: Tariff, conditions: list[Condition], first: int | None) -> list[Dual]:
-        """``first`` numbers the first tangent type's place as a variable."""
-        places = np.array([Dual(self.places[c]) for c in conditions], dtype=object)[:, None]
-        if first is not None:
-            tangent = [row for row, c in enumerate(conditions) if c.is_tangent]
-            for number, row in enumerate(tangent, first):
-                places[row, 0] = Dual(places[row, 0].value, {number: self.ctx.one})
-        limits = self.limits and Limits(self.ctx.mpf(self.limits.smallest_gap))
-        return list(tariff.slacks(conditions, limits, places)[:, 0])
-
-    def _lagrangian(self, moving: list[int]) -> tuple[Dual, list[Dual]]:
-        tariff = self._tariff(moving)
-        slacks = self._slacks(tariff, list(self.multipliers), len(moving))
-        total = tariff.revenue[0] / self.ctx.mpf(self.size)
-        for slack, multiplier in zip(slacks, self.multipliers.values(), strict=True):
-            total += slack * multiplier
-        return total, slacks
-
-    def _residuals(self) -> list[Any]:
-        total, slacks = self._lagrangian(self.free)
-        count = len(self._unknowns()) - len(slacks)
-        residuals = [total.gradient.get(number, self.ctx.zero) for number in range(count)]
-        pairs = zip(slacks, self.multipliers, strict=True)
-        residuals += [slack.value - self._margin(condition) for slack, condition in pairs]
-        if not all(map(self.ctx.isfinite, residuals)):
-            raise NotRefined
-        return residuals
-
-    def _jacobian(self, residuals: list[Any]) -> Array:
-        step, columns = self.ctx.mpf(10) ** -min(self.ctx.dps // 4, 20), []
-        for store, key, scale in self._unknowns():
-            kept = store[key]
-            store[key] = kept + step * scale
-            moved = self._residuals()
-            store[key] = kept
-            columns.append([float((b - a) / step) for a, b in zip(residuals, moved, strict=True)])
-        return np.array(columns).T
-
-    def solve(self, digits: int) -> None:
-        """Iterate until a step taken at a higher precision no longer moves these digits."""
-        unknowns = self._unknowns()
-        working, previous, jacobian, is_confirming = digits + 10, np.inf, None, False
-        self.duals.set_digits(working)
-        for _ in range(60 + digits if unknowns else 0):
-            residuals = self._residuals()
-            if jacobian is None:
-                jacobian = self._jacobian(residuals)
-            largest = max(map(abs, residuals)) or self.ctx.one
-            direction = np.linalg.solve(jacobian, [float(-r / largest) for r in residuals])
-            if not np.isfinite(direction).all():
+    def solve(self) -> None:
+        """Iterate at a rising precision, until a step no longer moves the digits wanted."""
+        right, pace, failures = 8.0, np.inf, 0
+        multipliers = hessian = None
+        for count in range(40 + self.digits):
+            # Difference quotients keep half the working digits.
+            wanted = 2 * int(min(right + _PACE, self.digits)) + 14
+            self.working = max(wanted, self.working + (4 if pace > 2 else 20))
+            chart = self._chart(Curves(self.floats.game, self.working))
+            outputs = partial(self.goal.outputs, walls=self.walls)
+            values, slopes = chart.slopes(outputs)
+            if not is_finite(slopes).all() or failures > 8:
                 break
-            length = largest * float(abs(direction).max())
-            stride = largest * min(1, 0.25 / length) if length else 0
-            for (store, key, scale), change in zip(unknowns, direction.tolist(), strict=True):
-                store[key] += stride * change * scale
-            if not self._is_in_order():
-                break
-            reached = float(self.ctx.log10(length)) if length else -np.inf
-            is_slow = reached > previous - 3
-            if reached < -digits and is_confirming:
+            free = np.setdiff1d(range(slopes.shape[1]), [self._pinned(x)[0] for x in self.pins])
+            sizes = np.linalg.norm(slopes.astype(float), axis=1)
+            sizes[0] = abs(values[0])
+            normals = (slopes.astype(float) / sizes[:, None])[:, free]
+            if multipliers is None:
+                first = np.linalg.lstsq(normals[1:].T, -normals[0])[0]
+                multipliers = np.append(1, first) / sizes
+            multipliers = chart.curves.numbers(multipliers)
+            # A precise Hessian costs as much as a step for each coordinate, and doubles the pace.
+            is_slow = pace < 2 or (pace < 9 and (self.digits - right) / pace > 3 * len(free) + 4)
+            if hessian is None or is_slow:
+                hessian = self._hessian(chart, multipliers, free, is_rough=hessian is None)
+            gradient = multipliers @ slopes
+            errors = np.append(gradient[free], values[1:] / sizes[1:] - self._margins(chart))
+            step = _newton_step(hessian, normals[1:], errors)
+            length = abs(step[: len(free)]).max(initial=chart.curves.eps)
+            step *= min(1, 0.25 / length)
+            multipliers[1:] = step[len(free) :] / sizes[1:] + multipliers[1:]
+            point = chart.point.copy()
+            point[free] += step[: len(free)] * chart.unit[free]
+            self.lineup = chart.at(point).lineup
+            self.walls = recentred(self.lineup, self.walls)
+            reached = -float(length.context.log10(length))
+            if count and reached > self.digits + 1:
+                self.pressures = (multipliers * sizes)[1 + chart.count :]
+                self.pulls = [gradient[k] * way for k, way in map(self._pinned, self.pins)]
                 return
-            is_confirming = reached < -digits or (is_slow and reached < -12)
-            if is_confirming:
-                # Either done, or down to the noise of this precision: more digits will tell.
-                working += 10 if reached < -digits else int(reached) + digits + 10
-                if working > 4 * digits + 300:
-                    break
-                self.duals.set_digits(working)
-            # A fresh Jacobian costs one evaluation an unknown, and can double the pace.
-            pace = previous - reached
-            if is_slow or (pace < 9 and (digits + reached) / pace > 2 * len(unknowns) + 4):
-                jacobian = None
-            previous = np.inf if is_confirming else reached
-        if unknowns:
-            raise NotRefined
+            pace, right = reached - right if count else np.inf, reached
+            failures += pace < 2
+        raise NotRefined
 
-    def _is_in_order(self) -> bool:
-        row = [self.duals.start, *self.positions.values(), self.duals.end]
-        return row == sorted(row) and all(0 <= self.places[c] <= 1 for c in self.multipliers)
+    def _margins(self, chart: Chart) -> Array:
+        margin = chart.curves.numbers([10])[0] ** -self.digits
+        return np.array([0] * chart.count + [margin * (x.kind != "A2") for x in self.walls])
 
-    def mend(self, digits: int) -> bool:
+    def _hessian(self, chart: Chart, multipliers: Array, free: Array, is_rough: bool) -> Array:
+        outputs, axes = partial(self.goal.outputs, walls=self.walls), np.eye(len(chart.point))
+        if is_rough:
+            weights = multipliers.astype(float)
+            rough = self._chart(self.floats).curvature(outputs, weights, axes[:, free])
+            if np.isfinite(rough).all():
+                return rough
+        # Its step is a float, so more digits than these would be wasted.
+        if self.working > 120:
+            chart = self._chart(Curves(self.floats.game, 120))
+        return chart.curvature(outputs, chart.curves.numbers(multipliers), axes[:, free])
+
+    def mend(self) -> bool:
         """Change the guess of what binds, if the solution contradicts it."""
-        tolerance = self.ctx.mpf(10) ** (2 - digits)
-        weakest = min(self.multipliers, key=self.multipliers.__getitem__, default=None)
-        if weakest is not None and self.multipliers[weakest] < -tolerance:
-            del self.multipliers[weakest]
+        tolerance = self.lineup.curves.numbers([10])[0] ** (3 - self.digits)
+        for walls, gains in ((self.walls, -self.pressures), (self.pins, np.array(self.pulls))):
+            if len(walls) and gains.max() > tolerance:
+                del walls[gains.argmax()]
+                return True
+        idle = [x for x in self.goal.limits(self.lineup) if x not in self.walls]
+        slack = slacks(self.lineup, idle)[0]
+        if len(idle) and slack.min() < -tolerance:
+            self.walls.append(idle[slack.argmin()])
             return True
-        idle = [c for c in self.conditions if c not in self.multipliers]
-        slacks = self._slacks(self._tariff([]), idle, None)
-        for slack, condition in sorted(zip(slacks, idle, strict=True), key=lambda x: x[0].value):
-            is_short = slack.value < self._margin(condition) - tolerance
-            if is_short and not self._is_identity(condition, tolerance):
-                self.multipliers[condition] = self.ctx.zero
-                return True
-        for index, (wall, side) in list(self.pinned.items()):
-            if self._gains_beside(index, wall, side, tolerance):
-                return True
         return False
 
-    def _is_identity(self, condition: Condition, tolerance: Any) -> bool:
-        """Whether the slack is zero wherever the thresholds are, so that it needs no margin."""
-        (slack,) = self._slacks(self._tariff(list(self.lengths)), [condition], None)
-        return all(abs(x) <= tolerance for x in (slack.value, *slack.gradient.values()))
 
-    def _gains_beside(self, index: int, wall: int, side: int, tolerance: Any) -> bool:
-        """Free a threshold from its wall if revenue rises on either side."""
-        level = self._lagrangian([])[0].value
-        for way in (side, -side) if side else (-1,):
-            self.pinned[index] = wall, way
-            total = self._lagrangian([index])[0]
-            if total.value > level - tolerance and way * total.gradient.get(0, 0) > tolerance:
-                del self.pinned[index]
-                self.positions[index] += way * 1e-9 * self.lengths[index]
-                return True
-        self.pinned[index] = wall, side
-        return False
-
-    def optimum(self, summit: Summit) -> Optimum:
-        tariff = self._tariff([])
-        if abs(tariff.revenue[0].value / summit.revenue - 1) > 1e-4:
-            raise NotRefined
-        binding = []
-        for condition in self.multipliers:
-            if condition.kind == "deviation":
-                place = np.array([[Dual(self.places[condition])]])
-                at = tariff.witnesses([condition], place)[0][0, 0].value
-                binding.append((replace(condition, place=float(place[0, 0].value)), at))
-            else:
-                binding.append((condition, None))
-        return Optimum(
-            tuple(self.positions.values()),
-            tuple(price.value for price in tariff.prices[1:, 0]),
-            tuple(binding),
-            tuple(index for index, (_, side) in self.pinned.items() if side),
-            any(not side for _, side in self.pinned.values()),
-        )
+def _newton_step(hessian: Array, normals: Array, errors: Array) -> Any:
+    matrix = np.block([[hessian, normals.T], [normals, np.zeros((len(normals),) * 2)]])
+    largest = abs(errors).max() or errors[0] + 1
+    step = np.linalg.solve(matrix, (errors / -largest).astype(float))
+    if not np.isfinite(step).all():
+        raise NotRefined
+    return np.array([largest * x for x in step.tolist()])

@@ -1,5 +1,7 @@
 """Models that are awkward for a search over prices, each in its own way."""
 
+import random
+
 import symgame as sg
 
 PAPER_WEIGHT = "N/(B - A) * (B*log(B/v) - (B - v)) + N*delta"
@@ -72,3 +74,30 @@ def plain(**keys):
 
 def awkward(name):
     return sg.Game(**{"customers": 10, "time_weight": "v", **AWKWARD[name]})
+
+
+def seeded(seed):
+    """A model and a number of queues, drawn from families that mix in different ways."""
+    draw = random.Random(seed)
+    low = draw.choice([1, 2, 5])
+    high = low + draw.choice([1, 2, 3, 10])
+    along = f"((v - {low})/{high - low})"
+    density = draw.choice(
+        ["1", "1", "v", "1/v^2", f"1/20 + {along}^4", f"1/50 + (2*{along} - 1)^2"]
+        + [f"Piecewise((1, {along} < 2/3), ({draw.choice(['1/8', '4'])}, True))"]
+    )
+    money = draw.choice(
+        [f"({low}/v)^{power}" for power in ("(1/2)", 1, 2, 4)]
+        + [f"1 + {draw.choice(['1/50', '1/5', '2'])} - {along}^{power}" for power in (1, 2)]
+        + [f"(1 - {along})^2 + 1/{draw.choice([5, 30])}", f"exp(-{draw.randint(1, 4)}*{along})"]
+        + [f"1 + {along}^2"]
+    )
+    game = sg.Game(
+        customers=10,
+        support=(low, high),
+        density=density,
+        time_weight=draw.choice(["v", "v", "v^2", "v^3"]),
+        money_weight=money,
+        rank=draw.choice(["N*F"] * 5 + ["N*F^2", "N*(F + F^2)"]),
+    )
+    return game, draw.choice([2, 3, 3, 4, 4])

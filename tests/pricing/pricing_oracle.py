@@ -1,5 +1,6 @@
-"""Best revenue by differential evolution, from the cost alone and with no derived formula.
+"""Best revenue by differential evolution: over all prices, and over intervals of types.
 
+`Oracle` works from the cost alone, with no derived formula.
 A queue is an interval of the mass p of types, counted from the type that minds money most. In
 it the type that minds waiting least arrives first, and each waits just long enough that the next
 one does not want its place.
@@ -8,6 +9,9 @@ one does not want its place.
 import numpy as np
 import sympy as sp
 from scipy.optimize import differential_evolution
+
+import symgame as sg
+from symgame.equilibrium.hunt import estimate
 
 STEPS = 200
 PLACES = (1 - np.cos(np.linspace(0, np.pi, STEPS + 1))) / 2
@@ -89,3 +93,26 @@ class Oracle:
             seed=seed,
         )
         return -result.fun if result.fun < 0 else None
+
+
+def evolved_revenue(game, queues, seed, generations=10):
+    """The most that evolution over the price gaps finds, as `solve` confirms it."""
+    oracle, known = Oracle(game), {}
+    # Nobody pays more than this for the whole range of the rank cost.
+    most = (oracle.h(1.0) - oracle.h(0.0)) / oracle.m(oracle.types[-1])
+
+    def prices(logs):
+        return np.cumsum(np.append(0, most * np.exp(logs)))
+
+    def loss(logs):
+        nearest = min(known, key=lambda other: abs(logs - other).max(), default=None)
+        found = estimate(game, prices(logs), known.get(nearest))
+        if found is None:
+            return 0.0
+        known[tuple(logs)] = found
+        return -found.revenue[0]
+
+    result = differential_evolution(
+        loss, [(-6, 0)] * (queues - 1), popsize=5, maxiter=generations, polish=False, seed=seed
+    )
+    return float(sg.solve(game, prices(result.x)[1:], digits=12).revenue_per_customer)

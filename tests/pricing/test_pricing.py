@@ -33,7 +33,9 @@ def assert_solves_back(best):
 
 @pytest.mark.parametrize("case", OPTIMA, ids=lambda c: f"{c['model']}-{c['arguments'][2]}")
 def test_known_optima_to_36_digits(case):
-    best = sg.optimize(sg.load(CASES / case["model"]), int(case["arguments"][2]), digits=40)
+    best = sg.optimize(
+        sg.load(CASES / case["model"]), int(case["arguments"][2]), digits=40, within="a2"
+    )
     found, expected = best.to_dict(), case["expected"]
     for key in ("thresholds", "prices", "shares"):
         assert_agree(found[key], expected[key], 36)
@@ -47,8 +49,7 @@ def test_known_optima_to_36_digits(case):
 def test_equilibria_outside_a2_earn_more(name, least):
     best = sg.optimize(load(name), 4, within="equilibria")
     assert best.revenue_per_customer >= least
-    assert not best.uniqueness
-    assert any("niqueness is not guaranteed" in note for note in best.notes)
+    assert any("A1-A3 do not all hold" in note and "A2" in note for note in best.notes)
     assert_solves_back(best)
 
 
@@ -65,7 +66,7 @@ def test_every_digit_is_right(queues, within):
 
 
 def test_a_binding_a2_gives_the_boundary_and_says_so():
-    best = sg.optimize(load("uniform-0-20"), 6)
+    best = sg.optimize(load("uniform-0-20"), 6, within="a2")
     prices = [0, *map(float, best.prices)]
     tight = [l for l in range(1, 6) if abs(prices[l] - prices[l - 1] - 1) < 1e-12]
     assert tight
@@ -73,7 +74,7 @@ def test_a_binding_a2_gives_the_boundary_and_says_so():
         f"A2: P_{l} - P_{l - 1}" for l in tight
     ]
     assert any("supremum" in note for note in best.notes)
-    assert not best.uniqueness
+    assert any(note.endswith("Refuted: A1.integrable, A2.") for note in best.notes)
     inside = [price + 1e-9 * l for l, price in enumerate(prices)]
     assert sg.check(best.game, inside)["A2"] and sg.check(best.game, inside)["A3.gap"]
 
@@ -145,12 +146,12 @@ def test_an_optimum_on_a_kink_is_exact():
 
 def test_cancellation_in_floats_does_not_mislead_the_search():
     # Near B, m = (B - v)^2/30 + 10 delta and revenue is (B - v)/m, which peaks at this value.
-    best = sg.optimize(awkward("nearly free money"), 2, digits=10)
+    best = sg.optimize(awkward("nearly free money"), 2, digits=10, within="a2")
     assert float(best.revenue_per_customer) == pytest.approx((30 / 1e-11) ** 0.5 / 2, rel=1e-5)
 
 
 def test_a_supremum_that_empties_the_top_queue_says_so():
-    best = sg.optimize(load("uniform-0-20"), 8, digits=15)
+    best = sg.optimize(load("uniform-0-20"), 8, digits=15, within="a2")
     assert "A3.occupied: queue 7" in best.binding
     assert best.shares[-1] == 0
     assert any("not all filled" in note for note in best.notes)
@@ -160,7 +161,7 @@ def test_a_supremum_that_empties_the_top_queue_says_so():
 @pytest.mark.parametrize("queues", [10, 30])
 def test_too_many_queues_cannot_be_filled(queues):
     with pytest.raises(sg.NoAnswerError, match=r"cannot all be filled.*fewer queues"):
-        sg.optimize(load("uniform-0-20"), queues)
+        sg.optimize(load("uniform-0-20"), queues, within="a2")
 
 
 def test_a_queue_that_adds_nothing_is_priced_to_stay_empty():
@@ -195,7 +196,7 @@ def test_a_nearly_flat_money_weight_is_priced_where_types_start_to_mix(A, B, lev
         assert abs(best.revenue / revenue - 1) < 1e-9
 
 
-@pytest.mark.parametrize("within", ["a2", "equilibria"])
+@pytest.mark.parametrize("within", ["a2", "equilibria", "all"])
 def test_a_bounded_waiting_cost_limits_the_price(within):
     game = plain(money_weight="1/v^2", waiting="3*(1 - exp(-t))")
     best = sg.optimize(game, 2, within=within)
@@ -270,7 +271,7 @@ def test_a_best_threshold_in_a_thin_tail():
     assert float(best.thresholds[0]) == pytest.approx(4 - np.log(5) / 20, rel=1e-11)
 
 
-@pytest.mark.parametrize("within", ["a2", "equilibria"])
+@pytest.mark.parametrize("within", ["a2", "all"])
 def test_a_best_queue_too_narrow_for_the_grid_is_named_as_the_cause(within):
     # Revenue is about d/(d^2 + 1e-24) at a distance d from B, which peaks at d = 1e-12.
     with pytest.raises(sg.NoAnswerError, match="best top queue is narrower"):
@@ -279,10 +280,12 @@ def test_a_best_queue_too_narrow_for_the_grid_is_named_as_the_cause(within):
 
 def test_a2_can_be_impossible():
     with pytest.raises(sg.NoAnswerError, match=r"No prices meet A2.*equilibria"):
-        sg.optimize(load("linear-money").replace(support=(0, 1), money_weight="2 - v"), 2)
+        sg.optimize(
+            load("linear-money").replace(support=(0, 1), money_weight="2 - v"), 2, within="a2"
+        )
 
 
-@pytest.mark.parametrize("within", ["a2", "equilibria"])
+@pytest.mark.parametrize("within", ["a2", "equilibria", "all"])
 @pytest.mark.parametrize(
     ("name", "evidence"), [("uniform-5-15", "e-64"), ("linear-money", "about")]
 )
@@ -297,7 +300,8 @@ def test_revenue_without_a_maximum(name, evidence, within):
         ({}, {"queues": 0}, "queues"),
         ({}, {"queues": 5000}, "at most"),
         ({}, {"queues": 2, "digits": 0}, "digits"),
-        ({}, {"queues": 2, "within": "all"}, "equilibria"),
+        ({}, {"queues": 2, "within": "any"}, "equilibria"),
+        ({}, {"queues": 2, "objective": "profit"}, '"revenue" or "welfare"'),
         ({"money_weight": None}, {"queues": 2}, "money_weight"),
         ({"delta": None}, {"queues": 2}, "delta"),
     ],

@@ -170,7 +170,7 @@ def _two_queues() -> Iterator[Item]:
 
 def _best_price(game: Game) -> str | None:
     try:
-        best = optimize(game, 2, digits=DIGITS)
+        best = optimize(game, 2, digits=DIGITS, within="a2")
     except NoMaximum:
         return None
     return f"{short(best.revenue_per_customer)} at P = {short(best.prices[0])}"

@@ -15,10 +15,9 @@ from symgame.paper import printed_numbers as printed
 from symgame.paper.catalog import example
 from symgame.paper.recomputed.items import Item, listed, short
 from symgame.paper.recomputed.tables import DIGITS, Optima
-from symgame.pricing.global_search import Search
+from symgame.pricing.global_search import unconstrained
 from symgame.pricing.optimize import optimize
 from symgame.pricing.queue_counts import grade_revenue
-from symgame.pricing.terms import Terms
 from symgame.theory.forms import derive
 
 _QUEUES = 4
@@ -34,8 +33,8 @@ def scope_items(optima: Optima) -> Iterator[Item]:
 
 def _unconstrained_program(population: str) -> Item:
     game = example(printed.POPULATIONS[population])
-    tariff = Search(Terms(game), _QUEUES).unconstrained(_QUEUES)
-    thresholds, prices = tariff.positions[1:-1, 0].tolist(), tariff.prices[1:, 0].tolist()
+    peak = unconstrained(game, _QUEUES)
+    thresholds, prices = peak.bounds[0, 1:-1].tolist(), peak.prices[0, 1:].tolist()
     try:
         interval_equilibrium(game, prices, thresholds, 6)
         failure = ""
@@ -43,7 +42,7 @@ def _unconstrained_program(population: str) -> Item:
         move = error.deviation
         failure = (
             f"Without constraints the sum of u peaks at v = {listed(thresholds, 4)}, with prices"
-            f" {listed(prices, 4)} and value {short(tariff.revenue[0])}. A2 asks for gaps above"
+            f" {listed(prices, 4)} and value {short(peak.revenue[0])}. A2 asks for gaps above"
             f" {short(smallest_gap(game, 4))}. Type {short(move.type, 3)} gains {move.gain} by"
             f" moving from queue {move.queue} to queue {move.better}, so the program needs A2"
             " and A3, or the absence of deviations, as constraints."

@@ -41,9 +41,13 @@ def find_optima() -> Optima:
     fitted, stated = {}, {}
     for population, name in printed.POPULATIONS.items():
         game, counts = example(name), printed.REVENUES[population]
-        fitted[population] = {count: optimize(game, count, digits=DIGITS) for count in counts}
+        fitted[population] = {
+            count: optimize(game, count, digits=DIGITS, within="a2") for count in counts
+        }
         game = game.replace(delta=printed.TABLE_DELTA)
-        stated[population] = {count: optimize(game, count, digits=DIGITS) for count in counts}
+        stated[population] = {
+            count: optimize(game, count, digits=DIGITS, within="a2") for count in counts
+        }
     return Optima(fitted, stated)
 
 
@@ -205,7 +209,7 @@ def _trends(optima: Optima) -> Iterator[Item]:
     )
     fractions: dict[int, list[float]] = {2: [], 3: []}
     for row in optima.fitted.values():
-        many = optimize(row[2].game, _MANY, digits=DIGITS)
+        many = optimize(row[2].game, _MANY, digits=DIGITS, within="a2")
         for queues, found in fractions.items():
             found.append(float(row[queues].revenue) / float(many.revenue))
     two, three = (f"{min(x):.0%} to {max(x):.0%}" for x in fractions.values())

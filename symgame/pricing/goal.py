@@ -1,0 +1,60 @@
+"""What is to be maximised, and among which prices."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from symgame.equilibrium.averages import mean_waiting
+from symgame.equilibrium.curves import Array
+from symgame.equilibrium.equations import residuals
+from symgame.equilibrium.lineup import Lineup
+from symgame.pricing.walls import Wall, deviations, kinks, slacks, widths
+
+Within: TypeAlias = Literal["all", "a2", "equilibria"]
+Objective: TypeAlias = Literal["revenue", "welfare"]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One search serves every ``within``. They differ in their walls, and in which may be passed.
+
+    ``ceiling`` is the supremum of a bounded g, and ``smallest_gap`` the right side of A2.
+    """
+
+    within: Within
+    objective: Objective
+    ceiling: Any = None
+    smallest_gap: Any = None
+
+    @property
+    def mixes(self) -> bool:
+        return self.within == "all"
+
+    def value(self, lineup: Lineup) -> Array:
+        # Payments are transfers, and the mean rank cost is the same at all prices.
+        return lineup.revenue if self.objective == "revenue" else -mean_waiting(lineup)
+
+    def walls(self, lineup: Lineup) -> list[Wall]:
+        """The walls that could be met near a lineup of one row."""
+        # Under A2 no type deviates.
+        tempted = [] if self.within == "a2" else deviations(lineup, self.mixes)
+        return widths(lineup) + kinks(lineup) + self.limits(lineup) + tempted
+
+    def limits(self, lineup: Lineup) -> list[Wall]:
+        """The walls of a bounded g and of A2.
+
+        Under A2 the wish to move up a queue grows with the type, so the last type has it too.
+        That is A3's bound on the gaps, which therefore needs no wall.
+        """
+        queues = range(lineup.prices.shape[1])
+        waits = [Wall("existence", option=queue, limit=self.ceiling) for queue in queues]
+        gaps = [Wall("A2", option=queue, limit=self.smallest_gap) for queue in queues[1:]]
+        return [wall for wall in waits + gaps if wall.limit is not None]
+
+    def may_pass(self, wall: Wall) -> bool:
+        return wall.kind == "kink" or (self.mixes and wall.kind not in ("existence", "share"))
+
+    def outputs(self, lineup: Lineup, walls: list[Wall]) -> Array:
+        """For each row: the value, the residuals of the equilibrium, and the walls' slacks."""
+        return np.column_stack([self.value(lineup), residuals(lineup), slacks(lineup, walls)])
