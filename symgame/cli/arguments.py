@@ -28,11 +28,17 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--digits": {"type": int, "metavar": "D", "help": "significant digits (default: %(default)s)"},
     "--within": {
-        "choices": ["a2", "equilibria"],
+        "choices": ["all", "a2", "equilibria"],
         "type": str.lower,
-        "default": "a2",
-        "help": "a2 (default): prices that meet A2 and A3, where the equilibrium is unique; "
-        "equilibria: all prices that have an interval equilibrium",
+        "default": "all",
+        "help": "all (default): every price, whether or not types mix; a2: prices that meet A2 and "
+        "A3; equilibria: prices at which the queues are intervals of types",
+    },
+    "--objective": {
+        "choices": ["revenue", "welfare"],
+        "type": str.lower,
+        "default": "revenue",
+        "help": "revenue (default): earn the most; welfare: least mean cost of waiting and rank",
     },
     "--queues": {"type": int, "metavar": "L", "required": True},
     "--out": {"metavar": "DIR"},
@@ -112,8 +118,9 @@ def build_parser() -> argparse.ArgumentParser:
     verb.add("--types", metavar="V1,V2,...", help="also give these types' queue, time and cost")
     verb.flag("--certify", "also prove enclosures of the thresholds and revenue")
 
-    verb = _Verb(verbs, "optimize", "find the prices that earn most", "uniform-0-150 --queues 3")
+    verb = _Verb(verbs, "optimize", "find the best prices", "uniform-0-150 --queues 3")
     verb.csv().add("model").add("--queues", help=queues).add("--digits", default=30).add("--within")
+    verb.add("--objective")
 
     verb = _Verb(
         verbs, "compare", "best revenue for each number of queues", "uniform-0-20 --queues 5"

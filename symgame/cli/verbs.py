@@ -88,7 +88,8 @@ def solve(options: Namespace) -> Outcome:
 
 def optimize(options: Namespace) -> Outcome:
     game = _game(options.model)
-    return Outcome(sg.optimize(game, options.queues, digits=options.digits, within=options.within))
+    wanted = {"digits": options.digits, "within": options.within, "objective": options.objective}
+    return Outcome(sg.optimize(game, options.queues, **wanted))
 
 
 def compare(options: Namespace) -> Outcome:

@@ -6,7 +6,7 @@ Each ``within`` starts from the best of the narrower one too, so it cannot do wo
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import zip_longest
 
 import numpy as np
@@ -23,6 +23,7 @@ from symgame.pricing.goal import Goal
 from symgame.pricing.interval_queue import outermost, priced
 from symgame.pricing.last_type import last_weight
 from symgame.pricing.threshold_grid import make_grid
+from symgame.runtime.effort import remembered_property
 from symgame.theory.directions import directions
 
 # A gentle penalty finds maxima whose feasible set slips between grid points; a harsh one
@@ -83,7 +84,7 @@ class Search:
         first, last = self.curves.rank(np.array([0.0, 1.0]))
         return not (queues - 1) * gap * float(last_weight(self.game)) < last - first
 
-    @cached_property
+    @remembered_property
     def _under_a2(self) -> Goal | None:
         with suppress(NoAnswerError):
             return replace(self.goal, within="a2", smallest_gap=float(smallest_gap(self.game, 15)))

@@ -159,7 +159,7 @@ def _figures(report: "Report") -> Iterator[_Figure]:
         yield _Figure(
             "revenue-queues",
             4,
-            "The best revenue under A2 and A3 from each number of queues.",
+            "The best revenue from each number of queues.",
             lambda ax: figures.revenue_against_queues(compare(game, most, digits=8), ax),
         )
 

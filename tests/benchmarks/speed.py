@@ -145,11 +145,11 @@ def sweep():
 
 def best_prices():
     game = sg.example("uniform-0-150")
-    seconds, once, result = ours(lambda: sg.optimize(game, 8, digits=15), 3)
+    seconds, once, result = ours(lambda: sg.optimize(game, 8, digits=15, within="a2"), 3)
     baseline, revenue = best_time(lambda: baselines.best_revenue(8), 1)
     assert result.revenue_per_customer >= revenue - 1e-12
     script = (
-        "import resource, symgame as sg; sg.optimize(sg.example('uniform-0-150'), 8);"
+        "import resource, symgame as sg; sg.optimize(sg.example('uniform-0-150'), 8, within='a2');"
         "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
     )
     megabytes = int(python("-c", script)) / (1e6 if sys.platform == "darwin" else 1e3)
