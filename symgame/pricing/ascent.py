@@ -94,7 +94,7 @@ class Ascent:
         is_sure = True
         for wall in () if summit.vanished else filter(self.goal.may_pass, summit.binding):
             across = self._across(summit, wall, 1e-4) or self._across(summit, wall, 1e-2)
-            is_sure &= across is not None
+            is_sure &= across is not None or wall.kind == "kink"
             if across and (other := self._rise(across, summit.value)).beats(summit):
                 return other, True
         return None, is_sure

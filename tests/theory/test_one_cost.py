@@ -115,12 +115,9 @@ EXPERIMENTS = {
 STILL_RESTATED = {
     ("intervals", "check"),
     ("mixing", "solve"),
-    ("best prices", "optimize"),
     ("intervals", "sweep"),
-    ("best prices", "compare"),
     ("mixing", "sweep"),
     ("constant money weight", "solve"),
-    ("convex rank", "compare"),
     ("convex rank", "check"),
     ("bounded waiting cost", "check"),
     ("opposed weights", "check"),
