@@ -5,10 +5,9 @@ Run `python -m tests.benchmarks.best_prices [FIRST LAST]` for the seeds from FIR
 
 import sys
 
+import symgame as sg
 from tests.pricing.pricing_models import seeded
 from tests.pricing.pricing_oracle import evolved_revenue
-
-import symgame as sg
 
 
 def main(first=0, last=50):
