@@ -78,7 +78,7 @@ def evenly_filled(game: Game, queues: int, goal: Goal, digits: int) -> Equilibri
         f"These are the best prices {AMONG['all']}: with a constant money weight and a linear"
         " rank cost, it is best to fill the queues equally."
     )
-    return replace(found, notes=(best, *standing(found, goal, {}), *found.notes))
+    return replace(found, notes=(best, *standing(found, goal), *found.notes))
 
 
 def _solved(

@@ -1,11 +1,11 @@
 """What a reader of the best prices is told about them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from symgame.analysis.equilibrium import Equilibrium
-from symgame.assumptions.check import check
+from symgame.assumptions.uniqueness import clauses_at
 from symgame.errors import NoAnswerError
 from symgame.notation.digits import Digits
 from symgame.pricing.goal import Goal
@@ -13,6 +13,7 @@ from symgame.pricing.refinement import Optimum
 from symgame.pricing.threshold_grid import EDGE
 from symgame.pricing.walls import Wall, position
 from symgame.proof.verdict import Verdict
+from symgame.theory.clause_statements import CLAUSES
 
 AMONG = {
     "all": "of all, whether or not types mix",
@@ -49,17 +50,15 @@ def describe(found: Equilibrium, goal: Goal, optimum: Optimum, queues: int) -> E
     )
 
 
-def standing(found: Equilibrium, goal: Goal, known: dict[str, str]) -> Iterator[str]:
+def standing(found: Equilibrium, goal: Goal, broken: Iterable[str] = ()) -> Iterator[str]:
     """What the prices are best at, and whether A1 to A3 hold there."""
     if goal.objective == "welfare":
         yield (
             "They minimise the mean cost of waiting and rank, payments being transfers. welfare"
             " gives that cost."
         )
-    # Under A2 and A3, only A1 is in doubt, and it does not depend on the prices.
-    checked = check(found.game, () if goal.within == "a2" else found.prices)
-    status = {name: checked[name].status for name in checked.asked} | known
-    refuted, unknown = ([x for x in status if status[x] == y] for y in ("refuted", "unknown"))
+    holds = dict.fromkeys(CLAUSES) | clauses_at(found.solution) | dict.fromkeys(broken, False)
+    refuted, unknown = ([x for x in holds if holds[x] == y] for y in (False, None))
     if refuted:
         yield f"A1-A3 do not all hold at these prices. Refuted: {', '.join(refuted)}."
     elif unknown:

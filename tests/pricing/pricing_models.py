@@ -82,9 +82,9 @@ def seeded(seed):
     low = draw.choice([1, 2, 5])
     high = low + draw.choice([1, 2, 3, 10])
     along = f"((v - {low})/{high - low})"
+    step = f"Piecewise((1, {along} < 2/3), ({draw.choice(['1/8', '4'])}, True))"
     density = draw.choice(
-        ["1", "1", "v", "1/v^2", f"1/20 + {along}^4", f"1/50 + (2*{along} - 1)^2"]
-        + [f"Piecewise((1, {along} < 2/3), ({draw.choice(['1/8', '4'])}, True))"]
+        ["1", "1", "v", "1/v^2", f"1/20 + {along}^4", f"1/50 + (2*{along} - 1)^2", step]
     )
     money = draw.choice(
         [f"({low}/v)^{power}" for power in ("(1/2)", 1, 2, 4)]
