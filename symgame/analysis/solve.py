@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import sympy
 
 from symgame.analysis.equilibrium import Equilibrium, Stretch
 from symgame.assumptions.certify import certify as enclose
@@ -15,19 +13,16 @@ from symgame.assumptions.uniqueness import uniqueness
 from symgame.equilibrium.faults import NotIntervals, find_faults
 from symgame.equilibrium.hunt import find_equilibrium, polished
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.profile import Profile
+from symgame.equilibrium.longest_waits import checked_waits
 from symgame.equilibrium.solution import Solution, solve_thresholds
-from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits, waiting_notes
+from symgame.equilibrium.waiting_range import refuse_endless_waits
 from symgame.errors import NoAnswerError
-from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
 from symgame.notation.digits import Digits
 from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits
 from symgame.runtime.progress import progress
-
-_TIE_DIGITS = 30
 
 
 def solve(
@@ -104,14 +99,7 @@ def interval_equilibrium(
 def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium:
     game, digits, fine = solution.game, solution.digits, solution.fine
     unique = uniqueness(solution)
-    # Only the very first type can wait for ever, but any queue can ask more than a bounded g gives.
-    endless = ceiling(game) == sympy.oo
-    waits = waiting_notes(
-        game,
-        fine.layout.options[0] if endless else np.flatnonzero(solution.shares > 0).tolist(),
-        partial(_longest_wait, solution),
-        unique=bool(unique) or not solution.prices,
-    )
+    waits = checked_waits(solution, unique=bool(unique))
     interval = solution.thresholds is not None
     reason = [] if interval or not isinstance(why, NotIntervals) else [f"T{str(why)[1:]}."]
     (customers,) = fine.curves.numbers([game.values[game.N]])
@@ -134,15 +122,6 @@ def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium
         notes=(*reason, *_empty_queues(solution), *waits, *game.caveats),
         solution=solution,
     )
-
-
-def _longest_wait(solution: Solution, queue: int) -> Digits:
-    """g(T) for a queue's first customer, with more digits where it is close to sup g."""
-    needed, most = Profile(solution).first_arrival("waiting_cost", queue), ceiling(solution.game)
-    if most not in (None, sympy.oo) and str(needed) == str(to_mpmath(most, (), needed.digits)()):
-        finer = Profile(solution.refined(needed.digits + _TIE_DIGITS))
-        return finer.first_arrival("waiting_cost", queue)
-    return needed
 
 
 def _method(solution: Solution) -> str:

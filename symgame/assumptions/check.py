@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
 import sympy
 
 from symgame.assumptions import clauses, symbolic
@@ -16,9 +14,9 @@ from symgame.assumptions.evidence import SHOWN_DIGITS, right_digits
 from symgame.assumptions.occupancy import by_prices, occupancy
 from symgame.assumptions.uniqueness import uniqueness
 from symgame.equilibrium.hunt import find_equilibrium
-from symgame.equilibrium.profile import Profile
+from symgame.equilibrium.longest_waits import checked_waits
 from symgame.equilibrium.solution import Solution, solve_thresholds
-from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits, waiting_notes
+from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
@@ -168,9 +166,7 @@ def _equilibrium(game: Game, prices: Sequence[sympy.Expr]) -> Solution:
     refuse_endless_waits(game)
     solution, _ = find_equilibrium(game, prices, SHOWN_DIGITS)
     if ceiling(game) != sympy.oo:
-        used = np.flatnonzero(solution.shares > 0).tolist()
-        longest = partial(Profile(solution).first_arrival, "waiting_cost")
-        waiting_notes(game, used, longest, unique=bool(uniqueness(solution)))
+        checked_waits(solution, unique=bool(uniqueness(solution)))
     return solution
 
 

@@ -47,7 +47,11 @@ def bounded(game: Game) -> Verdict:
         how = f", {words[attained]} v = {place['type']}"
     evidence |= {"attained": {True: "yes", False: "no", None: "unknown"}[attained], **place}
     value = evidence.get("sup_y_exact", evidence["sup_y"])
-    return Verdict("proved", "", f"sup y = {value}{how}.", evidence=evidence)
+    argument = (
+        "Series with bounded remainders give the limits of y at the ends and kinks.",
+        "Arb encloses y and its derivatives on the cells between them.",
+    )
+    return Verdict("proved", "", f"sup y = {value}{how}.", argument, evidence=evidence)
 
 
 def _is_attained(known: Bounds) -> bool | None:

@@ -82,7 +82,9 @@ def _tie_exactly(
     if directions(terms.game).money_varies or used != set(range(len(used))):
         return False
     (best, worst), weight = terms.known.ranks, terms.known.weights[1]
-    if None in (best, worst, weight) or not all(before < after for before, after in pairs):
+    if best is None or worst is None or weight is None:
+        return False
+    if not all(before < after for before, after in pairs):
         return False
     backs = [*(worst - weight * price for price in prices[: len(used)]), best]
     spans = [[backs[l] - backs[l + 1] for l in after - before] for before, after in pairs]

@@ -35,7 +35,7 @@ def occupancy(solution: Solution) -> tuple[Verdict, Verdict]:
     if not stable:
         return by_prices(solution.game, solution.prices, stable.reason.removesuffix("."))
     with precision(root.bits):
-        return _occupied(root), _gap(root)
+        return _occupied(root, stable), _gap(root)
 
 
 def by_prices(game: Game, prices: Sequence[sympy.Expr], why: str) -> tuple[Verdict, Verdict]:
@@ -46,7 +46,7 @@ def by_prices(game: Game, prices: Sequence[sympy.Expr], why: str) -> tuple[Verdi
     known, top, ways = bounds(game), len(prices), directions(game)
     occupied = gap = Verdict("unknown", "", f"No equilibrium could be proved: {why}.")
     (best, worst), weight = known.ranks, known.weights[1]
-    if None in (best, worst, weight) or not ways.aligned:
+    if best is None or worst is None or weight is None or not ways.aligned:
         return occupied, gap
     side = -1 if best == -sympy.oo else sign(weight * prices[-1] - (worst - best))
     if side in (0, 1):
@@ -61,16 +61,17 @@ def by_prices(game: Game, prices: Sequence[sympy.Expr], why: str) -> tuple[Verdi
     return occupied, gap
 
 
-def _occupied(root: EnclosedLineup) -> Verdict:
+def _occupied(root: EnclosedLineup, stable: Verdict) -> Verdict:
+    argument = ("The ends of the stretches are enclosed.", stable.reason)
     if [] in root.spells:
         queue = root.spells.index([])
         reason = f"Queue {queue} is empty: no type finds its better rank worth the price."
-        return Verdict("refuted", "", reason, evidence={"queue": str(queue)})
+        return Verdict("refuted", "", reason, argument, evidence={"queue": str(queue)})
     least = min(range(len(root.shares)), key=lambda l: root.shares[l].mid())
     evidence = {"smallest_share": decimal(root.shares[least]), "queue": str(least)}
     if all(share > 0 for share in root.shares):
         reason = "In equilibrium, every queue has a positive share."
-        return Verdict("proved", "", reason, evidence=evidence)
+        return Verdict("proved", "", reason, argument, evidence=evidence)
     return Verdict("unknown", "", "A share could not be told from zero.", evidence=evidence)
 
 

@@ -66,7 +66,7 @@ def stays_out(root: EnclosedLineup) -> bool:
     # A tie is no rarity with round prices. Type v_L is then at an end of the free queue.
     (best, worst), weight = terms.known.ranks, terms.known.weights[1]
     time = terms.exactly("time_weight", at.exact)
-    if None in (best, worst, weight, time):
+    if best is None or worst is None or weight is None or time is None:
         return False
     ends = terms.axis.ends
     saved = worst - best if aligned else time * terms.exactly("wait", ends[0], *ends, sympy.S.Zero)

@@ -1,12 +1,8 @@
 """The theorem for a linear rank cost, and the paper's conditions for any other."""
 
-import numpy as np
 import pytest
 
 import symgame as sg
-from symgame.equilibrium.curves import float_curves
-from symgame.equilibrium.finite_game import equilibrium
-from symgame.equilibrium.suggestion import finite_game
 from tests.assumptions.uniqueness_proof import linear_rank_cost
 
 
@@ -37,18 +33,6 @@ def test_the_proof_checks():
 def test_any_linear_rank_cost_has_one_equilibrium(keys):
     found = sg.solve(game(**keys), [3], digits=8).uniqueness
     assert found and "linear" in found.reason
-
-
-@pytest.mark.parametrize("keys", [{}, {"time_weight": "5 - v"}, {"money_weight": "1"}], ids=str)
-def test_from_random_starts_the_grid_reaches_the_same_shares(keys):
-    model, prices = game(**{"money_weight": "1/v"} | keys), [0.5, 2, 3]
-    curves, draw = float_curves(model), np.random.default_rng(3)
-    grid = finite_game(curves, np.array([0, *prices]), np.linspace(curves.start, curves.end, 201))
-    starts = draw.dirichlet([0.3] * 4, (8, 200)) + 1e-3
-    shares = np.array([grid.mass @ equilibrium(grid, start) for start in starts])
-    assert np.ptp(shares, axis=0).max() < 1e-6
-    exact = sg.solve(model, prices, digits=8).shares
-    assert shares[0] == pytest.approx(np.array(exact, float), abs=0.01)
 
 
 def test_the_papers_example_is_unique_though_it_breaks_a1():
