@@ -14,7 +14,7 @@ from symgame.equilibrium.one_expression.ode import Arrivals
 from symgame.equilibrium.one_expression.solvability import require_solution
 from symgame.errors import InputError, NoAnswerError, SymgameError
 from symgame.evaluation.to_mpmath import to_mpmath
-from symgame.model.signs import shown
+from symgame.model.messages import shown
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Equation, Heading, Paragraph
 from symgame.notation.input_limits import check_digits

@@ -15,8 +15,9 @@ from flint import arb, fmpq
 
 from symgame.evaluation.constants import fraction
 from symgame.evaluation.to_ball import hull, precision, to_ball
-from symgame.evaluation.workload import MOST_EXACT_BITS, bits
+from symgame.evaluation.workload import MOST_EXACT_BITS
 from symgame.notation.decimals import reveal
+from symgame.notation.sizes import bits
 
 # The only floats are the two infinities.
 Number: TypeAlias = Fraction | float

@@ -11,6 +11,7 @@ import sympy as sp
 
 from symgame.evaluation.to_ball import ball, precision
 from symgame.notation.decimals import formed, hide
+from symgame.notation.sizes import bits
 from symgame.runtime.effort import step
 
 MOST_EXACT_BITS = 200_000
@@ -32,12 +33,6 @@ def weight(expr: sp.Basic) -> int:
     if expr.is_Rational:
         return 1 + bits(expr) // 256
     return 1 + sum(map(weight, expr.args))
-
-
-def bits(expr: sp.Expr) -> int:
-    """The length of the longest numerator or denominator in an expression."""
-    numbers = [expr] if expr.is_Rational else expr.atoms(sp.Rational)
-    return max((max(abs(r.p), r.q).bit_length() for r in numbers), default=1)
 
 
 def built(operation: Any, *args: Any) -> Any:

@@ -7,8 +7,8 @@ import sympy
 
 from symgame.errors import SymgameError
 from symgame.evaluation.to_ball import sign
-from symgame.model.signs import is_zero
-from symgame.model.spans import Stretch
+from symgame.model.identities import is_zero
+from symgame.model.spans import Span
 from symgame.proof.verdict import Verdict
 from symgame.runtime.effort import GaveUp, in_steps, remembered
 
@@ -40,10 +40,11 @@ class Claims:
 
         return sorted(sorted(points, key=sympy.default_sort_key), key=cmp_to_key(compare))
 
-    def holds(self, expr: sympy.Expr, where: Stretch | None, *, strict: bool) -> Verdict:
-        """The verdict on ``expr > 0``, or on ``expr >= 0``, throughout a stretch."""
-        if expr.is_positive if strict else expr.is_nonnegative:
-            return Verdict("proved")
+    def holds(self, expr: sympy.Expr, where: Span | None, *, strict: bool) -> bool:
+        """Whether ``expr > 0``, or ``expr >= 0``, is shown throughout a stretch."""
+        return _is_evident(expr, strict) or bool(self._verdict(expr, where, strict))
+
+    def _verdict(self, expr: sympy.Expr, where: Span | None, strict: bool) -> Verdict:
         if self._given_up >= _MOST_GIVEN_UP:
             return Verdict("unknown")
         given = list(self.given)
@@ -57,7 +58,7 @@ class Claims:
         return Verdict("unknown") if verdict is None else verdict
 
     def failure(
-        self, expr: sympy.Expr, where: Stretch, need: str, *, strict: bool
+        self, expr: sympy.Expr, where: Span, need: str, *, strict: bool
     ) -> sympy.Expr | None:
         """A point at which ``expr`` is not positive, whatever the valueless symbols are.
 
@@ -65,13 +66,13 @@ class Claims:
         """
         if strict and expr == 0:
             return where.samples()[0]
-        if where.is_positive_line(expr):
+        if where.is_positive_line(expr) or _is_evident(expr, strict):
             return None
         # A round number makes a better message than the prover's first counterexample.
         for point, found in () if expr.is_nonnegative else where.sample_signs(expr):
             if found < 0:
                 return point
-        verdict = self.holds(expr, where, strict=strict)
+        verdict = self._verdict(expr, where, strict)
         if verdict:
             return None
         valueless = (expr.free_symbols | where.symbols) - {where.x}
@@ -88,6 +89,11 @@ class Claims:
             self.caveats.append(f"Results hold for those values of {names} at which {need}.")
         else:
             self.caveats.append(f"It is assumed, and could not be proved, that {need}.")
+
+
+def _is_evident(expr: sympy.Expr, strict: bool) -> bool:
+    """From the signs of the symbols alone, which spares most models the prover."""
+    return bool(expr.is_positive if strict else expr.is_nonnegative)
 
 
 @remembered(1024)

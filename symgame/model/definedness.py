@@ -7,9 +7,9 @@ from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError
 from symgame.model.claims import Claims
-from symgame.model.signs import written
+from symgame.model.messages import written
 from symgame.model.smooth_pieces import Piece, between_zeros
-from symgame.model.spans import Stretch
+from symgame.model.spans import Span
 from symgame.notation.bounded import substitute
 from symgame.notation.names import about, quoted
 from symgame.proof.kernel.conditions import NONNEGATIVE, NONZERO, POSITIVE, Signs
@@ -20,7 +20,7 @@ _GAMMAS = (sympy.gamma, sympy.factorial)
 _NOT_FORMULAS = (AppliedUndef, sympy.Derivative, sympy.Sum, sympy.Product, sympy.DiracDelta)
 
 
-def check_size(expr: sympy.Expr, where: Stretch) -> None:
+def check_size(expr: sympy.Expr, where: Span) -> None:
     """Refuse a tower such as 9^9^9^v before anything tries to work it out."""
     for node in expr.atoms(*_NOT_FORMULAS, sympy.Limit, sympy.Indexed, sympy.Lambda):
         raise InputError(f"{quoted(node)} is not a formula that symgame can use. Write it out.")
@@ -65,7 +65,7 @@ def around_holes(piece: Piece, claims: Claims) -> list[Piece]:
     return [piece]
 
 
-def _zero(expr: sympy.Expr, where: Stretch, need: str, claims: Claims) -> str | None:
+def _zero(expr: sympy.Expr, where: Span, need: str, claims: Claims) -> str | None:
     """The place where ``expr`` is zero, if there is one."""
     if expr.is_nonzero:
         return None

@@ -11,8 +11,8 @@ from symgame.errors import InputError
 from symgame.evaluation.to_ball import sign
 from symgame.model.families import FAMILIES, Shape
 from symgame.model.keys import listed
+from symgame.model.messages import shown
 from symgame.model.quantities import Quantities, check_number
-from symgame.model.signs import shown
 from symgame.model.validation import Validation
 from symgame.notation.bounded import substitute
 from symgame.notation.input_limits import MAX_FORMULA_LENGTH

@@ -2,22 +2,20 @@
 
 import unicodedata
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-import sympy
-
 from symgame.errors import InputError
+from symgame.model.game_display import as_dict, blocks
 from symgame.model.keys import KEYS, REQUIRED, listed, unknown_key
 from symgame.model.population import read_population
 from symgame.model.prices import read_prices
-from symgame.model.quantities import VARIABLES, Quantities, named, read_quantities
+from symgame.model.quantities import VARIABLES, named, read_quantities
+from symgame.model.statement import Statement
 from symgame.model.validation import Validation
-from symgame.notation.bounded import substitute
 from symgame.notation.display import Block, Displayed
-from symgame.notation.names import about, checked_name, printable, quoted, suggestion
+from symgame.notation.names import about, checked_name, printable, quoted
 from symgame.notation.parser.refusals import reading
-from symgame.notation.parsing import parse
 
 _COSTS = {"time_weight": "v", "money_weight": "v", "waiting": "t", "rank": "F"}
 _TYPES = ("density", "cdf", "distribution")
@@ -26,7 +24,7 @@ _MAX_TITLE = 200
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Game(Displayed):
+class Game(Statement, Displayed):
     """A strategic-arrival game. It is immutable, and checked against the theory when made.
 
     A customer of type v who joins the queue priced P, waits t and has a fraction F of all
@@ -85,30 +83,6 @@ class Game(Displayed):
     (k/v**3, 12/v**3)
     """
 
-    v: sympy.Symbol
-    t: sympy.Symbol
-    F: sympy.Symbol
-    N: sympy.Symbol
-    A: sympy.Symbol
-    B: sympy.Symbol
-    density: sympy.Expr
-    cdf: sympy.Expr | None
-    time_weight: sympy.Expr
-    money_weight: sympy.Expr | None
-    waiting: sympy.Expr
-    rank: sympy.Expr
-    prices: tuple[sympy.Expr, ...] | None
-    title: str
-    unvalued: tuple[sympy.Symbol, ...]
-    time_direction: int = field(compare=False)
-    money_direction: int = field(compare=False)
-    breakpoints: tuple[sympy.Expr, ...] = field(compare=False)
-    caveats: tuple[str, ...] = field(compare=False)
-    _distribution: str = field(compare=False)
-    _quantities: Quantities = field(hash=False)
-    _given: Mapping[str, Any] = field(compare=False)
-    _fingerprint: tuple[sympy.Expr, ...]
-
     def __init__(
         self,
         *unnamed: Any,
@@ -162,28 +136,6 @@ class Game(Displayed):
         )
         vars(self)["prices"] = read_prices(self, given["prices"]) if "prices" in given else None
 
-    @property
-    def values(self) -> dict[sympy.Symbol, sympy.Expr]:
-        """The exact value of N, A, B and each parameter that has one."""
-        return dict(self._quantities.values)
-
-    def symbol(self, name: str) -> sympy.Symbol:
-        """The symbol of this name in the game's formulas."""
-        name, symbols = checked_name(str(name)), self._quantities.symbols
-        if name not in symbols:
-            names = f"{suggestion(name, symbols)} Its symbols are {', '.join(symbols)}."
-            raise InputError(f"this model has no symbol '{name}'.{names}")
-        return symbols[name]
-
-    def substitute(self, expr: Any) -> Any:
-        """``expr`` with the game's values put in. Its symbols are matched by name."""
-        symbols = self._quantities.symbols
-        if not isinstance(expr, sympy.Basic):
-            return self._quantities.substitute(parse(expr, symbols))
-        foreign = [s for s in expr.free_symbols if type(s) is sympy.Symbol and s.name in symbols]
-        own = {s: symbols[s.name] for s in foreign if s.name not in VARIABLES}
-        return substitute(expr, {s: self._quantities.values.get(o, o) for s, o in own.items()})
-
     def require_numbers(self, purpose: str) -> None:
         """Raise `InputError` if a symbol has no value, saying that ``purpose`` needs one."""
         if self.unvalued:
@@ -215,13 +167,9 @@ class Game(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The model as JSON holds it: formulas and exact numbers are text."""
-        from symgame.model.game_display import as_dict
-
         return as_dict(self)
 
     def _blocks(self) -> Iterator[Block]:
-        from symgame.model.game_display import blocks
-
         return blocks(self)
 
 

@@ -1,24 +1,22 @@
 """How a game is shown, and written as JSON."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
-from symgame.model.signs import decimal
+from symgame.model.messages import decimal
+from symgame.model.statement import Statement
 from symgame.notation.display import Block, Bullets, Equation, Heading, Math, Paragraph
 from symgame.notation.latex import display, math
 from symgame.notation.names import unused
 from symgame.notation.text import symbol_names, text
 
-if TYPE_CHECKING:
-    from symgame.model.game import Game
-
 _COST = Math(r"m_v P_l + h(F) + n_v\,g(t)", "m(v) P_l + h(F) + n(v) g(t)")
 _ONE_QUEUE_COST = Math(r"h(F) + n_v\,g(t)", "h(F) + n(v) g(t)")
 
 
-def as_dict(game: "Game") -> dict[str, Any]:
+def as_dict(game: Statement) -> dict[str, Any]:
     own = (*game.values, *game.unvalued)
     ends = [game.N, game.A, game.B]
     customers, *support = (_written(game.substitute(symbol), own) for symbol in ends)
@@ -36,7 +34,7 @@ def as_dict(game: "Game") -> dict[str, Any]:
     }
 
 
-def blocks(game: "Game") -> Iterator[Block]:
+def blocks(game: Statement) -> Iterator[Block]:
     own = (*game.values, *game.unvalued)
 
     def equation(label: str, name: str, variable: sympy.Symbol, right: sympy.Expr) -> Equation:

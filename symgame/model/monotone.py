@@ -1,6 +1,5 @@
 """Check that a formula, given as smooth pieces, is continuous and monotone."""
 
-from functools import cached_property
 from itertools import pairwise
 
 import sympy
@@ -8,8 +7,9 @@ import sympy
 from symgame.errors import InputError
 from symgame.evaluation.likely_limits import likely_limit
 from symgame.model.claims import Claims
-from symgame.model.signs import shown
+from symgame.model.messages import shown
 from symgame.model.smooth_pieces import Piece
+from symgame.runtime.effort import remembered_property
 
 _MOVES = {1: "increases", -1: "decreases"}
 
@@ -24,12 +24,12 @@ class Monotone:
         # The piece and the point that gave the direction, if it was not prescribed.
         self._witness: tuple[Piece, sympy.Expr] | None = None
 
-    @cached_property
+    @remembered_property
     def start(self) -> sympy.Expr | None:
         """The limit at the lower end."""
         return _limit(self.pieces[0], 1)
 
-    @cached_property
+    @remembered_property
     def end(self) -> sympy.Expr | None:
         """The limit at the upper end."""
         return _limit(self.pieces[-1], -1)

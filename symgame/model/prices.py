@@ -1,23 +1,21 @@
 """Price lists."""
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
 from symgame.errors import InputError
 from symgame.evaluation.to_ball import sign
 from symgame.model.keys import listed
+from symgame.model.messages import shown
 from symgame.model.quantities import check_number
-from symgame.model.signs import shown
+from symgame.model.statement import Statement
 from symgame.notation.input_limits import MAX_QUEUES
 from symgame.notation.names import about
 
-if TYPE_CHECKING:
-    from symgame.model.game import Game
 
-
-def read_prices(game: "Game", prices: Any = None) -> tuple[sympy.Expr, ...]:
+def read_prices(game: Statement, prices: Any = None) -> tuple[sympy.Expr, ...]:
     """The exact prices P_1, ..., P_{L-1} of the paid queues.
 
     ``prices`` is a list, an array, one number or a text such as ``"8.75,11.45"``, and may begin
@@ -43,7 +41,7 @@ def read_prices(game: "Game", prices: Any = None) -> tuple[sympy.Expr, ...]:
     return tuple(values)
 
 
-def _price(game: "Game", entry: Any) -> sympy.Expr:
+def _price(game: Statement, entry: Any) -> sympy.Expr:
     value = game.substitute(game._quantities.formula(entry, None))
     if value.free_symbols:
         names = ", ".join(sorted(map(str, value.free_symbols)))

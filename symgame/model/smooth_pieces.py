@@ -10,14 +10,14 @@ from symgame.evaluation.kinks import STEPS, has_kink, line_of
 from symgame.evaluation.likely_limits import value_at
 from symgame.evaluation.pieces import Part, Splitter
 from symgame.model.claims import Claims
+from symgame.model.identities import ask_sympy
 from symgame.model.quantities import Quantities
-from symgame.model.signs import ask_sympy
-from symgame.model.spans import Stretch
+from symgame.model.spans import Span
 from symgame.notation.input_limits import MAX_PIECES
 
 
 class Piece(NamedTuple):
-    where: Stretch
+    where: Span
     formula: sympy.Expr
     # The formula with the values put in.
     expr: sympy.Expr
@@ -40,7 +40,7 @@ class _Proving(Splitter):
         if has_kink(switch, self.x):
             return []
         parts = []
-        for where in between_zeros(switch, Stretch(self.x, low, high), self._claims):
+        for where in between_zeros(switch, Span(self.x, low, high), self._claims):
             # The solver may have missed a zero, so the sign must be proved.
             found = next((s for _, s in where.sample_signs(switch)), None)
             if not (found and self._claims.holds(found * switch, where, strict=False)):
@@ -76,15 +76,13 @@ def _check_count(pieces: sympy.Expr | int) -> None:
         raise InputError(f"a formula has at most {MAX_PIECES} pieces")
 
 
-def split(
-    formula: sympy.Expr, whole: Stretch, quantities: Quantities, claims: Claims
-) -> list[Piece]:
+def split(formula: sympy.Expr, whole: Span, quantities: Quantities, claims: Claims) -> list[Piece]:
     """The pieces of ``formula`` on ``whole``, from left to right."""
     x, pieces = whole.x, []
     parts = _Proving(x, quantities, claims).split(formula, whole.low, whole.high)
     for own, group in groupby(parts, key=lambda part: part.value):
         alike = list(group)
-        where = Stretch(x, alike[0].low, alike[-1].high)
+        where = Span(x, alike[0].low, alike[-1].high)
         pieces.append(Piece(where, own, quantities.substitute(own), not has_kink(own, x)))
     _check_count(len(pieces))
     return pieces
@@ -115,7 +113,7 @@ def _closed(cases: sympy.Piecewise) -> sympy.Expr:
     return sympy.Piecewise(*pairs)
 
 
-def between_zeros(expr: sympy.Expr, where: Stretch, claims: Claims) -> list[Stretch]:
+def between_zeros(expr: sympy.Expr, where: Span, claims: Claims) -> list[Span]:
     """``where``, cut at the zeros of ``expr`` that are found; empty if one cannot be placed."""
     inside = []
     for root in _roots(expr, where.x):
@@ -125,7 +123,7 @@ def between_zeros(expr: sympy.Expr, where: Stretch, claims: Claims) -> list[Stre
         elif not sides & {0, -1}:
             return []
     cuts = [where.low, *claims.in_order(inside), where.high]
-    return [Stretch(where.x, low, high) for low, high in pairwise(cuts)]
+    return [Span(where.x, low, high) for low, high in pairwise(cuts)]
 
 
 def _roots(expr: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:

@@ -7,14 +7,15 @@ import sympy
 
 from symgame.evaluation.kinks import line_of
 from symgame.evaluation.to_ball import ball, precision, sign, to_ball
-from symgame.model.signs import is_zero, shown
+from symgame.model.identities import is_zero
+from symgame.model.messages import shown
 from symgame.notation.bounded import substitute
 
 _FRACTIONS = [sympy.Rational(k, 20) for k in (10, 5, 15, 2, 18, 7, 13)]
 _STEPS = [sympy.Rational(k, 10) for k in (10, 5, 20, 1, 30)]
 
 
-class Stretch(NamedTuple):
+class Span(NamedTuple):
     """The open interval low < x < high. Only ``high`` may be infinite."""
 
     x: sympy.Symbol

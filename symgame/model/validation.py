@@ -12,11 +12,11 @@ from symgame.evaluation.likely_limits import likely_converges, value_at
 from symgame.evaluation.to_ball import sign
 from symgame.model.claims import Claims
 from symgame.model.definedness import around_holes, check_defined, check_size
+from symgame.model.messages import shown, written
 from symgame.model.monotone import Monotone
 from symgame.model.quantities import Quantities
-from symgame.model.signs import shown, written
 from symgame.model.smooth_pieces import Piece, split, tidied
-from symgame.model.spans import Stretch
+from symgame.model.spans import Span
 from symgame.notation.names import about
 
 
@@ -29,7 +29,7 @@ class Validation:
         self.directions: dict[str, int] = {}
         self._kinks: set[sympy.Expr] = set()
         low, high = quantities.ends
-        self._support = Stretch(quantities.symbols["v"], low, high)
+        self._support = Span(quantities.symbols["v"], low, high)
         with about("customers"):
             N = quantities.symbols["N"]
             self.require(N, f"there must be more than 0, not {shown(quantities.substitute(N))}")
@@ -67,9 +67,9 @@ class Validation:
             return self._weight(key, formula)
         t, F = self.quantities.symbols["t"], self.quantities.symbols["F"]
         subject, whole = (
-            ("g(t)", Stretch(t, S.Zero, S.Infinity))
+            ("g(t)", Span(t, S.Zero, S.Infinity))
             if key == "waiting"
-            else ("h(F)", Stretch(F, S.Zero, S.One))
+            else ("h(F)", Span(F, S.Zero, S.One))
         )
         pieces = self._pieces(formula, whole, subject)
         curve = Monotone(pieces, subject, self.claims)
@@ -155,7 +155,7 @@ class Validation:
         self._kinks.update(piece.where.low for piece in pieces[1:])
 
     def _pieces(
-        self, formula: sympy.Expr, whole: Stretch, subject: str, *, holes: bool = False
+        self, formula: sympy.Expr, whole: Span, subject: str, *, holes: bool = False
     ) -> list[Piece]:
         """The smooth pieces. With ``holes``, the formula may lack a value at single points."""
         check_size(self.quantities.substitute(formula), whole)

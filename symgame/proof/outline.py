@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
-from symgame.evaluation.workload import bits
 from symgame.notation.display import Bullets, Math
 from symgame.notation.latex import latex
+from symgame.notation.sizes import bits
 from symgame.proof.condition_text import describe, sides
 from symgame.proof.kernel.conditions import Condition, Every, Sign, Some, Valued
 from symgame.proof.wording import beside, shown

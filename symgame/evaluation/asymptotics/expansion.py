@@ -87,14 +87,14 @@ def behaviour(expr: sp.Expr, approach: Approach) -> Behaviour | None:
             leading = series.terms[0][1] * series.scale.at(large)
         return Behaviour(expander.sign(series), expander.reach, leading)
 
-    return _expand(expr, approach, read)
+    return _expand(expr, approach, read, _LENGTHS[-1])
 
 
 @recalled
 def limit(expr: sp.Expr, approach: Approach) -> sp.Expr | None:
     """The limit, if it is finite and can be established."""
 
-    found = _expand(expr, approach, Expander.limit)
+    found = _expand(expr, approach, Expander.limit, _LENGTHS[-1])
     return None if found in (sp.oo, -sp.oo) else found
 
 
@@ -114,7 +114,7 @@ def _expand(
     expr: sp.Expr,
     approach: Approach,
     read: Callable[["Expander", Series], T],
-    longest: int = _LENGTHS[-1],
+    longest: int,
 ) -> T | None:
     """Lengthen the series and shrink the neighbourhood until ``read`` succeeds."""
     reach, lengths = 3, [length for length in _LENGTHS if length <= longest]

@@ -9,7 +9,8 @@ from flint import arb
 
 from symgame.evaluation.constants import ball_signs, constant_sign
 from symgame.evaluation.to_ball import ball, hull, precision, to_ball
-from symgame.evaluation.workload import bits, weight
+from symgame.evaluation.workload import weight
+from symgame.notation.sizes import bits
 from symgame.proof.kernel.conditions import (
     Atom,
     Condition,

@@ -1,15 +1,12 @@
-"""Signs of exact constants, and how a constant is written in a message."""
+"""What only algebra can show about a model's formulas."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 import sympy
 
 from symgame.evaluation.to_ball import ball, precision, to_ball
 from symgame.notation.decimals import hide, reveal
-from symgame.notation.names import quoted
-from symgame.notation.text import text
 from symgame.runtime.effort import GaveUp
 from symgame.runtime.worker import attempt
 
@@ -36,26 +33,3 @@ def ask_sympy(function: Callable[..., sympy.Basic], *args: sympy.Basic) -> Any:
     except GaveUp:
         return None
     return None if found is None else reveal(found)
-
-
-def decimal(value: sympy.Expr) -> str | None:
-    """``value`` as a decimal of up to 40 places, if it is exactly one."""
-    if not value.is_Rational or 10**40 % value.q:
-        return None
-    places = next(count for count in range(41) if 10**count % value.q == 0)
-    return f"{Decimal(f'{value.p * 10**places // value.q}e-{places}'):g}"
-
-
-def written(expr: sympy.Expr) -> str:
-    """A formula for a message, cut short if it is long."""
-    return quoted(text(expr))[1:-1]
-
-
-def shown(value: sympy.Expr) -> str:
-    """A short decimal if it is exact, else a short formula, else six digits.
-
-    >>> shown(sympy.Rational(35, 4)), shown(sympy.Rational(1, 150))
-    ('8.75', '1/150')
-    """
-    short = decimal(value) or written(value)
-    return short if value.free_symbols or len(short) <= 34 else f"about {value.evalf(6)}"
