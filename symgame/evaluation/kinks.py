@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from symgame.evaluation.derivative import derivative
-from symgame.evaluation.nodes import OPAQUE
+from symgame.evaluation.nodes import OPAQUE, symbols_in
 from symgame.notation.substitution import put
 
 STEPS = (sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling)
@@ -67,7 +67,7 @@ def jumps_with(expr: sympy.Expr, symbols: set[sympy.Symbol]) -> bool:
 @lru_cache(maxsize=4096)
 def has_kink(expr: sympy.Basic, x: sympy.Symbol) -> bool:
     """Whether a kink in ``expr`` holds ``x``."""
-    return any(x in node.free_symbols for node in expr.atoms(*KINKS))
+    return any(x in symbols_in(node) for node in expr.atoms(*KINKS))
 
 
 @lru_cache(maxsize=4096)
@@ -105,7 +105,7 @@ def own_switches(node: sympy.Basic, x: sympy.Symbol) -> list[sympy.Expr]:
 
 def switches(expr: sympy.Basic, x: sympy.Symbol) -> Iterator[sympy.Expr]:
     """Those of every node but inside an integrand or an inverted function."""
-    if x in expr.free_symbols:
+    if x in symbols_in(expr):
         yield from own_switches(expr, x)
         for arg in expr.args[1:] if isinstance(expr, OPAQUE) else expr.args:
             yield from switches(arg, x)
@@ -119,7 +119,7 @@ class Line(NamedTuple):
 @lru_cache(maxsize=4096)
 def line_of(expr: sympy.Expr, x: sympy.Symbol) -> Line | None:
     """``expr`` as slope*(x - root), if it is that."""
-    if has_kink(expr, x) or any(x in node.free_symbols for node in expr.atoms(*OPAQUE)):
+    if has_kink(expr, x) or any(x in symbols_in(node) for node in expr.atoms(*OPAQUE)):
         return None
     slope = derivative(expr, x)
     return (

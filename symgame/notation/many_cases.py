@@ -29,9 +29,9 @@ class IntegralOfCases(sp.Integral):
         return found
 
 
-def integral(function: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> sp.Expr:
-    """``Integral(function, limits)``, in time that is linear in the number of cases."""
-    return IntegralOfCases(function, limits)
+def integral(function: sp.Expr, *limits: Any) -> sp.Expr:
+    """``Integral(function, *limits)``, in time that is linear in the number of cases."""
+    return IntegralOfCases(function, *limits)
 
 
 def _has_many_cases(expr: sp.Expr) -> bool:

@@ -14,6 +14,7 @@ from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import without_kinked_functions
 from symgame.model.game import Game
 from symgame.notation.inverse import Inverse
+from symgame.notation.many_cases import integral
 from symgame.notation.substitution import put
 from symgame.notation.text import inverted, primed
 from symgame.runtime.effort import remembered, remembered_property
@@ -181,4 +182,4 @@ def _is_empty(expr: sp.Basic) -> bool:
 
 def _standing(integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
     factor, rest = integrand.as_independent(x, as_Add=False)
-    return sp.S.Zero if low == high else factor * sp.Integral(rest, (x, low, high))
+    return sp.S.Zero if low == high else factor * integral(rest, (x, low, high))

@@ -15,7 +15,7 @@ from symgame.evaluation.balls.basics import NAN
 from symgame.evaluation.balls.real import constant
 from symgame.evaluation.balls.straight_line import Program, Step, strictly
 from symgame.evaluation.kinks import as_piecewise
-from symgame.evaluation.nodes import kind_of
+from symgame.evaluation.nodes import kind_of, symbols_in
 
 _NAN = acb(NAN, NAN)
 
@@ -26,7 +26,7 @@ class Analytic(Program):
     undefined = _NAN
 
     def _step(self, node: sympy.Basic) -> Step:
-        if not node.free_symbols:
+        if not symbols_in(node):
             value = constant(node)
             return (lambda: acb(value())), ()
         if node.is_Add:
