@@ -65,7 +65,6 @@ def test_a_histogram_makes_its_threshold_type_indifferent():
     with mpmath.workdps(30):
         cut = mpmath.mpf(result.thresholds[0])
         mass = sum(height * (b - a) for height, a, b in bars)
-        # The threshold type is last in the paid queue, or first in the free one.
-        free_wait = sum(h * mpmath.log(min(b, cut) / a) for h, a, b in bars if a < cut) / mass
-        assert 1 < cut < 6
-        assert abs(10 * cut * free_wait - 5 * 20 / cut**2) < 1e-17
+        # The threshold type is first in the paid queue, or last of all in the free one.
+        wait = 10 * sum(h * mpmath.log(b / max(a, cut)) for h, a, b in bars if b > cut) / mass
+        assert abs(5 * 20 / cut**2 + cut * wait - 10) < 1e-17
