@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from symgame import __version__
 from symgame.errors import InputError, NoAnswerError, SymgameError
@@ -14,12 +14,11 @@ from symgame.notation.views.tex import breakable, inline, to_tex
 from symgame.pricing.queue_counts import compare
 from symgame.reporting import canvas, figures
 from symgame.reporting.price_figures import price_sweep
+from symgame.reporting.report_result import Report
 from symgame.runtime.effort import OutOfSteps, in_steps
 from symgame.runtime.progress import progress
+from symgame.theory.directions import directions
 from symgame.theory.forms import Forms
-
-if TYPE_CHECKING:
-    from symgame.reporting.main_job import Report
 
 T = TypeVar("T")
 
@@ -48,7 +47,7 @@ class _Figure:
     draw: Callable[[Any], object]
 
 
-def report_files(report: "Report") -> dict[str, bytes]:
+def report_files(report: Report) -> dict[str, bytes]:
     """The contents of each file, with report.tex last."""
     files = {"formulas.tex": macros(report.formulas).encode()}
     sections = [
@@ -107,11 +106,11 @@ def _can_draw() -> bool:
     return True
 
 
-def _figures(report: "Report") -> Iterator[_Figure]:
+def _figures(report: Report) -> Iterator[_Figure]:
     game = report.game
     if game.unvalued:
         return
-    if game.money_direction:
+    if directions(game).money_varies:
         caption: Inline = ("The function ", Math("y(v)", "y(v)"), " of A1 and A2.")
         yield _Figure("y-bound", 2, caption, partial(figures.y_bound, game))
     priced = report.equilibrium is not None and report.equilibrium.prices
@@ -139,15 +138,16 @@ def _figures(report: "Report") -> Iterator[_Figure]:
                 "Who joins which queue.",
                 partial(figures.queue_choice, result),
             )
-    if not game.money_direction:
+    if game.money_weight is None:
         return
     swept = cache(partial(price_sweep, game))
-    yield _Figure(
-        "threshold-price",
-        4,
-        "With one paid queue: the threshold against its price.",
-        lambda ax: figures.threshold_against_price(swept(), ax),
-    )
+    if directions(game).money_varies:
+        yield _Figure(
+            "threshold-price",
+            4,
+            "With one paid queue: the threshold against its price.",
+            lambda ax: figures.threshold_against_price(swept(), ax),
+        )
     yield _Figure(
         "revenue-price",
         4,

@@ -1,91 +1,29 @@
 """The main job: a model's formulas, assumptions, equilibrium and best prices together."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, TypeVar
 
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.analysis.solve import solve
-from symgame.assumptions.check import Assumptions, check
+from symgame.assumptions.check import check
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
-from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph
 from symgame.notation.input_limits import check_digits, check_queues
 from symgame.pricing.optimize import optimize
+from symgame.reporting.document import report_files
 from symgame.reporting.output_files import writable_folder, write_all
-from symgame.reporting.type_table import with_some_types
+from symgame.reporting.report_result import Report
 from symgame.runtime.progress import progress
-from symgame.theory.forms import Forms, derive
+from symgame.theory.forms import derive
 
 T = TypeVar("T")
 
 # Best prices for more queues than this take long, so they wait to be asked for.
 _MOST_QUEUES_UNASKED = 8
-
-
-@dataclass(frozen=True, repr=False)
-class Report(Displayed):
-    """Everything that symgame can say of one game.
-
-    Attributes
-    ----------
-    game, formulas, assumptions
-        The game, and the results of `derive` and `check`.
-    equilibrium
-        The result of `solve`, with one queue if there are no prices.
-    best
-        The result of `optimize`.
-    missing
-        For ``"equilibrium"`` or ``"best"``, if it is None: the reason.
-    files
-        What was written.
-    """
-
-    game: Game
-    formulas: Forms
-    assumptions: Assumptions
-    equilibrium: Equilibrium | None
-    best: Equilibrium | None
-    missing: Mapping[str, str]
-    files: tuple[Path, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "model": self.game.to_dict(),
-            "formulas": self.formulas.to_dict(),
-            "assumptions": self.assumptions.to_dict()["assumptions"],
-            "equilibrium": self.equilibrium and self.equilibrium.to_dict(),
-            "best": self.best and self.best.to_dict(),
-            "missing": dict(self.missing),
-            "files": list(map(str, self.files)),
-        }
-
-    def _sections(self, steps: bool = False) -> dict[str, list[Block]]:
-        best = "Best prices" + (f" for {len(self.best.shares)} queues" if self.best else "")
-        return {
-            "The model": _body(self.game),
-            "Derivation": list(self.formulas._blocks(steps)),
-            "Assumptions A1-A3": _body(self.assumptions),
-            "Equilibrium": self._outcome("equilibrium", self.equilibrium),
-            best: self._outcome("best", self.best),
-        }
-
-    def _outcome(self, name: str, result: Equilibrium | None) -> list[Block]:
-        if result is None:
-            return [Paragraph(self.missing[name])]
-        return _body(with_some_types(result) if name == "equilibrium" else result)
-
-    def _blocks(self) -> Iterator[Block]:
-        for title, blocks in self._sections().items():
-            yield Heading(self.game.title or title if title == "The model" else title, major=True)
-            yield from blocks
-        if self.files:
-            yield Heading("Files written", major=True)
-            yield Bullets(list(map(str, self.files)))
 
 
 def report(
@@ -141,8 +79,6 @@ def report(
         result = Report(game, forms, assumptions, equilibrium, best, MappingProxyType(missing))
         if folder is None:
             return result
-        from symgame.reporting.document import report_files
-
         return replace(result, files=write_all(folder, report_files(result)))
 
 
@@ -153,9 +89,3 @@ def _first_optimum(game: Game, counts: list[int], digits: int) -> Equilibrium:
         if len(counts) == 1:
             raise
         return _first_optimum(game, counts[1:], digits)
-
-
-def _body(result: Displayed) -> list[Block]:
-    """A result's blocks without its own title, since the section has one."""
-    blocks = list(result._blocks())
-    return blocks[isinstance(blocks[0], Heading) :]

@@ -62,7 +62,7 @@ def joining_costs(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> 
     result = _solved(equilibrium)
     ax = canvas.axes(ax, _TYPE, "least cost of joining")
     window = _window(result)
-    cuts = [x for x in _thresholds(result).values() if window[0] < x < window[1]]
+    cuts = [x for x in _cuts(result) if window[0] < x < window[1]]
     if cuts:
         # The curves part slowly, so the crossings show only from close by.
         nearest = min(min(cuts) - window[0], window[1] - max(cuts))
@@ -90,8 +90,7 @@ def queue_choice(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> "
     result = _solved(equilibrium)
     ax = canvas.axes(ax, _TYPE, "probability $q_l(v)$, stacked")
     window = _window(result)
-    # Types may mix on a narrow stretch only.
-    v = np.union1d(_types(result, window), np.linspace(*window, 4001)[1:-1])
+    v = _types(result, window)
     count = len(result.shares)
     tops = np.cumsum(result.probabilities(v), axis=1)
     for queue in range(count):
@@ -140,32 +139,37 @@ def _solved(source: Equilibrium | Game) -> Equilibrium:
     return source
 
 
-def _thresholds(result: Equilibrium) -> dict[int, float]:
-    """The thresholds inside the support, by their index."""
-    low, high = canvas.support(result.game)
-    numbered = enumerate(map(float, result.thresholds or ()), 1)
-    return {index: cut for index, cut in numbered if low < cut < high}
+def _cuts(result: Equilibrium) -> list[float]:
+    """Where one stretch gives way to the next."""
+    return [float(stretch.low) for stretch in result.stretches[1:]]
 
 
 def _window(result: Equilibrium) -> tuple[float, float]:
-    ends = [*canvas.crowded_range(result.game), *_thresholds(result).values()]
+    ends = [*canvas.crowded_range(result.game), *_cuts(result)]
     return min(ends), max(ends)
 
 
 def _types(result: Equilibrium, window: tuple[float, float]) -> Array:
     v = canvas.types_to_draw(result.game, window)
-    # A point on each side of a threshold lets both queues' curves reach it.
+    # A point on each side of a cut lets both queues' curves reach it.
     nudge = 1e-9 * (v[-1] - v[0])
-    cuts = np.array(list(_thresholds(result).values()))
-    return np.unique(np.clip(np.concatenate([v, cuts - nudge, cuts + nudge]), v[0], v[-1]))
+    cuts = np.array(_cuts(result))
+    # Types may mix on a narrow stretch only.
+    mixed = [
+        np.linspace(float(x.low), float(x.high), 40) for x in result.stretches if x.options[1:]
+    ]
+    return np.unique(np.clip(np.concatenate([v, cuts - nudge, cuts + nudge, *mixed]), v[0], v[-1]))
 
 
 def _mark_thresholds(ax: "Axes", result: Equilibrium) -> None:
     left, right = ax.get_xlim()
     labelled: list[float] = []
-    for index, cut in _thresholds(result).items():
+    for cut in _cuts(result):
         ax.axvline(cut, color=canvas.GREY, linewidth=0.6, linestyle=":", zorder=1)
-        if all(abs(cut - other) > 0.035 * (right - left) for other in labelled):
+    for index, cut in enumerate(map(float, result.thresholds or ()), 1):
+        if cut in _cuts(result) and all(
+            abs(cut - other) > 0.035 * (right - left) for other in labelled
+        ):
             labelled.append(cut)
             ax.annotate(
                 f"$v_{{{index}}}$",

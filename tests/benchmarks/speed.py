@@ -143,6 +143,46 @@ def sweep():
     return "sweep of 1e4 prices", seconds, baseline, once, *faster(seconds, baseline, 10)
 
 
+def sweep_parameter():
+    game, deltas = sg.example("two-queues"), np.linspace(0.001, 0.04, 10**4)
+    baseline, _, _ = ours(lambda: sg.sweep(game, "P1", np.linspace(4, 99, 10**4)), 10)
+    seconds, once, result = ours(lambda: sg.sweep(game, "delta", deltas), 10)
+    gaps = baselines.uniform_gap(5, result.thresholds[:, 0], 15, 5, 15, deltas, np.log)
+    np.testing.assert_allclose(gaps, 20, rtol=1e-9)
+    work = "sweep of 1e4 values of delta, against our prices"
+    return work, seconds, baseline, once, *within(seconds, baseline, 10)
+
+
+def welfare():
+    game = sg.example("three-queues")
+    baseline, _, _ = ours(lambda: sg.solve(game, digits=1000), 3)
+    seconds, once, result = ours(lambda: sg.welfare(game, digits=1000), 3)
+    # With one queue, type v waits log(20/v)/2, so the mean of v times that is 5/2.
+    agree([result.single_queue.waiting], [2.5], 999)
+    work = "`welfare` at 1,000 digits, against our `solve`"
+    return work, seconds, baseline, once, *within(seconds, baseline, 10)
+
+
+def mixing():
+    game, prices = sg.example("uniform-0-20"), ["0.2226", "9.0898", "11.7048"]
+    seconds, once, result = ours(lambda: sg.solve(game, prices, digits=30))
+    assert str(result.revenue_per_customer) == "2.6121665568326561663124566497"
+    return "4 queues with mixing, 30 digits", seconds, 1.7, once, *faster(seconds, 1.7, 3)
+
+
+def mixing_100():
+    game = sg.load(CASES / "uniform-0-20.toml").replace(delta="1e-6")
+
+    def solving(queues):
+        # A cheap first queue makes types mix between it and the free one.
+        return lambda: sg.solve(game, [0.2, *range(10, 6 + 2 * queues, 2)], digits=30)
+
+    (baseline, _, few), (seconds, once, many) = ours(solving(10), 3), ours(solving(100), 3)
+    assert not few.interval and not many.interval and all(many.shares)
+    work = "100 queues with mixing, against our 10"
+    return work, seconds, baseline, once, *within(seconds, baseline, 15)
+
+
 def best_prices():
     game = sg.example("uniform-0-150")
     seconds, once, result = ours(lambda: sg.optimize(game, 8, digits=15, within="a2"), 3)
@@ -196,6 +236,10 @@ ROWS = [
     times_closed,
     times_integrated,
     sweep,
+    sweep_parameter,
+    welfare,
+    mixing,
+    mixing_100,
     best_prices,
     process_solve,
     process_prove,
