@@ -6,8 +6,9 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import FloatCosts
-from symgame.equilibrium.curves import Array, float_curves
+from symgame.equilibrium.curves import Array, Curves, float_curves
 from symgame.equilibrium.faults import Faults, NotIntervals, find_faults
+from symgame.equilibrium.layout import Layout
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import rearranged
 from symgame.equilibrium.repair import SLIGHT, mend, repaired
@@ -64,9 +65,11 @@ def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> 
     slight = faults is not None and (faults.margins.value > -SLIGHT).all()
     if faults is not None and slight:
         yield repaired(faults.lineup, faults.margins)
-    pure = [] if faults is None else [faults.lineup.converted(curves)]
     if curves.start < curves.end:
-        yield from _mended(game, curves.numbers([0, *prices]), pure)
+        menu = curves.numbers([0, *prices])
+        first = _all_free(curves, menu) if faults is None else faults.lineup.converted(curves)
+        # With a constant money weight all queues end in one mixture, which is far from thresholds.
+        yield from _mended(game, menu, [first] if curves.directions.money_varies else [])
     if faults is not None and not slight:
         yield repaired(faults.lineup, faults.margins)
 
@@ -88,6 +91,10 @@ def estimate(game: Game, prices: Array, near: Lineup | None = None) -> Lineup | 
             yield from_thresholds(curves, prices[None], bounds * costs.sign, np.diff(bounds[0]) > 0)
 
     return next(_mended(game, prices, starts()), None)
+
+
+def _all_free(curves: Curves, prices: Array) -> Lineup:
+    return Lineup(curves, Layout(((0,),)), prices[None], np.array([[curves.start, curves.end]]))
 
 
 def _mended(game: Game, prices: Array, starts: Iterator[Lineup] | list[Lineup]) -> Iterator[Lineup]:

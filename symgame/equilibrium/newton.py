@@ -20,8 +20,10 @@ from symgame.equilibrium.lineup import Lineup
 
 _MOST_STEPS = 60
 _MOST_HALVINGS = 10
-# A Jacobian is kept while each step with it shrinks the residuals by this factor.
+# A Jacobian is kept while each step with it is shorter than the last by this factor.
 _FAST = 1e-3
+# After a step that is shorter than this, the Jacobian has hardly changed.
+_LOCAL = 1e-4
 
 
 def converge(lineup: Lineup) -> Lineup | None:
@@ -31,43 +33,40 @@ def converge(lineup: Lineup) -> Lineup | None:
     """
     curves, floats = lineup.curves, float_curves(lineup.curves.game)
     values, digits = residuals(lineup), curves.digits or 0
-    sizes, shrunk, rate = [_size(values)], np.ones(1), 1.0
+    sizes, shrunk, before = [_size(values)], np.ones(1), np.nan
     # A Jacobian in floats gains some ten digits a step, and is far cheaper than a precise one.
     rough, matrix = 0 < digits < 40 * values.size + 80, None
     for _ in range(_MOST_STEPS + digits // 4):
-        if sizes[-1] < curves.eps * 4 and not kept_open(lineup):
+        if sizes[-1] == 0:
             return lineup
         if sizes[-1] == np.inf or (len(sizes) > 16 and min(sizes[-10:]) > min(sizes[:-10]) / 2):
             return None
-        final = matrix is None and not rough
-        if matrix is None:
+        if fresh := matrix is None:
             matrix = sharp_jacobian(lineup.converted(floats)) if rough else jacobian(lineup)
         step = solve_linear(curves, matrix, -values.T).T
+        # Only steps tell when to stop: where few types are, all costs differ little.
         length = _size(quotient(step, nudges(lineup))) * curves.eps**0.5
-        if length * rate < curves.eps * 2**10:
-            last = _moved(lineup, step)
-            if last.layout == lineup.layout or length < curves.eps * 2**10:
-                return last
-        moved, new = _damped(lineup, step, max(sizes[-4:])) if length < np.inf else (None, values)
-        rate = _size(new) / sizes[-1] if sizes[-1] else 1.0
-        if final and rate > 0.5 and length < curves.eps**0.6:
-            return lineup  # The steps are down to the rounding of the formulas.
-        if rough and values.size < 20 and moved is not None and moved.layout != lineup.layout:
-            moved, rate = None, 1.0  # The error of that Jacobian may be what closed a stretch.
-        if final and moved is None:
-            return None
+        rate, goal = length / before, curves.eps * 2**8 * values.size**2
+        rounding = fresh and not rough and rate > 0.5 and length < curves.eps**0.6
+        if length < goal or rounding or (length * rate < goal and not fresh):
+            return _moved(lineup, step)
         # A large Jacobian costs as much as many steps.
-        if rate > _FAST ** min(1, 30 / values.size) or not digits:
+        slow = not fresh and rate > _FAST ** min(1, 30 / values.size)
+        moved, new = _damped(lineup, step, length, max(sizes[-4:])) if not slow else (None, values)
+        # The error of a rough Jacobian may be what closes a stretch.
+        doubt = rough and values.size < 20 and moved is not None and moved.layout != lineup.layout
+        if moved is None or doubt:
+            if fresh and not rough:
+                return None
             rough, matrix = False, None
-        if moved is None:
             continue
         shrunk = _shrunk(lineup, moved, shrunk)
         if (shrunk < 1 / 12).any():
             moved = _closed(moved, np.flatnonzero(shrunk < 1 / 12))
             new, shrunk, sizes = residuals(moved), np.ones(1), []
-        if moved.layout != lineup.layout:
-            matrix, rate = None, 1.0
-        lineup, values = moved, new
+        if moved.layout != lineup.layout or length > _LOCAL:
+            matrix = None
+        lineup, values, before = moved, new, length
         sizes.append(_size(values))
     return None
 
@@ -98,15 +97,16 @@ def _size(values: Array) -> Any:
     return abs(values).sum() if is_finite(values).all() else np.inf
 
 
-def _damped(lineup: Lineup, step: Array, limit: Any) -> tuple[Lineup | None, Array]:
+def _damped(lineup: Lineup, step: Array, length: Any, limit: Any) -> tuple[Lineup | None, Array]:
     """The longest part of the step that leaves the residuals below the limit, and those."""
-    for _ in range(_MOST_HALVINGS):
+    limit = np.inf if length < _LOCAL**2 else limit + lineup.curves.eps * 2**10
+    for _ in range(_MOST_HALVINGS if length < np.inf else 0):
         moved = _moved(lineup, step)
         values = residuals(moved)
-        if _size(values) < limit or (moved.layout != lineup.layout and _size(values) < 4 * limit):
+        if _size(values) < limit * (1 if moved.layout == lineup.layout else 4):
             return moved, values
         step = step / 2
-    return None, residuals(lineup)
+    return None, step
 
 
 def _moved(lineup: Lineup, step: Array) -> Lineup:
