@@ -64,7 +64,7 @@ class Equilibrium(Displayed):
     digits
         The significant digits that are right.
     uniqueness
-        Whether the theorem that this equilibrium is the only one applies.
+        Whether this is the only equilibrium: always proved for a linear rank cost.
     method
         How it was computed.
     notes

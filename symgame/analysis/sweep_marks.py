@@ -10,7 +10,7 @@ from symgame.analysis.sweep_table import Mark
 from symgame.assumptions.bounds import bounds, narrowest
 from symgame.assumptions.clauses import is_bounded, meets_a2
 from symgame.equilibrium.adapter import Array, Costs
-from symgame.equilibrium.thresholds.batch import ACCURACY
+from symgame.equilibrium.batch import ACCURACY
 from symgame.model.game import Game
 
 _BITS = 64

@@ -13,10 +13,10 @@ from symgame.analysis.sweep_costs import Burden
 from symgame.assumptions.bounds import bounds
 from symgame.equilibrium.adapter import Array, FloatCosts, PlainCosts
 from symgame.equilibrium.averages import mean_waiting
+from symgame.equilibrium.batch import ACCURACY, Batch, solve_rows
 from symgame.equilibrium.curves import float_curves
 from symgame.equilibrium.hunt import estimate
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.thresholds.batch import ACCURACY, Batch, solve_rows
 from symgame.equilibrium.waiting_range import ceiling
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game

@@ -10,7 +10,7 @@ from symgame.analysis.sweep_costs import Burden
 from symgame.analysis.sweep_rows import INTERVALS, Rows
 from symgame.assumptions.over_values import opened_game, over_values
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.thresholds.batch import ACCURACY, solve_varying
+from symgame.equilibrium.batch import ACCURACY, solve_varying
 from symgame.equilibrium.varying import VaryingCosts
 from symgame.errors import SymgameError
 from symgame.evaluation.to_numpy import to_numpy

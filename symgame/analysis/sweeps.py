@@ -14,7 +14,7 @@ from symgame.analysis.sweep_rows import INTERVALS, KINDS, NO_ANSWER, Rows, solve
 from symgame.analysis.sweep_table import Sweep
 from symgame.analysis.sweep_together import solve_together
 from symgame.equilibrium.adapter import Array, FloatCosts
-from symgame.equilibrium.thresholds.batch import ACCURACY
+from symgame.equilibrium.batch import ACCURACY
 from symgame.equilibrium.waiting_range import refuse_endless_waits
 from symgame.errors import InputError, SymgameError
 from symgame.evaluation.to_numpy import read_array

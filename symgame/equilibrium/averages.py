@@ -36,7 +36,8 @@ def summed(
     low, high = lineup.bounds[row, stretch], lineup.bounds[row, stretch + 1]
     size = abs(curves.mass(low, high)) * curves.scale
     sums = curves.zeros(*lineup.prices.shape)
-    np.add.at(sums, (row, option), integrate(curves, weighted, low, high, size, _peaks(lineup)))
+    cuts = [*_peaks(lineup), *lineup.cuts]
+    np.add.at(sums, (row, option), integrate(curves, weighted, low, high, size, cuts))
     return sums
 
 

@@ -1,6 +1,7 @@
 """Find the equilibrium: try the paper's thresholds, and then mend each suggestion in turn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 import numpy as np
 import sympy
@@ -8,11 +9,11 @@ import sympy
 from symgame.equilibrium.adapter import FloatCosts
 from symgame.equilibrium.curves import Array, Curves, float_curves
 from symgame.equilibrium.faults import Faults, NotIntervals, find_faults
-from symgame.equilibrium.layout import Layout
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import rearranged
 from symgame.equilibrium.repair import SLIGHT, mend, repaired
 from symgame.equilibrium.solution import NotSettled, Solution, settle, solve_thresholds
+from symgame.equilibrium.spells import Layout
 from symgame.equilibrium.suggestion import from_grids, from_thresholds
 from symgame.equilibrium.thresholds.precision import NoCandidate
 from symgame.equilibrium.thresholds.threshold_search import locate
@@ -20,7 +21,8 @@ from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 
 _MOST_REPAIRS = 6
-_MOST_STARTS = 3
+_MOST_STARTS = 4
+_FIRST_GRIDS, _FEW_QUEUES = 3, 12
 
 
 @np.errstate(all="ignore")
@@ -40,7 +42,7 @@ def find_equilibrium(
         failure = error
     reason = NotIntervals(faults.deviation) if faults else failure
     why = "no stretches were found from which no type deviates"
-    for _, start in zip(range(_MOST_STARTS), _starts(game, prices, faults), strict=False):
+    for start in islice(_starts(game, prices, faults), _MOST_STARTS):
         try:
             return polished(start, prices, digits), reason
         except NotSettled as error:
@@ -61,17 +63,23 @@ def polished(start: Lineup, prices: Sequence[sympy.Expr], digits: int) -> Soluti
 
 
 def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> Iterator[Lineup]:
+    """Lineups to polish, the likeliest first."""
     curves = float_curves(game)
+    menu, grids = curves.numbers([0, *prices]), iter(list[Lineup]())
+    first = _all_free(curves, menu) if faults is None else faults.lineup.converted(curves)
+    unmended = first if faults is None else repaired(faults.lineup, faults.margins)
     slight = faults is not None and (faults.margins.value > -SLIGHT).all()
-    if faults is not None and slight:
-        yield repaired(faults.lineup, faults.margins)
+    if slight:
+        yield unmended
     if curves.start < curves.end:
-        menu = curves.numbers([0, *prices])
-        first = _all_free(curves, menu) if faults is None else faults.lineup.converted(curves)
+        grids = from_grids(curves, menu)
         # With a constant money weight all queues end in one mixture, which is far from thresholds.
-        yield from _mended(game, menu, [first] if curves.directions.money_varies else [])
-    if faults is not None and not slight:
-        yield repaired(faults.lineup, faults.margins)
+        yield from _mended([first] if curves.directions.money_varies else [])
+        yield from _mended(islice(grids, _FIRST_GRIDS))
+    # Floats may have failed for want of digits. With many queues, that is too slow a guess.
+    if not slight and len(prices) < _FEW_QUEUES:
+        yield unmended
+    yield from _mended(grids)
 
 
 @np.errstate(all="ignore")
@@ -90,16 +98,15 @@ def estimate(game: Game, prices: Array, near: Lineup | None = None) -> Lineup | 
         if errors[0] < np.inf:
             yield from_thresholds(curves, prices[None], bounds * costs.sign, np.diff(bounds[0]) > 0)
 
-    return next(_mended(game, prices, starts()), None)
+    return next(_mended(chain(starts(), from_grids(curves, prices))), None)
 
 
 def _all_free(curves: Curves, prices: Array) -> Lineup:
     return Lineup(curves, Layout(((0,),)), prices[None], np.array([[curves.start, curves.end]]))
 
 
-def _mended(game: Game, prices: Array, starts: Iterator[Lineup] | list[Lineup]) -> Iterator[Lineup]:
-    for source in (starts, from_grids(float_curves(game), prices)):
-        for start in source:
-            tidy = rearranged(start, start.layout.spells(start.bounds[0]), start)
-            if (found := mend(tidy)) is not None:
-                yield found
+def _mended(starts: Iterable[Lineup]) -> Iterator[Lineup]:
+    for start in starts:
+        tidy = rearranged(start, start.layout.spells(start.bounds[0]), start)
+        if (found := mend(tidy)) is not None:
+            yield found

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.curves import Array, Curves, product, quotient
-from symgame.equilibrium.layout import Layout
 from symgame.equilibrium.mixture import Mixture
+from symgame.equilibrium.spells import Layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +126,11 @@ class Lineup:
         mean = (weights * prices).sum(axis=1, keepdims=True) / weight
         count = len(options) if curves.linear else quotient(weight, weights)
         return curves.probability(at[:, None], prices, mean, count, ranks)
+
+    @property
+    def cuts(self) -> list[Any]:
+        """The positions at which a kink of the rank cost makes probabilities jump."""
+        return [at for mixture in self._mixtures.values() for at in mixture.cuts]
 
     def ranks_around(self, slots: Array | slice) -> tuple[Array, Array]:
         """The rank at the start of each of these slots, and at its end."""

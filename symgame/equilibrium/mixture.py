@@ -6,11 +6,15 @@ known total. That fixes the ranks at each position, and the waits are then one i
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from symgame.equilibrium.curves import Array, Curves, float_curves, is_finite, quotient
+from symgame.equilibrium.game_terms import Term
 from symgame.equilibrium.panels import integrate
+from symgame.equilibrium.scanning import crossings
+from symgame.equilibrium.stretch_terms import rank_switches
 
 _MOST_STEPS = 200
 
@@ -80,6 +84,24 @@ class Mixture:
         arrays = (x.astype(float) for x in (self.prices, self.low, self.high, self.front))
         return Mixture(float_curves(self.curves.game), *arrays)
 
+    @cached_property
+    def cuts(self) -> list[Any]:
+        """The positions, in any row, at which some queue's rank passes a kink of the rank cost."""
+        return [at for switch in rank_switches(self.curves.game) for at in self._passing(switch)]
+
+    def _passing(self, switch: Term) -> Array:
+        def side(ranks: Array) -> Array:
+            return self.curves.costs.evaluate(switch, (), (ranks,))
+
+        before, after = side(self.front), side(self.ranks(np.arange(len(self.low)), self.high))
+        row, queue = np.nonzero(before * after < 0)
+
+        def ahead(index: Array, at: Array) -> Array:
+            ranks = self.ranks(row[index], at)[np.arange(len(at)), queue[index]]
+            return np.asarray(side(ranks) * before[row[index], queue[index]])
+
+        return crossings(self.curves, ahead, self.low[row], self.high[row], self.curves.eps * 2**6)
+
     def waits(self, row: Array, at: Array) -> Array:
         """How much longer than ``high`` these positions wait, in the cheapest of the queues."""
         curves = self.curves
@@ -95,7 +117,7 @@ class Mixture:
             rise = curves.rank(self.ranks(row[index], x)[:, 0]) - before[index]
             return np.asarray(rise * curves.time_slope(x) / curves.time(x) ** 2)
 
-        inner = integrate(curves, by_parts, low, high, curves.scale / curves.time(low))
+        inner = integrate(curves, by_parts, low, high, curves.scale / curves.time(low), self.cuts)
         pieces = (after - before) / curves.time(high) + inner
         sums = [np.cumsum(x[::-1])[::-1] for x in np.split(pieces, np.flatnonzero(last)[:-1] + 1)]
         return np.asarray(np.concatenate(sums)[np.argsort(order)])

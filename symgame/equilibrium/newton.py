@@ -15,8 +15,8 @@ from symgame.equilibrium.equations import (
     unknowns,
     with_unknowns,
 )
-from symgame.equilibrium.layout import Spell, arrange
 from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.spells import Spell, arrange
 
 _MOST_STEPS = 60
 _MOST_HALVINGS = 10

@@ -9,9 +9,9 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.curves import Array, Curves, float_curves
-from symgame.equilibrium.layout import Layout
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.solution import GUARD, Solution, settled
+from symgame.equilibrium.spells import Layout
 from symgame.notation.digits import Digits
 from symgame.notation.exact import exact
 

@@ -11,10 +11,10 @@ from symgame.equilibrium.equations import (
     unknowns,
     with_unknowns,
 )
-from symgame.equilibrium.layout import Layout, Spell
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import GAIN, JUMP, TILT, Margins, margins
 from symgame.equilibrium.newton import converge, rearranged
+from symgame.equilibrium.spells import Layout, Spell
 
 # Below this, floats cannot be trusted with the sign of a margin.
 FLOAT_DOUBT = 1e-9

@@ -11,9 +11,9 @@ import sympy
 from symgame.equilibrium.adapter import Numbers
 from symgame.equilibrium.curves import Array, Curves, float_curves
 from symgame.equilibrium.equations import kept_open
-from symgame.equilibrium.layout import Layout, Spell, arrange
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import converge, rearranged
+from symgame.equilibrium.spells import Layout, Spell, arrange
 from symgame.equilibrium.suggestion import from_thresholds
 from symgame.equilibrium.thresholds.precision import Attempt, Candidate, digit_limit, find
 from symgame.errors import NoAnswerError

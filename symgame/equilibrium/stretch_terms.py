@@ -3,6 +3,7 @@
 import sympy
 
 from symgame.equilibrium.game_terms import Term, named, slope
+from symgame.evaluation.kinks import switches
 from symgame.model.game import Game
 from symgame.notation.many_cases import integral
 from symgame.runtime.effort import remembered
@@ -31,9 +32,9 @@ def stretch_term(game: Game, name: str) -> Term:
             limits = queue.arrival.ordered(ends)
             return Term(integral(named(game, "density").expr, (v, *limits)), ends)
         case "wait":
-            return over_a_stretch(wait_in(game, queue.waiting_cost(v)), v, *ends, letters.rank)
+            return over_a_stretch(_wait_in(game, queue.waiting_cost(v)), v, *ends, letters.rank)
         case "wait_by_parts":
-            return Term(wait_in(game, stretch.wait_by_parts), (*ends, letters.rank))
+            return Term(_wait_in(game, stretch.wait_by_parts), (*ends, letters.rank))
         case "wait_per_price" | "rank_per_price":
             return Term(known.plain(getattr(stretch, name)), (v,))
         case "time_slope":
@@ -54,7 +55,13 @@ def has_closed_waits(game: Game) -> bool:
     return bool(game.substitute(weights(game).rank).is_polynomial(game.F))
 
 
-def wait_in(game: Game, general: sympy.Expr) -> sympy.Expr:
+@remembered(64)
+def rank_switches(game: Game) -> list[Term]:
+    """Functions of the rank that change sign at the kinks of its cost."""
+    return [Term(x, (game.F,)) for x in dict.fromkeys(switches(weights(game).rank, game.F))]
+
+
+def _wait_in(game: Game, general: sympy.Expr) -> sympy.Expr:
     """For this game, an expression with one integral of the rank cost."""
     closed = theory(game).closed
     if has_closed_waits(game):

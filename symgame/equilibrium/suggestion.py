@@ -7,8 +7,8 @@ import numpy as np
 from symgame.equilibrium.curves import Array, Curves
 from symgame.equilibrium.equations import unknowns, with_unknowns
 from symgame.equilibrium.finite_game import FiniteGame, equilibrium, fractions_ahead
-from symgame.equilibrium.layout import Layout, Spell, arrange
 from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.spells import Layout, Spell, arrange
 
 _MOST_GRIDS, _MOST_CELLS = 7, 1000
 # A smaller probability on a grid is its own error.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.curves import Array, Curves
-from symgame.equilibrium.layout import Layout
 from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.spells import Layout
 from symgame.theory.directions import directions
 
 

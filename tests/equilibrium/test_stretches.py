@@ -110,6 +110,20 @@ def test_a_stretch_may_be_1e_minus_20_wide(game, prices, layout, widths):
         assert len({str(result.cost(middle, queue)) for queue in used}) == 1
 
 
+def test_if_being_first_and_money_both_weigh_infinitely_the_first_types_mix():
+    game = sg.load(CASES / "uniform-0-20.toml").replace(rank="N*log(F)")
+    result = sg.solve(game, [5], digits=12)
+    assert options(result) == [(0, 1), (1,)]
+    # Equal costs and slopes: log(R_0/R_1) = P (m - n m'/n')/N, and R_0 + R_1 = S_1 + G.
+    share = float(result.shares[1])
+
+    def ahead(v):
+        return (share + v / 20) / (1 + np.exp(5 * (np.log(20 / v) + 0.05)))
+
+    slope = (ahead(4 + 1e-5) - ahead(4 - 1e-5)) / 2e-5
+    assert float(result.probabilities(4)[1]) == pytest.approx(20 * slope, rel=1e-8)
+
+
 def test_a_hundred_queues_that_mix_in_threes():
     game = game_with("1/sqrt(v)")
     result = sg.solve(game, [Fraction(9 * l, 100) for l in range(1, 100)], digits=20)
@@ -132,7 +146,7 @@ def test_a_hundred_queues_that_mix_in_threes():
     [
         (game_with("1/v"), [2, 5]),
         (game_with("k*(3 - v)", time_weight="4 - v^2/2", parameters={"k": 2}), [0.5, 1]),
-        (game_with("1/v", rank="N*F^2"), [2]),
+        (game_with("2", rank="N*F^2"), [2]),
     ],
 )
 def test_derivatives_agree_with_central_differences(game, prices):
@@ -228,6 +242,20 @@ def simulated_regret(game, result, count=200_000):
         tried = h(ahead[::20]) + n[:, None] * g(times[::20])
         best = np.minimum(best, m * price + tried.min(axis=1))
     return float(np.max(own - best))
+
+
+@pytest.mark.parametrize(
+    ("game", "prices", "layout"),
+    [
+        (game_with("1/v", rank="N*Max(F, 2*F - 0.9)"), [2], [(1,), (0, 1), (1,)]),
+        (game_with("Max(9 - 4*v, 2 - v/2)", (1, 4)), [0.4, 0.9], None),
+        (game_with("1/v", rank="N*sqrt(F)"), [1, 2], None),
+    ],
+)
+def test_kinks_and_infinite_ends_hold_for_a_simulated_crowd(game, prices, layout):
+    result = sg.solve(game, prices, digits=10)
+    assert not result.interval and layout in (None, options(result))
+    assert simulated_regret(game, result, 40_000) < 2e-3
 
 
 @pytest.mark.parametrize("seed", range(16))
