@@ -29,7 +29,7 @@ from symgame.proof.arguments.logic import (
     has_quantifier,
     implies,
 )
-from symgame.proof.arguments.reading import Reader
+from symgame.proof.arguments.reading import Link, Reader
 from symgame.proof.arguments.reasons import Induction
 from symgame.proof.arguments.term_text import term_text
 from symgame.proof.arguments.terms import ONE, number
@@ -95,7 +95,7 @@ class Checker:
             case Negated(inner) if not isinstance(inner, Member):
                 self._prove(denial(inner), place)
             case Chain():
-                for link in statement.links():
+                for link in self.reader.links(statement, place.words):
                     self._link(link, place)
             case _:
                 goal = self.reader.formula(statement, place.words, "full")
@@ -133,19 +133,16 @@ class Checker:
             raise Failed(finding, f"in the first case, {name} = {start}") from None
         return compare(inner.variables[name], "!=", first)
 
-    def _link(self, link: Chain, place: Place) -> None:
-        expression = self.reader.expression(place.words)
-        left, right = map(expression.term, link.sides)
-        needs = expression.needs
+    def _link(self, link: Link, place: Place) -> None:
+        typed, left, right, needs, sums = link
         self.grounds.settle(needs, place)
         shown = [need.formula for need in needs if not has_quantifier(need.formula)]
-        hints = list(theorems.term_by_term(expression.sums, self.reader.names))
-        goal = compare(left, link.relations[0], right)
-        finding = self.grounds.search(place, shown).derive(goal, (left, right), hints=hints)
+        hints = list(theorems.term_by_term(sums, self.reader.names))
+        finding = self.grounds.search(place, shown).derive(link.formula, (left, right), hints=hints)
         if not finding:
-            residual = term_text(left - right) if link.relations == ("=",) else "..."
+            residual = term_text(left - right) if typed.relations == ("=",) else "..."
             short = len(residual) < _LONGEST_RESIDUAL and "..." not in residual
-            what = typed_text(link) + f" (left minus right is {residual})" * short
+            what = typed_text(typed) + f" (left minus right is {residual})" * short
             raise Failed(finding, f"could not derive {what}")
 
     def _derive(self, goal: Formula, place: Place, statement: Statement | None = None) -> None:

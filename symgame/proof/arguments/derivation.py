@@ -19,7 +19,9 @@ from symgame.proof.arguments.logic import (
     atoms,
     conjuncts,
     free_variables,
+    has_quantifier,
     negate,
+    signs,
 )
 from symgame.proof.arguments.regularity import SMOOTH
 from symgame.proof.arguments.solving import Outcome, refuted_at_once, satisfiable
@@ -139,7 +141,10 @@ class Search:
     def clashes(self) -> bool:
         """Whether the cited facts contradict the kept ones, by a quick look at their instances."""
         formulas, _ = next(self._rounds(FALSE, None))
-        return satisfiable(formulas, 0.2, products=len(formulas) < _SMALL).status == "unsat"
+        # A product in a kept fact is multiplied out when that fact's turn comes.
+        hard = any(map(_has_product, self.cited)) or any(map(has_quantifier, formulas))
+        products = hard and len(formulas) < _SMALL
+        return satisfiable(formulas, 0.2, products).status == "unsat"
 
     def _approaches(
         self, goal: Formula, hints: Sequence[Formula]
@@ -182,6 +187,13 @@ class Search:
 
 def _is_plain(goal: Formula) -> bool:
     return all(atom.head.kind != "predicate" for atom in atoms(goal))
+
+
+def _has_product(formula: Formula) -> bool:
+    terms = [part.term for part in signs(formula)]
+    terms += [arg for atom in atoms(formula) for arg in atom.args]
+    known = any(atom.head.kind in ("builtin", "integral", "sum") for atom in atoms(formula))
+    return known or any(len(monomial) > 1 for term in terms for monomial in term.parts)
 
 
 def _consequent(formula: Formula) -> Formula:

@@ -21,7 +21,7 @@ from symgame.proof.arguments.logic import (
     signs,
     substitute,
 )
-from symgame.proof.arguments.terms import ZERO, Atom, Term
+from symgame.proof.arguments.terms import ZERO, Atom, Number, Term
 
 _LEVELS = ("differentiable ", "continuous ", "integrable ")
 _MOST_PER_ROUND = 48
@@ -52,7 +52,7 @@ class Instances:
         self.atoms: dict[Atom, None] = {}
         self.clauses: list[_Clause] = []
         self._by_head: dict[str, list[Atom]] = {}
-        self._waiting: list[tuple[Formula, set[str]]] = []
+        self._waiting: list[tuple[Formula, frozenset[str]]] = []
         self.add(denial)
         # The atoms of the claim itself.
         self.focus = list(self.atoms)
@@ -73,7 +73,7 @@ class Instances:
     def keep(self, formula: Formula) -> None:
         """Add a background fact. One about particular values waits until its function is met."""
         for part in conjuncts(formula):
-            heads = {_family(a) for a in atoms(part) if a.args}
+            heads = _families(part)
             if heads and not isinstance(part, Quantified):
                 self._waiting.append((part, heads))
             else:
@@ -85,9 +85,10 @@ class Instances:
         With ``closest``, only the instances of each fact that bring in the fewest new terms.
         """
         if background:
-            met = [item for item in self._waiting if not item[1].isdisjoint(self._by_head)]
-            self._waiting = [item for item in self._waiting if item not in met]
-            for formula, _ in met:
+            known = self._by_head.keys()
+            met = [formula for formula, heads in self._waiting if not known.isdisjoint(heads)]
+            self._waiting = [item for item in self._waiting if known.isdisjoint(item[1])]
+            for formula in met:
                 self.add(formula, background=True)
         fresh = [(c, self._matches(c, closest)) for c in self.clauses if c.background == background]
         for clause, matches in fresh:
@@ -185,10 +186,16 @@ class Instances:
             yield (ends[0] + ends[1]).scaled(Fraction(1, 2))
 
 
+@lru_cache(maxsize=4096)
 def _family(atom: Atom) -> str:
     """What matches what. One kind of smoothness gives another, so all of one function's match."""
     head = atom.head
     return head.name.split(" ")[-1] if head.name.startswith(_LEVELS) else head.symbol
+
+
+@lru_cache(maxsize=1024)
+def _families(formula: Formula) -> frozenset[str]:
+    return frozenset(_family(atom) for atom in atoms(formula) if atom.args)
 
 
 @lru_cache(maxsize=512)
@@ -208,7 +215,7 @@ def _patterns(formula: Quantified) -> list[Atom]:
     return [a for a in patterns if a.head.kind != "builtin" or a.variables & bound - covered]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)
 def _instance(formula: Quantified, values: tuple[Term, ...]) -> Formula:
     return substitute(formula.body, dict(zip(formula.bound, values, strict=True)))
 
@@ -226,8 +233,13 @@ def _solved(
         if pattern.atom != x:
             if not (slope := pattern.slope(x)):
                 continue
-            scale = slope if slope in (1, -1) else 1 / Fraction(slope)
-            target = (target - pattern.substitute({**values, x: ZERO})).scaled(scale)
+            target = _root(slope, pattern.substitute({**values, x: ZERO}), target)
         if target.is_integer or not x.head.integer:
             values[x] = target
     return values
+
+
+@lru_cache(maxsize=4096)
+def _root(slope: Number, offset: Term, target: Term) -> Term:
+    """Where a line meets the target."""
+    return (target - offset).scaled(slope if slope in (1, -1) else 1 / Fraction(slope))

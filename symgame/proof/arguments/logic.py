@@ -51,6 +51,9 @@ class Quantified:
     bound: tuple[Atom, ...]
     body: "Formula"
 
+    def __hash__(self) -> int:
+        return hash(self.body)
+
     @remembered_property
     def atoms(self) -> dict[Atom, None]:
         return atoms(self.body)

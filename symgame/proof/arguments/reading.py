@@ -6,8 +6,8 @@ integrals and sums. What is only ``supposed`` asserts no more than the necessary
 holds if the others do. The ``wary`` reading says only that the sides compare so where they exist.
 """
 
-from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple, TypeAlias
 
 import sympy as sp
 
@@ -40,11 +40,26 @@ from symgame.proof.arguments.logic import (
     predicate,
     quantify,
 )
+from symgame.proof.arguments.primitives import TypedSum
 from symgame.proof.arguments.regularity import Level
 from symgame.proof.arguments.terms import Atom, Term
 from symgame.proof.arguments.vocabulary import Need, Vocabulary
 
 Mode: TypeAlias = Literal["full", "light", "supposed", "wary"]
+
+
+class Link(NamedTuple):
+    """One comparison, with what its sides need to have values and the sums that they hold."""
+
+    typed: Chain
+    left: Term
+    right: Term
+    needs: list[Need]
+    sums: list[TypedSum]
+
+    @property
+    def formula(self) -> Formula:
+        return compare(self.left, self.typed.relations[0], self.right)
 
 
 class Reader:
@@ -80,7 +95,8 @@ class Reader:
         guard_mode = self.guard_mode(words) if mode == "full" else "full"
         match statement:
             case Chain():
-                return both(*(self._link(link, words, mode) for link in statement.links()))
+                links = self.links(statement, words)
+                return both(*(_with_needs(link.formula, link.needs, mode) for link in links))
             case Joined():
                 return join(
                     statement.every, (self.formula(p, words, mode) for p in statement.parts)
@@ -118,10 +134,15 @@ class Reader:
         """
         return "wary" if words.replaced else "supposed"
 
-    def _link(self, link: Chain, words: Vocabulary, mode: Mode) -> Formula:
-        expression = self.expression(words)
-        left, right = map(expression.term, link.sides)
-        return _with_needs(compare(left, link.relations[0], right), expression.needs, mode)
+    def links(self, chain: Chain, words: Vocabulary) -> Iterator[Link]:
+        """Each comparison of a chain. A side that two of them share is read once."""
+        before = self.expression(words)
+        left = before.term(chain.sides[0])
+        for typed in chain.links():
+            after = self.expression(words)
+            right = after.term(typed.sides[1])
+            yield Link(typed, left, right, before.needs + after.needs, before.sums + after.sums)
+            before, left = after, right
 
     def _property(self, statement: Property, words: Vocabulary, mode: Mode) -> Formula:
         expression = self.expression(words)
