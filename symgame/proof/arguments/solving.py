@@ -21,7 +21,7 @@ _QUICK_STEPS = 10_000
 # Only a loop that Z3 fails to count runs this long.
 _BACKSTOP_SECONDS = 20
 # A context slows down as it fills with old terms.
-_MOST_USES = 50
+_MOST_USES = 150
 _TIMES = "(define-fun times ((a Real) (b Real)) Real (* a b))"
 _local = threading.local()
 
