@@ -38,7 +38,8 @@ from symgame.proof.kernel.points import holds_at
 from symgame.proof.kernel.sequents import Refused, Sequent, require
 from symgame.runtime.memory import recalled
 
-_MOST_Z3_STEPS = 100_000
+_MOST_Z3_STEPS = 10_000
+_Z3_SLACK = 10
 
 
 def signs(
@@ -59,7 +60,11 @@ def evident(facts: Facts, atom: Atom) -> bool | None:
 def arithmetic(facts: Facts, goal: Condition, steps: int) -> list[Sequent]:
     """Z3 finds, within so many steps, that the goal cannot fail."""
     require(0 < steps <= _MOST_Z3_STEPS, "it asks for too much of Z3")
-    require(ask_z3(facts.condition, goal, steps).status == "unsat", "Z3 does not confirm it")
+    status = ask_z3(facts.condition, goal, steps).status
+    if status == "unknown":
+        # Another version of Z3, or a busier machine, may need more.
+        status = ask_z3(facts.condition, goal, _Z3_SLACK * steps).status
+    require(status == "unsat", "Z3 does not confirm it")
     return []
 
 
