@@ -154,6 +154,8 @@ def _sentences(node: Checked) -> Iterator[Sentence]:
             shape = "convex" if isinstance(goal, Sign) and -1 in goal.allowed else "concave"
             span = " from ", x, " = ", low, " to ", x, " = ", high
             yield expr, f" is {shape}", *span, ", so check the two ends."
+        case "boxes", splits:
+            yield goal, f", by interval arithmetic on {len(splits) + 1} boxes."
         case "cover", x, cuts, pieces:
             yield (
                 ("Consider ", goal, " as ", x, " varies.")

@@ -47,6 +47,18 @@ def is_accepted(problem, rule, *witness):
 # Each rule on a true sequent, and then on a false one that needs only a side condition to fail.
 PAIRS = [
     (
+        "boxes",
+        (((0, x, half),),),
+        ("x*y < 1", "0 < x < 1", "0 < y < 1"),
+        ("x*y < 1", "0 < x < 2", "0 < y < 1"),
+    ),
+    (
+        "boxes",
+        ((),),
+        ("x*y < 1", "0 < x < 1", "0 < y < 1"),
+        ("x + floor(y) < 1", "0 < x < 1/2", "0 < y < 3/2"),
+    ),
+    (
         "signs",
         ((condition("x*y > 0"),), ()),
         ("x*y > 0", "x > 0", "y > 0"),

@@ -133,6 +133,8 @@ ABC = "a > 0 and b > 0 and c > 0"
         ("abs(exp(x) - 1 - x - x**2/2)/exp(x) <= 1/4000", "-1/10 <= x <= 1/10", "proved"),
         ("abs(exp(x) - 1 - x - x**2/2)/exp(x) <= 1/6000", "-1/10 <= x <= 1/10", "refuted"),
         ("log(x*y**2) == log(x) + 2*log(abs(y))", "x > 0 and y != 0", "proved"),
+        ("abs(x*cos(y) + y*sin(x)) <= 1.45", "-1 <= x <= 1 and -1 <= y <= 1", "proved"),
+        ("abs(x*cos(y) + y*sin(x)) <= 1.38", "-1 <= x <= 1 and -1 <= y <= 1", "refuted"),
         ("log(3*x*y) > log(x*y) + 1", "x*y > 0", "proved"),
         ("LambertW(x) <= log(1 + x)", "x >= 0", "proved"),
         ("LambertW(x) >= -1", "x >= -1/e", "proved"),

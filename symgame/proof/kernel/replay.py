@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin, ge
 
 import sympy as sp
 
-from symgame.proof.kernel import calculus_rules, covers, rules
+from symgame.proof.kernel import box_rule, calculus_rules, covers, rules
 from symgame.proof.kernel.conditions import (
     FALSE,
     Condition,
@@ -55,6 +55,7 @@ RULES: dict[str, Rule] = {
         calculus_rules.monotone,
         calculus_rules.concave,
         covers.cover,
+        box_rule.boxes,
     )
 }
 

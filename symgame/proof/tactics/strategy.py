@@ -1,6 +1,7 @@
 """The tactics, in the order in which they are tried."""
 
 from symgame.proof.tactics.arithmetic import by_arithmetic
+from symgame.proof.tactics.boxes import by_boxes
 from symgame.proof.tactics.calculus import by_concavity, by_monotonicity
 from symgame.proof.tactics.changes import by_lambert, by_substitution
 from symgame.proof.tactics.logarithms import by_exponentials, by_logarithms, by_powers
@@ -50,6 +51,7 @@ BRANCHING: tuple[Tactic, ...] = (
     by_monotonicity,
     by_logarithms,
     by_concavity,
+    by_boxes,
 )
 
 
