@@ -15,7 +15,7 @@ from symgame.model.quantities import VARIABLES
 from symgame.notation.input_limits import MAX_FILE_BYTES
 from symgame.notation.names import about, printable, quoted, spelled, suggestion
 from symgame.notation.parser.callable_functions import CONSTANTS
-from symgame.notation.parser.scope import is_reserved
+from symgame.notation.parser.name_scope import is_reserved
 from symgame.notation.parser.tokens import tokenize
 
 FORMAT = 1

@@ -14,7 +14,7 @@ from symgame.notation.bounded import substitute
 from symgame.notation.exact import is_real_number
 from symgame.notation.input_limits import MAX_MAGNITUDE, MAX_PARAMETERS, MAX_VALUE_OPERATIONS
 from symgame.notation.names import about, checked_name, quoted
-from symgame.notation.parser.scope import is_reserved
+from symgame.notation.parser.name_scope import is_reserved
 from symgame.notation.parsing import parse
 from symgame.notation.sizes import operations
 

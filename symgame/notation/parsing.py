@@ -13,8 +13,8 @@ from symgame.notation.names import printable, quoted
 from symgame.notation.parser import pasted_latex
 from symgame.notation.parser.callable_functions import Maker, as_typed, evaluated
 from symgame.notation.parser.grammar import Parser
+from symgame.notation.parser.name_scope import Scope
 from symgame.notation.parser.refusals import reading
-from symgame.notation.parser.scope import Scope
 from symgame.notation.parser.sympy_objects import from_sympy
 from symgame.notation.rationals import rational
 

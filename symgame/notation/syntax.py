@@ -12,8 +12,8 @@ from symgame.errors import InputError
 from symgame.notation.names import quoted
 from symgame.notation.parser.callable_functions import RESPELLED, as_typed
 from symgame.notation.parser.grammar import Parser
+from symgame.notation.parser.name_scope import Scope
 from symgame.notation.parser.refusals import reading
-from symgame.notation.parser.scope import Scope
 from symgame.notation.parser.sympy_objects import from_sympy
 from symgame.notation.parsing import parser
 from symgame.notation.statements import Binder, Joined, Statement, as_statement, call

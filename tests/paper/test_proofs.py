@@ -12,7 +12,7 @@ from symgame.notation.statements import Bound, Chain, Conditional, Joined
 from symgame.notation.text import typed_text
 from symgame.paper.proofs.collection import check_paper
 from symgame.paper.proofs.errata import Case, Review
-from symgame.proof.arguments import derivation as search
+from symgame.proof.arguments import deduction as search
 from symgame.proof.arguments.checker import Checker
 from symgame.proof.arguments.declarations import Declaration
 from symgame.proof.arguments.ledger import Ledger

@@ -19,7 +19,7 @@ import sympy as sp
 
 from symgame.notation.names import checked_name
 from symgame.notation.parser.callable_functions import FUNCTIONS
-from symgame.notation.parser.scope import prose_error
+from symgame.notation.parser.name_scope import prose_error
 from symgame.notation.parser.term_grammar import RELATIONS, TermGrammar, kind
 from symgame.notation.parser.tokens import QUANTIFIERS, Token
 from symgame.notation.statements import (

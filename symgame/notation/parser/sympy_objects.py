@@ -13,7 +13,7 @@ from symgame.notation.bounded import build
 from symgame.notation.names import checked_name
 from symgame.notation.parser.callable_functions import RESPELLED, Maker
 from symgame.notation.parser.horner import shallow
-from symgame.notation.parser.scope import Scope
+from symgame.notation.parser.name_scope import Scope
 from symgame.notation.rationals import rational
 from symgame.notation.statements import call
 from symgame.notation.text import primed

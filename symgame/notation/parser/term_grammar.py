@@ -13,7 +13,7 @@ from symgame.notation.input_limits import MAX_HORNER_NESTING, MAX_NESTING, TOO_D
 from symgame.notation.parser.callable_functions import Function, Maker
 from symgame.notation.parser.cursor import Cursor
 from symgame.notation.parser.horner import shallow
-from symgame.notation.parser.scope import Scope
+from symgame.notation.parser.name_scope import Scope
 from symgame.notation.parser.tokens import QUANTIFIERS, Token
 from symgame.notation.statements import Statement, as_condition
 

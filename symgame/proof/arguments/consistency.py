@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import islice
 
 from symgame.proof.arguments.context import Context
-from symgame.proof.arguments.derivation import Search
+from symgame.proof.arguments.deduction import Search
 from symgame.proof.arguments.logic import (
     Formula,
     Junction,

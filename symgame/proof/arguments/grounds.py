@@ -7,7 +7,7 @@ from symgame.errors import InputError
 from symgame.notation.text import typed_text
 from symgame.proof.arguments import cited_theorems as theorems
 from symgame.proof.arguments.context import Context, Finding
-from symgame.proof.arguments.derivation import Search
+from symgame.proof.arguments.deduction import Search
 from symgame.proof.arguments.domain_ends import LEFT, RIGHT, stays_throughout
 from symgame.proof.arguments.logic import (
     TRUE,

@@ -9,7 +9,7 @@ from symgame.notation.syntax import Syntax
 from symgame.proof.arguments.checker import Checker
 from symgame.proof.arguments.consistency import Examination
 from symgame.proof.arguments.context import Context, Fact, Finding, Role
-from symgame.proof.arguments.derivation import Search
+from symgame.proof.arguments.deduction import Search
 from symgame.proof.arguments.logic import (
     TRUE,
     Formula,
