@@ -9,8 +9,8 @@ import sympy as sp
 
 from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.formula import Compiled, Formula, Step
-from symgame.equilibrium.one_expression.deviation import measure_regret
 from symgame.equilibrium.one_expression.ode import Arrivals
+from symgame.equilibrium.one_expression.regret import measure_regret
 from symgame.equilibrium.one_expression.solvability import require_solution
 from symgame.errors import InputError, NoAnswerError, SymgameError
 from symgame.evaluation.to_mpmath import to_mpmath
@@ -82,7 +82,7 @@ class OneQueue(Displayed):
             yield from self.ode._blocks()
         yield from self.arrival_time._blocks()
         if self.regret is not None:
-            yield Paragraph(f"Largest gain from deviating, on a grid of types: {self.regret}")
+            yield Paragraph(f"Largest gain found from deviating: {self.regret}")
         yield from map(Paragraph, self.notes)
 
 
