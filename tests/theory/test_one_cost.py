@@ -112,20 +112,6 @@ EXPERIMENTS = {
     "steep rank cost": (STEEP, [5], [formulas, check]),
 }
 
-STILL_RESTATED = {
-    ("intervals", "check"),
-    ("mixing", "solve"),
-    ("intervals", "sweep"),
-    ("mixing", "sweep"),
-    ("constant money weight", "solve"),
-    ("convex rank", "check"),
-    ("bounded waiting cost", "check"),
-    ("opposed weights", "check"),
-    ("mixing", "check"),
-    ("intervals", "check_symbols"),
-    ("mixing", "welfare"),
-}
-
 
 @pytest.fixture
 def restate(monkeypatch):
@@ -170,9 +156,7 @@ def assert_same(found, wanted, path=""):
     ("experiment", "job"),
     [(name, job) for name, (*_, jobs) in EXPERIMENTS.items() for job in jobs],
 )
-def test_a_doubled_term_is_a_doubled_weight(experiment, job, term, restate, request):
-    if (experiment, job.__name__) in STILL_RESTATED:
-        request.applymarker(pytest.mark.xfail(reason="it restates the cost"))
+def test_a_doubled_term_is_a_doubled_weight(experiment, job, term, restate):
     prices = [price * Fraction(TERMS[term][1]) for price in EXPERIMENTS[experiment][1]]
     wanted = outcome(job, game_of(experiment, term, "Doubled weight"), prices)
     assert not isinstance(wanted, str) or experiment == "bounded waiting cost"
