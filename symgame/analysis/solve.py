@@ -15,7 +15,6 @@ from symgame.equilibrium.hunt import find_equilibrium, polished
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.longest_waits import checked_waits
 from symgame.equilibrium.solution import Solution, solve_thresholds
-from symgame.equilibrium.waiting_range import refuse_endless_waits
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
@@ -23,6 +22,7 @@ from symgame.notation.digits import Digits
 from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits
 from symgame.runtime.progress import progress
+from symgame.theory.reach import refuse_endless_waits
 
 
 def solve(

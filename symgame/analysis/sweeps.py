@@ -15,7 +15,6 @@ from symgame.analysis.sweep_table import Sweep
 from symgame.analysis.sweep_together import solve_together
 from symgame.equilibrium.adapter import Array, FloatCosts
 from symgame.equilibrium.batch import ACCURACY
-from symgame.equilibrium.waiting_range import refuse_endless_waits
 from symgame.errors import InputError, SymgameError
 from symgame.evaluation.to_numpy import read_array
 from symgame.model.game import Game, require_game
@@ -25,6 +24,7 @@ from symgame.notation.exact import exact
 from symgame.notation.input_limits import MAX_MAGNITUDE
 from symgame.notation.names import about, quoted, spelled, suggestion, unused
 from symgame.runtime.progress import progress
+from symgame.theory.reach import refuse_endless_waits
 
 # The rows that have no game or no prices, by their index.
 Failures: TypeAlias = dict[int, SymgameError]

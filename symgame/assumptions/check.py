@@ -16,7 +16,7 @@ from symgame.assumptions.uniqueness import uniqueness
 from symgame.equilibrium.hunt import find_equilibrium
 from symgame.equilibrium.longest_waits import checked_waits
 from symgame.equilibrium.solution import Solution, solve_thresholds
-from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits
+from symgame.equilibrium.waiting_range import ceiling
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
@@ -25,6 +25,7 @@ from symgame.notation.display import Block, Displayed, Math, Paragraph, Table
 from symgame.proof.verdict import Verdict
 from symgame.runtime.progress import progress
 from symgame.theory.clause_statements import CLAUSES, Clauses
+from symgame.theory.reach import refuse_endless_waits
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,10 +9,8 @@ from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.theory.directions import directions
-from symgame.theory.reach import Reach, refuse_endless_waits
+from symgame.theory.reach import Reach
 from symgame.theory.weights import weights
-
-__all__ = ["ceiling", "refuse_endless_waits", "waiting_notes"]
 
 
 def waiting_notes(

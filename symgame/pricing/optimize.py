@@ -10,7 +10,7 @@ from symgame.analysis.equilibrium import Equilibrium
 from symgame.analysis.solve import equilibrium_at
 from symgame.assumptions.check import smallest_gap
 from symgame.equilibrium.curves import float_curves
-from symgame.equilibrium.waiting_range import ceiling, refuse_endless_waits
+from symgame.equilibrium.waiting_range import ceiling
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.input_limits import check_digits, check_queues
@@ -25,6 +25,7 @@ from symgame.pricing.refinement import NotRefined
 from symgame.pricing.walls import slacks
 from symgame.runtime.progress import progress
 from symgame.theory.directions import directions
+from symgame.theory.reach import refuse_endless_waits
 
 MOST_QUEUES = 200
 

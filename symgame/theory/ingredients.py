@@ -6,7 +6,7 @@ from typing import TypeAlias
 import sympy as sp
 
 from symgame.theory.interval_theorems import ManyQueues
-from symgame.theory.letters import G, g
+from symgame.theory.letters import G
 from symgame.theory.queue import Queue, general_weights
 
 Ingredient: TypeAlias = tuple[sp.Expr, tuple[sp.Symbol, ...]]
@@ -19,10 +19,6 @@ def ingredients(many: ManyQueues) -> dict[str, Callable[[], Ingredient]]:
     only, terms = Queue(letters, *letters.ends), general_weights(v, ahead)
     rank, in_queue = letters.shaped(terms.rank), (v, *many.pair)
 
-    def cost_slope() -> Ingredient:
-        wait = {g(letters.t): many.queue_waiting_cost().expr}
-        return queue.envelope.xreplace(wait), (*in_queue, queue.price)
-
     def money_grade_revenue() -> Ingredient:
         # The continuum of grades, if its price weighs as money does: the order is the queues'.
         saved = (ahead * rank.diff(ahead)).subs(ahead, letters.above(v))
@@ -32,14 +28,9 @@ def ingredients(many: ManyQueues) -> dict[str, Callable[[], Ingredient]]:
         "money_weight": lambda: (terms.money, (v,)),
         "time_weight": lambda: (terms.time, (v,)),
         "rank_cost": lambda: (rank, (ahead,)),
-        "money_slope": lambda: (terms.money.diff(v), (v,)),
-        "time_slope": lambda: (terms.time.diff(v), (v,)),
         "rank_slope": lambda: (rank.diff(ahead), (ahead,)),
         "weight_ratio": lambda: (many.weight_ratio, (v,)),
         "wait_integrand": lambda: (only.wait_per_rank, (v,)),
-        "cost_slope": cost_slope,
         "waiting_paid": lambda: (terms.time * queue.waiting_cost(v) * density, in_queue),
-        "money_paid": lambda: (terms.money * queue.price * density, (v, queue.price)),
-        "rank_paid": lambda: (rank, (ahead,)),
         "money_grade_revenue": money_grade_revenue,
     }

@@ -10,8 +10,8 @@ from scipy.integrate import solve_ivp
 import symgame as sg
 from symgame.analysis import one_queue as module
 from symgame.closed_forms.checks import Checked
-from symgame.equilibrium.one_expression.regret import measure_regret
 from symgame.equilibrium.one_expression.ode import Arrivals
+from symgame.equilibrium.one_expression.regret import measure_regret
 from symgame.theory.one_expression import Order, Problem
 from symgame.theory.one_expression_forms import Candidate
 

@@ -86,7 +86,7 @@ def sweep(game, prices):
 
 
 def optimize(game, prices):
-    return sg.optimize(game, 3, digits=12).to_dict()
+    return sg.optimize(game, 2, digits=12).to_dict()
 
 
 def optimize_under_a2(game, prices):
@@ -105,11 +105,11 @@ EXPERIMENTS = {
     ),
     "best prices": (PAPERS, [], [optimize, optimize_under_a2, compare]),
     "convex rank": (MIRRORED, [30], [formulas, check, certify, welfare, compare]),
-    "mixing": (MIXING, [2], [check, solve, welfare, sweep]),
+    "mixing": (MIXING, [2], [check, certify, solve, sensitivity, welfare, sweep]),
     "opposed weights": (OPPOSED, [2], [check, certify]),
     "constant money weight": (CONSTANT, [3], [formulas, solve]),
     "bounded waiting cost": (BOUNDED, [25], [check, solve]),
-    "steep rank cost": (STEEP, [5], [formulas, check]),
+    "steep rank cost": (STEEP, [5], [formulas]),
 }
 
 

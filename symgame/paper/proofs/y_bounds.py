@@ -32,7 +32,8 @@ def _derived_y(money_weight: str) -> Formula:
         money_weight=f"{money_weight} + N*delta/epsilon",
         parameters={"epsilon": 1, "delta": 1},
     )
-    return derive(game).y
+    y: Formula = derive(game).y
+    return y
 
 
 def logarithmic_money_weight(review: Review) -> Proof:
