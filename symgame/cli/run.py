@@ -1,5 +1,6 @@
 """Run a verb, print its result, and turn every failure into a message and an exit status."""
 
+import gc
 import io
 import json
 import os
@@ -14,6 +15,8 @@ from symgame.notation.views.terminal import printable_lines, to_text
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The ``symgame`` command. Returns its exit status."""
+    # The checkers make millions of small objects, and few of them are garbage in cycles.
+    gc.set_threshold(100_000)
     words = as_typed(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -16,6 +16,7 @@ from symgame import InputError, prove, recheck
 from symgame.cli.run import main
 from symgame.notation.inverse import Inverse
 from symgame.proof.tactics.search import Search
+from tests.tex import compile_body, needs_tex
 
 x, y, t = sp.symbols("x y t", real=True)
 
@@ -227,3 +228,10 @@ def test_the_argument_is_nested_in_every_view():
     assert "\n    - Consider sin(x) <= x as x varies." in repr(verdict)
     assert "\n    - Consider $\\sin" in verdict._repr_markdown_()
     assert verdict.latex().count("\\begin{itemize}") == verdict.latex().count("\\end{itemize}") > 3
+
+
+@needs_tex
+def test_a_deep_argument_compiles(tmp_path):
+    verdict = prove("a**p + b**p <= (a + b)**p", ["a >= 0", "b >= 0", "p >= 1"])
+    assert max(len(line) - len(line.lstrip()) for line in verdict.argument) > 8
+    compile_body(tmp_path, verdict.latex(), r"\sloppy")
