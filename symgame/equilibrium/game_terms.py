@@ -8,6 +8,7 @@ import sympy
 from symgame.evaluation.at_ends import at_ends
 from symgame.evaluation.derivative import derivative
 from symgame.model.game import Game
+from symgame.notation.many_cases import integral
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
 from symgame.theory.derivation import theory
@@ -59,7 +60,7 @@ def named(game: Game, name: str) -> Term:
     if name == "mass":
         density = named(game, "density")
         low, high = sympy.Dummy("low", real=True), sympy.Dummy("high", real=True)
-        return Term(sympy.Integral(density.expr, (*density.args, low, high)), (low, high))
+        return Term(integral(density.expr, (*density.args, low, high)), (low, high))
     formula, letters = theory(game).formula(name), theory(game).letters
     inner = [k for k, arg in enumerate(formula.args) if arg in letters.thresholds]
     outer = ((inner[0], 0), (inner[-1], 1)) if inner else ()

@@ -54,9 +54,10 @@ def likely_converges(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: int) -> 
     if _plain_value(near) is not None:
         return True
     # Bertrand's test: compare with powers of the gap, and at the borderline, of its logarithm.
-    for scale, borderline in ((1 / _GAP, 1 / _GAP), (-sp.log(_GAP), -1 / sp.log(_GAP))):
-        near = sp.powsimp(near / borderline)
-        order = _sign_of_limit(sp.log(near) / sp.log(scale))
+    for scale, borderline in ((1 / _GAP, 1), (sp.log(1 / _GAP), -1)):
+        near /= scale**borderline
+        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(near) if factor.has(_GAP))
+        order = _sign_of_limit(sp.Add(*(e * sp.log(b) for b, e in powers)) / sp.log(scale))
         if order != 0:
             return None if order is None else order < 0
     return False if _sign_of_limit(near) == 1 else None
@@ -117,7 +118,7 @@ def _term_by_term(near: sp.Expr) -> sp.Expr | None:
 
 def _limit_of_part(moving: sp.Expr) -> sp.Expr | None:
     if moving.free_symbols <= {_GAP}:
-        return limit(moving, _GAP, sp.S.Zero, 1)
+        return likely_limit(moving, _GAP, sp.S.Zero, 1)
     factor, power = sp.powsimp(moving).as_coeff_Mul()
     base, exponent = power.as_base_exp()
     if base != _GAP or exponent.has(_GAP):

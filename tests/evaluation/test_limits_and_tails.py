@@ -94,6 +94,11 @@ def test_tails_hold_a_function_and_its_integral_throughout_their_reach(expr, pri
                 assert depth < 30 or found.at(gap).rel_accuracy_bits() > 3
 
 
+def test_convergence_that_hangs_on_a_logarithm():
+    assert likely_converges(1 / (x * log(4 / x) ** (1 + k)), x, ZERO, 1) is True
+    assert likely_converges(log(4 / x) ** (k - 1) / x, x, ZERO, 1) is False
+
+
 def test_limits_that_have_no_series():
     wait = Inverse(sp.Lambda(t, t**3 + t), log(2 / x), 0, oo)
     assert to_mpmath(wait / log(2 / x), [x], 15, domain={x: (0, 1)})(0) == 0
