@@ -4,15 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
+from functools import partial
+from operator import mul
 from typing import Any, Literal, TypeAlias
 
 from flint import arb
 
 from symgame.assumptions.enclosed_lineup import EnclosedLineup
-from symgame.assumptions.interval_newton import NotEnclosed, enclose, needs_brackets
-from symgame.assumptions.stability import CLAIM, first_empty, is_equilibrium, stays_out
+from symgame.assumptions.interval_newton import NotEnclosed, needs_brackets
+from symgame.assumptions.stability import CLAIM, examined, first_empty, is_known_to, stays_out
 from symgame.equilibrium.solution import Solution
-from symgame.evaluation.balls.basics import accurate
 from symgame.evaluation.to_ball import ball, precision, rational
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Math, Paragraph, Table
@@ -98,34 +99,29 @@ def certify(solution: Solution, digits: int) -> Certificate:
     >>> sg.solve(sg.example("three-queues"), digits=8, certify=True).certificate.thresholds[0]
     (15.02453249, 15.0245325)
     """
-
-    def is_tight(root: EnclosedLineup) -> bool:
-        with precision(root.bits):
-            values = [*(x.value for x in root.bounds[1:-1]), *root.shares]
-            return all(accurate(x, bits) for x in (*values, _revenue(root)))
-
     bits = int((digits + _EXTRA_DIGITS) * _BITS_PER_DIGIT) + 4
     steps = _STEPS + 1000 * len(solution.prices) + 2000 * digits
     with progress("Certifying"):
         try:
-            root = enclose(solution, bits, is_tight, steps=steps)
+            root, stable = examined(solution, bits, partial(is_known_to, bits), steps=steps)
         except NotEnclosed as error:
             return _failure(str(error))
         if not stays_out(root):
             return _failure(f"queue {first_empty(root)} could not be shown to be empty")
         with precision(root.bits):
-            revenue, game, axis = _revenue(root), solution.game, root.terms.axis
+            game, axis = solution.game, root.terms.axis
+            revenue = sum(map(mul, root.prices, root.shares), arb(0))
             if not all(share.is_finite() for share in root.shares):
                 return _failure("the shares of the queues could not be enclosed")
             ends = [_outward(axis.sign * x.value, digits) for x in root.bounds]
             index = solution.threshold_bounds
             return Certificate(
                 "proved",
-                _reason(root, index is not None, is_tight(root)),
+                _reason(root, index is not None, is_known_to(bits, root)),
                 None if index is None else tuple(ends[k] for k in index),
                 _outward(revenue * ball(game.values[game.N]), digits),
                 _outward(revenue, digits),
-                is_equilibrium(root),
+                stable,
                 axis.ordered(ends),
                 tuple(_outward(share, digits) for share in root.shares),
             )
@@ -134,10 +130,6 @@ def certify(solution: Solution, digits: int) -> Certificate:
 def _failure(why: str) -> Certificate:
     verdict = Verdict("unknown", CLAIM, "There are no enclosures to test.")
     return Certificate("unknown", f"{why[0].upper()}{why[1:]}.", None, None, None, verdict)
-
-
-def _revenue(root: EnclosedLineup) -> arb:
-    return sum((x * share for x, share in zip(root.prices, root.shares, strict=True)), arb(0))
 
 
 def _reason(root: EnclosedLineup, intervals: bool, tight: bool) -> str:

@@ -10,8 +10,8 @@ from symgame.assumptions.bounds import bounds
 from symgame.assumptions.enclosed_lineup import EnclosedLineup
 from symgame.assumptions.enclosed_terms import extended
 from symgame.assumptions.evidence import SHOWN_BITS, decimal
-from symgame.assumptions.interval_newton import NotEnclosed, enclose
-from symgame.assumptions.stability import is_equilibrium
+from symgame.assumptions.interval_newton import NotEnclosed
+from symgame.assumptions.stability import examined
 from symgame.equilibrium.solution import Solution
 from symgame.evaluation.balls.basics import accurate
 from symgame.evaluation.to_ball import ball, precision, sign
@@ -27,11 +27,11 @@ def occupancy(solution: Solution) -> tuple[Verdict, Verdict]:
         values = [*root.shares, *(x for x in _margins(root) if x.is_finite())]
         return root.bits > 2000 or all(accurate(x, 56) for x in values)
 
+    steps = 1000 * (80 + len(solution.prices))
     try:
-        root = enclose(solution, SHOWN_BITS, is_sharp, steps=1000 * (80 + len(solution.prices)))
+        root, stable = examined(solution, SHOWN_BITS, is_sharp, steps=steps)
     except NotEnclosed as error:
         return by_prices(solution.game, solution.prices, str(error))
-    stable = is_equilibrium(root)
     if not stable:
         return by_prices(solution.game, solution.prices, stable.reason.removesuffix("."))
     with precision(root.bits):

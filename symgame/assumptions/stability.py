@@ -1,6 +1,8 @@
 """A proof that enclosed stretches are an equilibrium: nobody gains in another queue."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import sympy
@@ -8,8 +10,10 @@ from flint import arb
 
 from symgame.assumptions.bounds import capped, narrowest
 from symgame.assumptions.enclosed_lineup import EnclosedLineup, Place
-from symgame.assumptions.interval_newton import is_in_order
+from symgame.assumptions.interval_newton import Enough, NotEnclosed, enclose, is_in_order
 from symgame.assumptions.sloped import Sloped
+from symgame.equilibrium.solution import Solution
+from symgame.evaluation.balls.basics import accurate
 from symgame.evaluation.to_ball import hull, precision, sign
 from symgame.proof.verdict import Verdict
 from symgame.runtime.effort import step
@@ -17,6 +21,27 @@ from symgame.theory.directions import directions
 
 CLAIM = "no type gains by deviating"
 _STEPS, _CELL_STEPS = 50_000, 1
+
+
+def examined(
+    solution: Solution, bits: int, enough: Enough, *, steps: int
+) -> tuple[EnclosedLineup, Verdict]:
+    """A solution enclosed, and whether it is an equilibrium. Close calls get a second look."""
+    root = enclose(solution, bits, enough, steps=steps)
+    if verdict := is_equilibrium(root):
+        return root, verdict
+    finer = 2 * root.bits
+    with suppress(NotEnclosed):
+        root = enclose(solution, finer, partial(is_known_to, finer), steps=steps)
+        verdict = is_equilibrium(root)
+    return root, verdict
+
+
+def is_known_to(bits: int, root: EnclosedLineup) -> bool:
+    """Whether the inner bounds and the shares have so many right bits."""
+    with precision(root.bits):
+        values = *(x.value for x in root.bounds[1:-1]), *root.shares
+        return all(accurate(x, bits) for x in values)
 
 
 def is_equilibrium(root: EnclosedLineup) -> Verdict:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from symgame.assumptions.bounds import bounds, narrowest
 from symgame.assumptions.clauses import is_bounded, meets_a2, status_of
 from symgame.assumptions.enclosed_lineup import EnclosedLineup
-from symgame.assumptions.interval_newton import NotEnclosed, enclose
-from symgame.assumptions.stability import is_equilibrium
+from symgame.assumptions.interval_newton import NotEnclosed
+from symgame.assumptions.stability import examined
 from symgame.equilibrium.solution import Solution
 from symgame.evaluation.to_ball import sign
 from symgame.proof.verdict import Verdict
@@ -62,11 +62,12 @@ def _all_used(solution: Solution) -> bool | None:
     # A density with no kink cannot vanish on a whole interval beside v_L.
     if weight is not None and sign(weight) == 0 and not solution.game.breakpoints:
         return True
+    steps = 200 * (100 + len(solution.prices))
     try:
-        root = enclose(solution, _ROUGH_BITS, _is_filled, steps=200 * (100 + len(solution.prices)))
+        root, stable = examined(solution, _ROUGH_BITS, _is_filled, steps=steps)
     except NotEnclosed:
         return None
-    return all(root.spells) if _is_filled(root) and is_equilibrium(root) else None
+    return all(root.spells) if _is_filled(root) and stable else None
 
 
 def _is_filled(root: EnclosedLineup) -> bool:

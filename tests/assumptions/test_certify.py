@@ -119,6 +119,19 @@ def test_a_constant_money_weight_with_and_without_ties(prices, shares):
         assert_encloses(enclosure, truth, 20)
 
 
+@pytest.mark.parametrize(("change", "stretches"), [("- 10^-20", 3), ("+ 10^-20", 2)])
+def test_on_either_side_of_the_price_at_which_a_stretch_opens(change, stretches):
+    # There the two costs are equal at the threshold v, and so are their slopes.
+    def equations(v, price):
+        wait = 10 * mpmath.log(2 / v)
+        return price / v + v * wait - 10, wait - price / v**2
+
+    with mpmath.workdps(40):
+        price = f"{mpmath.findroot(equations, (1.4, 7))[1]} {change}"
+    found = sg.solve(game(support=(1, 2)), price, digits=10, certify=True).certificate
+    assert found.equilibrium and len(found.ends) == stretches + 1
+
+
 def test_a_tie_that_is_not_exact_is_refused():
     tied = sg.solve(game(money_weight="1"), [1, 2, 3], digits=10).solution
     moved = replace(tied, prices=read_prices(tied.game, "1, 2 + 10^-80, 3"))
