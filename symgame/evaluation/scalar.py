@@ -62,7 +62,8 @@ class Scalar:
             )
         }
         self._end_floats = {float_of(end): end for _, end in self._ends}
-        self._most_float_bits = 400 if expr.has(*OPAQUE) else 3000
+        # An integral is dear, and has guard bits of its own.
+        self._float_bits = (68, 544) if expr.has(*OPAQUE) else (_FLOAT_BITS + _GUARD_BITS, 3000)
         self._settled: dict[tuple[float, ...], float] = {}
 
     @remembered_property
@@ -105,7 +106,7 @@ class Scalar:
         def compute() -> arb:
             return program(*(Place(marks[x])() if x in marks else arb(x) for x in numbers))
 
-        for z in attempts(compute, _FLOAT_BITS + _GUARD_BITS, self._most_float_bits):
+        for z in attempts(compute, *self._float_bits):
             if accurate(z, _FLOAT_BITS):
                 return to_float(z)
             if z.abs_upper() < _BELOW_FLOATS:

@@ -5,7 +5,7 @@ would give a tight and wrong integral.
 """
 
 from functools import partial
-from math import prod
+from math import inf, prod
 
 import sympy
 from flint import acb
@@ -13,7 +13,7 @@ from flint import acb
 from symgame.evaluation.balls.arb_functions import Function, look_up, rewritten
 from symgame.evaluation.balls.basics import NAN
 from symgame.evaluation.balls.real import constant
-from symgame.evaluation.balls.straight_line import Program, Step, strictly
+from symgame.evaluation.balls.straight_line import Program, Step, remembered, strictly
 from symgame.evaluation.kinks import as_piecewise
 from symgame.evaluation.nodes import kind_of, symbols_in
 
@@ -28,7 +28,7 @@ class Analytic(Program):
     def _step(self, node: sympy.Basic) -> Step:
         if not symbols_in(node):
             value = constant(node)
-            return (lambda: acb(value())), ()
+            return remembered(lambda: acb(value())), ()
         if node.is_Add:
             return (lambda first, *rest: sum(rest, first)), node.args
         if node.is_Mul:
@@ -45,7 +45,11 @@ class Analytic(Program):
         if kind_of(node) in self.nested:
             return self._nested(node)
         if found := look_up(node):
-            return partial(_apply, found[0]), found[1]
+            function, args = found
+            has_no_cuts = (
+                len(args) == 1 and function.strip == (-inf, inf) and function.height == inf
+            )
+            return (function.apply if has_no_cuts else partial(_apply, function)), args
         other = rewritten(node)
         other = as_piecewise(node) if other is None else other
         return self._unsupported() if other is None else ((lambda z: z), (other,))

@@ -23,7 +23,8 @@ _GUARD_BITS = 12
 # Of the working precision, what a result may have lost and still serve as a start for others.
 LOST_BITS = 26
 _MOST_REMEMBERED = 4096
-_MOST_STARTS = 32
+_MOST_STARTS = 24
+_LONGEST_STEP = 64
 
 # For each kink, whether a segment lies above it (1), below it (-1) or around it (0).
 Sides: TypeAlias = tuple[int, ...]
@@ -112,16 +113,16 @@ class Integrator:
         old = min((s for s in self._starts if s.setting == setting), key=distance, default=None)
         if old is None:
             return NAN
-        moves, singular = [], False
-        for a, b in ((low, old.low), (old.high, high)):
-            if key(a) != key(b):
-                moves.append((a, b))
-            elif not self._function(a, *values).is_finite():
-                singular = True
-        # A long step is still cheaper than going back to a singular end.
-        if not distance(old) <= abs(roughly[1] - roughly[0]) * (64 if singular else 1 / 3):
-            return NAN
-        beside = old.value.abs_lower() / (64 if singular else 4)
+        steps = ((low, old.low), (old.high, high))
+        moves = [(a, b) for a, b in steps if key(a) != key(b)]
+        length = abs(roughly[1] - roughly[0])
+        if not distance(old) <= length / 3:
+            # A long step is still cheaper than going back to a singular end.
+            stays = (a for a, b in steps if key(a) == key(b))
+            singular = any(not self._function(end, *values).is_finite() for end in stays)
+            if not (singular and distance(old) <= _LONGEST_STEP * length):
+                return NAN
+        beside = old.value.abs_lower() / _LONGEST_STEP
         return total([old.value, *(self._afresh(a, b, values, beside) for a, b in moves)])
 
     def _afresh(self, a: arb, b: arb, values: Sequence[arb], beside: arb) -> arb:
@@ -166,13 +167,13 @@ class Integrator:
             (a, a.upper(), a.lower(), 1),
             (b, b.lower(), b.upper(), -1),
         ):
-            area = NAN
-            if not integrand.is_regular(stop, values):
+            area, regular = NAN, integrand.is_regular(stop, values)
+            if not regular:
                 with precision(goal.bits):
                     area = self._singular(integrand, stop, middle, values)
             ends.append(inner if area.is_nan() else middle)
             if area.is_nan() and inner == outer:
-                area = ZERO if integrand.at(inner, *values).is_finite() else NAN
+                area = ZERO if regular or integrand.at(inner, *values).is_finite() else NAN
             elif area.is_nan():
                 height = self._function(_whole(stop), *values)
                 area = multiply(hull(ZERO, inner - outer), height)

@@ -86,6 +86,7 @@ class _Estimator(Integrator):
         super().__init__(body, t, outer)
         self._sampled: dict[Sides, _SampledBranch] = {}
         self._misses = 0
+        self._is_nested = body.has(*OPAQUE)
 
     def _segment(self, a: arb, b: arb, sides: Sides, values: Sequence[arb], goal: Goal) -> arb:
         if self._misses < _MOST_MISSES:
@@ -102,14 +103,14 @@ class _Estimator(Integrator):
     def _proved(self, a: arb, b: arb, sides: Sides, values: Sequence[arb], goal: Goal) -> arb:
         integrand = self._integrand(sides)
         steps = _VALUES_A_BIT * goal.bits * integrand.cost
-        steps *= _NESTED_FACTOR if integrand.expr.has(sympy.Integral) else 1
-        regular = all(integrand.is_regular(end, values) for end in (a, b))
+        steps *= _NESTED_FACTOR if self._is_nested else 1
         # A singular end needs algebra, which is slow on these, and again for each parameter.
-        if not regular and (self.parameters or integrand.expr.has(*OPAQUE)):
+        awkward = self.parameters or self._is_nested
+        if awkward and not all(integrand.is_regular(end, values) for end in (a, b)):
             return NAN
         prove = partial(super()._segment, a, b, sides, values, goal)
         with suppress(OutOfSteps):
-            return in_steps(int(steps) + (100 if regular else _EXPANSION_STEPS), prove)
+            return in_steps(int(steps) + (100 if awkward else _EXPANSION_STEPS), prove)
         self._misses += 1
         return NAN
 

@@ -6,7 +6,7 @@ import sympy
 from flint import acb, arb, ctx
 
 from symgame.evaluation.balls.analytic import Analytic
-from symgame.evaluation.balls.basics import NAN, ZERO, exponent, precision, side
+from symgame.evaluation.balls.basics import NAN, ZERO, exponent, is_wide, precision, side
 from symgame.evaluation.balls.exact_constants import ball
 from symgame.evaluation.balls.real import Real
 from symgame.evaluation.balls.straight_line import Shared
@@ -51,7 +51,7 @@ class Integrand:
     ) -> arb:
         """The integral between two exact points, aiming at ``bits`` of it plus ``beside``."""
         for pole in self._poles:
-            centre = ball(pole)
+            centre = ZERO if pole is sympy.S.Zero else ball(pole)
             direction = side(low - centre)
             near, far = direction * (low - centre), direction * (high - centre)
             if near > 0 and far > 0 and (near > _MANY_SCALES * far or far > _MANY_SCALES * near):
@@ -77,12 +77,16 @@ class Integrand:
 
         def integrand(z: acb, analytic: bool) -> acb:
             step(cost)
-            if analytic:
-                return self._analytic(z, *complex_values)
+            # Over a whole panel the complex value is looser than the real one, and quicker.
+            if analytic or is_wide(z.real):
+                value = self._analytic(z, *complex_values)
+                if analytic or value.is_finite():
+                    return value
             return acb(self._real(z.real, *values))
 
         # Samples only set the tolerance, so that a tiny integral keeps its relative accuracy.
-        samples = [self._real((low + (high - low) * k / 7).mid(), *values) for k in (1, 3, 6)]
+        places = (1, 3, 6) if beside.is_zero() else (3,)
+        samples = [self._real((low + (high - low) * k / 7).mid(), *values) for k in places]
         if not all(y.is_finite() for y in samples):
             return NAN
         size = max(y.abs_upper() for y in samples) * abs(high - low) + beside
