@@ -25,7 +25,8 @@ class ArrayKernel:
         self._code, constants, nodes = translate(tuple(exprs), tuple(args), array_function)
         self._constants = [np.float64(float_of(c)) for c in constants]
         ways: dict[type, Callable[..., Function]] = {sp.Integral: _Integral, Inverse: _inverse}
-        self._nodes = [ways.get(kind_of(node), one_by_one)(node, args) for node in nodes]
+        compilers: list[Callable[..., Function]] = [ways.get(kind_of(x), one_by_one) for x in nodes]
+        self._nodes = [make(node, args) for make, node in zip(compilers, nodes, strict=True)]
 
     def __call__(self, *arrays: Any) -> list[Any]:
         return self._code(*arrays, *self._constants, *[node(*arrays) for node in self._nodes])
