@@ -7,11 +7,13 @@ the equilibrium beyond it is solved for, and the climb goes on if the objective 
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array
+from symgame.equilibrium.curves import Array, Curves
 from symgame.equilibrium.equations import residuals
+from symgame.equilibrium.hunt import estimate
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.repair import mend
 from symgame.pricing.chart import Chart
@@ -21,7 +23,8 @@ from symgame.pricing.threshold_grid import EDGE, cells
 from symgame.pricing.walls import Wall, slacks
 
 _MOST_STEPS = 60
-_WIDEST, _NARROWEST = 4.0, 1e-4
+# Lengths of steps, in the units of a chart.
+_WIDEST, _HOP, _NARROWEST = 4.0, 0.1, 1e-4
 # After a Newton step this short, the next would be lost in rounding.
 _LAST = 3e-5
 _FEASIBLE = 1e-6
@@ -112,45 +115,56 @@ class Ascent:
 
     def _rise(self, model: LocalModel, level: float) -> Summit:
         """Climb until a wall or a peak stops it. Above ``level``, steps may leap walls."""
-        radius, firm = 1.0, set[tuple[str, int, int]]()
+        radius, blind, firm = 1.0, 0, set[Any]()
         for _ in range(_MOST_STEPS + len(model.gradient)):
             step = model.step(radius)
             if known := step and self._known(model, step):
                 return known
-            soft = [k for k, wall in enumerate(model.walls) if self.goal.may_pass(wall)]
-            soft = [k for k in soft if model.walls[k].key not in firm]
-            if step and self._is_hopeless(model, step, radius):
+            if step and (self._is_hopeless(model, step, radius) or self._is_lost(model, step)):
                 break
-            hit = [k for k in soft if step is None or k in step.binding]
-            if hit and model.value > level + EQUAL * model.size:
-                if leapt := self._leap(model, step, radius, soft):
-                    model, firm = leapt, set()
-                    continue
-                firm |= {model.walls[k].key for k in hit}
-            if step is None or radius < _NARROWEST or self._is_lost(model, step):
+            is_above = model.value > level + EQUAL * model.size
+            if is_above and (leapt := self._leap(model, radius, firm)):
+                model, radius = leapt, max(radius, _HOP)
+                continue
+            if step is None or radius < _NARROWEST:
                 break
             is_idle = abs(step.gain) < 1e-12 and model.breach < _FEASIBLE
             if step.whole and (step.length < _LAST or is_idle):
                 return self._summit(model, step)
             after = self._walk(model, step)
             quality = -1.0 if after is None else _quality(model, step, after)
-            # So short a Newton step gains less than rounding can show.
-            if after and (quality > 0.05 or (step.length < min(1e-3, radius / 8) and step.whole)):
+            # A short Newton step gains less than rounding can show, so a few are taken on trust.
+            is_short = step.whole and step.length < min(1e-3, radius / 8)
+            blind += is_short and quality <= 0.05
+            if after and (quality > 0.05 or (is_short and blind < 4)):
                 model, radius = after, min(radius * (2 if quality > 0.6 else 1), _WIDEST)
             else:
                 radius = min(radius, step.length) / 4
         return self._summit(model, step, is_peak=False)
 
-    def _leap(
-        self, model: LocalModel, held: Step | None, radius: float, soft: list[int]
-    ) -> LocalModel | None:
-        """The equilibrium after a step through walls, if it gains more than stopping at them."""
-        step = model.step(radius, soft)
-        after = step and self._solved(model, model.after(step))
-        if step is None or after is None:
-            return None
-        needed = max(held.gain if held else 0, 0) / step.gain if step.gain > 0 else 0
-        return after if _quality(model, step, after) > max(needed, 0.05) else None
+    def _leap(self, model: LocalModel, radius: float, firm: set[Any]) -> LocalModel | None:
+        """The equilibrium after a step through walls, if that gains more than stopping at them.
+
+        If even a hop does not, the wall that bears most is a ridge, and joins those ``firm``.
+        """
+        options, reach = model.lineup.layout.options, max(radius, _HOP)
+        names = [(x.kind, options[x.stretch], x.option, x.kink) for x in model.walls]
+        while True:
+            passable = (k for k, wall in enumerate(model.walls) if self.goal.may_pass(wall))
+            soft, held = [k for k in passable if names[k] not in firm], model.step(reach)
+            hit = [k for k in soft if held is None or k in held.binding]
+            step = model.step(reach, soft) if hit else None
+            if step is None:
+                return None
+            needed = max(held.gain / step.gain if held and step.gain > 0 else 0, 0.05)
+            after = self._solved(model, model.after(step))
+            if after and _quality(model, step, after) > needed:
+                return after
+            if reach == _HOP:
+                if held is None:
+                    return None
+                firm.add(names[max(hit, key=held.pressure.__getitem__)])
+            reach = _HOP
 
     def _walk(self, model: LocalModel, step: Step) -> LocalModel | None:
         """The equilibrium after a step, in the same layout and still against the same walls."""
@@ -163,8 +177,8 @@ class Ascent:
         if not self.goal.mixes:
             projected = _projected(chart, [])
             return projected and self._model(projected.lineup)
-        found = mend(model.lineup.converted(chart.curves, chart.lineup.prices))
-        return self._model(found) if found and uses_every_queue(found) else None
+        found = filled(chart.curves, chart.lineup.prices[0], model.lineup)
+        return found and self._model(found)
 
     def _model(self, lineup: Lineup) -> LocalModel | None:
         with suppress(np.linalg.LinAlgError):
@@ -213,8 +227,15 @@ class Ascent:
         return Summit(model, lineup, value, breach, binding, self._vanished(lineup))
 
 
-def uses_every_queue(lineup: Lineup) -> bool:
-    return len(set(lineup.layout.option)) == lineup.prices.shape[1]
+def filled(curves: Curves, prices: Array, near: Lineup | None = None) -> Lineup | None:
+    """The equilibrium in floats at P_0..P_{L-1}, if one is found that uses every queue."""
+    found = near and mend(near.converted(curves, prices[None]))
+    # From afar, the shares of queues whose prices all but coincide are slow to find.
+    heaviest = curves.money(curves.start + curves.width * np.array([0.25, 0.75])).max()
+    if found is None and (np.diff(prices) * heaviest > 1e-4 * curves.scale).all():
+        found = estimate(curves.game, prices)
+    is_filled = found is not None and len(set(found.layout.option)) == len(prices)
+    return found.converted(curves) if found and is_filled else None
 
 
 def _quality(before: LocalModel, step: Step, after: LocalModel) -> float:

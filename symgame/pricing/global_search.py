@@ -13,11 +13,10 @@ import numpy as np
 
 from symgame.assumptions.check import smallest_gap
 from symgame.equilibrium.curves import Array, float_curves
-from symgame.equilibrium.hunt import estimate
 from symgame.equilibrium.lineup import Lineup
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
-from symgame.pricing.ascent import Ascent, Summit, uses_every_queue
+from symgame.pricing.ascent import Ascent, Summit, filled
 from symgame.pricing.dynamic_program import Candidate, Program, is_new
 from symgame.pricing.goal import Goal
 from symgame.pricing.interval_queue import outermost, priced
@@ -137,11 +136,8 @@ class Search:
             guesses += [self._spread(candidate, queues).prices[0] for candidate in free[:3]]
         if before is not None:
             guesses += _with_more_queues(before.lineup.prices[0], queues)
-        # The shares of queues whose prices all but coincide are slow to find, and no use.
-        least = 1e-4 * np.diff(guesses[0]).min()
-        for prices in dict.fromkeys(tuple(x) for x in guesses if (np.diff(x) > least).all()):
-            if (found := estimate(self.game, np.array(prices))) and uses_every_queue(found):
-                yield found.converted(self.curves)
+        distinct = dict.fromkeys(map(tuple, guesses))
+        yield from filter(None, (filled(self.curves, np.array(prices)) for prices in distinct))
 
     def _even_prices(self, queues: int) -> Array:
         """Prices that would fill the queues evenly, if all weighed money as one type does."""

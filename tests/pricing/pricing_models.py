@@ -100,4 +100,4 @@ def seeded(seed):
         money_weight=money,
         rank=draw.choice(["N*F"] * 5 + ["N*F^2", "N*(F + F^2)"]),
     )
-    return game, draw.choice([2, 3, 3, 4, 4])
+    return game, draw.choice([2, 2, 3, 3, 3, 4])

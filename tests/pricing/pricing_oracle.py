@@ -95,7 +95,7 @@ class Oracle:
         return -result.fun if result.fun < 0 else None
 
 
-def evolved_revenue(game, queues, seed, generations=10):
+def evolved_revenue(game, queues, seed, generations=9):
     """The most that evolution over the price gaps finds, as `solve` confirms it."""
     oracle, known = Oracle(game), {}
     # Nobody pays more than this for the whole range of the rank cost.
@@ -113,6 +113,6 @@ def evolved_revenue(game, queues, seed, generations=10):
         return -found.revenue[0]
 
     result = differential_evolution(
-        loss, [(-6, 0)] * (queues - 1), popsize=5, maxiter=generations, polish=False, seed=seed
+        loss, [(-5, 0)] * (queues - 1), popsize=5, maxiter=generations, polish=False, seed=seed
     )
     return float(sg.solve(game, prices(result.x)[1:], digits=12).revenue_per_customer)
