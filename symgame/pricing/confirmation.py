@@ -43,7 +43,8 @@ def confirmed(summit: Summit, queues: int, digits: int) -> Equilibrium:
                 replace(x, limit=goal.smallest_gap) if x.kind == "A2" else x for x in binding
             ]
         optimum = refine(start, binding, summit.model.chart, goal, digits + guard)
-        if abs(float(optimum.lineup.revenue[0]) / summit.lineup.revenue[0] - 1) > 1e-2:
+        value = goal.value(optimum.lineup.converted(summit.lineup.curves))[0]
+        if not -1e-5 < (value - summit.value) / abs(summit.value) < 1e-2:
             break
         if "A2" in optimum.kinds:
             # The optimum is known no better than the supremum of y that holds it.

@@ -106,7 +106,8 @@ class Search:
         return ascent.summits
 
     def _among_all(self, queues: int) -> Summit | None:
-        fewer = queues - 1 if queues <= _ONE_BY_ONE else (2 * queues + 2) // 3
+        is_near = queues <= _ONE_BY_ONE or queues - 1 in self._best
+        fewer = queues - 1 if is_near else (queues + 1) // 2
         before = self.best(fewer) if fewer > 1 else None
         ascent = Ascent(self.grid, self.goal)
         for start in self._starts(queues, before):

@@ -119,13 +119,15 @@ class LocalModel:
     def _bend(self, tight: list[int]) -> tuple[Array, Array]:
         """Minus the Hessian of the Lagrangian, and its gradient, if these walls may bind."""
         first = 1 + self.chart.count
-        pressure = nnls(self.normals[tight].T, -self.gradient)[0] if tight else np.zeros(0)
+        pressure = _nonnegative(self.normals[tight].T, -self.gradient) if tight else np.zeros(0)
         bearing, pressure = np.array(tight, int)[pressure > 0], pressure[pressure > 0]
         weights = pressure / self._lengths[bearing]
         total = self._slopes[0] / self.size + weights @ self._slopes[first + bearing]
         weights = np.concatenate([[1 / self.size], -total @ self._inverse, weights])
         outputs = partial(self.goal.outputs, walls=[self.walls[index] for index in bearing])
-        bend = -np.nan_to_num(self.chart.curvature(outputs, weights, self.tangents), posinf=0)
+        bend = -np.nan_to_num(
+            self.chart.curvature(outputs, weights, self.tangents), posinf=0, neginf=0
+        )
         # Stiffness across a wall changes no step along it, and makes the model concave.
         normals = self.normals[bearing]
         stiffness = 4 * (pressure + np.linalg.norm(normals @ bend, axis=1))
@@ -142,6 +144,11 @@ def _normalised(matrix: Array) -> Array:
     return np.asarray(matrix / np.maximum(np.linalg.norm(matrix, axis=1, keepdims=True), 1e-300))
 
 
+def _nonnegative(matrix: Array, target: Array) -> Array:
+    # Walls often coincide, which takes more pivots than SciPy allows by default.
+    return np.asarray(nnls(matrix, target, maxiter=100 * matrix.size)[0])
+
+
 def _nearest(rows: Array, least: Array) -> tuple[Array, Array] | None:
     """The shortest x with ``rows @ x >= least``, and its multipliers; None if there is none.
 
@@ -153,7 +160,7 @@ def _nearest(rows: Array, least: Array) -> tuple[Array, Array] | None:
         return np.zeros(rows.shape[1]), 0 * least
     matrix = np.vstack([rows.T / lengths, np.maximum(least / lengths / scale, -1e9)])
     target = np.eye(len(matrix))[-1]
-    weights = nnls(matrix, target, maxiter=30 * len(rows))[0]
+    weights = _nonnegative(matrix, target)
     *miss, last = matrix @ weights - target
     if not last < -1e-13:
         return None
