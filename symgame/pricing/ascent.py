@@ -199,7 +199,8 @@ class Ascent:
         """Whether the climb levels off far below a summit that is known."""
         best = max((x.value for x in self.summits if x.is_feasible), default=-np.inf)
         # Beyond a wall that may be passed, the objective could go on rising as steeply.
-        hope = 20 * abs(step.gain) / min(radius, 1) + self.goal.mixes * step.pressure.sum()
+        steps = 10 if step.length < radius / 2 else 100 / min(radius, 1)
+        hope = steps * abs(step.gain) + self.goal.mixes * step.pressure.sum()
         return bool(model.value + model.size * (hope + 0.005) < best)
 
     def _is_lost(self, model: LocalModel, step: Step) -> bool:
