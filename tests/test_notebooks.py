@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import nbformat
@@ -5,23 +6,36 @@ import pytest
 from nbclient import NotebookClient
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+NUMBER = re.compile(r"-?\d+(?:\.\d*)?(?:e[-+]?\d+)?")
+# What is left of a float's rounding differs between machines.
+ROUNDING = 1e-13
 
 
 def code_cells(notebook):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+def shown(cell):
+    """A cell's outputs, without warnings and the progress line, which ends up empty."""
+    outputs = (output for output in cell.outputs if output.get("name") != "stderr")
+    return [output for output in outputs if output.get("data") != {"text/plain": ""}]
+
+
 def kinds_shown(cell):
-    """The kinds of output of a cell, without the progress line, which ends up empty."""
-    shown = [output for output in cell.outputs if output.get("data") != {"text/plain": ""}]
-    return {kind for o in shown for kind in o.get("data", [o.get("name")]) if kind != "stderr"}
+    return {kind for output in shown(cell) for kind in output.get("data", ["stdout"])}
+
+
+def numbers_shown(cell):
+    texts = (x.get("text") or x["data"].get("text/plain", "") for x in shown(cell))
+    numbers = NUMBER.findall("\n".join(texts))
+    return ["rounding" if 0 < abs(float(x)) < ROUNDING and len(x) < 9 else x for x in numbers]
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_it_runs_and_shows_what_was_committed(path, tmp_path):
     committed, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
     NotebookClient(fresh, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
-    assert all(cell.outputs for cell in code_cells(committed))
-    assert list(map(kinds_shown, code_cells(fresh))) == list(
-        map(kinds_shown, code_cells(committed))
-    )
+    for old, new in zip(code_cells(committed), code_cells(fresh), strict=True):
+        assert old.outputs
+        assert kinds_shown(new) == kinds_shown(old), old.source
+        assert numbers_shown(new) == numbers_shown(old), old.source

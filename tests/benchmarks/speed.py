@@ -4,12 +4,15 @@ Run `python tests/benchmarks/speed.py`, with row names to run only those.
 """
 
 import compileall
+import itertools
 import os
 import platform
 import subprocess
 import sys
 import time
 import tracemalloc
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import baselines
@@ -183,6 +186,32 @@ def mixing_100():
     return work, seconds, baseline, once, *within(seconds, baseline, 15)
 
 
+def pieces():
+    """Load and solve games that no cache has met, with constant and with linear pieces."""
+    normal, turns = sg.load(CASES / "truncated-normal.toml"), itertools.count(1)
+
+    def seconds_for(density):
+        def work():
+            game = normal.replace(density=density(next(turns)))
+            return sg.solve(game, [15, 24])
+
+        return best_time(work, 3)[0]
+
+    def bars(count, slope, turn):
+        cases = (
+            f"({turn + 7 * k % 11} + {slope * (1 + k % 3)}*v, v <= {1 + Fraction(9 * k, count)})"
+            for k in range(1, count + 1)
+        )
+        return f"Piecewise({', '.join(cases)})"
+
+    baseline = seconds_for(lambda turn: f"exp(-(v - 4)**2/{8 + turn})")
+    few, many = (max(seconds_for(partial(bars, n, slope)) for slope in (0, 1)) for n in (50, 200))
+    ratio, target, met = within(few, baseline, 5)
+    ratio += f", and 200 pieces take {many / few:.1f}x as long as 50"
+    name = "load and solve, a density of 50 pieces, against a truncated normal"
+    return name, few, baseline, None, ratio, f"{target}, and linear", met and many <= 5 * few
+
+
 def best_prices():
     game = sg.example("uniform-0-150")
     seconds, once, result = ours(lambda: sg.optimize(game, 8, digits=15, within="a2"), 3)
@@ -236,6 +265,7 @@ ROWS = [
     times_closed,
     times_integrated,
     sweep,
+    pieces,
     sweep_parameter,
     welfare,
     mixing,
