@@ -218,7 +218,7 @@ def random_game(seed):
     return game, np.cumsum(gaps).round(4)
 
 
-def simulated_regret(game, result, count=200_000):
+def simulated_regret(game, result, count=40_000):
     """Line up a large crowd by its arrival times, and let each type try every place in it."""
 
     def curve(expr, symbol):
@@ -229,7 +229,7 @@ def simulated_regret(game, result, count=200_000):
     v = (edges[:-1] + edges[1:]) / 2
     mass = curve(game.density, game.v)(v)
     joining = result.probabilities(v) * (mass / mass.sum())[:, None]
-    n, m = (curve(weight, game.v)(v[::2000]) for weight in (game.time_weight, game.money_weight))
+    n, m = (curve(weight, game.v)(v[::400]) for weight in (game.time_weight, game.money_weight))
     g, h = curve(game.waiting, game.t), curve(game.rank, game.F)
     own, best = 0, np.inf
     for queue, price in enumerate([0, *map(float, result.prices)]):
@@ -237,9 +237,9 @@ def simulated_regret(game, result, count=200_000):
         order = np.argsort(-times, kind="stable")
         ahead = np.empty(count)
         ahead[order] = joining[:, queue + 1 :].sum() + np.cumsum(joining[order, queue])
-        paid = m * price + h(ahead[::2000]) + n * g(times[::2000])
-        own = own + result.probabilities(v[::2000])[:, queue] * paid
-        tried = h(ahead[::20]) + n[:, None] * g(times[::20])
+        paid = m * price + h(ahead[::400]) + n * g(times[::400])
+        own = own + result.probabilities(v[::400])[:, queue] * paid
+        tried = h(ahead[::4]) + n[:, None] * g(times[::4])
         best = np.minimum(best, m * price + tried.min(axis=1))
     return float(np.max(own - best))
 
@@ -249,13 +249,13 @@ def simulated_regret(game, result, count=200_000):
     [
         (game_with("1/v", rank="N*Max(F, 2*F - 0.9)"), [2], [(1,), (0, 1), (1,)]),
         (game_with("Max(9 - 4*v, 2 - v/2)", (1, 4)), [0.4, 0.9], None),
-        (game_with("1/v", rank="N*sqrt(F)"), [1, 2], None),
+        (game_with("1/v", rank="N*log(1 + F)"), [1, 2], None),
     ],
 )
 def test_kinks_and_infinite_ends_hold_for_a_simulated_crowd(game, prices, layout):
     result = sg.solve(game, prices, digits=10)
     assert not result.interval and layout in (None, options(result))
-    assert simulated_regret(game, result, 40_000) < 2e-3
+    assert simulated_regret(game, result) < 1e-3
 
 
 @pytest.mark.parametrize("seed", range(16))
