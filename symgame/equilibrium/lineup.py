@@ -76,7 +76,7 @@ class Lineup:
     def rank(self, row: Array, stretch: Array, option: Array, at: Array) -> Array:
         """The share of all customers ahead of a type that joins this option at its best time."""
         slot = self.layout.next_slot(option, stretch)
-        ranks = np.where(slot < 0, self._backs[row, option], self.fronts[row, slot])
+        ranks = np.where(slot < 0, self.rears[row, option], self.fronts[row, slot])
         moving = self._moving(row, stretch, slot, at, 0)
         ranks[moving] += self._joined(row[moving], slot[moving], at[moving])
         return np.maximum(ranks, 0) if self.curves.careful else ranks
@@ -179,7 +179,8 @@ class Lineup:
         return self.assumed if self.is_implicit and self.assumed is not None else self.ahead
 
     @cached_property
-    def _backs(self) -> Array:
+    def rears(self) -> Array:
+        """The rank of the last customer of each queue."""
         return np.minimum(self._base + self.shares, 1)
 
     @cached_property

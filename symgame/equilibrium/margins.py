@@ -56,13 +56,17 @@ def margins(
     """
     hints = lineup.curves.probes if hints is None else hints
     parts = [_located(lineup, GAIN, *np.zeros((3, 0), int), lineup.curves.zeros(0))]
+    every = np.arange(lineup.prices.shape[1])
+    bound = _gain_bound(
+        lineup, every if among is None else np.append(among[2], _host(lineup, among[1]))
+    )
     for row, stretch, option in _pairs(lineup, among):
         used = lineup.layout.uses(option, stretch)
         mixing = np.unique((row * len(lineup.layout) + stretch)[used])
         for key in mixing[lineup.layout.sizes[mixing % len(lineup.layout)] > 1].tolist():
             parts += _chances(lineup, *divmod(key, len(lineup.layout)), hints)
         pairs = np.array([row, stretch, option])[:, ~used]
-        pairs = pairs[:, ~(_most_gain(lineup, *pairs) < -below * lineup.curves.scale)]
+        pairs = pairs[:, ~(bound(*pairs) < -below * lineup.curves.scale)]
         for start in range(0, pairs.shape[1], _SCANNED):
             parts += _gains(lineup, hints, *pairs[:, start : start + _SCANNED])
     columns = ([getattr(part, field.name) for part in parts] for field in fields(Margins))
@@ -108,21 +112,31 @@ def _host(lineup: Lineup, stretch: Array) -> Array:
     return np.asarray(lineup.layout.option[lineup.layout.first[stretch]])
 
 
-def _most_gain(lineup: Lineup, row: Array, stretch: Array, option: Array) -> Array:
-    """A bound on the gain. No type of a stretch pays more than if it came with the last."""
-    curves, host = lineup.curves, lineup.layout.first[stretch]
-    money, time = (
-        [values[row, stretch], values[row, stretch + 1]]
-        for values in (curves.money(lineup.bounds), curves.time(lineup.bounds))
-    )
-    at = lineup.bounds[row, stretch]
-    price = lineup.prices[row, _host(lineup, stretch)] - lineup.prices[row, option]
-    rank = curves.rank(lineup.backs[row, host]) - curves.rank(lineup.rank(row, stretch, option, at))
-    wait = lineup.waits(lineup.layout.option[host])[1][row, host] - lineup.wait(
-        row, stretch, option, at
-    )
-    paying, waiting = ([product(x, y) for x in ends] for ends, y in ((money, price), (time, wait)))
-    return np.asarray(np.maximum(*paying) + rank + np.maximum(*waiting))
+def _gain_bound(lineup: Lineup, options: Array) -> Callable[[Array, Array, Array], Array]:
+    """A bound on the gain from these options: no type pays more than if it came with the last.
+
+    It is asked of every stretch and queue, so it only looks up what is worked out here once.
+    """
+    curves, layout = lineup.curves, lineup.layout
+    hosts = layout.first[:-1]
+    money, time = curves.money(lineup.bounds), curves.time(lineup.bounds)
+    longest, shortest = lineup.waits(options)
+    own = lineup.prices[:, layout.option[hosts]], curves.rank(lineup.backs[:, hosts])
+    # After the slots comes a column for each queue, where it is used no more.
+    ranks = curves.rank(np.hstack([lineup.fronts, lineup.rears]))
+    waits = np.hstack([longest, curves.zeros(*lineup.prices.shape)])
+
+    def bound(row: Array, stretch: Array, option: Array) -> Array:
+        slot = layout.next_slot(option, stretch)
+        slot = np.where(slot < 0, len(layout.option) + option, slot)
+        price = own[0][row, stretch] - lineup.prices[row, option]
+        wait = shortest[row, hosts[stretch]] - waits[row, slot]
+        # Both weights are monotone, so each term is largest at one end of the stretch.
+        paying = np.maximum(money[row, stretch] * price, money[row, stretch + 1] * price)
+        waiting = product(time[row, stretch + (wait > 0)], wait)
+        return np.asarray(paying + own[1][row, stretch] - ranks[row, slot] + waiting)
+
+    return bound
 
 
 def _loss(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
