@@ -236,7 +236,8 @@ class PreciseCosts(Costs):
                 return raw(*point)[0]
 
         # A search moves few thresholds at a time, so most points come again.
-        return np.frompyfunc(lru_cache(maxsize=2048)(scalar), len(term.args), 1)
+        compiled: Compiled = np.frompyfunc(lru_cache(maxsize=2048)(scalar), len(term.args), 1)
+        return compiled
 
     def partial(
         self, term: Term | str, index: int, positions: Sequence[Any], rest: Sequence[Any] = ()
@@ -265,7 +266,8 @@ class BallCosts(Costs):
         return np.array([ball(x) if isinstance(x, sympy.Basic) else arb(x) for x in values], object)
 
     def _compile(self, term: Term, domain: Domain) -> Compiled:
-        return np.frompyfunc(to_ball(term.expr, term.args), len(term.args), 1)
+        compiled: Compiled = np.frompyfunc(to_ball(term.expr, term.args), len(term.args), 1)
+        return compiled
 
     def evaluate(
         self, term: Term | str, positions: Sequence[Any], rest: Sequence[Any] = ()

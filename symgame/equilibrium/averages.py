@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, float_curves, product
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import float_curves, product
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.panels import integrate
 

@@ -199,4 +199,4 @@ def is_finite(values: Any) -> Array:
 
 
 def _order(low: Array, high: Array) -> Array:
-    return np.asarray(low < high, int) - np.asarray(low > high, int)
+    return np.asarray(np.asarray(low < high, int) - np.asarray(low > high, int))

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from symgame.equilibrium.curves import Array, Curves, is_finite
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves, is_finite
 from symgame.equilibrium.lineup import Lineup
 from symgame.evaluation.to_ball import precision
 from symgame.notation.digits import Digits

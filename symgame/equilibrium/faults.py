@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, float_curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import float_curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import GAIN, Margins, margins, measured
 from symgame.equilibrium.repair import FLOAT_DOUBT, SLIGHT
@@ -63,7 +64,7 @@ class Faults:
 def float_check(lineup: Lineup) -> tuple[Array, Array]:
     """For each row, the largest gain found (0 if none), and whether floats leave it in doubt."""
     found = margins(lineup, FLOAT_DOUBT)
-    gains, doubts = np.zeros(len(lineup.bounds)), _narrow(lineup).any(axis=1)
+    gains, doubts = np.zeros(len(lineup.bounds)), np.asarray(_narrow(lineup).any(axis=1))
     np.fmax.at(gains, found.row, np.where(found.kind == GAIN, -found.value, 0))
     doubts[found.row[_suspect(found)]] = True
     return gains * lineup.curves.scale, doubts & ~(gains > FLOAT_DOUBT)

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array
+from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.means import saves_nothing
 from symgame.equilibrium.scanning import crossings
@@ -78,7 +78,8 @@ def _pieces(
 def _saving(lineup: Lineup, stretch: int, at: Array) -> Array:
     # From the last type backwards, each wait adds a little to the one before.
     at, own = at[::-1], lineup.layout.options[stretch][0]
-    paid = lineup.cost(*(np.full(len(at), x) for x in (0, stretch, own)), at)
+    row, stretches, options = (np.full(len(at), x) for x in (0, stretch, own))
+    paid = lineup.cost(row, stretches, options, at)
     return np.asarray(lineup.curves.costs.evaluate("cost", (at,)) - paid)[::-1]
 
 

@@ -6,8 +6,8 @@ from itertools import chain, islice
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import FloatCosts
-from symgame.equilibrium.curves import Array, Curves, float_curves
+from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.equilibrium.curves import Curves, float_curves
 from symgame.equilibrium.faults import Faults, NotIntervals, find_faults
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import rearranged

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves, product, quotient
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves, product, quotient
 from symgame.equilibrium.mixture import Mixture
 from symgame.equilibrium.spells import Layout
 
@@ -109,7 +110,8 @@ class Lineup:
     def total(self, at: Array, price: Array, rank_cost: Array, wait: Array) -> Array:
         """The cost from its parts, or a difference of costs from the differences of those."""
         curves = self.curves
-        return product(curves.money(at), price) + rank_cost + product(curves.time(at), wait)
+        paid, waited = product(curves.money(at), price), product(curves.time(at), wait)
+        return np.asarray(paid + rank_cost + waited)
 
     def probabilities(self, row: Array, stretch: int, at: Array) -> Array:
         """For each position, the probability of each option of one stretch."""
@@ -181,7 +183,7 @@ class Lineup:
     @cached_property
     def rears(self) -> Array:
         """The rank of the last customer of each queue."""
-        return np.minimum(self._base + self.shares, 1)
+        return np.asarray(np.minimum(self._base + self.shares, 1))
 
     @cached_property
     def _every_slot(self) -> tuple[Array, Array]:

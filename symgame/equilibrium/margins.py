@@ -11,13 +11,15 @@ Three things can go wrong, and each opens or closes a stretch when its margin pa
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, is_finite, product, quotient
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import is_finite, product, quotient
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.scanning import grid, minima, peaks, within
+from symgame.equilibrium.scanning import dips, grid, peaks, within
 
 GAIN, TILT, CHANCE, JUMP = range(4)
 # Pairs of a stretch and an option are taken in batches, so that memory stays linear.
@@ -55,7 +57,7 @@ def margins(
     ``hints`` are float positions to look at, in place of the game's probes.
     """
     hints = lineup.curves.probes if hints is None else hints
-    parts = [_located(lineup, GAIN, *np.zeros((3, 0), int), lineup.curves.zeros(0))]
+    parts = [_located(lineup, GAIN, np.zeros((3, 0), int), lineup.curves.zeros(0))]
     every = np.arange(lineup.prices.shape[1])
     bound = _gain_bound(
         lineup, every if among is None else np.append(among[2], _host(lineup, among[1]))
@@ -64,11 +66,11 @@ def margins(
         used = lineup.layout.uses(option, stretch)
         mixing = np.unique((row * len(lineup.layout) + stretch)[used])
         for key in mixing[lineup.layout.sizes[mixing % len(lineup.layout)] > 1].tolist():
-            parts += _chances(lineup, *divmod(key, len(lineup.layout)), hints)
+            parts += _chances(lineup, key // len(lineup.layout), key % len(lineup.layout), hints)
         pairs = np.array([row, stretch, option])[:, ~used]
         pairs = pairs[:, ~(bound(*pairs) < -below * lineup.curves.scale)]
         for start in range(0, pairs.shape[1], _SCANNED):
-            parts += _gains(lineup, hints, *pairs[:, start : start + _SCANNED])
+            parts += _gains(lineup, hints, pairs[:, start : start + _SCANNED])
     columns = ([getattr(part, field.name) for part in parts] for field in fields(Margins))
     return Margins(*map(np.concatenate, columns))
 
@@ -90,9 +92,8 @@ def measured(lineup: Lineup, found: Margins, source: Lineup) -> Array:
     return values
 
 
-def _located(
-    lineup: Lineup, kind: int, row: Array, stretch: Array, option: Array, at: Array
-) -> Margins:
+def _located(lineup: Lineup, kind: int, keys: Array, at: Array) -> Margins:
+    row, stretch, option = keys
     values = _MEASURES[kind](lineup, row, stretch, option, at) if len(at) else at
     return Margins(np.full(len(at), kind), row, stretch, option, at, values)
 
@@ -199,10 +200,8 @@ _MEASURES: dict[int, Callable[..., Array]] = {
 }
 
 
-def _gains(
-    lineup: Lineup, hints: Array, row: Array, stretch: Array, option: Array
-) -> list[Margins]:
-    layout = lineup.layout
+def _gains(lineup: Lineup, hints: Array, keys: Array) -> list[Margins]:
+    layout, (row, stretch, option) = lineup.layout, keys
     low, high = lineup.bounds[row, stretch], lineup.bounds[row, stretch + 1]
     # Beside a stretch that uses the option the gain is zero. So is its slope, if both are used.
     used, stays = (
@@ -215,9 +214,9 @@ def _gains(
 
     who, at = peaks(lineup.curves, slope, low, high, hints, level=used & stays)
     own = ~(used[0, who] & (at == low[who])) & ~(used[1, who] & (at == high[who]))
-    gains = _located(lineup, GAIN, *(x[who[own]] for x in (row, stretch, option)), at[own])
+    gains = _located(lineup, GAIN, keys[:, who[own]], at[own])
     switch = used[1] & ~stays[1]
-    return [gains, _located(lineup, TILT, *(x[switch] for x in (row, stretch, option, high)))]
+    return [gains, _located(lineup, TILT, keys[:, switch], high[switch])]
 
 
 def _chances(lineup: Lineup, row: int, stretch: int, hints: Array) -> list[Margins]:
@@ -228,27 +227,14 @@ def _chances(lineup: Lineup, row: int, stretch: int, hints: Array) -> list[Margi
     kinks = curves.kinks[(curves.kinks > low) & (curves.kinks < high)]
     found = []
     for option in options[0], options[-1]:
-
-        def keys(count: int, option: int = option) -> list[Array]:
-            return [np.full(count, x) for x in (row, stretch, option)]
-
-        def chance(x: Array, keys: Any = keys) -> Array:
-            return _chance(lineup, *keys(len(x)), x)
-
-        values = chance(at)
-        noise = abs(values) * curves.eps * 2**10
-        padded = np.concatenate([[np.inf], values, [np.inf]])
-        dips = ~(values > padded[:-2] - noise) & ~(values > padded[2:])
-        dips[values.argmin()] = True
-        index = np.flatnonzero(dips)
-        places, inner = at[index], (index > 0) & (index < len(at) - 1)
-        # Only a dip that could reach zero between its neighbours is worth following.
-        inner &= values[index] < padded[index] + padded[index + 2] - 2 * values[index] + 1e-3
-        inner &= padded[index] + padded[index + 2] > 2 * values[index] + 8 * noise[index]
-        around = index[inner]
-        places[inner] = minima(curves, chance, at[around - 1], at[around], at[around + 1])
+        key = np.array([[row], [stretch], [option]])
+        index, places = dips(curves, partial(_chance_at, lineup, key), at)
         # One at an end is named by the bound, and measured just inside it.
         places = np.select([index == 0, index == len(at) - 1], [low, high], places)
-        found.append(_located(lineup, CHANCE, *keys(len(places)), places))
-        found.append(_located(lineup, JUMP, *keys(len(kinks)), kinks))
+        found.append(_located(lineup, CHANCE, key.repeat(len(places), axis=1), places))
+        found.append(_located(lineup, JUMP, key.repeat(len(kinks), axis=1), kinks))
     return found
+
+
+def _chance_at(lineup: Lineup, key: Array, at: Array) -> Array:
+    return _located(lineup, CHANCE, key.repeat(len(at), axis=1), at).value

@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy
 
+from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.averages import summed
-from symgame.equilibrium.curves import Array, Curves, product
+from symgame.equilibrium.curves import Curves, product
 from symgame.equilibrium.game_terms import Term, named, valued
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.solution import Solution, settled

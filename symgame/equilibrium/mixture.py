@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves, float_curves, is_finite, quotient
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves, float_curves, is_finite, quotient
 from symgame.equilibrium.game_terms import Term
 from symgame.equilibrium.panels import integrate
 from symgame.equilibrium.scanning import crossings
@@ -66,7 +67,7 @@ class Mixture:
             noise = 0 if curves.steep_front else total[live] * curves.eps * 2**6
             live = live[(change > old * curves.eps**0.55 + noise).any(axis=1)]
         ranks[live] = curves.nan
-        return ranks
+        return np.asarray(ranks)
 
     def _bought(self, row: Array, at: Array) -> Array:
         prices = self.prices[row] - self.prices[row, :1]

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, float_curves, is_finite, quotient
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import float_curves, is_finite, quotient
 from symgame.equilibrium.equations import (
     jacobian,
     kept_open,

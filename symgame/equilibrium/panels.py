@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import arb
 
-from symgame.equilibrium.curves import Array, Curves, Numbers
+from symgame.equilibrium.adapter import Array, Numbers
+from symgame.equilibrium.curves import Curves
 from symgame.evaluation.to_ball import precision
 from symgame.notation.digits import Digits
 

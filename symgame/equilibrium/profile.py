@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import sympy
 
-from symgame.equilibrium.curves import Array, Curves, float_curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves, float_curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.solution import GUARD, Solution, settled
 from symgame.equilibrium.spells import Layout

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array
+from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.equations import (
     kept_open,
     residuals,
@@ -44,7 +44,7 @@ def mend(lineup: Lineup) -> Lineup | None:
         if len(worst) > 2 and min(worst[-2:]) > min(worst[:-2]) > 1e-4:
             break
         outer = (faults.at == curves.start) | (faults.at == curves.end)
-        outer &= np.isin(faults.option, curves.keepers(lineup.prices.shape[1]))
+        outer &= [option in curves.keepers(lineup.prices.shape[1]) for option in faults.option]
         nearly = solved if (outer | (faults.value > -SLIGHT)).all() else nearly
         seen.add(solved.layout)
         lineup = repaired(solved, faults)
@@ -154,8 +154,8 @@ def _ironed(lineup: Lineup, stretch: int, option: int, at: Any) -> tuple[Any, An
     ranks = lineup.rank(keys[0], keys[1], keys[2], curves.inside(places))
     left, right = ranks[: len(parts)], ranks[len(parts) :]
     level = (left.max() + right.min()) / 2
-    first = max(np.argmax(left >= level) - 1, 0)
-    last = min(len(places) - np.argmax(right[::-1] <= level), len(places) - 1)
+    first = max(int(np.argmax(left >= level)) - 1, 0)
+    last = min(len(places) - int(np.argmax(right[::-1] <= level)), len(places) - 1)
     return (low if first == 0 else places[first]), (
         high if last == len(places) - 1 else places[last]
     )

@@ -5,7 +5,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Numbers, quotient
+from symgame.equilibrium.adapter import Array, Numbers
+from symgame.equilibrium.curves import quotient
 
 _NEAR_ENDS = np.array([1e-6, 1e-4, 1e-3, 1e-2, 0.04])
 _GRID = np.concatenate([[0], _NEAR_ENDS, np.linspace(0.1, 0.9, 11), 1 - _NEAR_ENDS[::-1], [1]])
@@ -17,8 +18,9 @@ class Line(Protocol):
 
     eps: Any
     width: Any
-    digits: int | None
 
+    @property
+    def digits(self) -> int | None: ...
     @property
     def kinks(self) -> Array: ...
     def numbers(self, values: Numbers) -> Array: ...
@@ -52,6 +54,23 @@ def peaks(
     falling, rising = ~(slopes[first] > 0), ~(slopes[last] < 0)
     who = np.concatenate([np.flatnonzero(falling), np.flatnonzero(rising), holder])
     return who, np.concatenate([low[falling], high[rising], inner])
+
+
+def dips(line: Line, f: Callable[[Array], Array], at: Array) -> tuple[Array, Array]:
+    """The local minima of ``f`` among sorted positions: their indices, and their closer places."""
+    values = f(at)
+    noise = abs(values) * line.eps * 2**10
+    padded = np.concatenate([[np.inf], values, [np.inf]])
+    lowest = ~(values > padded[:-2] - noise) & ~(values > padded[2:])
+    lowest[values.argmin()] = True
+    index = np.flatnonzero(lowest)
+    places, bend = at[index], padded[index] + padded[index + 2] - 2 * values[index]
+    # Only a dip that could reach zero between its neighbours is worth following.
+    inner = (index > 0) & (index < len(at) - 1) & (values[index] < bend + 1e-3)
+    inner &= bend > 8 * noise[index]
+    around = index[inner]
+    places[inner] = _minima(line, f, at[around - 1], at[around], at[around + 1])
+    return index, places
 
 
 def within(line: Line, low: Array, high: Array) -> tuple[Array, Array]:
@@ -107,7 +126,7 @@ def crossings(
     return found
 
 
-def minima(line: Line, f: Callable[[Array], Array], low: Array, best: Array, high: Array) -> Array:
+def _minima(line: Line, f: Callable[[Array], Array], low: Array, best: Array, high: Array) -> Array:
     """Golden-section search, from positions ``best`` that are lower than both their bounds."""
     if not best.size:
         return best

@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy
 
-from symgame.equilibrium.curves import Array, Curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves
 from symgame.equilibrium.equations import implicitly, residuals, responses
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import rearranged

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symgame.equilibrium.adapter import Numbers
-from symgame.equilibrium.curves import Array, Curves, float_curves
+from symgame.equilibrium.adapter import Array, Numbers
+from symgame.equilibrium.curves import Curves, float_curves
 from symgame.equilibrium.equations import kept_open
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import converge, rearranged

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves
 
 
 class Spell(NamedTuple):

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves
 from symgame.equilibrium.equations import unknowns, with_unknowns
 from symgame.equilibrium.finite_game import FiniteGame, equilibrium, fractions_ahead
 from symgame.equilibrium.lineup import Lineup

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves
 from symgame.equilibrium.equations import residuals
 from symgame.equilibrium.hunt import estimate
 from symgame.equilibrium.lineup import Lineup

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array
+from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.equations import kept_open, unknowns, with_unknowns
 from symgame.equilibrium.lineup import Lineup
 from symgame.pricing.interval_queue import from_gaps

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves
 from symgame.pricing.goal import Goal, Objective
 from symgame.pricing.interval_queue import IntervalQueue
 from symgame.theory.directions import directions

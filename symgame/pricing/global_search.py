@@ -12,7 +12,8 @@ from itertools import zip_longest
 import numpy as np
 
 from symgame.assumptions.check import smallest_gap
-from symgame.equilibrium.curves import Array, float_curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import float_curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game

@@ -5,8 +5,8 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.averages import mean_waiting
-from symgame.equilibrium.curves import Array
 from symgame.equilibrium.equations import residuals
 from symgame.equilibrium.lineup import Lineup
 from symgame.pricing.walls import Wall, deviations, kinks, slacks, widths

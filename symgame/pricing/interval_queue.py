@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.spells import Layout
 from symgame.theory.directions import directions

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import nnls
 
-from symgame.equilibrium.curves import Array
+from symgame.equilibrium.adapter import Array
 from symgame.pricing.chart import Chart
 from symgame.pricing.goal import Goal
 from symgame.pricing.threshold_grid import EDGE

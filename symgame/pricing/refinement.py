@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves, is_finite
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves, is_finite
 from symgame.equilibrium.lineup import Lineup
 from symgame.errors import NoAnswerError
 from symgame.pricing.chart import Chart

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, Curves
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import Curves
 from symgame.pricing.interval_queue import priced
 
 # How near the grid comes to each end, as a fraction of the support.

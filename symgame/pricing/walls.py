@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from symgame.equilibrium.curves import Array, quotient
+from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import quotient
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import CHANCE, GAIN, JUMP, TILT, Margins, margins, measured
 
