@@ -93,6 +93,8 @@ def satisfiable(formulas: Sequence[Formula], effort: float = 1, products: bool =
         return Outcome("unknown")
     runner = Runner(int(_STEPS * effort), _BACKSTOP_SECONDS, context=context)
     solver = runner.solver
+    # Z3 hardly counts its work on Horner forms, which can take seconds and seldom decides.
+    solver.set("arith.nl.horner", False)
     if len(ground) < len(formulas):
         # Under quantifiers, Z3's default arithmetic has loops that it does not count.
         solver.set("arith.solver", 2, "mbqi.max_iterations", _MOST_QUANTIFIER_ROUNDS)
