@@ -81,8 +81,11 @@ def functions_of(statement: Statement) -> dict[str, Any]:
 
 
 def _call(operation: Any, *arguments: Any) -> Any:
+    parts = [sp.Tuple(*part) if isinstance(part, tuple) else part for part in arguments]
     try:
-        return built(operation, *(sp.Tuple(*a) if isinstance(a, tuple) else a for a in arguments))
+        # Evaluating finds a term too large, but the domain is read from the term as it is written.
+        built(operation, *parts)
+        return unsimplified(operation, *parts)
     except (TypeError, ValueError, ArithmeticError, AttributeError):
         raise InputError(f"{operation.__name__} does not take these arguments") from None
 

@@ -24,13 +24,17 @@ from symgame.proof.kernel.sequents import Refused
 from symgame.proof.problem import Problem
 from symgame.proof.verdict import Verdict
 from symgame.proof.wording import beside
-from symgame.runtime.effort import GaveUp, OutOfSteps, OutOfTime, in_seconds, in_steps
+from symgame.runtime.effort import OutOfSteps, OutOfTime, in_seconds, in_steps
 from symgame.runtime.memory import fresh_memory
 
 # About ten seconds of processor time.
 DEFAULT_STEPS = 100_000
 _MOST_STEPS_TO_RECHECK = 1_000_000
 _TOO_LARGE = "Its terms are too large, or cannot be written in real numbers."
+_CUT_SHORT = (
+    "The check was cut short: Z3 ran out of time, and no step was refused. "
+    "Try again when the machine is less busy."
+)
 
 Limit: TypeAlias = Callable[[Callable[[], None]], Any]
 
@@ -130,8 +134,10 @@ def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Verdict:
                 verdict = replace(verdict_of(problem, judgement), _certify=certify)
             except Refused as refusal:
                 verdict = Verdict("unknown", "", f"The kernel refuses the certificate: {refusal}.")
-            except GaveUp:
-                verdict = Verdict("unknown", "", "The certificate takes too long to check.")
+            except OutOfSteps:
+                verdict = Verdict("unknown", "", "The certificate takes too many steps to check.")
+            except OutOfTime:
+                verdict = Verdict("unknown", "", _CUT_SHORT)
         return _headed(verdict, problem)
 
 

@@ -12,11 +12,12 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from symgame.evaluation.workload import built
 from symgame.proof.kernel.failures import attempt
+from symgame.proof.kernel.forming import rebuilt
 
 Values = Mapping[sp.Basic, sp.Basic]
 
 
-def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = built) -> Any:
+def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = rebuilt) -> Any:
     """``expr`` with values for its free terms, rebuilt by ``make(operation, *arguments)``.
 
     >>> t, y = sp.symbols("t y")
@@ -46,7 +47,7 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = built) -
             if is_same:
                 return node
             # SymPy's order of terms and choice of signs followed the old name.
-            is_redone = bound and make is not built and _is_evaluated(node)
+            is_redone = bound and make is not rebuilt and _is_evaluated(node)
             return (built if is_redone else make)(node.func, *parts)
         inside = node.expr if isinstance(node, sp.Subs) else node
         if isinstance(inside, sp.Derivative) and set(inside.variables) <= set(own):

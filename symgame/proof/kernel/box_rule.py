@@ -47,7 +47,7 @@ def boxes(
 
 def to_cover(facts: Facts, goal: Condition) -> tuple[Condition, Box]:
     symbols = variables(goal)
-    given = every(facts.without(*set(variables(facts.condition)) - set(symbols)))
+    given = every(part for part in facts.without() if set(variables(part)) <= set(symbols))
     return some([negate(given), goal]), {x: facts.box.get(x, REALS) for x in symbols}
 
 

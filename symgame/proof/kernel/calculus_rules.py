@@ -150,6 +150,9 @@ def smooth(expr: sp.Expr, x: sp.Symbol) -> Condition:
     elif expr.func in RESTRICTED and len(expr.args) == 1:
         inner, allowed = RESTRICTED[expr.func]
         own = has_sign(inner(expr.args[0]), allowed - ZERO)
+        if isinstance(expr, sp.LambertW):
+            # SymPy's derivative has no value at 0, so a goal about it says nothing there.
+            own = every([own, has_sign(expr.args[0], NONZERO)])
     else:
         return FALSE
     return every([*(smooth(part, x) for part in expr.args), own])

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError, NoAnswerError
-from symgame.evaluation.workload import built, weight
+from symgame.evaluation.workload import weight
 from symgame.notation.decimals import reveal
 from symgame.proof.kernel.binding import replaced
 from symgame.proof.kernel.conditions import (
@@ -35,6 +35,7 @@ from symgame.proof.kernel.conditions import (
     some,
 )
 from symgame.proof.kernel.failures import attempt
+from symgame.proof.kernel.forming import rebuilt
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 
@@ -42,7 +43,7 @@ from symgame.runtime.memory import recalled
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech)
 ENTIRE = (*_WAVES, sp.exp, sp.atan, sp.asinh, sp.erf, sp.erfc, sp.erfi)
 KINKED = (sp.Abs, sp.Min, sp.Max)
-_TOTAL = (sp.Add, sp.Mul, *ENTIRE, *KINKED, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
+_TOTAL = (sp.Add, sp.Mul, *ENTIRE, *KINKED, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.acot)
 
 # Each of these has a value where an expression in its argument has the signs given, and is
 # analytic where that expression is also not zero.
@@ -57,6 +58,7 @@ RESTRICTED: dict[type, tuple[Callable[[sp.Expr], sp.Expr], Signs]] = {
     sp.asin: (lambda u: 1 - u**2, NONNEGATIVE),
     sp.acos: (lambda u: 1 - u**2, NONNEGATIVE),
     sp.atanh: (lambda u: 1 - u**2, POSITIVE),
+    sp.acoth: (lambda u: u**2 - 1, POSITIVE),
     sp.acosh: (lambda u: u - 1, NONNEGATIVE),
     sp.loggamma: (lambda u: u, POSITIVE),
     sp.LambertW: (lambda u: u + sp.exp(-1), NONNEGATIVE),
@@ -69,6 +71,8 @@ _REWRITTEN: dict[type, Callable[..., sp.Expr]] = {
     sp.sech: lambda u: 1 / sp.cosh(u),
     sp.csch: lambda u: 1 / sp.sinh(u),
     sp.coth: lambda u: 1 / sp.tanh(u),
+    sp.acoth: lambda u: sp.atanh(1 / u),
+    sp.acot: lambda u: sp.Piecewise((sp.pi / 2, sp.Eq(u, 0)), (sp.atan(1 / u), True)),
     sp.factorial: lambda u: sp.gamma(u + 1),
     sp.sign: lambda u: sp.Piecewise((-1, u < 0), (1, u > 0), (0, True)),
     sp.Heaviside: lambda u, middle: sp.Piecewise((0, u < 0), (1, u > 0), (middle, True)),
@@ -143,7 +147,7 @@ def evaluated(expr: sp.Expr) -> sp.Expr:
         return expr
     parts = [evaluated(part) if isinstance(part, sp.Expr) else part for part in expr.args]
     with attempt():
-        result = built(_REWRITTEN.get(expr.func, expr.func), *parts)
+        result = rebuilt(_REWRITTEN.get(expr.func, expr.func), *parts)
         # SymPy turns tan(x + pi/2) into -cot(x).
         return result.replace(sp.cot, _REWRITTEN[sp.cot]) if expr.func is sp.tan else result
     raise NoAnswerError("a term does not simplify to a real expression")
@@ -198,7 +202,8 @@ def _signed(expr: sp.Expr, allowed: Signs) -> Condition:
     for value, case in piecewise.args:
         step(weight(expr))
         branch = replaced(expr, {piecewise: value})
-        if not branch.has(sp.zoo, sp.nan):
+        # What has no value may yet lie in another Piecewise's branch that is not taken.
+        if not branch.has(sp.zoo, sp.nan) or _outermost_piecewise(branch) is not None:
             cases.append(every([*earlier, holds(case), _signed(branch, allowed)]))
         earlier.append(holds(case, False))
     return some(cases)

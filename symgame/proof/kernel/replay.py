@@ -22,8 +22,9 @@ from symgame.proof.kernel.conditions import (
 )
 from symgame.proof.kernel.domains import holds
 from symgame.proof.kernel.facts import INFERENCES, Facts
+from symgame.proof.kernel.forming import is_stable
 from symgame.proof.kernel.points import Point, holds_at, is_real_number
-from symgame.proof.kernel.sequents import Record, Refused, Sequent, Step, require
+from symgame.proof.kernel.sequents import TRIVIAL, Record, Refused, Sequent, Step, require
 from symgame.runtime.effort import step
 
 Rule: TypeAlias = Callable[..., list[Sequent]]
@@ -99,7 +100,7 @@ def check(sequent: Sequent, proof: Step) -> Checked:
 
     def follow(sequent: Sequent, proof: Step) -> Checked:
         if sequent.is_trivial:
-            return Checked(sequent, proof)
+            return Checked(sequent, TRIVIAL)
         try:
             require(proof.rule in RULES, "a subgoal is left open")
             is_given = set(proof.record.hypotheses) <= set(conjuncts(sequent.given))
@@ -170,4 +171,4 @@ def _is_plain(expr: sp.Expr) -> bool:
     symbols = [x for x in expr.free_symbols if isinstance(x, sp.Symbol)]
     if expr.has(sp.Float) or any(len(term.args) > 1 for term in expr.atoms(sp.log)):
         return False
-    return all(x == sp.Symbol(x.name, real=True) for x in symbols)
+    return is_stable(expr) and all(x == sp.Symbol(x.name, real=True) for x in symbols)

@@ -36,6 +36,7 @@ from symgame.proof.kernel.facts import Facts, Side, as_linear
 from symgame.proof.kernel.oracles.smt import Answer, satisfy
 from symgame.proof.kernel.points import holds_at
 from symgame.proof.kernel.sequents import Refused, Sequent, require
+from symgame.runtime.effort import OutOfTime
 from symgame.runtime.memory import recalled
 
 _MOST_Z3_STEPS = 10_000
@@ -60,11 +61,14 @@ def evident(facts: Facts, atom: Atom) -> bool | None:
 def arithmetic(facts: Facts, goal: Condition, steps: int) -> list[Sequent]:
     """Z3 finds, within so many steps, that the goal cannot fail."""
     require(0 < steps <= _MOST_Z3_STEPS, "it asks for too much of Z3")
-    status = ask_z3(facts.condition, goal, steps).status
-    if status == "unknown":
+    answer = ask_z3(facts.condition, goal, steps)
+    if answer.status == "unknown":
         # Another version of Z3, or a busier machine, may need more.
-        status = ask_z3(facts.condition, goal, _Z3_SLACK * steps).status
-    require(status == "unsat", "Z3 does not confirm it")
+        answer = ask_z3(facts.condition, goal, _Z3_SLACK * steps)
+    if answer.was_cut_short:
+        raise OutOfTime("Z3 ran out of time")
+    require(answer.status != "unknown", "Z3 does not decide it in the steps allowed")
+    require(answer.status == "unsat", "Z3 does not confirm it")
     return []
 
 

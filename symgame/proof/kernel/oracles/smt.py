@@ -36,12 +36,14 @@ class Answer:
 
     ``unsat`` is a proof that the conditions cannot all hold. With ``sat``, ``model`` gives a
     number for each symbol and opaque term, unless it is huge. It need not be a true solution
-    when ``opaque`` lists any term, since Z3 knows little about those.
+    when ``opaque`` lists any term, since Z3 knows little about those. An ``unknown`` that
+    ``was_cut_short`` by the clock may be decided on another try.
     """
 
     status: Status
     model: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
     opaque: tuple[sp.Expr, ...] = ()
+    was_cut_short: bool = False
 
 
 def satisfy(conditions: Iterable[Condition | sp.Basic], steps: int = _DEFAULT_STEPS) -> Answer:
@@ -65,7 +67,7 @@ def satisfy(conditions: Iterable[Condition | sp.Basic], steps: int = _DEFAULT_ST
     status = runner.check()
     step(_STEPS_TO_START + min(steps, runner.resources_used() // _RESOURCES_A_STEP))
     if status != "sat":
-        return Answer(status, opaque=opaque)
+        return Answer(status, opaque=opaque, was_cut_short=runner.was_cut_short)
     return Answer("sat", dict(_values(runner.solver.model(), translation.unknowns)), opaque)
 
 

@@ -38,6 +38,7 @@ class Runner:
         else:
             self.solver = z3.Tactic(tactic, self.context).solver()
         self._resources, self._seconds = min(resources, 2**31), seconds
+        self.was_cut_short = False
         self.solver.set("ctrl_c", False, "rlimit", self._resources, "timeout", int(1000 * seconds))
 
     def allow(self, resources: int) -> None:
@@ -51,7 +52,8 @@ class Runner:
         start = time.monotonic()
         status = _STATUS[str(self.solver.check() if brief else self._check_aside())]
         # Z3's core gives the same reason for either limit.
-        if status == "unknown" and time.monotonic() - start >= self._seconds:
+        self.was_cut_short = status == "unknown" and time.monotonic() - start >= self._seconds
+        if self.was_cut_short:
             timed_out("Z3 ran out of time")
         return status
 
