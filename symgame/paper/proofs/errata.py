@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from symgame.notation.display import Block, Bullets, Displayed, Paragraph
-from symgame.notation.statements import Joined
-from symgame.notation.text import typed_text
 from symgame.proof.arguments.argument import Proof
 from symgame.proof.arguments.step import Step
 
@@ -67,17 +65,17 @@ class Erratum(Displayed):
     def _blocks(self, number: str = "") -> Iterator[Block]:
         kind = self.kind if self else "NOT CONFIRMED"
         yield Paragraph(f"{number}{self.result}, {self.where} ({kind}). {self.remark}")
-        items = [("As printed: ", *self.printed._inline()), (f"Checker: {self.printed.reason}",)]
+        items = [("As printed: ", *self.printed.inline()), (f"Checker: {self.printed.reason}",)]
         if self.refutation:
-            items.append(("Proved against it: ", *self.refutation._inline()))
+            items.append(("Proved against it: ", *self.refutation.inline()))
         if self.occurrence:
-            items.append(("That case occurs: ", *self.occurrence._inline()))
+            items.append(("That case occurs: ", *self.occurrence.inline()))
         same = self.corrected.statement == self.printed.statement
         reasons = ", ".join(self.corrected.to_dict()["by"] or ())
         items.append(
-            (f"It holds by: {reasons}",) if same else ("Corrected: ", *self.corrected._inline())
+            (f"It holds by: {reasons}",) if same else ("Corrected: ", *self.corrected.inline())
         )
-        items += [("Likewise not derived: ", *step._inline()) for step in self.repeats]
+        items += [("Likewise not derived: ", *step.inline()) for step in self.repeats]
         yield Bullets(items)
 
 
@@ -160,8 +158,5 @@ class Review:
 
 def _occurs(p: Proof, case: Case) -> str:
     """That some values of the variables of the open blocks meet their conditions and the case's."""
-    openings = [block.opening for block in p._ledger.blocks if block.opening]
-    binders = typed_text([binder for opening in openings for binder in opening.binders])
-    supposed = [typed_text(Joined(True, (o.statement,))) for o in openings if o.statement]
-    exists = f"exists {binders}: {' and '.join([*supposed, case.condition])}"
+    exists = p.exists_here(case.condition)
     return f"if {case.given} then {exists}" if case.given else exists

@@ -48,7 +48,8 @@ class Step(Displayed):
             "reason": self.reason,
         }
 
-    def _inline(self) -> tuple[str | Math, ...]:
+    def inline(self) -> tuple[str | Math, ...]:
+        """The statement as pieces of running text."""
         return inline(self._claim.statement)
 
     def _blocks(self) -> Iterator[Block]:
