@@ -60,7 +60,9 @@ class Summit:
     def beats(self, other: "Summit") -> bool:
         if not (self.is_feasible and other.is_feasible):
             return self.breach < other.breach * (1 - 1e-3)
-        if abs(self.value - other.value) > EQUAL * abs(other.value):
+        # The two sides of a kink are known less well than a peak is.
+        is_kink = self.binding and other.binding and self.lineup.layout != other.lineup.layout
+        if abs(self.value - other.value) > EQUAL * (100 if is_kink else 1) * abs(other.value):
             return self.value > other.value
         # Of the two sides of a kink, take the one on which the stretch has not yet opened.
         return self._complexity < other._complexity
@@ -171,15 +173,15 @@ class Ascent:
         """The equilibrium after a step, in the same layout and still against the same walls."""
         held = [k for k in step.binding if step.whole and model.walls[k].kind != "share"]
         chart = _projected(model.after(step), [model.walls[k] for k in held])
-        return chart and self._model(chart.lineup)
+        return self._model(chart.lineup) if chart else None
 
     def _solved(self, model: LocalModel, chart: Chart) -> LocalModel | None:
         """The equilibrium near a chart's point, with all of its queues in use."""
         if not self.goal.mixes:
             projected = _projected(chart, [])
-            return projected and self._model(projected.lineup)
+            return self._model(projected.lineup) if projected else None
         found = filled(chart.curves, chart.lineup.prices[0], model.lineup)
-        return found and self._model(found)
+        return self._model(found) if found else None
 
     def _model(self, lineup: Lineup) -> LocalModel | None:
         with suppress(np.linalg.LinAlgError):
@@ -190,10 +192,14 @@ class Ascent:
         """An earlier summit that this step is heading for."""
         ahead = model.after(step)
         for summit in self.summits:
-            if summit.is_feasible and summit.lineup.layout == model.lineup.layout:
+            if not (summit.is_feasible and model.value < summit.value + EQUAL * model.size):
+                continue
+            if summit.lineup.layout == model.lineup.layout:
                 apart = abs(summit.model.chart.point - ahead.point) / ahead.unit
-                if apart.max() < 0.05 and model.value < summit.value + EQUAL * model.size:
-                    return summit
+            else:
+                apart = 3 * abs(np.diff(summit.lineup.prices) / np.diff(ahead.lineup.prices) - 1)
+            if apart.max() < 0.05:
+                return summit
         return None
 
     def _is_hopeless(self, model: LocalModel, step: Step, radius: float) -> bool:

@@ -6,14 +6,13 @@ Each ``within`` starts from the best of the narrower one too, so it cannot do wo
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
 from itertools import zip_longest
 
 import numpy as np
 
 from symgame.assumptions.check import smallest_gap
-from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.adapter import Array, PlainCosts, plain_noise
+from symgame.equilibrium.curves import Curves, float_curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
@@ -39,6 +38,14 @@ _PROGRAM_QUEUES = 40
 _ONE_BY_ONE = 6
 
 
+class _Rough(Curves):
+    """Floats that put up with some cancellation, as the program's large tables can."""
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self.costs = PlainCosts(game, sign=self.direction)
+
+
 class Search:
     """One game's grid and tables, and the summits that were found for each number of queues."""
 
@@ -50,7 +57,8 @@ class Search:
         if not self._floats_suffice():
             self.curves = float_curves(game, True)
             self.grid = make_grid(self.curves, size * 2 // 3)
-        self.program = Program(self.curves, self.grid, goal.objective)
+        is_rough = not self.curves.careful and plain_noise(game) < 1e-6
+        self.program = Program(_Rough(game) if is_rough else self.curves, self.grid, goal.objective)
         if not 0 < self.program.scale < np.inf:
             raise NoAnswerError("The costs of this model could not be evaluated in float64.")
         self._breaches: dict[Goal, dict[int, Array]] = {}
@@ -194,4 +202,7 @@ def _resampled(values: Array, count: int) -> Array:
 
 
 def _highest(summits: Iterable[Summit]) -> Summit | None:
-    return reduce(lambda best, x: x if best is None or x.beats(best) else best, summits, None)
+    best = None
+    for summit in summits:
+        best = summit if best is None or summit.beats(best) else best
+    return best

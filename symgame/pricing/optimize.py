@@ -149,7 +149,8 @@ class Pricer:
     def _longest_wait(self, halved: bool) -> float:
         """That of a single queue, or the longer of two that halve the support."""
         curves = float_curves(self.game, True)
-        edges = np.linspace(*outermost(curves), 2 + halved)
+        first, last = outermost(curves)
+        edges = np.linspace(first, last, 2 + halved)
         queue = IntervalQueue(curves, edges[:-1], edges[1:])
         return float(queue.wait(queue.lineup.bounds[:, 1]).max())
 

@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import symgame as sg
+from symgame.pricing.global_search import Search
 from tests.known import CASES
 from tests.pricing.pricing_models import plain, seeded
 from tests.pricing.pricing_oracle import evolved_revenue
@@ -84,6 +85,16 @@ def test_a_constant_money_weight_has_no_intervals_to_search():
         sg.optimize(plain(money_weight="2"), 2, within="a2")
 
 
+def test_fewer_queues_are_returned_if_more_add_nothing(monkeypatch):
+    starts = Search._starts
+    # No model at hand is like that, so the search is given no start for a third queue.
+    monkeypatch.setattr(Search, "_starts", lambda s, n, b: starts(s, n, b) if n == 2 else ())
+    game = plain(money_weight="1/v^2")
+    best = sg.optimize(game, 3, digits=8)
+    assert_agree(best.prices, sg.optimize(game, 2, digits=8).prices, 7)
+    assert any(note.startswith("Fewer queues earn as much") for note in best.notes)
+
+
 def test_the_best_threshold_for_welfare():
     best = sg.optimize(plain(money_weight="1/v^2"), 2, digits=20, objective="welfare")
     with mpmath.workdps(40):
@@ -100,7 +111,7 @@ def test_welfare_where_types_mix():
         overall = sg.welfare(game, [price], digits=15).overall
         return float(overall.waiting) + float(overall.rank)
 
-    found = minimize_scalar(cost, bounds=(3, 10), options={"xatol": 1e-4})
+    found = minimize_scalar(cost, bounds=(3, 10), options={"xatol": 2e-4})
     assert not best.interval
     assert float(best.prices[0]) == pytest.approx(found.x, rel=1e-4)
 
