@@ -1,10 +1,12 @@
-"""What a capable user would write by hand for each benchmark, without symgame."""
+"""What a capable user would write by hand for each benchmark."""
 
 import math
 
 import mpmath
 import numpy as np
 from scipy import integrate, optimize
+
+import symgame as sg
 
 
 def uniform_gap(before, v, after, low, high, delta, log):
@@ -86,3 +88,13 @@ def best_revenue(queues):
 
     found = optimize.differential_evolution(loss, [(0.01, 149.99)] * (queues - 1), seed=1, tol=1e-8)
     return -found.fun
+
+
+def evolved_prices(game, queues):
+    """Differential evolution over the price gaps, with `solve` inside."""
+
+    def loss(gaps):
+        return -float(sg.solve(game, np.cumsum(gaps), digits=10).revenue_per_customer)
+
+    limits = [(0.01, 12)] * (queues - 1)
+    return -optimize.differential_evolution(loss, limits, seed=1, tol=1e-4, polish=False).fun

@@ -229,6 +229,16 @@ def best_prices():
     return "best prices, 8 queues", seconds, baseline, once, ratio, target, met and megabytes < 500
 
 
+def best_of_all_prices():
+    game = sg.load(CASES / "linear-money.toml")
+    seconds, once, result = ours(lambda: sg.optimize(game, 4, digits=15), 2)
+    baseline, revenue = best_time(lambda: baselines.evolved_prices(game, 4), 1)
+    assert result.revenue_per_customer >= revenue - 1e-12
+    ratio, target, met = faster(seconds, baseline, 20)
+    ratio += f", revenue {result.revenue_per_customer:.6f} against {revenue:.6f}"
+    return "best of all prices, 4 queues", seconds, baseline, once, ratio, target, met
+
+
 def python(*words):
     return subprocess.run(
         [sys.executable, *words], capture_output=True, text=True, check=True
@@ -271,6 +281,7 @@ ROWS = [
     mixing,
     mixing_100,
     best_prices,
+    best_of_all_prices,
     process_solve,
     process_prove,
 ]
