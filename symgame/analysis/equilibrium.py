@@ -14,7 +14,16 @@ from symgame.errors import InputError
 from symgame.evaluation.to_numpy import read_array
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
-from symgame.notation.display import Block, Bullets, Displayed, Heading, Math, Paragraph, Table
+from symgame.notation.display import (
+    Block,
+    Bullets,
+    Displayed,
+    Heading,
+    Math,
+    Paragraph,
+    Table,
+    blocks_of,
+)
 from symgame.notation.exact import exact
 from symgame.notation.views.csv import to_csv
 from symgame.proof.verdict import Verdict
@@ -215,7 +224,7 @@ class Equilibrium(Displayed):
         )
         yield from map(Paragraph, self.notes)
         if self.certificate is not None:
-            yield from self.certificate._blocks()
+            yield from blocks_of(self.certificate)
 
     def _uniqueness(self) -> str:
         words = {"proved": "proved", "refuted": "not guaranteed"}

@@ -16,7 +16,7 @@ from symgame.errors import InputError, NoAnswerError, SymgameError
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.model.messages import shown
 from symgame.notation.digits import Digits
-from symgame.notation.display import Block, Displayed, Equation, Heading, Paragraph
+from symgame.notation.display import Block, Displayed, Equation, Heading, Paragraph, blocks_of
 from symgame.notation.input_limits import check_digits
 from symgame.notation.latex import display
 from symgame.notation.names import unused
@@ -77,10 +77,10 @@ class OneQueue(Displayed):
         name = sp.Symbol(unused("c", symbol_names(self.cost, self.ode.expr)))
         yield Equation(display(equal(name, self.cost)), "Cost:")
         yield Paragraph(f"{self.first.capitalize()} types arrive first.")
-        yield from self.first_order_condition._blocks()
+        yield from blocks_of(self.first_order_condition)
         if self.arrival_time.lhs is not None:
-            yield from self.ode._blocks()
-        yield from self.arrival_time._blocks()
+            yield from blocks_of(self.ode)
+        yield from blocks_of(self.arrival_time)
         if self.regret is not None:
             yield Paragraph(f"Largest gain found from deviating: {self.regret}")
         yield from map(Paragraph, self.notes)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from symgame.cli.arguments import as_typed, build_parser
 from symgame.errors import InputError, SymgameError
+from symgame.notation.display import blocks_of
 from symgame.notation.views.terminal import printable_lines, to_text
 
 
@@ -65,7 +66,7 @@ def _run(words: list[str]) -> int:
     elif getattr(options, "csv", False):
         text = outcome.result.to_csv()
     else:
-        text = outcome.text or to_text(outcome.result._blocks(), fit_terminal=True)
+        text = outcome.text or to_text(blocks_of(outcome.result), fit_terminal=True)
     print(text.rstrip("\n"), flush=True)
     return 0 if outcome.succeeded else 1
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import symgame as sg
 from symgame.errors import InputError
-from symgame.notation.display import Block, Displayed, Table
+from symgame.notation.display import Block, Displayed, Table, blocks_of
 from symgame.notation.views.terminal import to_text
 from symgame.paper import catalog
 
@@ -59,10 +59,10 @@ def derive(options: Namespace) -> Outcome:
     if options.latex and options.steps:
         from symgame.notation.views.tex import to_tex
 
-        return Outcome(forms, text=to_tex(forms._blocks(steps=True)))
+        return Outcome(forms, text=to_tex(blocks_of(forms, steps=True)))
     if options.latex:
         return Outcome(forms, text=forms.latex())
-    return Outcome(forms, text=to_text(forms._blocks(options.steps), fit_terminal=True))
+    return Outcome(forms, text=to_text(blocks_of(forms, steps=options.steps), fit_terminal=True))
 
 
 def check(options: Namespace) -> Outcome:

@@ -15,7 +15,7 @@ from symgame.closed_forms.condition_guard import Compiler, guard, is_met, substi
 from symgame.errors import InputError, NoAnswerError
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.notation.digits import Digits
-from symgame.notation.display import Block, Displayed, Equation, Math, Paragraph, plain
+from symgame.notation.display import Block, Displayed, Equation, Math, Paragraph, blocks_of, plain
 from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits
 from symgame.notation.latex import display, latex, math
@@ -52,7 +52,7 @@ class Steps(Displayed, tuple[Step, ...]):
 
     def _blocks(self) -> Iterator[Block]:
         for step in self:
-            yield from step._blocks()
+            yield from blocks_of(step)
 
 
 @dataclass(frozen=True, repr=False)
@@ -200,7 +200,7 @@ class Formula(Displayed):
 
     def _blocks(self, steps: bool = False) -> Iterator[Block]:
         if steps:
-            yield from self.steps._blocks()
+            yield from blocks_of(self.steps)
         if not steps or not self.steps or self.steps[-1].equation != self.equation:
             yield Equation(display(self.equation, self.values), f"{self.title}:")
         if self.conditions:

@@ -28,6 +28,7 @@ __all__ = [
     "Math",
     "Paragraph",
     "Table",
+    "blocks_of",
     "parts",
     "plain",
 ]
@@ -47,6 +48,11 @@ class Displayed:
 
     def _repr_markdown_(self) -> str:
         return to_markdown(self._blocks())
+
+
+def blocks_of(result: Displayed, **options: Any) -> Iterable[Block]:
+    """A result's description. It is no method, so that users see only the result's own fields."""
+    return result._blocks(**options)
 
 
 class Table(Grid, Displayed):

@@ -8,7 +8,7 @@ from typing import Any
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.assumptions.check import Assumptions
 from symgame.model.game import Game
-from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph
+from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, blocks_of
 from symgame.reporting.type_table import with_some_types
 from symgame.theory.forms import Forms
 
@@ -54,7 +54,7 @@ class Report(Displayed):
         best = "Best prices" + (f" for {len(self.best.shares)} queues" if self.best else "")
         return {
             "The model": _body(self.game),
-            "Derivation": list(self.formulas._blocks(steps)),
+            "Derivation": list(blocks_of(self.formulas, steps=steps)),
             "Assumptions A1-A3": _body(self.assumptions),
             "Equilibrium": self._outcome("equilibrium", self.equilibrium),
             best: self._outcome("best", self.best),
@@ -76,5 +76,5 @@ class Report(Displayed):
 
 def _body(result: Displayed) -> list[Block]:
     """A result's blocks without its own title, since the section has one."""
-    blocks = list(result._blocks())
+    blocks = list(blocks_of(result))
     return blocks[isinstance(blocks[0], Heading) :]

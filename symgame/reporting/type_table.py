@@ -9,7 +9,7 @@ import sympy
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.errors import NoAnswerError
 from symgame.notation.digits import Digits
-from symgame.notation.display import Block, Displayed, Math, Table
+from symgame.notation.display import Block, Displayed, Math, Table, blocks_of
 from symgame.notation.views.csv import to_csv
 
 _KEYS = ("type", "queue", "arrival_time", "cost")
@@ -29,7 +29,7 @@ class WithTypes(Displayed):
         return to_csv(_KEYS, [(v, str(queue), *rest) for v, queue, *rest in self._rows()])
 
     def _blocks(self) -> Iterator[Block]:
-        yield from self.equilibrium._blocks()
+        yield from blocks_of(self.equilibrium)
         queue = "queue" if self.equilibrium.interval else "likeliest queue"
         rows = [["unknown" if cell is None else str(cell) for cell in row] for row in self._rows()]
         yield Table((("type ", Math("v", "v")), queue, "time before boarding", "cost"), rows)

@@ -12,7 +12,7 @@ import sympy as sp
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
-from symgame.notation.display import Block, Displayed, Heading, Paragraph
+from symgame.notation.display import Block, Displayed, Heading, Paragraph, blocks_of
 from symgame.notation.text import text
 from symgame.runtime.effort import remembered
 from symgame.theory.derivation import (
@@ -118,11 +118,14 @@ class Forms(Displayed):
         for title, names in self._sections().items():
             yield Heading(title)
             for formula in (formulas[name] for name in names if name in formulas):
-                yield from replace(
-                    formula,
-                    steps=Steps(step for step in formula.steps if step not in shown),
-                    remarks=tuple(note for note in formula.remarks if note not in shown),
-                )._blocks(steps)
+                yield from blocks_of(
+                    replace(
+                        formula,
+                        steps=Steps(step for step in formula.steps if step not in shown),
+                        remarks=tuple(note for note in formula.remarks if note not in shown),
+                    ),
+                    steps=steps,
+                )
                 shown.update(formula.steps, formula.remarks)
             if missing := [name for name in names if name not in formulas]:
                 yield Paragraph(f"With no finite value in this game: {', '.join(missing)}.")

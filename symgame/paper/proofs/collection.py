@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from symgame.errors import InputError
-from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph
+from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, blocks_of
 from symgame.notation.names import quoted, suggestion
 from symgame.paper.proofs import (
     arrivals,
@@ -76,7 +76,7 @@ class PaperProofs(Displayed):
             "that it was not derived from what it cites. The results above use the corrections."
         )
         for number, erratum in enumerate(self.errata, 1):
-            yield from erratum._blocks(f"{number}. ")
+            yield from blocks_of(erratum, number=f"{number}. ")
         yield Heading("Remarks on the text")
         yield Bullets([f"{remark.result}: {remark.text}" for remark in self.remarks])
 
