@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from symgame.notation.display import Block, Bullets, Displayed, Paragraph
-from symgame.proof.arguments.argument import Proof
-from symgame.proof.arguments.step import Step
+from symgame.proof.arguments.argument import Proof, exists_here
+from symgame.proof.arguments.step import Step, in_a_sentence
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,17 +65,22 @@ class Erratum(Displayed):
     def _blocks(self, number: str = "") -> Iterator[Block]:
         kind = self.kind if self else "NOT CONFIRMED"
         yield Paragraph(f"{number}{self.result}, {self.where} ({kind}). {self.remark}")
-        items = [("As printed: ", *self.printed.inline()), (f"Checker: {self.printed.reason}",)]
+        items = [
+            ("As printed: ", *in_a_sentence(self.printed)),
+            (f"Checker: {self.printed.reason}",),
+        ]
         if self.refutation:
-            items.append(("Proved against it: ", *self.refutation.inline()))
+            items.append(("Proved against it: ", *in_a_sentence(self.refutation)))
         if self.occurrence:
-            items.append(("That case occurs: ", *self.occurrence.inline()))
+            items.append(("That case occurs: ", *in_a_sentence(self.occurrence)))
         same = self.corrected.statement == self.printed.statement
         reasons = ", ".join(self.corrected.to_dict()["by"] or ())
         items.append(
-            (f"It holds by: {reasons}",) if same else ("Corrected: ", *self.corrected.inline())
+            (f"It holds by: {reasons}",)
+            if same
+            else ("Corrected: ", *in_a_sentence(self.corrected))
         )
-        items += [("Likewise not derived: ", *step.inline()) for step in self.repeats]
+        items += [("Likewise not derived: ", *in_a_sentence(step)) for step in self.repeats]
         yield Bullets(items)
 
 
@@ -158,5 +163,5 @@ class Review:
 
 def _occurs(p: Proof, case: Case) -> str:
     """That some values of the variables of the open blocks meet their conditions and the case's."""
-    exists = p.exists_here(case.condition)
+    exists = exists_here(p, case.condition)
     return f"if {case.given} then {exists}" if case.given else exists

@@ -212,13 +212,6 @@ class Proof(Displayed):
             raise InputError(f"no failed step is named {name!r}")
         self._ledger.retract(name)
 
-    def exists_here(self, condition: str) -> str:
-        """The statement that some variables of the open blocks meet their terms and a condition."""
-        openings = [block.opening for block in self._ledger.blocks if block.opening]
-        binders = typed_text([binder for opening in openings for binder in opening.binders])
-        supposed = [typed_text(Joined(True, (o.statement,))) for o in openings if o.statement]
-        return f"exists {binders}: {' and '.join([*supposed, condition])}"
-
     @property
     def status(self) -> Literal["proved", "open", "failed", "contradictory"]:
         """``proved`` if every step is, no goal is open, and no hypotheses were found to clash."""
@@ -306,3 +299,11 @@ def _proof(given: Any) -> Proof:
     if not isinstance(given, Proof):
         raise InputError(f"expected a Proof, not {type(given).__name__}")
     return given
+
+
+def exists_here(proof: Proof, condition: str) -> str:
+    """That some values of the open blocks' variables meet their suppositions and this condition."""
+    openings = [block.opening for block in proof._ledger.blocks if block.opening]
+    binders = typed_text([binder for opening in openings for binder in opening.binders])
+    supposed = [typed_text(Joined(True, (o.statement,))) for o in openings if o.statement]
+    return f"exists {binders}: {' and '.join([*supposed, condition])}"

@@ -48,13 +48,14 @@ class Step(Displayed):
             "reason": self.reason,
         }
 
-    def inline(self) -> tuple[str | Math, ...]:
-        """The statement as pieces of running text."""
-        return inline(self._claim.statement)
-
     def _blocks(self) -> Iterator[Block]:
         yield from claim_blocks(self._claim)
         if self:
             yield Paragraph("proved")
         if said := constants_note(self._claim.statement):
             yield Paragraph(said)
+
+
+def in_a_sentence(step: Step) -> tuple[str | Math, ...]:
+    """A step's statement, set within a line of text."""
+    return inline(step._claim.statement)
