@@ -224,6 +224,8 @@ def _reciprocal(u: Range) -> Range:
 
 
 def _power(base: Range, exponent: sp.Expr, box: Box) -> Range:
+    if exponent == 0:
+        return closed(Fraction(1), Fraction(1))
     if exponent.is_Rational and exponent < 0:
         return _reciprocal(_power(base, -exponent, box))
     if exponent.is_Integer:

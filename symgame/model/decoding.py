@@ -1,22 +1,19 @@
-"""From a file's bytes to its TOML table, however an editor saved it."""
+"""From a file's text to its TOML table, however an editor saved it."""
 
-import math
 import re
 import tomllib
 from decimal import Decimal
 from typing import Any
 
-import charset_normalizer
-
 from symgame.errors import InputError
 from symgame.model.keys import check_decimal_commas, decimal_comma_error
+from symgame.notation.file_text import NOT_TEXT
 from symgame.notation.input_limits import MAX_NESTING
 from symgame.notation.names import about, quoted
 from symgame.notation.parser import pasted_latex
 from symgame.notation.parser.tokens import error_at
 from symgame.notation.rationals import TOO_MANY_DIGITS
 
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1253"]
 # What word processors put in place of TOML's punctuation.
 _TYPESET = str.maketrans("“”„‘’−–\u00a0\u202f\u2009\u3000", '"""\'\'--    ', "\u200b\ufeff")
 _GREEK_KEY = re.compile(r"^([ \t]*+)(?=\w*[^\x00-\x7f])(\w++)(?=[ \t]*=)", re.MULTILINE)
@@ -25,36 +22,14 @@ _NUMBER_LIST = re.compile(r"^[ \t]*+(\w++)[ \t]*=[ \t]*\[([-0-9,\s]*+)\]", re.MU
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
-_NOT_TEXT = "this is not a text file that symgame reads. Save the file as UTF-8 plain text."
 _TOO_DEEP = f"the file is nested too deeply: the limit is {MAX_NESTING} levels"
-
-
-def decode(data: bytes) -> tuple[str, str]:
-    """The text of a file, and the encoding in which it was read.
-
-    >>> decode("ε = 1".encode("utf-16"))
-    ('ε = 1', 'utf_16')
-    """
-    # Formulas look like noise, and English keys say little about the language of the rest.
-    match = charset_normalizer.from_bytes(
-        data,
-        cp_isolation=_ENCODINGS,
-        steps=1,
-        chunk_size=len(data),
-        threshold=math.inf,
-        language_threshold=0.75,
-        preemptive_behaviour=False,
-    ).best()
-    if match is None:
-        raise InputError(_NOT_TEXT)
-    return str(match), match.encoding
 
 
 def read_table(text: str) -> dict[str, Any]:
     """Parse TOML with any line ends, keeping decimals exact."""
     text = re.sub(r"\r\n?", "\n", text.rstrip("\x00\x1a"))
     if "\x00" in text:
-        raise InputError(_NOT_TEXT)
+        raise InputError(NOT_TEXT)
     if _DEEP_KEY.search(text):
         raise InputError(_TOO_DEEP)
     for key, numbers in _NUMBER_LIST.findall(text):

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from symgame.errors import InputError
-from symgame.model.decoding import decode, read_table
+from symgame.model.decoding import read_table
 from symgame.model.game import Game
 from symgame.model.keys import KEYS, decimal_comma_error, unknown_key
 from symgame.model.quantities import VARIABLES
+from symgame.notation.file_text import decode
 from symgame.notation.input_limits import MAX_FILE_BYTES
 from symgame.notation.names import about, printable, quoted, spelled, suggestion
 from symgame.notation.parser.callable_functions import CONSTANTS

@@ -5,14 +5,15 @@ Nothing here is trusted. Whatever a certificate decodes to, the kernel checks ag
 
 import json
 import os
+import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 import sympy as sp
 
 from symgame.errors import InputError
-from symgame.notation.names import quoted
+from symgame.notation.file_text import decode
+from symgame.notation.names import about, quoted
 from symgame.proof.claim_text import functions_of, read_statement
 from symgame.proof.kernel.points import Point
 from symgame.proof.kernel.replay import Decision, Judgement
@@ -78,13 +79,13 @@ def encoded(statement: Statement, judgement: Judgement) -> dict[str, Any]:
 
 def decoded(source: Any) -> Offer:
     """Read a certificate, or the file that holds one. Raise `InputError` if it is broken."""
-    data = _loaded(source) if isinstance(source, str | os.PathLike) else source
-    if not isinstance(data, Mapping):
-        raise InputError(
-            "expected a certificate, such as prove(...).certificate, or the name of its file, "
-            f"not {quoted(data)}. A verdict of unknown has none."
-        )
     try:
+        data = _loaded(source) if isinstance(source, str | os.PathLike) else source
+        if not isinstance(data, Mapping):
+            raise InputError(
+                "expected a certificate, such as prove(...).certificate, or the name of its file, "
+                f"not {quoted(data)}. A verdict of unknown has none."
+            )
         _check_size(data)
         return in_steps(_MOST_STEPS_TO_READ, lambda: _offer(data))
     except OutOfSteps:
@@ -95,18 +96,29 @@ def decoded(source: Any) -> Offer:
 
 def _loaded(path: str | os.PathLike[str]) -> Any:
     name = quoted(os.fspath(path))
+    if isinstance(path, str) and re.match(r'\s*\{\s*"', path):
+        raise InputError("recheck takes a file's name, not its text. Pass json.loads(text).")
     try:
-        with Path(path).open("rb") as file:
+        with open(os.path.expanduser(path), "rb") as file:
             content = file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}.") from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{name} is larger than {MAX_BYTES:,} bytes, the limit of a certificate.")
+    with about(name):
+        text, _ = decode(content)
     try:
-        return json.loads(content)
-    except (ValueError, RecursionError) as error:
-        cause = error if isinstance(error, json.JSONDecodeError) else "it is not plain, flat text"
-        raise InputError(f"{name} is not a certificate, which is JSON: {cause}.") from None
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name} is not a certificate, which is JSON: {error}.") from None
+    except (ValueError, RecursionError):
+        raise Broken("it is nested too deeply, or holds too long a number") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON keeps the last of two claims, where a reader would see the first."""
+    expect(len(data := dict(pairs)) == len(pairs), "a key is given twice")
+    return data
 
 
 def _check_size(data: Any) -> None:
@@ -154,6 +166,7 @@ def _offer(data: Mapping[str, Any]) -> Offer:
 def _statement(data: Mapping[str, Any]) -> Statement:
     optional = {"variables": [], "functions": {}, **data}
     functions = _typed(optional, "functions", dict)
+    expect(all(isinstance(name, str) for name in functions), "a function's name must be text")
     return Statement(
         _typed(data, "claim", str),
         _texts(data, "given"),

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError
 from symgame.evaluation.workload import built
+from symgame.notation.inverse import Inverse
 from symgame.notation.names import quoted, unused
 from symgame.notation.parser.callable_functions import FUNCTIONS
 from symgame.notation.parsing import parse
@@ -82,7 +83,12 @@ def functions_of(statement: Statement) -> dict[str, Any]:
 
 def _call(operation: Any, *arguments: Any) -> Any:
     parts = [sp.Tuple(*part) if isinstance(part, tuple) else part for part in arguments]
+    if operation is sp.Lambda:
+        # It is no number, so it stays a pair until an inverse takes it.
+        return sp.Tuple(*parts)
     try:
+        if operation is Inverse and parts:
+            parts[0] = sp.Lambda(*parts[0])
         # Evaluating finds a term too large, but the domain is read from the term as it is written.
         built(operation, *parts)
         return unsimplified(operation, *parts)

@@ -8,6 +8,8 @@ import random
 import subprocess
 import sys
 from functools import cache
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 import sympy as sp
@@ -15,6 +17,8 @@ import sympy as sp
 from symgame import InputError, prove, recheck
 from symgame.cli.run import main
 from symgame.notation.inverse import Inverse
+from symgame.proof.kernel.oracles import z3_runner
+from symgame.proof.kernel.oracles.z3_runner import Runner
 from symgame.proof.tactics.search import Search
 from tests.tex import compile_body, needs_tex
 
@@ -163,6 +167,8 @@ def nested(depth):
         ({"status": "true"}, "not a status"),
         ({"functions": {"f": ["blue"]}}, "cannot be"),
         ({"functions": {"log": ["zero"]}}, "cannot declare"),
+        ({"functions": {1: []}}, "must be text"),
+        ({"claim": "Lambda(x, x) > 0"}, "expected numbers"),
         ({"proof": {"rule": "both"}}, "a step needs"),
         ({"proof": nested(300)}, "nested more than"),
         ({"records": []}, "record that is not there"),
@@ -219,6 +225,52 @@ def test_the_command_line_writes_and_rechecks(tmp_path, capsys):
     assert main(["prove", "x/x == 1", "--certificate", str(tmp_path / "none")]) == 1
     errors = capsys.readouterr().err
     assert "is not a certificate" in errors and "cannot read" in errors and "not written" in errors
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1253"])
+def test_a_file_is_read_however_it_was_saved(tmp_path, encoding):
+    text = json.dumps(certificate("ε < ε + 1", ()), ensure_ascii=False, indent=1)
+    (path := tmp_path / "proof.json").write_text(text, encoding=encoding, newline="\r\n")
+    assert recheck(path).certificate["claim"] == "ε < ε + 1"
+    with pytest.raises(InputError, match="not its text"):
+        recheck(text)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "line 1 column 1"),
+        (bytes(range(256)), "not a text file"),
+        (b"[" * 100_000, "too deeply"),
+        (b'{"claim": "1 > 2", "claim": "1 < 2"}', "given twice"),
+    ],
+    ids=["empty", "binary", "deep", "two claims"],
+)
+def test_a_broken_file_is_named(tmp_path, content, words):
+    (path := tmp_path / "proof.json").write_bytes(content)
+    with pytest.raises(InputError, match=words):
+        recheck(path)
+
+
+def test_a_replay_that_the_clock_cuts_short_says_so(monkeypatch):
+    data = certificate(*CLAIMS[3][:2])
+    monkeypatch.setattr(Runner, "_check_aside", lambda self: "unknown")
+    assert "does not decide it in the steps allowed" in recheck(data).reason
+    monkeypatch.setattr(z3_runner, "time", SimpleNamespace(monotonic=count(step=1000).__next__))
+    verdict = recheck(data)
+    assert verdict.status == "unknown" and verdict.reason.startswith("The check was cut short")
+
+
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [CLAIMS[0][:2], ("x**5 - x != 1", ()), ("x > 0", ("x**2 < 0",)), ("x/x == 1", ())],
+)
+def test_every_kind_of_verdict_pickles(claim, given):
+    verdict = prove(claim, given)
+    for original in [verdict, *([recheck(verdict.certificate)] if verdict.certificate else [])]:
+        copied = pickle.loads(pickle.dumps(original))
+        assert copied == original and copied.to_dict() == original.to_dict()
+        assert copied.certificate == verdict.certificate
 
 
 def test_the_argument_is_nested_in_every_view():

@@ -51,7 +51,7 @@ def test_a_root_of_zero_times_a_negative_number_has_a_value(claim, given):
         ("cos(acot(x)) >= 0", (0, 0)),
         ("cosh(acoth(x)) > 0", (-2, 0)),
         ("besselj(1/2, -x) > 0", (-1, 0)),
-        ("sign(x) + Piecewise((1/sign(x), y > 0), (1, True)) > 0", (0, 0)),
+        ("sign(x) + exp(Piecewise((1/sign(x), y > 0), (1, True))) > 0", (0, 0)),
     ],
 )
 def test_a_true_hypothesis_keeps_its_value(text, place):

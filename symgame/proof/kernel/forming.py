@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symgame.evaluation.workload import built
-from symgame.notation.decimals import formed, reveal
+from symgame.notation.decimals import formed
 
 _COMPLEX = (sp.re, sp.im, sp.arg, sp.atan2, sp.conjugate)
 _PARTIAL = (sp.Pow, sp.gamma, sp.log)
@@ -38,10 +38,9 @@ def rebuilt(operation: Any, *args: Any) -> Any:
 
 def is_stable(expr: sp.Expr) -> bool:
     """Whether a term keeps its values when SymPy does arithmetic with it."""
-    powers = expr.atoms(sp.Pow)
-    is_odd = any(reveal(power.exp) == 0 or _doubtful(*power.args) for power in powers)
+    is_split = any(_doubtful(*power.args) for power in expr.atoms(sp.Pow))
     # SymPy's form of cos(acot(x)) has no value at 0, nor that of cosh(acoth(x)) below -1.
-    return not is_odd and not expr.has(sp.acot, sp.acoth)
+    return not is_split and not expr.has(sp.acot, sp.acoth)
 
 
 def _doubtful(base: sp.Expr, exponent: sp.Expr) -> list[sp.Expr]:
