@@ -168,3 +168,13 @@ def test_paths_that_cannot_be_read(tmp_path):
         load(tmp_path)
     with pytest.raises(InputError, match="expected the path"):
         load(3)
+
+
+@pytest.mark.parametrize("name", ["in", "for", "then", "exists", "forall"])
+def test_a_parameter_may_be_named_like_a_word_of_a_statement(name, tmp_path):
+    path = tmp_path / "model.toml"
+    costs = f'[cost]\ntime_weight = "v"\nmoney_weight = "({name} + 0)/v + k"'
+    values = f'[parameters]\n{name} = 3\nk = "2*{name}"'
+    path.write_text(f"customers = 10\n[types]\nsupport = [1, 4]\n{costs}\n{values}\n")
+    game = load(path)
+    assert game.substitute(game.money_weight) == 3 / game.v + 6

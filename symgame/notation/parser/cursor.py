@@ -1,6 +1,6 @@
 """A place in a formula's tokens, and errors that point at it."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -23,8 +23,8 @@ class Bracket:
 
 
 class Cursor:
-    def __init__(self, source: str) -> None:
-        self.tokens = tokenize(source)
+    def __init__(self, source: str, names: Container[str]) -> None:
+        self.tokens = tokenize(source, names)
         self.source = printable(source)
         self.brackets = _brackets(self.tokens)
         self.index = 0

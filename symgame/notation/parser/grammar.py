@@ -149,7 +149,7 @@ class Parser(TermGrammar):
             if not self._accept_after_comma("then", guard):
                 raise self.error(first, "expected the form 'if x > 0 then x^3 > 0'.")
             return Conditional(guard, self._inner_statement())
-        if first.text in QUANTIFIERS:
+        if first.kind == "sign" and first.text in QUANTIFIERS:
             return self._quantified()
         return self._comparison()
 
@@ -215,7 +215,7 @@ class Parser(TermGrammar):
         """The place of a quantifier that follows the statement that begins here, if one does."""
         place = self.index
         while (text := self.tokens[place].text) not in ("", ")", "]", "if", "then", ":"):
-            if text in QUANTIFIERS:
+            if text in QUANTIFIERS and self.tokens[place].kind == "sign":
                 leads = place == self.index or self.tokens[place - 1].text in ("and", "or", "not")
                 return None if leads else place
             place = self.brackets[place].end if place in self.brackets else place + 1

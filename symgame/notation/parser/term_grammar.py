@@ -30,7 +30,7 @@ _STRIDE = 12
 
 class TermGrammar(Cursor, ABC):
     def __init__(self, source: str, scope: Scope, make: Maker) -> None:
-        super().__init__(source)
+        super().__init__(source, scope.symbols)
         self.scope = scope
         self.make = make
         self.depth = 0
@@ -206,7 +206,8 @@ class TermGrammar(Cursor, ABC):
         places = range(start, self.brackets[start].end)
         if self.brackets[start].height > MAX_HORNER_NESTING:
             raise self.error(self.next, f"this is {TOO_DEEP}.")
-        if any(self.tokens[place].text in _NOT_IN_TERMS for place in places):
+        tokens = (self.tokens[place] for place in places)
+        if any(token.kind == "sign" and token.text in _NOT_IN_TERMS for token in tokens):
             return
         self._within_deep = places
         for place in reversed(places):

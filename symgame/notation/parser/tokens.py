@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Literal, NamedTuple
 
 from symgame.errors import InputError
@@ -26,7 +26,9 @@ _SPELLINGS = {
 }
 _OPERATORS = {typed: meant for meant, row in _SPELLINGS.items() for typed in row.split()}
 QUANTIFIERS = ("for all", "exists")
-KEYWORDS = ("and", "or", "not", "if", "then", "else", "in", "for", "forall", "exists")
+KEYWORDS = ("and", "or", "not", "if", "else")
+# These belong to statements, unless a model has a parameter of the name.
+_STATEMENT_WORDS = ("then", "in", "for", "forall", "exists")
 _PHRASES = {
     "exists": r"for\s+some|(?:there\s+)?exists|there\s+is",
     "for all": r"for(?:\s*all|\s+every|\s+each|\s+any)?",
@@ -75,7 +77,7 @@ def error_at(source: str, start: int, end: int, message: str) -> InputError:
     return InputError(f"{message}\n    {before}{shown}{after}\n    {marker}")
 
 
-def tokenize(source: str) -> list[Token]:
+def tokenize(source: str, names: Container[str] = ()) -> list[Token]:
     """The tokens of ``source``, and a last one of kind ``end``.
 
     >>> [token.text for token in tokenize("2ε − v²")]
@@ -84,7 +86,13 @@ def tokenize(source: str) -> list[Token]:
     if len(source) > MAX_FORMULA_LENGTH:
         raise InputError(f"the formula is longer than {MAX_FORMULA_LENGTH:,} characters, the limit")
     plain = "".join(map(_plain, source))
-    return [*_scan(source, plain), Token("end", "", len(source), len(source))]
+    tokens = [
+        token._replace(kind="name", text=word)
+        if (word := plain[token.start : token.end]) in _STATEMENT_WORDS and word in names
+        else token
+        for token in _scan(source, plain)
+    ]
+    return [*tokens, Token("end", "", len(source), len(source))]
 
 
 def _plain(character: str) -> str:
@@ -123,7 +131,8 @@ def _scan(source: str, plain: str) -> Iterator[Token]:
                 readings = f"the product Delta*{after} or one name, Delta_{after}"
                 raise error_at(source, start, position + 1, f"this could be {readings}. Write one.")
             name = "oo" if text == "∞" else spelled(text)
-            yield Token("sign" if name in KEYWORDS else "name", name, start, position)
+            is_word = name in KEYWORDS or name in _STATEMENT_WORDS
+            yield Token("sign" if is_word else "name", name, start, position)
         elif match.lastgroup == "sign":
             yield Token("sign", _OPERATORS.get(text, text), start, position)
         else:
