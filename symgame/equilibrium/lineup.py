@@ -14,6 +14,8 @@ from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import Curves, product, quotient
 from symgame.equilibrium.mixture import Mixture
 from symgame.equilibrium.spells import Layout
+from symgame.model.game import Game
+from symgame.notation.digits import Digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,12 @@ class Lineup:
         prices = curves.numbers(self.prices if prices is None else prices)
         assumed = None if self.assumed is None else curves.numbers(self.assumed)
         return Lineup(curves, self.layout, prices, bounds, assumed)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Compiled formulas cannot be pickled, nor can the numbers of a private mpmath context.
+        curves, arrays = self.curves, (self.prices, self.bounds, self.assumed)
+        stored = [None if x is None else [list(map(Digits, row)) for row in x] for x in arrays]
+        return _restored, (curves.game, curves.digits, curves.careful, self.layout, stored)
 
     def rows(self, index: Array) -> "Lineup":
         assumed = None if self.assumed is None else self.assumed[index]
@@ -268,6 +276,14 @@ class Lineup:
             return np.asarray(waits[spread])
         bought = _change(curves.wait_per_price, high, at, size > 1)
         return np.asarray(waits[spread] + product(self._premiums[every], bought[spread]))
+
+
+def _restored(
+    game: Game, digits: int | None, careful: bool, layout: Layout, stored: list[Any]
+) -> Lineup:
+    curves = Curves(game, digits, careful)
+    prices, bounds, assumed = (x and curves.numbers(x) for x in stored)
+    return Lineup(curves, layout, prices, bounds, assumed)
 
 
 def _runs(*keys: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from symgame.equilibrium.curves import Curves, float_curves
 from symgame.equilibrium.equations import kept_open
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import converge, rearranged
-from symgame.equilibrium.spells import Layout, Spell, arrange
+from symgame.equilibrium.spells import Layout
 from symgame.equilibrium.suggestion import from_thresholds
 from symgame.equilibrium.thresholds.precision import Attempt, Candidate, digit_limit, find
 from symgame.errors import NoAnswerError
@@ -78,23 +78,6 @@ class Solution:
 
     def limit(self, digits: int, patience: int) -> int:
         return _limit(self.fine.curves, self.prices, digits, patience)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Compiled formulas cannot be pickled, so a copy solves again.
-        if self.candidate is not None:
-            return _of_candidate, (self.candidate,)
-        spells = self.fine.layout.spells(np.array(self.ends, object))
-        ahead = self.fine.ahead.astype(float)
-        return _restored, (self.game, self.prices, self.digits, spells, ahead)
-
-
-def _restored(game: Game, prices: Any, digits: int, spells: list[Any], ahead: Array) -> Solution:
-    curves = Curves(game, digits + GUARD)
-    layout, bounds = arrange(
-        curves, [Spell(x[0], *curves.numbers(x[1:]) * curves.direction) for x in spells]
-    )
-    start = Lineup(curves, layout, curves.numbers([[0, *prices]]), bounds[None], ahead)
-    return settle(start, prices, digits)
 
 
 def solve_thresholds(
