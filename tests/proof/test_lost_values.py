@@ -47,6 +47,7 @@ def test_a_root_of_zero_times_a_negative_number_has_a_value(claim, given):
     ("text", "place"),
     [
         ("sqrt(x**2*y) >= 0", (0, -1)),
+        ("(x**2*y)**0.12345 >= 0", (0, -1)),
         ("abs(exp(sqrt(x))) > 0", (0, 0)),
         ("cos(acot(x)) >= 0", (0, 0)),
         ("cosh(acoth(x)) > 0", (-2, 0)),
@@ -71,7 +72,11 @@ def test_substitution_keeps_every_value():
 
 @pytest.mark.parametrize(
     "term",
-    [sp.Pow(x**2 * y, half, evaluate=False), sp.cos(sp.acot(x), evaluate=False)],
+    [
+        sp.Pow(x**2 * y, half, evaluate=False),
+        sp.Pow(sp.Mul(2, x**2 * y, evaluate=False), half, evaluate=False),
+        sp.cos(sp.acot(x), evaluate=False),
+    ],
     ids=str,
 )
 def test_a_witness_cannot_lose_values_later(term):

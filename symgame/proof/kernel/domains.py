@@ -35,7 +35,7 @@ from symgame.proof.kernel.conditions import (
     some,
 )
 from symgame.proof.kernel.failures import attempt
-from symgame.proof.kernel.forming import rebuilt
+from symgame.proof.kernel.forming import doubtful_factors, rebuilt
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 
@@ -151,6 +151,15 @@ def evaluated(expr: sp.Expr) -> sp.Expr:
         # SymPy turns tan(x + pi/2) into -cot(x).
         return result.replace(sp.cot, _REWRITTEN[sp.cot]) if expr.func is sp.tan else result
     raise NoAnswerError("a term does not simplify to a real expression")
+
+
+def is_stable(expr: sp.Expr) -> bool:
+    """Whether a term keeps its values when SymPy does arithmetic with it."""
+    roots = [power.args for power in expr.atoms(sp.Pow) if not power.exp.is_Integer]
+    if any(doubtful_factors(*root) or doubtful_factors(*map(evaluated, root)) for root in roots):
+        return False
+    # SymPy's form of cos(acot(x)) has no value at 0, nor that of cosh(acoth(x)) below -1.
+    return not expr.has(sp.acot, sp.acoth)
 
 
 def _signed_infinity(side: sp.Expr) -> sp.Expr | None:

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symgame.evaluation.workload import built
-from symgame.notation.decimals import formed
+from symgame.notation.decimals import formed, reveal
 
 _COMPLEX = (sp.re, sp.im, sp.arg, sp.atan2, sp.conjugate)
 _PARTIAL = (sp.Pow, sp.gamma, sp.log)
@@ -22,7 +22,7 @@ def rebuilt(operation: Any, *args: Any) -> Any:
     >>> sp.sqrt(x**2 * y), rebuilt(sp.Pow, x**2 * y, sp.S.Half)
     (sqrt(y)*Abs(x), Abs(x)*sqrt(Abs(y)))
     """
-    if operation is sp.Pow and (doubtful := _doubtful(*args)):
+    if operation is sp.Pow and (doubtful := doubtful_factors(*args)):
         others = [factor for factor in args[0].args if factor not in doubtful]
         args = (sp.Mul(*others, rebuilt(sp.Abs, sp.Mul(*doubtful))), args[1])
     result = built(operation, *args)
@@ -36,16 +36,9 @@ def rebuilt(operation: Any, *args: Any) -> Any:
     return formed(operation, *args, evaluate=False) if is_narrower else result
 
 
-def is_stable(expr: sp.Expr) -> bool:
-    """Whether a term keeps its values when SymPy does arithmetic with it."""
-    is_split = any(_doubtful(*power.args) for power in expr.atoms(sp.Pow))
-    # SymPy's form of cos(acot(x)) has no value at 0, nor that of cosh(acoth(x)) below -1.
-    return not is_split and not expr.has(sp.acot, sp.acoth)
-
-
-def _doubtful(base: sp.Expr, exponent: sp.Expr) -> list[sp.Expr]:
+def doubtful_factors(base: sp.Expr, exponent: sp.Expr) -> list[sp.Expr]:
     """The factors under a root that may be negative, because another may be 0."""
-    if not (base.is_Mul and exponent.is_Rational and exponent.q > 1 and exponent > 0):
+    if not (base.is_Mul and (power := reveal(exponent)).is_Rational and power.q > 1 and power > 0):
         return []
     safe = [factor for factor in base.args if factor.is_extended_nonnegative]
     if all(factor.is_extended_positive for factor in safe):

@@ -20,9 +20,8 @@ from symgame.proof.kernel.conditions import (
     conjuncts,
     variables,
 )
-from symgame.proof.kernel.domains import holds
+from symgame.proof.kernel.domains import holds, is_stable
 from symgame.proof.kernel.facts import INFERENCES, Facts
-from symgame.proof.kernel.forming import is_stable
 from symgame.proof.kernel.points import Point, holds_at, is_real_number
 from symgame.proof.kernel.sequents import TRIVIAL, Record, Refused, Sequent, Step, require
 from symgame.runtime.effort import step
