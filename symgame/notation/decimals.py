@@ -138,7 +138,7 @@ def formed(operation: Any, *args: Any, **options: Any) -> Any:
     result = operation(*args, **options)
     if options:
         return result
-    if result.is_Pow and result.exp.is_number and result.exp.has(LongDecimal):
+    if result.is_Pow and result.exp.has(LongDecimal) and reveal(result.exp).is_Rational:
         # As SymPy does for a rational exponent.
         result = sp.expand_power_base(result, deep=False)
     return _hide_roots(

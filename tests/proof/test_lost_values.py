@@ -48,6 +48,7 @@ def test_a_root_of_zero_times_a_negative_number_has_a_value(claim, given):
     [
         ("sqrt(x**2*y) >= 0", (0, -1)),
         ("(x**2*y)**0.12345 >= 0", (0, -1)),
+        ("(x**2*y)**(0.12345*log(2)) >= 0", (0, -1)),
         ("abs(exp(sqrt(x))) > 0", (0, 0)),
         ("cos(acot(x)) >= 0", (0, 0)),
         ("cosh(acoth(x)) > 0", (-2, 0)),
