@@ -31,10 +31,10 @@ def assert_solves_back(best):
         assert_agree(again.thresholds, best.thresholds, best.digits - 2)
 
 
-@pytest.mark.parametrize("case", OPTIMA, ids=lambda c: f"{c['model']}-{c['arguments'][2]}")
+@pytest.mark.parametrize("case", OPTIMA, ids=lambda c: f"{c['model']}-{c['arguments'][-1]}")
 def test_known_optima_to_36_digits(case):
     best = sg.optimize(
-        sg.load(CASES / case["model"]), int(case["arguments"][2]), digits=40, within="a2"
+        sg.load(CASES / case["model"]), int(case["arguments"][-1]), digits=40, within="a2"
     )
     found, expected = best.to_dict(), case["expected"]
     for key in ("thresholds", "prices", "shares"):
