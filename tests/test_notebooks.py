@@ -7,8 +7,6 @@ from nbclient import NotebookClient
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 NUMBER = re.compile(r"-?\d+(?:\.\d*)?(?:e[-+]?\d+)?")
-# What is left of a float's rounding differs between machines.
-ROUNDING = 1e-13
 
 
 def code_cells(notebook):
@@ -28,7 +26,8 @@ def kinds_shown(cell):
 def numbers_shown(cell):
     texts = (x.get("text") or x["data"].get("text/plain", "") for x in shown(cell))
     numbers = NUMBER.findall("\n".join(texts))
-    return ["rounding" if 0 < abs(float(x)) < ROUNDING and len(x) < 9 else x for x in numbers]
+    # A cell with this tag shows the rounding errors of floats, which differ between machines.
+    return len(numbers) if "rounding" in cell.metadata.get("tags", ()) else numbers
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
