@@ -68,7 +68,7 @@ class VaryingCosts(PlainCosts):
         unstated = sympy.Gt(game.N, 0, evaluate=False), sympy.Gt(game.B, game.A, evaluate=False)
         for case in {*stated, *unstated}:
             if not case.free_symbols <= set(game.values):
-                return ~valid
+                return np.zeros(self._count, bool)
             if case.free_symbols & set(self._values):
                 valid &= self._clearly_holds(case)
         return valid

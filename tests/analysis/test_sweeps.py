@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from scipy.stats import beta
 
 import symgame as sg
+from symgame.equilibrium.varying import VaryingCosts
 from tests.known import CASES
 from tests.pricing.pricing_models import plain
 
@@ -116,6 +117,13 @@ def test_constants_that_follow_the_swept_one_move_with_it(name, values):
         np.testing.assert_allclose(result.revenue[row], float(truth.equilibrium.revenue), 1e-10)
         cost = float(truth.overall.waiting + truth.overall.rank)
         assert result.mean_cost[row] == pytest.approx(cost, rel=1e-10)
+
+
+def test_no_row_is_valid_if_a_condition_speaks_of_the_type():
+    # The range of a bounded g is such a condition. The first row breaks k > 0 as well.
+    game = plain(money_weight="k/v^2", waiting="40*t/(1 + t)", parameters={"k": 1})
+    costs = VaryingCosts(game, {game.symbol("k"): np.array([-1.0, 1.0])})
+    assert costs.is_valid().tolist() == [False, False]
 
 
 def test_a_value_at_which_the_closed_form_changes_is_solved_by_its_own():
