@@ -18,7 +18,6 @@ from symgame.equilibrium.game_terms import (
     Pin,
     Term,
     awkward_ends,
-    is_differentiable,
     named,
     orientation,
     pinned,
@@ -238,23 +237,6 @@ class PreciseCosts(Costs):
         # A search moves few thresholds at a time, so most points come again.
         compiled: Compiled = np.frompyfunc(lru_cache(maxsize=2048)(scalar), len(term.args), 1)
         return compiled
-
-    def partial(
-        self, term: Term | str, index: int, positions: Sequence[Any], rest: Sequence[Any] = ()
-    ) -> Array:
-        if is_differentiable(self.term(term), index):
-            return super().partial(term, index, positions, rest)
-        # A central difference, taken with the extra digits that it loses.
-        finer, count = self._finer, len(positions)
-        step = self.context.sqrt(self.eps) * (self.end - self.start if index < count else 1)
-        point = [np.frompyfunc(finer.context.convert, 1, 1)(x) for x in (*positions, *rest)]
-        moved = ([*point[:index], point[index] + h, *point[index + 1 :]] for h in (step, -step))
-        up, down = (finer.evaluate(term, x[:count], x[count:]) for x in moved)
-        return np.asarray(np.frompyfunc(self._number, 1, 1)((up - down) / (2 * step)))
-
-    @remembered_property
-    def _finer(self) -> "PreciseCosts":
-        return PreciseCosts(self.game, self.digits * 3 // 2, sign=self.sign)
 
 
 class BallCosts(Costs):

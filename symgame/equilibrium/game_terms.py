@@ -44,17 +44,15 @@ def orientation(game: Game) -> int:
 
 def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
     """The exact types v_0 and v_L."""
-    low, high = game.values[game.A], game.values[game.B]
-    return (low, high) if orientation(game) > 0 else (high, low)
+    first, last = directions(game).queues.ends
+    return game.values[first], game.values[last]
 
 
 @remembered(512)
 def named(game: Game, name: str) -> Term:
-    """A derived formula, a weight, its slope or the rank cost."""
+    """A derived formula, a weight or the rank cost."""
     if name in ("money_weight", "time_weight"):
         return Term(getattr(weights(game), name.removesuffix("_weight")), (game.v,))
-    if name in ("money_slope", "time_slope"):
-        return slope(named(game, name.replace("slope", "weight")), 0)
     if name == "rank":
         return Term(weights(game).rank, (game.F,))
     if name == "mass":
@@ -72,15 +70,6 @@ def slope(term: Term, index: int) -> Term:
     """The derivative by one argument, between kinks."""
     found = derivative(term.expr, term.args[index])
     return replace(term, expr=found.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero))
-
-
-@remembered(512)
-def is_differentiable(term: Term, index: int) -> bool:
-    """Differentiating under an integral sign goes wrong where h has a kink or a singular end."""
-    return not any(
-        term.args[index] in integral.function.free_symbols - set(integral.variables)
-        for integral in term.expr.atoms(sympy.Integral)
-    )
 
 
 @remembered(512)
