@@ -66,6 +66,8 @@ def read_distribution(
     for words, quantity in shape.positive.items():
         validation.require(quantity, f"in {name}, {words} must be positive")
     _check_range(shape, name, quantities, validation)
+    if family == "power" and validation.support.high is sympy.oo:
+        raise InputError(f"{name} has an infinite mass in its tail. For a power law, use pareto.")
     validation.note_kinks(shape.density)
     return shape.density, name
 
@@ -115,6 +117,8 @@ def _arguments(family: str, entries: list[str], quantities: Quantities) -> dict[
         if word not in found and default is inspect.Parameter.empty and word not in ends:
             raise InputError(f"{family} needs its {word}. {usage}")
         found.setdefault(word, ends.get(word) if default is inspect.Parameter.empty else default)
+    if found.get("high") is sympy.oo:
+        raise InputError(f"{family} needs an upper end, and the support has none")
     if family == "triangular" and not any("=" in entry for entry in entries):
         # Books differ on where the mode goes, but it is always the middle one in size.
         low, mode, high = (quantities.substitute(found[word]) for word in words)
@@ -168,4 +172,6 @@ def _check_range(shape: Shape, name: str, quantities: Quantities, validation: Va
         if not end.is_infinite:
             place = f"{side} {shown(quantities.substitute(end))}"
             fault = f"{name} has no types {place}, but the support reaches there. {fix}"
+            if room is -sympy.oo:
+                raise InputError(fault)
             validation.require(room, fault, strict=False)

@@ -1,7 +1,8 @@
 """The keys of a model, which `Game` and the model file share, and lists as people give them."""
 
 import re
-from collections.abc import Iterable, Mapping, Set
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import islice
 from typing import Any
 
@@ -9,25 +10,58 @@ import sympy
 
 from symgame.errors import InputError
 from symgame.notation.input_limits import MAX_FILE_BYTES, MAX_QUEUES
-from symgame.notation.names import quoted, suggestion
+from symgame.notation.names import printable, quoted, suggestion
 
+TYPES = ("density", "cdf", "distribution", "histogram")
+# What depends on the type, or on the class.
+WEIGHTS = ("time_weight", "money_weight", "rank_weight", "service_value")
 # Each key, and the section of the file that holds it.
 KEYS = {
-    **dict.fromkeys(("title", "customers", "prices", "symbols", "parameters"), ""),
-    **dict.fromkeys(("support", "density", "cdf", "distribution"), "types"),
-    **dict.fromkeys(("time_weight", "money_weight", "waiting", "rank"), "cost"),
+    **dict.fromkeys(("title", "customers", "prices", "free_queue", "symbols"), ""),
+    **dict.fromkeys(("parameters", "classes", "notation"), ""),
+    **dict.fromkeys(("support", *TYPES), "types"),
+    **dict.fromkeys((*WEIGHTS, "waiting", "rank"), "cost"),
 }
+# Format 1 lets a parameter have the name of one of these keys.
+SHARED_NAMES = ("free_queue", "classes", "notation", "histogram", "rank_weight", "service_value")
 REQUIRED = {"customers": "10", "support": "[0, 20]", "time_weight": '"v"'}
 # The paper's letters, and other words that people try.
 _MEANT = {"N": "customers", "n": "time_weight", "n_v": "time_weight", "m": "money_weight"}
 _MEANT |= {"m_v": "money_weight", "g": "waiting", "h": "rank", "G": "cdf", "pdf": "density"}
 _MEANT |= {"A": "support", "B": "support", "range": "support", "P": "prices", "name": "title"}
+_MEANT |= {"w": "rank_weight", "V": "service_value", "balking": "service_value"}
+_MAX_WORDS = 200
 
 
 def unknown_key(key: str, known: Iterable[str]) -> InputError:
     known = list(known)
     near = suggestion(_MEANT.get(key, key), [*known, *KEYS])
     return InputError(f"unknown key {quoted(key)}.{near} The keys here are {', '.join(known)}.")
+
+
+def bare(key: str) -> str:
+    """A key without its letter case, spaces and dashes."""
+    return re.sub(r"[\s_-]", "", key).lower()
+
+
+def entries(table: Mapping[Any, Any], known: Sequence[str]) -> dict[str, Any]:
+    """What a table gives, under the spelling of the ``known`` keys."""
+    spelling = {bare(key): key for key in known}
+    found: dict[str, Any] = {}
+    for typed, value in table.items():
+        if (key := spelling.get(bare(str(typed)))) is None:
+            raise unknown_key(str(typed), known)
+        if key in found:
+            raise InputError(f"{key} is given twice")
+        found[key] = value
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def read_words(given: Any) -> str:
+    """A title or a name, on one line."""
+    if not isinstance(given, str) or len(given) > _MAX_WORDS:
+        raise InputError(f"expected text of up to {_MAX_WORDS} characters: {quoted(given)}")
+    return " ".join(printable(unicodedata.normalize("NFC", given)).split())
 
 
 def listed(given: Any) -> list[Any]:

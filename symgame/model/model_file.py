@@ -10,7 +10,7 @@ from typing import Any
 from symgame.errors import InputError
 from symgame.model.decoding import read_table
 from symgame.model.game import Game
-from symgame.model.keys import KEYS, decimal_comma_error, unknown_key
+from symgame.model.keys import KEYS, SHARED_NAMES, bare, decimal_comma_error, entries
 from symgame.model.quantities import VARIABLES
 from symgame.notation.file_text import decode
 from symgame.notation.input_limits import MAX_FILE_BYTES
@@ -77,7 +77,7 @@ def _bytes(path: Path) -> bytes:
 def _keywords(table: dict[str, Any]) -> dict[str, Any]:
     # A later format may have keys that this one lacks, so its number is looked at first.
     for typed, version in table.items():
-        if _bare(typed) == "format" and quoted(version).strip("' ") not in ("1", "1.0"):
+        if bare(typed) == "format" and quoted(version).strip("' ") not in ("1", "1.0"):
             raise InputError(
                 f"format: this symgame reads format {FORMAT}, not {quoted(version)}. If the file "
                 "is from a later version, upgrade symgame."
@@ -101,40 +101,29 @@ def _keywords(table: dict[str, Any]) -> dict[str, Any]:
 
 def _section(content: dict[str, Any], section: str) -> dict[str, Any]:
     """The entries of one section, under the keys' own spelling."""
-    entries: dict[str, Any] = {}
-    for typed, value in content.items():
-        key = _key(typed, section)
-        if key is None:
-            raise unknown_key(typed, (key for key, place in _PLACES.items() if place == section))
-        if key in entries:
-            raise InputError(f"{key} is given twice")
-        entries[key] = value
-    return entries
+    for typed in content:
+        _check_place(typed, section)
+    return entries(content, [key for key, place in _PLACES.items() if place == section])
 
 
-def _key(typed: str, section: str) -> str | None:
-    """The key that ``typed`` spells, which must belong in this section."""
-    key = next((key for key in _PLACES if _bare(key) == _bare(typed)), None)
-    if key is not None and _PLACES[key] != section:
-        place = f"under [{_PLACES[key]}]" if _PLACES[key] else "at the top, before any [section]"
-        raise InputError(f"{key} belongs {place}")
-    return key
-
-
-def _bare(key: str) -> str:
-    return re.sub(r"[\s_-]", "", key).lower()
+def _check_place(typed: str, section: str) -> None:
+    for key, home in _PLACES.items():
+        if bare(key) == bare(typed) and home != section:
+            place = f"under [{home}]" if home else "at the top, before any [section]"
+            raise InputError(f"{key} belongs {place}")
 
 
 def _parameters(keywords: dict[str, Any]) -> dict[str, Any]:
     """The parameters, each in the letter case that the formulas use for it."""
     given = keywords["parameters"]
-    used = set(_names(value for key, value in keywords.items() if key != "title"))
+    used = set(_names(value for key, value in keywords.items() if key not in ("title", "notation")))
     defined = {*map(spelled, given), *_names([keywords.get("symbols")])}
     lacking = used - defined - {*VARIABLES, *CONSTANTS, "N", "A", "B"}
     parameters: dict[str, Any] = {}
     for typed, value in given.items():
-        with about("[parameters]"):
-            _key(typed, "parameters")
+        if bare(typed) not in map(bare, SHARED_NAMES):
+            with about("[parameters]"):
+                _check_place(typed, "parameters")
         name = spelled(typed)
         twins = [other for other in lacking if other.lower() == name.lower()]
         if name not in used and len(twins) == 1 and not is_reserved(twins[0]):
@@ -152,5 +141,4 @@ def _names(values: Iterable[Any]) -> Iterator[str]:
             with suppress(InputError):
                 yield from (token.text for token in tokenize(value) if token.kind == "name")
         elif isinstance(value, list | dict):
-            items = value.values() if isinstance(value, dict) else value
-            yield from _names(item for item in items if isinstance(item, str))
+            yield from _names(value.values() if isinstance(value, dict) else value)

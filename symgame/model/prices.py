@@ -19,13 +19,18 @@ def read_prices(game: Statement, prices: Any = None) -> tuple[sympy.Expr, ...]:
     """The exact prices P_1, ..., P_{L-1} of the paid queues.
 
     ``prices`` is a list, an array, one number or a text such as ``"8.75,11.45"``, and may begin
-    with the free queue's 0. An entry may use the game's parameters. None means the game's own
-    prices, or one queue if it has none.
+    with the free queue's 0, if there is one. An entry may use the game's parameters. None means the
+    game's own prices, or the free queue alone if it has none.
     """
-    if prices is None:
-        return game.prices or ()
+    if prices is None and game.prices:
+        return game.prices
     with about("prices"):
         values = [_price(game, entry) for entry in listed(prices)]
+        if not game.free_queue and (not values or sign(values[0]) != 1):
+            raise InputError(
+                "this model has no free queue, so give a price above 0 for each of its queues, "
+                "with no 0 before them. For a queue that costs nothing, set free_queue to true."
+            )
         if values and values[0] == 0:
             del values[0]
         if len(values) >= MAX_QUEUES:
@@ -36,7 +41,7 @@ def read_prices(game: Statement, prices: Any = None) -> tuple[sympy.Expr, ...]:
                     f"each price must be above the one before, but {shown(high)} comes after "
                     f"{shown(low)}. List them from the free queue up, with points for decimals."
                 )
-        if values and game.money_weight is None:
+        if values and not game.can_pay:
             raise InputError("paid queues need a money_weight, m(v), and this model has none")
     return tuple(values)
 

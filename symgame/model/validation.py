@@ -8,7 +8,7 @@ import sympy
 from sympy import S
 
 from symgame.errors import InputError
-from symgame.evaluation.likely_limits import likely_converges, value_at
+from symgame.evaluation.likely_limits import likely_converges, likely_limit, value_at
 from symgame.evaluation.to_ball import sign
 from symgame.model.claims import Claims
 from symgame.model.definedness import around_holes, check_defined, check_size
@@ -18,6 +18,10 @@ from symgame.model.quantities import Quantities
 from symgame.model.smooth_pieces import Piece, split, tidied
 from symgame.model.spans import Span
 from symgame.notation.names import about
+from symgame.notation.substitution import put
+from symgame.runtime.effort import remembered_property
+
+_MOST_GAPS = 5
 
 
 class Validation:
@@ -26,13 +30,20 @@ class Validation:
     def __init__(self, quantities: Quantities) -> None:
         self.quantities = quantities
         self.claims = Claims()
-        self.directions: dict[str, int] = {}
         self._kinks: set[sympy.Expr] = set()
-        low, high = quantities.ends
-        self._support = Span(quantities.symbols["v"], low, high)
         with about("customers"):
             N = quantities.symbols["N"]
             self.require(N, f"there must be more than 0, not {shown(quantities.substitute(N))}")
+        if "A" in quantities.symbols:
+            self._check_support(*quantities.ends)
+
+    @remembered_property
+    def support(self) -> Span:
+        return Span(self.quantities.symbols["v"], *self.quantities.ends)
+
+    def _check_support(self, low: sympy.Expr, high: sympy.Expr) -> None:
+        if high is S.Infinity:
+            return
         with about("support"):
             if sign(high - low) in (0, -1):
                 given = f"[{shown(low)}, {shown(high)}]"
@@ -58,20 +69,18 @@ class Validation:
     def negative_at(self, formula: sympy.Expr, need: str) -> str | None:
         """A place in the support where a formula in v is below 0, if there is one."""
         expr = self.quantities.substitute(formula)
-        point = self.claims.failure(expr, self._support, need, strict=False)
-        return None if point is None else self._support.at(point)
+        point = self.claims.failure(expr, self.support, need, strict=False)
+        return None if point is None else self.support.at(point)
 
     def cost(self, key: str, formula: sympy.Expr) -> sympy.Expr:
-        """Check the time weight, the money weight, the waiting cost or the rank cost."""
-        if key in ("time_weight", "money_weight"):
-            return self._weight(key, formula)
+        """Check the waiting cost or the rank cost."""
         t, F = self.quantities.symbols["t"], self.quantities.symbols["F"]
         subject, whole = (
             ("g(t)", Span(t, S.Zero, S.Infinity))
             if key == "waiting"
             else ("h(F)", Span(F, S.Zero, S.One))
         )
-        pieces = self._pieces(formula, whole, subject)
+        pieces = self.pieces(formula, whole, subject)
         curve = Monotone(pieces, subject, self.claims)
         curve.check(1, strict=True)
         if key == "waiting":
@@ -79,43 +88,23 @@ class Validation:
             curve.check_equal(curve.start, S.Zero, "g(0) = 0", fault)
         return tidied(formula, pieces, self.quantities)
 
-    def _weight(self, key: str, formula: sympy.Expr) -> sympy.Expr:
-        subject, usual = ("n(v)", 1) if key == "time_weight" else ("m(v)", -1)
-        pieces = self._pieces(formula, self._support, subject)
-        curve = Monotone(pieces, subject, self.claims)
-        direction = self.directions[key] = curve.direction(usual)
-        if key == "time_weight" and not direction:
-            curve.check_continuous()
-            raise InputError(
-                "n(v) is constant, so all types would be alike in waiting and none would have an "
-                "arrival time of its own. It must rise or fall with v."
-            )
-        curve.check(direction, strict=key == "time_weight")
-        # A monotone weight is positive inside if it is not negative at its lower end.
-        least, piece = (curve.start, pieces[0]) if direction > 0 else (curve.end, pieces[-1])
-        found = None if least is None else sign(least)
-        if found != 1 and not (found == 0 and piece.expr.has(piece.where.x)):
-            for piece in pieces[:: direction or 1]:
-                self._positive(piece, subject, strict=True)
-            if found == -1:
-                end = self._support.low if direction > 0 else self._support.high
-                place = self._support.at(end)
-                raise InputError(f"{subject} must be positive, but it is negative beside {place}")
-        return tidied(formula, pieces, self.quantities)
-
     def density(self, formula: sympy.Expr) -> sympy.Expr:
-        pieces = self._pieces(formula, self._support, "the density", holes=True)
+        pieces = self.pieces(formula, self.support, "the density", holes=True)
         for piece in pieces:
-            self._positive(piece, "the density", strict=False)
+            self.positive(piece, "the density", strict=False)
             for point, side in ((piece.where.low, 1), (piece.where.high, -1)):
-                converges = likely_converges(piece.expr, piece.where.x, point, side)
-                place = piece.where.at(point)
+                converges = _has_finite_mass(piece, point, side)
+                place = (
+                    f"beside {piece.where.at(point)}"
+                    if point.is_finite is not False
+                    else "in its tail"
+                )
                 if converges is None:
                     valueless = piece.expr.free_symbols - {piece.where.x}
-                    self.claims.assume(f"the density has a finite mass beside {place}", valueless)
+                    self.claims.assume(f"the density has a finite mass {place}", valueless)
                 elif not converges:
                     raise InputError(
-                        f"the density has an infinite mass beside {place}, so no constant factor "
+                        f"the density has an infinite mass {place}, so no constant factor "
                         "makes it a distribution"
                     )
         self._note_gaps([piece for piece in pieces if piece.where.vanishes(piece.expr)], pieces)
@@ -123,8 +112,8 @@ class Validation:
 
     def cdf(self, formula: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
         """The CDF rescaled to run from 0 to 1 over the support, and its density."""
-        whole = self._support
-        pieces = self._pieces(formula, whole, "the CDF")
+        whole = self.support
+        pieces = self.pieces(formula, whole, "the CDF")
         curve = Monotone(pieces, "the CDF", self.claims)
         curve.check(1, strict=False)
         self._note_gaps([piece for piece in pieces if curve.is_flat(piece)], pieces)
@@ -135,6 +124,12 @@ class Validation:
         ):
             if limit is None or limit.is_infinite:
                 raise InputError(f"the CDF has no finite value at {whole.at(point)}")
+            if point is S.Infinity:
+                # The limit keeps the parameters as symbols.
+                general = likely_limit(piece.formula, whole.x, point, -1)
+                agrees = general is not None and self.quantities.substitute(general) == limit
+                values.append(general if agrees else limit)
+                continue
             typed = value_at(self.quantities.substitute(formula), whole.x, point)
             if typed is not None:
                 jump = (
@@ -151,10 +146,15 @@ class Validation:
 
     def note_kinks(self, formula: sympy.Expr) -> None:
         """Record the breakpoints of a density that is known to be sound."""
-        pieces = split(formula, self._support, self.quantities, self.claims)
+        pieces = split(formula, self.support, self.quantities, self.claims)
         self._kinks.update(piece.where.low for piece in pieces[1:])
 
-    def _pieces(
+    def note_steps(self, pieces: list[Piece]) -> None:
+        """Record the breakpoints and the gaps of a density that is constant on each piece."""
+        self._kinks.update(piece.where.low for piece in pieces[1:])
+        self._note_gaps([piece for piece in pieces if piece.expr == 0], pieces)
+
+    def pieces(
         self, formula: sympy.Expr, whole: Span, subject: str, *, holes: bool = False
     ) -> list[Piece]:
         """The smooth pieces. With ``holes``, the formula may lack a value at single points."""
@@ -164,11 +164,11 @@ class Validation:
             pieces = [part for piece in pieces for part in around_holes(piece, self.claims)]
         for piece in pieces:
             check_defined(piece, subject, self.claims)
-        if whole is self._support:
+        if whole.x == self.quantities.symbols["v"]:
             self._kinks.update(piece.where.low for piece in pieces[1:])
         return pieces
 
-    def _positive(self, piece: Piece, subject: str, *, strict: bool) -> None:
+    def positive(self, piece: Piece, subject: str, *, strict: bool) -> None:
         need = "positive" if strict else "not negative"
         point = self.claims.failure(piece.expr, piece.where, f"{subject} is {need}", strict=strict)
         if point is not None:
@@ -177,9 +177,19 @@ class Validation:
 
     def _note_gaps(self, empty: list[Piece], pieces: list[Piece]) -> None:
         if len(empty) == len(pieces):
-            raise InputError(f"there is no mass at all for {self._support}")
-        for piece in empty:
+            raise InputError(f"there is no mass at all for {self.support}")
+        for piece in empty[:_MOST_GAPS]:
             self.claims.caveats.append(f"No customer has a type with {piece.where}.")
+        if more := len(empty[_MOST_GAPS:]):
+            self.claims.caveats.append(f"The types have {more} more such gap{'s' * (more > 1)}.")
+
+
+def _has_finite_mass(piece: Piece, point: sympy.Expr, side: int) -> bool | None:
+    x = piece.where.x
+    if point is not S.Infinity:
+        return likely_converges(piece.expr, x, point, side)
+    u = sympy.Dummy("u", positive=True)
+    return likely_converges(put(piece.expr, {x: 1 / u}) / u**2, u, S.Zero, 1)
 
 
 def _is_kink(node: sympy.Basic) -> bool:

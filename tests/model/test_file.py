@@ -115,7 +115,7 @@ def test_the_known_models_are_proved_sound(path):
         ("[8.75, 11.45]", "'8,75'", "prices: '8,75' could be '8.75' or '8, 75'"),
         ("[8.75, 11.45]", "[11.45, 8.75]", "prices: each price must be above"),
         ("[1, 20]", "[20, 1]", "support: the lower end must come first"),
-        ("[1, 20]", "[1, inf]", "support: expected a finite number"),
+        ("[1, 20]", "[-inf, 20]", "support: only the upper end may be infinite"),
         ("[1, 20]", "[1, 20", "not valid TOML"),
         ("2*epsilon", "2*epsilom", "money_weight: unknown name 'epsilom'. Did you mean 'epsilon'"),
         ("2*epsilon/v", r"\frac{\epsilon}{v}", "LaTeX"),

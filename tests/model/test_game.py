@@ -89,7 +89,7 @@ def test_replacing_the_types_drops_the_old_statement():
         ({"support": (1, 1)}, "support: the lower end must come first"),
         ({"support": (1, 2, 3)}, "support: expected the two ends"),
         ({"support": {1, 2}}, "support: expected a list"),
-        ({"support": (1, "oo")}, "support: the ends must be finite"),
+        ({"support": ("-oo", 1)}, "support: only the upper end may be infinite"),
         ({"support": (1, 1e200)}, "out of range"),
         ({"waitng": "t"}, "Did you mean 'waiting'"),
         ({"g": "t"}, "Did you mean 'waiting'"),
