@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from symgame.notation.calculus_terms import SIDE_WORDS, DerivativeAt
 from symgame.notation.inverse import Inverse
 from symgame.notation.ordering import is_negative, product, terms
 from symgame.notation.sizes import bits
@@ -210,9 +211,36 @@ class _Printer(StrPrinter, StatementPrinting):
         if found := primed(expr):
             name, order, argument = found
             return name + "'" * order + f"({self._print(argument)})"
+        if isinstance(expr, sp.Derivative) and not expr.has(sp.core.function.AppliedUndef):
+            counts = [part for x, n in expr.variable_count for part in ((x,) if n == 1 else (x, n))]
+            return self._operator("diff", expr.expr, *counts)
         args = [
             arg[0] if isinstance(arg, sp.Tuple) and arg[1:] == (1,) else arg for arg in expr.args
         ]
         return f"{type(expr).__name__}({self.stringify(args, ', ')})"
 
     _print_Subs = _print_Derivative
+
+    def _print_DerivativeAt(self, expr: DerivativeAt) -> str:
+        usual = expr.as_written()
+        return self._operator("DerivativeAt", *expr.args) if usual is None else self._print(usual)
+
+    def _print_Integral(self, expr: sp.Integral | sp.Sum) -> str:
+        name = "Sum" if isinstance(expr, sp.Sum) else "Integral"
+        if any(len(span) != 3 for span in expr.limits):
+            return self._operator(name, expr.function, *(s if s[1:] else s[0] for s in expr.limits))
+        *inner, outer = expr.limits
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        return self._operator(name.lower(), body, *outer)
+
+    _print_Sum = _print_Integral
+
+    def _print_Limit(self, expr: sp.Limit) -> str:
+        body, x, point, side = expr.args
+        words = [word for word in SIDE_WORDS if SIDE_WORDS[word] == side.name]
+        return self._operator("limit", body, x, point, *([] if point.is_infinite else words))
+
+    def _operator(self, name: str, *operands: Any) -> str:
+        # Where a symbol has the name, the call is capitalised.
+        spelled = {"diff": "Derivative"}.get(name, name.title()) if name in self._symbols else name
+        return f"{spelled}({', '.join(map(self._print, operands))})"

@@ -8,6 +8,7 @@ from sympy import Add, Mul, Pow, S
 
 from symgame.errors import InputError
 from symgame.notation.bounded import build
+from symgame.notation.calculus_terms import TYPED
 from symgame.notation.decimals import formed
 from symgame.notation.statements import LEVELS, OPERATORS, Call, Property, call
 
@@ -26,6 +27,9 @@ class Function(NamedTuple):
 
 def evaluated(operation: Any, *args: Any) -> Any:
     """Make an operation the way SymPy does, and refuse a constant that is not a real number."""
+    if operation in TYPED and not (term := as_typed(operation, *args)).free_symbols:
+        # SymPy would work such a constant out in floating point.
+        return term
     result = build(operation, *args)
     if isinstance(result, sympy.Expr) and operation is not sympy.Piecewise:
         if result.has(S.ComplexInfinity, S.NaN, sympy.AccumBounds):
@@ -38,6 +42,8 @@ def evaluated(operation: Any, *args: Any) -> Any:
 
 def as_typed(operation: Any, *args: Any) -> Any:
     """Make an operation without simplifying it. Only arithmetic on rationals is carried out."""
+    if operation in TYPED:
+        return TYPED[operation](*args)
     if operation is Pow and args[0] is sympy.E:
         return formed(sympy.exp, args[1], evaluate=False)
     if operation in (Add, Mul, Pow) and all(arg.is_Rational for arg in args):
@@ -129,10 +135,16 @@ FUNCTIONS: dict[str, Function] = {
     "implies": _direct(sympy.Implies, 2, 2, "conditions"),
 }
 
-_SYMPY_NAMES = {"Sum": "sum", "Integral": "integral", "integrate": "integral", "Derivative": "diff"}
+_SYMPY_NAMES = {
+    "Sum": "sum",
+    "Integral": "integral",
+    "integrate": "integral",
+    "Derivative": "diff",
+    "Limit": "limit",
+}
 # What a statement may call as well.
 STATEMENT_FUNCTIONS = {
-    **{key: _operator(key) for key in OPERATORS},
+    **{key: _operator(key) for key in (*OPERATORS, "limit")},
     **{name: _operator(key) for name, key in _SYMPY_NAMES.items()},
     **{level: _property(level) for level in LEVELS},
 }

@@ -9,6 +9,7 @@ import sympy
 
 from symgame.errors import InputError
 from symgame.notation.names import GREEK, checked_name, suggestion
+from symgame.notation.parser.calculus_calls import CALCULUS
 from symgame.notation.parser.callable_functions import (
     ANY_NUMBER,
     CONSTANTS,
@@ -33,7 +34,7 @@ _DECLARE = " Declare one with function() or define(); a derivative is diff(f(x),
 class Scope:
     """The names given by the caller; ``strict`` refuses all others.
 
-    A scope for ``statements`` also has quantifiers, finite sets and the operators of calculus.
+    A scope for ``statements`` also has quantifiers and finite sets, and its calculus is `Call`s.
     Its ``ambiguous`` makes the error for a supposed comparison of nothing but constants.
     """
 
@@ -46,6 +47,11 @@ class Scope:
     def knowing(self, names: Iterable[str]) -> "Scope":
         """The scope in which these are variables of a statement."""
         return replace(self, symbols={**self.symbols, **{x: sympy.Symbol(x) for x in names}})
+
+    def binding(self, names: Iterable[str]) -> "Scope":
+        """The scope inside an operator of calculus, whose own names need not be known."""
+        loose = replace(self, strict=False)
+        return replace(self, symbols={**self.symbols, **{x: loose.symbol(x) for x in names}})
 
     def check_supposed(self, chain: Chain, text: str, words: set[str]) -> None:
         """Refuse a hypothesis such as 0 < pi < 1, which may be meant as a variable's range."""
@@ -96,6 +102,8 @@ class Scope:
             return Function(lambda _, *args: call(*args), 0, ANY_NUMBER, "anything")
         if self.statements and name in STATEMENT_FUNCTIONS:
             return STATEMENT_FUNCTIONS[name]
+        if name in CALCULUS and name not in self.symbols:
+            return CALCULUS[name]
         known = FUNCTIONS.get(name.lower())
         is_symbol = name in self.symbols or name in neighbours or name in CONSTANTS
         if known and ((known.fewest > 1 and "," in inside) or not (is_symbol or name == "beta")):

@@ -10,7 +10,9 @@ from sympy.logic.boolalg import BooleanFunction
 
 from symgame.errors import InputError
 from symgame.notation.bounded import build
+from symgame.notation.calculus_terms import SIDE_WORDS, nested
 from symgame.notation.names import checked_name
+from symgame.notation.parser.calculus_calls import CALCULUS
 from symgame.notation.parser.callable_functions import RESPELLED, Maker
 from symgame.notation.parser.horner import shallow
 from symgame.notation.parser.name_scope import Scope
@@ -19,7 +21,7 @@ from symgame.notation.statements import call
 from symgame.notation.text import primed
 
 _OPERATIONS = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Min, sp.Max, sp.Rel, BooleanFunction)
-_CALLS = (AppliedUndef, sp.Indexed, sp.Integral, sp.Sum, sp.Derivative, sp.Subs)
+_CALLS = (AppliedUndef, sp.Indexed, sp.Integral, sp.Sum, sp.Derivative, sp.Subs, sp.Limit)
 Renamed = Mapping[sp.Basic, sp.Basic]
 
 
@@ -56,13 +58,34 @@ def _read(source: Any, scope: Scope, make: Maker, renamed: Renamed) -> Any:
     bound = {checked_name(s.name): s for s in getattr(source, "bound_symbols", ())}
     if bound and scope.strict:
         scope = Scope({**bound, **scope.symbols}, scope.functions, strict=True)
+    if isinstance(source, sp.Limit):
+        inside = scope.binding([checked_name(source.args[1].name)]) if scope.strict else scope
+        parts = [_read(arg, inside, make, renamed) for arg in source.args[:3]]
+        return CALCULUS["limit"].write(make, *parts, *_side(source))
     args = [_read(arg, scope, make, renamed) for arg in source.args]
+    if not scope.strict and (operation := _operator(source)):
+        return nested(make, operation, args[0], args[1:])
     if isinstance(source, AppliedUndef):
         name = checked_name(source.name)
         if scope.strict and name not in scope.functions:
             raise InputError(f"the function {name} has no formula. Write its formula in its place.")
         return scope.functions.get(name, source.func)(*args)
     return shallow((make if isinstance(source, _OPERATIONS) else build)(source.func, *args), make)
+
+
+def _side(limit: sp.Limit) -> list[sp.Symbol]:
+    """The word for a limit's side, if it has one."""
+    words = [word for word, side in SIDE_WORDS.items() if side == limit.args[3].name]
+    return [] if limit.args[2].is_infinite else [sp.Symbol(word) for word in words]
+
+
+def _operator(source: sp.Basic) -> type | None:
+    """The kind of a definite integral or sum, or of a formula's derivative of a fixed order."""
+    if isinstance(source, sp.Derivative):
+        is_fixed = all(x.is_Symbol and order.is_Integer for x, order in source.variable_count)
+        return sp.Derivative if is_fixed and not source.has(AppliedUndef) else None
+    kinds = [kind for kind in (sp.Integral, sp.Sum) if isinstance(source, kind)]
+    return kinds[0] if kinds and all(len(span) == 3 for span in source.args[1:]) else None
 
 
 def _call(source: Any, scope: Scope, make: Maker, renamed: Renamed) -> Any:
@@ -77,6 +100,8 @@ def _call(source: Any, scope: Scope, make: Maker, renamed: Renamed) -> Any:
         return call(checked_name(source.base.name) + "[]", *map(inner, source.indices))
     if isinstance(source, sp.Integral | sp.Sum):
         return _accumulated(source, source.limits, scope, make, renamed)
+    if isinstance(source, sp.Limit):
+        return call("limit", *map(inner, source.args[:3]), *_side(source))
     if isinstance(source, sp.Derivative) and all(k.is_Integer for _, k in source.variable_count):
         result = inner(source.expr)
         for x in source.variables:

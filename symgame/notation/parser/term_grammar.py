@@ -9,7 +9,9 @@ from typing import Any, TypeVar
 import sympy
 from sympy import Add, Mul, Pow, S
 
+from symgame.notation.calculus_terms import SIDE_WORDS
 from symgame.notation.input_limits import MAX_HORNER_NESTING, MAX_NESTING, TOO_DEEP
+from symgame.notation.parser.calculus_calls import CALCULUS
 from symgame.notation.parser.callable_functions import Function, Maker
 from symgame.notation.parser.cursor import Cursor
 from symgame.notation.parser.horner import shallow
@@ -241,7 +243,12 @@ class TermGrammar(Cursor, ABC):
         inside = self.bracketed_text()
         with self.blame(token):
             function = self.scope.function(token.text, inside, self.bare_names)
+        outside = self.scope
+        if function is CALCULUS.get(token.text):
+            with self.blame(token):
+                self.scope = outside.binding(self._own_names())
         args, commas = self.nested(self._bracket)
+        self.scope = outside
         if commas and len(args) > function.fewest and function.takes == "numbers":
             raise self.comma_error(commas[0])
         if not function.fewest <= len(args) <= function.most:
@@ -250,6 +257,14 @@ class TermGrammar(Cursor, ABC):
             plural = "s" * (function.most > 1)
             raise self.error(token, f"{token.text} takes {count} argument{plural}.")
         return self.invoke(token, function, args)
+
+    def _own_names(self) -> list[str]:
+        """The variable and the side of the operator whose bracket opens here."""
+        place, end = self.index + 1, self.brackets[self.index].end
+        while place < end and self.tokens[place].text != ",":
+            place = self.brackets[place].end if place in self.brackets else place + 1
+        names = [token.text for token in self.tokens[place:end] if token.kind == "name"]
+        return names[:1] + [name for name in names[-1:] if name in SIDE_WORDS]
 
     def _indexed(self, token: Token) -> Any:
         """``P[l]``, ``c[l](v)`` and ``c[l]'(v)`` call the given ``P[]``, ``c[]`` and ``c[]'``."""
