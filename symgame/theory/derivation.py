@@ -38,6 +38,7 @@ INTERVALS = (
     "u",
 )
 MIXING = ("mixing_probability", "queue_price")
+LEAVING = ("joining_probability",)
 GRADES = ("grade", "grade_revenue", "grade_price_bound")
 # The functions of the model whose conditions each formula needs.
 _RESTS_ON = {
@@ -45,6 +46,7 @@ _RESTS_ON = {
     **dict.fromkeys(ONE_QUEUE, "Gnhg"),
     **dict.fromkeys(INTERVALS, "Gnmhg"),
     **dict.fromkeys(MIXING, "Gnmh"),
+    **dict.fromkeys(LEAVING, "GnmhV"),
     **dict.fromkeys(GRADES, "Gnh"),
     "share": "Gm",
     "y": "Gnm",
@@ -139,7 +141,8 @@ class Theory(GeneralTheory):
             if name == "y" and not self.letters.directions.money_varies:
                 cause = "the money weight is constant"
             raise NoAnswerError(f"{name} has no finite value in this game, since {cause}.")
-        return self._specialiser.conditioned(formula, _RESTS_ON[name], self._longest_waits(name))
+        functions = _RESTS_ON[name] + "w" * (name not in TYPES)
+        return self._specialiser.conditioned(formula, functions, self._longest_waits(name))
 
     def _longest_waits(self, name: str) -> list[sp.Expr]:
         """g(T) for the first customer of each queue that a formula speaks of."""
@@ -181,8 +184,9 @@ def _letters_of(game: Game) -> Letters:
         game.B,
         directions(game),
         linear=game.rank == game.N * game.F,
-        unbounded=unbounded and not game.time_weight.has(sp.Piecewise),
+        unbounded=unbounded and not weights(game).time.has(sp.Piecewise),
         taken=frozenset(symbol.name for symbol in (*game.values, *game.unvalued)),
+        weighted=game.rank_weight != 1,
     )
 
 

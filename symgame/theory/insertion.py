@@ -1,4 +1,4 @@
-"""A game's own G, n, m, g and h, put into an expression of the general theory."""
+"""A game's own functions, put into an expression of the general theory."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -21,6 +21,7 @@ from symgame.runtime.effort import remembered, remembered_property
 from symgame.theory.letters import G, Letters, equal
 from symgame.theory.power_rule import by_power_rule
 from symgame.theory.samples import setting_of
+from symgame.theory.weights import functions
 
 # Gives the expression of a checked part, and keeps its conditions and notes for the whole.
 Use: TypeAlias = Callable[[Checked], sp.Expr]
@@ -51,12 +52,7 @@ class Insertion:
     ) -> None:
         self.game, self.letters, self._limits = game, letters, limits or {}
         self.setting = setting_of(game, letters)
-        self._rules = {
-            "n": (game.v, game.time_weight),
-            "m": (game.v, game.money_weight or sp.S.Zero),
-            "g": (game.t, game.waiting),
-            "h": (game.F, game.rank),
-        }
+        self._rules = functions(game)
 
     @remembered(16384)
     def into(self, expr: sp.Basic) -> Checked:

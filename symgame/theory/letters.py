@@ -8,7 +8,7 @@ import sympy as sp
 from symgame.notation.names import spelled, unused
 from symgame.theory.directions import Directions
 
-G, n, m, g, h, P = (sp.Function(name) for name in ("G", "n", "m", "g", "h", "P"))
+G, n, m, w, V, g, h, P = map(sp.Function, "GnmwVghP")
 
 
 def equal(left: sp.Expr, right: sp.Expr) -> sp.Eq:
@@ -27,18 +27,20 @@ def isolate(expr: sp.Expr, unknown: sp.Expr) -> sp.Expr:
 class Letters:
     """The letters of one game, and the few facts about it that shape the general theory.
 
-    ``linear`` says that h(F) = N F, and ``unbounded`` that h(0) = -oo.
+    ``linear`` says that h(F) = N F, ``unbounded`` that h(0) = -oo, and ``weighted`` that there
+    is a rank weight. ``B`` may be oo.
     """
 
     v: sp.Symbol
     t: sp.Symbol
     N: sp.Symbol
     A: sp.Symbol
-    B: sp.Symbol
+    B: sp.Expr
     directions: Directions
     linear: bool
     unbounded: bool = False
     taken: frozenset[str] = frozenset()
+    weighted: bool = False
 
     def symbol(self, name: str, **assumptions: bool) -> sp.Symbol:
         """A symbol of the theory, which is none of the game's own and prints like none."""
@@ -47,6 +49,11 @@ class Letters:
     def type_symbol(self, name: str) -> sp.Symbol:
         """A symbol of the theory that ranges over the types."""
         return self.symbol(name, **({"positive": True} if self.v.is_positive else {"real": True}))
+
+    @property
+    def spare(self) -> str:
+        """The paper's letter for a grade, unless the rank weight has it."""
+        return "omega" if self.weighted else "w"
 
     @cached_property
     def x(self) -> sp.Symbol:

@@ -5,7 +5,6 @@ A < B go without saying.
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import sympy as sp
 
@@ -18,12 +17,14 @@ from symgame.runtime.effort import remembered
 from symgame.theory.directions import directions
 from symgame.theory.reach import Reach
 from symgame.theory.sign_conditions import NoRule, Signs
+from symgame.theory.weights import functions
 
 OUT_OF_REACH = (
     "The waiting cost is bounded. Where it stays below what the first customer of a queue would "
     "have to bear, there is no equilibrium."
 )
 _LONG_WAIT = 1000
+_POSITIVE = ("G", "n", "m", "w")
 
 
 class Needs:
@@ -39,21 +40,17 @@ class Needs:
             game.F: (zero, sp.S.One),
         }
         ways = directions(game)
+        rises = {"n": ways.arrival.sign, "m": -ways.queues.sign * ways.money_varies, "g": 1, "h": 1}
         # Each function's formula, its variable and its direction.
-        self._functions: dict[str, tuple[Any, sp.Symbol, int]] = {
-            "G": (game.density, game.v, 0),
-            "n": (game.time_weight, game.v, ways.arrival.sign),
-            "m": (game.money_weight, game.v, -ways.queues.sign * ways.money_varies),
-            "g": (game.waiting, game.t, 1),
-            "h": (game.rank, game.F, 1),
+        self._functions = {
+            name: (rule, x, rises.get(name, 0))
+            for name, (x, rule) in {**functions(game), "G": (game.v, game.density)}.items()
         }
 
     @remembered(512)
     def of(self, name: str) -> Checked:
-        """The conditions of G, n, m, g or h."""
+        """The conditions of one of the game's functions, by its letter."""
         game, (rule, x, _) = self._game, self._functions[name]
-        if rule is None:
-            return Checked(sp.S.Zero)
         constants = rule.free_symbols - {x, game.N}
         if rule.has(game.v, game.A, game.B):
             constants |= {game.A, game.B}
@@ -74,7 +71,7 @@ class Needs:
             yield from signs.signed(rule.diff(x), direction)
         elif name == "m" and rule.has(x):
             raise NoRule
-        if x == game.v:
+        if name in _POSITIVE:
             yield from signs.signed(rule, 1)
         if name == "g":
             start, cases = signs.at(rule, sp.S.Zero)
@@ -105,7 +102,7 @@ class Needs:
         caveats = [words for words in game.caveats if words.startswith("Results hold")]
         if not caveats or not game.substitute(shape).free_symbols - {x}:
             return Checked(rule, tuple(cases))
-        every = [rule] if x == game.v else []
+        every = [rule] if name in _POSITIVE else []
         every += [direction * as_cases(rule).diff(x)] if direction else []
         place = self._anywhere if x == game.v else x
         cases += [compare(sp.Ge, part.xreplace({x: place})) for part in every]

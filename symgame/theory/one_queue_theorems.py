@@ -57,10 +57,10 @@ class OneQueue:
 
     @cached_property
     def _payment(self) -> sp.Expr:
-        return P(sp.Function("w")(self.v))
+        return P(sp.Function(self.letters.spare)(self.v))
 
     def grade(self) -> Formula:
-        w, paid = self.letters.type_symbol("w"), self.only.waiting_cost(self.v)
+        w, paid = self.letters.type_symbol(self.letters.spare), self.only.waiting_cost(self.v)
         return result(
             "Grade bought from a continuum",
             (self.v,),

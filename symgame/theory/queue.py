@@ -12,12 +12,30 @@ from symgame.closed_forms.formula import Step
 from symgame.notation.inverse import Inverse
 from symgame.theory.best_time import BestTime
 from symgame.theory.directions import Axis
-from symgame.theory.letters import Letters, equal, g, h, m, n
+from symgame.theory.letters import Letters, V, equal, g, h, m, n, w
 
 
 def cost(v: sp.Expr, price: sp.Expr, ahead: sp.Expr, t: sp.Expr) -> sp.Expr:
     """What type v pays for waiting t with a share ahead. All else follows from this expression."""
-    return m(v) * price + h(ahead) + n(v) * g(t)
+    return m(v) * price + w(v) * h(ahead) + n(v) * g(t)
+
+
+def leaving_cost(v: sp.Expr) -> sp.Expr:
+    """What type v loses if it joins no queue."""
+    return V(v)
+
+
+def in_rank_units(paid: sp.Expr, v: sp.Expr) -> sp.Expr:
+    """A cost of type v divided by w(v), which changes no choice.
+
+    From here on m, n and V stand for m/w, n/w and V/w, and every cost is in these units.
+    """
+    renamed = paid.xreplace({weight(v): w(v) * weight(v) for weight in (m, n, V)})
+    return sp.Add(*(term / w(v) for term in sp.Add.make_args(renamed)))
+
+
+def divided_cost(v: sp.Expr, price: sp.Expr, ahead: sp.Expr, t: sp.Expr) -> sp.Expr:
+    return in_rank_units(cost(v, price, ahead, t), v)
 
 
 @dataclass(frozen=True)
@@ -35,7 +53,7 @@ class Weights:
 def general_weights(v: sp.Expr, ahead: sp.Expr) -> Weights:
     """The three terms, read off the cost."""
     price, t, waiting = sp.symbols("P t W", cls=sp.Dummy)
-    whole = cost(v, price, ahead, t).xreplace({g(t): waiting})
+    whole = divided_cost(v, price, ahead, t).xreplace({g(t): waiting})
     return Weights(whole.diff(price), whole.xreplace({price: 0, waiting: 0}), whole.diff(waiting))
 
 
@@ -88,7 +106,7 @@ class Queue:
     @cached_property
     def choice(self) -> BestTime:
         v, t, rank = self.letters.v, self.letters.t, sp.Dummy("rank")
-        paid = self.letters.shaped(cost(v, self.price, rank, t))
+        paid = self.letters.shaped(divided_cost(v, self.price, rank, t))
         return BestTime(paid, rank, lambda within: self.ahead + within, t, v, self.index)
 
     def _own(self, expr: sp.Expr) -> sp.Expr:
@@ -129,7 +147,7 @@ class Queue:
             own, other, last = map(self.weights, (at, v, self.last))
             rest = self.toward_last(other.rank * -(1 / other.time).diff(v), at)
             return own.money * self.price + own.time * last.rank / last.time + own.time * rest
-        paid = self.letters.shaped(cost(at, self.price, self.rank(like), t))
+        paid = self.letters.shaped(divided_cost(at, self.price, self.rank(like), t))
         return paid.xreplace({g(t): self.waiting_cost(like)})
 
     @cached_property

@@ -1,18 +1,55 @@
-"""The three terms of a game's cost. Computations take them from here, and not from the `Game`."""
+"""The terms of a game's cost. Computations take them from here, and not from the `Game`."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
 
 from symgame.model.game import Game
-from symgame.theory.letters import h, m, n
-from symgame.theory.queue import Weights, general_weights
+from symgame.notation.sizes import size, stays_small
+from symgame.theory.queue import Weights, general_weights, in_rank_units, leaving_cost
+
+
+@dataclass(frozen=True)
+class GameWeights(Weights):
+    """In units of the rank weight ``unit``. ``leaving`` is None if nobody can leave."""
+
+    leaving: sp.Expr | None
+    unit: sp.Expr
 
 
 @lru_cache(maxsize=64)
-def weights(game: Game) -> Weights:
+def functions(game: Game) -> dict[str, tuple[sp.Symbol, sp.Expr]]:
+    """What each letter of the general theory is in this game, with its variable.
+
+    The general theory counts in units of w, so its n, m and V are the game's divided by w.
+    """
+    stated = {"n": game.time_weight, "m": game.money_weight, "V": game.service_value}
+    return {
+        **{name: (game.v, _over(x or sp.S.Zero, game.rank_weight)) for name, x in stated.items()},
+        "w": (game.v, game.rank_weight),
+        "g": (game.t, game.waiting),
+        "h": (game.F, game.rank),
+    }
+
+
+@lru_cache(maxsize=64)
+def weights(game: Game) -> GameWeights:
     """In the game's v and F, with its constants as symbols. A missing money weight is 0."""
-    v, F = game.v, game.F
-    own = {m(v): game.money_weight or sp.S.Zero, h(F): game.rank, n(v): game.time_weight}
-    general = general_weights(v, F)
-    return Weights(*(term.xreplace(own) for term in (general.money, general.rank, general.time)))
+    own = {sp.Function(name)(x): rule for name, (x, rule) in functions(game).items()}
+    general = general_weights(game.v, game.F)
+    leaving = in_rank_units(leaving_cost(game.v), game.v)
+    return GameWeights(
+        *(term.xreplace(own) for term in (general.money, general.rank, general.time)),
+        leaving=leaving.xreplace(own) if game.can_leave else None,
+        unit=game.rank_weight,
+    )
+
+
+def _over(weight: sp.Expr, unit: sp.Expr) -> sp.Expr:
+    quotient = weight / unit
+    if unit == 1 or not (quotient.is_rational_function() and stays_small(quotient)):
+        return quotient
+    # A factor in common would hide that a weight is constant, and read 0/0 where it vanishes.
+    factored = sp.factor(quotient)
+    return min(quotient, factored, key=lambda form: (size(sp.denom(form)), size(form)))

@@ -10,13 +10,13 @@ import symgame as sg
 from symgame.paper.proofs import single_queue, y_bounds
 from symgame.paper.proofs.errata import Review
 from symgame.theory import forms, queue
-from symgame.theory.letters import g, h, m, n
+from symgame.theory.letters import g, h, m, n, w
 
 # Each term's key in a game, the cost with it doubled, and what that does to the prices of interest.
 TERMS = {
-    "money_weight": (lambda v, price, ahead, t: 2 * m(v) * price + h(ahead) + n(v) * g(t), "1/2"),
-    "rank": (lambda v, price, ahead, t: m(v) * price + 2 * h(ahead) + n(v) * g(t), "2"),
-    "time_weight": (lambda v, price, ahead, t: m(v) * price + h(ahead) + 2 * n(v) * g(t), "1"),
+    "money_weight": (lambda v, P, F, t: 2 * m(v) * P + w(v) * h(F) + n(v) * g(t), "1/2"),
+    "rank": (lambda v, P, F, t: m(v) * P + 2 * w(v) * h(F) + n(v) * g(t), "2"),
+    "time_weight": (lambda v, P, F, t: m(v) * P + w(v) * h(F) + 2 * n(v) * g(t), "1"),
 }
 PAPERS = {"time_weight": "v", "money_weight": "k/v^2", "rank": "N*F"}
 MIRRORED = {"time_weight": "5 - v", "money_weight": "k/(5 - v)^2", "rank": "N*F^2"}
