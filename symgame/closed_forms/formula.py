@@ -12,18 +12,21 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.closed_forms.condition_guard import Compiler, guard, is_met, substituted
+from symgame.closed_forms.operand import Operand, by_name, value_at
 from symgame.errors import InputError, NoAnswerError
+from symgame.evaluation.derivative import derivative
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Equation, Math, Paragraph, blocks_of, plain
 from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits
 from symgame.notation.latex import display, latex, math
-from symgame.notation.names import spelled
+from symgame.notation.names import quoted, spelled, suggestion
 from symgame.notation.substitution import put
 from symgame.notation.text import text
 from symgame.notation.typesetting.layout import LINE
 from symgame.notation.typesetting.width import width
+from symgame.runtime.effort import remembered_property
 
 
 def _prose(words: str) -> tuple[str | Math, ...]:
@@ -56,7 +59,7 @@ class Steps(Displayed, tuple[Step, ...]):
 
 
 @dataclass(frozen=True, repr=False)
-class Formula(Displayed):
+class Formula(Displayed, Operand):
     """A formula, and how it was derived.
 
     Attributes
@@ -82,6 +85,12 @@ class Formula(Displayed):
         What it means when a condition fails.
     rederive
         A function from changed values, by name, to the formula for them.
+    prover
+        Says, when first asked, whether the closed form is proved; None if there is none to prove.
+    name, notation
+        The field of `Forms` that it is, and the game's own letters for `latex`.
+    valued
+        Whether the game's values have been put in.
 
     Examples
     --------
@@ -91,6 +100,8 @@ class Formula(Displayed):
     N*log(B/v)/(-A + B)
     >>> wait.mpmath(30)("14.5")
     0.160791812063731137834591832619
+    >>> wait(5), wait.substitute()(5), wait.diff("v")
+    (N*log(B/5)/(-A + B), log(4)/2, -N/(v*(-A + B)))
     """
 
     expr: sp.Basic
@@ -105,6 +116,90 @@ class Formula(Displayed):
     ascending: tuple[sp.Symbol, ...] = ()
     otherwise: str = ""
     rederive: Callable[..., "Formula"] | None = field(default=None, compare=False)
+    prover: Callable[[], bool | None] | None = field(default=None, compare=False)
+    name: str = field(default="formula", compare=False)
+    notation: Mapping[str, str] = field(default_factory=dict, compare=False)
+    valued: bool = field(default=False, compare=False)
+
+    @remembered_property
+    def status(self) -> str | None:
+        """Whether the closed form is "proved" or "checked numerically"; None if it has none."""
+        proved = self.prover() if self.prover else None
+        return None if proved is None else "proved" if proved else "checked numerically"
+
+    def __call__(self, /, *given: Any, **named: Any) -> sp.Expr:
+        """The expression at these ``args``, by position or name. The game's symbols stay symbols.
+
+        What is outside the domain or the conditions, at the game's values, is refused.
+        """
+        numbers = _in_order([arg.name for arg in self.args], given, named)
+        point = dict(zip(self.args, map(self._operand, numbers), strict=True))
+        expr = self._expression()
+        at_values = {**self.values, **{arg: put(x, self.values) for arg, x in point.items()}}
+
+        def exceeds(a: sp.Expr, b: sp.Expr) -> bool:
+            return bool((put(a, at_values) - put(b, at_values)).is_extended_positive)
+
+        for arg, (low, high) in self.domain.items():
+            if arg in point and (exceeds(low, arg) or exceeds(arg, high)):
+                ends = ", ".join(text(put(end, self.values)) for end in (low, high))
+                place = f"{text(arg)} = {text(point[arg])}"
+                raise InputError(f"{place} is outside [{ends}], where the formula holds.")
+        self._check_order(exceeds)
+        for case in self.conditions:
+            # Where an argument makes a denominator zero, the formula may have a limit.
+            if not (isinstance(case, sp.Ne) and case.has(*self.args)) and not case.has(
+                AppliedUndef
+            ):
+                there = [substituted(case, at_values)]
+                check = partial(to_mpmath, args=(), digits=1)
+                guard(there, (), check, partial(self._refusal, case))()
+        if (value := value_at(expr, point, self.domain, self.values)) is None:
+            place = ", ".join(f"{text(arg)} = {text(x)}" for arg, x in point.items())
+            raise NoAnswerError(f"{self.title}: no exact value was found at {place}. Try mpmath().")
+        return value
+
+    def diff(self, /, *symbols: Any) -> sp.Expr:
+        """The derivative, as SymPy: ``diff("v")``, ``diff("v", 2)`` or ``diff("v", "B")``."""
+        expr, own = self._expression(), self._symbols
+        if not symbols and len(self.args) != 1:
+            raise InputError("say what to differentiate by, as in diff('v').")
+        wanted: list[sp.Symbol] = []
+        for item in sp.flatten(symbols or self.args):
+            if wanted and isinstance(item, int | sp.Integer) and item >= 0:
+                wanted[-1:] = wanted[-1:] * int(item)
+            elif (name := spelled(str(item))) in own:
+                wanted.append(own[name])
+            else:
+                raise InputError(f"this formula has no {quoted(item)}.{suggestion(name, own)}")
+        for symbol in wanted:
+            if self.valued and symbol in self.values:
+                raise InputError(f"{symbol} has its value here. Differentiate before substitute().")
+            for case in self.conditions:
+                if isinstance(case, sp.Eq) and symbol in case.free_symbols:
+                    raise NoAnswerError(
+                        f"{self.title}: the formula holds only where {text(case)}, "
+                        f"so it does not say how the value changes with {symbol}."
+                    )
+            expr = derivative(expr, symbol)
+        return expr
+
+    def _sympy_(self) -> sp.Basic:
+        return self.expr
+
+    def _expression(self) -> sp.Expr:
+        if not isinstance(self.expr, sp.Expr):
+            raise InputError(f"{self.title} is an equation. Use its sides, expr.lhs and expr.rhs.")
+        return self.expr
+
+    def _operand(self, other: Any) -> sp.Expr:
+        expr = by_name(other, self._symbols)
+        return put(expr, self.values) if self.valued else expr
+
+    @property
+    def _symbols(self) -> dict[str, sp.Symbol]:
+        ends = sp.Tuple(*self.domain.values()).free_symbols
+        return {x.name: x for x in (*ends, *self.values, *self.expr.free_symbols, *self.args)}
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -139,6 +234,7 @@ class Formula(Displayed):
             self,
             expr=expr,
             steps=steps,
+            valued=True,
             conditions=tuple(case for case in conditions if not is_met(case)),
             domain={
                 arg: (put(low, known), put(high, known)) for arg, (low, high) in self.domain.items()
@@ -186,6 +282,7 @@ class Formula(Displayed):
             "expression": written(self.expr),
             "latex": self.latex(),
             "conditions": [written(case) for case in self.conditions],
+            "status": self.status,
             "notes": list(self.notes),
             "steps": [
                 {"words": step.words, "text": written(step.equation), "latex": latex(step.equation)}
@@ -203,6 +300,9 @@ class Formula(Displayed):
             yield from blocks_of(self.steps)
         if not steps or not self.steps or self.steps[-1].equation != self.equation:
             yield Equation(display(self.equation, self.values), f"{self.title}:")
+        if self.status:
+            only = "" if self.status == "proved" else ", not proved"
+            yield Paragraph(f"This closed form is {self.status}{only}.")
         if self.conditions:
             cases = sp.And(*self.conditions, evaluate=False)
             if width(latex(cases)) < LINE / 2:
@@ -217,11 +317,16 @@ class Formula(Displayed):
         return {**vars(self), "conditions": tuple(kept)}
 
     def _guard(self, args: Sequence[sp.Symbol], compiler: Compiler) -> Callable[..., None]:
-        def refusal(case: sp.Rel) -> NoAnswerError:
-            words = f"the formula holds only where {text(case)}, which these values do not meet."
-            return NoAnswerError(f"{self.title}: {words} {self.otherwise}".strip())
+        return guard(self.conditions, args, compiler, self._refusal)
 
-        return guard(self.conditions, args, compiler, refusal)
+    def _refusal(self, case: sp.Rel, *_: Any) -> NoAnswerError:
+        words = f"the formula holds only where {text(case)}, which these values do not meet."
+        return NoAnswerError(f"{self.title}: {words} {self.otherwise}".strip())
+
+    def _check_order(self, exceeds: Callable[[sp.Symbol, sp.Symbol], bool]) -> None:
+        for low, high in pairwise(self.ascending):
+            if exceeds(low, high):
+                raise InputError(f"{text(low)} must not be greater than {text(high)}.")
 
     def _check_constants(self) -> None:
         self._guard((), partial(to_mpmath, args=(), digits=1))()
@@ -256,9 +361,7 @@ class Formula(Displayed):
         def call(*given: Any, **named: Any) -> Any:
             numbers = _in_order(names, given, named)
             by_symbol = dict(zip(self.args, numbers, strict=True))
-            for low, high in pairwise(self.ascending):
-                if exceeds(by_symbol[low], by_symbol[high]):
-                    raise InputError(f"{text(low)} must not be greater than {text(high)}.")
+            self._check_order(lambda low, high: exceeds(by_symbol[low], by_symbol[high]))
             check(*numbers)
             return compiled(*numbers)
 
@@ -298,9 +401,9 @@ class _Undecided:
 
 
 def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:
-    by_name = {spelled(name): number for name, number in named.items()}
+    keyed = {spelled(name): number for name, number in named.items()}
     rest = names[len(given) :]
-    if len(given) > len(names) or sorted(by_name) != sorted(rest):
+    if len(given) > len(names) or sorted(keyed) != sorted(rest):
         got = [f"{len(given)} by position", *named]
         raise InputError(f"this formula takes ({', '.join(names)}), but got {', '.join(got)}.")
-    return [*given, *(by_name[name] for name in rest)]
+    return [*given, *(keyed[name] for name in rest)]

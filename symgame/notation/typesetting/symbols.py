@@ -5,48 +5,11 @@ import unicodedata
 
 from symgame.notation.names import NEIGHBOURS, spelled
 
-_GREEK = frozenset(
-    [
-        "alpha",
-        "beta",
-        "gamma",
-        "delta",
-        "epsilon",
-        "varepsilon",
-        "zeta",
-        "eta",
-        "theta",
-        "vartheta",
-        "iota",
-        "kappa",
-        "lambda",
-        "mu",
-        "nu",
-        "xi",
-        "pi",
-        "rho",
-        "sigma",
-        "tau",
-        "upsilon",
-        "phi",
-        "varphi",
-        "chi",
-        "psi",
-        "omega",
-        "ell",
-        "Gamma",
-        "Delta",
-        "Theta",
-        "Lambda",
-        "Xi",
-        "Pi",
-        "Sigma",
-        "Upsilon",
-        "Phi",
-        "Psi",
-        "Omega",
-    ]
-)
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
+_SMALL += " upsilon phi chi psi omega varepsilon vartheta varpi varrho varsigma varphi ell"
+_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+LETTERS = frozenset(f"{_SMALL} {_CAPITAL}".split())
+ACCENTS = ("bar", "hat", "tilde", "dot", "ddot", "check", "breve", "vec", "overline", "underline")
 _LETTER = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
 _PAPERS = {name: indexed for indexed, name in NEIGHBOURS.items()}
 _SHIFTED = re.compile(r"[A-Za-z0-9]+[-+][A-Za-z0-9]+")
@@ -81,7 +44,7 @@ def name_latex(name: str) -> str:
 
 
 def _word(word: str, font: str) -> str:
-    if word in _GREEK:
+    if word in LETTERS:
         return "\\" + word
     body = "".join(map(_character, word))
     if len(word) == 1 and body[-1] != "}" and word != "_":
@@ -97,6 +60,6 @@ def _character(sign: str) -> str:
     if greek := _LETTER.match(unicodedata.name(sign, "")):
         word = greek[2].lower().replace("lamda", "lambda")
         word = word.title() if greek[1] == "CAPITAL" else word
-        if word in _GREEK:
+        if word in LETTERS:
             return f"\\{word} "
     return f"\\mathtt{{[{ord(sign):X}]}}"
