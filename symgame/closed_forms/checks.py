@@ -18,6 +18,8 @@ from symgame.notation.substitution import put
 # Fractions of an interval, chosen so as not to fall on a round number.
 _INSIDE = (0.1213, 0.3719, 0.6173, 0.8837)
 _AGREEMENT = 1e-10
+# So many scales out, `has_limit` takes over on a range with no end.
+_FAR = 100
 _LIMITS = sp.symbols("low high", cls=sp.Dummy, real=True)
 
 
@@ -31,17 +33,26 @@ class Checked:
 
 
 def is_antiderivative(
-    form: sp.Expr, integrand: sp.Expr, x: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], point: Point
+    form: sp.Expr,
+    integrand: sp.Expr,
+    x: sp.Symbol,
+    ends: tuple[sp.Expr, sp.Expr],
+    point: Point,
+    scale: sp.Expr = sp.S.One,
 ) -> bool:
     """Whether the form is real, has the integrand as its derivative, and has no jump.
 
     The derivative is compared to 30 digits. Differences of the form are compared with the
-    integral, cell by cell.
+    integral, cell by cell. ``scale`` is as in a `Setting`.
     """
     try:
-        low, high = (value(end, point) for end in ends)
+        endless = ends[1] is sp.oo
+        low, high = (
+            value(end, point) for end in (ends[0], ends[0] + _FAR * scale if endless else ends[1])
+        )
         total, slope, rate = (function(e, x, point) for e in (form, form.diff(x), integrand))
-        inside = [low + (high - low) * fraction for fraction in _INSIDE]
+        fractions = [part / (1 - part) / _FAR for part in _INSIDE] if endless else _INSIDE
+        inside = [low + (high - low) * fraction for fraction in fractions]
         noise = max(abs(total(at)) for at in inside) * 1e-45
         if any(
             abs(slope(at) - rate(at)) > abs(rate(at)) * 1e-30 + noise / abs(high - low)
@@ -79,10 +90,19 @@ def _areas(integrand: sp.Expr, x: sp.Symbol, point: Point) -> Callable[..., bool
 
 
 def has_limit(
-    form: sp.Expr, x: sp.Symbol, end: sp.Expr, other: sp.Expr, limit: sp.Expr, point: Point
+    form: sp.Expr,
+    x: sp.Symbol,
+    end: sp.Expr,
+    other: sp.Expr,
+    limit: sp.Expr,
+    point: Point,
+    scale: sp.Expr = sp.S.One,
 ) -> bool:
     """Whether the form tends to ``limit`` as x comes to ``end`` from the side of ``other``."""
     digits = 150
+    if end is sp.oo:
+        return has_limit(put(form, {x: other + scale / x}), x, sp.S.Zero, sp.S.One, limit, point)
+    other = end + scale if other is sp.oo else other
     try:
         here, there = value(end, point, digits), value(other, point, digits)
         total = function(form, x, point, digits)

@@ -18,6 +18,7 @@ from symgame.closed_forms.checks import (
     requirements,
 )
 from symgame.closed_forms.conditional_pieces import split
+from symgame.closed_forms.leading_terms import limit_far_out
 from symgame.closed_forms.sample_values import NotReal, Point, Setting, holds, value
 from symgame.closed_forms.tidy import tidy
 from symgame.evaluation.likely_limits import likely_limit
@@ -160,15 +161,19 @@ class Integrator:
     ) -> Iterator[sp.Expr]:
         """The form, changed by constants that make it real or spare it from cancelling."""
 
+        middle = self.setting.between(low, high, sp.S.Half)
+
         def sign(expr: sp.Expr, at: sp.Expr) -> int:
             return self.setting.sign(put(expr, {x: at}))
 
         def real_log(inside: sp.Expr) -> sp.Expr:
-            return sp.log(-inside if sign(inside, (low + high) / 2) < 0 else inside)
+            return sp.log(-inside if sign(inside, middle) < 0 else inside)
 
         def tail(inside: sp.Expr) -> sp.Expr:
             for side in (1, -1):
-                if all(sign(side * inside - 2, end) > 0 for end in (low, high)):
+                # Where there is no end, the tail is what must not cancel.
+                ends = (low + (middle - low) * 10**30,) if high is sp.oo else (low, high)
+                if all(sign(side * inside - 2, end) > 0 for end in ends):
                     return side * (1 - sp.erfc(side * inside, evaluate=False))
             return sp.erf(inside)
 
@@ -201,20 +206,27 @@ class Integrator:
             """Varying a constant may move a pole into the interval, or its ends past each other."""
             try:
                 low, high = (put(end, point) for end in ends)
-                places = (low + (high - low) * sp.Rational(k, 1000) for k in (1, 499, 999))
+                places = (
+                    self.setting.between(low, high, sp.Rational(k, 1000)) for k in (1, 499, 999)
+                )
                 signs = [
                     [holds(case, {**point, x: at}) for case in requirements(integrand)]
                     + [value(integrand, {**point, x: at}) is not None]
                     for at in places
                 ]
-                return all(map(all, signs)) and bool(value(high - low, point) > 0)
+                return all(map(all, signs)) and (
+                    high is sp.oo or bool(value(high - low, point) > 0)
+                )
             except NotReal:
                 return False
 
         def check() -> bool:
             first, *others = self._points(conditions, form, integrand, *ends)
             points = [first, *filter(meaningful, others)]
-            return all(is_antiderivative(form, integrand, x, ends, point) for point in points)
+            return all(
+                is_antiderivative(form, integrand, x, ends, point, self.setting.scale)
+                for point in points
+            )
 
         try:
             return in_steps(_CHECK_STEPS, check)
@@ -263,10 +275,27 @@ class Integrator:
     def _at(self, piece: _Piece, x: sp.Symbol, end: sp.Expr, conditions: list[sp.Basic]) -> sp.Expr:
         """The antiderivative's limit at one of its own edges."""
         other = piece.high if end == piece.low else piece.low
-        values = self.setting.values
-        plain = _with_exact_zeros(reveal(put(piece.form, {x: end})), self.setting.points[0])
-        if is_finite(plain, values) and has_limit(
-            piece.form, x, end, other, plain, self.setting.points[0]
+        values, scale = self.setting.values, self.setting.scale
+
+        def tends_to(limit: sp.Expr, cases: list[sp.Basic]) -> bool:
+            points = self._points(conditions + cases, piece.form, end, other)
+            return all(has_limit(piece.form, x, end, other, limit, at, scale) for at in points)
+
+        if end is sp.oo:
+            found = limit_far_out(piece.form, x, self.setting.sign)
+            if found is not None and tends_to(found.expr, list(found.conditions)):
+                conditions += found.conditions
+                return found.expr
+            # With a symbol in an exponent, the limit for typical values is not that for all.
+            powers = (power.exp for power in piece.form.atoms(sp.Pow, sp.exp))
+            plain, culprits = piece.form, values.keys() & sp.Tuple(*powers).free_symbols
+        else:
+            plain = _with_exact_zeros(reveal(put(piece.form, {x: end})), self.setting.points[0])
+            culprits = blamed(plain, values)
+        if (
+            end is not sp.oo
+            and is_finite(plain, values)
+            and has_limit(piece.form, x, end, other, plain, self.setting.points[0], scale)
         ):
             for case in requirements(plain):
                 if not self._restricts_variables([case]):
@@ -278,17 +307,14 @@ class Integrator:
             return plain.xreplace(dict.fromkeys(zeros, sp.S.Zero))
         # log(A) at A = 0: fix as few symbols as will give a limit.
         for symbols in (
-            blamed(plain, values),
+            culprits,
             values.keys() & (plain.free_symbols | piece.form.free_symbols),
         ):
             fixed = {symbol: values[symbol] for symbol in sorted(symbols, key=str)}
             cases = [sp.Eq(*pair, evaluate=False) for pair in fixed.items()]
             side = 1 if end == piece.low else -1
             limit = likely_limit(put(piece.form, fixed), x, put(end, fixed), side)
-            points = self._points(conditions + cases, piece.form, end, other)
-            if limit is not None and all(
-                has_limit(piece.form, x, end, other, limit, point) for point in points
-            ):
+            if limit is not None and tends_to(limit, cases):
                 conditions += cases
                 return limit
         raise _Kept(_REJECTED)

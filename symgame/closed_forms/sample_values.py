@@ -6,7 +6,7 @@ form may hold. A value is the midpoint of a ball: these checks find slips, and p
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import mpmath
@@ -40,12 +40,21 @@ class Setting:
 
     ``values`` are the exact values that some symbols have. Each of ``points`` gives every symbol
     a value; the first agrees with ``values``, and later ones vary them. A closed form may put
-    conditions on constants, but none on ``variables``.
+    conditions on constants, but none on ``variables``. A range with no upper end is sampled as
+    far out as ``scale`` suggests.
     """
 
     values: Point
     points: tuple[Point, ...]
     variables: frozenset[sp.Symbol] = frozenset()
+    scale: sp.Expr = sp.S.One
+
+    def between(self, low: sp.Expr, high: sp.Expr, fraction: sp.Expr) -> sp.Expr:
+        """The place that is a fraction of the way from one end to the other."""
+        if low is sp.oo:
+            return self.between(high, low, 1 - fraction)
+        width = self.scale / (1 - fraction) if high is sp.oo else high - low
+        return low + width * fraction
 
     def distinct(self, *exprs: sp.Basic) -> Iterator[Point]:
         """The points that differ in some symbol of these expressions."""
@@ -58,14 +67,29 @@ class Setting:
 
     def fixing(self, fixed: Point) -> "Setting":
         points = tuple({**point, **fixed} for point in self.points)
-        return Setting(self.values, points, self.variables)
+        return replace(self, points=points)
 
     def sign(self, expr: sp.Expr) -> int:
         """The sign at the first point, or 0 where there is none."""
+        if expr in (sp.oo, -sp.oo):
+            return int(sp.sign(expr))
         try:
             return side(_enclosure(expr, None, self.points[0], DIGITS)())
         except NotReal:
             return 0
+
+
+def scale_of(density: sp.Expr, x: sp.Symbol, low: sp.Expr, point: Point) -> sp.Expr:
+    """Roughly how far beyond ``low`` the mass of a density lies: a power of 2."""
+    height, start = function(density, x, point), value(low, point)
+
+    def mass(power: int) -> Any:
+        try:
+            return height(start + 2.0**power) * 2.0**power
+        except NotReal:
+            return 0
+
+    return sp.Integer(2) ** max(range(-40, 41), key=mass)
 
 
 def context(digits: int = DIGITS) -> Any:

@@ -82,7 +82,7 @@ class Clauses:
 
     def claim(self, clause: str) -> tuple[str | Math, ...]:
         """A clause as the paper would print it for this game."""
-        first, last = (end.name for end in self.ends)
+        first, last = ("A" if end == self.game.A else "B" for end in self.ends)
         linear = self.has_papers_rank
         gap = "P_{l+1} - P_l"
         if clause == "A1.bounded":

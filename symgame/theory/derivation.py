@@ -156,6 +156,8 @@ class Theory(GeneralTheory):
         """Spell out that u's second term is zero at v_L, if there it would read 0/0 or 0*oo."""
         game, letters, terms = self.game, self.letters, weights(self.game)
         queues = letters.directions.queues
+        if queues.end is sp.oo:
+            return general
         money, time = (
             game.substitute(weight.xreplace({game.v: queues.end}))
             for weight in (terms.money, terms.time)
@@ -195,6 +197,8 @@ def _with_values(game: Game, name: str, /, **values: Any) -> Formula:
 
 
 def _diverges(expr: sp.Basic) -> bool:
-    """Whether an infinity is a term or a factor, and not merely the bound of an inverse."""
-    args = expr.args[:2] if isinstance(expr, Inverse) else expr.args
+    """Whether an infinity is a term or a factor, and not merely the end of a range."""
+    args = expr.args[
+        : 2 if isinstance(expr, Inverse) else 1 if isinstance(expr, sp.Integral) else None
+    ]
     return expr in NOT_FINITE or any(map(_diverges, args))

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.closed_forms.checks import Checked
+from symgame.closed_forms.leading_terms import limit_far_out
 from symgame.closed_forms.sample_values import NotReal, value
 from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import without_kinked_functions
@@ -109,7 +110,14 @@ class Insertion:
         if not order and (call := sp.Function(name)(argument)) in self._limits:
             return self._limits[call]
         variable, rule = self._rules[name]
-        return put(slope(rule, variable, order), {variable: argument})
+        return self._at(slope(rule, variable, order), variable, argument, use)
+
+    def _at(self, rule: sp.Expr, variable: sp.Symbol, argument: sp.Expr, use: Use) -> sp.Expr:
+        """A function's value; where the types have no end, its limit."""
+        if argument is not sp.oo or variable != self.game.v:
+            return put(rule, {variable: argument})
+        found = limit_far_out(rule, variable, self.setting.sign)
+        return sp.Limit(rule, variable, sp.oo) if found is None else use(found)
 
     def _integral(self, general: sp.Integral, use: Use) -> sp.Expr:
         return _standing(use(self.into(general.function)), *general.limits[0])
@@ -144,7 +152,9 @@ class Insertion:
         if game.cdf is None:
             return self._integrated_density(low, high)
         levels = {game.A: sp.S.Zero, game.B: sp.S.One}
-        upper, lower = (levels.get(end, put(game.cdf, {game.v: end})) for end in (high, low))
+        upper, lower = (
+            levels[end] if end in levels else put(game.cdf, {game.v: end}) for end in (high, low)
+        )
         return Checked(self._neat(upper - lower))
 
     def _integrated_density(self, low: sp.Expr, high: sp.Expr) -> Checked:
@@ -168,7 +178,7 @@ class Insertion:
     def _height(self, place: sp.Expr) -> Any:
         """Where a type usually lies. Any pairing of the masses is right, but this one is best."""
         with suppress(NotReal):
-            return value(place, self.setting.points[0])
+            return float("inf") if place is sp.oo else value(place, self.setting.points[0])
         return 0
 
 

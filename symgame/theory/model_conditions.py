@@ -53,7 +53,7 @@ class Needs:
         game, (rule, x, _) = self._game, self._functions[name]
         constants = rule.free_symbols - {x, game.N}
         if rule.has(game.v, game.A, game.B):
-            constants |= {game.A, game.B}
+            constants |= sp.Tuple(game.A, game.B).free_symbols
         own = tuple(signs_of(constants - {game.B} if game.A.is_nonnegative else constants))
         if not constants:
             return Checked(rule)

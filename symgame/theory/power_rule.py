@@ -16,7 +16,7 @@ def _integrated(node: sp.Integral) -> sp.Expr:
     x, low, high = node.limits[0]
     moving = [power for power in node.function.atoms(sp.Pow) if power.base.has(x)]
     functions = node.function.atoms(sp.Function, sp.Integral)
-    if len(node.limits) > 1 or any(f.has(x) for f in functions):
+    if len(node.limits) > 1 or low.is_infinite or any(f.has(x) for f in functions):
         return node
     if any(p.base != x and not (p.exp.is_Integer and 0 < p.exp <= _LARGEST_POWER) for p in moving):
         return node
@@ -38,6 +38,8 @@ def _integrated(node: sp.Integral) -> sp.Expr:
         factor, rest = term.as_independent(x, as_Add=False)
         base, power = (x, sp.S.Zero) if rest == 1 else sp.powsimp(rest).as_base_exp()
         if base != x or power.has(x) or not (x.is_positive or power.is_nonnegative):
+            return node
+        if high is sp.oo and not (power + 1).is_negative:
             return node
         if power == -1:
             total.append(factor * sp.log(high / low))

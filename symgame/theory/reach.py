@@ -13,6 +13,7 @@ from symgame.errors import NoAnswerError
 from symgame.evaluation.likely_limits import likely_limit
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
+from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
 from symgame.theory.directions import directions
 from symgame.theory.weights import weights
@@ -51,8 +52,8 @@ def refuse_endless_waits(game: Game) -> None:
         last = likely_limit(rank, game.F, one, -1)
     if last is None or not last.has(sp.zoo, sp.oo):
         return
-    most = game.values[directions(game).arrival.end]
-    if game.substitute(weights(game).time).xreplace({game.v: most}).is_positive:
+    most = game.substitute(directions(game).arrival.end)
+    if most is not sp.oo and put(game.substitute(weights(game).time), {game.v: most}).is_positive:
         raise NoAnswerError(
             "there is no equilibrium: h(1) is infinite, so whoever is last would always rather "
             "arrive earlier. Use a rank cost that is finite at F = 1"

@@ -1,8 +1,10 @@
 """The values of a game's symbols at which its closed forms are checked."""
 
+from dataclasses import replace
+
 import sympy as sp
 
-from symgame.closed_forms.sample_values import Point, Setting
+from symgame.closed_forms.sample_values import Point, Setting, scale_of
 from symgame.model.game import Game
 from symgame.theory.letters import Letters
 
@@ -18,17 +20,22 @@ def setting_of(game: Game, letters: Letters) -> Setting:
         own[symbol] = sp.Rational(137 + 29 * index, 100)
     if game.B in game.unvalued:
         own[game.B] += max(own[game.A], 0)
-    elif game.A in game.unvalued:
+    elif game.A in game.unvalued and game.B is not sp.oo:
         own[game.A] = own[game.B] * sp.Rational(23, 100)
     # An end of the support may be stated in terms of a symbol that has no value.
     own = {symbol: number.xreplace(own) for symbol, number in own.items()}
     before, here, after = letters.thresholds
+    variables = frozenset({before, here, after, game.v, letters.x, letters.rank})
+    scale = scale_of(game.density, game.v, game.A, own) if game.B is sp.oo else sp.S.One
+    setting = Setting(game.values, (), variables, scale)
     points = []
     for constants, layout in zip(
-        (own, own, own, _varied(game, own, 1), _varied(game, own, -1)), _LAYOUTS * 2, strict=False
+        (own, own, own, *(_varied(game, own, way, setting) for way in (1, -1))),
+        _LAYOUTS * 2,
+        strict=False,
     ):
-        start, stop = (constants[end] for end in letters.ends)
-        places = [start + (stop - start) * sp.Rational(part, 1000) for part in layout]
+        start, stop = (constants.get(end, end) for end in letters.ends)
+        places = [setting.between(start, stop, sp.Rational(part, 1000)) for part in layout]
         types = dict(zip((before, here, game.v, after), places, strict=True))
         points.append(
             {
@@ -38,17 +45,17 @@ def setting_of(game: Game, letters: Letters) -> Setting:
                 letters.rank: _RANK,
             }
         )
-    variables = frozenset({before, here, after, game.v, letters.x, letters.rank})
-    return Setting(game.values, tuple(points), variables)
+    return replace(setting, points=tuple(points))
 
 
-def _varied(game: Game, own: Point, direction: int) -> Point:
+def _varied(game: Game, own: Point, direction: int, setting: Setting) -> Point:
     """Other parameters, and a narrower support: the functions may have no value outside it."""
     varied = {
         symbol: number * (1 + direction * sp.Rational(7 + 2 * (index % 9), 100))
         for index, (symbol, number) in enumerate(own.items())
     }
-    width = own[game.B] - own[game.A]
-    varied[game.A] = own[game.A] + width * sp.Rational(9 + 4 * direction, 100)
-    varied[game.B] = own[game.B] - width * sp.Rational(11 - 6 * direction, 100)
+    ends = own[game.A], own.get(game.B, game.B)
+    for end, percent in ((game.A, 9 + 4 * direction), (game.B, 89 + 6 * direction)):
+        if end in own:
+            varied[end] = setting.between(*ends, sp.Rational(percent, 100))
     return varied

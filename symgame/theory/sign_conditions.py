@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symgame.closed_forms.checks import compare
+from symgame.closed_forms.leading_terms import FarOut, Undecided, limit_far_out
 from symgame.closed_forms.sample_values import Point, Setting
 from symgame.evaluation.nodes import NOT_FINITE
 from symgame.evaluation.to_ball import sign
@@ -80,8 +81,11 @@ class Signs:
         least, cases = self.at(want * expr, self.low if rise == want else self.high)
         return [*self.signed(slope, rise, depth + 1), *cases, *self.constant(sp.Ge, least)]
 
+    def _sign(self, expr: sp.Expr) -> int:
+        return Setting(self.values, (self.point,)).sign(expr)
+
     def _usual(self, expr: sp.Expr) -> int:
-        if side := Setting(self.values, (self.point,)).sign(expr):
+        if side := self._sign(expr):
             return side
         raise NoRule
 
@@ -106,6 +110,8 @@ class Signs:
 
     def at(self, expr: sp.Expr, end: sp.Expr) -> tuple[sp.Expr, list[sp.Basic]]:
         """The finite value at an end, and the conditions under which it is that."""
+        if end is sp.oo and (far := limit_far_out(expr, self.x, self._sign)) and far.expr.is_finite:
+            return far.expr, list(far.conditions)
         value = put(expr, {self.x: end})
         zeros = sorted((p for p in value.atoms(sp.Pow) if p.base == 0), key=sp.default_sort_key)
         value = value.xreplace(dict.fromkeys(zeros, sp.S.Zero))
@@ -136,11 +142,20 @@ class Signs:
 
     def integrable(self, expr: sp.Expr) -> Iterator[sp.Basic]:
         """Conditions under which a smooth formula has a finite integral."""
+        if self.high is sp.oo:
+            yield from self._with_thin_tail(expr)
         for factor in sp.Mul.make_args(sp.powsimp(expr)):
             base, power = factor.as_base_exp()
             straight = not sp.Tuple(base.diff(self.x), power).has(self.x)
-            for end in (self.low, self.high):
+            for end in (end for end in (self.low, self.high) if end is not sp.oo):
                 if straight and put(put(base, {self.x: end}), self.values) == 0:
                     yield from self.signed(power + 1, 1)
                 else:
                     yield from self.finite(factor, end)
+
+    def _with_thin_tail(self, expr: sp.Expr) -> list[sp.Basic]:
+        far = FarOut(self.x, self._sign)
+        with suppress(Undecided):
+            if far.converges(expr):
+                return far.conditions
+        raise NoRule

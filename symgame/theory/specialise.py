@@ -90,7 +90,7 @@ class Specialiser(Insertion):
         if name == "h" and rule.has(sp.Piecewise) and argument.has(sp.Piecewise):
             # SymPy takes minutes over cases whose conditions have cases of their own.
             rule = use(as_steps(rule, variable, sp.S.Zero, sp.S.One, self.setting))
-        return put(rule, {variable: argument})
+        return self._at(rule, variable, argument, use)
 
     def _integral(self, general: sp.Integral, use: Use) -> sp.Expr:
         integrand, limits = use(self.into(general.function)), general.limits[0]
