@@ -1,7 +1,8 @@
 """Numbers that know how many of their digits are right."""
 
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 from mpmath import libmp
@@ -31,8 +32,6 @@ class Digits(mpmath.mpf):
     __repr__ = __str__
 
     def __format__(self, spec: str) -> str:
-        from decimal import Decimal
-
         return format(Decimal(str(self)), spec) if spec else str(self)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
@@ -61,3 +60,37 @@ def _raw(value: Any, bits: int) -> Any:
         mantissa, exponent = value.mid().man_exp()
         return libmp.from_man_exp(int(mantissa), int(exponent))
     return value._mpf_
+
+
+class Exact(Fraction):
+    """A ``Fraction`` that prints as one however long it is, and that mpmath and NumPy accept.
+
+    >>> Exact(7, 48), float(Exact(3, 4))
+    (7/48, 0.75)
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, top: Any, bottom: int = 1) -> "Exact":
+        return super().__new__(cls, int(top.numerator), int(top.denominator) * bottom)
+
+    def __str__(self) -> str:
+        # Python itself refuses to print an integer of over 4,300 digits.
+        top, bottom = (str(Decimal(part)) for part in (self.numerator, self.denominator))
+        return top if bottom == "1" else f"{top}/{bottom}"
+
+    __repr__ = __str__
+
+    def __format__(self, spec: str) -> str:
+        return format(Digits(self, 60), spec) if spec else str(self)
+
+    def _mpmath_(self, prec: int, rounding: str) -> Any:
+        return mpmath.mp.make_mpf(libmp.from_rational(*self.as_integer_ratio(), prec, rounding))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        import numpy as np
+
+        return np.array(Fraction(self), dtype or float)
+
+
+Number: TypeAlias = Digits | Exact

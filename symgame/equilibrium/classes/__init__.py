@@ -1,0 +1,1 @@
+"""Equilibria of a game with classes, in rational arithmetic."""
