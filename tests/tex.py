@@ -29,7 +29,7 @@ def compile_body(folder, body, preamble=""):
     path = folder / "document.tex"
     path.write_text(
         "\\documentclass{article}\\usepackage[letterpaper,margin=1in]{geometry}\n"
-        f"\\usepackage{{amsmath,amssymb}}\n{preamble}\n"
+        f"\\usepackage{{amsmath,amssymb,booktabs}}\n{preamble}\n"
         f"\\begin{{document}}\\raggedright\n{body}\n\\end{{document}}\n"
     )
     compile_cleanly(path)

@@ -25,7 +25,7 @@ T = TypeVar("T")
 # The formula breaker assumes this type size and line width.
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[letterpaper,margin=1in]{geometry}
-\usepackage{amsmath,amssymb,graphicx}
+\usepackage{amsmath,amssymb,booktabs,graphicx}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \raggedright

@@ -12,6 +12,7 @@ from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.closed_forms.inversion import invert
 from symgame.closed_forms.sample_values import Setting
+from symgame.evaluation.nodes import NOT_FINITE
 from symgame.model.game import Game
 from symgame.notation.inverse import Inverse
 from symgame.notation.names import unused
@@ -20,7 +21,7 @@ from symgame.theory.letters import V, equal, g, h, isolate, m, n, w
 from symgame.theory.queue import cost, general_weights, in_rank_units, leaving_cost
 from symgame.theory.weights import GameWeights
 
-_TYPE = sp.Dummy("k")
+_TYPE, _LEVEL = sp.Dummy("k"), sp.Dummy("y", real=True)
 
 
 @lru_cache(maxsize=64)
@@ -69,7 +70,7 @@ class ClassTheory:
             Step("Solve for the rank cost:", equal(h(rank), level)),
         ]
         title = "Share of all customers ahead of one of class k who comes t before boarding"
-        return self._inverted(title, rank, steps, level, self._rank_inverse)
+        return self._inverted(title, rank, steps, level, self._rank_inverse, self._rank_range)
 
     def arrival_time(self) -> Formula:
         time = sp.Function("T_l")(self.F)
@@ -79,7 +80,7 @@ class ClassTheory:
             Step("Solve for the waiting cost:", equal(g(time), level)),
         ]
         title = "Arrival time of the customer of class k who has the share F ahead"
-        return self._inverted(title, time, steps, level, self._time_inverse)
+        return self._inverted(title, time, steps, level, self._time_inverse, [_LEVEL >= 0])
 
     def waiting_cost(self) -> Formula:
         first, last = (self._at(end) for end in ("{k-1}", "k"))
@@ -101,7 +102,7 @@ class ClassTheory:
     def joining_cost(self) -> Formula:
         words = (
             "Class `k` does best after the classes that mind waiting less and before the rest, "
-            "whether or not any of it joins queue `l`. It takes only the queues where this is least:"
+            "whether or not any of it joins queue `l`. It takes only its cheapest queues:"
         )
         step = Step(words, equal(self.paid, self._at("k")))
         return self._formula("Least cost to class k of queue l", self.paid, [step])
@@ -143,13 +144,19 @@ class ClassTheory:
         return symbol not in (self.t, self.F), symbol.name
 
     def _inverted(
-        self, title: str, lhs: sp.Expr, steps: list[Step], level: sp.Expr, inverse: Checked
+        self,
+        title: str,
+        lhs: sp.Expr,
+        steps: list[Step],
+        level: sp.Expr,
+        inverse: Checked,
+        within: list[sp.Rel],
     ) -> Formula:
         level = self._own(sp.together(level))
         steps = [*steps, Step("For this model:", equal(lhs, put(inverse.expr, {_LEVEL: level})))]
         conditions = tuple(
             case.func(*(put(side, {_LEVEL: level}) for side in case.args), evaluate=False)
-            for case in inverse.conditions
+            for case in (*within, *(x for x in inverse.conditions if x != (_LEVEL > 0)))
         )
         remarks = ("This holds while class `k` arrives.", *inverse.notes)
         return replace(self._formula(title, lhs, steps), conditions=conditions, remarks=remarks)
@@ -159,6 +166,12 @@ class ClassTheory:
         game = self.game
         guessed = {x: sp.Rational(137 + 29 * k, 100) for k, x in enumerate(game.unvalued)}
         return Setting(game.values, (guessed | game.values,))
+
+    @property
+    def _rank_range(self) -> list[sp.Rel]:
+        low, high = (self._own(h(end)) for end in (0, 1))
+        ends = [(low, sp.Ge), (high, sp.Le)]
+        return [side(_LEVEL, end) for end, side in ends if not end.has(*NOT_FINITE)]
 
     @cached_property
     def _time_inverse(self) -> Checked:
@@ -170,9 +183,6 @@ class ClassTheory:
         if isinstance(found.expr, Inverse):
             return replace(found, expr=Inverse(*found.expr.args[:2], 0, 1))
         return found
-
-
-_LEVEL = sp.Dummy("y", real=True)
 
 
 @lru_cache(maxsize=64)

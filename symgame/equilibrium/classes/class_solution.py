@@ -100,3 +100,9 @@ def _at_prices(
 ) -> Allocation:
     people = crowd(game, working)
     return allocate(people, people.numbers([0, *prices]), near)
+
+
+def class_shares(game: Game, prices: Sequence[float]) -> Array:
+    """The share in each queue and then of those who leave, in floats, at P_0..P_{L-1}."""
+    people = crowd(game, 2 * GUARD)
+    return np.asarray(allocate(people, people.numbers(prices)).shares, float)
