@@ -40,13 +40,14 @@ def at_ends(expr: sp.Expr, ends: Mapping[sp.Symbol, tuple[sp.Expr, int]]) -> sp.
         new = tuple(named(arg, symbol) for arg in args)
         return part if new == args else part.func(*new)
 
-    if not (plain := put(expr, values)).has(sp.nan, sp.zoo):
+    endless = any(end.is_infinite for end in values.values())
+    if not _is_lost(plain := put(expr, values), endless):
         return plain
     for symbol in ends:
         expr = named(expr, symbol)
     # All at once, so that 0 * inf is nan and not 0.
     result = put(expr, values)
-    return None if result.has(sp.nan, sp.zoo) else result
+    return None if _is_lost(result, endless) else result
 
 
 @remembered(256)
@@ -58,7 +59,7 @@ def with_limits_of_parts(expr: sp.Expr, symbol: sp.Symbol, end: sp.Expr, side: i
     if symbol not in expr.free_symbols or isinstance(expr, (*OPAQUE, sp.Piecewise, sp.Tuple)):
         return expr
     if _is_own(expr, symbol):
-        if not put(expr, {symbol: end}).has(sp.nan, sp.zoo):
+        if not _is_lost(put(expr, {symbol: end}), end.is_infinite):
             return expr
         value = limit(expr, symbol, end, side)
         return value if value is not None and value.is_finite else expr
@@ -69,6 +70,18 @@ def with_limits_of_parts(expr: sp.Expr, symbol: sp.Symbol, end: sp.Expr, side: i
     settled = tuple(with_limits_of_parts(arg, symbol, end, side) for arg in args)
     # Unevaluated, so that a limit of 0 does not absorb a factor that is infinite.
     return expr if settled == args else expr.func(*settled, evaluate=False)
+
+
+def _is_lost(value: sp.Expr, endless: bool) -> bool:
+    """Whether putting an end in has left no formula. An infinity may only be all, or a limit."""
+
+    def holds_infinity(part: sp.Basic) -> bool:
+        inner = part.args[:1] if isinstance(part, sp.Integral) else part.args
+        return part in (sp.oo, -sp.oo) or any(map(holds_infinity, inner))
+
+    if value.has(sp.nan, sp.zoo, sp.AccumBounds):
+        return True
+    return bool(endless and value.args and holds_infinity(value))
 
 
 def _is_own(part: sp.Basic, symbol: sp.Symbol) -> bool:

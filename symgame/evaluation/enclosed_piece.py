@@ -45,10 +45,22 @@ class Half:
     def place(self, x: arb) -> arb:
         return add(self._end(), multiply(self._step(), x))
 
+    def _path(self, x: arb) -> arb_series:
+        return arb_series([self.place(x), self._step()])
+
+    @property
+    def _approach(self) -> Approach:
+        return Approach(self.v, self.end, self.step)
+
+    @property
+    def _heading(self) -> sympy.Expr:
+        """It has the sign of dv/dx."""
+        return self.step
+
     def taylor(self, x: arb, terms: int) -> arb_series:
         effort.step(_SERIES_COST * terms * self._series.cost)
         with precision(ctx.prec, terms):
-            return self._series(arb_series([self.place(x), self._step()]))
+            return self._series(self._path(x))
 
     def at(self, x: arb) -> arb:
         return self._real(self.place(x))
@@ -61,12 +73,11 @@ class Half:
 
     @effort.remembered_property
     def _tail(self) -> Tail | None:
-        return tail(self.expr, Approach(self.v, self.end, self.step))
+        return tail(self.expr, self._approach)
 
     @effort.remembered_property
     def _slope_tail(self) -> Tail | None:
-        slope = derivative(self.expr, self.v) * self.step
-        return signed_tail(slope, Approach(self.v, self.end, self.step))
+        return signed_tail(derivative(self.expr, self.v) * self._heading, self._approach)
 
     @effort.remembered_property
     def limit(self) -> sympy.Expr | None:
@@ -99,6 +110,33 @@ class Half:
             enclosures.append(meet(add(*parts), wide[order] * arb.fac_ui(order)))
             coefficients = [k * c for k, c in enumerate(coefficients)][1:]
         return Shape(*enclosures)
+
+
+class Ray(Half):
+    """A function at v = step/x for x in (0, 1/2]: its end is at infinity."""
+
+    def place(self, x: arb) -> arb:
+        return multiply(self._step(), rational_power(x, -1))
+
+    def _path(self, x: arb) -> arb_series:
+        terms = (self._step() * (-1) ** k * rational_power(x, -1 - k) for k in range(1, ctx.cap))
+        return arb_series([self.place(x), *terms])
+
+    @property
+    def _approach(self) -> Approach:
+        return Approach(self.v, None, self.step)
+
+    @property
+    def _heading(self) -> sympy.Expr:
+        return -self.step
+
+
+def halves(expr: sympy.Expr, v: sympy.Symbol, low: sympy.Expr, high: sympy.Expr) -> list[Half]:
+    """The halves that cover a smooth stretch. ``high`` may be infinite."""
+    if high != sympy.oo:
+        return [Half(expr, v, low, high - low), Half(expr, v, high, low - high)]
+    step = abs(low) or sympy.S.One
+    return [Half(expr, v, low, 2 * (2 * step - low)), Ray(expr, v, high, step)]
 
 
 def smooth_parts(

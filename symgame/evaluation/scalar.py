@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb
 
 from symgame.errors import InputError, NoAnswerError
-from symgame.evaluation.at_ends import with_limits_of_parts
+from symgame.evaluation.at_ends import at_ends, with_limits_of_parts
 from symgame.evaluation.balls.basics import accurate, attempts, precision, to_float
 from symgame.evaluation.balls.exact_constants import ball, sign
 from symgame.evaluation.balls.places import Place
@@ -37,6 +37,8 @@ Domain = Mapping[sp.Symbol, tuple[Any, Any]]
 _GUARD_BITS = 32
 _FLOAT_BITS = 52
 _BELOW_FLOATS = arb((1, -1080))
+# The reciprocal of an argument that grows without bound.
+_NEARNESS = sp.Dummy("u", nonnegative=True)
 
 
 class Scalar:
@@ -60,10 +62,12 @@ class Scalar:
                 (1, -1),
                 strict=False,
             )
+            if not end.is_infinite
         }
         self._end_floats = {float_of(end): end for _, end in self._ends}
         # An integral is dear, and has guard bits of its own.
         self._float_bits = (68, 544) if expr.has(*OPAQUE) else (_FLOAT_BITS + _GUARD_BITS, 3000)
+        self._limits: dict[tuple[Any, ...], Scalar] = {}
         self._settled: dict[tuple[float, ...], float] = {}
 
     @remembered_property
@@ -90,11 +94,20 @@ class Scalar:
         low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
         return float_of(low), float_of(high)
 
+    def read(self, symbol: sp.Symbol, number: Any) -> sp.Expr:
+        """A number of the domain, exactly. It may be infinite only if an end of that is."""
+        for end in self.domain.get(symbol, ()):
+            if end.is_infinite and number in (end, float(end)):
+                return end
+        value = exact(number, str(symbol))
+        self._check_domain(symbol, value)
+        return value
+
     def check_floats(self, symbol: sp.Symbol, *values: float) -> None:
         low, high = self.bounds(symbol)
         for value in values:
             if not (math.isfinite(value) and low <= value <= high):
-                self.check_domain(symbol, exact(value, str(symbol)))
+                self.read(symbol, value)
 
     def nearest(self, point: Sequence[float]) -> float:
         """The value at a point of floats, right to the last place or so."""
@@ -106,7 +119,7 @@ class Scalar:
         def compute() -> arb:
             return program(*(Place(marks[x])() if x in marks else arb(x) for x in numbers))
 
-        for z in attempts(compute, *self._float_bits):
+        for z in attempts(compute, *self._float_bits) if all(map(math.isfinite, numbers)) else ():
             if accurate(z, _FLOAT_BITS):
                 return to_float(z)
             if z.abs_upper() < _BELOW_FLOATS:
@@ -120,7 +133,7 @@ class Scalar:
             names = ", ".join(map(str, self.args)) or "none"
             raise InputError(f"The formula takes {len(self.args)} values ({names}), not {count}.")
 
-    def check_domain(self, symbol: sp.Symbol, value: sp.Expr) -> None:
+    def _check_domain(self, symbol: sp.Symbol, value: sp.Expr) -> None:
         low, high = self.domain.get(symbol, (-sp.oo, sp.oo))
         if -1 in (sign(value - low), sign(high - value)):
             raise InputError(
@@ -129,6 +142,8 @@ class Scalar:
 
     def __call__(self, numbers: Sequence[sp.Expr], bits: int, *, quick: bool = False) -> arb:
         """A ball with ``bits`` of relative accuracy, an exact 0, or an infinity."""
+        if any(number.is_infinite for number in numbers):
+            return self._far_out(dict(zip(self.args, numbers, strict=True)), bits, quick)
         places, program = [Place(number) for number in numbers], self._program(numbers)
         tries = attempts(lambda: program(*(place() for place in places)), bits + _GUARD_BITS)
         for value in islice(tries, 2):
@@ -143,6 +158,26 @@ class Scalar:
             raise Undefined(f"The formula has no value{place}: {error}.") from None
         except NotBounded as error:
             raise NotBounded(f"The formula could not be computed{place}: {error}.") from None
+
+    def _far_out(self, point: dict[sp.Symbol, sp.Expr], bits: int, quick: bool) -> arb:
+        """The limit as the infinite arguments grow together."""
+        far = tuple((symbol, end) for symbol, end in point.items() if end.is_infinite)
+        near = {symbol: value for symbol, value in point.items() if not value.is_infinite}
+        if far not in self._limits:
+            ends = {symbol: (end, -int(sp.sign(end))) for symbol, end in far}
+            # A factor that goes to 0 would hide an integral that diverges.
+            moves = any(node.free_symbols & ends.keys() for node in self.expr.atoms(*OPAQUE))
+            form = None if moves else at_ends(self.expr, ends)
+            if form is None:
+                form = put(self.expr, {symbol: sp.sign(end) / _NEARNESS for symbol, end in far})
+            self._limits[far] = Scalar(form, (_NEARNESS, *near), self.domain)
+        if (limit := self._limits[far]).expr.is_infinite:
+            return value_of(limit.expr, bits)
+        try:
+            return limit((sp.S.Zero, *near.values()), bits, quick=quick)
+        except NoAnswerError:
+            where = ", ".join(f"{symbol} goes to {end}" for symbol, end in far)
+            raise NotBounded(f"The formula has no limit that could be found as {where}.") from None
 
     def _by_algebra(self, point: dict[sp.Symbol, sp.Expr], bits: int, quick: bool) -> arb:
         expr = branch(self.expr, point)
@@ -166,6 +201,8 @@ class Scalar:
 @remembered(4096)
 def float_of(number: sp.Expr) -> float:
     """The float nearest to a constant; nan if it has no real value."""
+    if number.is_infinite:
+        return float(number) if number.is_extended_real else math.nan
     if number.is_Rational:
         with precision(128):
             return to_float(ball(number))
@@ -177,7 +214,7 @@ def float_of(number: sp.Expr) -> float:
 
 def binary_value(x: float) -> sp.Rational:
     """A float exactly. SymPy's own conversion rounds to mpmath's global precision."""
-    return sp.Rational(*x.as_integer_ratio())
+    return sp.Rational(*x.as_integer_ratio()) if math.isfinite(x) else sp.sympify(x)
 
 
 def _infinity(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:

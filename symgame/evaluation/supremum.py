@@ -12,7 +12,7 @@ from flint import arb, ctx
 
 from symgame.evaluation.balls.basics import NAN, ZERO, attempts, hull, meet, precision
 from symgame.evaluation.balls.exact_constants import ball, sign
-from symgame.evaluation.enclosed_piece import HALF, Half, Shape, smooth_parts
+from symgame.evaluation.enclosed_piece import HALF, Half, Shape, halves, smooth_parts
 from symgame.runtime.effort import counted
 
 _BITS = 96
@@ -94,7 +94,7 @@ def supremum(
 ) -> Supremum:
     """Enclose the supremum between the first and last of ``stops``, leaving the stops out.
 
-    After ``steps`` the enclosure is left as wide as it is.
+    The last may be infinite. After ``steps`` the enclosure is left as wide as it is.
 
     >>> v = sympy.Symbol("v", positive=True)
     >>> found = supremum(sympy.log(20 / v) / (20 / v - 1), v, [sympy.S(0), sympy.S(20)])
@@ -102,13 +102,12 @@ def supremum(
     (1, 20)
     """
     with precision(_BITS):
-        halves = []
-        for part, low, high in smooth_parts(expr, v, list(stops)):
-            halves += [Half(part, v, low, high - low), Half(part, v, high, low - high)]
-        for half in halves:
+        parts = smooth_parts(expr, v, list(stops))
+        every = [half for part, low, high in parts for half in halves(part, v, low, high)]
+        for half in every:
             if half.limit == sympy.oo:
                 return Supremum.of(sympy.oo, half.end)
-        return _Search(halves).run(steps)
+        return _Search(every).run(steps)
 
 
 class _Search:

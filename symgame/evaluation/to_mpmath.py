@@ -22,7 +22,6 @@ from symgame.evaluation.peaks import exact_points
 from symgame.evaluation.preparation import prepare
 from symgame.evaluation.scalar import Domain, Scalar
 from symgame.notation.digits import Digits
-from symgame.notation.exact import exact
 
 # Digits beyond those printed, so that the last printed one is rounded the right way.
 _GUARD_DIGITS = 12
@@ -44,7 +43,7 @@ def to_mpmath(
     ----------
     domain
         ``{symbol: (low, high)}``. Values outside are refused, and limits at the ends are taken
-        from inside.
+        from inside. An end may be infinite, and so may a value that stands there.
 
     >>> v = sp.Symbol("v", positive=True)
     >>> y = to_mpmath(sp.log(20 / v) / (20 / v - 1), [v], 30)
@@ -56,9 +55,7 @@ def to_mpmath(
 
     def evaluate(*numbers: Any) -> Digits:
         scalar.check_count(len(numbers))
-        point = [exact(number, str(arg)) for arg, number in zip(args, numbers, strict=True)]
-        for arg, number in zip(args, point, strict=True):
-            scalar.check_domain(arg, number)
+        point = [scalar.read(arg, number) for arg, number in zip(args, numbers, strict=True)]
         value = scalar(point, bits)
         return Digits(infinite(value) * math.inf if infinite(value) else value, digits)
 

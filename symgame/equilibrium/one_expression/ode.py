@@ -67,7 +67,7 @@ class Arrivals:
     def __call__(self, number: Any) -> Digits:
         symbol = self._types.args[0]
         v = exact(number, symbol.name)
-        self._types.check_domain(symbol, v)
+        self._types.read(symbol, v)
         with progress("Solving the equation for the arrival time"):
             return Digits(self._at(v), self._digits)
 

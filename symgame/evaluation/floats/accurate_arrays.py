@@ -17,6 +17,7 @@ from symgame.evaluation.floats.array_functions import (
     rounded_function,
 )
 from symgame.evaluation.floats.array_kernel import ArrayKernel
+from symgame.evaluation.floats.array_quadrature import rows
 from symgame.evaluation.floats.patches import Patches
 from symgame.evaluation.floats.python_code import translate
 from symgame.evaluation.nodes import OPAQUE
@@ -37,6 +38,7 @@ _BLOCK = 65536
 class Floats:
     def __init__(self, scalar: Scalar) -> None:
         self.scalar = scalar
+        self._endless = any(end.is_infinite for ends in scalar.domain.values() for end in ends)
         self.bounded = _is_bounded(scalar.expr)
         self.line = lru_cache(maxsize=64)(lambda fixed: _Line(self, fixed))
         if self.bounded:
@@ -65,6 +67,8 @@ class Floats:
 
     def __call__(self, columns: Sequence[Any], size: int) -> Array:
         """The values for columns that are each a scalar or a flat array of ``size``."""
+        if self._endless and (far := reduce(np.logical_or, map(np.isinf, columns))).any():
+            return self._with_limits(columns, np.broadcast_to(far, size))
         varying = [i for i, column in enumerate(columns) if np.ndim(column)]
         if len(varying) == 1:
             fixed = tuple(None if np.ndim(column) else float(column) for column in columns)
@@ -76,6 +80,14 @@ class Floats:
         elif len(bad):
             table = np.array([np.broadcast_to(column, size)[bad] for column in columns])
             values[bad] = self._by_lines(table)
+        return values
+
+    def _with_limits(self, columns: Sequence[Any], far: Any) -> Array:
+        values = np.empty(len(far))
+        points = np.column_stack([np.broadcast_to(column, len(far))[far] for column in columns])
+        values[far] = [self.scalar.nearest(point) for point in points.tolist()]
+        if not far.all():
+            values[~far] = self(rows(columns, ~far), np.count_nonzero(~far))
         return values
 
     def _by_lines(self, table: Array) -> Array:

@@ -7,7 +7,8 @@ import numpy as np
 import sympy as sp
 
 from symgame.evaluation.floats.array_functions import Array, array_function, one_by_one
-from symgame.evaluation.floats.array_quadrature import Function, integrate_each, rows, sums_between
+from symgame.evaluation.floats.array_quadrature import Function, rows, sums_between
+from symgame.evaluation.floats.long_ranges import integrate_ranges
 from symgame.evaluation.floats.python_code import hoist, translate
 from symgame.evaluation.nodes import kind_of, parts
 from symgame.evaluation.peaks import landmarks
@@ -15,6 +16,7 @@ from symgame.evaluation.scalar import float_of
 from symgame.notation.inverse import Inverse
 
 _SCAN_POINTS = 129
+_FAR = 2.0**100
 _SIGN_BIT = np.int64(-(2**63))
 
 
@@ -134,29 +136,18 @@ class _Integral:
             cut(rows([point], owner)[0])
         for switch in self._switches:
             cut(_sign_change(switch, low, high, rows(fixed, owner)))
-        if np.isinf(low).any() or np.isinf(high).any():
-            cut(np.where(np.isinf(low) & np.isinf(high), 0.0, np.nan))
-            pieces = self._to_infinity(low, high, rows(fixed, owner))
-        else:
-            pieces = integrate_each(self._f, low, high, rows(fixed, owner))
+        cut(np.where(np.isinf(low) & np.isinf(high), 0.0, np.nan))
+        pieces = integrate_ranges(self._f, low, high, rows(fixed, owner))
         return np.asarray(np.bincount(owner, pieces, count), dtype=float)
-
-    def _to_infinity(self, low: Array, high: Array, fixed: Sequence[Any]) -> Array:
-        """An infinite end becomes u = 0, where floats are dense."""
-        side = np.isinf(high) * 1.0 - np.isinf(low)
-
-        def f(u: Array, side: Array, start: Array, *rest: Any) -> Any:
-            x = np.where(side == 0, u, start + side * (1 / u - 1))
-            return self._f(x, *rest) * np.where(side == 0, 1.0, u**-2)
-
-        ends = np.where(side == 0, low, 0.0), np.where(side == 0, high, 1.0)
-        return integrate_each(f, *ends, [side, np.where(side > 0, low, high), *fixed])
 
 
 def _sign_change(switch: Function, low: Array, high: Array, fixed: Sequence[Any]) -> Array:
     """For each interval, a zero of ``switch`` if it has opposite signs at the ends, else nan."""
-    margin = (high - low) * 2.0**-40
-    a, b = low + margin, high - margin
+    low, high = np.maximum(low, -_FAR), np.minimum(high, _FAR)
+    a, b = (
+        end + way * np.minimum(high - low, np.maximum(abs(end), 1)) * 2.0**-40
+        for end, way in ((low, 1), (high, -1))
+    )
     last = np.sign(switch(b, *fixed)) + np.zeros(len(b))
     index = np.flatnonzero(switch(a, *fixed) * last < 0)
     zeros, given = np.full(len(low), np.nan), rows(fixed, index)

@@ -54,13 +54,14 @@ def _clenshaw_curtis(f: Function, low: Array, high: Array, fixed: Sequence[Any])
         mean = np.einsum("i,ij", _weights(order), samples)
         step = abs(mean - np.einsum("i,ij", _weights(order // 2), before))
         result[left] = mean * width
-        todo = ~(step <= _AGREEMENT * np.einsum("i,ij", _weights(order), abs(samples)))
+        # Samples that are all 0 prove nothing: the mass may lie right beside an end.
+        todo = ~(step < _AGREEMENT * np.einsum("i,ij", _weights(order), abs(samples)))
         todo |= np.isinf(mean)
         if not todo.all():
             left, samples = left[todo], samples[:, todo]
         if not len(left):
             return result
-        if not np.isfinite(mean[todo]).any():
+        if not np.isfinite(mean[todo]).any() or not samples.any():
             break
     result[left] = _tanh_sinh(f, low[left], high[left], rows(fixed, left))
     return result
