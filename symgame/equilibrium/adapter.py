@@ -1,12 +1,12 @@
 """From a game's formulas to numbers: arrays of floats, of mpmath numbers or of Arb balls.
 
 All three have one interface, so each search is written once. A type v is handled as its
-*position*, v or -v; by default, positions increase from the free queue to the dearest.
+*position* (see `Positions`); by default, positions increase from the free queue to the dearest.
 """
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import compress, product
+from itertools import compress
 from typing import Any, TypeAlias
 
 import mpmath
@@ -24,6 +24,8 @@ from symgame.equilibrium.game_terms import (
     slope,
     valued,
 )
+from symgame.equilibrium.positions import Array as Array
+from symgame.equilibrium.positions import Positions, span
 from symgame.evaluation.to_ball import ball, to_ball
 from symgame.evaluation.to_mpmath import raw_mpmath, to_mpmath
 from symgame.evaluation.to_numpy import raw_numpy, to_numpy
@@ -32,7 +34,6 @@ from symgame.notation.digits import Digits
 from symgame.runtime.effort import remembered, remembered_property
 from symgame.theory.directions import directions
 
-Array: TypeAlias = np.ndarray[Any, Any]
 Numbers: TypeAlias = Sequence[Any] | Array
 Compiled: TypeAlias = Callable[..., Any]
 Domain: TypeAlias = tuple[tuple[sympy.Symbol, tuple[sympy.Expr, sympy.Expr]], ...]
@@ -41,15 +42,11 @@ Domain: TypeAlias = tuple[tuple[sympy.Symbol, tuple[sympy.Expr, sympy.Expr]], ..
 _MOST_NOISE = 1e-11
 
 
-class Costs:
+class Costs(Positions):
     """A game's terms in one arithmetic.
 
     Attributes
     ----------
-    sign
-        A position is ``sign * v``.
-    start, end
-        The least position and the greatest.
     aligned
         Whether the time weight grows with the position, so that a queue's first position
         is also its first arrival.
@@ -57,16 +54,15 @@ class Costs:
         Whether to pay for the digits of tiny values, and for true limits at the ends.
     """
 
-    dtype: type
-    eps: Any
     nan: Any
+    working_digits: int
 
     def __init__(self, game: Game, *, sign: int = 0, careful: bool = False) -> None:
         self.game, self.careful = game, careful
-        self.sign = sign or orientation(game)
+        self._support, reach = game.support, span(game)
+        ends = self.numbers(self._support if reach is None else (self._support[0], 0, reach))
+        super().__init__(sign or orientation(game), *ends)
         self.aligned = self.sign == directions(game).arrival.sign
-        self._support = game.values[game.A], game.values[game.B]
-        self.start, self.end = self.numbers(self._support[:: self.sign]) * self.sign
         self._outermost = (self.start, self.end)[:: self.sign * orientation(game)]
         self._compiled: dict[tuple[Term | str, tuple[Pin, ...]], Compiled] = {}
         self._awkward: dict[Term | str, tuple[Pin, ...]] = {}
@@ -113,7 +109,7 @@ class Costs:
         self, term: Term | str, index: int, positions: Sequence[Any], rest: Sequence[Any] = ()
     ) -> Array:
         """The derivative of a term by one of its arguments; for a type, by its position."""
-        sign = self.sign if index < len(positions) else 1
+        sign = self.sign * self.stride(positions[index]) if index < len(positions) else 1
         return np.asarray(self.evaluate(slope(self.term(term), index), positions, rest) * sign)
 
     def rows(self, index: Array) -> "Costs":
@@ -123,25 +119,22 @@ class Costs:
     def term(self, term: Term | str) -> Term:
         return named(self.game, term) if isinstance(term, str) else term
 
-    def inside(self, positions: Array) -> Array:
-        """The same positions, but just off the ends, where a weight may be zero or infinite."""
-        least = (self.end - self.start) * self.eps**3
-        first, last = (max(abs(x) * self.eps * 2, least) for x in (self.start, self.end))
-        return np.asarray(np.minimum(np.maximum(positions, self.start + first), self.end - last))
-
     def _by_ends(self, term: Term | str, places: Sequence[Array], others: Sequence[Array]) -> Array:
-        """Evaluate each entry by the form of the term that suits its thresholds."""
+        """Evaluate each entry by the form of the term that suits the ends at which it stands."""
         if term not in self._awkward:
-            self._awkward[term] = awkward_ends(self.game, self.term(term))
+            self._awkward[term] = awkward_ends(self.game, self.term(term), len(places))
         if not (awkward := self._awkward[term]):
             return self._call(term, places, others)
-        at_end = [np.asarray(places[i] == self._outermost[end]) for i, end in awkward]
+        codes = sum(
+            np.asarray(places[i] == self._outermost[end], int) << k
+            for k, (i, end) in enumerate(awkward)
+        )
         values: Array = np.empty(places[0].shape, self.dtype)
-        for pattern in product((False, True), repeat=len(awkward)):
-            rows = np.all([x == wanted for x, wanted in zip(at_end, pattern, strict=True)], axis=0)
-            if rows.any():
-                given = [x[rows] for x in places], [x[rows] for x in others]
-                values[rows] = self._call(term, *given, tuple(compress(awkward, pattern)))
+        for code in np.unique(codes).tolist():
+            rows = codes == code
+            pins = tuple(compress(awkward, (code >> k & 1 for k in range(len(awkward)))))
+            given = [x[rows] for x in places], [x[rows] for x in others]
+            values[rows] = self._call(term, *given, pins)
         return values
 
     def _call(
@@ -151,15 +144,47 @@ class Costs:
         others: Sequence[Array],
         pins: tuple[Pin, ...] = (),
     ) -> Array:
+        with np.errstate(all="ignore"):
+            types = self._arguments(places, others)
+            values = np.asarray(self._function(term, pins, len(types))(*types, *others), self.dtype)
+            if not (self.endless and types) or self.careful:
+                return values
+            # Far out, floats overflow, and a large time weight magnifies what a closed form loses.
+            farthest = np.max([np.where(x < np.inf, x, self._low) for x in types], axis=0)
+            again = (values != values) & (farthest > self._top) & (self.dtype is float)
+            if self.term(term).cancels:
+                again |= farthest > last_calm_type(self.game)
+            if again.any():
+                values, finer = values.copy(), self._finer._function(term, pins, len(types))
+                values[again] = self.numbers(finer(*(x[again] for x in (*types, *others))))
+            return values
+
+    def _arguments(self, places: Sequence[Array], others: Sequence[Array]) -> list[Array]:
+        return [Positions.types(self, x) for x in places]
+
+    def _function(self, term: Term | str, pins: tuple[Pin, ...], types: int) -> Compiled:
+        """The term as a function of so many types, and then of its other arguments."""
         if (term, pins) not in self._compiled:
             general = self.term(term)
-            form = (pins and pinned(self.game, general, pins)) or valued(self.game, general)
-            domain = tuple((arg, self._support) for arg in form.args[: len(places)])
+            written = pinned(self.game, general, pins) if pins else None
+            form = written or valued(self.game, general)
+            domain = tuple((arg, self._support) for arg in form.args[:types])
             fractions = [(arg, (sympy.S.Zero, sympy.S.One)) for arg in {self.game.F} & {*form.args}]
-            self._compiled[term, pins] = self._compile(form, (*domain, *fractions))
-        types = places if self.sign > 0 else [-x for x in places]
-        with np.errstate(all="ignore"):
-            return np.asarray(self._compiled[term, pins](*types, *others), self.dtype)
+            function = self._compile(form, (*domain, *fractions))
+            if written and self.endless:
+                function = self._without(function, {index for index, _ in pins})
+            self._compiled[term, pins] = function
+        return self._compiled[term, pins]
+
+    def _without(self, function: Compiled, unused: set[int]) -> Compiled:
+        """An infinity is no number to pass, even to an argument that is written in."""
+        return lambda *arrays: function(
+            *(np.full_like(x, self._low) if k in unused else x for k, x in enumerate(arrays))
+        )
+
+    @remembered_property
+    def _finer(self) -> "PreciseCosts":
+        return PreciseCosts(self.game, 4 * self.working_digits)
 
 
 class PlainCosts(Costs):
@@ -167,6 +192,7 @@ class PlainCosts(Costs):
 
     dtype = float
     eps = 2.0**-52
+    working_digits = 16
     nan = np.nan
 
     def numbers(self, values: Numbers) -> Array:
@@ -200,7 +226,7 @@ class PreciseCosts(Costs):
     dtype = object
 
     def __init__(self, game: Game, digits: int, *, sign: int = 0, careful: bool = False) -> None:
-        self.digits = digits
+        self.digits = self.working_digits = digits
         self.context = mpmath.MPContext()
         self.context.dps = digits
         self.eps, self.nan = +self.context.eps, self.context.nan
@@ -213,7 +239,7 @@ class PreciseCosts(Costs):
         if isinstance(value, sympy.Rational):
             return self.context.mpf(value.p) / value.q
         if isinstance(value, sympy.Expr):
-            value = to_mpmath(value, (), self.digits + 5)()
+            value = float(value) if value.is_infinite else to_mpmath(value, (), self.digits + 5)()
         return +self.context.convert(value)
 
     def _compile(self, term: Term, domain: Domain) -> Compiled:
@@ -255,7 +281,9 @@ class BallCosts(Costs):
         self, term: Term | str, positions: Sequence[Any], rest: Sequence[Any] = ()
     ) -> Array:
         arrays = [np.asarray(x, object) for x in (*positions, *rest)]
-        return self._call(term, arrays[: len(positions)], arrays[len(positions) :])
+        types = self._arguments(arrays[: len(positions)], ())
+        function = self._function(term, (), len(types))
+        return np.asarray(function(*types, *arrays[len(positions) :]), object)
 
 
 @remembered(64)
@@ -275,6 +303,21 @@ def plain_noise(game: Game) -> float:
         weight = plain.evaluate("time_weight", (at,)) / plain.scale
         errors = error("share", at[0], at), error("queue_waiting_cost", at, at[0], at[-1]) * weight
     return float(np.fmax.reduce(np.concatenate([[plain.eps], *errors])))
+
+
+@remembered(64)
+def last_calm_type(game: Game) -> float:
+    """The type beyond which rounding in the closed form of a wait shows in the cost."""
+    plain, precise = PlainCosts(game), PreciseCosts(game, 64)
+    name, at = "queue_waiting_cost", plain._low + plain._span * 4.0 ** np.arange(27)
+    if named(game, name).expr.has(sympy.Integral):
+        return np.inf
+    with np.errstate(all="ignore"):
+        queue = (at[:-1], *(at[:-1], at[1:])[:: orientation(game)])
+        rough, true = (x._function(name, (), 3)(*queue).astype(float) for x in (plain, precise))
+        weight = precise._function("time_weight", (), 1)(at[1:]).astype(float)
+        noisy = abs(rough - true) * weight > np.maximum(abs(true) * weight, plain.scale) * 1e-13
+    return float(at[noisy.argmax()]) if noisy.any() else np.inf
 
 
 @remembered(512)

@@ -49,8 +49,15 @@ def solve_rows(
 ) -> Batch:
     """Solve each row of P_0..P_{L-1}; ``exact(row)`` gives its P_1..P_{L-1} exactly.
 
-    Rows marked ``safe`` meet A2, under which no type can gain by deviating.
+    Rows marked ``safe`` meet A2, under which no type can gain by changing queues. Thresholds
+    know nothing of leaving, so where types can leave every row is checked; and with no free
+    queue they describe no row at all.
     """
+    if not costs.game.free_queue:
+        nowhere = np.full((len(prices), prices.shape[1] + 1), np.nan)
+        shares, never = nowhere[:, 1:].copy(), np.zeros(len(prices), bool)
+        return Batch(nowhere, shares, shares > 0, never, never.copy())
+    safe = safe & (not costs.game.can_leave)
     with np.errstate(all="ignore"):
         bounds, errors = _locate_all(costs, prices, prices.sum(axis=1))
         shares = costs.share(bounds[:, :-1], bounds[:, 1:])
@@ -60,7 +67,7 @@ def solve_rows(
     examined = np.flatnonzero(~safe & ~doubt)
     for group, used in patterns(bounds[examined, 1:] > bounds[examined, :-1]):
         rows, curves = examined[group], float_curves(costs.game)
-        lineup = from_thresholds(curves, prices[rows], bounds[rows] * costs.sign, used)
+        lineup = from_thresholds(curves, prices[rows], costs.types(bounds[rows]), used)
         gains, doubt[rows] = float_check(lineup)
         deviates[rows] = gains > 0
     batch = Batch(
@@ -86,6 +93,7 @@ def solve_varying(costs: Costs, careful: Costs, prices: Array, key: Array) -> Ba
     bounds, errors = _locate_all(costs, prices, key)
     occupied, shares = bounds[:, 1:] > bounds[:, :-1], costs.share(bounds[:, :-1], bounds[:, 1:])
     good = (errors <= ACCURACY) & ~_too_fine(costs, prices, bounds, shares, _SMALL)
+    good &= not costs.game.can_leave
     for group, used in patterns(occupied):
         rows = group[good[group]]
         if used.sum() > 1 and rows.size:
@@ -177,10 +185,10 @@ def _is_placed(costs: Costs, prices: Array, bounds: Array, seen: Array, true: Ar
 def _solve_precisely(
     costs: FloatCosts, batch: Batch, row: int, prices: Sequence[sympy.Expr], safe: bool
 ) -> None:
-    guess = batch.bounds[row, 1:-1] * costs.sign
+    inner = batch.bounds[row, 1:-1]
     try:
         found = solve_thresholds(
-            costs.game, prices, 14, guess if np.isfinite(guess).all() else None
+            costs.game, prices, 14, costs.types(inner) if np.isfinite(inner).all() else None
         )
         batch.deviates[row] = not safe and find_faults(found) is not None
     except NoAnswerError:

@@ -7,6 +7,7 @@ import sympy
 
 from symgame.evaluation.at_ends import at_ends
 from symgame.evaluation.derivative import derivative
+from symgame.evaluation.limits import limit
 from symgame.model.game import Game
 from symgame.notation.many_cases import integral
 from symgame.notation.substitution import put
@@ -44,8 +45,8 @@ def orientation(game: Game) -> int:
 
 def ends(game: Game) -> tuple[sympy.Expr, sympy.Expr]:
     """The exact types v_0 and v_L."""
-    first, last = directions(game).queues.ends
-    return game.values[first], game.values[last]
+    first, last = directions(game).queues.ordered(game.support)
+    return first, last
 
 
 @remembered(512)
@@ -84,19 +85,43 @@ def pinned(game: Game, term: Term, pins: tuple[Pin, ...]) -> Term | None:
     """The valued term with some arguments written in as ends, if it has such a form."""
     inward = orientation(game), -orientation(game)
     places = {term.args[index]: (ends(game)[end], inward[end]) for index, end in pins}
-    expr = at_ends(valued(game, term).expr, places)
+    expr = valued(game, term).expr
+    if far := [symbol for symbol, (end, _) in places.items() if end == sympy.oo]:
+        expr = _at_infinity(expr, far)
+    near = {symbol: place for symbol, place in places.items() if symbol not in far}
+    expr = at_ends(expr, near) if near and expr is not None else expr
     return None if expr is None else replace(term, expr=expr)
 
 
+def _at_infinity(expr: sympy.Expr, symbols: list[sympy.Symbol]) -> sympy.Expr | None:
+    """The limit as these types grow together, if it has a formula."""
+    v = symbols[0]
+    expr = put(expr, dict.fromkeys(symbols, v))
+    expr = expr.replace(
+        lambda x: isinstance(x, sympy.Integral) and x.limits[-1][1] == x.limits[-1][2],
+        lambda _: sympy.S.Zero,
+    )
+    end = {v: (sympy.oo, -1)}
+    if (found := at_ends(expr, end)) is None and expr.free_symbols == {v}:
+        found = limit(expr, v, sympy.oo, -1)
+    return at_ends(sympy.expand_mul(expr), end) if found is None else found
+
+
 @remembered(512)
-def awkward_ends(game: Game, term: Term) -> tuple[Pin, ...]:
-    """Where a term reads 0 * inf, or h' is so steep that a rank of 0 must be exact."""
+def awkward_ends(game: Game, term: Term, types: int) -> tuple[Pin, ...]:
+    """The ends that need a form of their own, for a term of so many types.
+
+    They are infinity, and those where it reads 0 * inf or h' is so steep that a rank of 0 must
+    be exact.
+    """
+    far = [(k, end) for end in (0, 1) if ends(game)[end] == sympy.oo for k in range(types)]
     if not term.outer:
-        return ()
+        return tuple(far)
     steepness = put(valued(game, slope(named(game, "rank"), 0)).expr, {game.F: 0})
 
     def is_awkward(index: int, end: int) -> bool:
         plain = put(valued(game, term).expr, {term.args[index]: ends(game)[end]})
         return any(x.has(sympy.nan, sympy.zoo) for x in [plain, *[steepness] * end])
 
-    return tuple(pin for pin in term.outer if is_awkward(*pin) and pinned(game, term, (pin,)))
+    near = (pin for pin in term.outer if pin not in far and is_awkward(*pin))
+    return (*far, *(pin for pin in near if pinned(game, term, (pin,))))

@@ -19,7 +19,7 @@ def checked_waits(solution: Solution, *, unique: bool) -> list[str]:
     # Only the very first type can wait for ever, but any queue can ask more than a bounded g gives.
     endless = ceiling(solution.game) == sympy.oo
     used = np.flatnonzero(solution.shares > 0).tolist()
-    queues = solution.fine.layout.options[0] if endless else used
+    queues = [x for x in solution.fine.layout.options[0] if x >= 0] if endless else used
     return waiting_notes(solution.game, queues, partial(_longest_wait, solution), unique)
 
 

@@ -3,9 +3,11 @@
 import numpy as np
 
 from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.equilibrium.game_terms import Term
 from symgame.model.game import Game
 from symgame.runtime.effort import remembered
 from symgame.theory.directions import directions
+from symgame.theory.weights import weights
 
 _CELLS = 64
 _MOST_POINTS = 4000
@@ -17,12 +19,13 @@ def probes(game: Game) -> Array:
     """Positions inside the support, in the order of arrival, between which little bends.
 
     m, n and G are monotone, so a steep stretch shows in the values on either side of it,
-    however narrow it is. Both sides of every kink are included.
+    however narrow it is. The cost of leaving is followed too. Both sides of every kink are
+    included.
     """
     costs = FloatCosts(game, sign=directions(game).arrival.sign)
     start, width = costs.start, costs.end - costs.start
     near = width * 0.25 ** np.arange(4, 20)
-    kinks = costs.numbers(game.breakpoints) * costs.sign
+    kinks = costs.positions(costs.numbers(game.breakpoints))
     beside = np.maximum(abs(kinks), width) * 1e-13
     even = start + width * np.arange(1, _CELLS) / _CELLS
     points = np.unique(
@@ -30,10 +33,12 @@ def probes(game: Game) -> Array:
     )
     points = points[(points > start) & (points < costs.end)]
 
+    terms: list[Term | str] = ["cdf", "money_weight", "time_weight"]
+    if (leaving := weights(game).leaving) is not None:
+        terms.append(Term(leaving, (game.v,)))
+
     def values(at: Array) -> Array:
-        return np.array(
-            [costs.evaluate(name, (at,)) for name in ("cdf", "money_weight", "time_weight")]
-        )
+        return np.array([costs.evaluate(term, (at,)) for term in terms])
 
     found = [points]
     with np.errstate(all="ignore"):
@@ -43,7 +48,7 @@ def probes(game: Game) -> Array:
             middle = (low + high) / 2
             at_middle = values(middle)
             bend = abs(at_low + at_high - 2 * at_middle)
-            noise = 1e-10 * np.maximum(abs(at_middle), [[1.0], [0.0], [0.0]])
+            noise = 1e-10 * np.maximum(abs(at_middle), np.eye(len(terms), 1))
             rough = (bend > 0.25 * abs(at_high - at_low) + noise).any(axis=0)
             rough |= abs(at_high[0] - at_low[0]) > 2 / _CELLS
             rough &= high - low > width * 1e-11

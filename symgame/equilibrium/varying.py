@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array, Compiled, Domain, PlainCosts
-from symgame.equilibrium.game_terms import Pin, Term
+from symgame.equilibrium.game_terms import Term
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
@@ -32,9 +32,11 @@ class VaryingCosts(PlainCosts):
     ) -> None:
         super().__init__(game, careful=careful)
         self._moves_ends = game.A in values or game.B in values
-        ends = {end: np.array([float(game.values[end])]) for end in (game.A, game.B)}
+        ends = {
+            end: np.array([float(game.values[end])]) for end in (game.A, game.B) if end.is_Symbol
+        }
         self._count = len(next(iter(values.values())))
-        # The ends come first, where `_call` looks for them.
+        # The ends come first, where `_arguments` looks for them.
         self._values = {
             symbol: np.broadcast_to(column, self._count)
             for symbol, column in ({**ends, **values} if self._moves_ends else values).items()
@@ -58,7 +60,7 @@ class VaryingCosts(PlainCosts):
         return super().evaluate(opened, positions, (*rest, *columns))
 
     def types(self, positions: Array) -> Array:
-        """The types at these positions."""
+        """The types at these positions, in each row's own game."""
         return self.evaluate(Term(self.game.v, (self.game.v,)), (positions,))
 
     def is_valid(self) -> Array:
@@ -82,18 +84,15 @@ class VaryingCosts(PlainCosts):
         edge = case.rel_op in ("<=", ">=") and case.lhs.is_Symbol and case.rhs == 0
         return np.asarray((gap > _MARGIN * (abs(left) + abs(right))) | (edge & (gap == 0)))
 
-    def _call(
-        self,
-        term: Term | str,
-        places: Sequence[Array],
-        others: Sequence[Array],
-        pins: tuple[Pin, ...] = (),
-    ) -> Array:
-        if self._moves_ends:
-            first, last = (x * self.sign for x in others[-len(self._values) :][:2][:: self.sign])
-            fractions = ((x - self.start) / (self.end - self.start) for x in places)
-            places = [first * (1 - part) + last * part for part in fractions]
-        return super()._call(term, places, others, pins)
+    def _arguments(self, places: Sequence[Array], others: Sequence[Array]) -> list[Array]:
+        types = super()._arguments(places, others)
+        if not self._moves_ends:
+            return types
+        low, high = (*others[-len(self._values) :], None)[:2]
+        if self.endless:
+            return [v - self._low + low for v in types]
+        fractions = ((v - self._low) / (self._top - self._low) for v in types)
+        return [low * (1 - part) + high * part for part in fractions]
 
     def _compile(self, term: Term, domain: Domain) -> Compiled:
         return super()._compile(term, () if self._moves_ends else domain)

@@ -25,7 +25,7 @@ def waiting_notes(
         return []
     queues = list(queues)
     # With g unbounded, only the end types and the front of the top queue can wait for ever.
-    if unbounded:
+    if unbounded and queues:
         queues = sorted({queues[0], queues[-1]})
     notes = []
     for queue in queues:
@@ -58,7 +58,7 @@ def _reach(game: Game) -> Reach:
 @lru_cache(maxsize=64)
 def _may_diverge(game: Game) -> bool:
     """False if n is positive and h finite throughout, so that every waiting cost is finite."""
-    least = game.values[directions(game).arrival.start]
+    least = directions(game).arrival.ordered(game.support)[0]
     weight = game.substitute(weights(game).time).subs(game.v, least)
     rank = game.substitute(weights(game).rank)
     return not (weight.is_positive and all(rank.subs(game.F, x).is_real for x in (0, 1)))

@@ -107,7 +107,9 @@ def raw_mpmath(
                 value = program(*values)
                 if not infinite(value) and value.rel_one_accuracy_bits() < bits - 8:
                     value = mend(index, values)
-                results.append(ctx.make_mpf(to_mpf(value, bits)))
+                # The midpoint of a ball around 0 is mere noise, which a caller might magnify.
+                noise = value.is_finite() and value.contains(0)
+                results.append(ctx.zero if noise else ctx.make_mpf(to_mpf(value, bits)))
         return results
 
     return evaluate

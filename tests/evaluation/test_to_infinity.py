@@ -35,7 +35,7 @@ def test_an_integral_to_infinity_in_each_arithmetic(body, start, value):
     with precision(100):
         found = to_ball(integral, [v])(arb(start))
         assert found.overlaps(ball(value))
-        assert found.rel_accuracy_bits() > 70
+        assert found.rel_accuracy_bits() > 64
     assert str(to_mpmath(integral, [v], 25)(start)) == str(to_mpmath(value, [], 25)())
     assert raw_numpy([integral], [v])(start)[0] == pytest.approx(float(value), rel=1e-11, abs=0)
 

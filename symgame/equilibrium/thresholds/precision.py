@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array, Costs, FloatCosts, Numbers, PreciseCosts
-from symgame.equilibrium.game_terms import ends, valued
+from symgame.equilibrium.game_terms import named, pinned, valued
 from symgame.equilibrium.thresholds.threshold_search import entry_margins, locate
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
@@ -41,6 +41,10 @@ class Attempt:
     margins: Array
 
     @property
+    def types(self) -> Array:
+        return self.costs.types(self.bounds)
+
+    @property
     def occupied(self) -> Array:
         return np.asarray(self.bounds[1:] > self.bounds[:-1])
 
@@ -63,7 +67,7 @@ class Candidate:
     @property
     def types(self) -> Array:
         """v_0..v_L at the finer precision."""
-        return self.fine.bounds * self.fine.costs.sign
+        return self.fine.types
 
     @property
     def thresholds(self) -> tuple[Digits, ...]:
@@ -94,7 +98,7 @@ def find(
         ramp = bool(rungs)
         fine = _attempt(game, prices, rungs.pop(0) if ramp else working, seed)
         if fine is not None:
-            seed = (fine.bounds * fine.costs.sign)[1:-1]
+            seed = fine.types[1:-1]
         if ramp:
             continue
         if fine is not None and working > limit_for_zero:
@@ -138,7 +142,7 @@ def _float_start(game: Game, prices: Sequence[sympy.Expr]) -> Array | None:
     if not prices or not costs.start < costs.end:
         return None
     bounds, _ = locate(costs, price_row(costs, prices))
-    return bounds[0, 1:-1] * costs.sign if np.isfinite(bounds).all() else None
+    return costs.types(bounds[0, 1:-1]) if np.isfinite(bounds).all() else None
 
 
 def price_row(costs: Costs, prices: Sequence[Any]) -> Array:
@@ -167,11 +171,12 @@ def _attempt(
 
 def _seed_row(costs: PreciseCosts, seed: Numbers) -> Array:
     """Positions from types. An end that was rounded to fewer digits is the end again."""
-    positions = costs.numbers(seed) * costs.sign
+    positions = costs.positions(costs.numbers(seed))
     for index, value in enumerate(seed):
         bits = 53 if isinstance(value, float) else getattr(value, "context", costs.context).prec
         bits = max(bits, value.bc) if hasattr(value, "bc") else bits
-        for end in (costs.start, costs.end):
+        # No type is a rounded infinity.
+        for end in (x for x in (costs.start, costs.end) if costs.types(x) < np.inf):
             if abs(positions[index] - end) <= costs.context.ldexp(abs(end), 1 - bits):
                 positions[index] = end
     return np.array([[costs.start, *positions, costs.end]], object)
@@ -199,10 +204,11 @@ def _snap_to_zero(attempt: Attempt) -> None:
 
 def _agree(coarse: Attempt, fine: Attempt, digits: int) -> bool:
     tolerance = fine.costs.context.mpf(10) ** -(digits + 3)
+    types, rough = fine.types, coarse.types
     return bool(
         (coarse.occupied == fine.occupied).all()
         and fine.error <= tolerance
-        and (abs(fine.bounds - coarse.bounds) <= abs(fine.bounds) * tolerance).all()
+        and ((types == rough) | (abs(types - rough) < abs(types) * tolerance)).all()
         and (abs(fine.shares - coarse.shares) <= fine.shares * tolerance).all()
     )
 
@@ -217,11 +223,9 @@ def _is_exact_tie(game: Game, prices: Sequence[sympy.Expr], fine: Attempt) -> bo
     """With only the free queue in use, the margin is a constant that may vanish as written."""
     if fine.occupied[1:].any():
         return False
-    term = valued(game, "threshold_residual")
-    residual, args = term.expr, term.args
-    first, last = ends(game)
-    point = (first, last, last, sympy.S.Zero, prices[0])
-    return bool(put(residual, dict(zip(args, point, strict=True))) == 0)
+    term = pinned(game, named(game, "threshold_residual"), ((0, 0), (1, 1), (2, 1)))
+    paid = sympy.S.Zero, prices[0]
+    return bool(term and put(term.expr, dict(zip(term.args[3:], paid, strict=True))) == 0)
 
 
 def _is_tie(coarse: Attempt, fine: Attempt, unsure: Array) -> bool:
