@@ -30,3 +30,5 @@ class Subject:
     symbols: Mapping[str, sp.Symbol] = field(default_factory=dict)
     definitions: Mapping[str, Definition] = field(default_factory=dict)
     hypotheses: tuple[sp.Basic, ...] = ()
+    # The LaTeX in which a name may be written.
+    notation: Mapping[str, str] = field(default_factory=dict)

@@ -41,6 +41,7 @@ _LENGTHS = (3, 6, 10, 16, 26)
 # Longer series than this are for proofs: they take seconds to fail.
 _SHORT = 10
 _FARTHEST = 5120
+_LONGEST_TAIL = 200
 _BITS = 192
 _QUADRATURE_BITS = 64
 
@@ -211,6 +212,8 @@ class Expander(Calculus):
         if a.scale > ONE:
             if function in (sp.sin, sp.cos):
                 raise Unsupported
+            if function in _GAMMA_TAILS and u == node.args[-1]:
+                return self._gamma_tail(node, self.sign(a))
             return self._far_out(function, u, self.sign(a))
         _, centre, small = self.split(a)
         if function is sp.asin and is_zero(centre**2 - 1):
@@ -249,6 +252,21 @@ class Expander(Calculus):
             total = self.add(main, self.multiply(tail, self.series(1 / u)))
             return self.exp(total) if function is sp.gamma else total
         raise Unsupported
+
+    def _gamma_tail(self, node: sp.Function, sign: int) -> Series:
+        """An incomplete gamma function, or one of its kin, of an argument that grows."""
+        if sign != (-1 if node.func is sp.Ei else 1):
+            raise Unsupported
+        u = sign * node.args[-1]
+        a, whole, factor = _GAMMA_TAILS[node.func](*map(reveal, node.args[:-1]), u)
+        # From the term of order a - 1 on, it errs like that of erfc (DLMF 8.11.2).
+        count = next((n for n in range(self.length, _LONGEST_TAIL) if self.ball(a) < n + 1), None)
+        if count is None:
+            raise Unsupported
+        terms = [sp.Mul(*(a - j for j in range(1, k + 1))) for k in range(count + 1)]
+        tail = self.polynomial(terms[:-1], hull(arb(0), ball(terms[-1])), self.series(1 / u))
+        lead = self.series(factor * built(sp.Pow, u, a - 1) * built(sp.exp, -u))
+        return self.add(self.series(whole), self.multiply(tail, lead))
 
     def _integral(self, node: sp.Integral) -> Series:
         """An integral whose limits move: that of its derivative, plus a constant."""
@@ -296,6 +314,14 @@ class Expander(Calculus):
 def _is_number(argument: sp.Basic) -> bool:
     return isinstance(argument, sp.Expr) and not isinstance(argument, sp.Lambda)
 
+
+# Each is whole + factor*uppergamma(a, u), as (a, whole, factor).
+_GAMMA_TAILS: dict[type, Callable[..., tuple[sp.Expr, sp.Expr, sp.Expr]]] = {
+    sp.uppergamma: lambda a, u: (a, sp.S.Zero, sp.S.One),
+    sp.lowergamma: lambda a, u: (a, sp.gamma(a), sp.S.NegativeOne),
+    sp.expint: lambda k, u: (1 - k, sp.S.Zero, built(sp.Pow, u, k - 1)),
+    sp.Ei: lambda u: (sp.S.Zero, sp.S.Zero, sp.S.NegativeOne),
+}
 
 _DEFINITIONS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
