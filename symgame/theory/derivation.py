@@ -14,15 +14,18 @@ from symgame.model.game import Game
 from symgame.notation.inverse import Inverse
 from symgame.runtime.effort import remembered, remembered_property
 from symgame.runtime.progress import progress
+from symgame.theory.balking import Balking
 from symgame.theory.directions import directions
 from symgame.theory.ingredients import ingredients
 from symgame.theory.insertion import Insertion
-from symgame.theory.interval_theorems import ManyQueues
+from symgame.theory.interval_theorems import INNER, ManyQueues, Outer
 from symgame.theory.letters import Letters
 from symgame.theory.mixing import Stretch
+from symgame.theory.named_parts import with_names
 from symgame.theory.one_queue_theorems import OneQueue
 from symgame.theory.reach import refuse_endless_waits
 from symgame.theory.specialise import Specialiser
+from symgame.theory.stated import as_stated
 from symgame.theory.weights import weights
 
 TYPES = ("density", "cdf")
@@ -38,20 +41,29 @@ INTERVALS = (
     "u",
 )
 MIXING = ("mixing_probability", "queue_price")
-LEAVING = ("joining_probability",)
+LEAVING = ("balking_relation", "balking_residual", "joining_probability")
 GRADES = ("grade", "grade_revenue", "grade_price_bound")
 # The functions of the model whose conditions each formula needs.
 _RESTS_ON = {
     **dict.fromkeys(TYPES, "G"),
     **dict.fromkeys(ONE_QUEUE, "Gnhg"),
-    **dict.fromkeys(INTERVALS, "Gnmhg"),
+    **dict.fromkeys((*INTERVALS, "takings"), "Gnmhg"),
     **dict.fromkeys(MIXING, "Gnmh"),
-    **dict.fromkeys(LEAVING, "GnmhV"),
+    **dict.fromkeys((*LEAVING, "entry_takings"), "GnmhgV"),
     **dict.fromkeys(GRADES, "Gnh"),
     "share": "Gm",
     "y": "Gnm",
+    "joining_probability": "GnmhV",
 }
-_TIDIED = ("density", "cdf", "waiting_cost", "y", "grade_revenue", "grade_price_bound")
+_TIDIED = (
+    "density",
+    "cdf",
+    "waiting_cost",
+    "y",
+    "grade_revenue",
+    "grade_price_bound",
+    "joining_probability",
+)
 _NEVER_INTERVALS = (
     "The money weight is constant, so in equilibrium types mix wherever two queues are in use. "
     "This formula is for queues that hold intervals of types."
@@ -63,17 +75,21 @@ class GeneralTheory:
 
     def __init__(self, letters: Letters) -> None:
         self.letters = letters
-        self._one, self._many = OneQueue(letters), ManyQueues(letters)
+        self._one = OneQueue(letters)
         self.stretch = Stretch(letters)
 
+    @remembered(4)
+    def _many(self, outer: Outer) -> ManyQueues:
+        return ManyQueues(self.letters, outer)
+
     @remembered(2048)
-    def general(self, name: str) -> Formula:
-        """A field of `Forms`, or one of the `ingredients`."""
-        letters = self.letters
+    def general(self, name: str, outer: Outer = INNER) -> Formula:
+        """A field of `Forms`, or one of the `ingredients`, in units of the rank weight."""
+        letters, many = self.letters, self._many(outer)
         if name not in _RESTS_ON:
-            return Formula(*ingredients(self._many)[name](), name)
-        source = next(x for x in (self._one, self._many, self.stretch) if hasattr(x, name))
-        formula: Formula = getattr(source, name)()
+            return Formula(*ingredients(many)[name](), name)
+        sources = self._one, many, self.stretch, Balking(many)
+        formula: Formula = next(getattr(x, name) for x in sources if hasattr(x, name))()
         types = [arg for arg in formula.args if arg in (letters.v, *letters.thresholds)]
         prices = [arg for arg in formula.args if arg in letters.prices]
         domain = dict.fromkeys(types, (letters.A, letters.B))
@@ -85,8 +101,13 @@ class GeneralTheory:
             ascending=letters.directions.queues.ordered(thresholds),
         )
 
-    def formula(self, name: str) -> Formula:
-        return self.general(name)
+    def outline(self, name: str, outer: Outer = INNER) -> Formula:
+        """`general` as the user is told it, before any function is put in."""
+        return self.general(name, outer)
+
+    def stated(self, name: str, outer: Outer = INNER) -> Formula:
+        """The formula that the user gets."""
+        return replace(self.general(name, outer), name=name)
 
 
 class Theory(GeneralTheory):
@@ -113,10 +134,29 @@ class Theory(GeneralTheory):
     @remembered(2048)
     def formula(self, name: str) -> Formula:
         """`general` in closed form, with the conditions under which it holds."""
+        if name in _RESTS_ON and not self.letters.weighted:
+            return self.stated(name)
         with progress("Deriving"):
             if name not in _RESTS_ON:
                 return self._specialiser.formula(self.general(name))
-            return self._field(name)
+            return self._field(name, self.general(name))
+
+    @remembered(2048)
+    def outline(self, name: str, outer: Outer = INNER) -> Formula:
+        formula = self.general(name, outer)
+        if name in (*INTERVALS, "takings") and not self.letters.directions.money_varies:
+            formula = replace(formula, remarks=(*formula.remarks, _NEVER_INTERVALS))
+        return as_stated(formula, name, self.game, self.letters)
+
+    def stated(self, name: str, outer: Outer = INNER) -> Formula:
+        return self._stated(name, outer)
+
+    @remembered(2048)
+    def _stated(self, name: str, outer: Outer) -> Formula:
+        with progress("Deriving"):
+            formula = self._field(name, self.outline(name, outer), outer)
+        formula = replace(formula, rederive=partial(_with_values, self.game, name))
+        return with_names(formula, name, self.game)
 
     @remembered_property
     def _specialiser(self) -> Specialiser:
@@ -126,30 +166,30 @@ class Theory(GeneralTheory):
     def _insertion(self, limits: frozenset[tuple[sp.Expr, sp.Expr]]) -> Insertion:
         return Insertion(self.game, self.letters, dict(limits))
 
-    def _field(self, name: str) -> Formula:
-        formula = self.general(name)
+    def _field(self, name: str, formula: Formula, outer: Outer = INNER) -> Formula:
         if "h" in _RESTS_ON[name] and name not in ("first_order_condition", "ode"):
             refuse_endless_waits(self.game)
         if name == "u":
             formula = self._closed_at_the_top(formula)
-        if name in INTERVALS and not self.letters.directions.money_varies:
-            formula = replace(formula, remarks=(*formula.remarks, _NEVER_INTERVALS))
-        formula = self._specialiser.formula(formula, tidied=name in _TIDIED)
-        formula = replace(formula, rederive=partial(_with_values, self.game, name))
+        # The derivatives of a quotient are unreadable as they come.
+        tidied = name in _TIDIED or (name == "mixing_probability" and self.letters.weighted)
+        formula = self._specialiser.formula(formula, tidied=tidied)
         if formula.expr.has(sp.nan, sp.zoo) or (formula.args and _diverges(formula.expr)):
             cause = "a wait or a rank cost that it rests on is infinite"
             if name == "y" and not self.letters.directions.money_varies:
                 cause = "the money weight is constant"
             raise NoAnswerError(f"{name} has no finite value in this game, since {cause}.")
         functions = _RESTS_ON[name] + "w" * (name not in TYPES)
-        return self._specialiser.conditioned(formula, functions, self._longest_waits(name))
+        return self._specialiser.conditioned(formula, functions, self._longest_waits(name, outer))
 
-    def _longest_waits(self, name: str) -> list[sp.Expr]:
+    def _longest_waits(self, name: str, outer: Outer) -> list[sp.Expr]:
         """g(T) for the first customer of each queue that a formula speaks of."""
         if "g" not in _RESTS_ON[name]:
             return []
-        queues = [self._many.queue if name in INTERVALS else self._one.only]
-        queues += [self._many.cheaper] if name in AT_A_THRESHOLD else []
+        many = self._many(outer)
+        own = Balking(many).queue if name in LEAVING else many.queue
+        queues = [self._one.only if name in ONE_QUEUE else own]
+        queues += [many.cheaper] if name in (*AT_A_THRESHOLD, "takings") else []
         return [queue.waiting_cost(queue.first) for queue in queues]
 
     def _closed_at_the_top(self, general: Formula) -> Formula:
@@ -163,11 +203,12 @@ class Theory(GeneralTheory):
             for weight in (terms.money, terms.time)
         )
         finite_wait = letters.directions.aligned or (time.is_positive and not letters.unbounded)
+        general = replace(general, remarks=general.remarks[1:])
         if money.is_positive and finite_wait:
-            return replace(general, remarks=())
-        own, following = self._many.stage_terms
+            return general
+        own, following = self._many(INNER).stage_terms
         inside = queues.precedes(letters.thresholds[2], queues.end)
-        return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)), remarks=())
+        return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)))
 
 
 @lru_cache(maxsize=64)
@@ -193,7 +234,7 @@ def _letters_of(game: Game) -> Letters:
 
 
 def _with_values(game: Game, name: str, /, **values: Any) -> Formula:
-    return theory(game.replace(**values)).formula(name)
+    return theory(game.replace(**values)).stated(name)
 
 
 def _diverges(expr: sp.Basic) -> bool:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain
+from numbers import Integral
 from typing import Any
 
 import sympy as sp
@@ -13,12 +14,14 @@ from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.display import Block, Displayed, Heading, Paragraph, blocks_of
+from symgame.notation.names import quoted
 from symgame.notation.text import text
 from symgame.runtime.effort import remembered
 from symgame.theory.derivation import (
     AT_A_THRESHOLD,
     GRADES,
     INTERVALS,
+    LEAVING,
     MIXING,
     ONE_QUEUE,
     TYPES,
@@ -27,28 +30,24 @@ from symgame.theory.derivation import (
 )
 from symgame.theory.directions import Directions
 from symgame.theory.letters import Letters
+from symgame.theory.revenue import revenue
+from symgame.theory.stated import ASSUMPTION
 
 _SECTIONS = {
     "Types": TYPES,
     "One queue": ONE_QUEUE,
     "Several queues": INTERVALS,
     "Where types mix": MIXING,
+    "Leaving": LEAVING,
     "A continuum of grades": GRADES,
 }
-_WITH_MONEY = ("joining_cost", *AT_A_THRESHOLD, "y", "u", *MIXING)
+_WITH_MONEY = ("joining_cost", *AT_A_THRESHOLD, "y", "u", *MIXING, "revenue")
+_MOST_QUEUES = 50
 
 
 def _field(name: str, summary: str) -> Any:
     def read(forms: "Forms") -> Formula:
-        if name in _WITH_MONEY and forms._is_unpriced:
-            raise InputError(
-                f"{name} is about several queues, so it needs a money_weight. Give the game one, "
-                "or use the one-queue formulas such as arrival_time."
-            )
-        if name == "queue_price" and forms._theory.letters.directions.money_varies:
-            raise InputError(
-                "queue_price needs a constant money_weight. Where it varies, use price_gap."
-            )
+        forms._require(name)
         return forms._formula(name)
 
     return property(read, doc=summary)
@@ -84,9 +83,33 @@ class Forms(Displayed):
     u = _field("u", "u(v_l, v_{l+1}), whose sum over l = 1..L-1 is the revenue per customer.")
     mixing_probability = _field("mixing_probability", "q_l(v), where queues share a stretch.")
     queue_price = _field("queue_price", "P_l from the share in queue l and above; m is constant.")
+    balking_relation = _field(
+        "balking_relation", "The equation c_l(v) = V(v), at an end of queue l."
+    )
+    balking_residual = _field("balking_residual", "c_l(v) - V(v), for every type.")
+    joining_probability = _field("joining_probability", "q_l(v), where types mix with leaving.")
     grade = _field("grade", "The grade that type v buys from a continuum priced by P.")
     grade_revenue = _field("grade_revenue", "Revenue per customer from that continuum.")
     grade_price_bound = _field("grade_price_bound", "The least P_max that the continuum needs.")
+
+    def revenue(self, queues: int) -> Formula:
+        """Revenue per customer as a formula in the thresholds v_1..v_{L-1} of L ``queues``.
+
+        As in `optimize`, L counts queue 0. Without a free queue, the types before v_1 leave.
+
+        >>> import symgame as sg
+        >>> game = sg.Game(customers=10, support=(1, 4), time_weight="v", money_weight="1/v^2")
+        >>> sg.derive(game).revenue(3).mpmath(10)(2, 3)
+        21.93904702
+        """
+        self._require("revenue")
+        if not isinstance(queues, Integral) or not 2 <= int(queues) <= _MOST_QUEUES:
+            raise InputError(
+                f"queues must be a whole number from 2 to {_MOST_QUEUES}, not {quoted(queues)}. "
+                "For any number of queues, revenue is the sum of u."
+            )
+        formula = revenue(self._theory, self.game, int(queues))
+        return formula.substitute() if self._substituted else formula
 
     def formulas(self) -> dict[str, Formula]:
         """Each formula that this game has, by name, in reading order."""
@@ -112,7 +135,8 @@ class Forms(Displayed):
         return {name: formula.to_dict() for name, formula in self.formulas().items()}
 
     def _blocks(self, steps: bool = False) -> Iterator[Block]:
-        # Formulas share their first steps and their notes: each is shown once.
+        # Formulas share their first steps and their notes: each is shown once, unless
+        # a formula would be false without it.
         shown: set[Step | str] = set()
         formulas = self.formulas()
         for title, names in self._sections().items():
@@ -126,7 +150,8 @@ class Forms(Displayed):
                     ),
                     steps=steps,
                 )
-                shown.update(formula.steps, formula.remarks)
+                notes = (note for note in formula.remarks if not note.startswith(ASSUMPTION))
+                shown.update(formula.steps, notes)
             if missing := [name for name in names if name not in formulas]:
                 yield Paragraph(f"With no finite value in this game: {', '.join(missing)}.")
 
@@ -134,21 +159,40 @@ class Forms(Displayed):
     def _is_unpriced(self) -> bool:
         return self.game is not None and self.game.money_weight is None
 
+    def _lack(self, name: str) -> str | None:
+        """Why this game has no such formula, if it has none."""
+        game = self.game
+        if name in _WITH_MONEY and self._is_unpriced:
+            return (
+                f"{name} is about several queues, so it needs a money_weight. Give the game one, "
+                "or use the one-queue formulas such as arrival_time."
+            )
+        if name == "queue_price" and self._theory.letters.directions.money_varies:
+            return "queue_price needs a constant money_weight. Where it varies, use price_gap."
+        if game is not None and name in LEAVING and not game.can_leave:
+            return f"{name} is about leaving, so it needs a service_value. Give the game one."
+        if game is not None and name in ("u", "queue_price") and not game.free_queue:
+            return f"{name} needs a free queue. Use revenue(queues), or balking_relation."
+        return None
+
+    def _require(self, name: str) -> None:
+        if lack := self._lack(name):
+            raise InputError(lack)
+
     def _sections(self) -> dict[str, tuple[str, ...]]:
         absent = {
-            *(TYPES if self.game is None else ()),
+            *(TYPES + LEAVING if self.game is None else ()),
             *(INTERVALS + MIXING if self._is_unpriced else ()),
-            *(["queue_price"] if self._theory.letters.directions.money_varies else ()),
         }
         sections = {
-            title: tuple(name for name in names if name not in absent)
+            title: tuple(name for name in names if name not in absent and not self._lack(name))
             for title, names in _SECTIONS.items()
         }
         return {title: names for title, names in sections.items() if names}
 
     @remembered(2048)
     def _formula(self, name: str) -> Formula:
-        formula = self._theory.formula(name)
+        formula = self._theory.stated(name)
         return formula.substitute() if self._substituted else formula
 
 
@@ -159,7 +203,7 @@ def derive(
     time_weight: str | None = None,
     money_weight: str | None = None,
 ) -> Forms:
-    """Derive a game's formulas from its cost m(v) P_l + h(F) + n(v) g(t).
+    """Derive a game's formulas from its cost m(v) P_l + w(v) h(F) + n(v) g(t).
 
     Parameters
     ----------

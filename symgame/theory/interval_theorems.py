@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -11,17 +12,25 @@ from symgame.theory.letters import G, Letters, equal, g, isolate
 from symgame.theory.one_queue_theorems import relation, result
 from symgame.theory.queue import Queue, general_weights
 
+Outer: TypeAlias = tuple[bool, bool]
+INNER: Outer = (False, False)
+
 
 class ManyQueues:
-    """Queue l among others, each of which holds an interval of types."""
+    """Queue l among others, each of which holds an interval of types.
 
-    def __init__(self, letters: Letters) -> None:
+    ``outer`` says whether v_{l-1} is v_0, and whether v_{l+1} is v_L.
+    """
+
+    def __init__(self, letters: Letters, outer: Outer = INNER) -> None:
         self.letters = letters
         self.v = letters.v
-        self.before, self.here, self.after = letters.thresholds
+        before, self.here, after = letters.thresholds
+        self.before = letters.ends[0] if outer[0] else before
+        self.after = letters.ends[1] if outer[1] else after
         self.queue = Queue(letters, self.here, self.after, letters.prices[1], "_l")
         self.cheaper = Queue(letters, self.before, self.here, letters.prices[0], "_prev")
-        self.pair = (self.here, self.after)
+        self.pair = (self.here, after)
 
     @cached_property
     def weight_ratio(self) -> sp.Expr:
@@ -58,31 +67,37 @@ class ManyQueues:
         step = Step(words, share)
         return result("Share of queue l", self.pair, step)
 
-    def _waits(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-        return self.queue.waiting_cost(self.queue.first), self.queue.waiting_cost(self.v), sp.S.Zero
+    def _waits(self, queue: Queue) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        return queue.waiting_cost(queue.first), queue.waiting_cost(self.v), sp.S.Zero
 
     def queue_waiting_cost(self) -> Formula:
-        queue = self.queue
-        return result(
-            "Waiting cost in queue l",
-            (self.v, *self.pair),
+        steps = self._wait_steps(self.queue)
+        return result("Waiting cost in queue l", (self.v, *self.pair), *steps)
+
+    def _wait_steps(self, queue: Queue) -> tuple[Step, ...]:
+        return (
             *queue.integration_steps,
             Step(
                 "A type from another queue would come with the first if it minds waiting less "
                 "than these do, and would not wait if it minds more:",
-                equal(g(queue.time), queue.by_type(*self._waits())),
+                equal(g(queue.time), queue.by_type(*self._waits(queue))),
             ),
         )
 
     def queue_arrival_time(self) -> Formula:
-        times = self.queue.by_type(*map(self.queue.inverse, self._waits()))
+        times = self.queue.by_type(*map(self.queue.inverse, self._waits(self.queue)))
         step = Step("Invert `g` in each case:", equal(self.queue.time, times))
         return result(
             "Arrival time in queue l", (self.v, *self.pair), *self.queue_waiting_cost().steps, step
         )
 
     def joining_cost(self) -> Formula:
-        queue, v = self.queue, self.v
+        args = (self.v, *self.pair, self.queue.price)
+        return result("Cost of joining queue l", args, *self.cost_steps(self.queue))
+
+    def cost_steps(self, queue: Queue) -> tuple[Step, ...]:
+        """To what each type would pay in a queue."""
+        v = self.v
         own, front = queue.weights(v), queue.weights(queue.first)
         money = own.money * queue.price
         cases = [queue.best_cost(v, like) - money for like in (queue.first, v, queue.last)]
@@ -95,8 +110,7 @@ class ManyQueues:
             "Put each type's arrival time, and the rank it brings, into the cost:",
             equal(queue.named("c")(v), cost),
         )
-        args = (v, *self.pair, queue.price)
-        return result("Cost of joining queue l", args, *self.queue_waiting_cost().steps, step)
+        return (*self._wait_steps(queue), step)
 
     def _gathered(self, expr: sp.Expr) -> sp.Expr:
         return gather(expr, self.letters.N)
@@ -147,6 +161,13 @@ class ManyQueues:
     def price_gap(self) -> Formula:
         step = Step("Solve the threshold relation for the prices:", self._gap)
         return result("Price gap", self.letters.thresholds, *self.threshold_relation().steps, step)
+
+    def takings(self) -> Formula:
+        """What one price gap earns per customer: everyone beyond its threshold pays it."""
+        gap = self.price_gap()
+        return replace(
+            gap, expr=self.letters.above(self.here) * gap.expr, title="Takings", lhs=None
+        )
 
     @cached_property
     def stage_terms(self) -> tuple[sp.Expr, sp.Expr]:

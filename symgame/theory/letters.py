@@ -77,6 +77,16 @@ class Letters:
         """The share of all customers who are ahead of a type in queue l."""
         return self.symbol("R_l", positive=True)
 
+    @cached_property
+    def mixture(self) -> tuple[sp.Symbol, sp.Symbol]:
+        """The mean price of the queues that share a stretch, and how many they are."""
+        return self.symbol("P_mean", nonnegative=True), self.symbol("S", positive=True)
+
+    @cached_property
+    def dearer(self) -> sp.Symbol:
+        """The share of all customers who are in dearer queues than queue l."""
+        return self.symbol("S_next", nonnegative=True)
+
     @property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
         """v_0, where money weighs most, and v_L."""

@@ -4,7 +4,6 @@ The paper has one stretch for each queue. Here a queue may serve several stretch
 queues may share one, with or without leaving.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
@@ -16,15 +15,6 @@ from symgame.theory.queue import Queue, general_weights, in_rank_units, leaving_
 _INTO_BEST_TIME = (
     "Put the slopes of the rank and of the waiting cost into the condition for the best time:"
 )
-
-
-@dataclass(frozen=True)
-class _Resumed(Queue):
-    """A queue from some type on, who has the share R_l of all customers ahead."""
-
-    @property
-    def ahead(self) -> sp.Expr:
-        return self.letters.rank
 
 
 class Stretch:
@@ -39,7 +29,8 @@ class Stretch:
         self.letters, self.v = letters, letters.v
         self.price, self.rank = letters.prices[1], letters.rank
         self.wait = letters.symbol("W_l", positive=True)
-        self.queue = _Resumed(letters, *letters.thresholds[1:], self.price, "_l")
+        # A queue from some type on, who has the share R_l of all customers ahead.
+        self.queue = Queue(letters, *letters.thresholds[1:], self.price, "_l", self.rank)
         self.weights = general_weights(self.v, self.rank)
         within, waiting = self.queue.named("F")(letters.t), g(letters.t)
         self.cost = self.queue.choice.paid.xreplace({within: 0, waiting: self.wait})
@@ -136,8 +127,7 @@ class Stretch:
     def mixing_probability(self) -> Formula:
         letters, v, price, chance = self.letters, self.v, self.price, self._chance
         common = sp.Function(letters.spare)(v)
-        count = letters.symbol("S", positive=True)
-        mean = letters.symbol("P_mean", nonnegative=True)
+        mean, count = letters.mixture
 
         sign, ratio = self.wait_per_price.as_coeff_Mul()
         own = self._chance_with(common.diff(v) + sign * sp.Derivative(ratio, v) * price)

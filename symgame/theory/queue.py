@@ -61,7 +61,8 @@ def general_weights(v: sp.Expr, ahead: sp.Expr) -> Weights:
 class Queue:
     """The queue that holds the types from ``entry`` to ``exit``, beyond which lie dearer ones.
 
-    ``index`` is the subscript of its functions, empty when it is the only queue.
+    ``index`` is the subscript of its functions, empty when it is the only queue. ``front``
+    is the share in dearer queues, if that is not everyone beyond ``exit``.
     """
 
     letters: Letters
@@ -69,6 +70,7 @@ class Queue:
     exit: sp.Expr
     price: sp.Expr = sp.S.Zero
     index: str = ""
+    front: sp.Expr | None = None
 
     def named(self, letter: str) -> sp.FunctionClass:
         return sp.Function(letter + self.index)
@@ -98,7 +100,7 @@ class Queue:
     @property
     def ahead(self) -> sp.Expr:
         """The share of all customers who are ahead of this queue's first, in dearer queues."""
-        return self.letters.above(self.exit)
+        return self.letters.above(self.exit) if self.front is None else self.front
 
     def rank(self, at: sp.Expr) -> sp.Expr:
         return self.ahead + self.place(at)

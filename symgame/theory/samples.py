@@ -11,6 +11,8 @@ from symgame.theory.letters import Letters
 # Where v_{l-1}, v_l, v and v_{l+1} lie, in thousandths of the way from v_0 to v_L.
 _LAYOUTS = ((173, 389, 571, 787), (3, 11, 67, 991), (431, 859, 907, 983))
 _RANK = sp.Rational(1, 211)
+# A price, the mean price and the number of queues.
+_MIXTURE = tuple(sp.Rational(part, 100) for part in (313, 127, 241))
 
 
 def setting_of(game: Game, letters: Letters) -> Setting:
@@ -25,7 +27,7 @@ def setting_of(game: Game, letters: Letters) -> Setting:
     # An end of the support may be stated in terms of a symbol that has no value.
     own = {symbol: number.xreplace(own) for symbol, number in own.items()}
     before, here, after = letters.thresholds
-    variables = frozenset({before, here, after, game.v, letters.x, letters.rank})
+    variables = frozenset({before, here, after, game.v, letters.x, letters.rank, letters.dearer})
     scale = scale_of(game.density, game.v, game.A, own) if game.B is sp.oo else sp.S.One
     setting = Setting(game.values, (), variables, scale)
     points = []
@@ -42,7 +44,8 @@ def setting_of(game: Game, letters: Letters) -> Setting:
                 **constants,
                 **types,
                 **dict.fromkeys((letters.x, letters.inner), types[game.v]),
-                letters.rank: _RANK,
+                **dict.fromkeys((letters.rank, letters.dearer), _RANK),
+                **dict(zip((letters.prices[1], *letters.mixture), _MIXTURE, strict=True)),
             }
         )
     return replace(setting, points=tuple(points))

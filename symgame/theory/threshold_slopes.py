@@ -6,17 +6,19 @@ two neighbours and two prices, so the derivatives dv_l/dP_j solve a tridiagonal 
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from math import prod
+from typing import Any
 
 import sympy as sp
 
 from symgame.closed_forms.condition_guard import substituted
 from symgame.closed_forms.formula import Formula, Step, Steps
-from symgame.closed_forms.sample_values import Point
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.runtime.effort import remembered
 from symgame.theory.derivation import theory
+from symgame.theory.interval_theorems import INNER, Outer
 from symgame.theory.letters import equal
 
 # A determinant written out grows like the Fibonacci numbers.
@@ -31,9 +33,9 @@ _PARTIALS = {
 
 
 @remembered(64)
-def partial_derivatives(game: Game) -> tuple[Formula, ...]:
+def partial_derivatives(game: Game, outer: Outer = INNER) -> tuple[Formula, ...]:
     """The derivatives of R_l by v_{l-1}, v_l, v_{l+1}, P_{l-1} and P_l."""
-    residual = theory(game).formula("threshold_residual")
+    residual = theory(game).stated("threshold_residual", outer)
     letters = theory(game).letters
     R = letters.symbol("R_l")
     start = Step("This is zero at a threshold between two queues in use:", equal(R, residual.expr))
@@ -42,10 +44,18 @@ def partial_derivatives(game: Game) -> tuple[Formula, ...]:
         lhs, expr = letters.symbol(name), residual.expr.diff(argument)
         step = Step(f"Differentiate `{R}` with respect to {variable}:", equal(lhs, expr))
         title = f"The derivative of {R} with respect to {variable.strip('`')}"
-        formulas.append(
-            replace(residual, expr=expr, lhs=lhs, title=title, steps=Steps((start, step)))
-        )
+        again = partial(_partial_with, game, len(formulas))
+        derived = replace(residual, expr=expr, lhs=lhs, title=title, steps=Steps((start, step)))
+        formulas.append(replace(derived, rederive=again, name=name))
     return tuple(formulas)
+
+
+def _partial_with(game: Game, index: int, /, **values: Any) -> Formula:
+    return partial_derivatives(game.replace(**values))[index]
+
+
+def _derivative_with(game: Game, *which: Any, **values: Any) -> Formula:
+    return threshold_derivative(game.replace(**values), *which)
 
 
 def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -> Formula:
@@ -66,15 +76,17 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
     bounds = [letters.ends[0], *(types[k - 1] for k in used[1:]), letters.ends[1]]
     paid = [(sp.S.Zero, *prices)[k] for k in used]
 
-    rows, points = [], []
+    rows, conditions = [], []
     for i in range(1, len(used)):
         point = dict(
             zip(partials[0].args, (*bounds[i - 1 : i + 2], *paid[i - 1 : i + 1]), strict=True)
         )
-        below, own, above, cheap, dear = (formula.expr.xreplace(point) for formula in partials)
+        # A closed form has only a limit at an infinite end, so that is written in beforehand.
+        here = partial_derivatives(game, (bounds[i - 1] is sp.oo, bounds[i + 1] is sp.oo))
+        below, own, above, cheap, dear = (formula.expr.xreplace(point) for formula in here)
         push = {used[i - 1]: -cheap, used[i]: -dear}.get(j, sp.S.Zero)
         rows.append((below, own, above, push))
-        points.append(point)
+        conditions += [substituted(case, point) for case in here[0].conditions]
     # The threshold of an empty queue moves with that of the next occupied one.
     index = sum(k < l for k in used) - 1
     expr = _solution(rows, index) if 0 <= index < len(rows) else sp.S.Zero
@@ -86,9 +98,10 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         Step("While the same queues stay in use, small changes obey", linear_system(game)),
         Step("Solve this tridiagonal system by Cramer's rule:", equal(lhs, expr)),
     )
+    constant = [case for case in partials[0].conditions if not case.has(*partials[0].args)]
     support = partials[0].domain[partials[0].args[1]]
     return replace(
-        _at_each(partials[0], points),
+        partials[0],
         expr=expr,
         args=(*types, *prices),
         lhs=lhs,
@@ -96,15 +109,10 @@ def threshold_derivative(game: Game, occupied: Sequence[bool], l: int, j: int) -
         steps=Steps(steps),
         domain=dict.fromkeys(types, support) | dict.fromkeys(prices, (sp.S.Zero, sp.oo)),
         ascending=letters.directions.queues.ordered(types),
+        conditions=tuple(dict.fromkeys((*constant, *conditions))),
+        rederive=partial(_derivative_with, game, occupied, l, j),
+        name="threshold_derivative",
     )
-
-
-def _at_each(residual: Formula, points: Sequence[Point]) -> Formula:
-    """With the conditions that it puts on one threshold and its neighbours put on each."""
-
-    constant = [case for case in residual.conditions if not case.has(*residual.args)]
-    moved = (substituted(case, point) for point in points for case in residual.conditions)
-    return replace(residual, conditions=tuple(dict.fromkeys((*constant, *moved))))
 
 
 def linear_system(game: Game) -> sp.Eq:
