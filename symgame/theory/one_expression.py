@@ -5,7 +5,7 @@ T rises with the share Q = 1 - F of customers behind, at the rate c_F/c_t that t
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -14,7 +14,7 @@ import sympy as sp
 from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.closed_forms.integration import Integrator
-from symgame.closed_forms.sample_values import NotReal, Point, Setting, value
+from symgame.closed_forms.sample_values import NotReal, Point, Setting, scale_of, value
 from symgame.closed_forms.tidy import tidy
 from symgame.errors import InputError
 from symgame.evaluation.kinks import as_cases
@@ -93,22 +93,23 @@ class Problem:
         trial = {s: sp.Rational(237 + 129 * i, 100) for i, s in enumerate(unvalued)}
         if self.high in trial:
             trial[self.high] += abs(self.low.xreplace(trial))
-        elif self.low in trial:
+        elif self.low in trial and self.high is not sp.oo:
             trial[self.low] = self.high.xreplace(trial) * sp.Rational(23, 100)
         return {**{s: put(x, trial) for s, x in self.values.items()}, **trial}
 
     def _setting(self) -> Setting:
-        points = []
+        points, variables = [], frozenset({self.v, self.x, self.s, self.Q, self.t})
+        endless = self.high is sp.oo
+        scale = scale_of(self.weight, self.v, self.low, self.trial) if endless else sp.S.One
+        setting = Setting(self.values, (), variables, scale)
         for place, factor in zip(
             _PLACES, (1, 1, 1, sp.Rational(109, 100), sp.Rational(93, 100)), strict=True
         ):
             constants = {s: x * factor for s, x in self.trial.items()}
-            type_ = (self.low + (self.high - self.low) * place).xreplace(constants)
-            variables = dict.fromkeys((self.v, self.x, self.s), type_)
-            points.append({**constants, **variables, self.Q: place, self.t: place / 7})
-        return Setting(
-            self.values, tuple(points), frozenset({self.v, self.x, self.s, self.Q, self.t})
-        )
+            type_ = setting.between(self.low, self.high, place).xreplace(constants)
+            types = dict.fromkeys((self.v, self.x, self.s), type_)
+            points.append({**constants, **types, self.Q: place, self.t: place / 7})
+        return replace(setting, points=tuple(points))
 
     @remembered_property
     def rate(self) -> sp.Expr:
@@ -177,7 +178,7 @@ class Problem:
     def _signs(self, expr: sp.Expr) -> Iterator[int]:
         low, high = (end.xreplace(self.trial) for end in (self.low, self.high))
         for place, share, wait in product(_PLACES, _PLACES[:3], (10**-12, 10**-3)):
-            point = {self.v: low + (high - low) * place, self.t: sp.Rational(str(wait))}
+            point = {self.v: self.setting.between(low, high, place), self.t: sp.Rational(str(wait))}
             try:
                 number = value(expr, {**self.trial, **point, self.Q: share})
             except NotReal:
