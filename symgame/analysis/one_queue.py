@@ -12,6 +12,7 @@ from symgame.closed_forms.formula import Compiled, Formula, Step
 from symgame.equilibrium.one_expression.ode import Arrivals
 from symgame.equilibrium.one_expression.regret import measure_regret
 from symgame.equilibrium.one_expression.solvability import require_solution
+from symgame.equilibrium.one_expression.type_line import type_line
 from symgame.errors import InputError, NoAnswerError, SymgameError
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.model.messages import shown
@@ -197,7 +198,7 @@ def _passes(candidate: Candidate, order: Order, solver: Arrivals) -> bool:
     """Whether a formula agrees with the numerical solution, which uses none of its algebra."""
     p = order.problem
     first, last = order.trial.ends
-    types = [last + (first - last) * sp.Rational(k, 1000) for k in (31, 373, 701, 997)]
+    types = [type_line(order).sample(sp.Rational(k, 1000)) for k in (31, 373, 701, 997)]
 
     def check() -> bool:
         expr = put(candidate.form.expr, p.trial)

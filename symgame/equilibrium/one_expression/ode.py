@@ -1,7 +1,7 @@
 """The arrival time of a one-expression cost, from its ODE alone, to any number of digits.
 
-Both ends of the support are often singular, so they are sent to infinity: s is the log of the
-ratio of the distances to them, and the unknown is U = log T. A power law at the last type is
+Both ends of the support are often singular, so they are sent to infinity: the variable is the s
+of a `TypeLine`, and the unknown is U = log T. A power law at the last type is
 then a straight line that attracts other solutions, so a rough start far enough out is forgotten.
 Digits are those on which two runs, from different starts and of different orders, agree.
 """
@@ -15,20 +15,18 @@ import sympy as sp
 from flint import arb, ctx
 
 from symgame.equilibrium.one_expression.collocation import Trajectory
+from symgame.equilibrium.one_expression.type_line import type_line
 from symgame.errors import InputError, NoAnswerError
-from symgame.evaluation.balls.basics import attempts
+from symgame.evaluation.balls.basics import attempts, exponent
 from symgame.evaluation.balls.places import shifted
-from symgame.evaluation.balls.real import constant
-from symgame.evaluation.exact_values import value_of
 from symgame.evaluation.floats.patches import Patches
 from symgame.evaluation.integrals.estimated import Estimated
 from symgame.evaluation.peaks import landmarks
 from symgame.evaluation.preparation import prepare
 from symgame.evaluation.scalar import Scalar, binary_value
-from symgame.evaluation.to_ball import precision
+from symgame.evaluation.to_ball import precision, sign
 from symgame.evaluation.to_numpy import read_array
 from symgame.notation.digits import Digits
-from symgame.notation.exact import exact
 from symgame.notation.substitution import put
 from symgame.runtime.progress import progress
 from symgame.theory.one_expression import Order
@@ -47,27 +45,21 @@ class Arrivals:
         p = order.problem
         self._digits, self._bits = digits, math.ceil((digits + _GUARD_DIGITS) * math.log2(10))
         self._first, self._last = order.trial.ends
-        self._ends = constant(self._last), constant(self._first)
-        self._width = constant(self._first - self._last)
+        self._line = type_line(order)
         self._types = Scalar(p.v, [p.v], {p.v: order.arrival.ordered(order.trial.ends)})
         density = prepare(put(p.density.expr, p.trial), [p.v])
         self._density = Estimated(density, [p.v])
-        self._shares = [
-            Estimated(prepare(put(share.expr, p.trial), [p.v]), [p.v])
-            for share in (order.behind, order.ahead)
-        ]
         args = [p.Q, p.t, p.v]
         growth = prepare(put(p.rate, p.trial), args) / p.t
         self._growth = [Estimated(x, args) for x in (growth, growth.diff(p.t) * p.t)]
         marks = [put(x, p.trial) for x in p.breakpoints]
         marks += [x for e in (density, growth) for x in landmarks(e, p.v).points if x.is_number]
-        self._breaks = [x for x in marks if ((x - self._last) * (self._first - x)).is_positive]
+        low, high = order.arrival.ordered(order.trial.ends)
+        self._breaks = [x for x in marks if sign(x - low) == sign(high - x) == 1]
         self._runs: dict[int, Trajectory] = {}
 
     def __call__(self, number: Any) -> Digits:
-        symbol = self._types.args[0]
-        v = exact(number, symbol.name)
-        self._types.read(symbol, v)
+        v = self._types.read(self._types.args[0], number)
         with progress("Solving the equation for the arrival time"):
             return Digits(self._at(v), self._digits)
 
@@ -77,14 +69,20 @@ class Arrivals:
         def one(x: float) -> float:
             return float(self._at(types.marks[x] if x in types.marks else binary_value(x)))
 
-        patches = Patches(one, [float(x) for x in (self._last, self._first, *self._breaks)])
+        stops = (self._last, self._first, *self._breaks)
+        patches = Patches(one, [float(x) for x in stops if x != sp.oo])
 
         def evaluate(values: Any) -> Any:
             array = read_array(values, symbol.name)
             if array.size:
                 types.check_floats(symbol, array.min(), array.max())
+            times, far = np.empty(array.shape), np.isinf(array)
             with np.errstate(all="ignore"):
-                return patches(array.ravel(), 20).reshape(array.shape)
+                times[~far], times[far] = (
+                    patches(array[~far], 20),
+                    one(math.inf) if far.any() else 0,
+                )
+            return times
 
         return evaluate
 
@@ -100,23 +98,24 @@ class Arrivals:
             ) from None
 
     def _place(self, v: sp.Expr) -> arb:
-        return value_of((v - self._last) / (self._first - v), self._bits + 40).log().mid()
+        return self._line.place(v, self._bits + 40)
 
     def _at_end(self, side: int) -> Any:
         """The limit of T, if it settles, or changes steadily enough to be 0 or infinite."""
         for depth in (self._bits * 3 // 4, 3 * self._bits, 9 * self._bits):
-            a, b, c = (self._log_time(arb(side * depth * k)) for k in (1, 1.5, 2.25))
+            a, b, c = (self._log_time(self._line.deep(side, depth * k)) for k in (1, 1.5, 2.25))
             if abs(c - b) < arb((1, 8 - self._bits)):
                 return c.exp()
             if side * (b - a) > 0 and (c - b) / (b - a) > 0.9 and depth > self._bits:
                 return 0.0 if side < 0 else math.inf
         raise NoAnswerError("it approaches its limit too slowly")
 
-    def _start(self, level: int) -> int:
-        return -int((0.8 * self._bits + 25) * 1.5**level)
+    def _depth(self, level: int) -> int:
+        return int((0.8 * self._bits + 25) * 1.5**level)
 
     def _log_time(self, s: arb) -> arb:
-        first = next(k for k in range(99) if self._start(k) < s - 0.75 * self._bits)
+        needed = self._line.lateness(s) + 0.75 * self._bits
+        first = next(k for k in range(99) if self._depth(k) > needed)
         for level in range(first, first + _RESTARTS):
             one, other = self._run(level)(s), self._run(level + 1)(s)
             if abs(one - other) < arb((1, 6 - self._bits)):
@@ -125,7 +124,7 @@ class Arrivals:
 
     def _run(self, level: int) -> Trajectory:
         if level not in self._runs:
-            start = arb(self._start(level))
+            start = self._line.deep(-1, self._depth(level))
             degree = 12 + self._bits // 4 + 3 * (level % 2)
             breaks = [self._place(x) for x in self._breaks]
             self._runs[level] = Trajectory(
@@ -153,18 +152,16 @@ class Arrivals:
     def _field(self, s: arb) -> Callable[[arb], tuple[arb, float]]:
         """U' and its derivative in U, at one place. Each is measured from the nearer end."""
         late, bits = bool(s > 0), ctx.prec
-        near = 1 / (1 + abs(s).exp())
-        offset = (self._width() * near * (-1 if late else 1)).mid()
-        v = shifted(self._ends[late], offset)
+        v, speed = self._line.type(s)
         for mass, density in attempts(
-            lambda: (self._shares[late](v), self._density(v)), bits + 24, 64 * bits
+            lambda: (self._line.shares[late](v), self._density(v)), bits + 24, 64 * bits
         ):
             if (mass * density).rel_accuracy_bits() > bits - 12:
                 break
         mass, density = mass.mid(), density.mid()
         behind = shifted(lambda: arb(1), -mass).mid() if late else mass
-        flow = density * abs(offset) * (1 - near)
-        needed, most = bits, int(16 * (bits + abs(float(s))))
+        flow = density * speed
+        needed, most = bits, int(16 * (bits + max(abs(float(s)), min(-exponent(mass), 2**14))))
 
         def rate(u: arb) -> tuple[arb, float]:
             nonlocal needed

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.adapter import Array, Numbers
+from symgame.equilibrium.one_expression.type_line import type_line
 from symgame.equilibrium.scanning import peaks
 from symgame.errors import NoAnswerError
 from symgame.evaluation.to_numpy import raw_numpy, to_numpy
@@ -19,12 +20,9 @@ _ROUNDING = 1e-13
 
 
 class _Positions:
-    """Floats along the order of arrival."""
+    """Floats from 0 at the first type to 1 at the last that is tried."""
 
-    eps, digits, kinks = 2.0**-52, None, np.zeros(0)
-
-    def __init__(self, width: float) -> None:
-        self.width = width
+    eps, digits, kinks, width = 2.0**-52, None, np.zeros(0), 1.0
 
     def numbers(self, values: Numbers) -> Array:
         return np.asarray(values, float)
@@ -37,14 +35,16 @@ def measure_regret(order: Order, arrival_time: Callable[[Any], Any]) -> float:
     An option is the arrival of some type, or a time before the first arrival or after the last.
     As for the queues of a game, `peaks` finds the types who gain most by each option.
     """
-    p, sign = order.problem, order.arrival.sign
-    first, last = (sign * float(end) for end in order.trial.ends)
+    p, line = order.problem, type_line(order)
     ahead = to_numpy(put(order.ahead.expr, p.trial), [p.v])
     moving = put(p.cost, p.trial).as_independent(p.F, p.t, as_Add=True)[1]
     cost = raw_numpy([moving], [p.F, p.t, p.v])
 
+    def type_at(at: Any) -> Any:
+        return line.samples(1 - at)
+
     def own_cost(at: Array) -> Array:
-        types, index = np.unique(sign * at, return_inverse=True)
+        types, index = np.unique(type_at(at), return_inverse=True)
         costs = cost(ahead(types), arrival_time(types), types)[0]
         if not np.isfinite(costs).all():
             place = types[np.argmin(np.isfinite(costs))]
@@ -52,28 +52,29 @@ def measure_regret(order: Order, arrival_time: Callable[[Any], Any]) -> float:
         return np.asarray(costs[index])
 
     def offer(option: Array, at: Array) -> Array:
-        costs = cost(ranks[option], waits[option], sign * at)[0]
+        costs = cost(ranks[option], waits[option], type_at(at))[0]
         # An arrival whose cost has no value is not open to that type.
         return np.where(np.isnan(costs), np.inf, costs)
 
     def slope(option: Array, at: Array) -> Array:
         # A difference of gains, since the envelope theorem would take the solution on trust.
-        around = at + np.outer([-1e-4, 1e-4], np.minimum(at - first, last - at))
+        around = at + np.outer([-1e-4, 1e-4], np.minimum(at, 1 - at))
         own = own_cost(around.ravel()).reshape(around.shape)
         before, after = own - offer(option, around)
         return np.where(abs(after - before) < _ROUNDING * abs(own[0]), 0, after - before)
 
-    places = first + (last - first) * np.sin(np.pi / 2 * (np.arange(_TYPES) + 0.5) / _TYPES) ** 2
-    ranks, waits = _options(sign * places, ahead(sign * places), arrival_time(sign * places))
+    places = np.sin(np.pi / 2 * (np.arange(_TYPES) + 0.5) / _TYPES) ** 2
+    tried = type_at(places)
+    ranks, waits = _options(tried, ahead(tried), arrival_time(tried))
     low, high = (np.full(len(waits), end) for end in places[[0, -1]])
-    option, at = peaks(_Positions(last - first), slope, low, high, places)
+    option, at = peaks(_Positions(), slope, low, high, places)
     own = own_cost(at)
     gains, size = own - offer(option, at), abs(own)
-    usual = abs(np.median(cost(ranks, waits, sign * at[:, None])[0], axis=1))
+    usual = abs(np.median(cost(ranks, waits, type_at(at)[:, None])[0], axis=1))
     excess = gains - _NOISE * (size + np.where(np.isfinite(usual), usual, np.median(size)))
     if excess.max() > 0:
         worst = np.argmax(excess)
-        who = sign * at[worst]
+        who = type_at(at[worst])
         raise NoAnswerError(
             f"The first-order condition gives no equilibrium: type {who:.6g} gains "
             f"{gains[worst]:.3g} by waiting {waits[option[worst]]:.6g} in place of "

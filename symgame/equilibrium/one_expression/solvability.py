@@ -10,6 +10,7 @@ import sympy as sp
 from symgame.closed_forms.checks import Checked
 from symgame.closed_forms.sample_values import NotReal, value
 from symgame.equilibrium.one_expression.ode import Arrivals
+from symgame.equilibrium.one_expression.type_line import type_line
 from symgame.errors import NoAnswerError
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.notation.substitution import put
@@ -25,8 +26,8 @@ _LONG_WAIT = sp.Integer(10**100)
 def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
     """The conditions under which it can. NoAnswerError if it cannot at the trial values."""
     p = order.problem
-    first, last = order.trial.ends
-    own = put(p.cost, {**p.trial, p.v: last})
+    line = type_line(order)
+    own = put(p.cost, {**p.trial, p.v: line.sample(sp.S.Zero)})
     if own.diff(p.t).is_positive and put(own, {p.F: sp.S.One}).has(sp.zoo, sp.oo):
         raise NoAnswerError(
             "there is no equilibrium: the cost is infinite at F = 1, so whoever is last would "
@@ -37,11 +38,11 @@ def require_solution(order: Order, solver: Arrivals) -> tuple[sp.Basic, ...]:
         reach = Reach(put(g.expr, p.trial), p.t)
         if reach.ceiling is not None:
             return _within_reach(order, a, g, reach)
-    early = {**p.trial, p.F: sp.S.Zero, p.v: first + (last - first) / 1009}
+    early = {**p.trial, p.F: sp.S.Zero, p.v: line.sample(sp.Rational(1008, 1009))}
     if not _may_level_off(put(p.cost, early), p.t):
         return ()
     try:
-        finite = math.isfinite(solver(first))
+        finite = math.isfinite(solver(line.first))
     except NoAnswerError:
         finite = False
     if not finite:
