@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from symgame.closed_forms.formula import Formula
-from symgame.equilibrium.slopes import end_and_share_slopes
+from symgame.equilibrium.slopes import slopes
 from symgame.equilibrium.solution import Solution
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
@@ -21,17 +21,19 @@ from symgame.theory.threshold_slopes import linear_system, partial_derivatives, 
 
 @dataclass(frozen=True, repr=False)
 class Sensitivity(Displayed):
-    """How each threshold and each share moves with each price, or with one parameter.
+    """How the thresholds, the shares and the revenue move with each price, or with one parameter.
 
     Attributes
     ----------
     over
         The names of what moves: the prices, or the parameter.
     derivatives
-        ``derivatives[l - 1][j - 1]`` is the value of dv_l/dP_j. Where the queues are not
-        intervals, v_l is the type at which ``stretches[l]`` starts.
+        ``derivatives[l - 1][j - 1]`` is the value of dv_l/dP_j. Where there are no
+        thresholds, v_l is the type at which ``stretches[l]`` starts.
     shares
         ``shares[l][j - 1]`` is the derivative of the share of queue l.
+    balking, revenue, revenue_per_customer
+        ``revenue[j - 1]`` is the derivative of the revenue, and so on.
     partials
         The derivatives of c_l(v_l) - c_{l-1}(v_l) with respect to v_{l-1}, v_l, v_{l+1},
         P_{l-1} and P_l, as formulas. Empty where the queues are not intervals.
@@ -51,6 +53,9 @@ class Sensitivity(Displayed):
     over: tuple[str, ...]
     derivatives: tuple[tuple[Digits, ...], ...]
     shares: tuple[tuple[Digits, ...], ...]
+    balking: tuple[Digits, ...]
+    revenue: tuple[Digits, ...]
+    revenue_per_customer: tuple[Digits, ...]
     partials: tuple[Formula, ...]
     notes: tuple[str, ...]
     _game: Game
@@ -74,6 +79,9 @@ class Sensitivity(Displayed):
             "over": list(self.over),
             "derivatives": [list(map(str, row)) for row in self.derivatives],
             "shares": [list(map(str, row)) for row in self.shares],
+            "balking": list(map(str, self.balking)),
+            "revenue": list(map(str, self.revenue)),
+            "revenue_per_customer": list(map(str, self.revenue_per_customer)),
             "partials": [formula.to_dict() for formula in self.partials],
             "notes": list(self.notes),
         }
@@ -100,6 +108,10 @@ class Sensitivity(Displayed):
             yield Table(("l", "j", column), _rows(self.derivatives, 1))
         if not self.partials:
             yield Table(("queue", "j", "derivative of its share"), _rows(self.shares, 0))
+        totals = {"revenue": self.revenue, "revenue per customer": self.revenue_per_customer}
+        totals |= {"share that leaves": self.balking} if self._game.can_leave else {}
+        lines = zip(self.over, *totals.values(), strict=True)
+        yield Table(("derivative by", *totals), [list(map(str, line)) for line in lines])
         yield from map(Paragraph, self.notes)
 
 
@@ -110,24 +122,31 @@ def _rows(table: tuple[tuple[Digits, ...], ...], first: int) -> list[tuple[str, 
 
 def sensitivity(solution: Solution, over: str | None) -> Sensitivity:
     game, count = solution.game, len(solution.prices)
-    if not count:
-        raise InputError("one queue has no thresholds or prices: solve with prices first")
+    if not count and not (game.can_leave and over):
+        other = ", or name a parameter in over" if game.can_leave else ""
+        raise InputError(f"one queue has no thresholds or prices: solve with prices first{other}")
     symbol = None if over is None else game.symbol(over)
     if symbol is not None and symbol not in game.values:
         names = ", ".join(known.name for known in game.values)
         raise InputError(f"over must be one of {names}, or left out for the prices; not {over!r}")
     with progress("Differentiating"):
-        ends, shares = end_and_share_slopes(solution, symbol)
+        found = slopes(solution, symbol)
     occupied = tuple((solution.shares > 0).tolist())
     changes = "price changes" if over is None else "changes"
-    notes = [] if all(occupied) else [f"These hold for {changes} that fill no empty queue."]
+    provisos = [] if all(occupied[0 if game.free_queue else 1 :]) else ["fill no empty queue"]
+    provisos += ["make nobody leave"] if game.can_leave and not solution.balking else []
+    notes = [f"These hold for {changes} that {' and '.join(provisos)}."] if provisos else []
     if solution.thresholds is None:
-        notes.append("The queues are not intervals, so v_l is the start of the stretch numbered l.")
+        why = "Some types leave" if solution.balking else "The queues are not intervals"
+        notes.append(f"{why}, so v_l is the start of the stretch numbered l.")
     written = solution.thresholds is not None and over is None
     return Sensitivity(
         tuple(f"P{j}" for j in range(1, count + 1)) if symbol is None else (symbol.name,),
-        ends,
-        shares,
+        found.ends,
+        found.shares,
+        found.balking,
+        found.revenue,
+        found.revenue_per_customer,
         partial_derivatives(game) if written else (),
         tuple(notes),
         game,

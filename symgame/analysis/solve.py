@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from symgame.analysis.equilibrium import Equilibrium, Stretch
+from symgame.analysis.equilibrium import Equilibrium, Option, Stretch, named
 from symgame.assumptions.certify import certify as enclose
 from symgame.assumptions.uniqueness import uniqueness
+from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.faults import NotIntervals, find_faults
 from symgame.equilibrium.hunt import find_equilibrium, polished
 from symgame.equilibrium.lineup import Lineup
@@ -32,7 +33,7 @@ def solve(
 
     It tries the threshold relation (Theorem 3 of Talak, Manjunath and Proutiere) and checks that
     no type gains by deviating. If one would, it finds the stretches of types that mix between
-    queues. The working precision rises until every digit asked for is right.
+    queues or leave. The working precision rises until every digit asked for is right.
 
     Parameters
     ----------
@@ -101,7 +102,8 @@ def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium
     unique = uniqueness(solution)
     waits = checked_waits(solution, unique=bool(unique))
     interval = solution.thresholds is not None
-    reason = [] if interval or not isinstance(why, NotIntervals) else [f"T{str(why)[1:]}."]
+    explained = isinstance(why, NotIntervals) and not interval and not solution.balking
+    reason = [f"T{str(why)[1:]}."] if explained else []
     (customers,) = fine.curves.numbers([game.values[game.N]])
     per_customer = (fine.prices[0] * solution.shares).sum()
     in_order = fine.curves.directions.arrival.ordered
@@ -109,9 +111,10 @@ def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium
     return Equilibrium(
         game=game,
         prices=tuple(Digits(price, digits) for price in fine.prices[0, 1:]),
-        stretches=tuple(Stretch(*ends, options) for ends, options in ranges),
+        stretches=tuple(Stretch(*ends, _named(options)) for ends, options in ranges),
         thresholds=solution.thresholds,
         shares=tuple(Digits(share, digits) for share in solution.shares),
+        balking=Digits(solution.balking, digits),
         revenue=Digits(per_customer * customers, digits),
         revenue_per_customer=Digits(per_customer, digits),
         interval=interval,
@@ -124,8 +127,12 @@ def _result(solution: Solution, why: NoAnswerError | None = None) -> Equilibrium
     )
 
 
+def _named(options: tuple[int, ...]) -> tuple[Option, ...]:
+    return tuple(map(named, sorted(options, key=lambda option: option == LEAVE)))
+
+
 def _method(solution: Solution) -> str:
-    if not solution.prices:
+    if not solution.prices and not solution.balking:
         return "the arrival time derived for one queue"
     solved = "ends of the stretches" if solution.thresholds is None else "threshold relation"
     return (
@@ -135,11 +142,15 @@ def _method(solution: Solution) -> str:
 
 
 def _empty_queues(solution: Solution) -> Iterator[str]:
-    empty = np.flatnonzero(np.diff(solution.shares == 0, prepend=False, append=False))
+    unused = solution.shares == 0
+    unused[0] &= solution.game.free_queue
+    empty = np.flatnonzero(np.diff(unused, prepend=False, append=False))
     for first, after in empty.reshape(-1, 2):
         which = f"Queue {first} is" if after == first + 1 else f"Queues {first} to {after - 1} are"
         why = (
-            "no type finds a better rank worth the price"
+            "every type would rather leave"
+            if solution.balking == 1
+            else "no type finds a better rank worth the price"
             if after == len(solution.prices) + 1
             else "the types that might join prefer to pay more for a better rank"
         )

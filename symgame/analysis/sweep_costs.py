@@ -1,4 +1,4 @@
-"""The mean cost of waiting and rank in each row of a sweep."""
+"""The mean cost of waiting, rank and leaving in each row of a sweep."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,10 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array, PlainCosts
+from symgame.equilibrium.averages import mean_burden
 from symgame.equilibrium.game_terms import Term, named
+from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.stretch_terms import stretch_term
 from symgame.equilibrium.varying import VaryingCosts
 from symgame.model.game import Game
 
@@ -21,14 +24,15 @@ class Burden:
     """What the costs are worked out from, which takes far longer than the thresholds did.
 
     ``bounds`` holds each row's positions of v_0..v_L, or NaN. Rows that were solved one by one
-    have their mean cost of waiting in ``waits``. ``moving`` has the constants that differ by row.
+    have their stretches in ``lineups``. ``moving`` has the constants that differ by row.
     """
 
     game: Game
     bounds: Array
-    waits: dict[int, float] = field(default_factory=dict)
+    lineups: dict[int, Lineup] = field(default_factory=dict)
     moving: Mapping[sympy.Symbol, Array] = field(default_factory=dict)
 
+    @np.errstate(all="ignore")
     def mean_costs(self) -> Array:
         rows = np.flatnonzero(~np.isnan(self.bounds[:, 0]))
         found = np.full(len(self.bounds), np.nan)
@@ -38,11 +42,14 @@ class Burden:
             true = self._waiting(sample, careful=True)
             if np.isnan(found[rows]).any() or not np.allclose(found[sample], true, _AGREEMENT, 0):
                 found[rows] = self._waiting(rows, careful=True)
-        found[list(self.waits)] = list(self.waits.values())
-        # Somebody takes every rank, whatever the prices are.
-        rank, front = named(self.game, "rank").expr, sympy.Dummy(real=True)
-        ranks = Term(sympy.Integral(rank, (self.game.F, front, 1)), (front,))
-        return np.asarray(found + self._costs(careful=True).evaluate(ranks, (), [0]))
+        if rows.size and self.game.rank_weight == 1:
+            # Somebody takes every rank, whatever the prices are.
+            rank, front = named(self.game, "rank").expr, sympy.Dummy(real=True)
+            ranks = Term(sympy.Integral(rank, (self.game.F, front, 1)), (front,))
+            found += self._costs(careful=True).evaluate(ranks, (), [0])
+        for row, lineup in self.lineups.items():
+            found[row] = mean_burden(lineup)[0]
+        return found
 
     def _costs(self, careful: bool) -> PlainCosts:
         if self.moving:
@@ -51,8 +58,10 @@ class Burden:
 
     def _waiting(self, rows: Array, careful: bool) -> Array:
         costs, paid = self._costs(careful).rows(rows), named(self.game, "waiting_paid")
-        _, *ends = paid.args
-        in_queue = Term(costs.sign * sympy.Integral(paid.expr, paid.args), tuple(ends))
+        (_, *ends), borne = paid.args, paid.expr
+        if self.game.rank_weight != 1:
+            borne = self.game.rank_weight * (borne + stretch_term(self.game, "rank_paid").expr)
+        in_queue = Term(costs.sign * sympy.Integral(borne, paid.args), tuple(ends))
         total = np.zeros(len(rows))
         for low, high in pairwise(self.bounds[rows].T):
             if (used := np.flatnonzero(low < high)).size:

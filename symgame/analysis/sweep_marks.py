@@ -28,6 +28,8 @@ def before_solving(
     game: Game, prices: Array, exact: Callable[[int], Sequence[sympy.Expr]]
 ) -> tuple[dict[str, Array], Array]:
     """A1 and A2 for each row of P_0..P_{L-1}, and the rows in which no type can deviate."""
+    if prices.shape[1] == 1:
+        return {}, np.zeros(len(prices), bool)
     known, rows = bounds(game), len(prices)
     found = {
         "A1.bounded": np.full(rows, _code(is_bounded(known))),

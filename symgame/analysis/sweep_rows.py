@@ -12,9 +12,9 @@ from symgame.analysis.solve import equilibrium_at
 from symgame.analysis.sweep_costs import Burden
 from symgame.assumptions.bounds import bounds
 from symgame.equilibrium.adapter import Array, FloatCosts, PlainCosts
-from symgame.equilibrium.averages import mean_waiting
 from symgame.equilibrium.batch import ACCURACY, Batch, solve_rows
-from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.curves import LEAVE, float_curves
+from symgame.equilibrium.faults import float_check
 from symgame.equilibrium.hunt import estimate
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.waiting_range import ceiling
@@ -23,15 +23,15 @@ from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.runtime.progress import progress
 
-KINDS = np.array(["intervals", "mixed", "no answer"])
-INTERVALS, MIXED, NO_ANSWER = range(3)
+KINDS = np.array(["intervals", "mixed", "balking", "no answer"])
+INTERVALS, MIXED, BALKING, NO_ANSWER = range(4)
 ExactPrices: TypeAlias = Callable[[int], Sequence[sympy.Expr]]
 
 # A wait this near to the supremum of g is left to `solve`.
 _NEAR = 1e-6
 # A share or a stretch below this has lost too many of a float's digits.
 _THIN = 1e-4
-# Where types mix, floats serve for so many rows after one that more digits have confirmed.
+# Floats serve for so many rows of one layout after one that more digits have confirmed.
 _TRUSTED_ROWS = 24
 
 
@@ -44,6 +44,7 @@ class Rows:
     prices: Array
     thresholds: Array
     shares: Array
+    balking: Array
     occupied: Array
     kinds: Array
     codes: dict[str, Array]
@@ -64,8 +65,9 @@ def solve_prices(game: Game, places: Array, prices: Array, exact: ExactPrices) -
         places=places,
         customers=np.full(len(places), float(game.values[game.N])),
         prices=prices,
-        thresholds=np.where(good[:, None], batch.bounds[:, 1:-1] * costs.sign, np.nan),
+        thresholds=np.where(good[:, None], costs.types(batch.bounds[:, 1:-1]), np.nan),
         shares=np.where(good[:, None], batch.shares, np.nan),
+        balking=np.where(good, 0, np.nan),
         occupied=batch.occupied,
         kinds=np.where(good, INTERVALS, NO_ANSWER),
         codes=codes,
@@ -80,9 +82,14 @@ def solve_prices(game: Game, places: Array, prices: Array, exact: ExactPrices) -
             " first customer of some queue would have to wait beyond that"
         )
     _solve_in_turn(game, rows, np.flatnonzero(~good & ~beyond), exact)
+    if not codes:
+        # With one queue, none of the assumptions is about anything.
+        return rows
     weight = bounds(game).weights[1]
     last = np.nan if weight is None else float(weight)
-    rows.codes |= sweep_marks.after_solving(costs, prices, last, rows.shares, rows.occupied)
+    # A3 speaks of queues that share all the customers between them.
+    served = np.where(rows.balking[:, None] == 0, rows.shares, np.nan)
+    rows.codes |= sweep_marks.after_solving(costs, prices, last, served, rows.occupied)
     return rows
 
 
@@ -90,27 +97,46 @@ def solve_prices(game: Game, places: Array, prices: Array, exact: ExactPrices) -
 def _solve_in_turn(game: Game, rows: Rows, left: Array, exact: ExactPrices) -> None:
     """Each row starts from the stretches of the one before, in the order of their prices."""
     near, confirmed, trusted = None, None, 0
-    with progress("Rows where types mix", len(left)) as task:
+    with progress("Rows where types mix or leave", len(left)) as task:
         for row in left[np.argsort(rows.prices[left].sum(axis=1))].tolist():
             near = estimate(game, rows.prices[row], near) if len(left) > 1 else None
             if near is not None and trusted and near.layout == confirmed and _is_clear(near):
-                rows.shares[row], rows.occupied[row] = near.shares[0], near.shares[0] > 0
-                rows.kinds[row], trusted = MIXED, trusted - 1
-                rows.burden.waits[row] = mean_waiting(near)[0]
+                _record(rows, row, near, near.takers[0])
+                trusted -= 1
             else:
                 _solve_precisely(game, rows, row, exact(row), near)
                 agrees = near is not None and np.allclose(
-                    near.shares[0], rows.shares[row], rtol=ACCURACY / 10, atol=0
+                    near.takers[0],
+                    [*rows.shares[row], rows.balking[row]],
+                    rtol=ACCURACY / 10,
+                    atol=0,
                 )
                 # With a bounded g, only `solve` can say whether a row has an equilibrium.
-                usable = agrees and rows.kinds[row] == MIXED and ceiling(game) == sympy.oo
+                usable = agrees and ceiling(game) == sympy.oo
                 confirmed, trusted = near and near.layout, _TRUSTED_ROWS * usable
             task.advance()
 
 
 def _is_clear(lineup: Lineup) -> bool:
     widths = np.diff(lineup.bounds[0]) / lineup.curves.width
-    return bool(min(widths.min(), lineup.shares[0].min()) > _THIN)
+    if min(widths.min(), lineup.takers[0, lineup.layout.option].min()) <= _THIN:
+        return False
+    # An option that is not in use may be on the point of it.
+    unused = len(lineup.curves.options(lineup.prices.shape[1])) > len(set(lineup.layout.option))
+    return not (unused and float_check(lineup)[1][0])
+
+
+def _record(rows: Rows, row: int, lineup: Lineup, takers: Array) -> None:
+    """``takers`` has the share of each queue and then of leaving, in any arithmetic."""
+    rows.shares[row], rows.balking[row] = takers[:LEAVE], takers[LEAVE]
+    rows.occupied[row] = takers[:LEAVE] > 0
+    rows.kinds[row] = BALKING if takers[LEAVE] > 0 else MIXED
+    if (index := lineup.threshold_bounds) is not None:
+        rows.kinds[row], rows.thresholds[row] = (
+            INTERVALS,
+            lineup.curves.types(lineup.bounds[0, index]),
+        )
+    rows.burden.lineups[row] = lineup.converted(float_curves(lineup.curves.game))
 
 
 def _solve_precisely(
@@ -124,10 +150,9 @@ def _solve_precisely(
         else:
             _solve_precisely(game, rows, row, prices, None)
         return
-    rows.shares[row], rows.kinds[row] = result.shares, INTERVALS if result.interval else MIXED
-    rows.occupied[row] = [share > 0 for share in result.shares]
-    rows.thresholds[row] = result.thresholds or np.nan
-    rows.burden.waits[row] = mean_waiting(result.solution.fine.converted(float_curves(game)))[0]
+    _record(
+        rows, row, result.solution.fine, np.append(result.solution.shares, result.solution.balking)
+    )
 
 
 def _strain(costs: FloatCosts, batch: Batch, most: sympy.Expr | None) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from symgame.analysis.equilibrium import type_text
 from symgame.analysis.sweep_costs import Burden
 from symgame.equilibrium.adapter import Array
 from symgame.notation.digits import Digits
@@ -50,12 +51,12 @@ class Sweep(Displayed):
         The number of the price that was varied; None for a parameter.
     prices, thresholds
         P_1..P_{L-1} and v_1..v_{L-1}. Thresholds are NaN unless the row is an interval one.
-    shares, revenue, revenue_per_customer
+    shares, balking, revenue, revenue_per_customer
         As in `Equilibrium`; NaN where the row was not solved.
     interval
         Whether the row is an equilibrium whose queues are intervals.
     kind
-        "intervals", "mixed" or "no answer".
+        "intervals", "mixed", "balking" if some types leave, or "no answer".
     reasons
         Why each row has no numbers; empty text where it has them.
     error
@@ -76,6 +77,7 @@ class Sweep(Displayed):
     prices: Array
     thresholds: Array
     shares: Array
+    balking: Array
     revenue: Array
     revenue_per_customer: Array
     interval: Array
@@ -85,6 +87,7 @@ class Sweep(Displayed):
     assumptions: Mapping[str, Array]
     marks: tuple[Mark, ...]
     notes: tuple[str, ...]
+    _can_leave: bool
     _burdens: tuple[tuple[Array, Burden], ...]
 
     def __post_init__(self) -> None:
@@ -94,7 +97,7 @@ class Sweep(Displayed):
 
     @remembered_property
     def mean_cost(self) -> Array:
-        """The mean cost of waiting and rank, worked out when it is first read."""
+        """The mean cost of waiting, rank and leaving, worked out when it is first read."""
         costs = np.full(len(self.values), np.nan)
         for places, burden in self._burdens:
             costs[places] = burden.mean_costs()
@@ -111,13 +114,11 @@ class Sweep(Displayed):
 
     def to_csv(self) -> str:
         """One line a value, with only the digits that are right."""
-        count = self.prices.shape[1]
         header = [self.over, "kind", *self._names(), "revenue", "revenue_per_customer"]
         lines = (
             [
                 *(row["value"], row["kind"]),
-                *(row["thresholds"] or [None] * count),
-                *(row["shares"] or [None] * (count + 1)),
+                *self._cells(row),
                 *(row["revenue"], row["revenue_per_customer"], *row["assumptions"].values()),
                 *(row["mean_cost"], row["reason"]),
             ]
@@ -128,14 +129,23 @@ class Sweep(Displayed):
     def _names(self) -> list[str]:
         queues = range(self.shares.shape[1])
         names = [*(f"v_{l}" for l in queues[1:]), *(f"share_{l}" for l in queues)]
-        return [unused(name, {self.over}) for name in names]
+        return [unused(name, {self.over}) for name in names + ["balking"] * self._can_leave]
+
+    def _cells(self, row: dict[str, Any]) -> list[str | None]:
+        """What stands under the `_names`."""
+        count, left = self.prices.shape[1], [row["balking"]] * self._can_leave
+        return [
+            *(row["thresholds"] or [None] * count),
+            *(row["shares"] or [None] * (count + 1)),
+            *left,
+        ]
 
     def _row(self, index: int, digits: int) -> dict[str, Any]:
         interval, shares = bool(self.interval[index]), self.shares[index]
         solved = not np.isnan(shares[0])
 
         def text(value: float) -> str | None:
-            return str(Digits(float(value), digits)) if solved else None
+            return type_text(Digits(float(value), digits)) if solved else None
 
         mean, total = self.revenue_per_customer[index], self.revenue[index]
         prices = self.prices[index]
@@ -146,6 +156,7 @@ class Sweep(Displayed):
             "prices": None if np.isnan(prices).any() else list(map(repr, prices.tolist())),
             "thresholds": list(map(text, self.thresholds[index])) if interval else None,
             "shares": list(map(text, shares)) if solved else None,
+            "balking": text(self.balking[index]),
             "revenue": text(total),
             "revenue_per_customer": text(mean),
             "assumptions": {name: str(found[index]) for name, found in self.assumptions.items()},
@@ -160,7 +171,7 @@ class Sweep(Displayed):
         lines = []
         for index in shown.tolist():
             row = self._row(index, _SHOWN_DIGITS)
-            numbers = (row["thresholds"] or [""] * (queues - 1)) + (row["shares"] or [""] * queues)
+            numbers = [cell or "" for cell in self._cells(row)]
             failed = {name[:2] for name, found in row["assumptions"].items() if found == "fails"}
             lines.append(
                 [

@@ -41,7 +41,9 @@ def solve_together(
 
 def _clear_rows(game: Game, name: str, values: Array, prices: Any) -> Rows | None:
     opened = opened_game(game, name)
-    if opened is None or game.caveats or not (fixed := read_prices(opened, prices)):
+    if opened is None or game.caveats or game.can_leave:
+        return None
+    if not (fixed := read_prices(opened, prices)):
         return None
     # Other constants may be formulas in this one, which is positive where it has no value.
     places, (symbol,) = np.flatnonzero(values > 0), opened.unvalued
@@ -80,6 +82,7 @@ def _clear_rows(game: Game, name: str, values: Array, prices: Any) -> Rows | Non
         prices=table[clear],
         thresholds=costs.types(batch.bounds[:, 1:-1])[clear],
         shares=batch.shares[clear],
+        balking=np.zeros(clear.sum()),
         occupied=batch.occupied[clear],
         kinds=np.full(clear.sum(), INTERVALS),
         codes={clause: found[clear] for clause, found in codes.items()},

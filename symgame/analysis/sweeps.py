@@ -71,7 +71,7 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
         if not groups:
             with about(f"at {name} = {numbers[0]:.12g}"):
                 raise failures[0]
-        return _result(name, price, numbers, groups, failures)
+        return _result(game, name, price, numbers, groups, failures)
 
 
 def _subject(game: Game, over: Any) -> tuple[str, int]:
@@ -93,7 +93,7 @@ def _over_price(
 ) -> tuple[list[Rows], Failures]:
     game.require_numbers("sweep")
     refuse_endless_waits(game)
-    base = read_prices(game, prices)
+    base = () if prices is None and not game.prices else read_prices(game, prices)
     if index > len(base) + 1:
         raise InputError(f"to sweep P{index}, give the {index - 1} prices before it in prices")
     if len(numbers) * len(base) > _MOST_NUMBERS:
@@ -102,20 +102,21 @@ def _over_price(
     def row(k: int) -> tuple[sympy.Expr, ...]:
         return (*base[: index - 1], exact(given[k], f"P{index}"), *base[index:])
 
+    # With the free queue's 0 in front, a swept 0 is not mistaken for it.
+    free = (0,) if game.free_queue else ()
     walls = FloatCosts(game).numbers([10.0**-MAX_MAGNITUDE, *base, *[10.0**MAX_MAGNITUDE] * 2])
     valid = (numbers > walls[index - 1] * (1 + 1e-12)) & (numbers < walls[index + 1] * (1 - 1e-12))
     failures: Failures = {}
     for k in np.flatnonzero(~valid).tolist():
         try:
-            # With the free queue's 0 in front, a swept 0 is not mistaken for it.
-            read_prices(game, (0, *row(k)))
+            read_prices(game, (*free, *row(k)))
             valid[k] = True
         except InputError as error:
             failures[k] = error
     places = np.flatnonzero(valid)
     if not places.size:
         return [], failures
-    fixed = read_prices(game, (0, *row(places[0])))
+    fixed = read_prices(game, (*free, *row(places[0])))
     table = np.tile(FloatCosts(game).numbers([0, *fixed]), (len(places), 1))
     table[:, index] = numbers[places]
     return [solve_prices(game, places, table, lambda k: row(places[k]))], failures
@@ -148,7 +149,7 @@ def _over_parameter(
 def _one_game(game: Game, name: str, place: int, prices: Any) -> Rows:
     game.require_numbers("sweep")
     fixed = read_prices(game, prices)
-    if not fixed:
+    if not fixed and not game.can_leave:
         raise InputError(f"to sweep {name}, give prices: with one queue no share moves")
     refuse_endless_waits(game)
     table = FloatCosts(game).numbers([0, *fixed])[None]
@@ -156,7 +157,7 @@ def _one_game(game: Game, name: str, place: int, prices: Any) -> Rows:
 
 
 def _result(
-    name: str, price: int, values: Array, groups: Sequence[Rows], failures: Failures
+    game: Game, name: str, price: int, values: Array, groups: Sequence[Rows], failures: Failures
 ) -> Sweep:
     places = np.concatenate([group.places for group in groups])
 
@@ -189,6 +190,7 @@ def _result(
         prices=prices[:, 1:],
         thresholds=gathered(x.thresholds for x in groups),
         shares=shares,
+        balking=gathered(x.balking for x in groups),
         revenue=mean * customers,
         revenue_per_customer=mean,
         interval=kinds == INTERVALS,
@@ -198,6 +200,7 @@ def _result(
         assumptions=sweep_marks.in_words(codes),
         marks=tuple(sweep_marks.marks(values, codes)),
         notes=(*notes, *dict.fromkeys(x for group in groups for x in group.caveats)),
+        _can_leave=game.can_leave,
         _burdens=tuple((group.places, group.burden) for group in groups),
     )
 

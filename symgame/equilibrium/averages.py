@@ -1,4 +1,4 @@
-"""Averages over the customers of each queue."""
+"""Averages over the customers who take each option."""
 
 from collections.abc import Callable, Sequence
 
@@ -15,9 +15,9 @@ def summed(
     f: Callable[[Array, Array, Array, Array], Array],
     stretches: Sequence[int] | None = None,
 ) -> Array:
-    """For each row and queue, a cost ``f(row, stretch, option, at)`` summed over those who join.
+    """For each row and option, a cost ``f(row, stretch, option, at)`` summed over its takers.
 
-    Divided by the queue's share, that is their mean. Only ``stretches`` count, if they are given.
+    Divided by their share, that is their mean. Only ``stretches`` count, if they are given.
     """
     curves, layout = lineup.curves, lineup.layout
     row, slot = (x.ravel() for x in np.indices((len(lineup.bounds), len(layout.option))))
@@ -36,7 +36,7 @@ def summed(
 
     low, high = lineup.bounds[row, stretch], lineup.bounds[row, stretch + 1]
     size = abs(curves.mass(low, high)) * curves.scale
-    sums = curves.zeros(*lineup.prices.shape)
+    sums = curves.zeros(*lineup.charges.shape)
     cuts = [*_peaks(lineup), *lineup.cuts]
     np.add.at(sums, (row, option), integrate(curves, weighted, low, high, size, cuts))
     return sums
@@ -49,6 +49,18 @@ def mean_waiting(lineup: Lineup) -> Array:
         return product(lineup.curves.time(at), lineup.wait(row, stretch, option, at))
 
     return np.asarray(summed(lineup, waiting).sum(axis=1))
+
+
+def mean_burden(lineup: Lineup) -> Array:
+    """For each row, the mean cost of waiting, rank and leaving, in the user's units."""
+    curves = lineup.curves
+
+    def borne(row: Array, stretch: Array, option: Array, at: Array) -> Array:
+        rank = lineup.rank_cost(option, lineup.rank(row, stretch, option, at), at)
+        wait = lineup.wait(row, stretch, option, at)
+        return np.asarray((rank + product(curves.time(at), wait)) * curves.unit(at))
+
+    return np.asarray(summed(lineup, borne).sum(axis=1))
 
 
 def _peaks(lineup: Lineup) -> Array:

@@ -1,7 +1,7 @@
 """What stretches are made of, as functions of the position, in floats or at a precision.
 
-A type's *position* is v or -v, so that the time weight rises with it: positions are in the
-order in which types reach any queue. Every function takes arrays, which broadcast.
+The time weight rises with a type's *position*, so positions are in the order in which types reach
+any queue. Every function takes arrays, which broadcast. Costs are divided by the rank weight.
 """
 
 from collections.abc import Sequence
@@ -17,6 +17,9 @@ from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.runtime.effort import remembered, remembered_property
 from symgame.theory.directions import directions
+
+# The option of leaving. As an index it is a last column, after those of the queues.
+LEAVE = -1
 
 
 class Curves:
@@ -37,6 +40,8 @@ class Curves:
         self.dtype, self.eps, self.nan = self.costs.dtype, self.costs.eps, self.costs.nan
         self.start, self.end, self.inside = self.costs.start, self.costs.end, self.costs.inside
         self.width = self.end - self.start
+        self.types, self.positions = self.costs.types, self.costs.positions
+        self.can_leave = game.can_leave
         self._terms: dict[str, Term] = {}
 
     def numbers(self, values: Numbers) -> Array:
@@ -56,7 +61,7 @@ class Curves:
 
     @remembered_property
     def kinks(self) -> Array:
-        return np.sort(self.numbers(self.game.breakpoints) * self.direction)
+        return np.sort(self.positions(self.numbers(self.game.breakpoints)))
 
     @property
     def probes(self) -> Array:
@@ -82,11 +87,27 @@ class Curves:
         """Whether price buys an infinite rank cost at the first type, so that it can mix."""
         return self.steep_front and _limit(self.game, "rank_per_price", 0) == np.inf
 
-    def keepers(self, queues: int) -> tuple[int | None, int | None]:
-        """The queue that the first types must join at any prices, and that of the last, if any."""
-        first, last = (_limit(self.game, "money", side) for side in (0, 1))
-        ahead = queues - 1 if self.steep_front else 0 if first == np.inf else None
-        return None if self.level_start else ahead, {0: queues - 1, np.inf: 0}.get(last)
+    def options(self, queues: int) -> Array:
+        """What a customer may choose, when the price list is so long."""
+        offered = np.arange(0 if self.game.free_queue else 1, queues)
+        return np.append(LEAVE, offered) if self.can_leave else offered
+
+    def keepers(self, queues: int) -> tuple[set[int], set[int]]:
+        """Options that the first types prefer to all others at any prices; and the last types."""
+        offered, top = set(self.options(queues).tolist()), {queues - 1}
+
+        def preferred(side: int) -> set[int]:
+            money = _limit(self.game, "money", side)
+            lost = _limit(self.game, "leaving", side) if self.can_leave else np.inf
+            kept = offered - {LEAVE} if lost == np.inf else offered
+            if money == np.inf:
+                return kept & {LEAVE, 0}
+            if side and money == 0 and (lost == np.inf or lost > _limit(self.game, "rank", 0)):
+                return kept & top
+            return set() if kept == offered else kept
+
+        first = set() if self.level_start else top if self.steep_front else preferred(0)
+        return first, preferred(1)
 
     def money(self, at: Any) -> Array:
         return self._evaluate("money", [at])
@@ -94,11 +115,29 @@ class Curves:
     def time(self, at: Any) -> Array:
         return self._evaluate("time", [at])
 
+    def unit(self, at: Any) -> Array:
+        """The rank weight, by which a cost is multiplied to be in the user's units."""
+        return self._evaluate("unit", [at])
+
     def time_slope(self, at: Any) -> Array:
-        return self._evaluate("time_slope", [at])
+        """By position."""
+        return np.asarray(self._evaluate("time_slope", [at]) * self.costs.stride(at))
 
     def density(self, at: Any) -> Array:
-        return self._evaluate("density", [at])
+        """By position."""
+        return np.asarray(self._evaluate("density", [at]) * self.costs.stride(at))
+
+    def leaving(self, at: Any) -> Array:
+        return self._evaluate("leaving", [at])
+
+    def leaving_rank(self, at: Any) -> Array:
+        """The rank cost of a free queue that costs the same as leaving all along a stretch."""
+        return self._evaluate("leaving_rank", [at])
+
+    def leaving_wait(self, at: Any, price: Any = None) -> Array:
+        """The waiting cost in such a queue, or in one that has a price."""
+        waits = self._evaluate("leaving_wait", [at])
+        return waits if price is None else waits + product(self.wait_per_price(at), price)
 
     def rank(self, ahead: Any) -> Array:
         # Rounding may put the last customer just beyond 1.
@@ -120,6 +159,10 @@ class Curves:
 
     def probability(self, at: Any, price: Any, mean: Any, count: Any, rank: Any) -> Array:
         return self._evaluate("mixing_probability", [at], [price, mean, count, rank])
+
+    def joining_probability(self, at: Any, price: Any, rank: Any) -> Array:
+        """That of a queue, in a stretch that it shares with leaving."""
+        return self._evaluate("joining_probability", [at], [price, rank])
 
     def mass(self, low: Any, high: Any) -> Array:
         """The share of customers between two positions; negative if these are out of order."""

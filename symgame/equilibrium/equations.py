@@ -1,8 +1,8 @@
 """The equations that fix the bounds of the stretches, and their derivatives.
 
-Each inner bound has one equation. Where one queue takes over from another, their costs are
-equal. Where a queue joins a mixture, its rank is the one that the mixture asks for; where it
-leaves, its wait is. Between them these make the costs equal throughout a shared stretch.
+Each inner bound has one equation. Where one option takes over from another, their costs are
+equal. Where an option enters a mixture, its rank is the one that the mixture asks for; where it
+drops out, its wait is. Between them these make the costs equal throughout a shared stretch.
 """
 
 from collections.abc import Callable
@@ -13,8 +13,9 @@ import numpy as np
 from flint import arb, arb_mat
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import Curves, is_finite
+from symgame.equilibrium.curves import LEAVE, Curves, is_finite, product
 from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.spells import NONE
 from symgame.evaluation.to_ball import precision
 from symgame.notation.digits import Digits
 
@@ -22,26 +23,31 @@ from symgame.notation.digits import Digits
 def residuals(lineup: Lineup) -> Array:
     """For each row, values that vanish at an equilibrium; as many as there are `unknowns`."""
     curves, layout = lineup.curves, lineup.layout
-    leaving, joining = layout.changes
+    stopping, starting = layout.changes
     before = np.arange(len(layout) - 1)
     at, values = lineup.bounds[:, 1:-1], curves.zeros(len(lineup.bounds), len(before))
-    switches, joins = (leaving >= 0) & (joining >= 0), leaving < 0
-    leaves = joining < 0
+    enters, drops = stopping == NONE, starting == NONE
+    switches = ~enters & ~drops
     # The slots that are compared: each end of the bound has one, or both are on its mixed side.
-    left = np.where(joins, layout.first[before], layout.next_slot(leaving, before))
-    right = np.where(leaves, layout.first[before + 1], layout.next_slot(joining, before + 1))
-    price = lineup.prices[:, layout.option[left]] - lineup.prices[:, layout.option[right]]
-    rank, wait = np.zeros_like(values), np.zeros_like(values)
-    rank[:, ~leaves] = curves.rank(lineup.ranks_around(left[~leaves])[1])
-    rank[:, ~leaves] -= curves.rank(lineup.ranks_around(right[~leaves])[0])
-    if not joins.all():
-        longest, shortest = lineup.waits(layout.option)
-        wait = shortest[:, left] - longest[:, right]
+    left = np.where(enters, layout.first[before], layout.next_slot(stopping, before))
+    right = np.where(drops, layout.first[before + 1], layout.next_slot(starting, before + 1))
+    price, rank, wait = (np.zeros_like(values) for _ in range(3))
+    for slots, side, sign in (left, 1, 1), (right, 0, -1):
+        option = layout.option[slots]
+        price += sign * lineup.charges[:, option]
+        for mine, leaving in (switches, curves.leaving), (enters, curves.leaving_rank):
+            ranks = lineup.ranks_around(slots[mine])[side]
+            rank[:, mine] += sign * lineup.rank_cost(option[mine], ranks, at[:, mine], leaving)
+        if not enters.all():
+            wait += sign * lineup.waits(layout.option)[side][:, slots]
+        if (away := drops & (option == LEAVE)).any():
+            wait[:, away] += sign * curves.leaving_wait(at[:, away])
 
     values[:, switches] = lineup.total(*(x[:, switches] for x in (at, price, rank, wait)))
-    values[:, joins] = rank[:, joins] + curves.rank_per_price(at[:, joins]) * price[:, joins]
-    spare = wait[:, leaves] - curves.wait_per_price(at[:, leaves]) * price[:, leaves]
-    values[:, leaves] = curves.time(at[:, leaves]) * spare
+    bought = product(curves.rank_per_price(at[:, enters]), price[:, enters])
+    values[:, enters] = rank[:, enters] + bought
+    spare = wait[:, drops] - product(curves.wait_per_price(at[:, drops]), price[:, drops])
+    values[:, drops] = curves.time(at[:, drops]) * spare
     values = values / curves.scale
     if lineup.is_implicit:
         return np.hstack([values, (lineup.assumed - lineup.ahead)[:, _paid(lineup)]])
@@ -91,11 +97,17 @@ def nudges(lineup: Lineup) -> Array:
 def kept_open(lineup: Lineup) -> list[tuple[int, Any]]:
     """The outer stretches that may be tiny but never close: their unknown, and their end."""
     curves, options = lineup.curves, lineup.layout.options
-    sides = zip((0, -1), curves.keepers(lineup.prices.shape[1]), strict=True)
+    if len(options) == 1:
+        return []
+    first, last = curves.keepers(lineup.prices.shape[1])
+    sides = (
+        (0, curves.start, first, options[:2]),
+        (len(options) - 2, curves.end, last, options[::-1]),
+    )
     return [
-        (side % (len(options) - 1), (curves.start, curves.end)[side])
-        for side, keeper in sides
-        if options[side] == (keeper,) and len(options) > 1
+        (index, end)
+        for index, end, keepers, (outer, inner, *_) in sides
+        if len(outer) == 1 and outer[0] in keepers and not keepers.issuperset(inner)
     ]
 
 

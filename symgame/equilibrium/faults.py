@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import float_curves
+from symgame.equilibrium.curves import LEAVE, float_curves
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import GAIN, Margins, margins, measured
 from symgame.equilibrium.repair import FLOAT_DOUBT, SLIGHT
@@ -16,7 +16,7 @@ from symgame.notation.digits import Digits
 
 @dataclass(frozen=True)
 class Deviation:
-    """The type ``type`` gains ``gain`` by moving from ``queue`` to the queue ``better``."""
+    """The type ``type`` gains ``gain`` by moving from the option ``queue`` to ``better``."""
 
     type: Digits
     queue: int
@@ -24,10 +24,8 @@ class Deviation:
     gain: Digits
 
     def __str__(self) -> str:
-        return (
-            f"type {self.type} would gain {self.gain} by moving from queue {self.queue} "
-            f"to queue {self.better}"
-        )
+        own, better = ("leaving" if x == LEAVE else f"queue {x}" for x in (self.queue, self.better))
+        return f"type {self.type} would gain {self.gain} by moving from {own} to {better}"
 
 
 class NotIntervals(NoAnswerError):
@@ -55,9 +53,12 @@ class Faults:
         order = np.where(found.value == -np.inf, 0, found.value)
         worst = found.take(min(range(len(found)), key=lambda k: (found.kind[k], order[k])))
         gain = -worst.value * lineup.curves.scale if worst.kind == GAIN else 0
-        at = Digits(worst.at * lineup.curves.direction, 6)
+        at = np.array([worst.at])
+        (gain,) = gain * lineup.curves.unit(lineup.curves.inside(at))
         own = lineup.layout.options[worst.stretch][0]
-        return Deviation(at, own, int(worst.option), Digits(gain, 2))
+        return Deviation(
+            Digits(lineup.curves.types(at)[0], 6), own, int(worst.option), Digits(gain, 2)
+        )
 
 
 @np.errstate(all="ignore")
@@ -73,9 +74,10 @@ def float_check(lineup: Lineup) -> tuple[Array, Array]:
 @np.errstate(all="ignore")
 def find_faults(solution: Solution, *, last_try: bool = False) -> Faults | None:
     """What keeps the solution from being an equilibrium; None if nothing does."""
-    if not solution.prices:
-        return None
     fine, layout = solution.fine, solution.fine.layout
+    options = fine.curves.options(len(solution.prices) + 1)
+    if len(options) == 1:
+        return None
     rough = fine.converted(float_curves(solution.game))
     found = margins(rough, FLOAT_DOUBT)
     clear = (found.value < -SLIGHT) & (found.kind == GAIN)
@@ -87,20 +89,22 @@ def find_faults(solution: Solution, *, last_try: bool = False) -> Faults | None:
         if faults is not None:
             return faults
 
-    examined = np.zeros((1, len(layout), len(solution.prices) + 1), bool)
+    examined = np.zeros((1, len(layout), fine.charges.shape[1]), bool)
     suspects = found.take(_suspect(found))
     examined[0, suspects.stretch, suspects.option] = True
     narrow = _narrow(rough)[0]
     examined[0, narrow] = True
     examined[0, :, layout.option[narrow[layout.stretch]]] = True
-    if not examined.any():
+    among = np.array(np.nonzero(examined[:, :, options]))
+    among[2] = options[among[2]]
+    if not among.size:
         return None
     # The extreme that floats saw lies between these, however narrow it is.
     spread = np.outer([-1, 1], [1e-11, 1e-8, 1e-5, 1e-3]).ravel()
     widths = np.diff(rough.bounds[0])[suspects.stretch]
     hints = (suspects.at[:, None] + widths[:, None] * spread).ravel()
     noise = solution.coarse.curves.eps**0.5
-    close = margins(fine, noise, np.array(np.nonzero(examined)), hints)
+    close = margins(fine, noise, among, hints)
     faults, tied = _confirmed(solution, close, close.value)
     # A wrong tilt is enough, but the gain that it causes may need more digits to show.
     shown = faults is not None and (faults.margins.kind == GAIN).any()

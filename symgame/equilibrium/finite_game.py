@@ -7,7 +7,8 @@ waiting there is a running average from the last type backwards:
     Z[k] = (1 - r[k]) h(F[k]) + r[k] Z[k + 1],    r[k] = n[k] / n[k + 1].
 
 F and Z each link neighbouring types only. A Newton step eliminates them queue by queue, in time
-linear in the number of queues, and leaves one equation a type.
+linear in the number of queues, and leaves one equation a type. The cost of leaving depends on
+nobody else, so it only adds to the diagonal.
 """
 
 from collections.abc import Callable
@@ -29,31 +30,48 @@ _MOST_STEPS = 200
 
 @dataclass(frozen=True)
 class FiniteGame:
-    """Costs are in units of the whole rank cost. Arrays run over types, then queues."""
+    """Costs are in units of the whole rank cost. Arrays run over types, then options.
+
+    ``money_cost`` has the queues on offer, the cheapest first. If there is a cost of ``leaving``,
+    a choice has one more column, for that.
+    """
 
     mass: Array
     time_weight: Array
     money_cost: Array
     rank: Callable[[Array], Array]
     rank_slope: Callable[[Array], Array]
+    leaving: Array | None = None
 
     @property
     def ratio(self) -> Array:
         return np.append(self.time_weight[:-1] / self.time_weight[1:], 0.0)
 
+    @property
+    def queues(self) -> int:
+        return int(self.money_cost.shape[1])
+
+    @property
+    def fixed_costs(self) -> Array:
+        """The part of each option's cost that does not depend on the others."""
+        if self.leaving is None:
+            return self.money_cost
+        return np.column_stack([self.money_cost, self.leaving])
+
+    def ahead(self, choice: Array) -> Array:
+        """The fraction of all customers ahead in each queue: of each type, then after the last."""
+        joining = self.mass[:, None] * choice[:, : self.queues]
+        joined = np.vstack([np.zeros(self.queues), np.cumsum(joining, axis=0)])
+        higher = np.append(np.cumsum(joined[-1, :0:-1])[::-1], 0.0)
+        return np.asarray(np.clip(higher + joined, 0.0, 1.0))
+
     def costs(self, choice: Array) -> Array:
-        """What each type pays in each queue, arriving at its best time."""
-        ratio = self.ratio
-        source = (1 - ratio[:, None]) * self.rank(fractions_ahead(self.mass, choice)[1:])
+        """What each type pays for each option, arriving at its best time."""
+        ratio, costs = self.ratio, self.fixed_costs.astype(float)
+        source = (1 - ratio[:, None]) * self.rank(self.ahead(choice)[1:])
         bands = np.vstack([-np.roll(ratio, 1), np.ones_like(ratio)])
-        return np.asarray(self.money_cost + solve_banded((0, 1), bands, source, check_finite=False))
-
-
-def fractions_ahead(mass: Array, choice: Array) -> Array:
-    """The fraction of all customers ahead in each queue, before each type and after the last."""
-    joined = np.vstack([np.zeros(choice.shape[1]), np.cumsum(mass[:, None] * choice, axis=0)])
-    higher = np.append(np.cumsum(joined[-1, :0:-1])[::-1], 0.0)
-    return np.asarray(np.clip(higher + joined, 0.0, 1.0))
+        costs[:, : self.queues] += solve_banded((0, 1), bands, source, check_finite=False)
+        return costs
 
 
 def equilibrium(game: FiniteGame, start: Array | None = None) -> Array | None:
@@ -61,7 +79,8 @@ def equilibrium(game: FiniteGame, start: Array | None = None) -> Array | None:
 
     None if the path is lost early; if it is lost late, the closest point stands in.
     """
-    choice = 1 / (1 + game.money_cost) if start is None else start
+    fixed = game.fixed_costs
+    choice = 1 / (1 + (fixed - fixed.min(axis=1, keepdims=True))) if start is None else start
     choice = choice / choice.sum(axis=1, keepdims=True)
     costs = game.costs(choice)
     slack = costs - costs.min(axis=1, keepdims=True) + 1 / choice.max(axis=1, keepdims=True)
@@ -105,33 +124,33 @@ def _centred(values: Array, weights: Array) -> Array:
 
 def _newton_step(game: FiniteGame, choice: Array, response: Array, residual: Array) -> Array:
     """The change of choice, -response * (residual + change of cost), that keeps each sum at 1."""
-    types, queues = choice.shape
+    types, queues = len(choice), game.queues
     patience = 1 / game.time_weight[:, None]
-    slopes = game.rank_slope(fractions_ahead(game.mass, choice)[1:])
-    ladders = _Ladders(
-        along=slopes * patience * (1 - game.ratio[:, None]),
-        rungs=np.maximum(game.mass, 1e-60)[:, None] * response / patience,
-    )
-    offsets = _centred(residual, response) * patience
+    slopes = game.rank_slope(game.ahead(choice)[1:])
+    rungs = np.maximum(game.mass, 1e-60)[:, None] * response / patience
+    # Leaving is a rung that leads straight to the earth.
+    rungs, earthed = np.hsplit(rungs, [queues])
+    offsets, away = np.hsplit(_centred(residual, response) * patience, [queues])
+    ladders = _Ladders(slopes * patience * (1 - game.ratio[:, None]), rungs)
+    pushed = (rungs * ladders.drops(offsets)).sum(axis=1) + (earthed * away).sum(axis=1)
     # The first right side is the residual; the others raise the mass ahead of one queue.
-    drawn = ladders.rungs * ladders.fed
-    sides = np.column_stack([(ladders.rungs * ladders.drops(offsets)).sum(axis=1), drawn[:, :-1]])
-    matrix = ladders.admittances()
+    sides = np.column_stack([pushed, (rungs * ladders.fed)[:, :-1]])
+    matrix = ladders.admittances() + np.diag(earthed.sum(axis=1))
     size = matrix.diagonal()[:, None]
     levels = np.linalg.solve(matrix / size, sides / size)
 
-    # What leaves the end of a queue is the change in the mass ahead of the one below.
-    leaving = ladders.drained[:, 1:].T @ levels
-    leaving[:, 0] -= (ladders.drained * offsets).sum(axis=0)[1:]
-    feedback = np.eye(queues - 1) - leaving[:, 1:] - np.diag(ladders.through[1:-1], 1)
+    # What flows from the end of a queue is the change in the mass ahead of the one below.
+    outflow = ladders.drained[:, 1:].T @ levels
+    outflow[:, 0] -= (ladders.drained * offsets).sum(axis=0)[1:]
+    feedback = np.eye(queues - 1) - outflow[:, 1:] - np.diag(ladders.through[1:-1], 1)
     # Past a fold of the path, Newton's step turns back; a shift keeps it heading on.
-    lowest = float(np.linalg.eigvals(feedback).real.min())
+    lowest = float(np.linalg.eigvals(feedback).real.min(initial=1))
     if lowest <= 0:
         feedback += (0.01 - 2 * lowest) * np.eye(queues - 1)
-    ahead = np.linalg.solve(feedback, leaving[:, 0])
+    ahead = np.linalg.solve(feedback, outflow[:, 0])
     level = (levels @ np.append(1, ahead)).reshape(types, 1)
     drops = ladders.drops(level - offsets) - ladders.fed * np.append(ahead, 0)
-    return np.asarray(response / patience * drops)
+    return np.asarray(response / patience * np.hstack([drops, level - away]))
 
 
 class _Ladders:

@@ -35,7 +35,7 @@ def gainers_and_losers(solution: Solution, digits: int) -> list[Group]:
         def compute(lineup: Lineup) -> list[Any]:
             curves = lineup.curves
             at = curves.numbers([edge(lineup) for edge in edges])
-            return [curves.mass(at[::2], at[1::2]).sum(), *sorted(at * curves.direction)]
+            return [curves.mass(at[::2], at[1::2]).sum(), *sorted(curves.types(at))]
 
         share, *types = settled(solution, compute, digits)
         return tuple(zip(types[::2], types[1::2], strict=True)), share

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array, FloatCosts
-from symgame.equilibrium.curves import Curves, float_curves
+from symgame.equilibrium.curves import LEAVE, Curves, float_curves
 from symgame.equilibrium.faults import Faults, NotIntervals, find_faults
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import rearranged
@@ -33,7 +33,7 @@ def find_equilibrium(
     faults, failure, curves = None, None, float_curves(game)
     try:
         # If the first types must have the dearest queue, thresholds that end with it are no use.
-        if not (prices and curves.steep_front and curves.directions.aligned):
+        if game.free_queue and not (prices and curves.steep_front and curves.directions.aligned):
             pure = solve_thresholds(game, prices, digits)
             faults = find_faults(pure)
             if faults is None:
@@ -66,7 +66,7 @@ def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> 
     """Lineups to polish, the likeliest first."""
     curves = float_curves(game)
     menu, grids = curves.numbers([0, *prices]), iter(list[Lineup]())
-    first = _all_free(curves, menu) if faults is None else faults.lineup.converted(curves)
+    first = _all_alike(curves, menu) if faults is None else faults.lineup.converted(curves)
     unmended = first if faults is None else repaired(faults.lineup, faults.margins)
     slight = faults is not None and (faults.margins.value > -SLIGHT).all()
     if slight:
@@ -74,7 +74,8 @@ def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> 
     if curves.start < curves.end:
         grids = from_grids(curves, menu)
         # With a constant money weight all queues end in one mixture, which is far from thresholds.
-        yield from _mended([first] if curves.directions.money_varies else [])
+        near = curves.directions.money_varies or len(prices) < 2 - game.free_queue
+        yield from _mended([first] if near else [])
         yield from _mended(islice(grids, _FIRST_GRIDS))
     # Floats may have failed for want of digits. With many queues, that is too slow a guess.
     if not slight and len(prices) < _FEW_QUEUES:
@@ -93,16 +94,21 @@ def estimate(game: Game, prices: Array, near: Lineup | None = None) -> Lineup | 
     def starts() -> Iterator[Lineup]:
         if near is not None:
             yield near.converted(curves, prices[None])
+        if len(prices) == 1 or not game.free_queue:
+            yield _all_alike(curves, prices)
+            return
         costs = FloatCosts(game)
         bounds, errors = locate(costs, prices[None])
         if errors[0] < np.inf:
-            yield from_thresholds(curves, prices[None], bounds * costs.sign, np.diff(bounds[0]) > 0)
+            yield from_thresholds(curves, prices[None], costs.types(bounds), np.diff(bounds[0]) > 0)
 
     return next(_mended(chain(starts(), from_grids(curves, prices))), None)
 
 
-def _all_free(curves: Curves, prices: Array) -> Lineup:
-    return Lineup(curves, Layout(((0,),)), prices[None], np.array([[curves.start, curves.end]]))
+def _all_alike(curves: Curves, prices: Array) -> Lineup:
+    """Everyone takes the free queue, or leaves if there is none."""
+    layout = Layout(((0 if curves.game.free_queue else LEAVE,),))
+    return Lineup(curves, layout, prices[None], np.array([[curves.start, curves.end]]))
 
 
 def _mended(starts: Iterable[Lineup]) -> Iterator[Lineup]:

@@ -5,8 +5,8 @@ Three things can go wrong, and each opens or closes a stretch when its margin pa
 - ``GAIN``: a type gains by an option that its stretch does not use. The gain is largest at an
   end of the stretch, at a kink, or where its slope turns negative, so the search follows the
   slope. A gain of 1e-40 is lost in rounding, but the slope that causes it is not.
-- ``TILT``: where one queue takes over from another, their costs cross the wrong way.
-- ``CHANCE``: in a shared stretch, a queue would need a negative probability.
+- ``TILT``: where one option takes over from another, their costs cross the wrong way.
+- ``CHANCE``: in a shared stretch, an option would need a negative probability.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,8 +17,9 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import is_finite, product, quotient
+from symgame.equilibrium.curves import LEAVE, is_finite, product, quotient
 from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.pauses import stands_in
 from symgame.equilibrium.scanning import dips, grid, peaks, within
 
 GAIN, TILT, CHANCE, JUMP = range(4)
@@ -58,7 +59,7 @@ def margins(
     """
     hints = lineup.curves.probes if hints is None else hints
     parts = [_located(lineup, GAIN, np.zeros((3, 0), int), lineup.curves.zeros(0))]
-    every = np.arange(lineup.prices.shape[1])
+    every, tied = lineup.curves.options(lineup.prices.shape[1]), _ties(lineup)
     bound = _gain_bound(
         lineup, every if among is None else np.append(among[2], _host(lineup, among[1]))
     )
@@ -68,11 +69,33 @@ def margins(
         for key in mixing[lineup.layout.sizes[mixing % len(lineup.layout)] > 1].tolist():
             parts += _chances(lineup, key // len(lineup.layout), key % len(lineup.layout), hints)
         pairs = np.array([row, stretch, option])[:, ~used]
+        pairs = pairs if tied is None else pairs[:, ~tied[tuple(pairs)]]
         pairs = pairs[:, ~(bound(*pairs) < -below * lineup.curves.scale)]
         for start in range(0, pairs.shape[1], _SCANNED):
-            parts += _gains(lineup, hints, pairs[:, start : start + _SCANNED])
+            parts += _gains(lineup, hints, pairs[:, start : start + _SCANNED], tied)
     columns = ([getattr(part, field.name) for part in parts] for field in fields(Margins))
     return Margins(*map(np.concatenate, columns))
+
+
+def _ties(lineup: Lineup) -> Array | None:
+    """By row, stretch and option: whether a queue that is not in use costs just what leaving does.
+
+    It has no gain of its own there. None if nobody leaves.
+    """
+    curves, layout = lineup.curves, lineup.layout
+    if not layout.leaves.any():
+        return None
+    tied = np.zeros((len(lineup.bounds), len(layout), lineup.charges.shape[1]), bool)
+    for first in np.flatnonzero(layout.leaves[1:]) + 1:
+        for queue in set(layout.options[first - 1]) - {LEAVE, *layout.options[first]}:
+            later = layout.stretch[(layout.option == queue) & (layout.stretch > first)]
+            after = later.min(initial=len(layout))
+            if later.size and not layout.leaves[after - 1]:
+                continue
+            for row, bounds in enumerate(lineup.bounds):
+                rest = bounds[first], bounds[after]
+                tied[row, first:after, queue] = stands_in(curves, lineup.prices[row, queue], *rest)
+    return tied
 
 
 def measured(lineup: Lineup, found: Margins, source: Lineup) -> Array:
@@ -102,11 +125,12 @@ def _pairs(lineup: Lineup, among: Array | None) -> Iterator[Any]:
     if among is not None:
         yield among
         return
-    rows, queues = lineup.prices.shape
-    count, step = rows * len(lineup.layout) * queues, queues * max(1, _SCREENED // queues)
+    options = lineup.curves.options(lineup.prices.shape[1])
+    shape = len(lineup.prices), len(lineup.layout), len(options)
+    count, step = np.prod(shape), len(options) * max(1, _SCREENED // len(options))
     for start in range(0, count, step):
-        flat = np.arange(start, min(start + step, count))
-        yield np.unravel_index(flat, (rows, len(lineup.layout), queues))
+        row, stretch, index = np.unravel_index(np.arange(start, min(start + step, count)), shape)
+        yield row, stretch, options[index]
 
 
 def _host(lineup: Lineup, stretch: Array) -> Array:
@@ -117,12 +141,13 @@ def _gain_bound(lineup: Lineup, options: Array) -> Callable[[Array, Array, Array
     """A bound on the gain from these options: no type pays more than if it came with the last.
 
     It is asked of every stretch and queue, so it only looks up what is worked out here once.
+    The cost of leaving need not be monotone, so it has no such bound.
     """
     curves, layout = lineup.curves, lineup.layout
     hosts = layout.first[:-1]
     money, time = curves.money(lineup.bounds), curves.time(lineup.bounds)
     longest, shortest = lineup.waits(options)
-    own = lineup.prices[:, layout.option[hosts]], curves.rank(lineup.backs[:, hosts])
+    own = lineup.charges[:, layout.option[hosts]], curves.rank(lineup.backs[:, hosts])
     # After the slots comes a column for each queue, where it is used no more.
     ranks = curves.rank(np.hstack([lineup.fronts, lineup.rears]))
     waits = np.hstack([longest, curves.zeros(*lineup.prices.shape)])
@@ -135,7 +160,8 @@ def _gain_bound(lineup: Lineup, options: Array) -> Callable[[Array, Array, Array
         # Both weights are monotone, so each term is largest at one end of the stretch.
         paying = np.maximum(money[row, stretch] * price, money[row, stretch + 1] * price)
         waiting = product(time[row, stretch + (wait > 0)], wait)
-        return np.asarray(paying + own[1][row, stretch] - ranks[row, slot] + waiting)
+        gain = paying + own[1][row, stretch] - ranks[row, slot] + waiting
+        return np.where(layout.leaves[stretch] | (option == LEAVE), np.inf, gain)
 
     return bound
 
@@ -143,11 +169,13 @@ def _gain_bound(lineup: Lineup, options: Array) -> Callable[[Array, Array, Array
 def _loss(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
     """What a type loses by taking this option. What both cost alike is left out, not cancelled."""
     curves, host = lineup.curves, _host(lineup, stretch)
-    price = lineup.prices[row, option] - lineup.prices[row, host]
-    offered = curves.rank(lineup.rank(row, stretch, option, at))
+    price = lineup.charges[row, option] - lineup.charges[row, host]
+    place = lineup.rank(row, stretch, option, at)
+    offered = lineup.rank_cost(option, place, at)
 
     def at_positions(at: Array) -> Array:
-        rank = offered - curves.rank(lineup.rank(row, stretch, host, at))
+        rank = lineup.rank_cost(option, place, at) if curves.can_leave else offered
+        rank = rank - lineup.rank_cost(host, lineup.rank(row, stretch, host, at), at)
         wait = lineup.wait(row, stretch, option, at) - lineup.wait(row, stretch, host, at)
         return lineup.total(at, price, rank, wait)
 
@@ -164,8 +192,11 @@ def _slope(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array)
     """
     host = _host(lineup, stretch)
     wait = lineup.wait(row, stretch, host, at) - lineup.wait(row, stretch, option, at)
-    price = lineup.prices[row, host] - lineup.prices[row, option]
-    bought = lineup.curves.wait_per_price(at) * price
+    price = lineup.charges[row, host] - lineup.charges[row, option]
+    bought = product(lineup.curves.wait_per_price(at), price)
+    if (away := (host == LEAVE) | (option == LEAVE)).any():
+        asked = lineup.curves.leaving_wait(at[away])
+        bought[away] += np.where(host[away] == LEAVE, -asked, asked)
     size = abs(wait) + abs(bought)
     slope = quotient(wait - bought, np.where(size == 0, 1, size))
     return np.where(is_finite(size), slope, (wait > bought) * 1 - (wait < bought))
@@ -200,7 +231,7 @@ _MEASURES: dict[int, Callable[..., Array]] = {
 }
 
 
-def _gains(lineup: Lineup, hints: Array, keys: Array) -> list[Margins]:
+def _gains(lineup: Lineup, hints: Array, keys: Array, tied: Array | None) -> list[Margins]:
     layout, (row, stretch, option) = lineup.layout, keys
     low, high = lineup.bounds[row, stretch], lineup.bounds[row, stretch + 1]
     # Beside a stretch that uses the option the gain is zero. So is its slope, if both are used.
@@ -208,6 +239,10 @@ def _gains(lineup: Lineup, hints: Array, keys: Array) -> list[Margins]:
         np.array([layout.uses(x, stretch + side) for side in (-1, 1)])
         for x in (option, _host(lineup, stretch))
     )
+    if tied is not None:
+        # A queue that goes on costing what leaving does meets it as if it stayed in use.
+        beside = np.clip([stretch - 1, stretch + 1], 0, len(layout) - 1)
+        stays |= (option == LEAVE) & tied[row, beside, _host(lineup, stretch)]
 
     def slope(index: Array, at: Array) -> Array:
         return _slope(lineup, row[index], stretch[index], option[index], at)
@@ -220,13 +255,13 @@ def _gains(lineup: Lineup, hints: Array, keys: Array) -> list[Margins]:
 
 
 def _chances(lineup: Lineup, row: int, stretch: int, hints: Array) -> list[Margins]:
-    """The least probabilities of the cheapest and the dearest queue, which bound all others."""
+    """The least probabilities of leaving, and of the outer queues, which bound those between."""
     curves, options = lineup.curves, lineup.layout.options[stretch]
     low, high = lineup.bounds[row, stretch : stretch + 2]
     _, at = grid(curves, np.array([low]), np.array([high]), hints)
     kinks = curves.kinks[(curves.kinks > low) & (curves.kinks < high)]
     found = []
-    for option in options[0], options[-1]:
+    for option in sorted({options[0], options[options[0] == LEAVE], options[-1]}):
         key = np.array([[row], [stretch], [option]])
         index, places = dips(curves, partial(_chance_at, lineup, key), at)
         # One at an end is named by the bound, and measured just inside it.

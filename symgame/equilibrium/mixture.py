@@ -1,7 +1,8 @@
 """The ranks and waits in a stretch that several queues share, when the rank cost is not linear.
 
 Their rank costs differ by ``rank_per_price`` times their prices, and their ranks add up to a
-known total. That fixes the ranks at each position, and the waits are then one integral.
+known total. That fixes the ranks at each position, and the waits are then one integral. If some
+leave, the cost of that fixes each rank cost by itself, and the leavers make up the total.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import Curves, float_curves, is_finite, quotient
+from symgame.equilibrium.curves import Curves, float_curves, is_finite, product, quotient
 from symgame.equilibrium.game_terms import Term
 from symgame.equilibrium.panels import integrate
 from symgame.equilibrium.scanning import crossings
@@ -22,13 +23,17 @@ _MOST_STEPS = 200
 
 @dataclass(frozen=True)
 class Mixture:
-    """Each array has a row for each problem. ``front`` is the queues' ranks at ``low``."""
+    """Each array has a row for each problem. ``front`` is the queues' ranks at ``low``.
+
+    If the stretch ``leaves``, the first column is for that: its rank is the share that has left.
+    """
 
     curves: Curves
     prices: Array
     low: Array
     high: Array
     front: Array
+    leaves: bool
 
     def ranks(self, row: Array, at: Array) -> Array:
         """The rank in each queue at these positions."""
@@ -51,15 +56,18 @@ class Mixture:
             rough = curves.numbers(self._in_floats.ranks(row, at.astype(float)))
             ranks = np.where((rough > 0).all(axis=1, keepdims=True), rough, ranks)
         live, least = np.flatnonzero(passed > 0), 0 if curves.digits else 1e-290
+        every, ranks = ranks, ranks[:, self._queues]
         for _ in range(_MOST_STEPS):
             if not live.size:
                 break
             old = ranks[live]
             level, give = curves.rank(old) + bought[live], quotient(1, curves.rank_slope(old))
-            # Levels count from that of the queue that gives most, so that no large terms cancel.
-            level -= np.take_along_axis(level, give.argmax(axis=1)[:, None], axis=1)
-            missing = total[live] + (level * give - old).sum(axis=1, keepdims=True)
-            step = (quotient(missing, give.sum(axis=1, keepdims=True)) - level) * give
+            if not self.leaves:
+                # Levels count from the queue that gives most, so that no large terms cancel.
+                level -= np.take_along_axis(level, give.argmax(axis=1)[:, None], axis=1)
+                missing = total[live] + (level * give - old).sum(axis=1, keepdims=True)
+                level -= quotient(missing, give.sum(axis=1, keepdims=True))
+            step = -level * give
             # A rank must stay positive, and this step is exact for a logarithm.
             shrunk = old * np.e ** np.clip(quotient(step, old).astype(float), -600, 0)
             ranks[live] = np.maximum(np.where(step < -old / 2, shrunk, old + step), least)
@@ -67,23 +75,32 @@ class Mixture:
             noise = 0 if curves.steep_front else total[live] * curves.eps * 2**6
             live = live[(change > old * curves.eps**0.55 + noise).any(axis=1)]
         ranks[live] = curves.nan
-        return np.asarray(ranks)
+        if self.leaves:
+            every[:, 0] = total[:, 0] - ranks.sum(axis=1)
+        return np.asarray(every)
+
+    @property
+    def _queues(self) -> slice:
+        return slice(int(self.leaves), None)
 
     def _bought(self, row: Array, at: Array) -> Array:
-        prices = self.prices[row] - self.prices[row, :1]
-        return np.asarray(self.curves.rank_per_price(at)[:, None] * prices)
+        """For each queue, the rank cost that its price buys, against the first option."""
+        curves, prices = self.curves, self.prices[row, self._queues] - self.prices[row, :1]
+        bought = product(curves.rank_per_price(at)[:, None], prices)
+        return bought - curves.leaving_rank(at)[:, None] if self.leaves else bought
 
     @cached_property
     def _levels(self) -> Array:
         """Each queue's rank cost plus what its price buys, at ``low``; equal at an equilibrium."""
-        levels = self.curves.rank(self.front) + self._bought(np.arange(len(self.low)), self.low)
+        bought = self._bought(np.arange(len(self.low)), self.low)
+        levels = self.curves.rank(self.front[:, self._queues]) + bought
         # From the very front, where both are infinite, they are equal by themselves.
         return np.where(is_finite(levels).all(axis=1, keepdims=True), levels, 0)
 
     @cached_property
     def _in_floats(self) -> "Mixture":
         arrays = (x.astype(float) for x in (self.prices, self.low, self.high, self.front))
-        return Mixture(float_curves(self.curves.game), *arrays)
+        return Mixture(float_curves(self.curves.game), *arrays, self.leaves)
 
     @cached_property
     def cuts(self) -> list[Any]:

@@ -17,7 +17,8 @@ from symgame.equilibrium.equations import (
     with_unknowns,
 )
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.spells import Spell, arrange
+from symgame.equilibrium.pauses import Spell
+from symgame.equilibrium.spells import NONE, arrange
 
 _MOST_STEPS = 60
 _MOST_HALVINGS = 10
@@ -73,24 +74,28 @@ def converge(lineup: Lineup) -> Lineup | None:
 
 
 def _shrunk(old: Lineup, new: Lineup, earlier: Array) -> Array:
-    """The factor by which each pause in a mixture has shrunk; 1 for any other stretch.
+    """The factor by which each break in a mixture has shrunk; 1 for any other stretch.
 
-    A pause of no width meets its equations anywhere, so Newton's method can creep towards one.
+    A break of no width meets its equations anywhere, so Newton's method can creep towards one.
     """
     if old.layout != new.layout:
         return np.ones(1)
     options = list(map(set, new.layout.options))
     options.append(options[-2] if new.curves.level_end and len(options) > 1 else set())
-    pauses = [
+    breaks = [
         k > 0 and options[k - 1] == options[k + 1] > options[k] for k in range(len(new.layout))
     ]
     ratios = quotient(np.diff(new.bounds[0]), np.diff(old.bounds[0])).astype(float)
-    return np.where(pauses, earlier * ratios, 1)
+    return np.where(breaks, earlier * ratios, 1)
 
 
-def _closed(lineup: Lineup, pauses: Array) -> Lineup:
+def _closed(lineup: Lineup, breaks: Array) -> Lineup:
     layout, bounds = lineup.layout, lineup.bounds[0]
-    filled = [Spell(layout.changes[0][k - 1], bounds[k - 1], bounds[k + 1]) for k in pauses]
+    filled = [
+        Spell(option, bounds[k - 1], bounds[k + 1])
+        for k in breaks
+        for option in set(layout.options[k - 1]) - set(layout.options[k])
+    ]
     return rearranged(lineup, layout.spells(bounds) + filled, lineup)
 
 
@@ -131,8 +136,7 @@ def _moved(lineup: Lineup, step: Array) -> Lineup:
         # No more than the error of the step: changes that coincide keep their order.
         bounds[:] = np.minimum(np.maximum(bounds, curves.start), curves.end)
         return moved
-    leaving, joining = layout.changes
-    switch = (leaving >= 0) & (joining >= 0)
+    switch = (np.array(layout.changes) != NONE).all(axis=0)
     # A stretch that closes between two switches leaves one switch.
     for closed in np.flatnonzero(switch[:-1] & switch[1:] & (bounds[2:-1] < bounds[1:-2])):
         bounds[closed + 1 : closed + 3] = bounds[closed + 1 : closed + 3].sum() / 2
@@ -141,7 +145,7 @@ def _moved(lineup: Lineup, step: Array) -> Lineup:
 
 def rearranged(lineup: Lineup, spells: list[Spell], source: Lineup) -> Lineup:
     """The lineup with these spells. ``source`` has the shares ahead, if the lineup assumes none."""
-    layout, bounds = arrange(lineup.curves, spells)
+    layout, bounds = arrange(lineup.curves, lineup.prices[0], spells)
     assumed = lineup.assumed if lineup.is_implicit else source.ahead
     found = Lineup(lineup.curves, layout, lineup.prices, bounds[None], assumed)
     return with_unknowns(found, unknowns(found))

@@ -1,4 +1,4 @@
-"""Each type's probabilities over the queues, its arrival time and its cost."""
+"""Each type's probabilities over the options, its arrival time and its cost."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import Curves, float_curves
+from symgame.equilibrium.curves import LEAVE, Curves, float_curves, product
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.solution import GUARD, Solution, settled
 from symgame.equilibrium.spells import Layout
@@ -23,7 +23,10 @@ _NEAR = 1e-6
 
 @dataclass(frozen=True)
 class Profile:
-    """A type is an exact number in the support, or an array of floats."""
+    """A type is an exact number in the support, or an array of floats.
+
+    Costs are in the user's units, but for ``waiting_cost``, which is g(T).
+    """
 
     solution: Solution
 
@@ -38,7 +41,7 @@ class Profile:
         stretch = self._stretches(v)
         queues = np.array(self._layout.option[self._layout.first[stretch]])
         mixing = self._layout.sizes[stretch] > 1
-        queues[mixing] = self.probabilities(v[mixing]).argmax(axis=-1)
+        queues[mixing] = self._columns[self.probabilities(v[mixing]).argmax(axis=-1)]
         return queues
 
     def probability(self, v: sympy.Expr) -> tuple[Digits, ...]:
@@ -51,12 +54,12 @@ class Profile:
 
         chances = settled(self.solution, compute) if len(options) > 1 else [Digits(1, digits)]
         known = dict(zip(options, chances, strict=True))
-        return tuple(known.get(l, Digits(0, digits)) for l in range(len(self.solution.prices) + 1))
+        return tuple(known.get(l, Digits(0, digits)) for l in self._columns.tolist())
 
     @np.errstate(all="ignore")
     def probabilities(self, v: Array) -> Array:
-        chances = np.zeros((v.size, len(self.solution.prices) + 1))
-        at, stretches = v.ravel() * self._floats.curves.direction, self._stretches(v).ravel()
+        chances = np.zeros((v.size, len(self._columns)))
+        at, stretches = self._floats.curves.positions(v.ravel()), self._stretches(v).ravel()
         for stretch in np.unique(stretches).tolist():
             mine = np.flatnonzero(stretches == stretch)
             found = self._floats.probabilities(mine * 0, stretch, at[mine])
@@ -74,22 +77,23 @@ class Profile:
 
     @np.errstate(all="ignore")
     def values(self, quantity: Quantity, v: Array, queue: Array) -> Array:
-        lineup, count = self._floats, len(self.solution.prices) + 1
-        at, result = v * lineup.curves.direction, np.zeros(v.shape)
-        groups = self._stretches(v) * count + queue
+        lineup, count = self._floats, len(self.solution.prices) + 2
+        at, result = lineup.curves.positions(v), np.zeros(v.shape)
+        groups = self._stretches(v) * count + queue - LEAVE
         near = self._near_bounds(at)
         for group in np.unique(groups[~near]).tolist():
             mine, (stretch, option) = (groups == group) & ~near, divmod(group, count)
-            if option in self._layout.options[stretch]:
+            option += LEAVE
+            if option in (LEAVE, *self._layout.options[stretch]):
                 result[mine] = _read(quantity, lineup, stretch, option, at[mine])
             elif quantity == "cost":
                 rank, wait = (self._resting(x, stretch, option) for x in ("rank", "waiting_cost"))
                 rank_cost = lineup.curves.rank(np.array(rank))
-                result[mine] = lineup.total(at[mine], lineup.prices[0, option], rank_cost, wait)
+                paid = lineup.total(at[mine], lineup.prices[0, option], rank_cost, wait)
+                result[mine] = _in_own_units(lineup, paid, at[mine])
             else:
                 result[mine] = self._resting(quantity, stretch, option)
-        game = self.solution.game
-        ends = {float(end): end for end in (game.values[game.A], game.values[game.B])}
+        ends = {float(end): end for end in self.solution.game.support}
         pairs, index = np.unique(np.array([v[near], queue[near]]), axis=1, return_inverse=True)
         exactly = [self.value(quantity, ends.get(x, exact(x)), int(l)) for x, l in pairs.T]
         result[near] = np.array(exactly, float)[index.ravel()]
@@ -101,6 +105,12 @@ class Profile:
     @property
     def _layout(self) -> Layout:
         return self.solution.fine.layout
+
+    @cached_property
+    def _columns(self) -> Array:
+        """The option of each probability: every queue, and then leaving if that is allowed."""
+        queues = np.arange(len(self.solution.prices) + 1)
+        return np.append(queues, LEAVE) if self.solution.game.can_leave else queues
 
     @cached_property
     def _floats(self) -> Lineup:
@@ -126,7 +136,7 @@ class Profile:
 
     def _stretches(self, v: Array) -> Array:
         curves, bounds = self._floats.curves, self._floats.bounds[0]
-        at = v * curves.direction
+        at = curves.positions(v)
         before, after = (np.searchsorted(bounds[1:-1], at, side) for side in ("left", "right"))
         cheapest = self._layout.option[self._layout.first[:-1]]
         stretch = np.where(cheapest[after] < cheapest[before], after, before)
@@ -137,12 +147,12 @@ class Profile:
         """The stretch of a type, and the bound that it is, if any."""
         solution, options = self.solution, self._layout.options
         game, direction = solution.game, solution.fine.curves.direction
-        first, last = (game.values[end] for end in (game.A, game.B)[::direction])
+        first, last = game.support[::direction]
         if v in (first, last):
             return (0, 0) if v == first else (len(options) - 1, len(options))
         while True:
             fine, coarse = solution.fine.bounds[0], solution.coarse.bounds[0]
-            (at,) = solution.fine.curves.numbers([v]) * direction
+            (at,) = _position(solution.fine, v, None)
             blur = abs(fine - coarse) + abs(fine) * solution.coarse.curves.eps
             close = np.flatnonzero(abs(fine - at) <= blur)
             if not close.size:
@@ -165,7 +175,7 @@ def _careful(lineup: Lineup) -> Lineup:
 def _position(lineup: Lineup, v: sympy.Expr | None, bound: int | None) -> Array:
     if bound is not None:
         return lineup.bounds[0, bound : bound + 1]
-    return np.asarray(lineup.curves.numbers([v]) * lineup.curves.direction)
+    return lineup.curves.positions(lineup.curves.numbers([v]))
 
 
 def _read(quantity: Quantity, lineup: Lineup, stretch: int, option: int, at: Array) -> Array:
@@ -175,4 +185,8 @@ def _read(quantity: Quantity, lineup: Lineup, stretch: int, option: int, at: Arr
     if quantity == "arrival_time":
         finite = (values > 0) & (values < np.inf)
         values[finite] = lineup.curves.arrival_time(values[finite])
-    return values
+    return _in_own_units(lineup, values, at) if quantity == "cost" else values
+
+
+def _in_own_units(lineup: Lineup, costs: Array, at: Array) -> Array:
+    return costs if lineup.curves.game.rank_weight == 1 else product(costs, lineup.curves.unit(at))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.equations import (
     kept_open,
     residuals,
@@ -14,7 +15,8 @@ from symgame.equilibrium.equations import (
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import GAIN, JUMP, TILT, Margins, margins
 from symgame.equilibrium.newton import converge, rearranged
-from symgame.equilibrium.spells import Layout, Spell
+from symgame.equilibrium.pauses import Spell, without
+from symgame.equilibrium.spells import Layout
 
 # Below this, floats cannot be trusted with the sign of a margin.
 FLOAT_DOUBT = 1e-9
@@ -44,7 +46,7 @@ def mend(lineup: Lineup) -> Lineup | None:
         if len(worst) > 2 and min(worst[-2:]) > min(worst[:-2]) > 1e-4:
             break
         outer = (faults.at == curves.start) | (faults.at == curves.end)
-        outer &= [option in curves.keepers(lineup.prices.shape[1]) for option in faults.option]
+        outer &= np.isin(faults.option, [*set.union(*curves.keepers(lineup.prices.shape[1]))])
         nearly = solved if (outer | (faults.value > -SLIGHT)).all() else nearly
         seen.add(solved.layout)
         lineup = repaired(solved, faults)
@@ -75,14 +77,14 @@ def repaired(lineup: Lineup, faults: Margins) -> Lineup:
             if kind == GAIN:
                 spells = _opened(lineup, spells, stretch, option, at, sliver)
             else:
-                spells = _without(spells, option, *_ironed(lineup, stretch, option, at))
+                spells = without(spells, option, *_ironed(lineup, stretch, option, at))
     return _sounded(rearranged(lineup, spells, lineup), layout)
 
 
 def _fronted(lineup: Lineup) -> Lineup:
     """If being first of all is worth any price, the dearest queue starts with the first type."""
     curves, layout, top = lineup.curves, lineup.layout, lineup.prices.shape[1] - 1
-    if not curves.steep_front or top in layout.options[0]:
+    if not curves.steep_front or top in layout.options[0] or top not in curves.options(top + 1):
         return lineup
     spells, sliver = layout.spells(lineup.bounds[0]), curves.eps**0.25
     if curves.level_start:
@@ -128,19 +130,10 @@ def _opened(
     reach = (high - low) * sliver
     hosts = lineup.layout.options[stretch]
     corner = at in (low, high) or (abs(curves.kinks - at) < reach).any()
-    if corner and len(hosts) == 1:
+    if corner and (len(hosts) == 1 or option == LEAVE):
         for host in {spell.option for spell in spells}:
-            spells = _without(spells, host, at - reach, at + reach)
+            spells = without(spells, host, at - reach, at + reach)
     return [*spells, Spell(option, max(at - reach, curves.start), min(at + reach, curves.end))]
-
-
-def _without(spells: list[Spell], option: int, low: Any, high: Any) -> list[Spell]:
-    kept = [spell for spell in spells if spell.option != option]
-    for spell in spells:
-        if spell.option == option:
-            parts = (spell.start, min(spell.stop, low)), (max(spell.start, high), spell.stop)
-            kept += [Spell(option, *part) for part in parts if part[0] < part[1]]
-    return kept
 
 
 def _ironed(lineup: Lineup, stretch: int, option: int, at: Any) -> tuple[Any, Any]:

@@ -1,7 +1,7 @@
-"""The derivatives of the ends of the stretches and of the shares, to the digits of a solution."""
+"""The derivatives of the stretches' ends, the shares and the revenue, to the digits asked."""
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
@@ -15,24 +15,33 @@ from symgame.equilibrium.solution import Solution, settled
 from symgame.errors import InputError, NoAnswerError
 from symgame.notation.digits import Digits
 
-Table: TypeAlias = tuple[tuple[Digits, ...], ...]
+Row: TypeAlias = tuple[Digits, ...]
+Table: TypeAlias = tuple[Row, ...]
 
 
-def end_and_share_slopes(solution: Solution, symbol: sympy.Symbol | None) -> tuple[Table, Table]:
-    """A row for each threshold, or inner end, and for each share; a column for each price.
+class Slopes(NamedTuple):
+    """The last axis has each price, or else one constant of the model."""
 
-    With ``symbol``, the one column is for that constant of the model.
-    """
+    ends: Table
+    shares: Table
+    balking: Row
+    revenue_per_customer: Row
+    revenue: Row
+
+
+@np.errstate(all="ignore")
+def slopes(solution: Solution, symbol: sympy.Symbol | None) -> Slopes:
+    """By the prices, or by ``symbol``. The ends are the thresholds, or else the inner bounds."""
     fine = solution.fine
     curves, order = fine.curves, fine.curves.directions.arrival.ordered
     if (abs(fine.bounds.T - curves.kinks) < solution.coarse.curves.eps * curves.width).any():
         raise NoAnswerError("a threshold lies on a kink of the model, so it has no derivative")
-    bounds = solution.threshold_bounds
+    bounds = fine.threshold_bounds
     if bounds is None:
         bounds = np.array(order(range(1, len(fine.layout))), int)
     if solution.tie and solution.candidate is None:
         # With a constant money weight the shares do not depend on the order in which queues join.
-        if curves.directions.money_varies:
+        if curves.directions.money_varies or curves.can_leave:
             raise NoAnswerError(
                 "a stretch is on the point of opening here, so the derivatives differ on the two "
                 "sides; solve at slightly different prices"
@@ -40,7 +49,10 @@ def end_and_share_slopes(solution: Solution, symbol: sympy.Symbol | None) -> tup
         bounds = bounds[:0]
 
     def outputs(lineup: Lineup) -> Array:
-        return np.hstack([lineup.bounds[:, bounds] * curves.direction, lineup.shares])
+        game, ends = lineup.curves.game, lineup.curves.types(lineup.bounds[:, bounds])
+        revenues = lineup.revenue[:, None] * lineup.curves.numbers([1, game.values[game.N]])
+        # An empty queue at an unbounded end stays there.
+        return np.hstack([np.where(ends == np.inf, 0, ends), lineup.takers, revenues])
 
     def compute(lineup: Lineup) -> Sequence[Any]:
         whole = rearranged(lineup, lineup.layout.spells(lineup.bounds[0]), lineup)
@@ -54,7 +66,7 @@ def end_and_share_slopes(solution: Solution, symbol: sympy.Symbol | None) -> tup
     values = settled(solution.refined(2 * solution.digits), compute, solution.digits)
     width = len(solution.prices) if symbol is None else 1
     rows = tuple(tuple(values[k : k + width]) for k in range(0, len(values), width))
-    return rows[: len(bounds)], rows[len(bounds) :]
+    return Slopes(rows[: len(bounds)], rows[len(bounds) : -3], *rows[-3:])
 
 
 def _nudged(lineup: Lineup, symbol: sympy.Symbol) -> tuple[Lineup, Any]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,20 +47,18 @@ class Solution:
     def shares(self) -> Array:
         return self.fine.shares[0] if self.candidate is None else self.candidate.fine.shares
 
-    @cached_property
+    @property
+    def balking(self) -> Any:
+        return self.fine.balking[0] if self.candidate is None else 0 * self.shares[0]
+
+    @property
     def threshold_bounds(self) -> Array | None:
-        """Which bound is each of v_1..v_{L-1}; None if the queues are not intervals."""
-        layout, order = self.fine.layout, 1 if self.fine.curves.directions.aligned else -1
-        queues = layout.option[::order]
-        if layout.mixed.size or (np.diff(queues) <= 0).any():
-            return None
-        below = np.searchsorted(queues, np.arange(1, len(self.prices) + 1))
-        return below if order > 0 else len(layout) - below
+        return self.fine.threshold_bounds
 
     @property
     def ends(self) -> tuple[Digits, ...]:
         """The type at each bound."""
-        types = self.fine.bounds[0] * self.fine.curves.direction
+        types = self.fine.curves.types(self.fine.bounds[0])
         return tuple(Digits(v, self.digits) for v in types)
 
     @property
@@ -89,7 +86,7 @@ def solve_thresholds(
 
 def _of_candidate(found: Candidate) -> Solution:
     def lineup(attempt: Attempt) -> Lineup:
-        types = attempt.bounds[None] * attempt.costs.sign
+        types = attempt.types[None]
         curves = Curves(found.game, attempt.costs.digits)
         return from_thresholds(curves, attempt.prices[None], types, attempt.occupied)
 
@@ -140,10 +137,11 @@ def _without_slivers(lineup: Lineup) -> Lineup:
     for index, end in open_ones:
         wide[index + (end == curves.end)] = True
     # A bound that is 0 has no significant digits to agree on: it only ever shrinks.
-    zero = (abs(bounds[1:]) < noise) & (bounds[1:] != 0) & (curves.start < 0 < curves.end)
+    types, (low, high) = curves.types(bounds[1:]), curves.game.support
+    zero = (abs(types) < noise) & (types != 0) & bool(low < 0 < high)
     if wide.all() and not zero.any():
         return lineup
-    bounds[1:][zero] = curves.eps * 0
+    bounds[1:][zero] = curves.positions(curves.zeros(zero.sum()))
     kept = [(lineup.layout.options[k], bounds[k]) for k in np.flatnonzero(wide)]
     kept = [x for k, x in enumerate(kept) if not k or x[0] != kept[k - 1][0]]
     options, starts = zip(*kept, strict=True)
@@ -156,9 +154,10 @@ def _agree(coarse: Lineup, fine: Lineup, digits: int) -> bool:
         return False
     tolerance = fine.curves.numbers([10])[0] ** -(digits + 3)
     widths = np.diff(fine.bounds)
+    rough, ends = (x.curves.types(x.bounds[:, 1:-1]) for x in (coarse, fine))
     return bool(
-        (abs(fine.bounds - coarse.bounds) <= abs(fine.bounds) * tolerance).all()
-        and (abs(fine.shares - coarse.shares) <= fine.shares * tolerance).all()
+        (abs(ends - rough) <= abs(ends) * tolerance).all()
+        and (abs(fine.takers - coarse.takers) <= fine.takers * tolerance).all()
         and (abs(widths - np.diff(coarse.bounds)) * 1000 < widths).all()
     )
 

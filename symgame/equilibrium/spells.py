@@ -4,27 +4,25 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.curves import LEAVE as LEAVE
 from symgame.equilibrium.curves import Curves
+from symgame.equilibrium.pauses import Spell, handovers, with_pauses
 
-
-class Spell(NamedTuple):
-    """An unbroken range of positions over which an option is in use."""
-
-    option: int
-    start: Any
-    stop: Any
+# No option at all.
+NONE = -2
 
 
 @dataclass(frozen=True)
 class Layout:
     """The options of each stretch, in the order of position.
 
-    A *slot* is one option in one stretch. Slots are numbered stretch by stretch.
+    A *slot* is one option in one stretch. Slots are numbered stretch by stretch, and within one
+    from leaving to the dearest queue.
     """
 
     options: tuple[tuple[int, ...], ...]
@@ -56,6 +54,16 @@ class Layout:
         """The stretches that have several options."""
         return np.flatnonzero(self.sizes > 1)
 
+    @cached_property
+    def leaves(self) -> Array:
+        """Whether leaving is an option of each stretch."""
+        return np.asarray(self.option[self.first[:-1]] == LEAVE)
+
+    @cached_property
+    def queues(self) -> Array:
+        """The queues that are in use."""
+        return np.unique(self.option[self.option != LEAVE])
+
     def slots(self, stretch: int) -> slice:
         return slice(self.first[stretch], self.first[stretch + 1])
 
@@ -77,11 +85,11 @@ class Layout:
 
     @cached_property
     def changes(self) -> tuple[Array, Array]:
-        """At each inner bound, an option that leaves and one that joins; -1 for none."""
+        """At each inner bound, an option that stops and one that starts; or `NONE`."""
         pairs = [(set(before), set(after)) for before, after in pairwise(self.options)]
-        leaving = [min(before - after, default=-1) for before, after in pairs]
-        joining = [min(after - before, default=-1) for before, after in pairs]
-        return np.array(leaving, int), np.array(joining, int)
+        stopping = [min(before - after, default=NONE) for before, after in pairs]
+        starting = [min(after - before, default=NONE) for before, after in pairs]
+        return np.array(stopping, int), np.array(starting, int)
 
     def spells(self, bounds: Array) -> list[Spell]:
         since: dict[int, Any] = {}
@@ -92,25 +100,36 @@ class Layout:
         return found
 
 
-def arrange(curves: Curves, spells: Iterable[Spell]) -> tuple[Layout, Array]:
+def arrange(curves: Curves, prices: Array, spells: Iterable[Spell]) -> tuple[Layout, Array]:
     """The layout and bounds nearest to these spells in which each bound has one equation.
 
-    At a bound one option joins, or one leaves, or one takes over from a single other. A gap
+    At a bound one option starts, or one stops, or one takes over from a single other. A gap
     between spells becomes such a switch, and coinciding changes get a stretch of no width.
+    Queues that pause together count as one option, and so does one that ties with leaving.
     """
-    spells = _fitted(curves, _merged(curves, spells))
-    events = sorted(
-        [(spell.stop, False, spell.option) for spell in spells]
-        + [(spell.start, True, spell.option) for spell in spells]
-    )
+    spells = _merged(curves, spells) or [Spell(int(curves.options(1)[0]), curves.start, curves.end)]
+    spells, groups = with_pauses(curves, prices, _fitted(curves, prices, spells))
+    events: list[tuple[Any, bool, int, tuple[int, ...]]] = []
+    for option, start, stop in spells:
+        # A group is the last to stop and the first to start.
+        for at, joins, turn in (start, True, -1), (stop, False, 1):
+            group = groups.get(at, ())
+            if option not in group:
+                events.append((at, joins, 0, (option,)))
+            elif option == group[0]:
+                events.append((at, joins, turn, group))
     using: set[int] = set()
     options: list[tuple[int, ...]] = []
     bounds: list[Any] = []
-    for at, joins, option in events:
+    swaps, stopped = handovers(curves, prices, spells), (NONE, curves.start)
+    for at, joins, _, changed in sorted(events):
         if at == curves.end and not joins:
             break
-        using ^= {option}
-        if options and (not options[-1] or (at == curves.start and curves.level_start)):
+        using ^= set(changed)
+        first, second = sorted([stopped, (changed[0], at)])
+        swap = joins and first[0] == LEAVE and second in swaps
+        stopped = (NONE if joins else changed[0]), at
+        if options and (not options[-1] or swap or (at == curves.start and curves.level_start)):
             options.pop()
             at = (bounds.pop() + at) / 2
         options.append(tuple(sorted(using)))
@@ -129,22 +148,34 @@ def _merged(curves: Curves, spells: Iterable[Spell]) -> list[Spell]:
             kept[-1] = kept[-1]._replace(stop=max(spell.stop, kept[-1].stop))
         else:
             kept.append(spell._replace(option=int(spell.option)))
-    return kept or [Spell(0, curves.start, curves.end)]
+    return kept
 
 
-def _fitted(curves: Curves, spells: list[Spell]) -> list[Spell]:
+def _fitted(curves: Curves, prices: Array, spells: list[Spell]) -> list[Spell]:
     """Bring the spells within the support. One that overshoots an end is reflected there."""
     earliest = min(spell.start for spell in spells)
-    # Where waits differ, the last type is in the queue whose others would wait longest.
-    late = [spell.option for spell in spells if spell.stop >= curves.end] or [0]
-    survivor = max(late) if curves.directions.aligned else min(late)
+    staying = _survivors(curves, prices, {x.option for x in spells if x.stop >= curves.end})
     fitted = []
     for option, start, stop in spells:
         half = (min(stop, curves.end) - max(start, curves.start)) / 2
         if start <= curves.start:
             start = curves.start + (0 if curves.level_start else min(start - earliest, half))
         if stop >= curves.end:
-            stays = curves.level_end or option == survivor
-            stop = curves.end - (0 if stays else min(stop - curves.end, half) or half / 64)
+            short = 0 if option in staying else min(stop - curves.end, half) or half / 64
+            stop = curves.end - short
         fitted.append(Spell(option, start, stop))
     return fitted
+
+
+def _survivors(curves: Curves, prices: Array, late: set[int]) -> set[int]:
+    """Of options that would share the last stretch, those whose mixture asks the longest wait."""
+    queues = late - {LEAVE}
+    if not queues:
+        return late
+    longest = max(queues) if curves.directions.aligned else min(queues)
+    queues = queues if curves.level_end else {longest}
+    if LEAVE not in late:
+        return queues
+    last = np.array([curves.end], curves.dtype)
+    (wait,) = curves.leaving_wait(last, prices[longest])
+    return queues if wait > 0 else {LEAVE} if wait < 0 else {LEAVE, *queues}

@@ -35,17 +35,25 @@ def stretch_term(game: Game, name: str) -> Term:
             return over_a_stretch(_wait_in(game, queue.waiting_cost(v)), v, *ends, letters.rank)
         case "wait_by_parts":
             return Term(_wait_in(game, stretch.wait_by_parts), (*ends, letters.rank))
-        case "wait_per_price" | "rank_per_price":
+        case "wait_per_price" | "rank_per_price" | "leaving" | "leaving_rank" | "leaving_wait":
             return Term(known.plain(getattr(stretch, name)), (v,))
+        case "rank_paid":
+            ahead = known.closed(letters.above(queue.exit) + queue.place(v))
+            # Rounding must not make the share ahead negative.
+            paid = weights(game).rank.xreplace({game.F: abs(ahead)})
+            return Term(paid * named(game, "density").expr, (v, queue.entry, queue.exit))
+        case "unit":
+            return Term(weights(game).unit, (v,))
         case "time_slope":
             return Term(queue.arrival.sign * slope(named(game, "time_weight"), 0).expr, (v,))
         case "rank_slope":
             return slope(named(game, "rank"), 0)
         case "arrival_time":
             return Term(known.closed(queue.inverse(stretch.wait)), (stretch.wait,))
-        case "mixing_probability":
+        case "mixing_probability" | "joining_probability":
             general = known.general(name)
-            return Term(known.closed(general.expr), (*general.args[:4], letters.rank))
+            args = (arg for arg in general.args if arg != letters.rank)
+            return Term(known.closed(general.expr), (*args, letters.rank))
     return named(game, _SHARED[name])
 
 

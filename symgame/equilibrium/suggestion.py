@@ -5,24 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import Curves
+from symgame.equilibrium.curves import LEAVE, Curves, product
 from symgame.equilibrium.equations import unknowns, with_unknowns
-from symgame.equilibrium.finite_game import FiniteGame, equilibrium, fractions_ahead
+from symgame.equilibrium.finite_game import FiniteGame, equilibrium
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.spells import Layout, Spell, arrange
+from symgame.equilibrium.pauses import Spell
+from symgame.equilibrium.spells import Layout, arrange
 
 _MOST_GRIDS, _MOST_CELLS = 7, 1000
 # A smaller probability on a grid is its own error.
 _USED = 1e-4
 # Probabilities are a second difference of the costs, so cells must change size slowly.
 _GROWTH = 0.15
+# Nobody bears so many times the whole rank cost, and larger numbers would only cost precision.
+_HUGE = 1e6
 
 
 def from_thresholds(curves: Curves, prices: Array, types: Array, occupied: Array) -> Lineup:
     """The lineup whose queues are intervals. Each row of ``types`` is v_0..v_L."""
     order = 1 if curves.directions.aligned else -1
     layout = Layout(tuple((queue,) for queue in np.flatnonzero(occupied).tolist()[::order]))
-    bounds = types[:, np.append(occupied, True)][:, ::order] * curves.direction
+    bounds = curves.positions(types[:, np.append(occupied, True)][:, ::order])
     bounds[:, 0], bounds[:, -1] = curves.start, curves.end
     return Lineup(curves, layout, prices, bounds)
 
@@ -30,6 +33,7 @@ def from_thresholds(curves: Curves, prices: Array, types: Array, occupied: Array
 def from_grids(curves: Curves, prices: Array) -> Iterator[Lineup]:
     """What finer and finer grids of types suggest, in floats, for one list of prices."""
     edges = first_edges(curves, 100 + 2 * len(prices))
+    options = np.roll(curves.options(len(prices)), -curves.can_leave)
     for _ in range(_MOST_GRIDS):
         game = finite_game(curves, prices, edges)
         choice = equilibrium(game)
@@ -37,8 +41,9 @@ def from_grids(curves: Curves, prices: Array) -> Iterator[Lineup]:
             edges = _respaced(edges, np.diff(edges) * 0.7)
             continue
         used = choice > _USED
-        layout, bounds = arrange(curves, _spells(edges, choice, used))
-        ahead = fractions_ahead(game.mass, choice)[:1]
+        layout, bounds = arrange(curves, prices, _spells(options, edges, choice, used))
+        ahead = np.zeros((1, len(prices)))
+        ahead[0, options[: game.queues]] = game.ahead(choice)[0]
         lineup = Lineup(curves, layout, prices[None], bounds[None], ahead)
         yield with_unknowns(lineup, unknowns(lineup))
         # The next grid is finer where options change, the more so the more of them do.
@@ -52,8 +57,12 @@ def from_grids(curves: Curves, prices: Array) -> Iterator[Lineup]:
 def finite_game(curves: Curves, prices: Array, edges: Array) -> FiniteGame:
     """The game in which each cell between two edges is one type."""
     types, scale = (edges[1:] + edges[:-1]) / 2, curves.scale
-    # Beyond this weight nobody pays, and larger numbers would only cost precision.
-    money = np.minimum(curves.money(types) / scale, 1e6 / np.diff(prices).min())
+    options = curves.options(len(prices))
+    paid = product(curves.money(types)[:, None], prices[options[options != LEAVE]]) / scale
+    leaving = curves.leaving(types) / scale if curves.can_leave else None
+    # Only differences count, so the cheapest option may as well be free.
+    least = paid[:, 0] if leaving is None else np.minimum(paid[:, 0], leaving)
+    paid = np.minimum(paid - least[:, None], _HUGE * np.arange(1, paid.shape[1] + 1))
 
     def inner(ranks: Array) -> Array:
         return np.asarray(np.clip(ranks, 1e-200, 1 - 2e-16))
@@ -61,9 +70,10 @@ def finite_game(curves: Curves, prices: Array, edges: Array) -> FiniteGame:
     return FiniteGame(
         mass=np.maximum(curves.mass(edges[:-1], edges[1:]), 0),
         time_weight=np.maximum.accumulate(np.clip(curves.time(types), 1e-300, 1e300)),
-        money_cost=money[:, None] * prices,
+        money_cost=paid,
         rank=lambda ranks: curves.rank(inner(ranks)) / scale,
         rank_slope=lambda ranks: curves.rank_slope(inner(ranks)) / scale,
+        leaving=None if leaving is None else np.minimum(leaving - least, _HUGE),
     )
 
 
@@ -91,11 +101,11 @@ def _respaced(edges: Array, wanted: Array) -> Array:
     return np.unique(edges)
 
 
-def _spells(edges: Array, choice: Array, used: Array) -> list[Spell]:
+def _spells(options: Array, edges: Array, choice: Array, used: Array) -> list[Spell]:
     """Where each option is used. A cell at the rim of a spell counts for the part that it fills."""
     spells = []
-    for option, chance in enumerate(choice.T):
-        rims = np.flatnonzero(np.diff(used[:, option], prepend=False, append=False))
+    for option, chance, taken in zip(options.tolist(), choice.T, used.T, strict=True):
+        rims = np.flatnonzero(np.diff(taken, prepend=False, append=False))
         for first, after in rims.reshape(-1, 2).tolist():
             run, widths = chance[first:after], np.diff(edges[first : after + 1])
             if len(run) <= 2:
