@@ -1,22 +1,24 @@
 """Turn text, numbers and users' own SymPy objects into checked SymPy. Nothing is ever run."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 import sympy
 from sympy.logic.boolalg import Boolean
 
 from symgame.errors import InputError
-from symgame.notation.input_limits import MAX_FORMULA_LENGTH
-from symgame.notation.names import printable, quoted
-from symgame.notation.parser import pasted_latex
-from symgame.notation.parser.callable_functions import Maker, as_typed, evaluated
+from symgame.notation.names import quoted
+from symgame.notation.parser.callable_functions import RESPELLED, Maker, as_typed, evaluated
 from symgame.notation.parser.grammar import Parser
 from symgame.notation.parser.name_scope import Scope
+from symgame.notation.parser.pasted_latex import Known, looks_like_latex
 from symgame.notation.parser.refusals import reading
 from symgame.notation.parser.sympy_objects import from_sympy
+from symgame.notation.parser.tokens import tokenize
 from symgame.notation.rationals import rational
+
+T = TypeVar("T")
 
 
 def parse(
@@ -26,14 +28,15 @@ def parse(
     functions: Mapping[str, Callable[..., Any]] | None = None,
     strict: bool = False,
     evaluate: bool = True,
+    notation: Mapping[str, str] | None = None,
 ) -> sympy.Expr:
-    """Read a formula.
+    r"""Read a formula.
 
     Parameters
     ----------
     source
-        Text, a number, or a SymPy expression, whose symbols are matched by name and whose floats
-        are made exact.
+        Plain text, LaTeX, a number, or a SymPy expression, whose symbols are matched by name and
+        whose floats are made exact.
     symbols
         What names stand for. Any other name becomes a real symbol.
     functions
@@ -42,13 +45,17 @@ def parse(
         Refuse names that are not in ``symbols``.
     evaluate
         If false, keep the tree as typed, so that ``x/x`` still has no value at 0.
+    notation
+        The LaTeX that an author has for some of the names.
 
     Examples
     --------
     >>> parse("2(B − v)² + 0.05ε")
     epsilon/20 + 2*(B - v)**2
+    >>> parse(r"\frac{2ab}{\bar\theta}")
+    2*a*b/theta_bar
     """
-    result = _read(source, Scope(symbols or {}, functions or {}, strict), evaluate)
+    result = _read(source, Scope(symbols or {}, functions or {}, strict), evaluate, notation)
     if not isinstance(result, sympy.Expr):
         raise InputError(f"expected a formula with a number as its value, not {quoted(source)}")
     return result
@@ -75,32 +82,67 @@ def parse_condition(
     return result
 
 
-def _read(source: Any, scope: Scope, evaluate: bool) -> Any:
+def names_in(source: str, known: Known | None = None) -> set[str]:
+    r"""The names in a text, as far as it can be read.
+
+    >>> sorted(names_in("a*bc")), sorted(names_in(r"a \cdot bc"))
+    (['a', 'bc'], ['a', 'b', 'c'])
+    """
+    if looks_like_latex(source):
+        from symgame.notation.latex_input.transcript import variables_in
+
+        return variables_in(source, known or Known())
+    with suppress(InputError):
+        return {token.text for token in tokenize(source) if token.kind == "name"}
+    return set()
+
+
+def _read(
+    source: Any, scope: Scope, evaluate: bool, notation: Mapping[str, str] | None = None
+) -> Any:
     if not isinstance(source, str | sympy.Basic) or isinstance(source, sympy.Rational):
         return rational(source)
-    reader: Callable[[Any, Scope, Maker], Any]
-    reader = _from_text if isinstance(source, str) else from_sympy
+
+    def build(make: Maker) -> Any:
+        if isinstance(source, str):
+            return read_text(source, scope, make, Parser.whole, notation)
+        return from_sympy(source, scope, make)
 
     def work() -> Any:
         # Evaluating is what finds a formula too large, so it is done even if the tree is kept.
-        result = reader(source, scope, evaluated)
-        return result if evaluate else reader(source, scope, as_typed)
+        result = build(evaluated)
+        return result if evaluate else build(as_typed)
 
     return reading("the formula", work)
 
 
-def _from_text(source: str, scope: Scope, make: Maker) -> Any:
-    return parser(source, scope, make).whole()
+def read_text(
+    source: str,
+    scope: Scope,
+    make: Maker,
+    rule: Callable[[Parser], T],
+    notation: Mapping[str, str] | None = None,
+    claimed: bool = False,
+) -> T:
+    """Read plain text or LaTeX by a rule of the grammar. All text comes through here."""
+    if not looks_like_latex(source):
+        return rule(Parser(source, scope, make))
+    from symgame.notation.latex_input.transcript import transcribe
+
+    known = Known(scope.symbols, scope.functions, notation or {}, scope.statements)
+    found = transcribe(source, known, claimed, as_binders=rule is Parser.whole_binders)
+    # LaTeX tells \eta from e t a, so the grammar need not ask.
+    letters = () if scope.strict else found.variables - RESPELLED.keys()
+    with once_transcribed():
+        return rule(Parser(found.text, scope.binding(letters), make))
 
 
-def parser(source: str, scope: Scope, make: Maker) -> Parser:
-    """The parser of a text. All text comes through here."""
-    if len(source) > MAX_FORMULA_LENGTH or not pasted_latex.looks_like_latex(source):
-        return Parser(source, scope, make)
-    plain = pasted_latex.plain_spelling(source)
+@contextmanager
+def once_transcribed() -> Iterator[None]:
+    """Say of an error raised inside that the text it shows is how LaTeX was read."""
     try:
-        Parser(plain, replace(scope, symbols={}, strict=False), make).whole()
-        advice = f"Type it as plain text:\n    {printable(plain)}"
-    except InputError:
-        advice = pasted_latex.ADVICE
-    raise InputError(f"this looks like LaTeX, which symgame does not read. {advice}")
+        yield
+    except InputError as error:
+        message, *shown = str(error).split("\n")
+        error.args = ("\n".join([message + " The LaTeX was read as:" * bool(shown), *shown]),)
+        raise

@@ -13,9 +13,10 @@ from symgame.notation.names import quoted
 from symgame.notation.parser.callable_functions import RESPELLED, as_typed
 from symgame.notation.parser.grammar import Parser
 from symgame.notation.parser.name_scope import Scope
+from symgame.notation.parser.pasted_latex import looks_like_latex
 from symgame.notation.parser.refusals import reading
 from symgame.notation.parser.sympy_objects import from_sympy
-from symgame.notation.parsing import parser
+from symgame.notation.parsing import read_text
 from symgame.notation.statements import Binder, Joined, Statement, as_statement, call
 
 T = TypeVar("T")
@@ -67,12 +68,13 @@ class Syntax:
             return Joined(True, tuple(self.statement(part, supposed) for part in source))
         if not isinstance(source, str):
             raise InputError(f"a statement must be text, not {quoted(source)}")
-        if _ARROW.search(source):
+        if _ARROW.search(source) and not looks_like_latex(source):
             raise InputError(
                 "write an implication as 'if x > 1 then x^2 > 1', "
                 f"each way by itself: {quoted(source)}"
             )
-        return self._from_text(source, partial(Parser.whole_statement, supposed=supposed))
+        rule = partial(Parser.whole_statement, supposed=supposed)
+        return self._from_text(source, rule, claimed=not supposed)
 
     def binders(self, text: str) -> tuple[Binder, ...]:
         """Variables with their ranges. They are known from here on."""
@@ -80,8 +82,9 @@ class Syntax:
         self.know(binder.name for binder in found)
         return found
 
-    def _from_text(self, text: str, rule: Callable[[Parser], T]) -> T:
-        return reading("the statement", lambda: rule(parser(text, self._scope, as_typed)))
+    def _from_text(self, text: str, rule: Callable[[Parser], T], claimed: bool = False) -> T:
+        work = partial(read_text, text, self._scope, as_typed, rule, claimed=claimed)
+        return reading("the statement", work)
 
     def _from_sympy(self, source: sp.Basic) -> Any:
         # A symbol named e or pi is a variable, whatever that name means in text.

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 
 from symgame.errors import InputError
 from symgame.notation.names import checked_name, quoted, unused
-from symgame.notation.parser.callable_functions import as_typed
-from symgame.notation.parser.tokens import tokenize
-from symgame.notation.parsing import parse_condition
+from symgame.notation.parser.callable_functions import FUNCTIONS, as_typed
+from symgame.notation.parser.pasted_latex import Known, looks_like_latex
+from symgame.notation.parsing import names_in, once_transcribed, parse_condition
 from symgame.proof.constant_names import CONSTANTS, note, two_readings
 from symgame.proof.kernel.binding import replaced
 from symgame.proof.problem import Problem, Statement
@@ -23,18 +23,73 @@ _SETTLED_BY_SYMPY = (
 _OPERATIONS = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Rel, sp.Min, sp.Max, sp.And, sp.Or, sp.Not)
 
 
+@dataclass(frozen=True)
+class Chained(Problem):
+    """A claim whose ``links`` are decided one by one. Each comes with the row that it is on."""
+
+    links: tuple[tuple[Problem, int], ...] = ()
+
+
 def read_problem(
-    claim: Any, given: Any, variables: Any = (), functions: Mapping[str, Any] | None = None
+    claim: Any,
+    given: Any,
+    variables: Any = (),
+    functions: Mapping[str, Any] | None = None,
+    notation: Mapping[str, str] | None = None,
 ) -> Problem:
+    """``notation`` is the LaTeX that an author has for some of the names."""
     sources = [claim, *_listed(given)]
+    if not any(map(_is_latex, sources)):
+        return _problem(sources, variables, functions)
+    from symgame.notation.latex_input.transcript import transcribe
+
+    declared = _variable_names(variables)
+    known = Known(declared, functions or {}, notation or {})
+    # A letter that is a variable in one of them is a variable in all.
+    mentioned = [_variables_of(source, known) - CONSTANTS.keys() for source in sources]
+    plain, letters, links, conditions = list(sources), set[str](), (), ()
+    for place in (k for k, source in enumerate(sources) if _is_latex(source)):
+        others = set(declared).union(*mentioned[:place], *mentioned[place + 1 :])
+        found = transcribe(sources[place], replace(known, symbols=others), claimed=place == 0)
+        plain[place] = found.text if place else found.body
+        letters |= found.variables - CONSTANTS.keys() - set(known.functions)
+        links, conditions = (links, conditions) if place else (found.links, found.given)
+    names = [*declared, *sorted(letters - set(declared))]
+    with once_transcribed():
+        whole = _problem([*plain, *conditions], names, functions)
+        parts = [
+            _problem([x.text, *plain[1:], *conditions], names, functions)
+            for x in links[1:] and links
+        ]
+    read = [now for now, before in zip(plain, sources, strict=True) if _is_latex(before)]
+    whole = replace(
+        whole,
+        remarks=(*whole.remarks, f"The LaTeX was read as: {'; '.join([*read, *conditions])}."),
+        typed=whole.typed and Statement(claim, tuple(sources[1:]), tuple(declared)),
+    )
+    rows = (link.row for link in links)
+    return Chained(**vars(whole), links=tuple(zip(parts, rows, strict=True))) if parts else whole
+
+
+def _is_latex(source: Any) -> bool:
+    return isinstance(source, str) and looks_like_latex(source)
+
+
+def _variables_of(source: Any, known: Known) -> set[str]:
+    if isinstance(source, sp.Basic):
+        return {checked_name(x.name) for x in source.atoms(sp.Symbol)}
+    names = names_in(source, known) if isinstance(source, str) else set()
+    return {name for name in names if name.lower() not in FUNCTIONS or f"{name}(" not in source}
+
+
+def _problem(sources: list[Any], variables: Any, functions: Mapping[str, Any] | None) -> Problem:
+    claim = sources[0]
     if any(isinstance(source, bool) for source in sources):
         raise InputError(
             "got True or False in place of a claim: Python's == and != compare SymPy expressions "
             'at once. Write sympy.Eq(a, b), sympy.Ne(a, b), or a string such as "a == b".'
         )
     trees = [source for source in sources if isinstance(source, sp.Basic)]
-    if any(tree.has(sp.Limit) for tree in trees):
-        raise InputError("a claim cannot hold a Limit. Write the limit's value in its place.")
     typed = {name for source in sources for name in _names_in(source)}
     plain = _plain_symbols(trees, typed)
     names = {name: sp.Symbol(name, real=True) for name in _variable_names(variables)}
@@ -79,11 +134,7 @@ def _variable_names(variables: Any) -> list[str]:
 
 
 def _names_in(source: Any) -> set[str]:
-    # The parser has more to say about text that cannot be split.
-    with suppress(InputError):
-        if isinstance(source, str):
-            return {token.text for token in tokenize(source) if token.kind == "name"}
-    return set()
+    return names_in(source) if isinstance(source, str) else set()
 
 
 def _plain_symbols(trees: list[sp.Basic], typed: set[str]) -> dict[sp.Symbol, sp.Symbol]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from symgame.notation.display import Block, Bullets, Displayed, Inline, Paragraph, plain
+from symgame.notation.display import Block, Bullets, Displayed, Inline, Paragraph, parts, plain
 
 if TYPE_CHECKING:
     from symgame.proof.outline import Outline
@@ -29,6 +29,8 @@ class Verdict(Displayed):
         When refuted: an exact SymPy value for each name.
     evidence
         Named quantities that the verdict rests on, as text.
+    links
+        For a chain in LaTeX, the verdict on each link.
     """
 
     status: Status
@@ -38,6 +40,7 @@ class Verdict(Displayed):
     counterexample: Mapping[str, Any] | None = None
     evidence: Mapping[str, str] = field(default_factory=dict)
     _certify: Callable[[], dict[str, Any]] | None = field(default=None, compare=False)
+    links: tuple["Verdict", ...] = ()
 
     @property
     def argument(self) -> tuple[str, ...]:
@@ -66,6 +69,7 @@ class Verdict(Displayed):
             "argument": list(self.argument),
             "counterexample": None if self.counterexample is None else self._point(),
             "evidence": dict(self.evidence),
+            **({"links": [link.to_dict() for link in self.links]} if self.links else {}),
         }
 
     def _point(self) -> dict[str, str]:
@@ -76,9 +80,11 @@ class Verdict(Displayed):
             return {name: shown(value) for name, value in point.items()}
 
     def _blocks(self) -> Iterator[Block]:
-        claim = self.claim if isinstance(self.claim, tuple) else (self.claim,)
-        yield Paragraph((f"{self.status}: ", *claim))
+        yield Paragraph((f"{self.status}: ", *parts(self.claim)))
         yield Paragraph(self.reason)
+        if self.links:
+            numbered = enumerate(self.links, 1)
+            yield Bullets([(f"link {k}, {x.status}: ", *parts(x.claim)) for k, x in numbered])
         if self._steps:
             yield Bullets(self._steps) if isinstance(self._steps, tuple) else self._steps.bullets()
         # The prover's reason already names its counterexample.

@@ -1,0 +1,1 @@
+"""LaTeX, spelled out as the plain text that the one grammar reads. Start at `transcript`."""

@@ -1,0 +1,320 @@
+"""The statements of LaTeX: comparisons, ranges, and the words that join them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from symgame.notation.latex_input.macros import RELATIONS
+from symgame.notation.latex_input.nesting import Nodes, Run, split, unbraced
+from symgame.notation.latex_input.operator_signs import OperatorSigns
+from symgame.notation.latex_input.scanner import Node
+from symgame.notation.statements import LEVELS
+
+COMPARING = (*RELATIONS, "in", "not in")
+CONDITIONAL = ("if", "for", "for all")
+_FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_NUMBERS = {f"{letter}_{font}": letter for letter in "RZN" for font in ("bb", "bold")}
+
+
+class Limited(NamedTuple):
+    """A condition, and how a quantifier says the same if it is the range of one variable."""
+
+    condition: str
+    binder: str = ""
+
+
+def is_comma(node: Node) -> bool:
+    return node.is_sign(",", ";")
+
+
+def compares(nodes: Nodes) -> bool:
+    """Whether the nodes are a statement and not a term."""
+    if len(nodes) == 1 and nodes[0].is_group("(", "[", "{", "set"):
+        return compares(nodes[0].inside)
+    return any(node.is_sign(*COMPARING) or node.kind == "word" for node in nodes)
+
+
+def bracketed(text: str) -> str:
+    has_logic = any(word in f" {text}" for word in (" and ", " or ", " if ", " for ", " exists "))
+    return f"({text})" if has_logic else text
+
+
+def joined(word: str, parts: list[str]) -> str:
+    return parts[0] if len(parts) == 1 else f" {word} ".join(map(bracketed, parts))
+
+
+def trimmed(nodes: Nodes) -> Nodes:
+    """Without punctuation at either end, and without brackets round a whole statement."""
+    run = list(nodes)
+    while run and run[-1].is_sign(",", ";", ".", ":"):
+        run.pop()
+    while run and run[0].is_sign(",", ";"):
+        del run[0]
+    return trimmed(run[0].inside) if len(run) == 1 and run[0].inside and compares(run) else run
+
+
+def tail_start(nodes: Nodes) -> int:
+    """Where "if", "for" or "for all" follows a statement; the end if none does."""
+    for place, (before, node) in enumerate(pairwise(nodes), 1):
+        is_bracketed = node.is_group("(") and node.inside and node.inside[0].is_word(*CONDITIONAL)
+        leads = before.kind == "word" or before.is_sign(":")
+        if is_bracketed or (node.is_word(*CONDITIONAL) and not leads):
+            return place
+    return len(nodes)
+
+
+class Clauses(OperatorSigns):
+    def statement(self, nodes: Nodes, owner: Node) -> str:
+        """A statement, or a term if it compares nothing."""
+        nodes = trimmed(nodes)
+        if not nodes:
+            raise self.error(owner, owner, "a statement is missing here.")
+        first = nodes[0]
+        if first.is_word("for all", "for", "exists"):
+            head, body = self.prefixed(nodes)
+            word = "exists" if first.text == "exists" else "for all"
+            return self.quantified(word, self.ranges(head, first), self.statement(body, first))
+        if (cut := tail_start(nodes)) < len(nodes):
+            return self.under(nodes[cut:], self.statement(nodes[:cut], first))
+        if first.is_word("if"):
+            head, body = self.prefixed(nodes)
+            return self.conditional(self.statement(head, first), self.statement(body, first))
+        if found := list(self.implications(nodes)):
+            return joined("and", [text for text, _ in found])
+        options, cuts = split(nodes, lambda node: node.is_word("or"))
+        if cuts:
+            return joined("or", [self.statement(option, cuts[0]) for option in options])
+        return joined("and", [self._clause(part) for part in self.listed(nodes)])
+
+    def conditional(self, guard: str, then: str) -> str:
+        return f"if {bracketed(guard)} then {bracketed(then)}" if guard else then
+
+    def implications(self, nodes: Nodes) -> Iterator[tuple[str, Node]]:
+        parts, arrows = split(nodes, lambda node: node.is_word("implies", "iff"))
+        texts = [self.statement(part, arrows[0]) for part in parts] if arrows else []
+        for (left, right), arrow in zip(pairwise(texts), arrows, strict=True):
+            ways = [(left, right), (right, left)][: 1 + arrow.is_word("iff")]
+            yield joined("and", [self.conditional(*way) for way in ways]), arrow
+
+    def prefixed(self, nodes: Nodes) -> tuple[Nodes, Nodes]:
+        """What a leading "if" or quantifier holds, and the statement after it."""
+        ends = [k for k, node in enumerate(nodes) if node.is_sign(":") or node.is_word("then")]
+        commas = [k for k, node in enumerate(nodes) if is_comma(node)]
+        for start, end in pairwise([*commas, len(nodes)]):
+            part = nodes[start + 1 : end]
+            is_more = self.is_range(part) or self.only_letter(part) is not None
+            if not ends and (end == len(nodes) or not is_more):
+                ends = [start]
+        if not ends:
+            raise self.error(nodes[0], nodes[0], "a colon or a comma must end what this begins.")
+        return nodes[1 : ends[0]], nodes[ends[0] + 1 :]
+
+    def under(self, tail: Nodes, body: str) -> str:
+        """A statement with the "if" or "for all" that follows it."""
+        words = [node for part in tail for node in (part, *part.inside[:1])]
+        if any(node.is_word("for", "for all") for node in words):
+            return self.quantified("for all", self.ranges(tail, tail[0]), body)
+        return self.conditional(self.conditions(tail), body)
+
+    def conditions(self, tail: Nodes) -> str:
+        found = [limited.condition for limited in self.ranges(tail, tail[0]) if limited.condition]
+        return joined("and", found) if found else ""
+
+    def quantified(self, word: str, ranges: list[Limited], body: str) -> str:
+        binders = [limited.binder for limited in ranges if limited.binder]
+        if others := [limited.condition for limited in ranges if not limited.binder]:
+            guard = joined("and", others)
+            is_some = word == "exists"
+            body = joined("and", [guard, body]) if is_some else self.conditional(guard, body)
+        return f"{word} {', '.join(binders)}: {body}" if binders else body
+
+    def ranges(self, nodes: Nodes, owner: Node) -> list[Limited]:
+        """Each variable or condition that a quantifier or a tail lists."""
+        flat = [part for node in nodes for part in (trimmed([node]) if node.inside else [node])]
+        if any(node.is_word("or") for node in flat):
+            rest = [node for node in flat if not node.is_word(*CONDITIONAL)]
+            return [Limited(self.statement(rest, owner))]
+        parted = (
+            replace(node, kind="sign", text=";")
+            if node.is_word(*CONDITIONAL, "where") or node.is_sign(":")
+            else node
+            for node in flat
+        )
+        return [self._range(part) for part in self.listed(trimmed(list(parted)) or [owner])]
+
+    def _range(self, nodes: Nodes) -> Limited:
+        if (letter := self.only_letter(nodes)) is not None and not letter.power:
+            return Limited("", f"{self.variable(nodes, nodes[0])} in (-oo, oo)")
+        sides, signs = split(nodes, lambda node: node.is_sign(*COMPARING))
+        if not self.is_range(nodes) or signs[0].is_sign("not in", "!=", "="):
+            return Limited(self.statement(nodes, nodes[0]))
+        if signs[0].is_sign("in"):
+            return self._member(self.variable(sides[0], signs[0]), sides[1], signs[0])
+        terms, relations = [self.term(side, signs[0]) for side in sides], [s.text for s in signs]
+        if len(signs) == 2:
+            if ">" in relations[0]:
+                terms, relations = terms[::-1], [_FLIPPED[sign] for sign in relations[::-1]]
+            opener, closer = "[("[relations[0] == "<"], "])"[relations[1] == "<"]
+            binder = f"{terms[1]} in {opener}{terms[0]}, {terms[2]}{closer}"
+        elif self._is_variable(sides[0]):
+            binder = f"{terms[0]} {relations[0]} {terms[1]}"
+        else:
+            binder = f"{terms[1]} {_FLIPPED[relations[0]]} {terms[0]}"
+        return Limited(self._clause(nodes), binder)
+
+    def _is_variable(self, nodes: Nodes) -> bool:
+        letter = self.only_letter(nodes)
+        return letter is not None and not letter.power
+
+    def is_range(self, nodes: Nodes) -> bool:
+        """Whether the nodes bound one variable by terms that do not hold it."""
+        sides, signs = split(trimmed(nodes), lambda node: node.is_sign(*COMPARING))
+        texts = {sign.text[0] for sign in signs}
+        if not all(sides) or len(texts) != 1 or len(signs) > 2 or texts == {"="}:
+            return False
+        if len(signs) == 2 and not texts <= {"<", ">"}:
+            return False
+        places = [1] if len(signs) == 2 else [0] if signs[0].is_sign("in") else [0, 1]
+        return any(
+            self._is_variable(sides[k])
+            and not any(_holds(side, sides[k]) for side in sides if side is not sides[k])
+            for k in places
+        )
+
+    def listed(self, nodes: Nodes) -> list[Nodes]:
+        """Statements between commas. In a, b > 0, each letter takes the comparison."""
+        parts, cuts = split(nodes, lambda node: is_comma(node) or node.is_word("and"))
+        for before, cut, after in zip(parts, cuts, parts[1:], strict=False):
+            if before and after and cut.is_sign(",") and cut.end - cut.start == 1:
+                self._check_comma(before, cut, after)
+        found: list[Nodes] = []
+        shared: Nodes = ()
+        for part in filter(None, reversed(parts)):
+            place = next((k for k, node in enumerate(part) if node.is_sign(*COMPARING)), 0)
+            if self._is_variable(part):
+                found.append([*part, *shared])
+            else:
+                found.append(part)
+                shared = part[place:] if self._is_variable(part[:place]) else ()
+        if not found:
+            raise self.error(nodes[0], nodes[-1], "a statement is missing here.")
+        return found[::-1]
+
+    def _check_comma(self, before: Nodes, comma: Node, after: Nodes) -> None:
+        if before[-1].kind == after[0].kind == "digit" and not after[0].spaced:
+            message = "write decimals with a point, and a space after a comma that separates."
+            raise self.error(before[-1], after[0], message)
+        (*low, x), left = split(before, lambda node: node.is_sign(*_FLIPPED))
+        (y, *high), right = split(after, lambda node: node.is_sign(*_FLIPPED))
+        is_pair = len(left) == len(right) == 1 and left[0].text[0] == right[0].text[0]
+        if is_pair and all(map(self._is_variable, (x, y))) and not self._is_variable(low[0]):
+            one, other = self.typed(before[0], before[-1]), self.typed(after[0], after[-1])
+            if high[0]:
+                top, bottom = self.typed(right[0], after[-1]), self.typed(before[0], left[0])
+                both = f"'{one} {top} and {bottom} {other}'"
+                raise self.two_readings(before[0], after[-1], f"'{one} and {other}'", both)
+
+    def _clause(self, nodes: Nodes) -> str:
+        first = nodes[0]
+        if first.is_word("not"):
+            return f"not ({self.statement(nodes[1:], first)})"
+        if len(nodes) == 1 and first.is_word("true", "false"):
+            return first.text
+        if len(nodes) == 1 and first.inside and compares(nodes):
+            return self.statement(nodes, first)
+        if first.is_word(*CONDITIONAL, "exists"):
+            return self.statement(nodes, first)
+        if first.text in LEVELS and len(nodes) == 2:
+            return f"{first.text}({self.term(nodes[1].inside, first)})"
+        sides, signs = split(nodes, lambda node: node.is_sign(*COMPARING))
+        if len(signs) == 1 and signs[0].is_sign("in", "not in"):
+            inside = self._member(self.term(sides[0], signs[0]), sides[1], signs[0]).condition
+            return f"not ({inside or 'true'})" if signs[0].text != "in" else inside or "true"
+        terms = self.sides(nodes)
+        return terms[0] + "".join(f" {s.text} {x}" for s, x in zip(signs, terms[1:], strict=True))
+
+    def sides(self, nodes: Nodes) -> list[str]:
+        parts, signs = split(nodes, lambda node: node.is_sign(*RELATIONS))
+        owners = [*signs, *signs[-1:]] or nodes[:1]
+        return [self.term(*pair) for pair in zip(parts, owners, strict=True)]
+
+    def _member(self, x: str, span: Nodes, sign: Node) -> Limited:
+        group = span[0] if len(span) == 1 else sign
+        if group.is_group("(", "[") and len(ends := self.arguments(group)) == 2:
+            closer = ")" if group.side == "(" else "]"
+            text = f"{x} in {group.text}{ends[0]}, {ends[1]}{closer}"
+            return Limited(text, text)
+        if group.is_group("set"):
+            return self._among(x, group)
+        letter = self.only_letter(span)
+        if letter is None or (letter.stem not in _NUMBERS and not self.known.statements):
+            advice = r"an interval, \mathbb{R}, \mathbb{Z} or a set such as \{1, \dots, n\}"
+            raise self.error(sign, (span or [sign])[-1], f"expected {advice}.")
+        if letter.stem not in _NUMBERS:
+            return Limited(f"{x} in {self.meant(letter, sign)}")
+        kind = _NUMBERS[letter.stem]
+        mark = "".join(node.text for node in (*letter.index, *letter.power)) + letter.label
+        mark = {"++": ">0", "0": ">=0"}.get(mark, mark)
+        if kind == "N" and mark in ("+", "_star"):
+            mark = ">0"
+        if mark not in (">0", ">=0", "") or (kind == "N" and not mark):
+            sets = (rf"\mathbb{{{kind.replace('N', 'Z')}}}_{{{end} 0}}" for end in (r"\ge", ">"))
+            raise self.two_readings(span[0], span[-1], *sets)
+        if kind != "R":
+            return self._whole(x, {">0": "1", ">=0": "0", "": ""}[mark], "")
+        text = f"{x} {mark[:-1]} 0" if mark else ""
+        return Limited(text, text or f"{x} in (-oo, oo)")
+
+    def _whole(self, x: str, low: str, high: str) -> Limited:
+        bounds = [f"{x} >= {low}"] * bool(low) + [f"{x} <= {high}"] * bool(high)
+        return Limited(" and ".join([f"{x} = floor({x})", *bounds]), f"{x} in {low}..{high}")
+
+    def _among(self, x: str, group: Node) -> Limited:
+        parts, _ = split(group.inside, is_comma)
+        items = [
+            "" if p and p[0].is_sign("dots") and not p[1:] else self.term(p, group) for p in parts
+        ]
+        if "" not in items:
+            return Limited(joined("or", [f"{x} = {item}" for item in items]))
+        lead, rest = items[: items.index("")], items[items.index("") + 1 :]
+        counts = all(item.isdigit() and len(item) < 9 for item in lead) and all(
+            int(b) == int(a) + 1 for a, b in pairwise(lead)
+        )
+        if (lead[1:] and not counts) or rest[1:]:
+            raise self.error(group, group, r"only whole numbers in a row may be left to \dots.")
+        return self._whole(x, "".join(lead[:1]), "".join(rest))
+
+    def cases(self, group: Node) -> str:
+        rows, _ = split(group.inside, lambda node: (node.kind, node.text) == ("gap", "row"))
+        pairs = []
+        for row in filter(None, rows):
+            cells, _ = split(row, lambda node: node.kind == "gap" and node.text == "&")
+            cells = [[node for node in cell if node.kind != "gap"] for cell in cells]
+            value, *others = [cell for cell in cells if cell] or [[]]
+            case = Run(trimmed([node for cell in others for node in cell]))
+            if not case:
+                raise self.error(row[0], row[-1], "each case needs a condition, after an &.")
+            run_on = case.next.is_word("otherwise") and len(case.nodes) == 1
+            case.index += case.next.is_word(*CONDITIONAL)
+            condition = "otherwise" if run_on else self.statement(case.rest(), case.nodes[0])
+            pairs.append(f"({self.term(trimmed(value), group)}, {condition})")
+        return f"Piecewise({', '.join(pairs)})"
+
+    def indicator(self, condition: Nodes, owner: Node) -> str:
+        text = self.statement(condition, owner)
+        if self.known.statements:
+            return f"indicator({text})"
+        return f"Piecewise((1, {text}), (0, otherwise))"
+
+
+def _holds(nodes: Nodes, letter: Nodes) -> bool:
+    """Whether the letter stands anywhere among the nodes, other than as the stem of another."""
+    wanted = [node.text for node in unbraced(letter)]
+    for place, node in enumerate(nodes):
+        here = [other.text for other in nodes[place : place + len(wanted) + 1]]
+        if here[: len(wanted)] == wanted and here[len(wanted) :] != ["_"]:
+            return True
+        if _holds(node.inside, letter):
+            return True
+    return False

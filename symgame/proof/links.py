@@ -1,0 +1,108 @@
+"""A chain pasted from LaTeX, decided link by link. It is proved only if every link is."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from symgame.notation.display import plain
+from symgame.notation.latex import math
+from symgame.notation.parser.pasted_latex import looks_like_latex
+from symgame.proof.certificate import FORMAT, stated
+from symgame.proof.claim_reading import Chained
+from symgame.proof.claim_text import read_statement, statement_of
+from symgame.proof.problem import Problem
+from symgame.proof.term_table import expect
+from symgame.proof.verdict import Verdict
+
+_SHARED = ("format", "given", "variables", "functions")
+
+
+def by_links(problem: Problem, decide: Callable[[Problem], Verdict]) -> Verdict:
+    """The verdict of ``decide``, on each link if the problem has links."""
+    if not isinstance(problem, Chained):
+        return decide(problem)
+    links = [link for link, _ in problem.links]
+    verdicts = [_link(link, decide(replace(link, remarks=()))) for link in links]
+    whole = _together(problem, verdicts, [row for _, row in problem.links])
+    if whole.status == "unknown":
+        return whole
+    return replace(whole, _certify=partial(_certificate, whole.status, links, verdicts))
+
+
+def _link(link: Problem, verdict: Verdict) -> Verdict:
+    """The hypotheses are those of the whole, and are shown once."""
+    return replace(verdict, claim=(math(link.written[0]),))
+
+
+def _together(problem: Problem, links: Sequence[Verdict], rows: Sequence[int] = ()) -> Verdict:
+    count, statuses = len(links), [link.status for link in links]
+    worst = next((s for s in ("contradictory", "refuted", "unknown") if s in statuses), "proved")
+    place = statuses.index(worst)
+    first = links[place]
+    if worst == "contradictory":
+        reason, links = first.reason, ()
+    elif worst == "proved":
+        reason = (
+            f"Each of the {count} links has a value, and is true, wherever the hypotheses hold."
+        )
+        reason += " Whether they ever do was not decided." * ("ever do" in first.reason)
+        first = replace(first, _steps=())
+    else:
+        row = f" (on line {rows[place]})" if len(set(rows)) > 1 and rows[place] != place + 1 else ""
+        fault = "is false" if worst == "refuted" else "is not decided"
+        reason = f"Link {place + 1} of {count}{row} {fault}: {plain(first.claim)}. {first.reason}"
+    return replace(
+        first,
+        claim=problem.heading(),
+        reason=" ".join([reason, *problem.remarks]),
+        links=tuple(links),
+        _certify=None,
+    )
+
+
+def _certificate(
+    status: str, links: Sequence[Problem], verdicts: Sequence[Verdict]
+) -> dict[str, Any]:
+    """The claim is the links joined by "and". Each link that settles it brings its own proof."""
+    texts = [statement_of(link) for link in links]
+    parts = [
+        (verdict.status == status and verdict.certificate) or {"claim": text.claim}
+        for verdict, text in zip(verdicts, texts, strict=True)
+    ]
+    return {
+        "format": FORMAT,
+        "claim": _joined(parts),
+        "given": list(texts[0].given),
+        "variables": sorted({name for text in texts for name in text.variables}),
+        "functions": {name: list(kinds) for text in texts for name, kinds in text.functions},
+        "status": status,
+        "links": [{key: part[key] for key in part if key not in _SHARED} for part in parts],
+    }
+
+
+def _joined(parts: Sequence[Mapping[str, Any]]) -> str:
+    return " and ".join(f"({part['claim']})" for part in parts)
+
+
+def rechecked(data: Mapping[str, Any], recheck: Callable[[Any], Verdict]) -> Verdict:
+    """Check a chain's certificate: each link's proof, under the hypotheses of the whole."""
+    parts, statement = data["links"], stated(data)
+    is_listed = isinstance(parts, list) and parts and all(isinstance(p, Mapping) for p in parts)
+    is_listed = is_listed and all(
+        isinstance(p.get("claim"), str) and "links" not in p for p in parts
+    )
+    expect(bool(is_listed), "'links' must be a list of claims with their proofs")
+    problem = read_statement(statement)
+    if statement.claim != _joined(parts) or looks_like_latex(statement.claim):
+        return Verdict("unknown", problem.heading(), "The claim is not what its links say.")
+    shared = {"variables": [], "functions": {}} | {key: data[key] for key in _SHARED if key in data}
+    verdicts = []
+    for part in parts:
+        link = read_statement(statement._replace(claim=part["claim"]))
+        unproved = Verdict("unknown", "", "The certificate has no proof of it.")
+        verdicts.append(_link(link, recheck({**part, **shared}) if "status" in part else unproved))
+    whole = _together(problem, verdicts)
+    if whole.status not in (data.get("status"), "unknown"):
+        return Verdict("unknown", whole.claim, "The status is not what its links show.")
+    return whole if whole.status == "unknown" else replace(whole, _certify=partial(dict, data))
