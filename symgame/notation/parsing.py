@@ -144,5 +144,6 @@ def once_transcribed() -> Iterator[None]:
         yield
     except InputError as error:
         message, *shown = str(error).split("\n")
-        error.args = ("\n".join([message + " The LaTeX was read as:" * bool(shown), *shown]),)
+        if shown:
+            error.args = ("\n".join([f"{message.rstrip('.')}. The LaTeX was read as:", *shown]),)
         raise

@@ -5,14 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from symgame.errors import InputError
 from symgame.notation.display import plain
 from symgame.notation.latex import math
 from symgame.notation.parser.pasted_latex import looks_like_latex
-from symgame.proof.certificate import FORMAT, stated
+from symgame.proof.certificate import encoded
 from symgame.proof.claim_reading import Chained
 from symgame.proof.claim_text import read_statement, statement_of
-from symgame.proof.problem import Problem
-from symgame.proof.term_table import expect
+from symgame.proof.kernel.replay import Decision, Judgement
+from symgame.proof.problem import Problem, Statement
 from symgame.proof.verdict import Verdict
 
 _SHARED = ("format", "given", "variables", "functions")
@@ -62,7 +63,7 @@ def _together(problem: Problem, links: Sequence[Verdict], rows: Sequence[int] = 
 
 
 def _certificate(
-    status: str, links: Sequence[Problem], verdicts: Sequence[Verdict]
+    status: Decision, links: Sequence[Problem], verdicts: Sequence[Verdict]
 ) -> dict[str, Any]:
     """The claim is the links joined by "and". Each link that settles it brings its own proof."""
     texts = [statement_of(link) for link in links]
@@ -70,39 +71,43 @@ def _certificate(
         (verdict.status == status and verdict.certificate) or {"claim": text.claim}
         for verdict, text in zip(verdicts, texts, strict=True)
     ]
-    return {
-        "format": FORMAT,
-        "claim": _joined(parts),
-        "given": list(texts[0].given),
-        "variables": sorted({name for text in texts for name in text.variables}),
-        "functions": {name: list(kinds) for text in texts for name, kinds in text.functions},
-        "status": status,
-        "links": [{key: part[key] for key in part if key not in _SHARED} for part in parts],
-    }
+    whole = texts[0]._replace(
+        claim=_joined(parts),
+        variables=tuple(sorted({name for text in texts for name in text.variables})),
+        functions=tuple(sorted({function for text in texts for function in text.functions})),
+    )
+    own = [{key: part[key] for key in part if key not in _SHARED} for part in parts]
+    return _with_links(whole, status, own)
+
+
+def _with_links(whole: Statement, status: Decision, parts: Any) -> dict[str, Any]:
+    return {**encoded(whole, Judgement(status, None, None)), "links": parts}
 
 
 def _joined(parts: Sequence[Mapping[str, Any]]) -> str:
     return " and ".join(f"({part['claim']})" for part in parts)
 
 
-def rechecked(data: Mapping[str, Any], recheck: Callable[[Any], Verdict]) -> Verdict:
+def rechecked(
+    problem: Problem, status: Decision, parts: Any, recheck: Callable[[Any], Verdict]
+) -> Verdict:
     """Check a chain's certificate: each link's proof, under the hypotheses of the whole."""
-    parts, statement = data["links"], stated(data)
-    is_listed = isinstance(parts, list) and parts and all(isinstance(p, Mapping) for p in parts)
-    is_listed = is_listed and all(
-        isinstance(p.get("claim"), str) and "links" not in p for p in parts
-    )
-    expect(bool(is_listed), "'links' must be a list of claims with their proofs")
-    problem = read_statement(statement)
+    if not isinstance(parts, list) or not parts or not all(map(_is_link, parts)):
+        raise InputError("the certificate is broken: 'links' must list claims with their proofs.")
+    statement = statement_of(problem)
     if statement.claim != _joined(parts) or looks_like_latex(statement.claim):
         return Verdict("unknown", problem.heading(), "The claim is not what its links say.")
-    shared = {"variables": [], "functions": {}} | {key: data[key] for key in _SHARED if key in data}
-    verdicts = []
+    data = _with_links(statement, status, parts)
+    shared, verdicts = {key: data[key] for key in _SHARED}, []
     for part in parts:
         link = read_statement(statement._replace(claim=part["claim"]))
         unproved = Verdict("unknown", "", "The certificate has no proof of it.")
         verdicts.append(_link(link, recheck({**part, **shared}) if "status" in part else unproved))
     whole = _together(problem, verdicts)
-    if whole.status not in (data.get("status"), "unknown"):
+    if whole.status not in (status, "unknown"):
         return Verdict("unknown", whole.claim, "The status is not what its links show.")
     return whole if whole.status == "unknown" else replace(whole, _certify=partial(dict, data))
+
+
+def _is_link(part: Any) -> bool:
+    return isinstance(part, Mapping) and isinstance(part.get("claim"), str) and "links" not in part

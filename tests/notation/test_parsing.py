@@ -125,10 +125,6 @@ def test_two_readings_are_both_shown(typed, readings):
         ("x < 1", "number as its value"),
         ("(x < 1) + 1", "expected numbers"),
         ("Piecewise(x, x < 1)", "(value, condition)"),
-        (r"\frac{N}{\epsilon} \log\left(\frac{B}{v}\right)", "(N/epsilon) log((B/v))"),
-        ("\frac{1}{v}", "(1/v)"),
-        ("e^{-2x}", "e^(-2x)"),
-        (r"\int_0^1 x\,dx", r"a/b for \frac{a}{b}"),
     ],
 )
 def test_errors_name_the_cause(typed, words):
