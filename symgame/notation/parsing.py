@@ -12,7 +12,7 @@ from symgame.notation.names import quoted
 from symgame.notation.parser.callable_functions import RESPELLED, Maker, as_typed, evaluated
 from symgame.notation.parser.grammar import Parser
 from symgame.notation.parser.name_scope import Scope
-from symgame.notation.parser.pasted_latex import Known, looks_like_latex
+from symgame.notation.parser.pasted_latex import Form, Known, looks_like_latex
 from symgame.notation.parser.refusals import reading
 from symgame.notation.parser.sympy_objects import from_sympy
 from symgame.notation.parser.tokens import tokenize
@@ -122,7 +122,7 @@ def read_text(
     make: Maker,
     rule: Callable[[Parser], T],
     notation: Mapping[str, str] | None = None,
-    claimed: bool = False,
+    form: Form = "anything",
 ) -> T:
     """Read plain text or LaTeX by a rule of the grammar. All text comes through here."""
     if not looks_like_latex(source):
@@ -130,7 +130,7 @@ def read_text(
     from symgame.notation.latex_input.transcript import transcribe
 
     known = Known(scope.symbols, scope.functions, notation or {}, scope.statements)
-    found = transcribe(source, known, claimed, as_binders=rule is Parser.whole_binders)
+    found = transcribe(source, known, form)
     # LaTeX tells \eta from e t a, so the grammar need not ask.
     letters = () if scope.strict else found.variables - RESPELLED.keys()
     with once_transcribed():

@@ -13,7 +13,7 @@ from symgame.notation.names import quoted
 from symgame.notation.parser.callable_functions import RESPELLED, as_typed
 from symgame.notation.parser.grammar import Parser
 from symgame.notation.parser.name_scope import Scope
-from symgame.notation.parser.pasted_latex import looks_like_latex
+from symgame.notation.parser.pasted_latex import Form, Known, looks_like_latex
 from symgame.notation.parser.refusals import reading
 from symgame.notation.parser.sympy_objects import from_sympy
 from symgame.notation.parsing import read_text
@@ -74,16 +74,25 @@ class Syntax:
                 f"each way by itself: {quoted(source)}"
             )
         rule = partial(Parser.whole_statement, supposed=supposed)
-        return self._from_text(source, rule, claimed=not supposed)
+        return self._from_text(source, rule, "anything" if supposed else "claim")
 
     def binders(self, text: str) -> tuple[Binder, ...]:
         """Variables with their ranges. They are known from here on."""
-        found = self._from_text(text, Parser.whole_binders)
+        found = self._from_text(text, Parser.whole_binders, "binders")
         self.know(binder.name for binder in found)
         return found
 
-    def _from_text(self, text: str, rule: Callable[[Parser], T], claimed: bool = False) -> T:
-        work = partial(read_text, text, self._scope, as_typed, rule, claimed=claimed)
+    def plain_definitions(self, source: Any) -> Any:
+        r"""LaTeX such as ``\phi(x) = \frac{1}{x}`` in plain text. Anything else stays as it is."""
+        if not isinstance(source, str) or not looks_like_latex(source):
+            return source
+        from symgame.notation.latex_input.transcript import transcribe
+
+        known = Known(self._scope.symbols, self.functions, statements=True)
+        return transcribe(source, known, "definitions").text
+
+    def _from_text(self, text: str, rule: Callable[[Parser], T], form: Form = "anything") -> T:
+        work = partial(read_text, text, self._scope, as_typed, rule, form=form)
         return reading("the statement", work)
 
     def _from_sympy(self, source: sp.Basic) -> Any:

@@ -3,18 +3,21 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from symgame.errors import InputError
 from symgame.notation.names import checked_name, quoted, unused
 from symgame.notation.parser.callable_functions import FUNCTIONS, as_typed
-from symgame.notation.parser.pasted_latex import Known, looks_like_latex
+from symgame.notation.parser.pasted_latex import Form, Known, looks_like_latex
 from symgame.notation.parsing import names_in, once_transcribed, parse_condition
 from symgame.proof.constant_names import CONSTANTS, note, two_readings
 from symgame.proof.kernel.binding import replaced
 from symgame.proof.problem import Problem, Statement
+
+if TYPE_CHECKING:
+    from symgame.notation.latex_input.transcript import Transcript
 
 _SETTLED_BY_SYMPY = (
     "SymPy reduced the claim to {} as it was built, using whatever its symbols declare. "
@@ -25,9 +28,14 @@ _OPERATIONS = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Rel, sp.Min, sp.Max, sp.A
 
 @dataclass(frozen=True)
 class Chained(Problem):
-    """A claim whose ``links`` are decided one by one. Each comes with the row that it is on."""
+    """A claim to be decided link by link: the text of each link, and the row that it is on.
 
-    links: tuple[tuple[Problem, int], ...] = ()
+    A link is to be read with the ``premises`` and the ``letters`` as its hypotheses and variables.
+    """
+
+    links: tuple[tuple[str, int], ...] = ()
+    premises: tuple[Any, ...] = ()
+    letters: tuple[str, ...] = ()
 
 
 def read_problem(
@@ -41,34 +49,38 @@ def read_problem(
     sources = [claim, *_listed(given)]
     if not any(map(_is_latex, sources)):
         return _problem(sources, variables, functions)
-    from symgame.notation.latex_input.transcript import transcribe
-
     declared = _variable_names(variables)
-    known = Known(declared, functions or {}, notation or {})
-    # A letter that is a variable in one of them is a variable in all.
-    mentioned = [_variables_of(source, known) - CONSTANTS.keys() for source in sources]
-    plain, letters, links, conditions = list(sources), set[str](), (), ()
-    for place in (k for k, source in enumerate(sources) if _is_latex(source)):
-        others = set(declared).union(*mentioned[:place], *mentioned[place + 1 :])
-        found = transcribe(sources[place], replace(known, symbols=others), claimed=place == 0)
-        plain[place] = found.text if place else found.body
-        letters |= found.variables - CONSTANTS.keys() - set(known.functions)
-        links, conditions = (links, conditions) if place else (found.links, found.given)
-    names = [*declared, *sorted(letters - set(declared))]
+    read = _transcripts(sources, Known(declared, functions or {}, notation or {}))
+    plain = [read[place].text if place in read else x for place, x in enumerate(sources)]
+    if 0 in read:
+        plain = [read[0].body, *plain[1:], *read[0].given]
+    found = {name for transcript in read.values() for name in transcript.variables}
+    letters = (*declared, *sorted(found - {*CONSTANTS, *declared, *(functions or ())}))
     with once_transcribed():
-        whole = _problem([*plain, *conditions], names, functions)
-        parts = [
-            _problem([x.text, *plain[1:], *conditions], names, functions)
-            for x in links[1:] and links
-        ]
-    read = [now for now, before in zip(plain, sources, strict=True) if _is_latex(before)]
+        whole = _problem(plain, letters, functions)
+    shown = [text for place, text in enumerate(plain) if place in read or place >= len(sources)]
     whole = replace(
         whole,
-        remarks=(*whole.remarks, f"The LaTeX was read as: {'; '.join([*read, *conditions])}."),
+        remarks=(*whole.remarks, f"The LaTeX was read as: {'; '.join(shown)}."),
         typed=whole.typed and Statement(claim, tuple(sources[1:]), tuple(declared)),
     )
-    rows = (link.row for link in links)
-    return Chained(**vars(whole), links=tuple(zip(parts, rows, strict=True))) if parts else whole
+    if 0 not in read or len(read[0].links) < 2:
+        return whole
+    return Chained(**vars(whole), links=read[0].links, premises=tuple(plain[1:]), letters=letters)
+
+
+def _transcripts(sources: list[Any], known: Known) -> dict[int, "Transcript"]:
+    """Each source in LaTeX, by its place. A letter that is a variable in one is so in all."""
+    from symgame.notation.latex_input.transcript import transcribe
+
+    mentioned = [_variables_of(source, known) - CONSTANTS.keys() for source in sources]
+    found = {}
+    for place, source in enumerate(sources):
+        if _is_latex(source):
+            others = set(known.symbols).union(*mentioned[:place], *mentioned[place + 1 :])
+            form: Form = "anything" if place else "claim"
+            found[place] = transcribe(source, replace(known, symbols=others), form)
+    return found
 
 
 def _is_latex(source: Any) -> bool:

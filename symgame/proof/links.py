@@ -10,7 +10,7 @@ from symgame.notation.display import plain
 from symgame.notation.latex import math
 from symgame.notation.parser.pasted_latex import looks_like_latex
 from symgame.proof.certificate import encoded
-from symgame.proof.claim_reading import Chained
+from symgame.proof.claim_reading import Chained, read_problem
 from symgame.proof.claim_text import read_statement, statement_of
 from symgame.proof.kernel.replay import Decision, Judgement
 from symgame.proof.problem import Problem, Statement
@@ -19,12 +19,18 @@ from symgame.proof.verdict import Verdict
 _SHARED = ("format", "given", "variables", "functions")
 
 
-def by_links(problem: Problem, decide: Callable[[Problem], Verdict]) -> Verdict:
+def by_links(
+    problem: Problem,
+    decide: Callable[[Problem], Verdict],
+    read: Callable[[Any, Any, Any], Problem] = read_problem,
+) -> Verdict:
     """The verdict of ``decide``, on each link if the problem has links."""
     if not isinstance(problem, Chained):
         return decide(problem)
-    links = [link for link, _ in problem.links]
-    verdicts = [_link(link, decide(replace(link, remarks=()))) for link in links]
+    apart = (read(text, problem.premises, problem.letters) for text, _ in problem.links)
+    # What one link's formulas need of a variable holds along the whole chain.
+    links = [replace(x, given=problem.given, declared=problem.declared, remarks=()) for x in apart]
+    verdicts = [_link(link, decide(link)) for link in links]
     whole = _together(problem, verdicts, [row for _, row in problem.links])
     if whole.status == "unknown":
         return whole

@@ -144,7 +144,7 @@ class Clauses(OperatorSigns):
         return [self._range(part) for part in self.listed(trimmed(list(parted)) or [owner])]
 
     def _range(self, nodes: Nodes) -> Limited:
-        if (letter := self.only_letter(nodes)) is not None and not letter.power:
+        if self.is_variable(nodes):
             return Limited("", f"{self.variable(nodes, nodes[0])} in (-oo, oo)")
         sides, signs = split(nodes, lambda node: node.is_sign(*COMPARING))
         if not self.is_range(nodes) or signs[0].is_sign("not in", "!=", "="):
@@ -157,13 +157,13 @@ class Clauses(OperatorSigns):
                 terms, relations = terms[::-1], [_FLIPPED[sign] for sign in relations[::-1]]
             opener, closer = "[("[relations[0] == "<"], "])"[relations[1] == "<"]
             binder = f"{terms[1]} in {opener}{terms[0]}, {terms[2]}{closer}"
-        elif self._is_variable(sides[0]):
+        elif self.is_variable(sides[0]):
             binder = f"{terms[0]} {relations[0]} {terms[1]}"
         else:
             binder = f"{terms[1]} {_FLIPPED[relations[0]]} {terms[0]}"
         return Limited(self._clause(nodes), binder)
 
-    def _is_variable(self, nodes: Nodes) -> bool:
+    def is_variable(self, nodes: Nodes) -> bool:
         letter = self.only_letter(nodes)
         return letter is not None and not letter.power
 
@@ -177,7 +177,7 @@ class Clauses(OperatorSigns):
             return False
         places = [1] if len(signs) == 2 else [0] if signs[0].is_sign("in") else [0, 1]
         return any(
-            self._is_variable(sides[k])
+            self.is_variable(sides[k])
             and not any(_holds(side, sides[k]) for side in sides if side is not sides[k])
             for k in places
         )
@@ -192,11 +192,11 @@ class Clauses(OperatorSigns):
         shared: Nodes = ()
         for part in filter(None, reversed(parts)):
             place = next((k for k, node in enumerate(part) if node.is_sign(*COMPARING)), 0)
-            if self._is_variable(part):
+            if self.is_variable(part):
                 found.append([*part, *shared])
             else:
                 found.append(part)
-                shared = part[place:] if self._is_variable(part[:place]) else ()
+                shared = part[place:] if self.is_variable(part[:place]) else ()
         if not found:
             raise self.error(nodes[0], nodes[-1], "a statement is missing here.")
         return found[::-1]
@@ -208,7 +208,7 @@ class Clauses(OperatorSigns):
         (*low, x), left = split(before, lambda node: node.is_sign(*_FLIPPED))
         (y, *high), right = split(after, lambda node: node.is_sign(*_FLIPPED))
         is_pair = len(left) == len(right) == 1 and left[0].text[0] == right[0].text[0]
-        if is_pair and all(map(self._is_variable, (x, y))) and not self._is_variable(low[0]):
+        if is_pair and all(map(self.is_variable, (x, y))) and not self.is_variable(low[0]):
             one, other = self.typed(before[0], before[-1]), self.typed(after[0], after[-1])
             if high[0]:
                 top, bottom = self.typed(right[0], after[-1]), self.typed(before[0], left[0])

@@ -139,6 +139,9 @@ class Meanings(Spelling, ABC):
     def _called(self, letter: Letter, first: Node, run: Run) -> str | None:
         """The call of a function that is known, if the letter is one."""
         functions, has_bracket = self.known.functions, run.next.is_group("(")
+        if letter.power[1:] and all(node.kind == "letter" for node in letter.power):
+            labelled = replace(letter, label=f"_{self.label(letter.power)}", power=())
+            letter = labelled if self.name(replace(labelled, index=())) in self.known else letter
         stem = self.meant(Letter(letter.stem, label=letter.label), first)
         is_sequence = bool(letter.index) and f"{stem}[]" in functions
         is_weight = bool(letter.index) and stem in WEIGHTS and stem in functions
@@ -256,7 +259,7 @@ class Meanings(Spelling, ABC):
         """The term with values in place of variables."""
         values = {name: value for name, value in values.items() if value != name}
         # The derivative of a function by itself has a spelling that takes any argument.
-        text = re.sub(r"diff\((\w+'*)\((\w+)\), \2\)", self._primed, text)
+        text = re.sub(r"diff\((\w+)(\[[^][]*\])?('*)\((\w+)\), \4\)", self._primed, text)
         inner = operator_variables(text)
         for name, value in values.items():
             renames = value.isidentifier() and value not in names_of(text) and len(values) == 1
@@ -268,8 +271,9 @@ class Meanings(Spelling, ABC):
         )
 
     def _primed(self, match: re.Match[str]) -> str:
-        is_known = f"{match[1]}'" in self.known.functions
-        return f"{match[1]}'({match[2]})" if is_known else match[0]
+        name, index, primes, x = match.groups("")
+        is_known = f"{name}{'[]' * bool(index)}{primes}'" in self.known.functions
+        return f"{name}{index}{primes}'({x})" if is_known and x not in names_of(index) else match[0]
 
     def short(self, text: str) -> str:
         if len(text) > MAX_FORMULA_LENGTH:

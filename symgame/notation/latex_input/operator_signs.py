@@ -216,6 +216,8 @@ class OperatorSigns(Products, ABC):
             raise self.error(first, run.last, "write this as in [F]_{x=0}^{1}, or F|_{x=0}.")
         likely = inside & ({self._integrated} | self._later_variables(run))
         name = self.only(named or likely or inside, first)
+        if name not in inside or inside & set(self.known.functions):
+            raise self.error(first, run.last, f"write out how the term depends on {name}.")
         self.free += inside - {name}
         ends = [
             f"limit({body}, {name}, {value})"

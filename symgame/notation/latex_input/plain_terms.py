@@ -7,10 +7,12 @@ _NAME = re.compile(r"\b[A-Za-z]\w*")
 
 
 def _outline(text: str) -> str:
-    """The text without what its brackets hold."""
+    """The text without what its brackets hold, up to any that closes an earlier one."""
     depth, kept = 0, []
     for character in text:
         depth -= character in ")]"
+        if depth < 0:
+            break
         if depth == 0:
             kept.append(character)
         depth += character in "(["
@@ -57,9 +59,8 @@ def names_of(text: str) -> set[str]:
 def operator_variables(text: str) -> set[str]:
     """The variables of the derivatives, integrals, limits and sums in a term.
 
-    >>> operator_variables("integral(max(x, a), x, 0, b)")
+    >>> operator_variables("diff(max(x, a), x) + f(y, z)")
     {'x'}
     """
     calls = re.finditer(r"\b(?:diff|integral|limit|sum)\(", text)
-    seconds = (_outline(text[call.end() :]).split(", ")[1] for call in calls)
-    return {second.rstrip(")") for second in seconds}
+    return {name for call in calls for name in _outline(text[call.end() :]).split(", ")[1:2]}

@@ -23,7 +23,7 @@ from symgame.notation.latex_input.nesting import Nodes, Run, nested, split
 from symgame.notation.latex_input.rows import statements
 from symgame.notation.latex_input.scanner import Node, pieces
 from symgame.notation.latex_input.swallowed import restored
-from symgame.notation.parser.pasted_latex import Known
+from symgame.notation.parser.pasted_latex import Form, Known
 from symgame.notation.parser.refusals import reading
 
 
@@ -45,21 +45,20 @@ class Transcript:
     variables: frozenset[str]
 
 
-def transcribe(
-    source: str, known: Known, claimed: bool = False, as_binders: bool = False
-) -> Transcript:
-    r"""Spell LaTeX the plain way. Beside what is ``claimed``, a bare range is a condition.
+def transcribe(source: str, known: Known, form: Form = "anything") -> Transcript:
+    r"""Spell LaTeX the plain way. Beside a claim, a bare range is a condition.
 
     >>> transcribe(r"\sqrt{ab} \le \frac{a+b}{2}.", Known()).text
     'sqrt(a*b) <= (a + b)/2'
-    >>> found = transcribe(r"0 < \ln x < x, \quad x > 1", Known(), claimed=True)
+    >>> found = transcribe(r"0 < \ln x < x, \quad x > 1", Known(), "claim")
     >>> [link.text for link in found.links], found.given
     (['0 < ln(x)', 'ln(x) < x'], ('x > 1',))
     """
 
     def work() -> Transcript:
-        reader = _Reader(source, known, claimed)
-        found = reader.binders() if as_binders else reader.whole()
+        reader = _Reader(source, known, claimed=form == "claim")
+        rules = {"binders": reader.binders, "definitions": reader.definitions}
+        found = rules.get(form, reader.whole)()
         for name, error in reader.doubts.items():
             if name not in reader.variables:
                 raise error
@@ -93,6 +92,21 @@ class _Reader(Clauses):
         nodes = [node for node in nodes if node.kind != "gap"]
         ranges = self.ranges(nodes, nodes[0]) if nodes else []
         text = ", ".join(limited.binder or limited.condition for limited in ranges)
+        return Transcript(text, text, (), (), frozenset(self.variables))
+
+    def definitions(self) -> Transcript:
+        """Names with their parameters, and with what they stand for if that is said."""
+        nodes = nested(self.source, pieces(self.source, self.known))
+        listed = (part for line in statements(nodes, self) for part in split(line, is_comma)[0])
+        texts = []
+        for part in filter(None, map(trimmed, listed)):
+            run = Run(part)
+            if (head := self._head(run)) is None or (run and not run.accept("=")):
+                raise self.error(part[0], part[-1], "expected a definition, as in f(x) = x^2.")
+            name, parameters = head
+            text = f"{name}({', '.join(parameters)})" if parameters else name
+            texts.append(f"{text} = {self.term(run.rest(), run.last)}" if run else text)
+        text = ", ".join(texts)
         return Transcript(text, text, (), (), frozenset(self.variables))
 
     def whole(self) -> Transcript:
@@ -187,13 +201,19 @@ class _Reader(Clauses):
 
     def _defines(self, nodes: Nodes) -> bool:
         run = Run(nodes)
-        letter = self.letter(run)
-        group = run.take() if run.next.is_group("(") else None
-        if letter is None or letter.power or not run.accept("=") or compares(run.rest()):
+        head = self._head(run)
+        if head is None or not run.accept("=") or compares(run.rest()):
             return False
-        name = self.meant(letter, nodes[0])
-        if name in self.parts or (name in self.known.symbols and group is None):
+        name, parameters = head
+        if name in self.parts or (name in self.known.symbols and not parameters):
             return False
-        listed = split(group.inside, is_comma)[0] if group else []
-        self.parts[name] = Part([self.variable(part, nodes[0]) for part in listed], run.rest())
+        self.parts[name] = Part(parameters, run.rest())
         return True
+
+    def _head(self, run: Run) -> tuple[str, list[str]] | None:
+        """The name and the parameters that a definition would begin with."""
+        first, letter = run.next, self.letter(run)
+        listed = split(run.take().inside, is_comma)[0] if run.next.is_group("(") else []
+        if letter is None or letter.power or not all(map(self.is_variable, listed)):
+            return None
+        return self.meant(letter, first), [self.variable(part, first) for part in listed]

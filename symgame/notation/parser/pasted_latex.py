@@ -3,6 +3,9 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+Form: TypeAlias = Literal["anything", "claim", "binders", "definitions"]
 
 # Plain text has these braces too, as in v_{l+1}.
 _INDEX = re.compile(r"_\{[A-Za-z0-9]+(?:[+-][A-Za-z0-9]+)?\}")
