@@ -10,7 +10,6 @@ from symgame.model.keys import check_decimal_commas, decimal_comma_error
 from symgame.notation.file_text import NOT_TEXT
 from symgame.notation.input_limits import MAX_NESTING
 from symgame.notation.names import about, quoted
-from symgame.notation.parser import pasted_latex
 from symgame.notation.parser.tokens import error_at
 from symgame.notation.rationals import TOO_MANY_DIGITS
 
@@ -53,6 +52,8 @@ def _repaired(line: str) -> str:
     # Text between plain quotes stays as it is.
     parts = re.split(r'("[^"]*")', line)
     parts[::2] = [part.translate(_TYPESET) for part in parts[::2]]
+    # LaTeX between double quotes: each backslash is meant as it stands.
+    parts[1::2] = [re.sub(r'\\\\|\\(?!u[0-9A-Fa-f]{4}|"$)', r"\\\\", part) for part in parts[1::2]]
     return _GREEK_KEY.sub(r'\1"\2"', "".join(parts))
 
 
@@ -74,9 +75,7 @@ def _explained(message: str, text: str) -> InputError:
     number, column = map(int, re.findall(r"\d+", place) or (len(lines), len(lines[-1]) + 1))
     line = lines[min(number, len(lines)) - 1]
     key, equals, value = (part.strip() for part in line.partition("#")[0].partition("="))
-    if "\\" in value and pasted_latex.looks_like_latex(value):
-        advice = f"This looks like LaTeX, which symgame does not read. {pasted_latex.ADVICE}"
-    elif cause.startswith(("Cannot overwrite", "Cannot declare")):
+    if cause.startswith(("Cannot overwrite", "Cannot declare")):
         advice = "This is given twice."
     elif re.fullmatch(r"-?\d+,\d+", value):
         advice = str(decimal_comma_error(value))

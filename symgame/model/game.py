@@ -18,6 +18,7 @@ from symgame.model.validation import Validation
 from symgame.notation.display import Block, Displayed
 from symgame.notation.names import about, checked_name, quoted
 from symgame.notation.parser.refusals import reading
+from symgame.notation.typesetting.author_letters import checked_notation
 
 _COSTS = {"waiting": ("t", "t"), "rank": ("F", "N*F")}
 _CONTINUUM = ("support", *TYPES, *WEIGHTS)
@@ -148,14 +149,17 @@ class Game(Statement, Displayed):
                 fields[key] = validation.cost(key, formula)
         with about("title"):
             fields["title"] = read_words(given.get("title", ""))
+        with about("notation"):
+            names = [name for name, symbol in quantities.symbols.items() if symbol.is_Symbol]
+            given["notation"] = checked_notation(given.get("notation", {}), names)
         with about("free_queue"):
             fields["free_queue"] = _free_queue(self, given.get("free_queue", True))
         fields.update(
             {name: quantities.symbols.get(name) for name in "vtFNAB"},
             unvalued=quantities.unvalued,
             breakpoints=validation.breakpoints(),
-            caveats=validation.caveats(),
-            _notation=tuple(sorted(given.get("notation", {}).items())),
+            caveats=(*validation.caveats(), *_misplaced(given)),
+            _notation=tuple(sorted(given["notation"].items())),
             _quantities=quantities,
             _given=given,
             _fingerprint=tuple(quantities.values.values()),
@@ -246,6 +250,17 @@ def _free_queue(game: Game, given: Any) -> bool:
     return False
 
 
+def _misplaced(given: dict[str, Any]) -> Iterator[str]:
+    """A key that is added at the end of a file lands among the parameters."""
+    parameters = given.get("parameters", {})
+    for name in WEIGHTS:
+        if name in parameters and name not in str(given | {"parameters": parameters.values()}):
+            yield (
+                f"The parameter {name} is in no formula, and has no effect. To set the key of "
+                "that name, write it under [cost]."
+            )
+
+
 def _own_copy(given: dict[str, Any]) -> dict[str, Any]:
     """The keys, with lists and mappings that the caller can no longer change."""
     if "classes" in given and (both := [key for key in _CONTINUUM if key in given]):
@@ -264,7 +279,6 @@ def _own_copy(given: dict[str, Any]) -> dict[str, Any]:
         "parameters": named,
         "classes": class_tables,
         "histogram": read_histogram,
-        "notation": dict,
     }
     for key, copy in copiers.items():
         if key in given:

@@ -121,7 +121,7 @@ def _parameters(keywords: dict[str, Any]) -> dict[str, Any]:
     lacking = used - defined - {*VARIABLES, *CONSTANTS, "N", "A", "B"}
     parameters: dict[str, Any] = {}
     for typed, value in given.items():
-        if bare(typed) not in map(bare, SHARED_NAMES):
+        if isinstance(value, bool | list | dict) or bare(typed) not in map(bare, SHARED_NAMES):
             with about("[parameters]"):
                 _check_place(typed, "parameters")
         name = spelled(typed)

@@ -18,11 +18,11 @@ def names() -> tuple[str, ...]:
 
 
 def example(name: str) -> "Game":
-    """A built-in game: one of the paper's examples, or an auction.
+    """A built-in game: one of the paper's examples, an auction, or a game beyond the paper.
 
     The names are ``three-queues``, ``two-queues``, ``linear-money``, ``one-queue``,
-    ``uniform-0-20``, ``uniform-0-150``, ``uniform-20-150``, ``all-pay-auction`` and
-    ``war-of-attrition``.
+    ``uniform-0-20``, ``uniform-0-150``, ``uniform-20-150``, ``all-pay-auction``,
+    ``war-of-attrition``, ``balking``, ``business-leisure`` and ``concert-queue``.
 
     >>> example("three-queues").prices
     (35/4, 229/20)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symgame.analysis.solve import solve
 from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.classes.class_solution import class_shares
 from symgame.equilibrium.hunt import estimate
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.waiting_range import ceiling
@@ -42,7 +43,10 @@ class Market:
     def _shares(self, prices: tuple[sp.Expr, ...]) -> Array:
         """Of each queue and of leaving."""
         # Floats do not ask whether a bounded g can sustain the waits.
-        if prices and ceiling(self.game) == sp.oo:
+        unbounded = ceiling(self.game) == sp.oo
+        if self.game.classes and unbounded:
+            return class_shares(self.game, [0, *map(float, prices)])
+        if prices and unbounded:
             same = self._last is not None and len(self._last[0]) == len(prices)
             self._near = estimate(
                 self.game, np.array([0, *prices], float), self._near if same else None
@@ -73,7 +77,7 @@ def simulate(game: Game, *, seed: int | None = None) -> Market:
     >>> len(counts), sum(counts)
     (3, 180)
     """
-    require_game(game, "simulate")
+    require_game(game, "simulate", classes=True)
     customers = game.values[game.N]
     if not customers.is_Integer or customers > _MOST_CUSTOMERS:
         raise InputError(

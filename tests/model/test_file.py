@@ -118,7 +118,6 @@ def test_the_known_models_are_proved_sound(path):
         ("[1, 20]", "[-inf, 20]", "support: only the upper end may be infinite"),
         ("[1, 20]", "[1, 20", "not valid TOML"),
         ("2*epsilon", "2*epsilom", "money_weight: unknown name 'epsilom'. Did you mean 'epsilon'"),
-        ("2*epsilon/v", r"\frac{\epsilon}{v}", "LaTeX"),
         ("v^2", "__import__('os').getcwd()", "time_weight: _ has no meaning"),
         ("v^2", "v.conjugate()", "no attributes"),
         ("v^2", "eval('1')", "time_weight: "),

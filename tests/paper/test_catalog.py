@@ -36,4 +36,4 @@ def test_the_nearest_name_is_offered():
 def test_listing_the_examples_imports_no_sympy():
     code = "import sys, symgame.paper.catalog as c; print(len(c.names()), 'sympy' in sys.modules)"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert printed.split() == ["9", "False"]
+    assert printed.split() == [str(len(names())), "False"]
