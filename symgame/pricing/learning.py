@@ -23,8 +23,8 @@ from symgame.runtime.progress import progress
 
 MOST_PRICES, MOST_ROUNDS = 10, 1_000_000
 # The rounds are shared among at most this many trials of prices, which keeps the regressions small.
-_TRIALS = 100
-_TUNED_AFTER = (8, 16, 28, 44, 60, 80, 100)
+_TRIALS = 75
+_TUNED_AFTER = (8, 16, 28, 44, 60, 75)
 # Standard deviations above the expected revenue for the next trial, and below it for the estimate.
 _HOPE, _CAUTION = 3.0, 0.75
 _CANDIDATES = 400

@@ -75,7 +75,7 @@ def test_the_best_revenue_is_learnt_at_any_scale_and_from_where_nobody_buys(scal
 def test_the_price_of_two_classes_is_learnt_at_its_kink():
     game = sg.example("business-leisure")
     found = learn(simulate(game, seed=1), start=[270], seed=1)
-    assert sg.solve(game, found.prices).revenue_per_customer > 0.96 * 22.5
+    assert found.prices[0] == pytest.approx(90, rel=0.04)
 
 
 def test_the_history_has_each_call_of_the_market():
