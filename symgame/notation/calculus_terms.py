@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import BooleanFunction
 
+from symgame.notation.decimals import formed
 from symgame.notation.substitution import put
 
-# The sides from which a limit is taken, by SymPy's name for them.
-SIDES = {"+": (1,), "-": (-1,), "+-": (-1, 1)}
+_EVALUATING = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Min, sp.Max, sp.Rel, BooleanFunction)
+# SymPy's names for the side of a limit. Both sides are "+-".
 SIDE_WORDS = {"right": "+", "left": "-"}
 
 
@@ -49,7 +51,7 @@ class TypedDerivative(Typed, sp.Derivative):
 
 
 class TypedLimit(Typed, sp.Limit):
-    """``TypedLimit(body, x, point, Symbol(side))``, with a side from `SIDES`."""
+    """``TypedLimit(body, x, point, Symbol(side))``"""
 
 
 class DerivativeAt(Typed):
@@ -65,7 +67,11 @@ class DerivativeAt(Typed):
         body, t, point = self.args
         if not point.is_Symbol or (point != t and body.has(point)):
             return None
-        return TypedDerivative(put(body, {t: point}, _kept), (point, 1))
+        return TypedDerivative(put(body, {t: point}, kept), (point, 1))
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        body, t, point = self.args
+        return put(body.doit(**hints).diff(t), {t: point})
 
     def _latex(self, printer: Any) -> str:
         body, t, point = self.args
@@ -93,8 +99,13 @@ def nested(make: Any, operation: type, body: sp.Expr, ranges: Sequence[Any]) -> 
     return body
 
 
-def _kept(operation: Any, *args: Any) -> Any:
-    is_plain = issubclass(
-        operation, Typed | sp.Tuple | sp.functions.elementary.piecewise.ExprCondPair
-    )
-    return operation(*args) if is_plain else operation(*args, evaluate=False)
+def kept(operation: Any, *args: Any) -> Any:
+    """``operation(*args)``, with nothing carried out or refused, so it keeps its domain."""
+    if operation in (sp.And, sp.Or):
+        # Even unevaluated, SymPy's constructor settles log(x) < 1 or log(x) >= 1.
+        joined = sp.Basic.__new__(operation, *args)
+        joined._argset = frozenset(args)
+        return joined
+    if issubclass(operation, _EVALUATING):
+        return formed(operation, *args, evaluate=False)
+    return operation(*args)

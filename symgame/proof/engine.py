@@ -9,8 +9,11 @@ from functools import partial
 from numbers import Real
 from typing import Any, TypeAlias
 
+import sympy as sp
+
 from symgame.errors import InputError, NoAnswerError
 from symgame.notation.names import quoted
+from symgame.proof.calculus_inquiry import CalculusInquiry
 from symgame.proof.certificate import decoded, encoded
 from symgame.proof.claim_reading import read_problem
 from symgame.proof.claim_text import read_statement, statement_of
@@ -19,6 +22,7 @@ from symgame.proof.judgements import verdict_of
 from symgame.proof.kernel.conditions import conjuncts
 from symgame.proof.kernel.domains import holds
 from symgame.proof.kernel.failures import attempt
+from symgame.proof.kernel.operators import operators_in
 from symgame.proof.kernel.replay import Judgement, judge
 from symgame.proof.kernel.sequents import Refused
 from symgame.proof.problem import Problem
@@ -88,13 +92,22 @@ def prove(
     return _verdict(read_problem(claim, given, variables), limit)
 
 
-def decide(claim: Any, given: Iterable[Any] | Any = (), *, steps: int = DEFAULT_STEPS) -> Verdict:
+def decide(
+    claim: Any,
+    given: Iterable[Any] | Any = (),
+    *,
+    steps: int = DEFAULT_STEPS,
+    antiderivatives: Iterable[sp.Lambda] | None = None,
+) -> Verdict:
     """As `prove`, within a number of steps. Ten thousand take about a second.
+
+    Integrals are only enclosed, unless ``antiderivatives`` is a list of functions to try on them.
+    If that has any, SymPy's own search for more is not started.
 
     >>> decide("log(x) < x", "x > 0", steps=10_000).status
     'proved'
     """
-    return _verdict(read_problem(claim, given), partial(in_steps, steps))
+    return _verdict(read_problem(claim, given), partial(in_steps, steps), antiderivatives)
 
 
 def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Verdict:
@@ -141,9 +154,20 @@ def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Verdict:
         return _headed(verdict, problem)
 
 
-def _verdict(problem: Problem, limit: Limit) -> Verdict:
+def _inquiry(
+    problem: Problem, antiderivatives: Iterable[sp.Lambda] | None
+) -> Inquiry | CalculusInquiry:
+    terms = [term for part in (problem.claim, *problem.given) for term in operators_in(part)]
+    if antiderivatives is None:
+        terms = [term for term in terms if not isinstance(term, sp.Integral)]
+    return CalculusInquiry(problem, antiderivatives or ()) if terms else Inquiry(problem)
+
+
+def _verdict(
+    problem: Problem, limit: Limit, antiderivatives: Iterable[sp.Lambda] | None = ()
+) -> Verdict:
     with fresh_memory(), beside({x.name for x in problem.symbols}):
-        inquiry = Inquiry(problem)
+        inquiry = _inquiry(problem, antiderivatives)
         why_stopped = _TOO_LARGE
         with attempt():
             try:

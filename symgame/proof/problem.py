@@ -66,7 +66,22 @@ class Problem:
         for plain, own in self.declared:
             parts += [Sign(plain, declared_signs(own))] if declared_signs(own) != ANY else []
             parts += [is_whole(plain)] if own.is_integer else []
-        return every(parts)
+        return every([*parts, *map(is_whole, self.counters)])
+
+    @property
+    def counters(self) -> list[sp.Symbol]:
+        """The variables that are whole because a sum runs from them or up to them."""
+        sums = [total for part in (self.claim, *self.given) for total in part.atoms(sp.Sum)]
+        ends = [end for total in sums for span in total.limits for end in span[1:]]
+        plain = [end for end in ends if not end.atoms(sp.Function, sp.Pow, sp.Min, sp.Max)]
+        plain = [end for end in plain if all(c.is_Integer for c in end.atoms(sp.Rational))]
+        free = {
+            x
+            for part in (self.claim, *self.given)
+            for t in part.atoms(sp.Sum)
+            for x in t.free_symbols
+        }
+        return [x for x in self.symbols if any(end.has(x) for end in plain) and x in free]
 
     def admits(self, point: Point) -> bool:
         """Whether each value is the kind of number that its symbol was declared to be."""
@@ -85,6 +100,7 @@ class Problem:
                 yield (math(sp.Rel(term, 0, OPERATORS[declared_signs(own)], evaluate=False)),)
             if own.is_integer:
                 yield (math(term), " is whole")
+        yield from ((math(x), " is whole") for x in self.counters)
 
 
 def declared_signs(own: sp.Expr) -> Signs:

@@ -13,11 +13,13 @@ from flint import fmpq, fmpz
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from symgame.evaluation.workload import built
+from symgame.notation.calculus_terms import DerivativeAt, TypedIntegral, TypedLimit, TypedSum
 from symgame.notation.decimals import LongDecimal, formed
 from symgame.notation.inverse import Inverse
 from symgame.notation.names import quoted
 from symgame.proof.kernel.binding import bound_variable
 from symgame.proof.kernel.conditions import OPERATORS, RELATIONS, Every, Sign, Some, Valued
+from symgame.proof.kernel.operators import AsTyped, Equals
 from symgame.runtime.effort import step
 
 MAX_DIGITS = 100_000
@@ -39,6 +41,10 @@ OPERATIONS: dict[str, Any] = {
     "ExprCondPair": ExprCondPair,
     "Inverse": Inverse,
 }
+_CALCULUS = {
+    kind.__name__: kind for kind in (TypedIntegral, TypedSum, DerivativeAt, Equals, AsTyped)
+}
+_LIMITS = {"limit": "+-", "limit from above": "+", "limit from below": "-"}
 _CONSTANTS = {
     type(constant).__name__: constant
     for constant in (sp.E, sp.pi, sp.EulerGamma, sp.Catalan, sp.oo, -sp.oo, sp.true, sp.false)
@@ -87,6 +93,8 @@ def _taken_apart(value: Any) -> tuple[Any, ...]:
         return "and" if isinstance(value, Every) else "or", *value.parts
     if isinstance(value, sp.Dummy):
         return "bound variable", value.dummy_index
+    if isinstance(value, TypedLimit):
+        return next(k for k, side in _LIMITS.items() if side == value.args[3].name), *value.args[:3]
     if isinstance(value, LongDecimal):
         return "long decimal", value.value
     if isinstance(value, sp.CRootOf):
@@ -164,6 +172,19 @@ class TermReader:
                 expect(is_plain and len(coefficients) <= _MAX_ROOT_DEGREE, "a root is too involved")
                 step(20 * len(coefficients) ** 2)
                 return sp.Poly(coefficients, sp.Symbol("x")).real_roots(radicals=False)[index]
+            case _, sp.Expr(), sp.Symbol(), sp.Expr() if head in _LIMITS:
+                return TypedLimit(*parts, sp.Symbol(_LIMITS[head]))
+            case (
+                (
+                    "TypedIntegral" | "TypedSum",
+                    sp.Expr(),
+                    sp.Tuple(args=(sp.Symbol(), sp.Expr(), sp.Expr())),
+                )
+                | ("DerivativeAt", sp.Expr(), sp.Symbol(), sp.Expr())
+                | ("Equals", sp.Expr(), sp.Expr())
+                | ("AsTyped", sp.Expr())
+            ):
+                return _CALCULUS[head](*parts)
             case [_] if head in _CONSTANTS:
                 return _CONSTANTS[head]
         expect(head in self._operations, f"{quoted(head)} is not an operation that it may use")

@@ -8,7 +8,7 @@ from sympy import Add, Mul, Pow, S
 
 from symgame.errors import InputError
 from symgame.notation.bounded import build
-from symgame.notation.calculus_terms import TYPED
+from symgame.notation.calculus_terms import TYPED, kept
 from symgame.notation.decimals import formed
 from symgame.notation.statements import LEVELS, OPERATORS, Call, Property, call
 
@@ -50,12 +50,7 @@ def as_typed(operation: Any, *args: Any) -> Any:
         result = evaluated(operation, *args)
         if result.is_Rational and not (operation is Pow and args == (0, 0)):
             return result
-    if operation in (sympy.And, sympy.Or):
-        # Even unevaluated, SymPy's constructor settles log(x) < 1 or log(x) >= 1.
-        joined = sympy.Basic.__new__(operation, *args)
-        joined._argset = frozenset(args)
-        return joined
-    return formed(operation, *args, evaluate=False)
+    return kept(operation, *args)
 
 
 def _direct(operation: Any, fewest: int = 1, most: int = 1, takes: str = "numbers") -> Function:

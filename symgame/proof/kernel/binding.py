@@ -9,15 +9,20 @@ from typing import Any
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
 
 from symgame.evaluation.workload import built
+from symgame.notation.calculus_terms import DerivativeAt, TypedDerivative, kept
 from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.forming import rebuilt
+from symgame.runtime.memory import recalled
 
 Values = Mapping[sp.Basic, sp.Basic]
 
 
-def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = rebuilt) -> Any:
+def replaced(
+    expr: sp.Basic, values: Values, make: Callable[..., Any] = rebuilt, depth: int = 0
+) -> Any:
     """``expr`` with values for its free terms, rebuilt by ``make(operation, *arguments)``.
 
     >>> t, y = sp.symbols("t y")
@@ -29,7 +34,14 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = rebuilt)
         if node in bound:
             return bound[node]
         if node in values and not (bound and node.has(*bound)):
-            return replaced_at(values[node], depth)
+            value = values[node]
+            return replaced(value, {}, make, depth) if depth and value.has(sp.Dummy) else value
+        if isinstance(node, sp.Derivative | sp.Subs) and (plain := _at_a_point(node)) is not None:
+            return walk(plain, bound, depth)
+        if isinstance(node, DerivativeAt | sp.Limit):
+            body, x, point, *side = node.args
+            inside = walk(body, {**bound, x: bound_variable(depth)}, depth + 1)
+            return node.func(inside, bound_variable(depth), walk(point, bound, depth), *side)
         if isinstance(node, ExprWithLimits):
             limits = []
             for x, *ends in reversed(node.limits):
@@ -47,7 +59,7 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = rebuilt)
             if is_same:
                 return node
             # SymPy's order of terms and choice of signs followed the old name.
-            is_redone = bound and make is not rebuilt and _is_evaluated(node)
+            is_redone = bound and make not in (rebuilt, kept) and _is_evaluated(node)
             return (built if is_redone else make)(node.func, *parts)
         inside = node.expr if isinstance(node, sp.Subs) else node
         if isinstance(inside, sp.Derivative) and set(inside.variables) <= set(own):
@@ -57,11 +69,31 @@ def replaced(expr: sp.Basic, values: Values, make: Callable[..., Any] = rebuilt)
             inside = walk(inside, {**bound, **new}, depth + len(new))
         return sp.Subs(inside, list(new.values()), [walk(p, bound, depth) for p in places])
 
-    def replaced_at(value: sp.Basic, depth: int) -> Any:
-        inner = sorted(value.atoms(sp.Dummy) - value.free_symbols, key=str) if depth else []
-        return value.xreplace({x: bound_variable(depth + k) for k, x in enumerate(inner)})
+    return walk(expr, {}, depth)
 
-    return walk(expr, {}, 0)
+
+def exactly(expr: sp.Basic, values: Values) -> Any:
+    """`replaced`, with nothing simplified: the result has a value just where ``expr`` has one."""
+    return _exactly(expr, tuple(values.items()))
+
+
+@recalled
+def _exactly(expr: sp.Basic, values: tuple[tuple[sp.Basic, sp.Basic], ...]) -> Any:
+    return replaced(expr, dict(values), kept)
+
+
+def _at_a_point(node: sp.Basic) -> sp.Basic | None:
+    """A formula's derivative in the kernel's form. SymPy's own would let parts of it cancel."""
+    slope = node.expr if isinstance(node, sp.Subs) else node
+    if not isinstance(slope, sp.Derivative) or node.has(AppliedUndef):
+        return None
+    if isinstance(node, sp.Subs):
+        return exactly(slope, dict(zip(node.variables, node.point, strict=True)))
+    *inner, (x, order) = node.variable_count
+    if not (x.is_Symbol and order.is_Integer and order > 0):
+        return None
+    inner += [(x, order - 1)] if order > 1 else []
+    return DerivativeAt(TypedDerivative(node.expr, *inner) if inner else node.expr, x, x)
 
 
 def _is_evaluated(node: sp.Basic) -> bool:

@@ -25,6 +25,8 @@ NONPOSITIVE = ZERO | NEGATIVE
 NONZERO = NEGATIVE | POSITIVE
 ANY = NONZERO | ZERO
 
+INFINITIES = (sp.oo, -sp.oo)
+
 RELATIONS = {
     "<": NEGATIVE,
     "<=": NONPOSITIVE,
@@ -131,7 +133,15 @@ def rewrite(condition: Condition, change: Callable[[Atom], Condition]) -> Condit
 
 def is_real_form(expr: sp.Expr) -> bool:
     """Whether SymPy left no infinite or imaginary number in ``expr``."""
-    return not expr.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo, sp.AccumBounds)
+    if not expr.has(sp.I, sp.zoo, sp.nan, *INFINITIES, sp.AccumBounds):
+        return True
+    # An end of an integral, a sum or a limit may be infinite.
+    has_ends = isinstance(expr, sp.Tuple | sp.Limit)
+    parts = [
+        part for k, part in enumerate(expr.args) if not (has_ends and k and part in INFINITIES)
+    ]
+    is_compound = bool(expr.args) and not isinstance(expr, sp.AccumBounds)
+    return is_compound and all(map(is_real_form, parts))
 
 
 def assume_at(hypothesis: Condition, values: Mapping[sp.Expr, sp.Expr]) -> Condition:

@@ -11,11 +11,13 @@ from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError, NoAnswerError
 from symgame.evaluation.workload import weight
+from symgame.notation.calculus_terms import Typed, TypedLimit
 from symgame.notation.decimals import reveal
-from symgame.proof.kernel.binding import replaced
+from symgame.proof.kernel.binding import exactly, replaced
 from symgame.proof.kernel.conditions import (
     ANY,
     FALSE,
+    INFINITIES,
     NEGATIVE,
     NONNEGATIVE,
     NONZERO,
@@ -33,9 +35,20 @@ from symgame.proof.kernel.conditions import (
     is_real_form,
     negate,
     some,
+    times,
 )
 from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.forming import doubtful_factors, rebuilt
+from symgame.proof.kernel.operators import (
+    AsTyped,
+    Equals,
+    ends_of,
+    is_operator,
+    is_sequence,
+    new_variable,
+    opened,
+    rejoined,
+)
 from symgame.runtime.effort import step
 from symgame.runtime.memory import recalled
 
@@ -44,6 +57,8 @@ _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech)
 ENTIRE = (*_WAVES, sp.exp, sp.atan, sp.asinh, sp.erf, sp.erfc, sp.erfi)
 KINKED = (sp.Abs, sp.Min, sp.Max)
 _TOTAL = (sp.Add, sp.Mul, *ENTIRE, *KINKED, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.acot)
+
+_BINDERS = (Typed, sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Subs, sp.Limit)
 
 # Each of these has a value where an expression in its argument has the signs given, and is
 # analytic where that expression is also not zero.
@@ -61,6 +76,7 @@ RESTRICTED: dict[type, tuple[Callable[[sp.Expr], sp.Expr], Signs]] = {
     sp.acoth: (lambda u: u**2 - 1, POSITIVE),
     sp.acosh: (lambda u: u - 1, NONNEGATIVE),
     sp.loggamma: (lambda u: u, POSITIVE),
+    sp.Ei: (lambda u: u, NONZERO),
     sp.LambertW: (lambda u: u + sp.exp(-1), NONNEGATIVE),
 }
 
@@ -97,12 +113,26 @@ def holds(claim: sp.Basic, value: bool = True) -> Condition:
         raise InputError(f"{claim} is not a claim: write a relation such as x <= y, or x == y.")
     allowed = RELATIONS[claim.rel_op] if value else ANY - RELATIONS[claim.rel_op]
     ends = [{sp.oo: 1, -sp.oo: -1}.get(_signed_infinity(side), 0) for side in claim.args]
+    for limit, end in zip(claim.args, ends[::-1], strict=True):
+        if end and isinstance(limit, TypedLimit):
+            return _beside_infinity(limit, end, allowed if ends[1] else times(allowed, NEGATIVE))
     valued = every(domain(side) for side, end in zip(claim.args, ends, strict=True) if not end)
     if any(ends):
         return valued if sp.sign(ends[0] - ends[1]) in allowed else FALSE
     if valued == FALSE:
         return FALSE
     return every([valued, _signed(evaluated(claim.lhs) - evaluated(claim.rhs), allowed)])
+
+
+def equals(term: sp.Expr, value: sp.Expr) -> Condition:
+    """A derivative, an integral, a limit or a sum has this value, or a limit is this infinity."""
+    return Valued(Equals(exactly(term, {}), value))
+
+
+def _beside_infinity(limit: sp.Expr, end: int, allowed: Signs) -> Condition:
+    """Where a limit less ``end*oo`` has these signs. Only here does an infinite limit count."""
+    short = [domain(limit), equals(limit, -end * sp.oo)] if -end in allowed else []
+    return some([*short, equals(limit, end * sp.oo) if 0 in allowed else FALSE])
 
 
 @recalled
@@ -123,10 +153,31 @@ def domain(expr: sp.Expr) -> Condition:
             cases.append(every([*earlier, holds(case), domain(value)]))
             earlier.append(holds(case, False))
         return some(cases)
+    if is_operator(expr):
+        return _operator_domain(exactly(expr, {}))
     if is_opaque(expr) or not all(isinstance(part, sp.Expr) for part in expr.args):
         return Valued(expr)
     inner = every(map(domain, expr.args))
     return FALSE if inner == FALSE else every([inner, _own_domain(expr)])
+
+
+def _operator_domain(term: sp.Expr) -> Condition:
+    ends = [end for end in ends_of(term) if end not in INFINITIES]
+    body = opened(term, t := new_variable("t", term))
+    if FALSE in map(domain, (*ends, body)):
+        return FALSE
+    is_plain = _implies(domain(opened(evaluated(term), t)), domain(body))
+    is_plain = is_plain and all(map(gains_no_values, ends))
+    return Valued(evaluated(term) if is_plain else AsTyped(term))
+
+
+def gains_no_values(expr: sp.Expr) -> bool:
+    """Whether ``expr`` as typed plainly has a value wherever its evaluated form has one."""
+    return domain(expr) != FALSE and _implies(domain(evaluated(expr)), domain(expr))
+
+
+def _implies(first: Condition, second: Condition) -> bool:
+    return set(conjuncts(second)) <= set(conjuncts(first))
 
 
 def domain_beyond(expr: sp.Expr, atom: Sign) -> Condition:
@@ -144,13 +195,23 @@ def evaluated(expr: sp.Expr) -> sp.Expr:
         pairs = [(sp.S.Zero if domain(v) == FALSE else evaluated(v), c) for v, c in expr.args]
         return sp.Piecewise(*pairs, evaluate=False)
     if is_opaque(expr):
-        return expr
+        return _evaluated_operator(exactly(expr, {})) if is_operator(expr) else expr
     parts = [evaluated(part) if isinstance(part, sp.Expr) else part for part in expr.args]
     with attempt():
         result = rebuilt(_REWRITTEN.get(expr.func, expr.func), *parts)
         # SymPy turns tan(x + pi/2) into -cot(x).
         return result.replace(sp.cot, _REWRITTEN[sp.cot]) if expr.func is sp.tan else result
     raise NoAnswerError("a term does not simplify to a real expression")
+
+
+@recalled
+def _evaluated_operator(term: sp.Expr) -> sp.Expr:
+    t, ends = new_variable("t", term), map(evaluated, ends_of(term))
+    # Rebuilt in its bound variable, the body is in an order that no name has chosen.
+    result = replaced(rejoined(term, evaluated(opened(term, t)), t, *ends), {})
+    if isinstance(term, TypedLimit) and is_sequence(term) != is_sequence(result):
+        raise NoAnswerError("a sum cancels from a limit")
+    return result
 
 
 def is_stable(expr: sp.Expr) -> bool:
@@ -220,9 +281,7 @@ def _signed(expr: sp.Expr, allowed: Signs) -> Condition:
 
 def is_opaque(expr: sp.Basic) -> bool:
     """Whether a term binds a variable of its own, as an integral does."""
-    return isinstance(expr, sp.Integral | sp.Sum | sp.Product | sp.Derivative | sp.Subs) or any(
-        isinstance(part, sp.Lambda) for part in expr.args
-    )
+    return isinstance(expr, _BINDERS) or any(isinstance(part, sp.Lambda) for part in expr.args)
 
 
 def _outermost_piecewise(expr: sp.Expr) -> sp.Piecewise | None:

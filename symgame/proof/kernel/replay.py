@@ -9,8 +9,16 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin, ge
 import sympy as sp
 
 from symgame.proof.kernel import box_rule, calculus_rules, covers, rules
+from symgame.proof.kernel.calculus import (
+    derivative_rules,
+    equalities,
+    integral_rules,
+    limit_rules,
+    sum_rules,
+)
 from symgame.proof.kernel.conditions import (
     FALSE,
+    TRUE,
     Condition,
     Every,
     Sign,
@@ -18,6 +26,7 @@ from symgame.proof.kernel.conditions import (
     Valued,
     atoms,
     conjuncts,
+    every,
     variables,
 )
 from symgame.proof.kernel.domains import holds, is_stable
@@ -56,6 +65,26 @@ RULES: dict[str, Rule] = {
         calculus_rules.concave,
         covers.cover,
         box_rule.boxes,
+        equalities.evaluate,
+        equalities.split,
+        limit_rules.continuity,
+        limit_rules.both_sides,
+        limit_rules.squeeze,
+        limit_rules.series,
+        limit_rules.parts,
+        limit_rules.compose,
+        limit_rules.lhopital,
+        derivative_rules.differentiate,
+        derivative_rules.difference_quotient,
+        derivative_rules.leibniz,
+        integral_rules.antiderivative,
+        integral_rules.no_width,
+        integral_rules.adjoin,
+        integral_rules.converges,
+        integral_rules.compare,
+        sum_rules.add_up,
+        sum_rules.telescope,
+        sum_rules.known_series,
     )
 }
 
@@ -82,6 +111,9 @@ def judge(
     """Accept what is offered for a status, or raise `Refused`."""
     if point is not None:
         require(all(map(is_real_number, point.values())), "a value is not a real number")
+    if status == "refuted" and point is not None and proof is not None:
+        return Judgement(status, check(false_at(claim, given, point), proof), point)
+    if point is not None:
         require(_is_true_at(given, point), "the hypotheses do not hold at the point")
     if status == "refuted":
         is_false = point is not None and _is_true_at(holds(claim, False), point)
@@ -91,6 +123,13 @@ def judge(
         raise Refused("there is no proof")
     goal = FALSE if status == "contradictory" else holds(claim)
     return Judgement(status, check(Sequent(given, goal), proof), point)
+
+
+def false_at(claim: sp.Basic, given: Condition, point: Point) -> Sequent:
+    """What makes a point a counterexample, where an enclosure is not enough to tell."""
+    both = every([given, holds(claim, False)])
+    require(set(variables(both)) <= point.keys(), "a variable has no value")
+    return Sequent(TRUE, equalities.at(both, point))
 
 
 def check(sequent: Sequent, proof: Step) -> Checked:

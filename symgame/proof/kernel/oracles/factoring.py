@@ -105,8 +105,9 @@ class _Rewriter:
             return sp.pi / 2 - sp.asin(expr.args[0])
         if isinstance(expr, sp.gamma):
             shift, rest = expr.args[0].as_coeff_Add()
-            if shift.is_Integer and 0 < shift <= 8 and self._signs(rest) == POSITIVE:
-                return sp.gamma(rest) * sp.Mul(*(rest + k for k in range(shift)))
+            for least in range(min(shift, 4)) if shift.is_Integer and 0 < shift <= 8 else ():
+                if self._signs(rest + least) == POSITIVE:
+                    return sp.gamma(rest + least) * sp.Mul(*(rest + k for k in range(least, shift)))
         if isinstance(expr, sp.sin | sp.cos):
             pieces = [(k / self._units.setdefault(rest, k), rest) for k, rest in _angle_terms(expr)]
             terms = prod(abs(k) + 1 for k, _ in pieces)
@@ -167,6 +168,9 @@ class _Rewriter:
         if factors is None:
             if exponent.is_Rational:
                 return self._stand_in(base, sp.S.One) ** exponent
+            whole, rest = exponent.as_coeff_Add()
+            if whole.is_Integer and 0 < abs(whole) <= 8 and 0 not in self._signs(base):
+                return self._common_form(base) ** whole * built(sp.Pow, base, rest)
             return built(sp.Pow, base, exponent)
         result = sp.S.One
         for inner, power in factors:

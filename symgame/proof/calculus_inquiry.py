@@ -1,0 +1,234 @@
+"""One attempt to decide a claim with derivatives, integrals, limits or sums in it."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import islice
+
+import sympy as sp
+
+from symgame.proof.condition_text import describe, show_point
+from symgame.proof.kernel.calculus.equalities import at, with_value
+from symgame.proof.kernel.conditions import (
+    FALSE,
+    TRUE,
+    Atom,
+    Condition,
+    Valued,
+    conjuncts,
+    every,
+    rewrite,
+)
+from symgame.proof.kernel.domains import holds
+from symgame.proof.kernel.failures import attempt
+from symgame.proof.kernel.operators import AsTyped
+from symgame.proof.kernel.points import Point, holds_at
+from symgame.proof.kernel.replay import Judgement, false_at, judge
+from symgame.proof.kernel.sequents import Sequent, Step
+from symgame.proof.missing_values import why_no_value
+from symgame.proof.problem import Problem
+from symgame.proof.tactics.counterexamples import candidates, completions, simplified
+from symgame.proof.tactics.operators.valuing import Undecided, plain, terms_in
+from symgame.proof.tactics.region import region_of
+from symgame.proof.tactics.sampling import sample
+from symgame.proof.tactics.strategy import new_valuing
+from symgame.proof.verdict import Verdict
+from symgame.proof.wording import shown
+from symgame.runtime.effort import in_steps
+
+# Each round: the depth of proofs, then the effort on counterexamples.
+_ROUNDS = ((0, 0), (1, 1), (2, 2), (3, 3), (4, 4))
+_STEPS_AN_EFFORT = 6_000
+_STEPS_A_POINT = 12_000
+_POINTS_A_ROUND = 8
+
+
+class CalculusInquiry:
+    """As `Inquiry`. A point is tried by giving each term its value there."""
+
+    def __init__(self, problem: Problem, antiderivatives: Iterable[sp.Lambda] = ()) -> None:
+        self._problem = problem
+        self._search = new_valuing(antiderivatives)
+        self._region = self._nowhere = region_of([])
+        self._true: Condition = TRUE
+        self._false: Condition = FALSE
+        self._tried: set[frozenset[object]] = set()
+        self._reasons: dict[sp.Expr, str | None] = {}
+        self._example: Point | None = None
+        self._refutation: tuple[Step, Point] | None = None
+        self._valueless: tuple[Point, str] | None = None
+        self._proof: Step | None = None
+        self._conflict: Step | None = None
+        self.crossing = ""
+
+    def search(self) -> None:
+        self._region = region_of([self._problem.hypotheses()])
+        self._true, self._false = holds(self._problem.claim), holds(self._problem.claim, False)
+        self._find_example()
+        for depth, effort in _ROUNDS if self._conflict is None else ():
+            self._search.deepen(min(depth, 3))
+            if self._valueless is None:
+                self._proof = self._search.show(self._region, self._true, depth)
+            elif effort > 1:
+                break
+            if self._proof is not None:
+                break
+            for point in self._candidates(effort):
+                if self._try(point):
+                    return
+
+    def judgement(self) -> Judgement | None:
+        claim, given = self._problem.claim, self._problem.hypotheses()
+        if self._conflict is not None:
+            return judge(claim, given, "contradictory", self._conflict, None)
+        if self._refutation is not None:
+            return judge(claim, given, "refuted", *self._refutation)
+        if self._proof is not None:
+            return judge(claim, given, "proved", self._proof, self._example)
+        return None
+
+    def undecided(self, why_stopped: str) -> Verdict:
+        if self._valueless is not None:
+            where = show_point(self._valueless[0])
+            reason = f"It has no real value{where and ' at ' + where}. {self._valueless[1]}"
+            return Verdict("unknown", "", reason.strip(), evidence={"no value at": where})
+        goal = next(reversed(self._search.reduced)).goal if self._search.reduced else self._true
+        left = [part for part in conjuncts(goal) if not self._search.is_shown(self._region, part)]
+        evidence = {"open": " and ".join(map(describe, left[-3:]))} if left else {}
+        remark = "Neither a proof nor a counterexample was found."
+        return Verdict("unknown", "", f"{why_stopped} {remark}", evidence=evidence)
+
+    def _find_example(self) -> None:
+        """A point where the hypotheses hold, or else a proof that there is none."""
+        given = self._region.condition
+        for effort in range(3):
+            if terms_in(given) or effort:
+                with attempt():
+                    look = partial(self._search.show, self._region, FALSE, effort)
+                    self._conflict = in_steps(_STEPS_A_POINT, look)
+            if self._conflict is not None:
+                return
+            places = [region_of([done.given]) for done in self._search.reduced] + [self._region]
+            found = (
+                p for place in places for p in islice(candidates(plain(place), FALSE, effort), 4)
+            )
+            for point in map(self._completed, found):
+                if self._problem.admits(point) and self._truth(given, point):
+                    is_evident = not terms_in(given)
+                    self._example = point if is_evident else None
+                    self.crossing = (
+                        ""
+                        if is_evident
+                        else f"at {show_point(point)}".removesuffix("at ") or "always"
+                    )
+                    return
+
+    def _candidates(self, effort: int) -> Iterator[Point]:
+        """Where what the claim came down to fails; then where a side condition did; then any."""
+        points: list[Point] = []
+
+        def look(done: Sequent) -> None:
+            region = region_of([done.given])
+            for point in candidates(region, done.goal, effort):
+                if holds_at(done.goal, point) is False and holds_at(done.given, point):
+                    points.append(point if done.goal == FALSE else _simplest(point, done))
+                    return
+
+        for done in [done for done in self._search.reduced if not terms_in(every(done))]:
+            with attempt():
+                in_steps(_STEPS_AN_EFFORT * max(effort, 1), partial(look, done))
+        yield from points
+        region, symbols = plain(self._region), self._problem.symbols
+        places = [region, *(plain(region_of([done.given])) for done in self._search.reduced)]
+        for place in list(dict.fromkeys(places))[:4]:
+            found = (p for p in sample(place, symbols, 16 + 24 * effort) if self._is_new(p))
+            yield from islice(found, _POINTS_A_ROUND)
+        suspects, self._search.suspects = self._search.suspects[:_POINTS_A_ROUND], []
+        for suspect in suspects:
+            yield from islice(completions(region, TRUE, suspect), 1)
+
+    def _completed(self, point: Point) -> Point:
+        return {x: point.get(x, sp.S.One) for x in self._problem.symbols}
+
+    def _is_new(self, point: Point) -> bool:
+        return frozenset(self._completed(point).items()) not in self._tried
+
+    def _try(self, found: Point) -> bool:
+        """Whether a point refutes the claim. If the claim has no value there, that is noted."""
+        point = self._completed(found)
+        if self._is_new(point) and self._problem.admits(point):
+            self._tried.add(frozenset(point.items()))
+            suspects = list(self._search.suspects)
+            self._search.nesting += 1
+            try:
+                with attempt():
+                    in_steps(_STEPS_A_POINT * (1 if point else 4), partial(self._examine, point))
+            finally:
+                self._search.nesting -= 1
+            self._search.suspects = suspects
+        return self._refutation is not None
+
+    def _examine(self, point: Point) -> None:
+        if not self._truth(self._region.condition, point):
+            return
+        if (is_false := self._truth(self._false, point)) is not False:
+            goal = false_at(self._problem.claim, self._region.condition, point).goal
+            if is_false or not self._truth(self._true, point):
+                proof = self._search.show(self._nowhere, goal, 1)
+                self._refutation = None if proof is None else (proof, point)
+        elif self._valueless is None and self._truth(self._true, point) is False:
+            self._valueless = point, self._explained(point)
+
+    def _explained(self, point: Point) -> str:
+        for term in terms_in(at(self._true, point)):
+            if why := self._reasons.get(term):
+                return f"The {_NAMES[type(term).__name__]} {shown(_named(term))} {why}."
+        needs = [p for p in conjuncts(self._true) if self._truth(p, point) is False]
+        return (
+            f"Add a hypothesis that makes {describe(needs[0])}."
+            if needs and needs[0] != FALSE
+            else ""
+        )
+
+    def _truth(self, condition: Condition, point: Point) -> bool | None:
+        """As `holds_at`, with each term worked out, or shown to have no value."""
+        if not terms_in(condition):
+            return holds_at(condition, point)
+        condition, seen = at(condition, point), set()
+        while terms := [term for term in terms_in(condition) if term not in seen]:
+            seen.add(term := terms[0])
+            try:
+                found = self._search.value(self._nowhere, term)
+            except Undecided:
+                continue
+            if term not in self._reasons and (found is None or found.value.is_infinite):
+                self._reasons[term] = why_no_value(self._search, term)
+            if found is not None:
+                condition = with_value(condition, term, found.value)
+            elif self._reasons[term]:
+                condition = rewrite(condition, partial(_without, term))
+        return holds_at(condition, {})
+
+
+def _without(term: sp.Expr, atom: Atom) -> Condition:
+    """An atom, given that a term has no value."""
+    is_its = isinstance(atom, Valued) and atom.expr in (term, AsTyped(term))
+    return FALSE if is_its else atom
+
+
+def _simplest(point: Point, done: Sequent) -> Point:
+    def still_fails(other: Point) -> bool:
+        return holds_at(done.goal, other) is False and bool(holds_at(done.given, other))
+
+    return simplified(point, still_fails)
+
+
+_NAMES = {
+    "TypedIntegral": "integral",
+    "TypedSum": "sum",
+    "TypedLimit": "limit",
+    "DerivativeAt": "derivative",
+}
+
+
+def _named(term: sp.Expr) -> sp.Expr:
+    return term

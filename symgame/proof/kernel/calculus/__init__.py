@@ -1,0 +1,1 @@
+"""The rules for derivatives, integrals, limits and sums. Read `equalities` first."""

@@ -1,0 +1,1 @@
+"""The search for the values of derivatives, integrals, limits and sums. Start at `valuing`."""

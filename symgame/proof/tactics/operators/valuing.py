@@ -1,0 +1,307 @@
+"""A search that gives each derivative, integral, limit and sum its value before it goes on."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy as sp
+
+from symgame.proof.kernel.binding import exactly, replaced
+from symgame.proof.kernel.calculus import equalities
+from symgame.proof.kernel.conditions import (
+    ANY,
+    INFINITIES,
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Condition,
+    Every,
+    Sign,
+    Signs,
+    Valued,
+    atoms,
+    conjuncts,
+    every,
+    has_sign,
+    variables,
+)
+from symgame.proof.kernel.domains import equals, evaluated
+from symgame.proof.kernel.facts import linear_in
+from symgame.proof.kernel.failures import attempt
+from symgame.proof.kernel.operators import Equals, new_variable, operators_in
+from symgame.proof.kernel.replay import Rule
+from symgame.proof.kernel.sequents import TRIVIAL, Sequent, Step, require
+from symgame.proof.tactics.region import Region, region_of
+from symgame.proof.tactics.rule_moves import move
+from symgame.proof.tactics.search import Search, Tactic
+from symgame.runtime.effort import in_steps, step
+from symgame.runtime.memory import recalled
+
+_STEPS_A_SIDE_CONDITION = 6_000
+_MOST_SPLITS = 4
+
+
+class Found(NamedTuple):
+    """A term's value, and the proof that it has it."""
+
+    value: sp.Expr
+    proof: Step
+
+
+class Undecided(Exception):
+    """What comes next turns on the sign of ``expr``, which the hypotheses leave open."""
+
+    def __init__(self, expr: sp.Expr) -> None:
+        self.expr = expr
+
+
+Method: TypeAlias = Callable[["Valuing", Region, sp.Expr], Found | None]
+# It works on a goal with terms that no method has a value for.
+Estimate: TypeAlias = Callable[["Valuing", Region, Condition, int], Step | None]
+
+
+class Valuing(Search):
+    """``reduced`` collects what goals came down to, and ``primitives`` likely antiderivatives."""
+
+    def __init__(
+        self,
+        tactics: tuple[Sequence[Tactic], Sequence[Tactic]],
+        methods: Mapping[type, Method],
+        estimates: Sequence[Estimate],
+        antiderivatives: Iterable[sp.Lambda] = (),
+    ) -> None:
+        super().__init__(*tactics)
+        self._methods, self._estimates = methods, estimates
+        self._values: dict[tuple[Region, sp.Expr], Found | Undecided | None] = {}
+        self._depth = 1
+        self._splits = self.nesting = self.comparisons = 0
+        self.antiderivatives = tuple(antiderivatives)
+        self.primitives: dict[sp.Expr, sp.Lambda] = {}
+        self.reduced: dict[Sequent, None] = {}
+
+    def deepen(self, depth: int) -> None:
+        """Try harder on side conditions, and so again on each term that has no value yet."""
+        if depth > self._depth:
+            self._depth = depth
+            self._values = {k: v for k, v in self._values.items() if isinstance(v, Found)}
+
+    def show(self, region: Region, goal: Condition, depth: int) -> Step | None:
+        if Sequent(region.condition, goal).is_trivial:
+            return TRIVIAL
+        if not (terms := (*terms_in(region.condition), *terms_in(goal))):
+            return super().show(region, goal, depth)
+        step(3)
+        try:
+            return self._with_values(region, goal, terms, depth)
+        except Undecided as open_sign:
+            return self._by_cases(region, goal, open_sign.expr, depth)
+
+    def is_plausible(self, region: Region, goal: Condition) -> bool:
+        return bool(terms_in(goal)) or super().is_plausible(region, goal)
+
+    def value(self, region: Region, term: sp.Expr) -> Found | None:
+        """The value of a term throughout a region. It may raise `Undecided`."""
+        key = plain(region), exactly(term, {})
+        if key not in self._values:
+            step(10)
+            # Marking it now stops a method from going round in a circle.
+            self._values[key] = None
+            self.nesting += 1
+            try:
+                with attempt():
+                    self._values[key] = self._methods[key[1].func](self, *key)
+            except Undecided as open_sign:
+                self._values[key] = open_sign
+            except BaseException:
+                del self._values[key]
+                raise
+            finally:
+                self.nesting -= 1
+        if isinstance(found := self._values[key], Undecided):
+            raise found
+        return found
+
+    def conclude(
+        self, region: Region, term: sp.Expr, value: sp.Expr, rule: Rule, *witness: Any
+    ) -> Found | None:
+        """Show by one rule that a term has a value, once the terms inside that have theirs."""
+        with attempt():
+            if value not in INFINITIES:
+                value = self.worked_out(region, value)
+            proof = self.apply(region, equals(term, value), rule, *witness)
+            return None if proof is None else Found(value, proof)
+        return None
+
+    def apply(self, region: Region, goal: Condition, rule: Rule, *witness: Any) -> Step | None:
+        begun, below = move(region, goal, rule, *witness), []
+        for given, subgoal in begun.subgoals:
+            if (proof := self.side_condition(region_of([given]), subgoal)) is None:
+                return None
+            below.append(proof)
+        return begun.closed_by(*below)
+
+    def side_condition(self, region: Region, goal: Condition) -> Step | None:
+        """A proof within a few steps. It is tried first without knowing what is whole."""
+        if terms_in(goal):
+            return self.show(region, goal, self._depth)
+        real = region_of(h for h in region.hypotheses if not _is_about_wholes(h))
+
+        def look() -> Step | None:
+            for depth in range(self._depth + 1):
+                for where in dict.fromkeys([real, region]):
+                    if (proof := self.show(where, goal, depth)) is not None:
+                        return proof
+            return None
+
+        self.nesting += 1
+        try:
+            with attempt():
+                return in_steps(_STEPS_A_SIDE_CONDITION * self._depth, look)
+        finally:
+            self.nesting -= 1
+        return None
+
+    def worked_out(self, region: Region, expr: sp.Expr) -> sp.Expr:
+        """``expr`` with values for the terms that have one, and as 0 if it factors to that."""
+        values = {term: self.value(region, term) for term in operators_in(expr)}
+        known = {term: found.value for term, found in values.items() if found is not None}
+        require(not set(known.values()) & set(INFINITIES), "a term is infinite")
+        expr = evaluated(exactly(expr, known))
+        is_zero = expr.free_symbols and not expr.is_Atom and region.product(expr).expr == 0
+        return sp.S.Zero if is_zero else expr
+
+    def signs(self, region: Region, expr: sp.Expr) -> Signs:
+        """The signs that ``expr`` can be shown to keep to."""
+        if expr in INFINITIES:
+            return POSITIVE if expr > 0 else NEGATIVE
+        known = region.factored_signs(expr)
+        if len(known) == 1:
+            return known
+        seen = ZERO if terms_in(Sign(expr, ZERO)) else self.sampled_signs(region, expr)
+        guesses = [seen, seen | ZERO] if seen - ZERO else [ZERO, POSITIVE, NEGATIVE]
+        for guess in (guess for guess in guesses if guess < known):
+            if self.side_condition(region, has_sign(expr, guess)) is not None:
+                return guess
+        return known
+
+    def sign(self, region: Region, expr: sp.Expr) -> int:
+        """The one sign of ``expr``, or `Undecided`."""
+        if len(signs := self.signs(region, expr)) > 1:
+            raise Undecided(expr)
+        return min(signs)
+
+    def order(self, region: Region, low: sp.Expr, high: sp.Expr) -> int:
+        """The sign of ``high - low``, where either may be infinite."""
+        low, high = evaluated(low), evaluated(high)
+        if low == high:
+            return 0
+        infinite = [end for end in (high, -low) if end in INFINITIES]
+        return self.sign(region, infinite[0] if infinite else self.worked_out(region, high - low))
+
+    def _with_values(
+        self, region: Region, goal: Condition, terms: Sequence[sp.Expr], depth: int
+    ) -> Step | None:
+        if isinstance(goal, Valued) and isinstance(goal.expr, Equals) and goal.wanted:
+            term, value = goal.expr.args
+            if (found := self.value(region, term)) is None or found.value == value:
+                return found and found.proof
+        self._note_primitives(goal)
+        undecided = None
+        for term in terms:
+            try:
+                found = self.value(region, term)
+            except Undecided as open_sign:
+                undecided = undecided or open_sign
+                continue
+            if found is None:
+                continue
+            begun = move(region, goal, equalities.evaluate, term, found.value)
+            given, left = begun.result
+            if (given, left) == (region.condition, goal):
+                continue
+            if (rest := self._reduced(region_of([given]), left, depth)) is not None:
+                return begun.closed_by(found.proof, rest)
+            break
+        else:
+            if undecided and (proof := self._by_cases(region, goal, undecided.expr, depth)):
+                return proof
+        for estimate in () if isinstance(goal, Every) else self._estimates:
+            with attempt():
+                if (proof := estimate(self, region, goal, depth)) is not None:
+                    return proof
+        return super().show(region, goal, depth)
+
+    def _reduced(self, region: Region, goal: Condition, depth: int) -> Step | None:
+        if not self.nesting:
+            self.reduced[Sequent(region.condition, goal)] = None
+        if self.nesting and not terms_in(goal):
+            return self.side_condition(region, goal)
+        return self.show(region, goal, depth)
+
+    def _by_cases(self, region: Region, goal: Condition, expr: sp.Expr, depth: int) -> Step | None:
+        in_sight = {*region.variables, *variables(goal)}
+        is_known = any(Sign(expr, frozenset({sign})) in region.hypotheses for sign in ANY)
+        if is_known or self._splits >= _MOST_SPLITS or not expr.free_symbols <= in_sight:
+            return None
+        self._splits += 1
+        try:
+            with attempt():
+                possible = tuple(sorted(self.signs(plain(region), expr), reverse=True))
+                begun = move(region, goal, equalities.split, expr, possible)
+                sides = [self.side_condition(region, side.goal) for side in begun.subgoals[:2]]
+                cases = None if None in sides else self.show_all(begun.subgoals[2:], depth)
+                return None if cases is None else begun.closed_by(*filter(None, sides), *cases)
+        finally:
+            self._splits -= 1
+        return None
+
+    def _note_primitives(self, goal: Condition) -> None:
+        """What the goal compares an integral or a sum with, as a function of one of its ends."""
+        for atom in (atom for atom in atoms(goal) if isinstance(atom, Sign)):
+            for term in operators_in(atom.expr):
+                is_ranged = isinstance(term, sp.Integral | sp.Sum)
+                if is_ranged and (found := primitive_from(atom.expr, term)) is not None:
+                    self.primitives.setdefault(term, found)
+
+
+def primitive_from(expr: sp.Expr, term: sp.Expr) -> sp.Lambda | None:
+    """The function whose rise the integral or sum would be, if ``expr`` were 0."""
+    line = linear_in(expr, term)
+    if line is None or line[0] == 0:
+        return None
+    is_sum, t = isinstance(term, sp.Sum), new_variable("u", expr)
+    for end, sign in zip(term.args[1][:0:-1], (1, -1), strict=True):
+        for x in sorted(end.free_symbols - term.args[0].free_symbols, key=str):
+            if (place := linear_in(end + int(is_sum and sign > 0), x)) and place[0].is_Rational:
+                with suppress(ArithmeticError, ValueError):
+                    moved = {x: (t - place[1]) / place[0]}
+                    return sp.Lambda(t, replaced(-sign * line[1] / line[0], moved))
+    return None
+
+
+@recalled
+def terms_in(condition: Condition) -> tuple[sp.Expr, ...]:
+    """The outermost derivatives, integrals, limits and sums, those of the first atoms first."""
+
+    def found() -> Iterator[sp.Expr]:
+        for atom in atoms(condition):
+            yield from operators_in(atom.expr)
+
+    return tuple(dict.fromkeys(found()))
+
+
+def plain(region: Region) -> Region:
+    """The hypotheses that are free of calculus."""
+    return region_of(part for part in region.hypotheses if not terms_in(part))
+
+
+def within(region: Region, *conditions: Condition) -> Region:
+    return region_of(conjuncts(every([region.condition, *conditions])))
+
+
+def variable_for(name: str, region: Region, *beside: sp.Expr) -> sp.Symbol:
+    return new_variable(name, *region.variables, *beside)
+
+
+def _is_about_wholes(hypothesis: Condition) -> bool:
+    return any(atom.expr.has(sp.floor) for atom in atoms(hypothesis))
