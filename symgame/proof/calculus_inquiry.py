@@ -181,7 +181,7 @@ class CalculusInquiry:
     def _explained(self, point: Point) -> str:
         for term in terms_in(at(self._true, point)):
             if why := self._reasons.get(term):
-                return f"The {_NAMES[type(term).__name__]} {shown(_named(term))} {why}."
+                return f"Here {shown(term)} {why}."
         needs = [p for p in conjuncts(self._true) if self._truth(p, point) is False]
         return (
             f"Add a hypothesis that makes {describe(needs[0])}."
@@ -220,15 +220,3 @@ def _simplest(point: Point, done: Sequent) -> Point:
         return holds_at(done.goal, other) is False and bool(holds_at(done.given, other))
 
     return simplified(point, still_fails)
-
-
-_NAMES = {
-    "TypedIntegral": "integral",
-    "TypedSum": "sum",
-    "TypedLimit": "limit",
-    "DerivativeAt": "derivative",
-}
-
-
-def _named(term: sp.Expr) -> sp.Expr:
-    return term

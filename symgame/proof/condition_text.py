@@ -13,6 +13,7 @@ from symgame.proof.kernel.conditions import (
     Valued,
     times,
 )
+from symgame.proof.kernel.operators import AsTyped, Equals
 from symgame.proof.kernel.points import Point
 from symgame.proof.wording import show_number, shown
 
@@ -20,7 +21,10 @@ from symgame.proof.wording import show_number, shown
 def describe(condition: Condition) -> str:
     """A condition as plain text."""
     if isinstance(condition, Valued):
-        return f"{shown(condition.expr)} has {'a' if condition.wanted else 'no'} real value"
+        term = condition.expr.args[0] if isinstance(condition.expr, AsTyped) else condition.expr
+        if isinstance(term, Equals):
+            return f" {'==' if condition.wanted else '!='} ".join(map(shown, term.args))
+        return f"{shown(term)} has {'a' if condition.wanted else 'no'} real value"
     if isinstance(condition, Sign):
         left, operator, right = sides(condition)
         return f"{shown(left)} {operator} {shown(right)}"

@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError, NoAnswerError
 from symgame.notation.names import quoted
@@ -49,6 +50,7 @@ def prove(
     *,
     variables: Iterable[str] | str = (),
     seconds: float | None = None,
+    read: Callable[[Any, Any, Any], Problem] = read_problem,
 ) -> Verdict:
     """Decide an equality or inequality over the real numbers.
 
@@ -65,6 +67,8 @@ def prove(
     seconds
         How long to try, by the clock. By default the search takes a fixed number of steps, about
         ten seconds' worth, so that the verdict does not depend on how busy the machine is.
+    read
+        What makes a problem of the claim, the hypotheses and the variables.
 
     Returns
     -------
@@ -89,7 +93,7 @@ def prove(
         raise InputError(f"seconds must be a positive number, not {seconds!r}.")
     else:
         limit = partial(in_seconds, float(seconds))
-    return _verdict(read_problem(claim, given, variables), limit)
+    return _verdict(read(claim, given, variables), limit)
 
 
 def decide(
@@ -158,6 +162,7 @@ def _inquiry(
     problem: Problem, antiderivatives: Iterable[sp.Lambda] | None
 ) -> Inquiry | CalculusInquiry:
     terms = [term for part in (problem.claim, *problem.given) for term in operators_in(part)]
+    terms = [term for term in terms if not term.has(AppliedUndef)]
     if antiderivatives is None:
         terms = [term for term in terms if not isinstance(term, sp.Integral)]
     return CalculusInquiry(problem, antiderivatives or ()) if terms else Inquiry(problem)

@@ -26,14 +26,15 @@ from symgame.proof.kernel.conditions import (
 from symgame.proof.kernel.facts import linear_in
 from symgame.proof.kernel.points import holds_at
 from symgame.proof.kernel.replay import Checked
+from symgame.proof.operator_sentences import LIMITS, VALUING, operator_sentence
 from symgame.proof.outline import Line, Part
 from symgame.proof.wording import show_number
 
 Sentence = tuple[Part, ...]
 
 _BY_SIGNS = ", by the hypotheses and the rules of signs."
-_SPLITS = ("cases", "either", "kink", "product")
-_BRANCHING = (*_SPLITS, "estimate", "monotone", "concave")
+_SPLITS = ("cases", "split", "either", "kink", "product")
+_BRANCHING = (*_SPLITS, "estimate", "monotone", "concave", "compare")
 
 
 def explained(proof: Checked) -> tuple[Line, ...]:
@@ -60,8 +61,13 @@ def _lines(node: Checked, depth: int) -> Iterator[Line]:
         return
     rule = node.step.rule
     yield from (Line(depth, sentence) for sentence in _sentences(node))
+    if rule in (*VALUING, "converges"):
+        yield from dict.fromkeys(_inner_values(node, depth + 1, rule in LIMITS))
+        return
     for child in node.below:
-        if rule in ("both", "signs") or (rule not in _BRANCHING and child is node.below[-1]):
+        if rule in ("both", "signs", "evaluate") or (
+            rule not in _BRANCHING and child is node.below[-1]
+        ):
             yield from _lines(_after_change(node) if rule == "change" else child, depth)
             continue
         lines = list(_lines(child, depth + 2))
@@ -73,6 +79,15 @@ def _lines(node: Checked, depth: int) -> Iterator[Line]:
         elif lines:
             yield Line(depth + 1, _heading(node, child))
             yield from lines
+
+
+def _inner_values(node: Checked, depth: int, in_limit: bool) -> Iterator[Line]:
+    """The values on which another rests, but for plain limits and those within a limit."""
+    for child in node.below:
+        rule = child.step.rule
+        is_hidden = rule in LIMITS and (rule == "continuity" or in_limit)
+        is_told = rule in VALUING and not is_hidden
+        yield from _lines(child, depth) if is_told else _inner_values(child, depth, in_limit)
 
 
 def _after_change(node: Checked) -> Checked:
@@ -103,6 +118,8 @@ def _sentences(node: Checked) -> Iterator[Sentence]:
     left = node.below[-1].sequent.goal if node.below else TRUE
     expr = goal.expr if isinstance(goal, Sign) else sp.S.Zero
     step: list[Any] = [node.step.rule, *node.step.witness]
+    if (sentence := operator_sentence(node)) is not None:
+        yield sentence
     match step:
         case "signs", true, _:
             for atom in (atom for atom in true if atom not in node.step.record.hypotheses):
@@ -118,7 +135,7 @@ def _sentences(node: Checked) -> Iterator[Sentence]:
             yield "The other hypotheses rule out ", hypothesis, "."
         case "either", hypothesis:
             yield "Go through the alternatives in ", hypothesis, "."
-        case "cases", term:
+        case "cases" | "split", term, *_:
             yield "Go through the signs of ", term, "."
         case "kink", term:
             yield "Go through the branches of ", term, "."

@@ -1,11 +1,17 @@
 """The verdicts that the kernel's judgements make."""
 
+from collections.abc import Iterator
+
+import sympy as sp
 from flint import arb
 
 from symgame.evaluation.to_ball import precision
 from symgame.proof.condition_text import show_point
 from symgame.proof.explanation import explained
-from symgame.proof.kernel.conditions import TRUE
+from symgame.proof.kernel.binding import exactly
+from symgame.proof.kernel.conditions import FALSE, TRUE
+from symgame.proof.kernel.domains import domain, evaluated
+from symgame.proof.kernel.operators import operators_in
 from symgame.proof.kernel.points import Point, value_at
 from symgame.proof.kernel.replay import Checked, Judgement
 from symgame.proof.outline import Line, Outline
@@ -18,7 +24,7 @@ def verdict_of(problem: Problem, judgement: Judgement, example: str = "") -> Ver
     """``example`` says where the hypotheses hold, if no exact point can."""
     status, proof, point = judgement
     if point is not None and status == "refuted":
-        return _refuted(problem, point)
+        return _refuted(problem, point, proof)
     if status == "contradictory":
         outline = outline_of(problem, proof, "The rules of signs and of domains leave no point.")
         return Verdict(status, "", "The hypotheses cannot all hold.", outline)
@@ -38,10 +44,18 @@ def outline_of(problem: Problem, proof: Checked | None, empty: str = "It is imme
     return Outline(lines, frozenset(x.name for x in problem.symbols))
 
 
-def _refuted(problem: Problem, point: Point) -> Verdict:
+def _refuted(problem: Problem, point: Point, proof: Checked | None) -> Verdict:
     where = f" at {show_point(point)}" if point else ""
     verified = "" if problem.hypotheses() == TRUE else ", where every hypothesis holds"
     evidence, claim = {}, problem.claim
+    if proof is not None:
+        claim, values = exactly(claim, point), dict(_values_in(proof))
+        known = {
+            term: values.get(evaluated(term), term)
+            for term in operators_in(claim)
+            if domain(term) != FALSE
+        }
+        claim = exactly(claim, {term: values.get(term, value) for term, value in known.items()})
     for name, side in (
         zip(("left", "right"), claim.args, strict=True) if claim.is_Relational else ()
     ):
@@ -52,7 +66,15 @@ def _refuted(problem: Problem, point: Point) -> Verdict:
         if not difference.contains(0):
             evidence["difference"] = _decimal(difference)
     counterexample = Counterexample({x.name: point[x] for x in problem.symbols if x in point})
-    return Verdict("refuted", "", f"It is false{where}{verified}.", (), counterexample, evidence)
+    steps = () if proof is None else outline_of(problem, proof)
+    return Verdict("refuted", "", f"It is false{where}{verified}.", steps, counterexample, evidence)
+
+
+def _values_in(proof: Checked) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """The terms that a proof works out, each with its value."""
+    if proof.step.rule == "evaluate":
+        yield proof.step.witness
+        yield from _values_in(proof.below[-1])
 
 
 def _decimal(value: arb) -> str:

@@ -11,7 +11,8 @@ from symgame.notation.latex import latex
 from symgame.notation.sizes import bits
 from symgame.proof.condition_text import describe, sides
 from symgame.proof.kernel.conditions import Condition, Every, Sign, Some, Valued
-from symgame.proof.wording import beside, shown
+from symgame.proof.kernel.operators import Equals
+from symgame.proof.wording import beside, readable, shown
 
 Part: TypeAlias = str | sp.Basic | Condition
 
@@ -57,5 +58,7 @@ def _inline(part: Part) -> Iterator[str | Math]:
     if isinstance(part, Sign):
         left, operator, right = sides(part)
         formula = sp.Rel(left, right, operator, evaluate=False)
+    if isinstance(part, Valued) and isinstance(part.expr, Equals) and part.wanted:
+        formula = sp.Eq(*part.expr.args, evaluate=False)
     is_typeset = isinstance(formula, sp.Basic) and bits(formula) <= _LONGEST_TYPESET_BITS
-    yield Math(latex(formula), _plain(part)) if is_typeset else _plain(part)
+    yield Math(latex(readable(formula)), _plain(part)) if is_typeset else _plain(part)

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symgame.notation.calculus_terms import TypedSum
 from symgame.notation.display import Inline, Math
 from symgame.notation.latex import math
 from symgame.proof.kernel.conditions import ANY, OPERATORS, Condition, Sign, Signs, every
 from symgame.proof.kernel.domains import holds, is_whole
+from symgame.proof.kernel.operators import operators_in
 from symgame.proof.kernel.points import Point
 from symgame.runtime.memory import recalled
 
@@ -71,17 +73,16 @@ class Problem:
     @property
     def counters(self) -> list[sp.Symbol]:
         """The variables that are whole because a sum runs from them or up to them."""
-        sums = [total for part in (self.claim, *self.given) for total in part.atoms(sp.Sum)]
-        ends = [end for total in sums for span in total.limits for end in span[1:]]
-        plain = [end for end in ends if not end.atoms(sp.Function, sp.Pow, sp.Min, sp.Max)]
-        plain = [end for end in plain if all(c.is_Integer for c in end.atoms(sp.Rational))]
-        free = {
+        found = {
             x
             for part in (self.claim, *self.given)
-            for t in part.atoms(sp.Sum)
-            for x in t.free_symbols
+            for term in operators_in(part)
+            for total in term.atoms(TypedSum)
+            for end in total.args[1][1:]
+            if _is_count(end)
+            for x in end.free_symbols & term.free_symbols
         }
-        return [x for x in self.symbols if any(end.has(x) for end in plain) and x in free]
+        return sorted(found, key=str)
 
     def admits(self, point: Point) -> bool:
         """Whether each value is the kind of number that its symbol was declared to be."""
@@ -106,3 +107,9 @@ class Problem:
 def declared_signs(own: sp.Expr) -> Signs:
     possible = {-1: own.is_negative, 0: own.is_zero, 1: own.is_positive}
     return frozenset(sign for sign, declared in possible.items() if declared is not False)
+
+
+def _is_count(end: sp.Expr) -> bool:
+    """Whether an end is made of variables and whole numbers by sums and products alone."""
+    parts = sp.preorder_traversal(end)
+    return all(part.is_Add or part.is_Mul or part.is_Symbol or part.is_Integer for part in parts)

@@ -1,6 +1,7 @@
 """Derivatives, integrals, limits and sums as the kernel holds them: a body, and its ends."""
 
 from collections.abc import Iterator
+from itertools import chain, count
 
 import sympy as sp
 
@@ -12,7 +13,6 @@ from symgame.notation.calculus_terms import (
     TypedLimit,
     TypedSum,
 )
-from symgame.notation.names import unused
 from symgame.proof.kernel.binding import exactly
 
 _OPERATORS = (TypedIntegral, TypedSum, TypedLimit, DerivativeAt, TypedDerivative)
@@ -74,7 +74,8 @@ def rejoined(like: sp.Expr, body: sp.Expr, x: sp.Symbol, *ends: sp.Expr) -> sp.E
 
 def new_variable(name: str, *beside: sp.Basic) -> sp.Symbol:
     taken = {x.name for expr in beside for x in expr.free_symbols}
-    return sp.Symbol(unused(name, taken), real=True)
+    names = chain([name], (f"{name}_{k}" for k in count(1)))
+    return sp.Symbol(next(new for new in names if new not in taken), real=True)
 
 
 def is_sequence(limit: sp.Expr) -> bool:

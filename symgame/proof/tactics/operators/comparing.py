@@ -100,7 +100,7 @@ def _compared(
             continue
         for strict in (True, False) if 0 not in goal.allowed else (False,):
             begun = move(region, goal, rules.compare, t, terms, g, direction, strict)
-            (_, ordered), (inside, pointwise), (_, left) = begun.subgoals
+            (_, ordered), (_, pointwise), (_, left) = begun.subgoals
             between = within(plain(region), rules.span(first, t, direction)[1])
             if not search.is_plausible(between, pointwise):
                 continue
@@ -125,14 +125,14 @@ def _bounds(
     first, (low, high) = terms[0], ends_of(terms[0])
     is_sum = isinstance(first, sp.Sum)
     yield sp.S.Zero
-    if len(terms) == 1 and (line := linear_in(goal.expr, first)) and not has_operator(rest):
-        # What the term is compared with, as it moves with an end.
-        if (function := primitive_from(goal.expr, first)) is not None:
-            u = applied(function, t)
-            slope = put(u, {t: t + 1}) - u if is_sum else derivative(u, t)
-            whole = sp.Lambda(t, line[0] * u)
-            search.primitives[evaluated(closed(first, line[0] * slope, t))] = whole
-            yield line[0] * slope
+    line = None if terms[1:] or has_operator(rest) else linear_in(goal.expr, first)
+    # What the term is compared with, as it moves with an end.
+    if line and (function := primitive_from(goal.expr, first)) is not None:
+        u = applied(function, t)
+        slope = put(u, {t: t + 1}) - u if is_sum else derivative(u, t)
+        whole = sp.Lambda(t, line[0] * u)
+        search.primitives[evaluated(closed(first, line[0] * slope, t))] = whole
+        yield line[0] * slope
     if low not in INFINITIES and high not in INFINITIES and not has_operator(rest):
         yield -rest / (high - low + int(is_sum))
     moving = [u for u in sp.Mul.make_args(f) if u.has(t)]

@@ -52,7 +52,7 @@ def integral_value(search: Valuing, region: Region, term: sp.Expr) -> Found | No
         if (cut := first_cut(search, region, term, primitive, t)) is not None:
             return _in_pieces(search, region, term, t, cut)
         for u in guards(primitive * t, t) + _divisors(primitive, t):
-            if not u.has(t) and ZERO <= search.signs(region, u):
+            if not u.has(t) and 0 in search.signs(region, u):
                 raise Undecided(u)
         rise = rules.rise(term, t, primitive, direction)
         ends = [search.value(region, limit) for limit in operators_in(rise)]

@@ -12,7 +12,7 @@ from symgame.notation.substitution import applied, put
 from symgame.proof.kernel.calculus import sum_rules as rules
 from symgame.proof.kernel.calculus.integral_rules import span
 from symgame.proof.kernel.calculus.limit_rules import limit_of
-from symgame.proof.kernel.conditions import INFINITIES, ZERO, is_real_form
+from symgame.proof.kernel.conditions import INFINITIES, is_real_form
 from symgame.proof.kernel.domains import evaluated
 from symgame.proof.kernel.operators import ends_of, has_operator, opened
 from symgame.proof.tactics.operators.branches import branch, solved
@@ -56,7 +56,7 @@ def _telescoped(
 ) -> Found | None:
     for power in sorted(before.atoms(sp.Pow), key=sp.default_sort_key):
         is_divisor = power.exp.is_negative and power.free_symbols and not power.has(k)
-        if is_divisor and ZERO <= search.signs(region, power.base):
+        if is_divisor and 0 in search.signs(region, power.base):
             raise Undecided(power.base)
     by_size = any(-1 in search.signs(region, base) for base in _geometric_bases(before, k))
     if ends_of(term)[1] is sp.oo and not by_size:
