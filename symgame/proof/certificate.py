@@ -39,6 +39,7 @@ class Offer(NamedTuple):
     status: Decision
     proof: Step | None
     point: Point | None
+    links: Any = None
 
 
 def encoded(statement: Statement, judgement: Judgement) -> dict[str, Any]:
@@ -160,7 +161,7 @@ def _offer(data: Mapping[str, Any]) -> Offer:
         expect(all(isinstance(v, sp.Expr) for v in values.values()), "a value is not a number")
         point = {x: values[x.name] for x in problem.symbols if x.name in values}
     proof = None if data["proof"] is None else step(data["proof"])
-    return Offer(problem, data["status"], proof, point)
+    return Offer(problem, data["status"], proof, point, data.get("links"))
 
 
 def _statement(data: Mapping[str, Any]) -> Statement:

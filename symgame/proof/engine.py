@@ -26,6 +26,7 @@ from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.operators import operators_in
 from symgame.proof.kernel.replay import Judgement, judge
 from symgame.proof.kernel.sequents import Refused
+from symgame.proof.links import by_links, rechecked
 from symgame.proof.problem import Problem
 from symgame.proof.verdict import Verdict
 from symgame.proof.wording import beside
@@ -58,7 +59,8 @@ def prove(
     ----------
     claim
         A relation, a chain such as ``0 < x <= 1``, or several joined by ``and``, ``or`` and
-        ``not``; as text or in SymPy. Every name but ``e`` and ``pi`` stands for any real number.
+        ``not``; as text, in LaTeX or in SymPy. Every name but ``e`` and ``pi`` stands for any real
+        number. A chain in LaTeX is decided link by link.
     given
         The hypotheses, in the same forms: one, or a list. What SymPy symbols declare about
         themselves (``positive=True``, ``integer=True``) counts among them.
@@ -93,7 +95,7 @@ def prove(
         raise InputError(f"seconds must be a positive number, not {seconds!r}.")
     else:
         limit = partial(in_seconds, float(seconds))
-    return _verdict(read(claim, given, variables), limit)
+    return by_links(read(claim, given, variables), partial(_verdict, limit=limit), read)
 
 
 def decide(
@@ -137,7 +139,9 @@ def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Verdict:
     >>> recheck({**certificate, "claim": "log(x) < x - 1"}).status
     'unknown'
     """
-    problem, status, proof, point = decoded(certificate)
+    problem, status, proof, point, links = decoded(certificate)
+    if links is not None:
+        return rechecked(problem, status, links, recheck)
 
     def replay() -> Judgement:
         return judge(problem.claim, problem.hypotheses(), status, proof, point)
