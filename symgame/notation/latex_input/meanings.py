@@ -36,6 +36,11 @@ class Part(NamedTuple):
     body: Nodes
 
 
+def is_subscripted_weight(letter: Letter) -> bool:
+    """Whether it is written as the paper writes n(v) and m(v): n_v and m_v."""
+    return letter.stem in WEIGHTS and bool(letter.index) and letter.index[0].kind != "digit"
+
+
 class Meanings(Spelling, ABC):
     def __init__(self, source: str, known: Known) -> None:
         super().__init__(source)
@@ -143,8 +148,9 @@ class Meanings(Spelling, ABC):
             labelled = replace(letter, label=f"_{self.label(letter.power)}", power=())
             letter = labelled if self.name(replace(labelled, index=())) in self.known else letter
         stem = self.meant(Letter(letter.stem, label=letter.label), first)
+        if (defined := self._defined(letter, first, run)) is not None:
+            return self._raised(defined, letter)
         is_sequence = bool(letter.index) and f"{stem}[]" in functions
-        is_weight = bool(letter.index) and stem in WEIGHTS and stem in functions
         primes = "'" * letter.primes
         if is_sequence:
             head = f"{stem}[{self.term(letter.index, first)}]{primes}"
@@ -153,8 +159,6 @@ class Meanings(Spelling, ABC):
                 return self._raised(head, letter)
             return self._raised(f"{head}({', '.join(self.arguments(run.take()))})", letter)
         name = self.meant(letter, first, primed=False)
-        if name in self.parts and self.parts[name].parameters and has_bracket:
-            return self._raised(self._part_at(name, letter, first, run.take()), letter)
         if name in self.parts or (name in self.known.symbols and name not in functions):
             return None
         if name in functions and has_bracket:
@@ -163,7 +167,7 @@ class Meanings(Spelling, ABC):
             raise self.error(first, run.last, f"write this with its argument: {name}{primes}(x).")
         if name in functions or stem not in functions or not letter.index:
             return None
-        if is_weight and letter.index[0].kind != "digit":
+        if is_subscripted_weight(letter):
             return self._raised(f"{stem}{primes}({self.term(letter.index, first)})", letter)
         if has_bracket and self.known.statements:
             return self._call(stem, letter, [self.term(letter.index, first)], first, run)
@@ -239,16 +243,25 @@ class Meanings(Spelling, ABC):
         self.free += set(found[1])
         return closed(self.short(found[0]))
 
-    def _part_at(self, name: str, letter: Letter, first: Node, group: Node) -> str:
-        parameters, start = self.parts[name].parameters, len(self.free)
-        body = self._part(name, first)
+    def _defined(self, letter: Letter, first: Node, run: Run) -> str | None:
+        """The call of a function that a "where" defines, if the letter is one."""
+        is_weight = is_subscripted_weight(letter)
+        head = replace(letter, index=()) if is_weight else letter
+        # A derivative may have a definition of its own.
+        primes = 0 if self.meant(head, first) in self.parts else letter.primes
+        name = self.meant(head, first, primed=not primes)
+        parameters = self.parts[name].parameters if name in self.parts else []
+        if not parameters or not (is_weight or run.next.is_group("(")):
+            return None
+        start, body = len(self.free), self._part(name, first)
         self.free[start:] = [x for x in self.free[start:] if x not in parameters]
-        values = self.arguments(group)
+        values = [self.term(letter.index, first)] if is_weight else self.arguments(run.take())
         if len(values) != len(parameters) or is_minus_one(letter.power):
-            raise self.error(first, group, f"{name} is defined as {name}({', '.join(parameters)}).")
-        for _ in range(letter.primes):
+            message = f"{name} is defined as {name}({', '.join(parameters)})."
+            raise self.error(first, run.last, message)
+        for _ in range(primes):
             body = f"diff({body}, {self.only(parameters, first)})"
-        return self.put(body, dict(zip(parameters, values, strict=True)), first, group)
+        return self.put(body, dict(zip(parameters, values, strict=True)), first, run.last)
 
     def only(self, names: Collection[str], at: Node) -> str:
         if len(names) != 1:

@@ -18,7 +18,7 @@ from symgame.notation.latex_input.clauses import (
     trimmed,
 )
 from symgame.notation.latex_input.macros import RELATIONS
-from symgame.notation.latex_input.meanings import Part
+from symgame.notation.latex_input.meanings import Part, is_subscripted_weight
 from symgame.notation.latex_input.nesting import Nodes, Run, nested, split
 from symgame.notation.latex_input.rows import statements
 from symgame.notation.latex_input.scanner import Node, pieces
@@ -216,4 +216,6 @@ class _Reader(Clauses):
         listed = split(run.take().inside, is_comma)[0] if run.next.is_group("(") else []
         if letter is None or letter.power or not all(map(self.is_variable, listed)):
             return None
+        if is_subscripted_weight(letter) and not listed and self.is_variable(letter.index):
+            letter, listed = replace(letter, index=()), [list(letter.index)]
         return self.meant(letter, first), [self.variable(part, first) for part in listed]
