@@ -6,13 +6,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from symgame.notation.latex_input.macros import RELATIONS
-from symgame.notation.latex_input.nesting import Nodes, Run, split, unbraced
+from symgame.notation.latex_input.nesting import Nodes, split, unbraced
 from symgame.notation.latex_input.operator_signs import OperatorSigns
 from symgame.notation.latex_input.scanner import Node
 from symgame.notation.statements import LEVELS
 
 COMPARING = (*RELATIONS, "in", "not in")
 CONDITIONAL = ("if", "for", "for all")
+_CASE_WORDS = (*CONDITIONAL, "otherwise")
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _NUMBERS = {f"{letter}_{font}": letter for letter in "RZN" for font in ("bb", "bold")}
 
@@ -286,19 +287,20 @@ class Clauses(OperatorSigns):
         return self._whole(x, "".join(lead[:1]), "".join(rest))
 
     def cases(self, group: Node) -> str:
-        rows, _ = split(group.inside, lambda node: (node.kind, node.text) == ("gap", "row"))
         pairs = []
-        for row in filter(None, rows):
-            cells, _ = split(row, lambda node: node.kind == "gap" and node.text == "&")
-            cells = [[node for node in cell if node.kind != "gap"] for cell in cells]
-            value, *others = [cell for cell in cells if cell] or [[]]
-            case = Run(trimmed([node for cell in others for node in cell]))
+        for row in _cases(group.inside):
+            cut = _condition_start(row)
+            value, case = (
+                trimmed([node for node in part if node.kind != "gap"])
+                for part in (row[:cut], row[cut:])
+            )
             if not case:
                 raise self.error(row[0], row[-1], "each case needs a condition, after an &.")
-            run_on = case.next.is_word("otherwise") and len(case.nodes) == 1
-            case.index += case.next.is_word(*CONDITIONAL)
-            condition = "otherwise" if run_on else self.statement(case.rest(), case.nodes[0])
-            pairs.append(f"({self.term(trimmed(value), group)}, {condition})")
+            if len(case) == 1 and case[0].is_word("otherwise"):
+                condition = "otherwise"
+            else:
+                condition = self.statement(case[case[0].is_word(*CONDITIONAL) :], case[0])
+            pairs.append(f"({self.term(value, group)}, {condition})")
         return f"Piecewise({', '.join(pairs)})"
 
     def indicator(self, condition: Nodes, owner: Node) -> str:
@@ -306,6 +308,26 @@ class Clauses(OperatorSigns):
         if self.known.statements:
             return f"indicator({text})"
         return f"Piecewise((1, {text}), (0, otherwise))"
+
+
+def _cases(nodes: Nodes) -> list[list[Node]]:
+    """The rows, each joined to the one before if that is not a whole case or it goes on."""
+    found: list[list[Node]] = []
+    for row in split(nodes, lambda node: node.kind == "gap" and node.text in ("row", "edge"))[0]:
+        if said := [node for node in row if node.kind != "gap"]:
+            is_whole = found and _condition_start(found[-1]) < len(found[-1])
+            is_begun = said[0].is_sign("+", "-", "*", "/") or said[0].is_word(*_CASE_WORDS)
+            if found and (said[0].is_word("and", "or") or (is_begun and not is_whole)):
+                found[-1] += row
+            else:
+                found.append(row[row.index(said[0]) :])
+    return found
+
+
+def _condition_start(row: Nodes) -> int:
+    words = [k for k, node in enumerate(row) if node.is_word(*_CASE_WORDS)]
+    columns = [k for k, node in enumerate(row) if node.text == "&" and compares(row[k:])]
+    return min(words[:1] + columns[:1], default=len(row))
 
 
 def _holds(nodes: Nodes, letter: Nodes) -> bool:

@@ -50,6 +50,9 @@ class OperatorSigns(Products, ABC):
             raise self.error(sign, run.last, r"an integral needs both limits, as in \int_a^b.")
         low, high = self.term(below, sign), self.term(above, sign)
         nodes, step, is_open = self._integrand(sign, run)
+        after = run.next
+        if self._differential(run):
+            raise self.error(after, run.last, "this integral has had its differential already.")
         self._integrated = name = self.variable(step.variable, sign)
         with self.binding(name):
             body = self.term(nodes, sign) if nodes else "1"
@@ -83,7 +86,8 @@ class OperatorSigns(Products, ABC):
 
     def _differential(self, run: Run) -> Differential | None:
         place = run.index
-        if _is_d(run.take()) and not (_is_d(run.next) and not run.peek(1).is_sign("_")):
+        is_factor = run.next.kind == "letter" and "d" in self.known and run.peek(1).spaced
+        if _is_d(run.take()) and not is_factor and not _is_d(run.next):
             start, letter = run.index, self.letter(run)
             if letter is not None and not letter.power:
                 name, group = self.meant(letter, run.last), run.next
