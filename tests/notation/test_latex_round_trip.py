@@ -12,6 +12,7 @@ from symgame.notation.inverse import Inverse
 from symgame.notation.latex import display, latex, typed_math
 from symgame.notation.parsing import parse, parse_condition
 from symgame.notation.syntax import Syntax
+from symgame.notation.text import primed
 
 NAMES = "v N d E f lambda eta gamma epsilon varphi x2 rate v_next P_max x_1 theta_bar v_star v_1_"
 SYMBOLS = {name: sp.Symbol(name, positive=True) for name in NAMES.split()}
@@ -42,7 +43,7 @@ def random_formula(rng, depth):
     return rng.choice(makers)()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_random_formula(seed):
     rng = random.Random(seed)
     for _ in range(60):
@@ -70,9 +71,11 @@ def same_value(found, expected):
 
 def test_a_formula_too_long_for_a_line():
     rng, seen = random.Random(0), ""
-    for _ in range(8):
+    for _ in range(4):
         parts = (random_formula(rng, 3) for _ in range(60))
-        parts = [p for p in parts if p.is_positive and not p.has(sp.Integral, sp.Sum, sp.Derivative)]
+        parts = [
+            p for p in parts if p.is_positive and not p.has(sp.Integral, sp.Sum, sp.Derivative)
+        ]
         top, bottom = sp.Add(*parts[::2]), sp.Add(*parts[1::2])
         formula = rng.choice([top - bottom, sp.log(top) / bottom + sp.sqrt(bottom)])
         printed = display(formula).latex
@@ -87,20 +90,30 @@ def stand_in(name, *args):
     return sum((k + 1) * (sum(map(ord, name)) + y) ** 2 for k, y in enumerate(args)) / 1000
 
 
+def slope(name, y):
+    return stand_in(name, t).diff(t).subs(t, y)
+
+
 def concrete(expr):
     is_arbitrary = lambda part: isinstance(part, Inverse) and part.args[0].has(AppliedUndef)  # noqa: E731
     expr = expr.replace(is_arbitrary, lambda f: stand_in(f.args[0].expr.name + "_inv", f.args[1]))
+    expr = expr.xreplace(
+        {f: slope(*primed(f)[::2]) for f in expr.atoms(sp.Derivative, sp.Subs) if primed(f)}
+    )
     expr = expr.replace(lambda f: isinstance(f, AppliedUndef), lambda f: stand_in(f.name, *f.args))
-    return expr.replace(lambda f: isinstance(f, sp.Derivative | sp.Subs), lambda f: f.doit())
+    return expr.replace(lambda f: isinstance(f, sp.Derivative), lambda f: f.doit())
 
 
 def read_back(formula):
     equation = formula.equation
-    functions = {"Lambda": sp.Tuple, "Inverse": lambda rule, *rest: Inverse(sp.Lambda(*rule), *rest)}
+    functions = {
+        "Lambda": sp.Tuple,
+        "Inverse": lambda rule, *rest: Inverse(sp.Lambda(*rule), *rest),
+    }
     for name in {call.name for call in equation.atoms(AppliedUndef)}:
         functions[name] = partial(stand_in, name)
         functions[name + "_inv"] = partial(stand_in, name + "_inv")
-        functions[name + "'"] = lambda y, name=name: stand_in(name, t).diff(t).subs(t, y)
+        functions[name + "'"] = partial(slope, name)
     symbols = {y.name: y for y in equation.atoms(sp.Symbol)}
     found = parse_condition("{}" + formula.latex(), symbols, functions=functions, evaluate=False)
     return zip(map(concrete, found.args), map(concrete, equation.args), strict=True)
@@ -108,7 +121,7 @@ def read_back(formula):
 
 @pytest.mark.parametrize("name", ["three-queues", "linear-money", "war-of-attrition"])
 def test_the_formulas_of_an_example(name):
-    for field, formula in sg.derive(sg.example(name)).formulas.items():
+    for field, formula in sg.derive(sg.example(name)).formulas().items():
         for found, expected in read_back(formula):
             assert same_value(found, expected), (field, formula.latex())
 

@@ -51,7 +51,9 @@ class Meanings(Spelling, ABC):
         self.bound: list[str] = []
         # Every variable; and the errors that stand unless a letter proves to be a variable.
         self.variables: set[str] = set()
-        self.doubts: dict[str, InputError] = {}
+        self._doubts: dict[str, InputError] = {}
+        # Known names that were typed as a bare run of letters.
+        self._runs: dict[str, Node] = {}
         self._spellings: dict[str, str] = {}
         self._expanded: dict[str, tuple[str, list[str]] | None] = {}
         odd = [x for x in known.symbols if x in CONSTANTS or x.endswith("_")]
@@ -124,11 +126,24 @@ class Meanings(Spelling, ABC):
                 one = rf"one name, \Delta_{{{after}}}"
                 raise self.two_readings(first, run.next, rf"\Delta \cdot {after}", one)
         self.free.append(name)
+        if name[1:] and self.source[first.start : first.end] == name:
+            self._runs[name] = first
         if run.next.is_group("(", "[") and (not letter.power or is_minus_one(letter.power)):
             self._doubt(letter, name, first, run)
         else:
             self.variables.add(name)
         return self._raised(name, letter)
+
+    def settle(self) -> None:
+        """Raise for what still has two readings, now that every variable has been met."""
+        for name, error in self._doubts.items():
+            if name not in self.variables:
+                raise error
+        for name, node in self._runs.items():
+            alone = [letter in self.variables for letter in name]
+            if all(alone) or (any(alone) and len(name) < 4):
+                product = f"the product {' '.join(name)}"
+                raise self.two_readings(node, node, product, rf"one name, \mathit{{{name}}}")
 
     def _raised(self, base: str, letter: Letter) -> str:
         if not letter.power:
@@ -220,7 +235,7 @@ class Meanings(Spelling, ABC):
         elif group.spaced and letter.stem not in _LIKE_FUNCTIONS and not letter.primes:
             self.variables.add(name)
         elif name not in self.known.symbols and name not in (*CONSTANTS, *self.bound):
-            self.doubts.setdefault(name, error)
+            self._doubts.setdefault(name, error)
 
     def _check_constant(self, letter: Letter, name: str, first: Node, last: Node) -> None:
         """Under a sum over k, a_k is not one number."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from symgame.notation.latex_input.clauses import (
+from symgame.notation.latex_input.joining_words import (
     COMPARING,
     CONDITIONAL,
     compares,

@@ -7,6 +7,7 @@ from symgame.notation.parser.tokens import error_at
 
 _ESCAPES = dict(zip("\a\b\f\n\r\t\v", "abfnrtv", strict=True))
 _ESCAPED = re.compile(r"([\a\b\f\n\r\t\v])([A-Za-z]+)")
+_NEW_LINE = re.compile(r"\n(?!(?:u|eq?|ot(?:in)?|onumber|otag|eg)(?![A-Za-z]))")
 # Of a row's two backslashes, one is left.
 _HALF_ROW = re.compile(r"(?<!\\)\\(?=[\r\n&]|\[[\d.]+[a-z]{2}\])|(?<=\s)\\(?= )")
 
@@ -28,7 +29,7 @@ def restored(source: str) -> str:
         if typed in (r"\nu", r"\ne"):
             if before.rstrip(" ").endswith(("\\", "$$", r"\[")) or typed + after[:1] == r"\ne^":
                 return match[0]
-            if typed == r"\nu" and "\n" in (before + after).replace("\nu", ""):
+            if typed == r"\nu" and _NEW_LINE.search(source):
                 message = (
                     r"this could be \nu or a new line with u. Put r before the string's quotes, "
                     "or a space before the u."

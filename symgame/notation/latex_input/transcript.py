@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from symgame.errors import InputError
 from symgame.notation.input_limits import MAX_FORMULA_LENGTH
-from symgame.notation.latex_input.clauses import (
+from symgame.notation.latex_input.joining_words import (
     CONDITIONAL,
     Clauses,
     compares,
@@ -59,9 +59,7 @@ def transcribe(source: str, known: Known, form: Form = "anything") -> Transcript
         reader = _Reader(source, known, claimed=form == "claim")
         rules = {"binders": reader.binders, "definitions": reader.definitions}
         found = rules.get(form, reader.whole)()
-        for name, error in reader.doubts.items():
-            if name not in reader.variables:
-                raise error
+        reader.settle()
         return found
 
     return reading("the formula", work)

@@ -9,7 +9,7 @@ Form: TypeAlias = Literal["anything", "claim", "binders", "definitions"]
 
 # Plain text has these braces too, as in v_{l+1}.
 _INDEX = re.compile(r"_\{[A-Za-z0-9]+(?:[+-][A-Za-z0-9]+)?\}")
-_MARKS = re.compile(r"[\\{}]|\$[^$]+\$|&\s*[=<>]")
+_MARKS = re.compile(r"[\\{}]|\$[^$]+\$|&\s*[=<>]|'_")
 # In a string that is not raw, \frac, \beta, \times and \right arrive as control characters.
 _SWALLOWED = re.compile(
     r"[\a\x08\v]|\f(?=rac|orall)|\t(?=imes|heta|frac|au\b|anh? )|\r(?=ight|ho\b)|\n(?=eq? \w)"
