@@ -123,7 +123,7 @@ def read_back(formula):
 def test_the_formulas_of_an_example(name):
     for field, formula in sg.derive(sg.example(name)).formulas().items():
         for found, expected in read_back(formula):
-            assert same_value(found, expected), (field, formula.latex())
+            assert found == expected or same_value(found, expected), (field, formula.latex())
 
 
 @pytest.mark.parametrize(
