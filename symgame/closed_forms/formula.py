@@ -1,11 +1,10 @@
 """A derived formula: its expression, the steps that led to it, and its numerical forms."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
-from operator import methodcaller
 from typing import Any
 
 import sympy as sp
@@ -13,49 +12,37 @@ from sympy.core.function import AppliedUndef
 
 from symgame.closed_forms.condition_guard import Compiler, guard, is_met, substituted
 from symgame.closed_forms.operand import Operand, by_name, value_at
+from symgame.closed_forms.pickled import Compiled, Undecided
+from symgame.closed_forms.steps import Step, Steps
 from symgame.errors import InputError, NoAnswerError
 from symgame.evaluation.derivative import derivative
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.notation.digits import Digits
-from symgame.notation.display import Block, Displayed, Equation, Math, Paragraph, blocks_of, plain
+from symgame.notation.display import (
+    Block,
+    Displayed,
+    Equation,
+    Paragraph,
+    blocks_of,
+    page_for,
+    plain,
+)
 from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits
-from symgame.notation.latex import display, latex, math
+from symgame.notation.latex import display, latex, math, prose
 from symgame.notation.names import quoted, spelled, suggestion
 from symgame.notation.substitution import put
 from symgame.notation.text import text
-from symgame.notation.typesetting.layout import LINE
+from symgame.notation.typesetting.printed_page import Page
+from symgame.notation.typesetting.shown import Naming, Shown, derived
 from symgame.notation.typesetting.width import width
+from symgame.notation.views.tex import equation
 from symgame.runtime.effort import remembered_property
 
+__all__ = ["Formula", "Step", "Steps", "listing", "shown"]
 
-def _prose(words: str) -> tuple[str | Math, ...]:
-    """Words in which each name between backticks is set as a symbol."""
-    pieces = enumerate(words.split("`"))
-    return tuple(math(sp.Symbol(spelled(piece))) if index % 2 else piece for index, piece in pieces)
-
-
-@dataclass(frozen=True, repr=False)
-class Step(Displayed):
-    """One step of a derivation: ``words``, and the SymPy ``equation`` that they lead to."""
-
-    _words: str
-    equation: sp.Basic
-
-    @property
-    def words(self) -> str:
-        return plain(_prose(self._words))
-
-    def _blocks(self) -> Iterator[Block]:
-        yield Equation(display(self.equation), _prose(self._words))
-
-
-class Steps(Displayed, tuple[Step, ...]):
-    """A tuple of steps that displays as a derivation."""
-
-    def _blocks(self) -> Iterator[Block]:
-        for step in self:
-            yield from blocks_of(step)
+# The points that a condition may take within a sentence.
+_INLINE = 110.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,6 +76,8 @@ class Formula(Displayed, Operand):
         Says, when first asked, whether the closed form is proved; None if there is none to prove.
     name, notation
         The field of `Forms` that it is, and the game's own letters for `latex`.
+    naming
+        Gives, when first asked, the equation in the game's named parts.
     valued
         Whether the game's values have been put in.
 
@@ -119,6 +108,7 @@ class Formula(Displayed, Operand):
     prover: Callable[[], bool | None] | None = field(default=None, compare=False)
     name: str = field(default="formula", compare=False)
     notation: Mapping[str, str] = field(default_factory=dict, compare=False)
+    naming: Naming | None = field(default=None, compare=False)
     valued: bool = field(default=False, compare=False)
 
     @remembered_property
@@ -203,11 +193,29 @@ class Formula(Displayed, Operand):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(plain(_prose(note)) for note in self.remarks)
+        return tuple(plain(prose(note)) for note in self.remarks)
 
-    def latex(self) -> str:
-        """``lhs = expr``, for the inside of an ``equation`` environment; long ones are broken."""
-        return display(self.equation).latex
+    def latex(  # type: ignore[override]
+        self,
+        names: Mapping[str, str] | None = None,
+        width: str | None = None,
+        *,
+        conditions: bool = False,
+    ) -> str:
+        r"""``lhs = expr`` and the definitions that it needs, for an ``equation`` environment.
+
+        Parameters
+        ----------
+        names
+            Your own letters, such as ``{"v": r"\theta"}``, on top of the game's ``notation``.
+        width
+            The width of your text, such as ``"3.25in"``, in type of up to 11 pt.
+        conditions
+            Whether to end with the conditions under which it holds.
+        """
+        page = page_for(self, names, width)
+        tests = self.conditions if conditions else ()
+        return page.finished(page.equation(shown(self), alone=True, conditions=tests))
 
     def substitute(self, /, **values: Any) -> "Formula":
         """The formula with the game's values put in.
@@ -225,15 +233,17 @@ class Formula(Displayed, Operand):
         expr = substituted(self.expr, known)
         if expr.has(sp.nan, sp.zoo):
             raise NoAnswerError(f"{self.title}: the formula has no value at the game's values.")
-        steps = self.steps
+        steps, naming = self.steps, self.naming
         if expr != self.expr:
-            shown = replace(self, expr=expr).equation
-            steps = Steps((*steps, Step("With the values put in:", shown)))
+            after = replace(self, expr=expr).equation
+            naming = Naming(after, partial(_valued, self, expr))
+            steps = Steps((*steps, Step("With the values put in:", after, naming, self.notation)))
         conditions = (substituted(case, known) for case in self.conditions)
         return replace(
             self,
             expr=expr,
             steps=steps,
+            naming=naming,
             valued=True,
             conditions=tuple(case for case in conditions if not is_met(case)),
             domain={
@@ -255,7 +265,7 @@ class Formula(Displayed, Operand):
             lambda a, b: bool(exact(a) > exact(b)),
             ready._guard(ready.args, partial(compiler, digits=1)),
         )
-        return Compiled(replace(ready, rederive=None), "mpmath", (digits,), function)
+        return Compiled(ready._bare, "mpmath", (digits,), function)
 
     def numpy(self, /, **values: Any) -> Callable[..., Any]:
         """A function of ``args``, by position or name, from arrays to a float64 array."""
@@ -271,7 +281,7 @@ class Formula(Displayed, Operand):
         compiler = partial(to_numpy, args=ready.args, domain=ready.domain)
         check = ready._guard(ready.args, compiler)
         function = ready.checked_call(compiler(ready.expr), exceeds, check)
-        return Compiled(replace(ready, rederive=None), "numpy", (), function)
+        return Compiled(ready._bare, "numpy", (), function)
 
     def to_dict(self) -> dict[str, Any]:
         written = partial(text, beside=self.values)
@@ -299,21 +309,27 @@ class Formula(Displayed, Operand):
         if steps:
             yield from blocks_of(self.steps)
         if not steps or not self.steps or self.steps[-1].equation != self.equation:
-            yield Equation(display(self.equation, self.values), f"{self.title}:")
+            line = replace(display(self.equation, self.values), source=partial(shown, self))
+            yield Equation(line, prose(f"{self.title}:"))
         if self.status:
             only = "" if self.status == "proved" else ", not proved"
             yield Paragraph(f"This closed form is {self.status}{only}.")
         if self.conditions:
             cases = sp.And(*self.conditions, evaluate=False)
-            if width(latex(cases)) < LINE / 2:
+            if all(width(latex(case)) < _INLINE for case in self.conditions):
                 yield Paragraph(("This holds where ", math(cases, self.values), "."))
             else:
                 yield Equation(display(cases, self.values), "This holds where")
         for note in self.remarks:
-            yield Paragraph(_prose(note))
+            yield Paragraph(prose(note))
+
+    @property
+    def _bare(self) -> "Formula":
+        """Without what leads back to its game."""
+        return replace(self, steps=Steps(), rederive=None, prover=None, naming=None)
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = (_Undecided(case) if case.is_Relational else case for case in self.conditions)
+        kept = (Undecided(case) if case.is_Relational else case for case in self.conditions)
         return {**vars(self), "conditions": tuple(kept)}
 
     def _guard(self, args: Sequence[sp.Symbol], compiler: Compiler) -> Callable[..., None]:
@@ -369,35 +385,22 @@ class Formula(Displayed, Operand):
         return call
 
 
-class Compiled:
-    """A formula's numerical function. It is pickled as the call that makes it."""
-
-    def __init__(
-        self, formula: Formula, method: str, options: tuple[Any, ...], function: Callable[..., Any]
-    ) -> None:
-        self._recipe = methodcaller(method, *options), formula
-        self._function = function
-        self.__doc__ = function.__doc__
-
-    def __call__(self, /, *given: Any, **named: Any) -> Any:
-        return self._function(*given, **named)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        make, formula = self._recipe
-        return make, (formula,)
-
-    def __repr__(self) -> str:
-        return f"<{self.__doc__}>"
+def shown(formula: Formula) -> Shown:
+    """The formula as a page takes it."""
+    return derived(formula.equation, formula.naming, formula.ascending)
 
 
-class _Undecided:
-    """Pickles a relation so that SymPy does not decide it on the way back."""
+def _valued(formula: Formula, expr: sp.Basic) -> Shown:
+    return shown(formula).with_values(formula.values, replace(formula, expr=expr).equation)
 
-    def __init__(self, relation: sp.Rel) -> None:
-        self._relation = relation
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(self._relation.func, evaluate=False), self._relation.args
+def listing(formulas: Iterable[Formula], page: Page) -> str:
+    """Each formula in a display, between comments that give its title and its conditions."""
+    return "\n\n".join(
+        f"% {formula.title}\n{equation(page.equation(shown(formula)))}"
+        + "".join(f"\n% Holds where {text(case)}" for case in formula.conditions)
+        for formula in formulas
+    )
 
 
 def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:

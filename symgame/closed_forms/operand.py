@@ -48,7 +48,7 @@ class Operand:
     __gt__, __ge__ = _operation(operator.gt), _operation(operator.ge)
 
     def _latex(self, printer: Any) -> Any:
-        return printer._print(sp.sympify(self))
+        return printer.doprint(sp.sympify(self))
 
     def __neg__(self) -> sp.Expr:
         return -self._expression()

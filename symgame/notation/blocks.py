@@ -3,17 +3,28 @@
 A ``str`` in a block is always plain text and is escaped by each view; only `Math` carries LaTeX.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from symgame.notation.typesetting.shown import Shown
 
 
 @dataclass(frozen=True)
 class Math:
-    """Mathematics, as LaTeX without delimiters and as plain text."""
+    """Mathematics, as LaTeX without delimiters and as plain text.
+
+    With a ``source``, a page sets it afresh, to fit its own width and definitions.
+    """
 
     latex: str
     plain: str
+    source: Callable[[], "Shown"] | None = field(default=None, compare=False, repr=False)
+
+
+class Hint(str):
+    """Words for whoever is at the keyboard, such as what to call next. LaTeX leaves them out."""
 
 
 Inline: TypeAlias = str | Math | tuple[str | Math, ...]
@@ -53,8 +64,11 @@ class Bullets:
 
 @dataclass(frozen=True, repr=False)
 class Grid:
+    """A table. LaTeX rounds its numbers, unless they are ``bounds``, which rounding would spoil."""
+
     header: Sequence[Inline]
     rows: Sequence[Sequence[Inline]]
+    bounds: bool = False
 
 
 Block: TypeAlias = Heading | Paragraph | Equation | Bullets | Grid

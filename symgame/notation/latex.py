@@ -1,12 +1,16 @@
 """Expressions as LaTeX in the paper's notation, inline or as a display that fits the page."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
-from symgame.notation.display import Math
+from symgame.notation.blocks import Math
+from symgame.notation.names import spelled
 from symgame.notation.text import text, typed_text
-from symgame.notation.typesetting.layout import fit
+from symgame.notation.typesetting.printed_page import Page
 from symgame.notation.typesetting.printer import Printer
+from symgame.notation.typesetting.shown import Shown
+from symgame.notation.typesetting.symbols import function_latex
 
 
 def latex(expr: Any) -> str:
@@ -22,7 +26,7 @@ def latex(expr: Any) -> str:
 
 def math(expr: Any, beside: Iterable[Any] = ()) -> Math:
     """Inline mathematics. ``beside`` is as in `text`."""
-    return Math(latex(expr), text(expr, beside))
+    return Math(latex(expr), text(expr, beside), partial(Shown, expr))
 
 
 def typed_math(item: Any) -> Math:
@@ -31,5 +35,14 @@ def typed_math(item: Any) -> Math:
 
 
 def display(expr: Any, beside: Iterable[Any] = ()) -> Math:
-    """Mathematics for an ``equation`` environment on a 6.5 in line of 10 pt type."""
-    return Math(fit(expr), text(expr, beside))
+    """Mathematics for an ``equation`` environment. A page breaks it to fit its own width."""
+    return Math(Page().equation(Shown(expr)), text(expr, beside), partial(Shown, expr))
+
+
+def prose(words: str) -> tuple[str | Math, ...]:
+    """Words in which each name between backticks is set as a symbol."""
+    pieces = enumerate(words.split("`"))
+    return tuple(
+        Math(function_latex(spelled(piece)), spelled(piece)) if index % 2 else piece
+        for index, piece in pieces
+    )

@@ -10,7 +10,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 # The functions that the paper writes with a subscript, before what they weigh: n_v g(t).
-WEIGHTS = ("n", "m")
+WEIGHTS = ("n", "m", "n_tilde", "m_tilde")
+# The names of a game's recurring integrals, which stand last, as the integrals would.
+INTEGRALS = ("I", "J", "K")
 
 
 @dataclass(frozen=True)
@@ -138,11 +140,13 @@ def _kind(factor: sp.Expr) -> int:
         return 0
     if isinstance(base, sp.Integral | sp.Sum | sp.Piecewise):
         return 9
+    if factor.is_Pow and base.is_Mul and all(x.is_Atom and x.is_number for x in base.args):
+        return 1
     if base.is_Atom or isinstance(base, sp.Indexed):
         # What a cost is paid on follows its weight: N F, like m_v P_l.
         return 1 if base.is_number else 4 if _is_price(base) or str(base) == "F" else 2
     if isinstance(base, AppliedUndef):
-        return 3 if base.name in WEIGHTS else 5
+        return 3 if base.name in WEIGHTS else 9 if base.name in INTEGRALS else 5
     if base.is_Add:
         return 8 if base.has(sp.Function) else 6
     return 7

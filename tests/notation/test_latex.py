@@ -9,12 +9,12 @@ import pytest
 import sympy as sp
 
 import symgame as sg
+from symgame.notation.display import page_for
 from symgame.notation.inverse import Inverse
 from symgame.notation.latex import display, latex
 from symgame.notation.parsing import parse
 from symgame.notation.text import text
 from symgame.notation.typesetting.width import width
-from symgame.notation.views.tex import to_tex
 from tests.known import MODELS
 
 A, B, N, v, x, t, l = sp.symbols("A B N v x t l", positive=True)
@@ -154,7 +154,7 @@ def pdflatex(body, folder):
 @needs_tex
 def test_every_derivation_fits_the_page(tmp_path):
     every = [sg.derive(), sg.derive(rank="linear"), *(sg.derive(sg.load(path)) for path in MODELS)]
-    body = "\n\n".join(to_tex(forms._blocks(steps=True)) for forms in every)
+    body = "\n\n".join(page_for(forms).tex(forms._blocks(steps=True)) for forms in every)
     assert "Overfull" not in pdflatex(body + every[-1].substitute().latex(), tmp_path)
 
 

@@ -9,8 +9,11 @@ from symgame.errors import InputError
 from symgame.notation.names import GREEK, about, checked_name, quoted, suggestion
 from symgame.notation.typesetting.symbols import ACCENTS, LETTERS, name_latex
 
+Letters = Mapping[str, str]
+
 # The letters of the theory. A name may also be one of these with a subscript, such as P_max.
-_THEORY = "v t N A B F G T P R C L S c g h l m n q s u w x y z Phi Z"
+THEORY = frozenset("vtNABFGTPRLSVcghlmnquwy")
+_INDEX = re.compile(r"\d+|l|next|prev|max|mean|least")
 _FONTS = "mathcal mathbb mathbf mathrm mathit mathsf mathtt mathfrak boldsymbol text"
 _SYMBOLS = "hbar imath jmath aleph wp star ast dagger ddagger circ bullet prime infty top bot"
 _SYMBOLS += " sharp flat diamond square triangle nabla pm max min"
@@ -30,38 +33,57 @@ def checked_notation(table: Any, own: Iterable[str] = ()) -> dict[str, str]:
     >>> checked_notation({"v": "θ", "ε": r"\bar k"}, ["epsilon"])
     {'v': '\\theta', 'epsilon': '\\bar k'}
     """
+    own = list(own)
+    letters = checked_letters(table, own)
+    refuse_unknown(letters, [*own, "x", "z", "Z", "Phi", "I", "J"])
+    return letters
+
+
+def checked_letters(table: Any, own: Iterable[str], usual: Letters | None = None) -> dict[str, str]:
+    """``table`` on top of the ``usual`` letters, if no two of them or of ``own`` look alike."""
     if not isinstance(table, Mapping):
         raise InputError(
             rf"expected names and their LaTeX, as in v = '\theta', not {quoted(table)}"
         )
-    own = list(own)
-    known = [*own, *_THEORY.split()]
     letters: dict[str, str] = {}
     for given, value in table.items():
         name = checked_name(str(given) if hasattr(given, "name") else given)
-        stem, _, index = name.partition("_")
-        if name not in known and stem not in known and not any(_has_stem(x, name) for x in own):
-            raise InputError(f"there is no symbol {quoted(given)}.{suggestion(name, known)}")
-        if index and name not in own and not re.fullmatch(r"\d+|l|next|prev|max|mean|least", index):
-            raise InputError(f"there is no symbol {quoted(given)}.{suggestion(name, known)}")
         if name in letters:
             raise InputError(f"{name} is given twice.")
         with about(name):
             letters[name] = checked_letter(value)
-    kept = {name: name_latex(name) for name in own if name.partition("_")[0] not in letters}
-    refuse_clashes((kept | letters).items())
+    letters = {**(usual or {}), **letters}
+    moved = with_room_for_cdf(letters, own)
+    kept = {name: name_latex(name) for name in own if name.partition("_")[0] not in moved}
+    seen: dict[str, str] = {}
+    for name, letter in (kept | moved).items():
+        if (other := seen.setdefault(look(letter), name)) != name:
+            raise clash(other, name, letter)
     return letters
 
 
-def refuse_clashes(letters: Iterable[tuple[str, str]]) -> None:
-    """Raise if two names would be printed alike."""
-    seen: dict[str, str] = {}
-    for name, letter in letters:
-        if (other := seen.setdefault(look(letter), name)) != name:
-            raise InputError(
-                f"{other} and {name} would both be printed as {letter}. "
-                "Give one of them another letter."
-            )
+def with_room_for_cdf(letters: Letters, own: Iterable[str]) -> dict[str, str]:
+    """Most authors call the distribution F. The share ahead, the paper's F, then gives way."""
+    if look(letters.get("G", "")) != "F" or "F" in letters:
+        return dict(letters)
+    taken = {*own, *map(look, letters.values())}
+    return {**letters, "F": next((c for c in "QHUX" if c not in taken), r"\mathcal{Q}")}
+
+
+def refuse_unknown(names: Iterable[str], own: Iterable[str]) -> None:
+    """Raise for a name that is neither one of ``own``, nor the stem of one, nor the theory's."""
+    own = list(own)
+    known = [*sorted(THEORY), *(name.partition("_")[0] for name in own), *own]
+    for name in names:
+        stem, _, index = name.partition("_")
+        if name not in known and not (stem in THEORY and _INDEX.fullmatch(index)):
+            raise InputError(f"there is no symbol '{name}' to rename.{suggestion(name, known)}")
+
+
+def clash(one: str, other: str, letter: str) -> InputError:
+    return InputError(
+        f"{one} and {other} would both be printed as {letter}. Give one of them another letter."
+    )
 
 
 def look(letter: str) -> str:
@@ -98,10 +120,6 @@ def checked_letter(value: Any) -> str:
     except InputError as error:
         raise InputError(f"{quoted(value)} cannot be used: {error}. {_ADVICE}") from None
     return value
-
-
-def _has_stem(name: str, stem: str) -> bool:
-    return name.partition("_")[0] == stem
 
 
 def _symbol(tokens: deque[str], inside: bool) -> None:

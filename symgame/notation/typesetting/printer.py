@@ -1,6 +1,7 @@
 """One line of LaTeX in the paper's notation."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Container, Mapping, Sequence
 from typing import Any, ClassVar
 
 import sympy as sp
@@ -9,13 +10,18 @@ from sympy.printing.latex import LatexPrinter
 
 from symgame.notation.inverse import Inverse
 from symgame.notation.ordering import WEIGHTS, is_negative, product, terms
+from symgame.notation.sizes import size
 from symgame.notation.statement_printing import StatementPrinting
 from symgame.notation.statements import Call, as_statement, walk
 from symgame.notation.text import inverted, primed
-from symgame.notation.typesetting.symbols import name_latex
+from symgame.notation.typesetting.symbols import function_latex, name_latex
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
+# The size from which a numerator dwarfs a short denominator.
+_LONG = 18
 _TALL = ("\\frac", "\\int", "\\sum", "\\left", "\\begin", "\\sqrt", "^{")
+# A bracketed sum that has brackets of its own.
+_NESTED = re.compile(r"\([^()]*(?: [-+] [^()]*\(|\([^()]*\) [-+] )")
 RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
 _NAMED = "log sin cos tan cot sec csc sinh cosh tanh coth"
 _FUNCTIONS = {
@@ -30,11 +36,19 @@ _FUNCTIONS = {
 
 
 def bracket(body: str) -> str:
-    return rf"\left({body}\right)" if any(sign in body for sign in _TALL) else f"({body})"
+    if any(sign in body for sign in _TALL):
+        return rf"\left({body}\right)"
+    return rf"\bigl({body}\bigr)" if _NESTED.search(body) else f"({body})"
+
+
+def _is_short(top: str, below: Sequence[sp.Expr]) -> bool:
+    """Whether a fraction within a fraction or an exponent is better with a slash."""
+    plain = not any(sign in top for sign in ("/", "\\frac", "\\int", "\\sum", "\\lim", "\\begin"))
+    return plain and len(top) < 30 and len(below) == 1 and (below[0] ** 2).is_Integer
 
 
 def _is_operator(expr: sp.Basic) -> bool:
-    return isinstance(expr, Call) and expr.key in ("diff", "integral", "sum")
+    return isinstance(expr, Call) and expr.key in ("diff", "integral", "sum", "limit")
 
 
 def _is_letter(expr: sp.Basic) -> bool:
@@ -46,7 +60,7 @@ def _is_letter(expr: sp.Basic) -> bool:
 def _is_open_ended(expr: sp.Basic) -> bool:
     """Whether it would seem to reach over a factor that follows it."""
     if isinstance(expr, Call):
-        return expr.key in ("diff", "sum")
+        return expr.key in ("diff", "sum", "limit")
     if expr.is_Mul:
         return any(map(_is_open_ended, expr.args))
     derivative = isinstance(expr, sp.Derivative) and not primed(expr)
@@ -56,15 +70,26 @@ def _is_open_ended(expr: sp.Basic) -> bool:
 class Printer(LatexPrinter, StatementPrinting):
     """Prints each expression in ``names`` by its name, except the one that it is ``defining``.
 
-    The terms and factors of what is ``typed`` stay in their order.
+    The terms and factors of what is ``typed`` stay in their order. ``respelled`` has other names
+    for those that give way to the author's ``letters``. Weights in ``called`` have no subscript.
     """
 
     signs: ClassVar = {**RELATIONS, "=": "=", "in": r"\in", "not in": r"\notin", ",": r",\ "}
 
-    def __init__(self, whole: Any, typed: bool = False) -> None:
+    def __init__(
+        self,
+        whole: Any,
+        typed: bool = False,
+        *,
+        letters: Container[str] = (),
+        respelled: Mapping[str, str] | None = None,
+        called: Container[str] = (),
+    ) -> None:
         super().__init__()
         self._symbols = {part.name for part in walk(whole) if isinstance(part, sp.Symbol)}
-        self._typed = typed
+        self._typed, self._respelled, self._called = typed, respelled or {}, called
+        self._d = r"\mathrm{d}" if "d" in self._symbols or "d" in letters else "d"
+        self._has_e = "e" in self._symbols or "e" in letters
         self.names: dict[sp.Basic, str] = {}
         self.defining: sp.Basic | None = None
         self._depth = 0
@@ -95,7 +120,7 @@ class Printer(LatexPrinter, StatementPrinting):
         return str(super()._print(expr, **settings))
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
-        return name_latex(expr.name)
+        return name_latex(self._respelled.get(expr.name, expr.name))
 
     _print_Dummy = _print_IndexedBase = _print_Idx = _print_Symbol
 
@@ -111,13 +136,19 @@ class Printer(LatexPrinter, StatementPrinting):
         if name == "indicator":
             return rf"\mathbf{{1}}_{{{self.show(as_statement(args[0]))}}}"
         if name == "diff":
-            return rf"\frac{{d}}{{d{self._print(args[1])}}} {self._operand(args[0])}"
+            return (
+                rf"\frac{{{self._d}}}{{{self._d}{self._print(args[1])}}} {self._operand(args[0])}"
+            )
+        if name == "limit":
+            side = {"left": "-", "right": "+"}[str(args[3])] if len(args) > 3 else "+-"
+            return self._limit(*args[:3], side)
         if name == "sum":
             return f"{self._sum_sign(*args[1:])} {self._factor(args[0])}"
         if name == "integral":
             body, x, low, high, *against = args
             shown = "" if body == 1 else rf"{self._factor(body)}\, "
-            return f"{self._integral_sign(low, high)} {shown}d{self._operand(*against or [x])}"
+            step = self._d + self._operand(*against or [x])
+            return f"{self._integral_sign(low, high)} {shown}{step}"
         if not index and not name.endswith("_inv"):
             return self._apply(name, args, primes)
         head = name_latex(name.removesuffix("_inv"))
@@ -136,6 +167,15 @@ class Printer(LatexPrinter, StatementPrinting):
     def _sum_sign(self, index: sp.Expr, low: sp.Expr, high: sp.Expr) -> str:
         return rf"\sum_{{{self._print(index)}={self._small(low)}}}^{{{self._small(high)}}}"
 
+    def _limit(self, body: sp.Expr, x: sp.Expr, point: sp.Expr, side: str) -> str:
+        place = self._small(point)
+        if side != "+-" and not point.is_infinite:
+            place = f"{place if _is_letter(point) or place.isdigit() else bracket(place)}^{side}"
+        return rf"\lim_{{{self._print(x)} \to {place}}} {self._factor(body)}"
+
+    def _print_Limit(self, expr: sp.Limit) -> str:
+        return self._limit(*expr.args[:3], str(expr.args[3]))
+
     def _print_Function(self, expr: sp.Expr, exp: None = None) -> str:
         name = "".join(filter(str.isalnum, expr.func.__name__))
         return rf"\operatorname{{{name}}}{self._arguments(expr.args)}"
@@ -149,8 +189,9 @@ class Printer(LatexPrinter, StatementPrinting):
         return rf"\!{body}" if body.startswith("\\left") else body
 
     def _apply(self, name: str, args: Sequence[sp.Basic], marks: str = "") -> str:
-        head = r"\mathcal{G}" if name == "G" else name_latex(name)
-        if name in WEIGHTS and len(args) == 1 and _is_letter(args[0]):
+        name, marks = name.rstrip("'"), "'" * name.count("'") + marks
+        head = function_latex(self._respelled.get(name, name))
+        if name in WEIGHTS and name not in self._called and len(args) == 1 and _is_letter(args[0]):
             index = self._print(args[0])
             if f"{name}_{args[0]}" not in self._symbols:
                 return f"{head}{marks}_{index if len(index) == 1 else '{' + index + '}'}"
@@ -181,18 +222,22 @@ class Printer(LatexPrinter, StatementPrinting):
 
     def _unsigned(self, expr: sp.Expr) -> str:
         parts = product(expr, self._typed)
-        above, below = parts.above, parts.below
-        if not below:
-            return self._factors(above)
-        # Integrals, cases and bracketed fractions stand beside a fraction, not on top of it.
-        beside = [factor for factor in above if self._stands_alone(factor)]
-        fraction = self._fraction([factor for factor in above if factor not in beside], below)
-        return f"{fraction} {self._factors(beside)}" if beside else fraction
+        return self.fraction(parts.above, parts.below)
 
-    def _stands_alone(self, factor: sp.Expr) -> bool:
+    def fraction(self, above: Sequence[sp.Expr], below: Sequence[sp.Expr]) -> str:
+        if not below:
+            return self.factors(above)
+        # Integrals, cases and bracketed fractions stand beside a fraction, not on top of it.
+        beside = [factor for factor in above if self._stands_alone(factor, below)]
+        fraction = self._fraction([factor for factor in above if factor not in beside], below)
+        return f"{fraction} {self.factors(beside)}" if beside else fraction
+
+    def _stands_alone(self, factor: sp.Expr, below: Sequence[sp.Expr]) -> bool:
         if self.is_named(factor) or self._depth:
             return False
         if factor.is_Add:
+            if not self._typed and size(factor) > _LONG + 4 * sum(map(size, below)):
+                return True
             return any(term.has(*_OPERATORS) or product(term).below for term in factor.args)
         return isinstance(factor, (*_OPERATORS, sp.Piecewise)) or _is_operator(factor)
 
@@ -200,17 +245,25 @@ class Printer(LatexPrinter, StatementPrinting):
         slash = self._depth > 0 and not last and all(f.is_Atom for f in (*above, *below))
         self._depth += 1
         top, bottom = (
-            self._print(side[0]) if len(side) == 1 and not extra else self._factors(side)
+            self._print(side[0]) if len(side) == 1 and not extra else self.factors(side)
             for side, extra in ((above, last), (below, ""))
         )
         self._depth -= 1
+        if self._depth and not (last or slash or self._typed) and _is_short(top, below):
+            return f"{self._small_factors(above)}/{bottom}"
         if last:
             top = rf"{top}\, {last}" if above else last
         if slash and len(below) == 1:
             return f"{top}/{bottom}"
         return rf"\frac{{{top}}}{{{bottom}}}"
 
-    def _factors(self, factors: Sequence[sp.Expr]) -> str:
+    def _small_factors(self, factors: Sequence[sp.Expr]) -> str:
+        self._depth += 1
+        body = self.factors(factors)
+        self._depth -= 1
+        return body
+
+    def factors(self, factors: Sequence[sp.Expr]) -> str:
         out = ""
         for index, factor in enumerate(factors):
             body = self._factor(factor)
@@ -221,7 +274,9 @@ class Printer(LatexPrinter, StatementPrinting):
             if out and (body[0].isdigit() or body.startswith("\\frac")):
                 out += r" \cdot "
             elif out:
-                out += r"\, " if "\\mathit" in body[:8] or out.endswith(")") else " "
+                root = factors[index - 1].is_Pow and factors[index - 1].exp is sp.S.Half
+                close = (root or out.endswith(")")) and not body.startswith("\\left")
+                out += r"\, " if "\\mathit" in body[:8] or close else " "
             out += body
         return out or "1"
 
@@ -253,7 +308,7 @@ class Printer(LatexPrinter, StatementPrinting):
 
     def _print_ExpBase(self, expr: sp.Expr, exp: None = None) -> str:
         power = self._small(expr.args[0])
-        if "\\frac" in power or "\\int" in power or len(power) > 40 or "e" in self._symbols:
+        if "\\frac" in power or "\\int" in power or len(power) > 40 or self._has_e:
             return r"\exp" + self._arguments(expr.args)
         return f"e^{{{power}}}"
 
@@ -262,20 +317,20 @@ class Printer(LatexPrinter, StatementPrinting):
             f"{self._integral_sign(*limit[1:])} " if len(limit) == 3 else r"\int "
             for limit in reversed(expr.limits)
         )
-        steps = [f"d{self._print(limit[0])}" for limit in expr.limits]
+        steps = [self._d + self._print(limit[0]) for limit in expr.limits]
         parts = product(expr.function)
         measure = sp.Derivative(sp.Function("G")(expr.variables[0]), expr.variables[0])
         if self.is_named(expr.function) or measure not in parts.above or len(steps) > 1:
             return signs + r"\, ".join([self._factor(expr.function), *steps])
         above = [factor for factor in parts.above if factor != measure]
         above += [measure] * (parts.above.count(measure) - 1)
-        step = f"d{self._print(measure.expr)}"
+        step = self._d + self._print(measure.expr)
         if parts.below and all(factor.is_Atom for factor in above):
             body = self._fraction(above, parts.below, step)
         elif parts.below:
             body = rf"{self._fraction(above, parts.below)}\, {step}"
         else:
-            body = rf"{self._factors(above)}\, {step}" if above else step
+            body = rf"{self.factors(above)}\, {step}" if above else step
         return signs + (bracket("-" + body) if parts.negative else body)
 
     def _print_Sum(self, expr: sp.Sum) -> str:
@@ -285,7 +340,7 @@ class Printer(LatexPrinter, StatementPrinting):
     def _print_Derivative(self, expr: sp.Derivative) -> str:
         if found := primed(expr):
             return self._apply(found[0], found[2:], "'" * found[1])
-        sign = "d" if len(expr.expr.free_symbols) < 2 else r"\partial "
+        sign = self._d if len(expr.expr.free_symbols) < 2 else r"\partial "
         count = sp.Add(*(order for _, order in expr.variable_count))
         below = r"\, ".join(
             sign + self._print(variable) + (f"^{{{self._small(order)}}}" if order != 1 else "")
@@ -311,17 +366,28 @@ class Printer(LatexPrinter, StatementPrinting):
         return f"{bracket(mapping)}^{{-1}}{self._arguments([value])}"
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
-        rows = [
-            rf"\displaystyle {self._print(value)} & "
-            + (r"\text{otherwise}" if case is sp.true else rf"\text{{if }} {self._print(case)}")
-            for value, case in expr.args
-        ]
-        return r"\begin{cases} " + r" \\[2.5ex] ".join(rows) + r" \end{cases}"
+        rows = [rf"\displaystyle {self._print(x)} & {self.case(test)}" for x, test in expr.args]
+        tall = any(sign in row for row in rows for sign in ("\\frac", "\\int", "\\sum"))
+        rows = rows if tall else [row.removeprefix(r"\displaystyle ") for row in rows]
+        return (
+            r"\begin{cases} " + (r" \\[2.5ex] " if tall else r" \\ ").join(rows) + r" \end{cases}"
+        )
+
+    def case(self, test: sp.Basic) -> str:
+        if test is sp.true:
+            return r"\text{otherwise}"
+        return rf"\text{{if }} {self._print(test)}".replace(r"\leq ", r"\le ").replace(
+            r"\geq ", r"\ge "
+        )
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         return f"{self._print(expr.lhs)} {RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"
 
     def _print_And(self, expr: sp.And) -> str:
+        if len(expr.args) == 2 and all(isinstance(arg, sp.Lt | sp.Le) for arg in expr.args):
+            for low, high in (expr.args, expr.args[::-1]):
+                if low.rhs == high.lhs:
+                    return f"{self._print(low)} {RELATIONS[high.rel_op]} {self._print(high.rhs)}"
         return self._join(expr, "and")
 
     def _print_Or(self, expr: sp.Or) -> str:

@@ -11,7 +11,9 @@ _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 LETTERS = frozenset(f"{_SMALL} {_CAPITAL}".split())
 ACCENTS = ("bar", "hat", "tilde", "dot", "ddot", "check", "breve", "vec", "overline", "underline")
 _LETTER = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
+_NAMED_ACCENTS = ("bar", "hat", "tilde", "dot", "ddot", "check", "underline")
 _PAPERS = {name: indexed for indexed, name in NEIGHBOURS.items()}
+_PAPERS |= {"v_l": "v_l", "S_next": "S_{l+1}"}
 _SHIFTED = re.compile(r"[A-Za-z0-9]+[-+][A-Za-z0-9]+")
 # Symbols that would be taken for the constants.
 _HATTED = {"e": r"\hat{e}", "pi": r"\hat{\pi}"}
@@ -22,6 +24,8 @@ def name_latex(name: str) -> str:
 
     >>> print(*map(name_latex, ["v_next", "epsilon", "x_2", "x2", "P_max", "v_1_", "e"]))
     v_{l+1} \epsilon x_{2} \mathit{x2} P_{\mathrm{max}} \tilde{v}_{1} \hat{e}
+    >>> print(*map(name_latex, ["theta_bar", "x_hat_1", "x_prime"]))
+    \bar\theta \hat{x}_{1} {x'}
     """
     if name in _HATTED:
         return _HATTED[name]
@@ -31,8 +35,17 @@ def name_latex(name: str) -> str:
     if not stem or not index:
         stem, index = name, ""
     head = rf"\tilde{{{_word(stem, 'mathit')}}}" if marked else _word(stem, "mathit")
+    accent, _, rest = index.partition("_")
+    if accent in _NAMED_ACCENTS and not marked:
+        # The plain hat and tilde already tell our own symbols from others.
+        wide = accent == "tilde" or (accent == "hat" and stem in _HATTED)
+        command = "\\" + "wide" * wide + accent
+        name = f"{stem}_{rest}"
+        head, index = command + (head if stem in LETTERS else f"{{{head}}}"), rest
     if not index:
         return head
+    if index == "prime":
+        return f"{{{head}'}}"
     if index == "star":
         return f"{{{head}^{{*}}}}"
     if name in _PAPERS:
@@ -41,6 +54,11 @@ def name_latex(name: str) -> str:
     if _SHIFTED.fullmatch(shifted) and spelled(f"{stem}_{{{shifted}}}") == spelled(name):
         return f"{head}_{{{shifted}}}"
     return f"{head}_{{{_word(index, 'mathrm')}}}"
+
+
+def function_latex(name: str) -> str:
+    """A function's name. The distribution G is set as the paper sets it."""
+    return r"\mathcal{G}" if name == "G" else name_latex(name)
 
 
 def _word(word: str, font: str) -> str:

@@ -4,30 +4,41 @@ import re
 from collections import deque
 from functools import lru_cache
 
+from symgame.notation.typesetting.symbols import ACCENTS
+
 _TOKEN = re.compile(r"\\(?:begin|end)\{cases\}|\\\\(?:\[[^]]*\])?|\\[A-Za-z]+|\\.|.")
 _SCRIPT = 0.84
 _SPACED = {
     **dict.fromkeys(("+", "-"), (7.8, 4.5)),
     **dict.fromkeys(("=", "<", ">", r"\leq", r"\geq", r"\neq"), (7.8, 5.6)),
+    **dict.fromkeys((r"\le", r"\ge"), (7.8, 5.6)),
+    r"\times": (7.8, 4.5),
     r"\cdot": (2.8, 4.5),
     r"\mapsto": (10.0, 5.6),
     ",": (2.8, 1.7),
 }
 _GLYPHS = {
     **dict.fromkeys("0123456789/", 5.0),
-    **dict.fromkeys("ilt()[]|'", 4.0),
-    **dict.fromkeys("mwMW", 10.9),
+    **dict.fromkeys("ilt()[]|'", 3.9),
+    **dict.fromkeys("abcdegjopqrsvyzI", 5.3),
+    **dict.fromkeys("ABCEFGJLOPQRSTUVYZw", 8.1),
+    **dict.fromkeys("mMW", 10.8),
+    **dict.fromkeys((r"\delta", r"\epsilon", r"\theta", r"\ell", r"\rho", r"\xi"), 5.2),
+    **dict.fromkeys((r"\bigl", r"\bigr"), 1.0),
+    **dict.fromkeys((r"\biggl", r"\biggr"), 4.5),
+    **dict.fromkeys(("\\" + name for name in (*ACCENTS, "widehat", "widetilde")), 0.0),
     **dict.fromkeys((r"\left", r"\right"), 6.0),
-    **dict.fromkeys((".", r"\displaystyle", r"\!", r"\limits", r"\hat", r"\tilde"), 0.0),
+    **dict.fromkeys((".", r"\displaystyle", r"\!", r"\limits", r"\hphantom"), 0.0),
     **dict.fromkeys((r"\log", r"\exp", r"\sin", r"\cos", r"\tan"), 18.0),
     r"\,": 1.7,
     r"\int": 12.0,
     r"\sum": 16.2,
     r"\sqrt": 10.6,
     r"\infty": 10.0,
+    r"\quad": 10.0,
     r"\qquad": 20.0,
 }
-_FONTS = (r"\mathit", r"\mathrm", r"\mathcal", r"\mathtt", r"\text")
+_FONTS = (r"\mathit", r"\mathrm", r"\mathcal", r"\mathtt", r"\mathbb", r"\mathbf", r"\text")
 
 
 @lru_cache(maxsize=4096)
@@ -81,10 +92,12 @@ def _glyph(token: str) -> float:
 
 
 def _cases(tokens: deque[str], scale: float) -> float:
-    values, tests = [], []
+    values, tests = [], [0.0]
+    ends = ("\\\\", r"\end{cases}")
     while True:
-        values.append(_run(tokens, scale, ("&",)))
-        tokens.popleft()
-        tests.append(_run(tokens, scale, ("\\\\", r"\end{cases}")))
+        values.append(_run(tokens, scale, ("&", *ends)))
+        if tokens[0] == "&":
+            tokens.popleft()
+            tests.append(10.0 + _run(tokens, scale, ends))
         if tokens.popleft() == r"\end{cases}":
-            return max(values) + max(tests) + 26.0
+            return max(values) + max(tests) + 14.0

@@ -1,4 +1,4 @@
-"""Blocks as LaTeX that needs only the amsmath and amssymb packages."""
+"""Blocks as LaTeX that needs the amsmath and amssymb packages, and booktabs for a table."""
 
 import re
 import unicodedata
@@ -59,8 +59,10 @@ _ACCENTS = dict(
 )
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
 _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
-# Characters of 10 pt text that safely fit across a line of 6.5 in.
-_LINE = 84
+# The points of 10 pt type across a line of 6.5 in, and those that a character safely takes.
+TEXT_WIDTH = 469.0
+_CHARACTER = 5.55
+_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|-?inf")
 _TABLE_LINES = 25
 
 
@@ -69,8 +71,8 @@ def escape(text: str) -> str:
     return "".join(map(_character, unicodedata.normalize("NFC", text)))
 
 
-def to_tex(blocks: Iterable[Block]) -> str:
-    return "\n\n".join(map(_block, blocks))
+def to_tex(blocks: Iterable[Block], width: float = TEXT_WIDTH) -> str:
+    return "\n\n".join(_block(block, width) for block in blocks)
 
 
 def _character(sign: str) -> str:
@@ -108,18 +110,18 @@ def inline(text: Inline) -> str:
     )
 
 
-def _block(block: Block) -> str:
+def _block(block: Block, width: float) -> str:
     match block:
         case Heading():
             return f"\\subsection*{{{inline(block.text)}}}"
         case Paragraph():
             return inline(block.text)
         case Equation():
-            return f"{inline(block.label)}\n{_equation(block.math.latex)}".lstrip()
+            return f"{inline(block.label)}\n{equation(block.math.latex)}".lstrip()
         case Bullets():
             return _itemized(block)
         case Grid():
-            return _table(block)
+            return _table(block, int(width / _CHARACTER))
 
 
 def _itemized(block: Bullets) -> str:
@@ -134,7 +136,7 @@ def _itemized(block: Bullets) -> str:
     return "\n".join(lines + ["\\end{itemize}"] * open_lists)
 
 
-def _equation(latex: str) -> str:
+def equation(latex: str) -> str:
     """A numbered display. A tall one may be split between pages."""
     inside = latex.removeprefix("\\begin{aligned}\n").removesuffix("\n\\end{aligned}")
     rows = inside.split(" \\\\\n& ")
@@ -144,20 +146,34 @@ def _equation(latex: str) -> str:
     return f"\\begin{{align}}\n{body}\n\\end{{align}}"
 
 
-def _table(block: Grid) -> str:
+def _table(block: Grid, room: int) -> str:
+    """A booktabs table within so many characters."""
     rows = [block.header, *block.rows]
     sizes = [max(len(plain(cell)) for cell in column) + 3 for column in zip(*rows, strict=True)]
-    columns, widths, start = "l" * len(sizes), sizes, ""
-    if sum(sizes) > _LINE:
+    body = [[plain(row[k]) for row in block.rows] for k in range(len(sizes))]
+    numeric = [all(_NUMBER.fullmatch(cell) or not cell for cell in cells) for cells in body]
+    columns = "".join("r" if numbers else "l" for numbers in numeric)
+    widths, start, end = sizes, "", r" \\"
+    if sum(sizes) > room:
         # Short columns keep their size; the long ones share what is left, and wrap.
-        caps = range(max(sizes), 0, -1)
-        cap = next((c for c in caps if sum(min(size, c) for size in sizes) <= _LINE), 1)
-        widths, start = [min(size, cap) for size in sizes], r"\raggedright "
+        words = [
+            3 + max(map(len, " ".join(map(plain, c)).split() or [""]))
+            for c in zip(*rows, strict=True)
+        ]
+        least = [min(word, 15) for word in words]
+        for cap in range(max(sizes), 0, -1):
+            widths = [max(min(size, cap), low) for size, low in zip(sizes, least, strict=True)]
+            if sum(widths) <= room:
+                break
+        else:
+            if len(sizes) > 2:
+                return "\n".join(_table(half, room) for half in _halves(block))
+        start, end = r"\raggedright ", r" \tabularnewline"
         shares = [width / sum(widths) - 0.001 for width in widths]
         columns = "".join(rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in shares)
 
     def line(row: Sequence[Inline]) -> str:
-        return " & ".join(start + inline(cell) for cell in row) + r" \tabularnewline"
+        return " & ".join(start + inline(cell) for cell in row) + end
 
     # A tabular cannot break across pages, so a long table becomes several.
     pieces: list[list[str]] = [[]]
@@ -167,6 +183,17 @@ def _table(block: Grid) -> str:
             pieces, height = [*pieces, []], 0
         pieces[-1].append(line(row))
         height += max(1 + len(plain(c)) // width for c, width in zip(row, widths, strict=True))
-    opening = [rf"\begin{{center}}\begin{{tabular}}{{{columns}}}", r"\hline", line(block.header)]
-    closing = [r"\hline", r"\end{tabular}\end{center}"]
-    return "\n".join("\n".join([*opening, r"\hline", *piece, *closing]) for piece in pieces)
+    opening = [rf"\begin{{center}}\begin{{tabular}}{{{columns}}}", r"\toprule", line(block.header)]
+    closing = [r"\bottomrule", r"\end{tabular}\end{center}"]
+    return "\n".join("\n".join([*opening, r"\midrule", *piece, *closing]) for piece in pieces)
+
+
+def _halves(block: Grid) -> list[Grid]:
+    """Two tables, each with the first column."""
+    count = len(block.header)
+    middle = (count + 2) // 2
+    halves = ([0, *range(1, middle)], [0, *range(middle, count)])
+    return [
+        Grid([block.header[k] for k in half], [[row[k] for k in half] for row in block.rows])
+        for half in halves
+    ]
