@@ -10,7 +10,7 @@ from symgame.errors import InputError
 from symgame.notation.names import quoted
 
 OPERATORS = ("diff", "integral", "sum", "indicator")
-LEVELS = ("differentiable", "continuous", "integrable")
+LEVELS = ("differentiable", "continuous", "integrable", "measurable")
 OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 

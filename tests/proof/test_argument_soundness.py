@@ -82,7 +82,8 @@ def test_differentiating_needs_a_neighbourhood(hypothesis, claim, holds):
     [
         ("true", "sum(k, k, 1, 100) = 5050", "proved"),
         ("true", "x^202 >= 0", "proved"),
-        ("true", "integral(1/x^2, x, 1, 2) = 1/2", "unknown"),
+        ("true", "integral(1/x^2, x, 1, 2) = 1/2", "proved"),
+        ("true", "integral(f(x), x, 1, 2) = 1/2", "unknown"),
         ("true", "20! = 2432902008176640000", "unknown"),
         ("true", "for all n in 0..: 2*sum(k, k, 1, n) = n*(n + 1)", "unknown"),
         ("y = sum(1/k^2, k, 1, 5000)", "y > 1", "unknown"),

@@ -18,6 +18,7 @@ from symgame.proof.arguments.phrases import as_text, typed
 from symgame.proof.arguments.reasons import citations
 from symgame.proof.arguments.records import Claim, Goal, Note, Opening
 from symgame.proof.arguments.step import Step
+from symgame.proof.subject import Subject
 
 By: TypeAlias = str | Step | Iterable[str | Step] | None
 
@@ -34,6 +35,9 @@ class Proof(Displayed):
         What the page is headed, and what another proof calls this one.
     within
         A proof whose setting, hypotheses and conclusions this one starts from.
+    about
+        What the proof is about. Statements may use its formulas by name, and the hypotheses under
+        which those hold are supplied and listed.
 
     Examples
     --------
@@ -49,10 +53,14 @@ class Proof(Displayed):
     ('proved', 'proved')
     """
 
-    def __init__(self, title: str = "Proof", *, within: "Proof | None" = None) -> None:
+    def __init__(
+        self, title: str = "Proof", *, within: "Proof | None" = None, about: Subject | None = None
+    ) -> None:
         self.title = typed(title, "the title")
         self._within = None if within is None else _proof(within).title
         self._ledger: Ledger = Ledger() if within is None else within._ledger.successor()
+        if about is not None:
+            setting.take_up(self._ledger, about)
 
     def let(self, variables: Any, where: Any = None) -> None:
         """Declare variables with their ranges: ``"N > 0, x, y in [0, 1), L in 2.."``.
@@ -69,7 +77,7 @@ class Proof(Displayed):
         ``"x in [A, B]"``. Steps use them without citing them.
         """
         texts = (
-            typed(as_text(name), "the name"),
+            typed(self._ledger.syntax().plain_definitions(as_text(name)), "the name"),
             typed(as_text(properties), "the properties"),
             typed(on, "the domain, such as '[0, 1]',"),
         )

@@ -8,6 +8,7 @@ import sympy as sp
 from symgame.errors import InputError
 from symgame.notation.statements import (
     Bound,
+    Call,
     Chain,
     Conditional,
     Joined,
@@ -15,11 +16,14 @@ from symgame.notation.statements import (
     Negated,
     Statement,
     denial,
+    walk,
     within_range,
 )
 from symgame.notation.text import typed_text
 from symgame.proof.arguments import cited_theorems as theorems
+from symgame.proof.arguments.calculus_steps import Calculus
 from symgame.proof.arguments.context import Context, Finding
+from symgame.proof.arguments.convergence import awaited
 from symgame.proof.arguments.grounds import Failed, Grounds, Place
 from symgame.proof.arguments.logic import (
     TRUE,
@@ -95,8 +99,9 @@ class Checker:
             case Negated(inner) if not isinstance(inner, Member):
                 self._prove(denial(inner), place)
             case Chain():
-                for link in self.reader.links(statement, place.words):
-                    self._link(link, place)
+                count = len(statement.relations)
+                for k, link in enumerate(self.reader.links(statement, place.words), 1):
+                    self._link(link, place, f"link {k} of {count}, " * (count > 1))
             case _:
                 goal = self.reader.formula(statement, place.words, "full")
                 self._derive(goal, place, statement)
@@ -133,17 +138,35 @@ class Checker:
             raise Failed(finding, f"in the first case, {name} = {start}") from None
         return compare(inner.variables[name], "!=", first)
 
-    def _link(self, link: Link, place: Place) -> None:
+    def _link(self, link: Link, place: Place, which: str) -> None:
         typed, left, right, needs, sums = link
-        self.grounds.settle(needs, place)
+        integrals = (c for c in walk(typed) if isinstance(c, Call) and c.key == "integral")
+        variables = list(dict.fromkeys(str(c.operands[1]) for c in integrals))
+        for need in needs:
+            self._settle(need, place, variables)
         shown = [need.formula for need in needs if not has_quantifier(need.formula)]
         hints = list(theorems.term_by_term(sums, self.reader.names))
         finding = self.grounds.search(place, shown).derive(link.formula, (left, right), hints=hints)
+        if not finding and finding.status == "unknown":
+            other = Calculus(self.grounds, place, shown, variables).derive(link.formula)
+            finding = finding if other is None else other
         if not finding:
-            residual = term_text(left - right) if typed.relations == ("=",) else "..."
+            residual = (
+                term_text(left - right, self.reader.names) if typed.relations == ("=",) else "..."
+            )
             short = len(residual) < _LONGEST_RESIDUAL and "..." not in residual
             what = typed_text(typed) + f" (left minus right is {residual})" * short
-            raise Failed(finding, f"could not derive {what}")
+            raise Failed(finding, f"could not derive {which}{what}")
+
+    def _settle(self, need: Need, place: Place, variables: Sequence[str]) -> None:
+        try:
+            self.grounds.settle([need], place)
+        except Failed:
+            calculus = Calculus(self.grounds, place, (), variables)
+            if awaited(need.formula) is None or not (
+                self.grounds.search(place, ()).derive(need.formula) or calculus.derive(need.formula)
+            ):
+                raise
 
     def _derive(self, goal: Formula, place: Place, statement: Statement | None = None) -> None:
         if not (finding := self.grounds.search(place, ()).derive(goal)):

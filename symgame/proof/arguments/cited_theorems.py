@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 from itertools import product as choices
 
-from symgame.proof.arguments.domain_ends import Domains, moves, stays
+from symgame.proof.arguments.domain_ends import Domains, moves, stays, stays_on_both_sides
 from symgame.proof.arguments.logic import (
     FALSE,
     TRUE,
@@ -26,7 +26,7 @@ from symgame.proof.arguments.logic import (
     substitute,
 )
 from symgame.proof.arguments.primitives import TypedSum, integrand_at
-from symgame.proof.arguments.regularity import derivative, regular
+from symgame.proof.arguments.regularity import derivative, is_bare, jointly_regular, regular
 from symgame.proof.arguments.terms import ONE, ZERO, Atom, Head, Term, apply, product, total
 
 _MOST_LIMITS = 5
@@ -102,6 +102,54 @@ def intermediate_value(f: Term, x: Atom, a: Term, b: Term, names: Names) -> Form
     changes = either(*(both(sign(p, "<="), sign(q, ">=")) for p, q in [(at_a, at_b), (at_b, at_a)]))
     root = both(compare(a, "<=", z), compare(z, "<=", b), sign(at_z, "="))
     return implies(both(compare(a, "<=", b), changes), root)
+
+
+def tangent(f: Term, x: Atom, y: Atom, relation: str) -> Formula:
+    """For f that has this relation to its chords: so has its tangent at x to it, at y.
+
+    And so has the slope at x to a later one.
+    """
+    line = f + derivative(f, x) * (y.term - x.term)
+    guard = both(regular(f, x, "differentiable"), compare(x.term, "!=", y.term))
+    at_y, slope = {x: y.term}, derivative(f, x)
+    later = both(substitute(regular(f, x, "differentiable"), at_y), compare(x.term, "<", y.term))
+    steeper = implies(later, compare(slope, relation, slope.substitute(at_y)))
+    return implies(guard, both(compare(line, relation, f.substitute(at_y)), steeper))
+
+
+def chord(f: Term, x: Atom, y: Atom, z: Atom, relation: str) -> Formula:
+    """At y, f has this relation to its chord from x to z."""
+    at_y, at_z = (f.substitute({x: point.term}) for point in (y, z))
+    left, right = y.term - x.term, z.term - y.term
+    ordered = both(sign(left, ">"), sign(right, ">"))
+    return implies(ordered, compare((left + right) * at_y, relation, right * f + left * at_z))
+
+
+def implicit_function(formula: Formula, t: Atom, domains: Domains, names: Names) -> Formula:
+    """From a formula that holds for every t: a continuous X(t) that solves it is differentiable."""
+    match formula:
+        case Sign(term, "="):
+            parts = []
+            for f in (f for f in term.atoms if t in f.variables and f.head.kind == "function"):
+                if is_bare(f.term, [t], "differentiable"):
+                    u = names.fresh("u")
+                    F = term.replace({f: u.term})
+                    solvable = both(
+                        jointly_regular(F, [u, t], "differentiable"), sign(derivative(F, u), "!=")
+                    )
+                    guard = both(
+                        substitute(solvable, {u: f.term}),
+                        regular(f.term, t, "continuous"),
+                        stays_on_both_sides(term, t, domains),
+                    )
+                    parts.append(implies(guard, regular(f.term, t, "differentiable")))
+            return both(*parts)
+        case Junction(True, parts):
+            return both(*(implicit_function(part, t, domains, names) for part in parts))
+        case Junction(False, parts) if parts:
+            sides = (_nearby(negate(either(*parts[:-1])), t, side, domains) for side in (-1, 1))
+            return implies(both(*sides), implicit_function(parts[-1], t, domains, names))
+    return TRUE
 
 
 def signs_of_integrals(term: Term, relation: str, names: Names) -> Iterator[Formula]:
@@ -200,7 +248,7 @@ def _combinations(term: Term) -> Iterator[list[tuple[Atom, Term]]]:
     """The part of a term that is linear in its integrals against one measure, or in its sums."""
     found: dict[tuple[str, Head | None], dict[Atom, Term]] = {}
     for monomial, c in term.parts.items():
-        inside = [atom for atom in monomial if atom.head.template is not None]
+        inside = [atom for atom in monomial if atom.head.kind in ("integral", "sum")]
         if len(inside) == 1:
             (atom,) = inside
             group = found.setdefault((atom.head.kind, atom.head.measure), {})

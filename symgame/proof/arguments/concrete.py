@@ -12,6 +12,7 @@ from symgame.proof.arguments.logic import (
     TRUE,
     Formula,
     Junction,
+    Names,
     Sign,
     atoms,
     both,
@@ -93,7 +94,7 @@ def completely(formulas: Sequence[Formula]) -> str:
     return "unknown" if status == "sat" and len(kept) < len(formulas) else status
 
 
-def by_prover(goal: Formula | None, facts: Sequence[Formula]) -> Finding | None:
+def by_prover(goal: Formula | None, facts: Sequence[Formula], names: Names) -> Finding | None:
     """Ask `prove`, if a known function is involved. With no goal, ask for a contradiction.
 
     `prove` takes a hypothesis to say that its terms have values, so only single comparisons are
@@ -130,13 +131,15 @@ def by_prover(goal: Formula | None, facts: Sequence[Formula]) -> Finding | None:
     ):
         return Finding("unknown", "neither a proof nor a counterexample was found")
     hidden = [Sign(atom.term, "=") for atom in export.symbols]
-    if reason := doubt(TRUE, hidden, facts):
+    if reason := doubt(TRUE, hidden, facts, names):
         return Finding("unknown", reason)
     # The point need not meet a fact that was not passed on.
     left_out = [p for p in parts if p not in given and not has_quantifier(p)]
     if any(atom in export.symbols for atom in atoms(*left_out)):
         return Finding("unknown", "neither a proof nor a counterexample was found")
-    where = ", ".join(f"{term_text(atom.term)} = {shown(x)}" for atom, x in sorted(point.items()))
+    where = ", ".join(
+        f"{term_text(atom.term, names)} = {shown(x)}" for atom, x in sorted(point.items())
+    )
     return Finding("rejected", f"the facts used allow {where}" if where else "it is false")
 
 

@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from symgame.notation.statements import LEVELS
 from symgame.proof.arguments import cited_theorems as theorems
 from symgame.proof.arguments import opaque
 from symgame.proof.arguments.axioms import builtin_facts, sum_facts
 from symgame.proof.arguments.concrete import by_prover, completely, is_transcendental
 from symgame.proof.arguments.context import Finding
+from symgame.proof.arguments.convergence import is_about_limits, limit_facts, with_neighbourhoods
+from symgame.proof.arguments.domain_ends import Domains
 from symgame.proof.arguments.instances import Instances
 from symgame.proof.arguments.logic import (
     FALSE,
@@ -25,22 +28,27 @@ from symgame.proof.arguments.logic import (
 )
 from symgame.proof.arguments.regularity import SMOOTH
 from symgame.proof.arguments.solving import Outcome, refuted_at_once, satisfiable
-from symgame.proof.arguments.term_text import term_text
+from symgame.proof.arguments.term_text import lacking, term_text
 from symgame.proof.arguments.terms import Atom, Term
 
 _ROUNDS = 4
 _MOST_VALUES = 10
 _MOST_FACTS = 40
 _SMALL = 130
+_AT_A_POINT = (*LEVELS, "nondecreasing")
 
 
 @dataclass(frozen=True)
 class Search:
-    """``cited`` facts bring their terms into play; ``kept`` ones only speak of those in play."""
+    """``cited`` facts bring their terms into play; ``kept`` ones only speak of those in play.
+
+    Limits are reasoned about only if the functions' ``domains`` are given.
+    """
 
     cited: Sequence[Formula]
     kept: Sequence[Formula]
     names: Names
+    domains: Domains | None = None
 
     def derive(
         self,
@@ -56,6 +64,13 @@ class Search:
         """
         if goal == TRUE:
             return Finding()
+        if self.domains is not None and is_about_limits(goal):
+            facts = [*self.cited, *self.kept]
+            goal = with_neighbourhoods(goal, facts)
+            laws = limit_facts(goal, facts, self.domains, self.names)
+            return Search([*self.cited, *laws], self.kept, self.names).derive(
+                goal, (), rounds, hints
+            )
         # A step that only puts cited facts together needs none of their instances.
         outright = [part for f in self.cited for part in conjuncts(f) if isinstance(part, Sign)]
         if outright and refuted_at_once([negate(goal), *outright]):
@@ -98,13 +113,14 @@ class Search:
         if evidence is None or rounds < _ROUNDS:
             return Finding("unknown", "Z3 found neither a proof nor a counterexample")
         outcome, shown, formulas = evidence
-        if doubt := opaque.doubt(goal, formulas, self.cited):
-            return Finding("unknown", doubt)
+        if doubt := opaque.doubt(goal, formulas, self.cited, self.names):
+            missing = _missing(outcome, shown, self.names)
+            return Finding("unknown", f"the facts used allow that {missing}" if missing else doubt)
         # Z3 was not asked about a term that cancels between the sides.
         asked = all(
             a in atoms(goal) or a.head.kind == "variable" for side in sides for a in side.atoms
         )
-        return Finding("rejected", _describe(outcome, shown, sides if asked else ()))
+        return Finding("rejected", _describe(outcome, shown, sides if asked else (), self.names))
 
     def _concretely(self, goal: Formula, instances: list[Formula]) -> Finding | None:
         """Ask `prove`, giving it also the instances of cited facts whose guards hold."""
@@ -124,7 +140,7 @@ class Search:
         for part in list(dict.fromkeys(candidates))[: _MOST_VALUES * isinstance(goal, Sign)]:
             if satisfiable([*premises, negate(part)], effort=0.2).status == "unsat":
                 facts.append(part)
-        return by_prover(goal, facts)
+        return by_prover(goal, facts, self.names)
 
     def contradictory(self) -> bool:
         """Whether the facts were found unable to hold together."""
@@ -135,7 +151,7 @@ class Search:
         return (
             satisfiable(formulas, 0.2, products=len(formulas) < _SMALL).status == "unsat"
             or satisfiable([*facts, *builtin_facts(_ground_atoms(facts))], 0.1).status == "unsat"
-            or bool(by_prover(None, facts))
+            or bool(by_prover(None, facts, self.names))
         )
 
     def clashes(self) -> bool:
@@ -219,14 +235,34 @@ def _ground_atoms(facts: Sequence[Formula]) -> list[Atom]:
     return [atom for atom in atoms(*facts) if atom.variables <= free]
 
 
-def _describe(outcome: Outcome, shown: list[Atom], sides: Sequence[Term]) -> str:
+def _missing(outcome: Outcome, shown: list[Atom], names: Names) -> str:
+    """The properties of functions that the goal speaks of, and that the solution denies."""
+    assert outcome.value is not None
+    found: dict[tuple[str, tuple[Term, ...], bool], Atom] = {}
+    held = set()
+    for atom in (a for a in shown if a.head.kind == "predicate" and a.args):
+        level, *_, function = atom.head.name.split(" ")
+        if level in _AT_A_POINT:
+            found.setdefault((function, atom.args, level == "nondecreasing"), atom)
+            if "-" in outcome.value(atom.term):
+                held.add((function, atom.args, level == "nondecreasing"))
+    return " and ".join(
+        [lacking(atom, names) for key, atom in found.items() if key not in held][:2]
+    )
+
+
+def _describe(outcome: Outcome, shown: list[Atom], sides: Sequence[Term], names: Names) -> str:
     assert outcome.value is not None
     listed = [a for a in shown if a.head.kind in ("variable", "function")]
     listed.sort(key=lambda atom: (bool(atom.args), len(atom), atom))
-    values = [f"{term_text(a.term)} = {outcome.value(a.term)}" for a in listed[:_MOST_VALUES]]
+    values = [
+        f"{term_text(a.term, names)} = {outcome.value(a.term)}" for a in listed[:_MOST_VALUES]
+    ]
     where = ", ".join(values) + ", ..." * (len(listed) > _MOST_VALUES)
     text = f"the facts used allow {where}" if where else "the facts used do not exclude its failure"
-    if sides:
+    if missing := _missing(outcome, shown, names):
+        text = f"{text}, where {missing}" if where else f"the facts used allow that {missing}"
+    elif sides:
         left, right = map(outcome.value, sides)
         both = f"the left side is {left} and the right {right}"
         text = f"{text}, where {both}" if where else both

@@ -23,9 +23,10 @@ from symgame.proof.arguments.logic import (
 )
 from symgame.proof.arguments.primitives import integrand_at
 from symgame.proof.arguments.regularity import derivative, regular
-from symgame.proof.arguments.terms import Atom, Term, apply, variable
+from symgame.proof.arguments.terms import Atom, Head, Term, apply, variable
 
 LEFT, RIGHT = -1, 1
+_UNCLEAR = Head("predicate", "unclear")
 # Each margin, and whether its end belongs to the domain.
 Margins: TypeAlias = Mapping[Term, bool]
 
@@ -65,6 +66,10 @@ def margins(term: Term, x: Atom, domains: Domains) -> dict[Term, bool]:
             parts += [apply(head.measure, point.term)] if head.measure else []
             inner = (item for part in parts for item in margins(part, point, domains).items())
             own = {m.substitute({point: atom.args[-1]}): closed for m, closed in inner}
+            for m, closed in margins(parts[0], x, domains).items():
+                # An end that moves along the integral is not followed: nothing clears this one.
+                along = point in m.variables
+                own[apply(_UNCLEAR, x.term) if along else m] = closed and not along
         for margin, closed in own.items():
             # An end may itself be a function of the other arguments.
             for m, is_closed in {**margins(margin, x, domains), margin: closed}.items():

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -11,18 +12,17 @@ from symgame.errors import InputError
 from symgame.notation.decimals import LongDecimal
 from symgame.notation.names import quoted, suggestion
 from symgame.notation.parser.callable_functions import RESPELLED
-from symgame.notation.statements import Call
+from symgame.notation.statements import Call, call
 from symgame.proof.arguments import domain_ends as ends
-from symgame.proof.arguments import logic, primitives
+from symgame.proof.arguments import logic
 from symgame.proof.arguments.elementary import KNOWN
-from symgame.proof.arguments.logic import TRUE, Formula, Names, both, compare, either, implies
+from symgame.proof.arguments.logic import TRUE, Formula, both, either
+from symgame.proof.arguments.operators import Operators, cancelled
 from symgame.proof.arguments.regularity import (
     Level,
     derivative,
     is_bare,
     jointly_regular,
-    measures,
-    regular,
 )
 from symgame.proof.arguments.terms import (
     ONE,
@@ -35,26 +35,20 @@ from symgame.proof.arguments.terms import (
     total,
     variable,
 )
-from symgame.proof.arguments.vocabulary import Arbitrary, Defined, Need, Vocabulary
+from symgame.proof.arguments.vocabulary import Arbitrary, Defined, Need
 
+_HIGHEST_ORDER = 10
 _FORMS = {
-    "diff": ((2,), "diff(f(x)^2, x)"),
+    "diff": ((2,), "diff(f(x)^2, x), diff(f(x), x, 2) or diff(f(x, y), x, y)"),
     "indicator": ((1,), "indicator(a < x <= b)"),
     "integral": ((4, 5), "integral(f(x), x, a, b), or integral(f(x), x, a, b, G(x)) against dG"),
+    "limit": ((3, 4), "limit(f(x), x, oo), or limit(f(x), x, 0, right) from one side"),
     "sum": ((4,), "sum(a[k], k, 1, n)"),
 }
 
 
-class Expression:
-    """Reads expressions in one vocabulary. ``needs`` gathers their conditions, innermost first."""
-
-    def __init__(self, words: Vocabulary, names: Names, seen: set[tuple[str, Term]]) -> None:
-        self.words = words
-        self.names = names
-        # Each variable met, with what it stood for.
-        self.seen = seen
-        self.needs: list[Need] = []
-        self.sums: list[primitives.TypedSum] = []
+class Expression(Operators):
+    """Reads whole expressions."""
 
     def term(self, source: Any) -> Term:
         if isinstance(source, sp.Symbol):
@@ -72,7 +66,7 @@ class Expression:
         if isinstance(source, sp.Piecewise):
             return self._pieces(source)
         if source in (sp.oo, -sp.oo):
-            raise InputError("infinity is not a number: integrals and sums need finite limits")
+            raise InputError("infinity is not a number: it can only end an integral, sum or limit")
         if not isinstance(source, sp.Expr):
             raise InputError(f"expected a number, not {quoted(source)}")
         if type(source).__name__ not in KNOWN:
@@ -95,21 +89,30 @@ class Expression:
         return Defined(atoms, value, tuple(inner.needs), indices, mentions)
 
     def function(self, source: Call) -> tuple[Defined, dict[Atom, Term]]:
-        """The function called, with its primes taken, and the values of its parameters."""
+        """The function called, with its derivatives taken, and the values of its parameters."""
+        if source.key == "diff":
+            # Only a declaration makes this: a function at its parameters, differentiated in one.
+            inner, x = source.operands
+            meaning, values = self.function(inner)
+            place = _called(inner).operands.index(x)
+            return self._partial(meaning, place, source), values
         key = source.key.rstrip("'")
-        if key not in self.words.functions:
+        primes = (-1,) * (len(source.key) - len(key))
+        key, places = self.words.partials.get(key, (key, ()))
+        meaning, offer = self.words.functions.get(key), self.words.offer
+        if meaning is None and offer and key in offer.names and not self.words.borrowed:
+            meaning = offer.meaning(key)
+        if meaning is None:
             near = suggestion(key, self.words.functions)
             raise InputError(f"declare {key} with function() or define() before using it.{near}")
-        meaning = self.words.functions[key]
         if len(source.operands) != meaning.arity:
             raise InputError(f"{key} takes {meaning.arity} argument(s), counting any index")
         if isinstance(meaning, Arbitrary):
             at = [self.names.fresh("x", i < meaning.head.indices) for i in range(meaning.arity)]
             body = Atom(meaning.head, tuple(x.term for x in at)).term
             meaning = Defined(tuple(at), body, indices=meaning.head.indices)
-        for _ in range(len(source.key) - len(key)):
-            slope, needs = self._derivative(meaning, meaning.parameters[-1], source)
-            meaning = replace(meaning, body=slope, needs=(*meaning.needs, *needs))
+        for place in (*places, *primes):
+            meaning = self._partial(meaning, place, source)
         args = [self.term(arg) for arg in source.operands]
         if not all(arg.is_integer for arg in args[: meaning.indices]):
             raise InputError(
@@ -125,7 +128,7 @@ class Expression:
         if level == "differentiable":
             # What cancels must have a value nearby all the same.
             known = [need.formula for need in meaning.needs]
-            lost = _cancelled(meaning.needs, term)
+            lost = cancelled(meaning.needs, term)
             term = total([term, *(u for u in lost if jointly_regular(u, xs, level) not in known)])
         bare = is_bare(term, xs, level)
         if fitting is None:
@@ -133,7 +136,8 @@ class Expression:
         else:
             # The result takes its function to be smooth on both sides, but for its own ends.
             inside = both(*(ends.stays_on_both_sides(term, x, domains) for x in xs))
-            if domain := fitting.get(source.key.rstrip("'")):
+            key = _called(source).key.rstrip("'")
+            if domain := fitting.get(self.words.partials.get(key, (key,))[0]):
                 inside = either(inside, domain.contains([x.term for x in meaning.parameters]))
         formula = both(jointly_regular(term, xs, level), inside)
         return Need(formula, "{} exists", source, necessary=bare and inside == TRUE)
@@ -156,6 +160,10 @@ class Expression:
     def _need(self, formula: Formula, words: str, source: sp.Expr, value: Term) -> None:
         self._keep(Need(formula, words, source, terms=(value,)))
 
+    def _partial(self, meaning: Defined, place: int, source: Call) -> Defined:
+        slope, needs = self._derivative(meaning, meaning.parameters[place], source)
+        return replace(meaning, body=slope, needs=(*meaning.needs, *needs))
+
     def _derivative(self, meaning: Defined, x: Atom, source: Call) -> tuple[Term, list[Need]]:
         smooth = self.smoothness(meaning, [x], "differentiable", source)
         room = ends.has_room(meaning.body, x, self.words.domains)
@@ -163,19 +171,11 @@ class Expression:
         wide = Need(room, "{} is taken in a domain of more than one point", source, tacit=True)
         return slope, [replace(smooth, terms=(slope,)), wide]
 
-    def _keep(self, need: Need) -> None:
-        if need.formula != TRUE:
-            self.needs.append(need)
-
-    def _inside(self, *bound: Atom) -> "Expression":
-        words = self.words
-        for x in bound:
-            words = words.bind(x.head.label, x.term)
-        return Expression(words, self.names, self.seen)
-
     def _symbol(self, name: str) -> Term:
         if name in self.words.constants:
             return self.unfold(name, self.words.constants[name], {})
+        if self.words.offer and self.words.is_offered(name):
+            return self.term(call(name, *self.words.offer.parameters(name)))
         if self.words.borrowed and name not in self.words.variables:
             raise InputError(f"the result speaks of {name}, which only its own proof knows")
         value = self._meaning(name)
@@ -186,12 +186,15 @@ class Expression:
         key, args = source.key, source.operands
         if key not in _FORMS:
             return self.unfold(key, *self.function(source))
+        if key == "diff" and args[2:]:
+            return self.term(_one_at_a_time(*args))
         counts, example = _FORMS[key]
         if len(args) not in counts or (args[1:] and not isinstance(args[1], sp.Symbol)):
             raise InputError(f"{key} is written as in {example}")
         if key == "indicator":
             return self._indicator(args[0])
-        return self._diff(source) if key == "diff" else self._accumulate(source)
+        read = {"diff": self._diff, "integral": self._integral, "limit": self._limit}
+        return read.get(key, self._sum)(source)
 
     def _diff(self, source: Call) -> Term:
         body, symbol = source.operands
@@ -206,62 +209,10 @@ class Expression:
         y = self.names.like(x)
         inner = tuple(need.at({x: y.term}) for need in self.needs[before:])
         moved = Defined((y,), value.substitute({x: y.term}), inner)
-        for need in self._derivative(moved, y, source)[1]:
-            self._keep(need.at({y: x.term}))
+        # The parameters of what is moved are not those of any function that it calls.
+        for need in self._derivative(moved, y, call("diff", symbol, symbol))[1]:
+            self._keep(replace(need.at({y: x.term}), source=source))
         return derivative(value, x)
-
-    def _accumulate(self, source: Call) -> Term:
-        body, symbol, start, end, *against = source.operands
-        low, high = self.term(start), self.term(end)
-        x = self.names.fresh(symbol.name, source.key == "sum")
-        inner = self._inside(x)
-        value = inner.term(body)
-        inside = both(compare(low, "<=", x.term), compare(x.term, "<=", high))
-        crossing: list[Need] = []
-        if source.key == "sum":
-            if not (low.is_integer and high.is_integer):
-                raise InputError("a sum needs integer limits: give them ranges, as let('n in 0..')")
-            forwards = compare(low, "<=", high + ONE)
-            self._keep(Need(forwards, "{} does not run backwards", source, necessary=False))
-            result = primitives.finite_sum(value, x, low, high)
-            self.sums.append(primitives.TypedSum(result, value, x, low, high))
-        else:
-            inside = either(inside, both(compare(high, "<=", x.term), compare(x.term, "<=", low)))
-            weight = inner.term(against[0]) if against else x.term
-            for part in value, weight:
-                within = ends.stays_throughout(part, x, inside, self.words.domains, self.names)
-                if within != TRUE:
-                    # A weight that is not read as a measure is read by its derivative.
-                    crossing.append(
-                        Need(
-                            within,
-                            "{} exists",
-                            source,
-                            part is value or is_bare(part, [x], "continuous"),
-                        )
-                    )
-            G, measure = weight.atom, None
-            if G is not None and G.head.kind == "function" and G.args == (x.term,):
-                measure = G.head
-            else:
-                density = derivative(weight, x)
-                smooth = regular(weight, x, "differentiable"), regular(density, x, "integrable")
-                inner._keep(Need(both(*smooth), "", source, necessary=False))
-                value = value * density
-            bounded = both(regular(value, x, "integrable"), measures(measure, x.term))
-            inner._keep(Need(bounded, "", source))
-            result = primitives.integral(value, x, low, high, measure)
-        lost = _cancelled(inner.needs, value)
-        if source.key == "sum":
-            terms = (result, *(primitives.finite_sum(u, x, low, high) for u in lost))
-        else:
-            terms = (result, *(primitives.integral(u, x, low, high, None) for u in lost))
-        for necessary in True, False:
-            wanted = both(*(need.formula for need in inner.needs if need.necessary == necessary))
-            throughout = logic.quantify(True, [x], implies(inside, wanted))
-            self._keep(Need(throughout, "{} exists", source, necessary, terms=terms))
-        self.needs += crossing
-        return result
 
     def _indicator(self, condition: Any) -> Term:
         if condition is sp.true or condition is sp.false:
@@ -290,7 +241,20 @@ class Expression:
         return result
 
 
-def _cancelled(needs: Sequence[Need], value: Term) -> list[Term]:
-    """The parts that may lack a value, and that are no longer seen in the term."""
-    parts = (atom for need in needs for term in need.terms for atom in term.factors)
-    return [atom.term for atom in dict.fromkeys(parts) if atom not in value.atoms]
+def _called(source: Call) -> Call:
+    """The call of a function, under any derivatives of it."""
+    inner = source.operands[0] if source.key == "diff" else source
+    return _called(inner) if inner is not source and isinstance(inner, Call) else source
+
+
+def _one_at_a_time(body: sp.Expr, *steps: sp.Expr) -> sp.Expr:
+    """``diff(f, x, 2)`` and ``diff(f, x, y)`` as derivatives of derivatives."""
+    for before, step in pairwise((None, *steps)):
+        if isinstance(before, sp.Symbol) and step.is_Integer and 1 <= step <= _HIGHEST_ORDER:
+            for _ in range(int(step) - 1):
+                body = call("diff", body, before)
+        elif isinstance(step, sp.Symbol) and (before is None or body.has(step)):
+            body = call("diff", body, step)
+        else:
+            raise InputError(f"diff is written as in {_FORMS['diff'][1]}")
+    return body

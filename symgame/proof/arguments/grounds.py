@@ -1,7 +1,8 @@
 """What a step may rest on: the facts that it cites, and what the rules make of them."""
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from symgame.errors import InputError
 from symgame.notation.text import typed_text
@@ -22,19 +23,23 @@ from symgame.proof.arguments.logic import (
     implies,
     mentioned,
     quantify,
+    sign,
     substitute,
 )
 from symgame.proof.arguments.reading import Reader
-from symgame.proof.arguments.reasons import Cited, OnInterval, Reason, read_reasons
-from symgame.proof.arguments.regularity import regular
+from symgame.proof.arguments.reasons import Cited, OnInterval, Reason, Rule, read_reasons
+from symgame.proof.arguments.regularity import derivative, regular
 from symgame.proof.arguments.terms import Atom, Term, variable
 from symgame.proof.arguments.vocabulary import Need, Vocabulary
 
+_IMPLICIT = "implicit function theorem"
+_SHAPES = {"convexity": "<=", "strict convexity": "<", "concavity": ">=", "strict concavity": ">"}
+
 
 class Failed(Exception):
-    def __init__(self, finding: Finding, what: str) -> None:
+    def __init__(self, finding: Finding, what: str, advice: str = "") -> None:
         reason = f"{what}: {finding.reason}" if finding.reason else what
-        self.finding = Finding(finding.status, reason + ".")
+        self.finding = Finding(finding.status, f"{reason}. {advice}".strip())
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ class Grounds:
         cited = [*shown, *self._supposed(place), *self._cited(place)]
         if self.everything:
             cited += self.context.formulas("cited")
-        return Search(cited, self.context.formulas("kept"), self.reader.names)
+        return self._search(cited, self.context.formulas("kept"))
 
     def settle(self, needs: Iterable[Need], place: Place) -> None:
         """Show side conditions. They may use any fact, cited or not."""
@@ -85,27 +90,70 @@ class Grounds:
             if key in place.settled:
                 continue
             near, kept = self._supposed(place), self.context.formulas("kept")
-            finding = Search(near, kept, self.reader.names).derive(need.formula, rounds=1)
+            finding = self._search(near, kept).derive(need.formula, rounds=1)
             finding = finding or self._wide_search(need.formula, near, kept)
             if not finding:
-                raise Failed(
-                    finding, "could not show that " + need.words.format(typed_text(need.source))
-                )
+                what = "could not show that " + need.words.format(typed_text(need.source))
+                raise Failed(finding, what, self._advice(need, finding))
             place.settled.add(key)
+
+    def hints(self, place: Place, x: Atom, variables: Sequence[str]) -> list[Term]:
+        """The terms that the step's rules name, with x for each variable of integration."""
+        words = self._own_words(place)
+        for name in variables:
+            words = words.bind(name, x.term)
+        texts = (r.hint for r in self.reasons if isinstance(r, Rule) and r.hint)
+        return [self.reader.expression(words).term(words.syntax().term(text)) for text in texts]
+
+    def _search(self, cited: Sequence[Formula], kept: Sequence[Formula]) -> Search:
+        return Search(cited, kept, self.reader.names, self.context.words.domains)
+
+    def _advice(self, need: Need, finding: Finding) -> str:
+        if " is not " not in finding.reason:
+            return need.advice
+        if re.search(r"'\(.*\) is not (integrable|continuous)", finding.reason):
+            return (
+                "A function that is declared 'continuously differentiable' has such a derivative."
+            )
+        if need.words == "{} exists" and "is not differentiable" in finding.reason:
+            return (
+                "Declare it so, or cite 'implicit function theorem on' an equation that it solves."
+            )
+        return ""
+
+    def _implicit(self, formula: Formula) -> list[Formula]:
+        domains, names = self.context.words.domains, self.reader.names
+        return [
+            quantify(
+                True, _universal(part), theorems.implicit_function(part.body, t, domains, names)
+            )
+            for part in conjuncts(formula)
+            if isinstance(part, Quantified)
+            for t in _universal(part)
+            if not t.head.integer
+        ]
 
     def _wide_search(self, goal: Formula, near: list[Formula], kept: list[Formula]) -> Finding:
         """With the facts that the step cites, and failing that with all of them."""
-        others, names = self.context.formulas("cited"), self.reader.names
+        others = self.context.formulas("cited")
         named = [self.context.facts[r.name].formula for r in self.reasons if isinstance(r, Cited)]
         cited = [*near, *(f for f in others if self.everything or f in named)]
-        if quick := Search(cited, kept, names).derive(goal, rounds=1):
+        if quick := self._search(cited, kept).derive(goal, rounds=1):
             return quick
         # Only the facts that speak of every function in the condition are likely to help.
         wanted = mentioned(goal) - {x.head.name for x in free_variables(goal)}
         related = [f for f in others if not has_quantifier(f) or wanted & mentioned(f) == wanted]
-        if wide := Search(near, [*kept, *related], names).derive(goal, rounds=1):
+        if wide := self._search(near, [*kept, *related]).derive(goal, rounds=1):
             return wide
-        return Search(cited, [*kept, *(f for f in others if not has_quantifier(f))], names).derive(
+        for r in self.reasons:
+            if isinstance(r, Cited) and (r.implicit or r.derivative_in):
+                solved = self._implicit(self.context.facts[r.name].formula or TRUE)
+                if both(*solved) != TRUE and self._search(
+                    [*near, *solved], [*kept, *others]
+                ).derive(goal):
+                    self.theorems[_IMPLICIT] = None
+                    return Finding()
+        return self._search(cited, [*kept, *(f for f in others if not has_quantifier(f))]).derive(
             goal
         )
 
@@ -115,11 +163,19 @@ class Grounds:
     def _cited(self, place: Place) -> Iterable[Formula]:
         for reason in self.reasons:
             if isinstance(reason, OnInterval):
-                yield self._on_interval(reason, place)
+                yield (self._shape if reason.theorem in _SHAPES else self._on_interval)(
+                    reason, place
+                )
             elif isinstance(reason, Cited):
                 formula = self.context.facts[reason.name].formula or TRUE
                 if reason.derivative_in:
                     formula = self._differentiated(formula, reason.name, reason.derivative_in)
+                elif reason.implicit:
+                    moving = {x.head.label for p in conjuncts(formula) for x in _universal(p)}
+                    formula = both(
+                        formula,
+                        *(self._differentiated(formula, reason.name, t) for t in sorted(moving)),
+                    )
                 labels = {x.head.label for part in conjuncts(formula) for x in _universal(part)}
                 for name, text in reason.values:
                     if name not in labels:
@@ -174,6 +230,44 @@ class Grounds:
             raise Failed(Finding("rejected"), f"{what}weak inequality, on an interval of {name}")
         return both(*parts)
 
+    def _shape(self, reason: OnInterval, place: Place) -> Formula:
+        """The test by the second derivative, and what it gives: chords and tangents."""
+        words, names, relation = self._own_words(place), self.reader.names, _SHAPES[reason.theorem]
+        syntax = words.syntax()
+        binder, *others = syntax.binders(reason.interval)
+        if others or binder.range.integer:
+            raise InputError(f"{reason.theorem} needs one interval, such as x in [a, b] or x > 0")
+        inner, (x,), span = self.reader.bind([binder], words, "full")
+        opened = replace(binder, range=replace(binder.range, low_open=True, high_open=True))
+        _, (u,), inside = self.reader.bind([opened], words, "full")
+        inside, source = substitute(inside, {u: x.term}), syntax.term(reason.function)
+        f = self.reader.expression(inner).term(source)
+        slope = derivative(f, x)
+        smooth = both(*(regular(g, x, "differentiable") for g in (f, slope)))
+        wanted = [
+            (span, regular(f, x, "continuous"), "{} is continuous on the interval"),
+            (inside, smooth, "{} is twice differentiable in the interval"),
+            (
+                inside,
+                sign(-derivative(slope, x), relation),
+                f"0 {relation} the second derivative of {{}}",
+            ),
+        ]
+        needs = [Need(quantify(True, [x], implies(*pair)), what, source) for *pair, what in wanted]
+        within = stays_throughout(f, x, span, words.domains, names)
+        self.settle(
+            [*needs, Need(within, "{} keeps to one side of each end of a domain", source)], place
+        )
+        y, z = names.like(x), names.like(x)
+        at_y, at_z = (substitute(span, {x: point.term}) for point in (y, z))
+        self.theorems["second derivative test"] = None
+        return both(
+            quantify(True, [x, y], implies(both(span, at_y), theorems.tangent(f, x, y, relation))),
+            quantify(
+                True, [x, y, z], implies(both(span, at_z), theorems.chord(f, x, y, z, relation))
+            ),
+        )
+
     def _on_interval(self, reason: OnInterval, place: Place) -> Formula:
         words = self._own_words(place)
         syntax = words.syntax()
@@ -192,9 +286,7 @@ class Grounds:
             sets = words.finite_sets
             inside = both(compare(a, "<", x.term), compare(x.term, "<", b))
             smooth = regular(f, x, "differentiable")
-            everywhere = Search(
-                self._supposed(place), self.context.formulas("kept"), self.reader.names
-            )
+            everywhere = self._search(self._supposed(place), self.context.formulas("kept"))
             if sets and everywhere.derive(quantify(True, [x], implies(inside, smooth)), rounds=1):
                 sets = ()
             wanted.append(

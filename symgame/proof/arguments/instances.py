@@ -23,7 +23,7 @@ from symgame.proof.arguments.logic import (
 )
 from symgame.proof.arguments.terms import ZERO, Atom, Number, Term
 
-_LEVELS = ("differentiable ", "continuous ", "integrable ")
+_LEVELS = ("differentiable ", "continuous ", "integrable ", "measurable ")
 _MOST_PER_ROUND = 48
 _MOST_CANDIDATES = 400
 _MOST_FORMULAS = 1500

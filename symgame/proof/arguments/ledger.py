@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from symgame.errors import InputError
-from symgame.notation.statements import Binder, Bound, Chain, Joined, Statement, walk
+from symgame.notation.statements import Binder, Bound, Call, Chain, Joined, Statement, walk
 from symgame.notation.syntax import Syntax
+from symgame.notation.text import typed_text
 from symgame.proof.arguments.checker import Checker
 from symgame.proof.arguments.consistency import Examination
 from symgame.proof.arguments.context import Context, Fact, Finding, Role
@@ -20,11 +21,22 @@ from symgame.proof.arguments.logic import (
     implies,
     quantify,
 )
+from symgame.proof.arguments.offered import Offered
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.reasons import check_fact_name
-from symgame.proof.arguments.records import Claim, Closing, Goal, Let, Line, Opening, Setting
+from symgame.proof.arguments.records import (
+    Claim,
+    Closing,
+    Goal,
+    Hypothesis,
+    Let,
+    Line,
+    Opening,
+    Setting,
+)
 from symgame.proof.arguments.terms import Atom
 from symgame.proof.arguments.vocabulary import Vocabulary
+from symgame.proof.subject import Subject
 
 
 @dataclass
@@ -48,6 +60,7 @@ class Ledger:
         # What reuse must supply, inherited lines included.
         self.setting: list[Setting] = []
         self.open_goals: dict[str, Statement] = {}
+        self.offered: Offered | None = None
         self.inherited_theorems: tuple[str, ...] = ()
         # The steps that a later proof within this one does not see.
         self._private: set[str] = set()
@@ -59,15 +72,43 @@ class Ledger:
         self.require_top("a proof that another continues")
         new, context = Ledger(), self.context
         new.reader.names.count, new.reader.seen = self.reader.names.count, set(self.reader.seen)
+        new.reader.names.parameters = dict(self.reader.names.parameters)
         facts = {
             name: fact
             for name, fact in context.facts.items()
             if fact.formula and (name not in self._private or fact.role == "kept")
         }
         new.context = replace(context, facts=facts, settled=set(context.settled))
+        if self.offered:
+            self.note_definitions()
+            new.take_up(self.offered.subject, self.offered.words)
+            assert new.offered is not None
+            new.offered.read.update(self.offered.read)
         new.setting, new.inherited_theorems = list(self.setting), self.theorems
         new._examined = self._examined
         return new
+
+    def take_up(self, subject: Subject, words: Vocabulary) -> None:
+        self.offered = Offered(subject, words, self.reader)
+        self.words = replace(self.words, offer=self.offered)
+
+    def note_definitions(self) -> None:
+        """Put the subject's formulas that have been read among the lines."""
+        while self.offered and self.offered.new:
+            self.lines.append(line := self.offered.new.pop(0))
+            self.setting.append(line)
+
+    def supply(self, statement: Statement) -> None:
+        """Add a hypothesis of the subject. It holds throughout, whatever block is open."""
+        assert self.offered is not None
+        formula = self.reader.formula(statement, self.offered.words, "supposed")
+        line = Hypothesis(typed_text(statement), statement, formula, supplied=True)
+        if line not in self.setting:
+            self.lines.append(line)
+            self.setting.append(line)
+            name = self._hidden_name()
+            for block in self.blocks:
+                block.context = block.context.with_premise(name, formula, "kept")
 
     @property
     def context(self) -> Context:
@@ -113,7 +154,10 @@ class Ledger:
         """A name takes on a meaning only before anything has been said of it."""
         words = self.words
         taken = words.functions if is_function else {**words.variables, **words.constants}
-        if key in taken or (not is_function and key in self.reader.free_names()):
+        calls = (c for c in walk((*self.setting, *self.lines)) if isinstance(c, Call))
+        implied = key in words.partials and any(c.key.rstrip("'") == key for c in calls)
+        implied = implied or bool(self.offered and key in self.offered.read)
+        if key in taken or implied or (not is_function and key in self.reader.free_names()):
             raise InputError(f"{key} is already in use in this proof: choose another name")
 
     def name_for(self, name: str | None, stem: str = "") -> str:
@@ -133,6 +177,7 @@ class Ledger:
         return next(same, None) if known and canonical(known) == canonical(formula) else None
 
     def posit(self, line: Setting, name: str | None, formula: Formula, role: Role) -> None:
+        self.note_definitions()
         self.lines.append(line)
         self.setting.append(line)
         self._private.discard(name or "")
@@ -141,6 +186,7 @@ class Ledger:
     def record(self, claim: Claim, formula: Formula) -> None:
         """Add a step, in place of any failed one of its name."""
         self.retract(claim.name)
+        self.note_definitions()
         self.lines.append(claim)
         self.blocks[-1].steps.append(claim.name)
         self.context = self.context.with_fact(claim.name, Fact(formula if claim.finding else None))
@@ -165,6 +211,7 @@ class Ledger:
     def state_goal(self, goal: Goal) -> None:
         """Add a goal, in place of any open one of its name."""
         self.reader.formula(goal.statement, self.words)
+        self.note_definitions()
         self.lines = [
             line for line in self.lines if not (isinstance(line, Goal) and line.name == goal.name)
         ]

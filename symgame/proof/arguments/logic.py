@@ -68,10 +68,11 @@ TRUE, FALSE = Junction(True, ()), Junction(False, ())
 
 
 class Names:
-    """A supply of variables that nothing else mentions."""
+    """A supply of variables that nothing else mentions; and each function's ``parameters``."""
 
     def __init__(self, count: int = 0) -> None:
         self.count = count
+        self.parameters: dict[str, tuple[str, ...]] = {}
 
     def fresh(self, name: str, integer: bool = False) -> Atom:
         self.count += 1
@@ -92,6 +93,13 @@ def sign(term: Term, relation: str) -> Formula:
 
 def compare(left: Term, relation: str, right: Term) -> Formula:
     return sign(left - right, relation)
+
+
+def between(x: Term, a: Term, b: Term, relation: str = "<=") -> Formula:
+    """Whichever of the ends is the lower."""
+    ways = (both(compare(p, relation, x), compare(x, relation, q)) for p, q in [(a, b), (b, a)])
+    width = (b - a).constant
+    return either(*ways) if width is None else list(ways)[width < 0]
 
 
 def predicate(name: str, *args: Term) -> Formula:

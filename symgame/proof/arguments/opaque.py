@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from symgame.proof.arguments.axioms import LONGEST_UNROLLED, is_exact
 from symgame.proof.arguments.logic import (
     Formula,
+    Names,
     Quantified,
     atoms,
     free_variables,
@@ -16,13 +17,18 @@ from symgame.proof.arguments.term_text import term_text
 from symgame.proof.arguments.terms import Atom
 
 _ADVICE = {
-    "integral": "; to evaluate one, cite the mean value theorem on it minus its antiderivative",
+    "integral": "; name the step, as 'fundamental theorem on F(x)', 'integration by parts on "
+    "u(x)*v(x)' or 'change of variable u = x^2', and cite what is known of the integrand",
+    "limit": "; show first how its term compares with others, near the point, and cite that",
     "sum": "; try induction",
-    "function": "; try d/dx on what is known of the function",
+    "function": "; try d/dx on what is known of the function, or cite the mean value theorem"
+    " or 'convexity of f(x) for x > 0'",
 }
 
 
-def doubt(goal: Formula, formulas: Sequence[Formula], cited: Sequence[Formula]) -> str | None:
+def doubt(
+    goal: Formula, formulas: Sequence[Formula], cited: Sequence[Formula], names: Names
+) -> str | None:
     """Why a solution of the formulas need not break the goal; None if it does."""
     found = _bearing_on(goal, formulas)
     described = {name for f in cited if has_quantifier(f) for name in mentioned(f)}
@@ -31,12 +37,14 @@ def doubt(goal: Formula, formulas: Sequence[Formula], cited: Sequence[Formula]) 
     bound = [a for a in atoms(body) if not a.variables <= free_variables(body)]
     loose = [atom for atom in bound if atom.head.kind == "builtin"]
     hidden = next((a for a in found if a in loose or _is_opaque(a, found, described)), None)
-    return None if hidden is None else undecided(hidden)
+    return None if hidden is None else _undecided(hidden, names)
 
 
-def undecided(atom: Atom) -> str:
+def _undecided(atom: Atom, names: Names) -> str:
     kind = atom.head.kind
-    what = {"integral": "an integral", "sum": "a sum"}.get(kind) or term_text(atom.term)
+    what = {"integral": "an integral", "sum": "a sum", "limit": "a limit"}.get(kind) or term_text(
+        atom.term, names
+    )
     return f"no proof was found, and too little is known of {what} to refute it" + _ADVICE.get(
         kind, ""
     )
@@ -49,6 +57,8 @@ def _is_opaque(atom: Atom, others: Collection[Atom], described: set[str]) -> boo
     if head.kind == "function":
         name, prime, _ = head.name.partition("'")
         return bool(prime) and name in described
+    if head.kind == "limit":
+        return True
     if head.template is None or closed_form(atom) is not None:
         return False
     # A short sum is written out.

@@ -21,6 +21,7 @@ from symgame.notation.text import typed_text
 from symgame.notation.typesetting.chains import aligned
 from symgame.notation.views.tex import escape
 from symgame.proof.arguments.declarations import Declaration
+from symgame.proof.arguments.reasons import is_theorem
 from symgame.proof.arguments.records import (
     Claim,
     Closing,
@@ -118,8 +119,8 @@ def claim_blocks(claim: Claim) -> Iterator[Block]:
 def _reason(text: str) -> str:
     if text in ("algebra", "definition") or "induction on " in text:
         return text
-    if " value theorem on " in text:
-        return f"the {text}"
+    if is_theorem(text):
+        return f"the {text}" if " theorem" in text and text[0].islower() else text
     variable, name, values = re.findall(r"^(?:d/d(\w+) )?([^(]*)(?:\((.*)\))?", text)[0]
     cited = f"({name.strip()})" + f" at {values}" * bool(values)
     return f"differentiating {cited} in {variable}" if variable else cited
@@ -156,6 +157,8 @@ def _setting(line: Let | Declaration | FiniteSet | Definition | Hypothesis) -> I
             return ("Let ", typed_math(sp.Symbol(line.name)), " be a finite set.")
         case Definition():
             return ("Define ", typed_math(_definition(line)), ".")
+    if line.supplied and line.statement is not None:
+        return ("Given: ", *parts(inline(line.statement)), ".")
     verb = "Take on trust" if line.trusted else "Assume"
     if line.statement is None:
         return f"{verb}: {line.name}."

@@ -9,10 +9,14 @@ from sympy.core.function import UndefinedFunction
 
 from symgame.errors import InputError
 from symgame.notation.input_limits import MAX_FORMULA_LENGTH
+from symgame.notation.latex_input.swallowed import restored
 from symgame.notation.names import checked_name, quoted
+from symgame.notation.parser.pasted_latex import looks_like_latex
 from symgame.notation.statements import LEVELS, OPERATORS
 from symgame.notation.text import text as plain_text
 
+# In LaTeX, \, is a space.
+COMMA = r"(?<!\\),"
 _RANGES = {
     "is_positive": (">", "1.."),
     "is_negative": ("<", "..-1"),
@@ -48,7 +52,7 @@ def typed(source: Any, what: str) -> str:
         raise InputError(f"{what} must be text, not {quoted(source)}")
     if len(source) > MAX_FORMULA_LENGTH:
         raise InputError(f"{what} is longer than {MAX_FORMULA_LENGTH} characters, the limit")
-    return " ".join(source.split())
+    return " ".join((restored(source) if looks_like_latex(source) else source).split())
 
 
 def signature(text: str) -> tuple[str, tuple[str, ...], int]:
@@ -64,7 +68,7 @@ def signature(text: str) -> tuple[str, tuple[str, ...], int]:
         raise InputError(f"{quoted(text)} has the same parameter twice")
     if len(indices) > 1:
         raise InputError(f"{quoted(text)} has several indices: write the others as arguments")
-    if found[1] in (*OPERATORS, *LEVELS):
+    if found[1] in (*OPERATORS, *LEVELS) or (found[1] == "limit" and others):
         raise InputError(f"the name {found[1]} is taken: choose another")
     return checked_name(found[1]) + "[]" * bool(indices), (*indices, *others), len(indices)
 
@@ -73,14 +77,16 @@ def equated(source: Any, what: str, example: str) -> list[tuple[str, str | sp.Ex
     """The sides of each equation. A SymPy term stays one: printed, it might be read otherwise."""
     pairs = _equations(source)
     if pairs is None:
-        pieces = filter(None, split(typed(as_text(source), what), ","))
+        pieces = filter(None, split(typed(as_text(source), what), COMMA))
         pairs = [tuple(split(piece, ":=|==?", 1)) for piece in pieces]
     if any(len(pair) != 2 for pair in pairs):
         raise InputError(f"expected {example}, not {quoted(source)}")
     return [
         (
             typed(as_text(left), what),
-            right if isinstance(right, sp.Expr) else typed(str(right), what),
+            sp.sympify(right)
+            if isinstance(right, sp.Expr) or hasattr(right, "_sympy_")
+            else typed(str(right), what),
         )
         for left, right in pairs
     ]

@@ -38,17 +38,31 @@ class TypedSum:
 
 
 def integral(integrand: Term, x: Atom, low: Term, high: Term, measure: Head | None) -> Term:
+    return antiderivative(integrand, x, high, measure) - antiderivative(integrand, x, low, measure)
+
+
+def antiderivative(integrand: Term, x: Atom, end: Term, measure: Head | None) -> Term:
+    """It has a meaning only up to a constant, which may differ for each value of the holes."""
     pieces = []
-    for inner, outer in _separate(integrand, x).items():
-        template, holes = _template(inner, x)
+    for inner, outer in separate(integrand, x).items():
+        template, holes = as_template(inner, x)
         head = Head("integral", "", template=template, measure=measure)
-        pieces.append(outer * (apply(head, *holes, high) - apply(head, *holes, low)))
+        pieces.append(outer * apply(head, *holes, end))
     return total(pieces)
+
+
+def families(term: Term) -> list[list[Atom]]:
+    """The antiderivatives among a term's factors, with those that differ only in the end."""
+    found: dict[tuple[Head, tuple[Term, ...]], list[Atom]] = {}
+    for atom in term.factors:
+        if atom.head.kind == "integral":
+            found.setdefault((atom.head, atom.args[:-1]), []).append(atom)
+    return list(found.values())
 
 
 def finite_sum(summand: Term, j: Atom, low: Term, high: Term) -> Term:
     pieces = []
-    for inner, outer in _separate(summand, j).items():
+    for inner, outer in separate(summand, j).items():
         # Count by the least of the indices in the summand, in place of j itself.
         indices = [
             arg
@@ -62,8 +76,8 @@ def finite_sum(summand: Term, j: Atom, low: Term, high: Term) -> Term:
         offset = index.substitute({j: ZERO})
         first, last = (index.substitute({j: end}) for end in (low, high)[:: int(step)])
         shifted = inner.substitute({j: (j.term - offset).scaled(step)})
-        for monomial, factor in _separate(shifted, j).items():
-            template, holes = _template(monomial, j)
+        for monomial, factor in separate(shifted, j).items():
+            template, holes = as_template(monomial, j)
             head = Head("sum", "", template=template)
             span = apply(head, *holes, last) - apply(head, *holes, first - ONE)
             pieces.append(outer * factor * span)
@@ -71,7 +85,7 @@ def finite_sum(summand: Term, j: Atom, low: Term, high: Term) -> Term:
 
 
 def integrand_at(primitive: Atom, point: Term) -> Term:
-    """What an antiderivative integrates, or a partial sum adds up, at one point."""
+    """What an antiderivative integrates, a partial sum adds up or a limit is of, at one point."""
     assert primitive.head.template is not None
     holes = {variable(f"#{i}"): arg for i, arg in enumerate(primitive.args[:-1])}
     return primitive.head.template.substitute({**holes, _BOUND: point})
@@ -94,7 +108,7 @@ def _index_order(index: Term) -> tuple[str, Number]:
     return Term({m: c for m, c in index.parts.items() if m}).text, shift
 
 
-def _separate(term: Term, x: Atom) -> dict[Term, Term]:
+def separate(term: Term, x: Atom) -> dict[Term, Term]:
     """Each monomial that depends on x, with its coefficient that does not."""
     groups: dict[Monomial, dict[Monomial, Number]] = {}
     for monomial, c in term.parts.items():
@@ -103,7 +117,8 @@ def _separate(term: Term, x: Atom) -> dict[Term, Term]:
     return {Term({inner: 1}): Term(outer) for inner, outer in groups.items()}
 
 
-def _template(monomial: Term, x: Atom) -> tuple[Term, list[Term]]:
+def as_template(term: Term, x: Atom) -> tuple[Term, list[Term]]:
+    """The shape of a term in x, and what fills its holes."""
     holes: list[Term] = []
 
     def hole(content: Term) -> Term:
@@ -121,7 +136,7 @@ def _template(monomial: Term, x: Atom) -> tuple[Term, list[Term]]:
             return hole(arg)
         if arg.atom == x:
             return _BOUND.term
-        groups = _separate(arg, x)
+        groups = separate(arg, x)
         rest = groups.pop(ONE, ZERO)
         pieces = [
             factors(inner) * (hole(outer) if outer.constant is None else outer)
@@ -129,4 +144,5 @@ def _template(monomial: Term, x: Atom) -> tuple[Term, list[Term]]:
         ]
         return total([*pieces, hole(rest)])
 
-    return factors(monomial), holes
+    groups = separate(term, x)
+    return factors(term) if list(groups.values()) == [ONE] else argument(term), holes

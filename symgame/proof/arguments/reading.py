@@ -150,7 +150,7 @@ class Reader:
         expression.unfold(statement.at.key, meaning, values)
         level: Level = statement.level  # type: ignore[assignment]
         moving = meaning.parameters[min(meaning.indices, meaning.arity - 1) :]
-        moving = moving[-1:] if level == "integrable" else moving
+        moving = moving[-1:] if level in ("integrable", "measurable") else moving
         smooth = expression.smoothness(meaning, moving, level, statement.at)
         # On a domain of one point, a function has every property.
         needs = [need for need in expression.needs if not need.tacit]

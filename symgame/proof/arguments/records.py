@@ -36,7 +36,7 @@ class Hypothesis:
     """Reuse must show a hypothesis, and only lists what is ``trusted``.
 
     A trusted fact that came with a reused result is ``borrowed``: its statement is in the names
-    of that result.
+    of that result. One that is ``supplied`` came with the proof's subject.
     """
 
     name: str
@@ -44,6 +44,7 @@ class Hypothesis:
     formula: Formula
     trusted: bool = False
     borrowed: bool = False
+    supplied: bool = False
 
 
 @dataclass(frozen=True)

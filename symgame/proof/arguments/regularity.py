@@ -1,21 +1,26 @@
 """Derivatives of terms, and conditions under which a term is differentiable or integrable."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from symgame.proof.arguments.logic import (
     FALSE,
     TRUE,
     Formula,
+    between,
     both,
     either,
+    implies,
     predicate,
+    quantify,
     sign,
     substitute,
 )
-from symgame.proof.arguments.primitives import integrand_at
+from symgame.proof.arguments.primitives import antiderivative, families, integrand_at
 from symgame.proof.arguments.terms import (
     ONE,
     ZERO,
@@ -31,7 +36,7 @@ from symgame.proof.arguments.terms import (
 
 # "integrable" at a point means measurable and bounded near it, which on a closed interval gives
 # a finite integral against any continuous, nondecreasing G.
-Level: TypeAlias = Literal["differentiable", "continuous", "integrable"]
+Level: TypeAlias = Literal["differentiable", "continuous", "integrable", "measurable"]
 SMOOTH = ("exp", "sin", "cos", "atan", "erf")
 
 
@@ -47,6 +52,12 @@ def has(level: str, function: Head, *args: Term) -> Formula:
 def primed(function: Head) -> Head:
     """The derivative in the last argument."""
     return replace(function, name=function.name + "'")
+
+
+def directions(function: Head) -> tuple[str, list[int]]:
+    """A function's own name, and the arguments that it is differentiated in; -1 is the last."""
+    marks = re.findall(r"'(\d*)", function.name)
+    return function.name.partition("'")[0], [int(mark or -1) for mark in marks]
 
 
 def derivative(term: Term, x: Atom) -> Term:
@@ -66,8 +77,11 @@ def regular(term: Term, x: Atom, level: Level) -> Formula:
 
 def jointly_regular(term: Term, xs: Sequence[Atom], level: Level) -> Formula:
     """Likewise, as several variables move at once."""
+    if level == "measurable":
+        return _measurable(term, xs)
     moving = (atom for atom in term.factors if not atom.variables.isdisjoint(xs))
-    return both(*(_atom_regular(atom, xs, level) for atom in moving))
+    inside = (_regular_inside(term, family, xs, level) for family in families(term))
+    return both(*(_atom_regular(atom, xs, level) for atom in moving), *inside)
 
 
 def is_bare(term: Term, xs: Sequence[Atom], level: Level) -> bool:
@@ -79,7 +93,7 @@ def is_bare(term: Term, xs: Sequence[Atom], level: Level) -> bool:
     if f is None or f.head.kind != "function":
         return False
     moving = [arg.atom for arg in f.args if not arg.variables.isdisjoint(xs)]
-    if level == "integrable" and moving != [f.args[-1].atom]:
+    if level in ("integrable", "measurable") and moving != [f.args[-1].atom]:
         return False
     distinct = len(set(moving) & set(xs)) == len(moving)
     return distinct and len(moving) in (1, len(f.args) - f.head.indices)
@@ -110,6 +124,11 @@ def _partial(atom: Atom, i: int) -> Term:
     if head.kind == "integral" and last:
         density = apply(primed(head.measure), atom.args[i]) if head.measure else ONE
         return integrand_at(atom, atom.args[i]) * density
+    if head.kind == "integral":
+        point, hole = variable(f"#point {head.symbol}"), variable(f"#hole {head.symbol}")
+        opened = Atom(head, (*atom.args[:i], hole.term, *atom.args[i + 1 :]))
+        slope = derivative(integrand_at(opened, point.term), hole).substitute({hole: atom.args[i]})
+        return antiderivative(slope, point, atom.args[-1], head.measure)
     match head.name if head.kind == "builtin" else None:
         case "inverse":
             return -atom.term * atom.term
@@ -147,7 +166,8 @@ def _atom_regular(atom: Atom, xs: Sequence[Atom], level: Level) -> Formula:
         u = atom.args[0]
         kink = {"abs": ["differentiable"], "positive": ["differentiable", "continuous"]}
         away = sign(u, "!=") if level in kink.get(head.name, ()) else TRUE
-        return both(jointly_regular(u, xs, level), away)
+        direct = head.name == "positive" and level == "integrable"
+        return both(_measurable(u, xs) if direct else jointly_regular(u, xs, level), away)
     arguments = both(*(jointly_regular(arg, xs, inner) for arg in atom.args))
     if head.kind == "builtin" and head.name != "fraction":
         u, exponent = atom.args[0], atom.args[-1]
@@ -165,9 +185,43 @@ def _atom_regular(atom: Atom, xs: Sequence[Atom], level: Level) -> Formula:
         smooth = both(arguments, _has_along(moving, inner, atom))
         direct = level == "integrable" and only_last and atom.args[-1].atom in xs
         return either(has("integrable", head, *atom.args), smooth) if direct else smooth
-    if head.kind == "integral" and only_last:
-        return both(arguments, _antiderivative_regular(atom, inner))
+    if head.kind == "integral":
+        # What moves under the integral is left to `_regular_inside`.
+        end_moves = moving[-1] == len(atom.args) - 1
+        return both(arguments, _antiderivative_regular(atom, inner) if end_moves else TRUE)
     return FALSE
+
+
+def _measurable(term: Term, xs: Sequence[Atom]) -> Formula:
+    """An indicator is bounded, so what it compares need not be."""
+    parts = []
+    for f in term.factors:
+        direct = f.args and f.args[-1].atom in xs and is_bare(f.term, xs, "integrable")
+        declared = has("measurable", f.head, *f.args) if direct else FALSE
+        parts.append(either(declared, jointly_regular(f.term, xs, "integrable")))
+    return both(*parts)
+
+
+def _regular_inside(term: Term, family: list[Atom], xs: Sequence[Atom], level: Level) -> Formula:
+    """Leibniz's rule: all along an integral, what moves is continuous, and so are its partials."""
+    first = family[0]
+    if all(hole.variables.isdisjoint(xs) for hole in first.args[:-1]):
+        return TRUE
+    shift = variable("#shift").term
+    # One antiderivative alone has a constant, of which nothing is known.
+    if term.replace({atom: atom.term + shift for atom in family}) != term:
+        return FALSE
+    y = variable(f"y#{first}")
+    parts = [measures(first.head.measure, y.term)]
+    for factor in (atom.term for atom in integrand_at(first, y.term).factors):
+        if factor.variables.isdisjoint(xs):
+            parts.append(regular(factor, y, "integrable"))
+            continue
+        slopes = [derivative(factor, x) for x in xs if level == "differentiable"]
+        parts += [regular(factor, x, level) for x in xs if level == "differentiable"]
+        parts += [jointly_regular(u, [*xs, y], "continuous") for u in (factor, *slopes)]
+    span = either(*(between(y.term, a.args[-1], b.args[-1]) for a, b in pairwise(family)))
+    return quantify(True, [y], implies(span, both(*parts)))
 
 
 def _has_along(moving: list[int], level: Level, f: Atom) -> Formula:

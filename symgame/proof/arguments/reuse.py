@@ -28,7 +28,15 @@ from symgame.proof.arguments.logic import (
     sign,
 )
 from symgame.proof.arguments.phrases import equated, signature
-from symgame.proof.arguments.records import Claim, Closing, Definition, Hypothesis, Let, Opening
+from symgame.proof.arguments.records import (
+    Claim,
+    Closing,
+    Definition,
+    Hypothesis,
+    Let,
+    Opening,
+    Setting,
+)
 from symgame.proof.arguments.terms import Term, apply
 from symgame.proof.arguments.vocabulary import Arbitrary, Defined, Need, Vocabulary, indices_of
 
@@ -61,16 +69,23 @@ def use(
     known = {canonical(p) for f in ledger.context.formulas("cited", "kept") for p in conjuncts(f)}
     theorems = list(result.theorems)
     for name, statement, line in _hypotheses(result) if finding else ():
-        if line and line.trusted and changed.isdisjoint(mentioned(line.formula)):
+        if (
+            isinstance(line, Hypothesis)
+            and line.trusted
+            and changed.isdisjoint(mentioned(line.formula))
+        ):
             carried.append(line)
-        elif statement is None or (line and line.borrowed):
+        elif statement is None or (isinstance(line, Hypothesis) and line.borrowed):
             raise InputError(f"{title} trusts {name} only for its own variables and functions")
         else:
             wanted = conjuncts(reader.formula(statement, words, "supposed"))
             at_hand = tuple(part for part in wanted if canonical(part) in known)
             if at_hand == wanted and not words.replaced and words.fitting is None:
                 continue
-            if not (finding := ledger.checker(by).statement(statement, words, both(*at_hand))):
+            finding = ledger.checker(by).statement(statement, words, both(*at_hand))
+            if not finding and isinstance(line, Declaration) and line.by_curvature() != statement:
+                finding = ledger.checker(by).statement(line.by_curvature(), words, both(*at_hand))
+            if not finding:
                 reason = f"{title} needs {name}, but {finding.reason}"
                 return conclusion, formula, replace(finding, reason=reason)
             theorems += finding.theorems
@@ -83,15 +98,15 @@ def use(
     return conclusion, formula, replace(finding, theorems=tuple(theorems))
 
 
-def _hypotheses(result: Ledger) -> Iterator[tuple[str, Statement | None, Hypothesis | None]]:
+def _hypotheses(result: Ledger) -> Iterator[tuple[str, Statement | None, Setting]]:
     for line in result.setting:
         if isinstance(line, Hypothesis):
             yield f"'{line.name}'", line.statement, line
         elif isinstance(line, Let):
-            yield typed_text(line.statement), line.statement, None
+            yield typed_text(line.statement), line.statement, line
         elif isinstance(line, Declaration):
             wanted = f"{typed_text(line.at())} to be {', '.join(line.properties)}"
-            yield wanted, line.statement(), None
+            yield wanted, line.statement(), line
 
 
 def _carry(ledger: Ledger, lines: list[Hypothesis]) -> None:
@@ -108,6 +123,7 @@ def _translate(
     ledger: Ledger, result: Ledger, title: str, where: object
 ) -> tuple[Vocabulary, list[Need], set[str]]:
     """What the result's names mean here, the needs of those values, and which have changed."""
+    result.note_definitions()
     theirs, here = result.blocks[0].context.words, ledger.reader.expression(ledger.words)
     free = result.reader.free_names()
     arbitrary = {
@@ -124,7 +140,7 @@ def _translate(
         if x.head.integer and not values[name].is_integer:
             raise InputError(f"{name} is an integer in {title}: give it a range such as 0..n here")
     for key, meaning in arbitrary.items():
-        mine = functions.get(key) or ledger.words.functions.get(key)
+        mine = functions.get(key) or _function(ledger, key)
         if mine is None or (mine.arity, indices_of(mine)) != (meaning.arity, indices_of(meaning)):
             raise InputError(
                 f"{title} is about a function {key}: declare one like it, or use where="
@@ -136,7 +152,8 @@ def _translate(
     changed = {name for name, x in free.items() if values[name] != x.term}
     changed |= {k for k in arbitrary if functions[k] != arbitrary[k] or k in ledger.words.witnesses}
     replaced = any(isinstance(meaning, Defined) for meaning in functions.values())
-    words = Vocabulary(values, {}, functions, theirs.finite_sets, borrowed=True, replaced=replaced)
+    words = Vocabulary(values, {}, functions, theirs.finite_sets, theirs.partials)
+    words = replace(words, borrowed=True, replaced=replaced, offer=theirs.offer)
     words = _with_definitions(ledger, result, replace(words, domains=ledger.words.domains))
     fitting, reshaped = _compare_domains(ledger, result, words)
     if reshaped:
@@ -151,9 +168,8 @@ def _with_definitions(ledger: Ledger, result: Ledger, words: Vocabulary) -> Voca
             # One that speaks of a witness stays unknown, and fails only if it is needed.
             with suppress(InputError):
                 expression = ledger.reader.expression(words)
-                words = words.define(
-                    line.key, expression.definition(line.parameters, line.indices, line.body)
-                )
+                meaning = expression.definition(line.parameters, line.indices, line.body)
+                words = words.define(line.key, meaning)
     return words
 
 
@@ -186,17 +202,30 @@ def _regular_ones(formulas: Iterable[Formula]) -> set[str]:
     return set().union(*map(mentioned, said))
 
 
+def _function(ledger: Ledger, key: str) -> Arbitrary | Defined | None:
+    offer = ledger.offered
+    if offer and ledger.words.is_offered(key) and key in offer.names and offer.parameters(key):
+        return offer.meaning(key)
+    return ledger.words.functions.get(key)
+
+
 def _substitution(
     ledger: Ledger, here: Expression, where: object
 ) -> tuple[dict[str, Term], dict[str, Arbitrary | Defined]]:
     values: dict[str, Term] = {}
     functions: dict[str, Arbitrary | Defined] = {}
-    for left, right in equated(where, "where", "replacements such as 'x = a + 1, f(t) = t^2'"):
+    plain = ledger.syntax().plain_definitions(where)
+    for left, right in equated(plain, "where", "replacements such as 'x = a + 1, f(t) = t^2'"):
         key, parameters, indices = signature(left)
         syntax = ledger.syntax()
         syntax.know(parameters)
-        if not parameters and str(right) in ledger.words.functions.keys() - ledger.words.variables:
-            functions[key] = ledger.words.functions[str(right)]
+        named = (
+            None
+            if parameters or str(right) in ledger.words.variables
+            else _function(ledger, str(right))
+        )
+        if named is not None:
+            functions[key] = named
         elif parameters:
             functions[key] = here.definition(parameters, indices, syntax.term(right))
         else:

@@ -9,7 +9,15 @@ import sympy as sp
 
 from symgame.errors import InputError
 from symgame.notation.names import checked_name, quoted
-from symgame.notation.statements import Binder, Bound, Joined, Range, Statement, within_range
+from symgame.notation.statements import (
+    Binder,
+    Bound,
+    Conditional,
+    Joined,
+    Range,
+    Statement,
+    within_range,
+)
 from symgame.proof.arguments.declarations import declaration
 from symgame.proof.arguments.ledger import Ledger
 from symgame.proof.arguments.logic import TRUE, Formula, both, mentioned
@@ -17,7 +25,8 @@ from symgame.proof.arguments.phrases import equated, range_text, signature, symb
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.records import Definition, FiniteSet, Hypothesis, Let
 from symgame.proof.arguments.terms import variable
-from symgame.proof.arguments.vocabulary import Arbitrary
+from symgame.proof.arguments.vocabulary import Arbitrary, Vocabulary
+from symgame.proof.subject import Subject
 
 
 def read(ledger: Ledger, source: object, supposed: bool = False) -> Statement:
@@ -26,13 +35,46 @@ def read(ledger: Ledger, source: object, supposed: bool = False) -> Statement:
     statement = syntax.statement(source, supposed)
     for text in _new_ranges(ledger, source):
         let(ledger, text, None)
+    supply(ledger, statement)
     return statement
+
+
+def take_up(ledger: Ledger, subject: Subject) -> None:
+    """Start from a subject's symbols and hypotheses, and offer its definitions."""
+    if ledger.offered is not None:
+        if ledger.offered.subject is not subject:
+            raise InputError("the proof that this one continues has a subject: leave out about=")
+        return
+    if subject.symbols:
+        let(ledger, list(subject.symbols.values()), None)
+    own = {x.name: ledger.words.variables[x.name] for x in subject.symbols.values()}
+    free = ledger.reader.free_names().keys() - own.keys()
+    ledger.words = replace(
+        ledger.words, variables={**{k: variable(k).term for k in free}, **ledger.words.variables}
+    )
+    ledger.take_up(subject, Vocabulary(own))
+    for condition in (h for h in subject.hypotheses if h is not sp.true):
+        ledger.supply(ledger.syntax().statement(condition))
+
+
+def supply(ledger: Ledger, item: Statement | sp.Expr) -> None:
+    for condition in _supplied(ledger, item):
+        ledger.supply(condition)
+
+
+def _supplied(ledger: Ledger, item: Statement | sp.Expr) -> list[Statement]:
+    return (
+        list(dict.fromkeys(ledger.offered.supplied(item, ledger.words))) if ledger.offered else []
+    )
 
 
 def read_apart(ledger: Ledger, source: object) -> Statement:
     """A statement that declares nothing: it is for all the values that its new symbols allow."""
     syntax = ledger.syntax()
     statement, ranges = syntax.statement(source), _new_ranges(ledger, source)
+    known = [line.statement for line in ledger.setting if isinstance(line, Hypothesis)]
+    if given := tuple(h for h in _supplied(ledger, statement) if h not in known):
+        statement = Conditional(given[0] if len(given) == 1 else Joined(True, given), statement)
     binders = tuple(binder for text in ranges for binder in syntax.binders(text))
     return Bound(True, binders, statement) if binders else statement
 
@@ -63,7 +105,9 @@ def let(ledger: Ledger, source: object, where: object) -> None:
         x = variable(binder.name, binder.range.integer).term
         if words.variables.get(binder.name, x) != x or binder.name in words.constants:
             ledger.require_new(binder.name, is_function=False)
-        if binder.range.integer and binder.name not in words.variables:
+        if (binder.range.integer and binder.name not in words.variables) or words.is_offered(
+            binder.name
+        ):
             ledger.require_new(binder.name, is_function=False)
         words = words.bind(binder.name, x)
     formula = ledger.reader.formula(line.statement, words, "supposed")
@@ -92,11 +136,12 @@ def function(ledger: Ledger, text: str, properties: str, on: str) -> None:
         return
     ledger.require_new(line.key, is_function=True)
     words = ledger.words.define(line.key, Arbitrary(line.head, len(line.binders)))
+    parameters = ledger.reader.names.parameters[line.key] = tuple(b.name for b in line.binders)
     formula = ledger.reader.formula(line.statement(), words, "supposed")
     _refuse_witnesses(ledger, formula)
     formula = both(formula, line.consequences(ledger.reader, words))
     domains = {**words.domains, line.key: line.domain(ledger.reader, words)}
-    ledger.words = replace(words, domains=domains)
+    ledger.words = replace(words, domains=domains).with_partials(line.key, parameters)
     ledger.posit(line, None, formula, "kept")
 
 
@@ -110,7 +155,8 @@ def finite_set(ledger: Ledger, name: str) -> None:
 
 def define(ledger: Ledger, source: object) -> None:
     example = "a definition such as 'c(v, t) = v*t'"
-    pairs, syntax = equated(source, "a definition", example), ledger.syntax()
+    syntax = ledger.syntax()
+    pairs = equated(syntax.plain_definitions(source), "a definition", example)
     if len(pairs) != 1:
         raise InputError(f"expected {example}, not {quoted(source)}")
     ((left, right),) = pairs
@@ -132,7 +178,8 @@ def define(ledger: Ledger, source: object) -> None:
     if not parameters and key in meaning.mentions:
         ledger.reader.seen.discard((key, variable(key).term))
         raise circular
-    ledger.words = ledger.words.define(key, meaning)
+    ledger.note_definitions()
+    ledger.words = ledger.words.define(key, meaning).with_partials(key, parameters)
     ledger.lines.append(line)
     if len(ledger.blocks) == 1:
         ledger.setting.append(line)

@@ -14,7 +14,9 @@ from typing import Any, Literal, TypeAlias
 from symgame.errors import InputError
 from symgame.runtime.effort import remembered_property
 
-Kind: TypeAlias = Literal["variable", "function", "predicate", "builtin", "integral", "sum"]
+Kind: TypeAlias = Literal[
+    "variable", "function", "predicate", "builtin", "integral", "sum", "limit"
+]
 # Whole numbers stay `int`, which is many times faster.
 Number: TypeAlias = Fraction | int
 Monomial: TypeAlias = tuple["Atom", ...]
@@ -34,7 +36,7 @@ class Head:
     name: str
     integer: bool = False
     indices: int = 0
-    # An antiderivative or a partial sum holds its integrand, and the G of dG: see `primitives`.
+    # An antiderivative, a partial sum or a limit holds its body, and the G of dG: see `primitives`.
     template: "Term | None" = None
     measure: "Head | None" = None
 
@@ -42,7 +44,7 @@ class Head:
     def symbol(self) -> str:
         """Its name in SMT-LIB, which is also its identity."""
         if self.template is not None:
-            against = self.measure.symbol if self.measure else ""
+            against = self.measure.symbol if self.measure else self.name
             name = hashlib.sha256((self.template.text + against).encode()).hexdigest()[:24]
         else:
             name = "".join(c if c.isascii() and c.isalnum() else f"_{ord(c):x}_" for c in self.name)
@@ -147,6 +149,29 @@ class Term:
         if (whole := self.atom) is not None:
             return whole.substitute(values)
         return _combined(self, tuple(atom.substitute(values) for atom in self.factors))
+
+    def replace(self, values: Substitution) -> "Term":
+        """Put terms in place of any atoms, at any depth."""
+        if self.atoms.keys().isdisjoint(values):
+            return self
+        new = (
+            values[a] if a in values else apply(a.head, *(arg.replace(values) for arg in a.args))
+            for a in self.factors
+        )
+        return _combined(self, tuple(new))
+
+    def with_factors(self, values: Substitution) -> "Term":
+        """Put terms in place of factors, and nowhere inside one."""
+        return _combined(self, tuple(values.get(atom, atom.term) for atom in self.factors))
+
+    def cofactor(self, atom: Atom) -> "Term":
+        """The derivative in one of its factors."""
+        return total(
+            Term({monomial[:i] + monomial[i + 1 :]: c})
+            for monomial, c in self.parts.items()
+            for i, other in enumerate(monomial)
+            if other == atom
+        )
 
     def scaled(self, factor: Number) -> "Term":
         return self if factor == 1 else Term({m: c * factor for m, c in self.parts.items()})

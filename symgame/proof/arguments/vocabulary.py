@@ -1,7 +1,9 @@
 """What the names in a statement stand for."""
 
-from collections.abc import Iterable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import sympy as sp
 
@@ -28,6 +30,11 @@ class Need:
     necessary: bool = True
     tacit: bool = False
     terms: tuple[Term, ...] = ()
+    advice: str = ""
+
+    @classmethod
+    def saying(cls, formula: Formula, words: str) -> "Need":
+        return cls(formula, "{}", sp.Symbol(words))
 
     def at(self, values: Substitution) -> "Need":
         terms = tuple(term.substitute(values) for term in self.terms)
@@ -57,6 +64,18 @@ class Defined:
         return len(self.parameters)
 
 
+class Offer(ABC):
+    """Definitions that are read only if they are used."""
+
+    names: tuple[str, ...]
+
+    @abstractmethod
+    def parameters(self, name: str) -> tuple[sp.Symbol, ...]: ...
+
+    @abstractmethod
+    def meaning(self, name: str) -> Defined: ...
+
+
 @dataclass(frozen=True)
 class Vocabulary:
     """Any name that is not here is a real variable, the same one throughout the proof.
@@ -64,23 +83,36 @@ class Vocabulary:
     ``borrowed`` marks the names of an earlier result, as they are read where it is reused, and
     ``replaced`` that a formula stands there for one of its arbitrary functions. If a function
     has other ends there than here, ``fitting`` is not None: it holds those of the result's
-    domains that lie within the domains here.
+    domains that lie within the domains here. ``partials`` gives, for a name such as ``f_xt``, the
+    function and the arguments that it is differentiated in.
     """
 
     variables: Mapping[str, Term] = field(default_factory=dict)
     constants: Mapping[str, Defined] = field(default_factory=dict)
     functions: Mapping[str, Arbitrary | Defined] = field(default_factory=dict)
     finite_sets: tuple[str, ...] = ()
+    partials: Mapping[str, tuple[str, tuple[int, ...]]] = field(default_factory=dict)
     # The functions that were obtained in the proof and are not arbitrary.
     witnesses: tuple[str, ...] = ()
     domains: Domains = field(default_factory=dict)
     fitting: Domains | None = None
     borrowed: bool = False
     replaced: bool = False
+    offer: Offer | None = None
 
     def syntax(self, undeclared: Iterable[str] = ()) -> Syntax:
         """The reader of text in which these names are known."""
-        return Syntax([*self.variables, *self.constants], self.functions, undeclared, _ambiguous)
+        offered = self.offer.names if self.offer else ()
+        functions = [*self.functions, *self.partials, *offered]
+        return Syntax(
+            [*self.variables, *self.constants, *offered], functions, undeclared, _ambiguous
+        )
+
+    def is_offered(self, name: str) -> bool:
+        """Whether the name, with no arguments, is the subject's formula at its own parameters."""
+        own = name in self.variables or name in self.constants
+        own = own or (name in self.functions and not self.borrowed)
+        return self.offer is not None and name in self.offer.names and not own
 
     def bind(self, name: str, value: Term) -> "Vocabulary":
         constants = {key: meaning for key, meaning in self.constants.items() if key != name}
@@ -89,7 +121,23 @@ class Vocabulary:
     def define(self, key: str, meaning: Arbitrary | Defined) -> "Vocabulary":
         if isinstance(meaning, Defined) and not meaning.parameters:
             return replace(self, constants={**self.constants, key: meaning})
-        return replace(self, functions={**self.functions, key: meaning})
+        partials = {name: of for name, of in self.partials.items() if name != key}
+        return replace(self, functions={**self.functions, key: meaning}, partials=partials)
+
+    def with_partials(self, key: str, parameters: Sequence[str]) -> "Vocabulary":
+        """Beside f(x, t), the names f_x, f_xt and so on, unless they are taken."""
+        if len(parameters) < 2 or key.endswith("[]"):
+            return self
+        orders = (way for k in (1, 2, 3) for way in product(range(len(parameters)), repeat=k))
+        found = {f"{key}_{''.join(parameters[i] for i in way)}": (key, way) for way in orders}
+        taken = {
+            *self.functions,
+            *self.variables,
+            *self.constants,
+            *(self.offer.names if self.offer else ()),
+        }
+        new = {name: of for name, of in found.items() if name not in taken}
+        return replace(self, partials={**new, **self.partials})
 
 
 def _ambiguous(hypothesis: str, names: list[str]) -> InputError:
