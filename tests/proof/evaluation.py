@@ -15,6 +15,8 @@ from itertools import pairwise, product
 REALS = [Fraction(k, 4) for k in (-20, -4, -2, -1, 0, 1, 2, 3, 4, 5, 6, 8, 20)]
 INTEGERS = [Fraction(k) for k in range(-2, 5)]
 TINY, HUGE = Fraction(1, 10**24), 10**12
+# A step within which a slope can still be read, and a point past every break.
+SMALL, FAR = Fraction(1, 10**13), Fraction(3)
 
 OPERATORS = {
     ast.Add: operator.add,
@@ -47,6 +49,13 @@ def limit(nearby):
     if abs(nearby) > HUGE:
         raise NoValue
     return nearby.limit_denominator(HUGE // 1000)
+
+
+def agreed(values):
+    value, *others = set(values)
+    if others:
+        raise NoValue
+    return value
 
 
 @cache
@@ -119,7 +128,19 @@ class Reading:
                 *fixed, last = values(args)
                 return self.derivative(lambda t: applied(self.formula, *fixed, t), last)
             case "diff":
-                return self.derivative(body, at[args[1].id])
+                second = ast.unparse(args[0]).startswith("diff")
+                return self.derivative(body, at[args[1].id], Fraction(1, 10**5) if second else TINY)
+            case "limit":
+                if ast.unparse(args[2]) == "oo":
+                    return limit(body(1 / TINY))
+                sides = {"left": [-1], "right": [1]}.get(ast.unparse(args[-1]), [-1, 1])
+                return agreed(limit(body(self.value(args[2], at) + s * TINY)) for s in sides)
+            case "integral" if ast.unparse(args[3]) == "oo":
+                if any(body(FAR + k) for k in range(1, 5)):
+                    raise NoValue
+                return integral(body, self.value(args[2], at), FAR)
+            case "integral" if args[4:]:
+                return self.against_f(body, *values(args[2:4]))
             case "integral":
                 return integral(body, *values(args[2:]))
             case "sum":
@@ -134,12 +155,19 @@ class Reading:
     def sides(self, point):
         return [side for side, end in [(-1, self.ends[:1]), (1, self.ends[1:])] if point not in end]
 
-    def derivative(self, function, point):
-        steps = (side * TINY for side in self.sides(point))
-        slope, *others = {limit((function(point + h) - function(point)) / h) for h in steps}
-        if others:
-            raise NoValue
-        return slope
+    def derivative(self, function, point, step=TINY):
+        steps = (side * step for side in self.sides(point))
+        return agreed(limit((function(point + h) - function(point)) / h) for h in steps)
+
+    def against_f(self, function, low, high):
+        """A Stieltjes integral upwards: against the slope of f, and against its jumps."""
+
+        def f(point):
+            return applied(self.formula, min(max(point, low), high))
+
+        breaks = (Fraction(k, 2) for k in range(int(2 * low), int(2 * high) + 1))
+        jumps = sum(function(x) * limit(f(x + TINY) - f(x - TINY)) for x in breaks)
+        return jumps + integral(lambda x: function(x) * self.derivative(f, x), low, high)
 
 
 @cache
@@ -181,7 +209,7 @@ def integral(function, low, high):
     breaks = (Fraction(k, 2) for k in range(int(2 * low), int(2 * high) + 1))
     total = Fraction(0)
     for a, b in pairwise(sorted({low, high, *(x for x in breaks if low < x < high)})):
-        if max(abs(function(x)) for x in (a + TINY * (b - a), b - TINY * (b - a))) > HUGE:
+        if max(abs(function(x)) for x in (a + SMALL * (b - a), b - SMALL * (b - a))) > HUGE:
             raise NoValue
         first, middle, last = (function(a + k * (b - a) / 4) for k in (1, 2, 3))
         total += (2 * first - middle + 2 * last) * (b - a) / 3

@@ -16,6 +16,8 @@ HOLES = {
     "span": ["", " in [0, 1]", " in (0, 1)", " in [0, 2]", " >= 0"],
     "smooth": ["continuous", "differentiable"],
     "either": ["x", "y"],
+    "sign": ["-", "+"],
+    "side": ["", ", left", ", right"],
 }
 CASES = ["a > 0", "a < b", "a = 1", "0 <= a <= 1", "n > 1"]
 NEW_VARIABLES = ["a > 0", "a in [0, 1]", "a", "b in (0, 1]"]
@@ -121,6 +123,57 @@ TOPICS = {
             "for all x{span}: diff(integral(f(y), y, 0, x), x) = f(x)",
             "integral(a*x, x, 0, 1) = a/2",
         ],
+    ),
+    "theorems of integration": Topic(
+        properties=("continuously differentiable", "continuous, nondecreasing", "nondecreasing"),
+        intervals=("[0, 1]", "[0, 2]"),
+        hypotheses=["f(0) = 0", "for all x > 1: differentiable(f(x)) and continuous(f'(x))"],
+        claims=[
+            "integral(f'(x), x, 0, {q}) = f({q}) {sign} f(0)",
+            "integral(x*f'(x), x, 0, 1) = f(1) {sign} integral(f(x), x, 0, 1)",
+            "integral(x, x, 0, 1, f(x)) = f(1) - integral(f(x), x, 0, 1)",
+            "integral(x, x, 0, 1, f(x)) = integral(x*f'(x), x, 0, 1) + {c}",
+            "2*integral(f(2*x), x, 0, 1/2) = integral(f(y), y, {c}, 1)",
+        ],
+        examples=4,
+    ),
+    "integrals in two variables": Topic(
+        signature="f(x, y)",
+        properties=("continuously differentiable", "twice differentiable", "continuous"),
+        intervals=("",),
+        hypotheses=["f(0, 0) = 0"],
+        claims=[
+            # The evaluator's rule is only close on a quotient.
+            "integral(integral(f(x, y), y, 0, x), x, 0, 1)"
+            " <= integral(integral(f(x, y), x, y, {c}), y, 0, 1) + 1/50",
+            "if a = 0 then diff(integral(f(a, y), y, 1, 2), a)"
+            " = integral(diff(f(a, y), a), y, 1, 2) + {c}",
+            "if a = 0 and b = 0 then diff(diff(f(a, b), a), b) = diff(diff(f(a, b), b), a)",
+        ],
+        examples=4,
+    ),
+    "limits": Topic(
+        properties=("continuous", "nondecreasing", "integrable"),
+        intervals=("", "[0, 1]"),
+        hypotheses=["limit(f(x), x, oo) = {c}", "for all x > 1: f(x) = 0"],
+        claims=[
+            "limit(f(x), x, 1{side}) = f(1)",
+            "limit(2*f(x) + 1/x, x, oo) {rel} 0",
+            "limit(f(x), x, 1, right) = 0",
+            "integral(f(x), x, {c}, oo) = integral(f(x), x, 0, 1)",
+        ],
+        examples=4,
+    ),
+    "convexity": Topic(
+        properties=("convex", "concave", "convex, differentiable"),
+        hypotheses=["f(0) {le} f(1)"],
+        claims=[
+            "2*f(1/2) {rel} f(0) + f(1)",
+            "f(1) {le} f(1/2) + f'(1/2)/2",
+            "continuous(f({p}))",
+            "f(0) + f(2) >= 2*f(1)",
+        ],
+        examples=4,
     ),
     "sums and induction": Topic(
         properties=("", "positive"),

@@ -48,7 +48,7 @@ def test_proved_steps_hold_for_concrete_functions(name):
         assert min(tally["used"], tally["retracted"]) >= 10, tally
 
 
-@pytest.mark.parametrize("name", [name for name in TOPICS if name != "bookkeeping"])
+@pytest.mark.parametrize("name", [name for name in TOPICS if TOPICS[name].examples in (8, 16)])
 def test_renaming_a_bound_variable_changes_no_verdict(name):
     @settings(SEEDED, max_examples=2)
     @given(proofs(TOPICS[name]), st.permutations("abn"))
@@ -103,6 +103,12 @@ def test_an_unsound_rule_is_caught(break_rule, name, monkeypatch):
         ("abs(x)", "continuous(f(0)) and diff(x*f(x), x) = 0", "f'(0) = f'(0)"),
         ("indicator(x > 1)", "integral(f(x), x, 0, 2) = 1", "continuous(f(1))"),
         ("Piecewise((1/x, x > 0), (0, True))", "integrable(f(1))", "integral(f(x), x, 0, 1) > 0"),
+        (
+            "indicator(x > 1)",
+            "limit(f(x), x, 1, right) = 1",
+            "limit(f(x), x, 1) > 0",
+        ),
+        ("indicator(x >= 1) + x", "integral(x, x, 0, 2, f(x)) = 3", "integral(f(x), x, 0, oo) > 0"),
         ("x + abs(y)", "differentiable(f(0, 1))", "differentiable(f(1, 0))"),
         ("indicator(x*y > 0)", "diff(f(x, 0), x) = 0 and f'(0, 0) = 0", "continuous(f(0, 0))"),
     ],

@@ -7,6 +7,8 @@ from functools import cache
 
 from tests.proof.evaluation import Reading
 
+# Peano's: it is continuously differentiable, but its mixed partials differ at the origin.
+TWISTED = "Piecewise((x*y*(x^2 - y^2)/(x^2 + y^2), x^2 + y^2 > 0), (0, True))"
 FUNCTIONS = {
     "f(x)": [
         *("0", "1", "x", "1 - x", "x^2", "x*(1 - x)", "(x - 1)^2"),
@@ -25,6 +27,7 @@ FUNCTIONS = {
         # Both have every partial derivative. One is not continuous, the other not differentiable.
         "Piecewise((x*y/(x^2 + y^2), x^2 + y^2 > 0), (0, True))",
         "Piecewise((x^2*y/(x^2 + y^2), x^2 + y^2 > 0), (0, True))",
+        TWISTED,
     ],
 }
 # Every proof declares n an integer. Any other letter in a statement is bound there.
@@ -39,7 +42,13 @@ MEANINGS = {
     "integrable": ["for all {X}{I}: integrable({f})"],
     "continuous": ["for all {X}{I}: continuous({f})"],
     "differentiable": ["for all {X}{I}: differentiable({f})"],
+    "convex": ["for all {X}{I}, t{I}: 2*f((x + t)/2) <= {f} + {ft}"],
+    "concave": ["for all {X}{I}, t{I}: 2*f((x + t)/2) >= {f} + {ft}"],
 }
+# Among these functions, only TWISTED tells the three apart.
+MEANINGS["continuously differentiable"] = MEANINGS["twice differentiable"] = MEANINGS[
+    "differentiable"
+]
 
 
 @cache
@@ -75,6 +84,7 @@ class Worlds:
             for text in MEANINGS[name]
         ]
         fit = (f for f in FUNCTIONS[signature] if all(is_true(s, ends, f=f) for s in meant))
+        fit = (f for f in fit if f != TWISTED or "twice" not in properties)
         return cls(tuple({"f": f} for f in fit), ends)
 
     def __bool__(self):

@@ -23,11 +23,13 @@ from symgame.notation.text import typed_text
 from symgame.proof.arguments import cited_theorems as theorems
 from symgame.proof.arguments.calculus_steps import Calculus
 from symgame.proof.arguments.context import Context, Finding
-from symgame.proof.arguments.convergence import awaited
+from symgame.proof.arguments.convergence import awaited, limits_in
+from symgame.proof.arguments.explicit import explicitly
 from symgame.proof.arguments.grounds import Failed, Grounds, Place
 from symgame.proof.arguments.logic import (
     TRUE,
     Formula,
+    Sign,
     both,
     compare,
     has_quantifier,
@@ -36,7 +38,7 @@ from symgame.proof.arguments.logic import (
 from symgame.proof.arguments.reading import Link, Reader
 from symgame.proof.arguments.reasons import Induction
 from symgame.proof.arguments.term_text import term_text
-from symgame.proof.arguments.terms import ONE, number
+from symgame.proof.arguments.terms import ONE, Term, number
 from symgame.proof.arguments.vocabulary import Need, Vocabulary
 
 _LONGEST_RESIDUAL = 160
@@ -149,6 +151,9 @@ class Checker:
         finding = self.grounds.search(place, shown).derive(link.formula, (left, right), hints=hints)
         if not finding and finding.status == "unknown":
             other = Calculus(self.grounds, place, shown, variables).derive(link.formula)
+            if not other and isinstance(goal := link.formula, Sign):
+                known = self._explicitly(goal.term, goal.relation, place)
+                other = known if known is not None and known.status != "unknown" else other
             finding = finding if other is None else other
         if not finding:
             residual = (
@@ -162,11 +167,32 @@ class Checker:
         try:
             self.grounds.settle([need], place)
         except Failed:
-            calculus = Calculus(self.grounds, place, (), variables)
-            if awaited(need.formula) is None or not (
-                self.grounds.search(place, ()).derive(need.formula) or calculus.derive(need.formula)
-            ):
+            if not self._converges(need, place, variables):
                 raise
+
+    def _converges(self, need: Need, place: Place, variables: Sequence[str]) -> bool:
+        """Whether a limit or an improper integral has a value, for a reason less plain."""
+        goal = need.formula
+        if need.inside is not None:
+            if not self._explicitly(need.terms[0], None, place):
+                return False
+            self.grounds.settle([replace(need, formula=need.inside)], place)
+            return True
+        if not isinstance(goal, Sign) or not limits_in(goal.term.factors):
+            return False
+        if self.grounds.search(place, ()).derive(goal):
+            return True
+        if Calculus(self.grounds, place, (), variables).derive(goal):
+            return True
+        if awaited(goal) is None:
+            return bool(self._explicitly(goal.term, goal.relation, place))
+        return awaited(goal) in need.terms[0].factors and bool(
+            self._explicitly(need.terms[0], None, place)
+        )
+
+    def _explicitly(self, term: Term, relation: str | None, place: Place) -> Finding | None:
+        search = self.grounds.search(place, ())
+        return explicitly(term, relation, [*search.cited, *search.kept], self.reader.names)
 
     def _derive(self, goal: Formula, place: Place, statement: Statement | None = None) -> None:
         if not (finding := self.grounds.search(place, ()).derive(goal)):

@@ -37,7 +37,7 @@ def is_transcendental(*formulas: Formula) -> bool:
     return any(a.head.kind == "builtin" and a.head.name not in _ALGEBRAIC for a in atoms(*formulas))
 
 
-class _Export:
+class Export:
     """Terms in SymPy. What SymPy is not to look into becomes a symbol, or an unknown function."""
 
     def __init__(self, total: bool) -> None:
@@ -54,7 +54,11 @@ class _Export:
         if relation == "<" and term.is_integer:
             term, relation = term + ONE, "<="
         left = Term({m: c for m, c in term.parts.items() if c > 0})
-        return _RELATIONS[relation](self.term(left), self.term(left - term), evaluate=False)
+        return self.relation(self.term(left), relation, self.term(left - term))
+
+    @staticmethod
+    def relation(left: sp.Expr, relation: str, right: sp.Expr) -> Any:
+        return _RELATIONS[relation](left, right, evaluate=False)
 
     def term(self, term: Term) -> sp.Expr:
         return sp.Add(*(sp.Mul(sp.Rational(c), *map(self.atom, m)) for m, c in term.parts.items()))
@@ -88,14 +92,27 @@ def completely(formulas: Sequence[Formula]) -> str:
     """``sat``, ``unsat`` or ``unknown``, by Z3's complete procedure for real arithmetic."""
     from symgame.proof.kernel.oracles.smt import satisfy
 
-    export = _Export(total=True)
+    export = Export(total=True)
     kept = [export.formula(f) for f in formulas if not has_quantifier(f)]
     status = satisfy(kept).status
     return "unknown" if status == "sat" and len(kept) < len(formulas) else status
 
 
 def by_prover(goal: Formula | None, facts: Sequence[Formula], names: Names) -> Finding | None:
-    """Ask `prove`, if a known function is involved. With no goal, ask for a contradiction.
+    """Ask `prove`, if a known function is involved. With no goal, ask for a contradiction."""
+    given, left_out = usable_facts(goal, facts)
+    everything = given if goal is None else [goal, *given]
+    if not is_transcendental(*everything) or any(map(has_quantifier, everything)):
+        return None
+    export = Export(total=False)
+    claim = sp.Lt(1, 0, evaluate=False) if goal is None else export.formula(goal)
+    return asked(claim, given, left_out, export, facts, names)
+
+
+def usable_facts(
+    goal: Formula | None, facts: Sequence[Formula]
+) -> tuple[list[Formula], list[Formula]]:
+    """The facts to pass on, and the other plain ones.
 
     `prove` takes a hypothesis to say that its terms have values, so only single comparisons are
     passed on, and only those in which that is so.
@@ -111,15 +128,23 @@ def by_prover(goal: Formula | None, facts: Sequence[Formula], names: Names) -> F
         for fact in given
         if all(refuted_at_once([case, *usable]) for case in _doubts(fact, switched))
     ]
-    everything = given if goal is None else [goal, *given]
-    if not is_transcendental(*everything) or any(map(has_quantifier, everything)):
-        return None
+    return given, [p for p in parts if p not in given and not has_quantifier(p)]
+
+
+def asked(
+    claim: Any,
+    given: Sequence[Formula],
+    left_out: Sequence[Formula],
+    export: Export,
+    facts: Sequence[Formula],
+    names: Names,
+    calculus: bool = False,
+) -> Finding | None:
     from symgame.proof.engine import decide
 
-    export = _Export(total=False)
-    claim = sp.Lt(1, 0, evaluate=False) if goal is None else export.formula(goal)
+    hypotheses = [export.formula(f) for f in given]
     try:
-        verdict = decide(claim, [export.formula(f) for f in given], steps=_STEPS)
+        verdict = decide(claim, hypotheses, steps=_STEPS, antiderivatives=[] if calculus else None)
     except InputError:  # A term has no value anywhere.
         return None
     if verdict.status in ("proved", "contradictory"):
@@ -134,7 +159,6 @@ def by_prover(goal: Formula | None, facts: Sequence[Formula], names: Names) -> F
     if reason := doubt(TRUE, hidden, facts, names):
         return Finding("unknown", reason)
     # The point need not meet a fact that was not passed on.
-    left_out = [p for p in parts if p not in given and not has_quantifier(p)]
     if any(atom in export.symbols for atom in atoms(*left_out)):
         return Finding("unknown", "neither a proof nor a counterexample was found")
     where = ", ".join(
@@ -171,6 +195,7 @@ def _connected(goal: Formula, facts: list[Formula]) -> list[Formula]:
                     stack += atom.args
                 else:
                     found.add(atom)
+                    stack += atom.args if atom.head.template else ()
         return found
 
     reached, chosen = unknowns(goal), set()

@@ -130,9 +130,13 @@ class Guesser:
             *(_integrated(Atom(head).term) for head in self.harmless)
         )
         wanted = {name[:k] for name in present for k in range(len(name) + 1)}
+        measures = {head.measure for head in (*self.harmless, *(p.top.head for p in pieces))}
         inside = dict.fromkeys(a for piece in pieces for a in self._moving(piece.integrand))
         for piece in (piece for piece in pieces if closed_form(piece.top) is None):
-            identities = [*self._by_parts(piece, list(inside)), *self._exchanges(piece, pieces)]
+            identities = [
+                *self._by_parts(piece, list(inside), measures),
+                *self._exchanges(piece, pieces),
+            ]
             if (known := self.equations.unfolded(piece.integrand, x)) != piece.integrand:
                 identities.append(piece.span.same(piece.integrand, known, piece.measure))
             # A derivative that the goal does not hold could never cancel.
@@ -145,7 +149,9 @@ class Guesser:
     def _slope(self, term: Term) -> Term:
         return self.equations.renamed(derivative(term, self.x), self.x)
 
-    def _by_parts(self, piece: _Piece, inside: list[Atom]) -> Iterator[Identity]:
+    def _by_parts(
+        self, piece: _Piece, inside: list[Atom], measures: set[Head | None]
+    ) -> Iterator[Identity]:
         x, wholes = self.x, list(self.hints)
         if piece.measure:
             wholes.append(piece.integrand * apply(piece.measure, x.term))
@@ -158,10 +164,11 @@ class Guesser:
                         wholes.append(primitive * rest)
         for whole in dict.fromkeys(wholes):
             factors = [f for f in whole.factors if x in f.variables]
-            smooth = [f for f in factors if not self._accumulates(f, piece.measure)]
-            slopes = {f: self._slope(f.term) for f in smooth}
             theorem = BY_PARTS if factors[1:] else FUNDAMENTAL
-            yield piece.span.by_parts(whole, slopes, theorem)
+            others = (f.head for f in factors if f.head in measures)
+            for measure in dict.fromkeys([piece.measure, *others]):
+                smooth = [f for f in factors if not self._accumulates(f, measure)]
+                yield piece.span.by_parts(whole, {f: self._slope(f.term) for f in smooth}, theorem)
 
     def _accumulates(self, f: Atom, measure: Head | None) -> bool:
         fixed = all(self.x not in arg.variables for arg in f.args[:-1])
@@ -189,7 +196,7 @@ class Guesser:
                     )
 
     def _antiderivatives(self, state: Rewriting) -> Iterator[Rewriting]:
-        """Take all that is integrated over one range to be the slope of what else the goal holds."""
+        """Take all that is integrated over one range to be the slope of the goal's other terms."""
         groups: dict[frozenset[Term], tuple[Span, Term]] = {}
         for piece in (piece for piece in self._pieces(state.term) if piece.measure is None):
             key = frozenset([piece.span.low, piece.span.high])
@@ -206,7 +213,7 @@ class Guesser:
 
         for span, whole in groups.values():
             rest = state.term - span.integral(whole)
-            for primitive in (*_from_ends(rest, span), *self.hints, *(-u for u in self.hints)):
+            for primitive in (*self.hints, *(-u for u in self.hints), *_from_ends(rest, span)):
                 yield from taken(span, whole, primitive, FUNDAMENTAL)
         pairs = list(permutations(groups.values(), 2))
         for span, whole in groups.values():

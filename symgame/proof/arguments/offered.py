@@ -7,9 +7,10 @@ import sympy as sp
 
 from symgame.notation.statements import Binder, Call, Statement, walk
 from symgame.notation.text import typed_text
-from symgame.proof.arguments.logic import TRUE
+from symgame.proof.arguments.logic import TRUE, Sign
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.records import Definition
+from symgame.proof.arguments.terms import builtin
 from symgame.proof.arguments.vocabulary import Defined, Need, Offer, Vocabulary
 from symgame.proof.subject import Subject
 
@@ -44,6 +45,17 @@ class Offered(Offer):
                 for h in self.hypotheses(name)
             ]
             needs = [replace(need, necessary=False) for need in needs if need.formula != TRUE]
+            # Along an equation's variable the formula holds at one point, so it has a kink there.
+            standing = (
+                self.words.syntax().statement(h)
+                for h in self.subject.hypotheses
+                if isinstance(h, sp.Eq)
+            )
+            for h in (*standing, *self.hypotheses(name)):
+                if isinstance(pin := self.reader.formula(h, inner), Sign) and pin.relation == "=":
+                    words = f"{name} is used where {typed_text(h)}"
+                    kink = builtin("abs", pin.term)
+                    needs.append(replace(Need.saying(pin, words), necessary=False, terms=(kink,)))
             self.read[name] = replace(found, needs=(*needs, *found.needs))
             self.new.append(Definition(name, parameters, 0, body))
         return self.read[name]

@@ -127,7 +127,10 @@ class Operators(ABC):
         inner._keep(
             Need(both(regular(value, x, "integrable"), measures(measure, x.term)), "", source)
         )
-        need = Need(TRUE, "{} exists", source, advice=_BOUNDED)
+        wanted = implies(_span(x.term, low, high, "<"), both(*(n.formula for n in inner.needs)))
+        need = Need(TRUE, "{} exists", source, advice=_BOUNDED, inside=quantify(True, [x], wanted))
+        # A weight may jump at an end, where its derivative does not show it.
+        need = replace(need, inside=None) if against else need
         result = self._accumulate(need, inner, value, x, inside, partial(_integrated, x, measure))
         for need in crossing:
             self._keep(need)
@@ -192,14 +195,14 @@ def _integrated(x: Atom, measure: Head | None, u: Term, low: Term, high: Term) -
     return primitives.integral(u, x, low, high, measure)
 
 
-def _span(x: Term, low: Term | int, high: Term | int) -> Formula:
+def _span(x: Term, low: Term | int, high: Term | int, relation: str = "<=") -> Formula:
     if isinstance(low, Term) and isinstance(high, Term):
-        return between(x, low, high)
+        return between(x, low, high, relation)
     if low == high:
         raise InputError("an integral cannot start and end at the same infinity")
     ends = ((low, high), (high, low))
     rays = ((x - a).scaled(b) for a, b in ends if isinstance(a, Term) and isinstance(b, int))
-    return both(*(sign(ray, ">=") for ray in rays))
+    return both(*(sign(-ray, relation) for ray in rays))
 
 
 def _counts(symbol: sp.Symbol, body: sp.Expr) -> bool:

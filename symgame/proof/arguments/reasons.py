@@ -51,7 +51,8 @@ _SHAPE = r"((?:strict )?(?:convexity|concavity)) of (.+) for (.+)"
 _IMPLICIT = r"implicit function theorem(?: on (.+))?"
 _UNNAMED = re.compile(
     r"(?:fundamental theorem(?: of calculus)?|(?:integration )?by parts|change of variables?"
-    r"|substitution|density|dG as G' dx|fubini(?:'s theorem)?|exchang(?:e of|ing) (?:the )?integrals"
+    r"|substitution|density|dG as G' dx|fubini(?:'s theorem)?"
+    r"|exchang(?:e of|ing) (?:the )?integrals"
     r"|leibniz(?:'s)?(?: rule)?|differentiat(?:ion|ing) under the integral(?: sign)?|limits?"
     r"|convexity|concavity|(?:symmetry of )?mixed partials|squeeze theorem)"
     r"(?: on (.+)| (?:with )?\w+ ?= ?(.+))?",

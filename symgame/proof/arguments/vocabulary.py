@@ -31,6 +31,8 @@ class Need:
     tacit: bool = False
     terms: tuple[Term, ...] = ()
     advice: str = ""
+    # For an integral: the condition without its ends, which is enough if it also converges.
+    inside: Formula | None = None
 
     @classmethod
     def saying(cls, formula: Formula, words: str) -> "Need":
@@ -38,7 +40,8 @@ class Need:
 
     def at(self, values: Substitution) -> "Need":
         terms = tuple(term.substitute(values) for term in self.terms)
-        return replace(self, formula=substitute(self.formula, values), terms=terms)
+        inside = self.inside and substitute(self.inside, values)
+        return replace(self, formula=substitute(self.formula, values), terms=terms, inside=inside)
 
 
 @dataclass(frozen=True)
