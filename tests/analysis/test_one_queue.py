@@ -273,3 +273,29 @@ def test_a_result_and_its_functions_can_be_pickled(cost):
     assert copy.arrival_time.mpmath(10, k=3)(2) == times.mpmath(10, k=3)(2)
     for function in (times.mpmath(10), times.numpy()):
         assert pickle.loads(pickle.dumps(function))(2) == function(2)
+
+
+def test_an_auction_whose_values_have_no_upper_end():
+    auction = sg.one_queue("-(v - t)*(1 - F)^2", support=(1, "oo"), distribution="pareto(1, 2)")
+    # The mean of the best rival value, given that it is lower.
+    assert auction.arrival_time.numpy()([3, np.inf]) == pytest.approx([7 / 4, 8 / 3], rel=1e-12)
+    assert auction.regret < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("cost", "types", "truth", "at_infinity"),
+    [
+        (
+            "-(1 - exp(t - v))*(1 - F)^2",
+            {"density": "exp(-v)"},
+            sp.log(2 * (v - 1 + sp.exp(-v)) / (1 - sp.exp(-v)) ** 2),
+            np.inf,
+        ),
+        ("F + exp(v)*t", {"density": "exp(-v)"}, sp.exp(-2 * v) / 2, 0),
+    ],
+)
+def test_the_ode_on_types_with_no_upper_end(cost, types, truth, at_infinity):
+    solver = Arrivals(in_order(Problem(cost, (0, "oo"), types, None, None)), 15)
+    for place in (3, 60):
+        assert_digits(solver(place), truth.subs(v, place), 14)
+    assert solver(np.inf) == at_infinity
