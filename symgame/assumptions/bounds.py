@@ -48,14 +48,39 @@ def simplified(expr: sympy.Expr) -> sympy.Expr:
     return expr
 
 
-def narrowest(prices: Sequence[sympy.Expr]) -> tuple[int, sympy.Expr]:
-    """The l at which P_l - P_{l-1} is least, and that gap."""
-    gaps = [high - low for low, high in pairwise([sympy.S.Zero, *prices])]
+def narrowest(prices: Sequence[sympy.Expr], cheapest: int = 0) -> tuple[int, sympy.Expr]:
+    """The l at which P_l - P_{l-1} is least, and that gap. ``cheapest`` is the first queue."""
+    gaps = [high - low for low, high in pairwise([sympy.S.Zero, *prices][cheapest:])]
     least = 0
     for index, gap in enumerate(gaps):
         if gap != gaps[least] and sign(gap - gaps[least]) == -1:
             least = index
-    return least + 1, gaps[least]
+    return cheapest + least + 1, gaps[least]
+
+
+def first_queue(game: Game) -> int:
+    return 0 if game.free_queue else 1
+
+
+@remembered(64)
+def has_linear_rank(game: Game) -> bool:
+    """Whether h' is proved to be the same throughout, however h is written."""
+    F = game.F
+    steepness = game.substitute(slope(game.rank, F))
+    if not steepness.has(F):
+        return True
+    early, late = (put(steepness, {F: sympy.Rational(k, 97)}) for k in (13, 83))
+    with precision(BITS):
+        if steepness.free_symbols != {F} or not ball(early).overlaps(ball(late)):
+            return False
+    parts = smooth_parts(steepness, F, [sympy.S.Zero, sympy.S.One])
+    slopes = [simplified(part) for part, _, _ in parts]
+    return all(x.is_number and sign(x - slopes[0]) == 0 for x in slopes)
+
+
+def between(low: sympy.Expr, high: sympy.Expr, part: sympy.Rational) -> sympy.Expr:
+    """A type between two others, of which the higher may be infinite."""
+    return low + part * (abs(low) + 1 if high == sympy.oo else high - low)
 
 
 @remembered(64)
@@ -73,8 +98,11 @@ class Bounds:
 
     def at_end(self, expr: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
         """The limit of a function of the type at A, at B, or from below at a kink."""
+        return limit(expr, self.game.v, end, self._inward(end))
+
+    def _inward(self, end: sympy.Expr) -> sympy.Expr:
         low, high = self.stops[0], self.stops[-1]
-        return limit(expr, self.game.v, end, (high if end == low else low) - end)
+        return between(low, high, sympy.S.One) - low if end == low else low - end
 
     @remembered_property
     def weights(self) -> tuple[sympy.Expr | None, sympy.Expr | None]:
@@ -88,20 +116,9 @@ class Bounds:
         rank, zero, one = self.game.substitute(self._terms.rank), sympy.S.Zero, sympy.S.One
         return limit(rank, self.game.F, zero, one), limit(rank, self.game.F, one, -one)
 
-    @remembered_property
+    @property
     def is_linear(self) -> bool:
-        """Whether h' is proved to be the same throughout, however h is written."""
-        F = self.game.F
-        steepness = self.game.substitute(self.clauses.rank_slope)
-        if not steepness.has(F):
-            return True
-        early, late = (put(steepness, {F: sympy.Rational(k, 97)}) for k in (13, 83))
-        with precision(BITS):
-            if not ball(early).overlaps(ball(late)):
-                return False
-        parts = smooth_parts(steepness, F, [sympy.S.Zero, sympy.S.One])
-        slopes = [simplified(part) for part, _, _ in parts]
-        return all(x.is_number and sign(x - slopes[0]) == 0 for x in slopes)
+        return has_linear_rank(self.game)
 
     @remembered_property
     def has_smooth_rank(self) -> bool:
@@ -127,11 +144,13 @@ class Bounds:
     @remembered_property
     def integrable(self) -> bool | None:
         """Whether dG/n has a finite integral. Only beside the first to arrive is n near zero."""
-        game, (first, last) = self.game, map(self.game.substitute, self.clauses.arrivals)
+        game, first = self.game, self.game.substitute(self.clauses.arrivals[0])
         weight = self.at_end(game.substitute(self._terms.time), first)
         if weight is not None and sign(weight) == 1:
             return True
-        return converges(game.substitute(self.clauses.integrand), game.v, first, last - first)
+        return converges(
+            game.substitute(self.clauses.integrand), game.v, first, self._inward(first)
+        )
 
     @remembered_property
     def sup_y(self) -> Supremum:
@@ -158,7 +177,9 @@ class Bounds:
         game, low, high = self.game, self.stops[0], self.stops[-1]
         with precision(40):
             y = to_ball(self.y, [game.v])
-            first, second = (y(ball(low + (high - low) * k / 7).mid()) for k in (2, 5))
+            first, second = (
+                y(ball(between(low, high, sympy.Rational(k, 7))).mid()) for k in (2, 5)
+            )
             if not (first.is_finite() and second.is_finite() and first.overlaps(second)):
                 return None
         last = game.substitute(self.clauses.arrivals[1])
@@ -171,7 +192,7 @@ class Bounds:
 
     def _beside_flat_weight(self, low: sympy.Expr, high: sympy.Expr) -> Supremum:
         """Where m' = 0 throughout, y is infinite unless its other factors vanish too."""
-        game, middle = self.game, (low + high) / 2
+        game, middle = self.game, between(low, high, sympy.S.Half)
         rest = self.y.atoms(sympy.Integral) | {game.substitute(slope(self._terms.time, game.v))}
         if all(sign(put(factor, {game.v: middle})) for factor in rest):
             return Supremum.of(sympy.oo, middle)

@@ -14,6 +14,7 @@ from symgame.assumptions.enclosed_lineup import EnclosedLineup
 from symgame.assumptions.interval_newton import NotEnclosed, needs_brackets
 from symgame.assumptions.stability import CLAIM, examined, first_empty, is_known_to, stays_out
 from symgame.equilibrium.solution import Solution
+from symgame.evaluation.balls.basics import infinite
 from symgame.evaluation.to_ball import ball, precision, rational
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Math, Paragraph, Table
@@ -42,8 +43,9 @@ class Certificate(Displayed):
         There are no thresholds unless the queues are intervals.
     equilibrium
         The further claim that no type gains by deviating at that root.
-    ends, shares
-        The types from A to B at which the stretches meet, and each queue's share.
+    ends, shares, balking
+        The types from A to B at which the stretches meet, each queue's share, and the share that
+        leaves.
     """
 
     status: Literal["proved", "unknown"]
@@ -54,6 +56,7 @@ class Certificate(Displayed):
     equilibrium: Verdict
     ends: tuple[Enclosure, ...] | None = None
     shares: tuple[Enclosure, ...] | None = None
+    balking: Enclosure | None = None
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -71,6 +74,7 @@ class Certificate(Displayed):
             "thresholds": pairs(self.thresholds),
             "ends": pairs(self.ends),
             "shares": pairs(self.shares),
+            "balking": pair(self.balking),
             "revenue": pair(self.revenue),
             "revenue_per_customer": pair(self.revenue_per_customer),
             "equilibrium": self.equilibrium.to_dict(),
@@ -86,6 +90,7 @@ class Certificate(Displayed):
         else:
             rows = [(Math(f"v_{{{l}}}", f"v_{l}"), x) for l, x in enumerate(self.thresholds, 1)]
         rows += [(f"share {l}", x) for l, x in enumerate(self.shares)]
+        rows += [("leave", self.balking)] if self.balking and any(self.balking) else []
         rows += [("revenue", self.revenue), ("per customer", self.revenue_per_customer)]
         yield Table(("", "at least", "at most"), [(name, *map(str, x)) for name, x in rows])
         verdict = self.equilibrium
@@ -106,12 +111,16 @@ def certify(solution: Solution, digits: int) -> Certificate:
             root, stable = examined(solution, bits, partial(is_known_to, bits), steps=steps)
         except NotEnclosed as error:
             return _failure(str(error))
-        if not stays_out(root):
+        if solution.game.can_leave:
+            # Which options go unused is then as much part of the answer as the equations are.
+            if not stable:
+                return _failure(stable.reason.removesuffix("."))
+        elif not stays_out(root):
             return _failure(f"queue {first_empty(root)} could not be shown to be empty")
         with precision(root.bits):
             game, axis = solution.game, root.terms.axis
             revenue = sum(map(mul, root.prices, root.shares), arb(0))
-            if not all(share.is_finite() for share in root.shares):
+            if not all(share.is_finite() for share in (*root.shares, root.balking)):
                 return _failure("the shares of the queues could not be enclosed")
             ends = [_outward(axis.sign * x.value, digits) for x in root.bounds]
             index = solution.threshold_bounds
@@ -124,6 +133,7 @@ def certify(solution: Solution, digits: int) -> Certificate:
                 stable,
                 axis.ordered(ends),
                 tuple(_outward(share, digits) for share in root.shares),
+                _outward(root.balking, digits),
             )
 
 
@@ -139,7 +149,8 @@ def _reason(root: EnclosedLineup, intervals: bool, tight: bool) -> str:
     if len(root.options) == 1:
         sentences = ["One stretch holds every customer."]
     if (empty := first_empty(root)) < len(root.prices):
-        sentences.append(f"The last type gains nothing in queue {empty} or above, which are empty.")
+        who = "No type gains" if root.terms.game.can_leave else "The last type gains nothing"
+        sentences.append(f"{who} in queue {empty} or above, which are empty.")
     if not tight:
         sentences.append("Some bounds are wider, relative to their size, than the digits asked.")
     return " ".join(sentences)
@@ -148,6 +159,8 @@ def _reason(root: EnclosedLineup, intervals: bool, tight: bool) -> str:
 def _outward(x: arb, digits: int) -> Enclosure:
     """Decimal bounds, so placed that their binary forms lie outside ``x`` too."""
     shown = digits + _EXTRA_DIGITS
+    if infinite(x):
+        return (Digits(float("inf"), shown),) * 2
     ends = []
     for end, side, rounding in ((x.lower(), -1, ROUND_FLOOR), (x.upper(), 1, ROUND_CEILING)):
         exact = Fraction(*map(int, rational(end).as_numer_denom()))

@@ -9,10 +9,11 @@ from typing import Any
 import sympy
 
 from symgame.assumptions import clauses, symbolic
-from symgame.assumptions.bounds import bounds
+from symgame.assumptions.bounds import bounds, first_queue
 from symgame.assumptions.evidence import SHOWN_DIGITS, right_digits
 from symgame.assumptions.occupancy import by_prices, occupancy
-from symgame.assumptions.uniqueness import uniqueness
+from symgame.assumptions.reading import beyond_the_paper, readings
+from symgame.assumptions.uniqueness import uniqueness, uniqueness_at_any_prices
 from symgame.equilibrium.hunt import find_equilibrium
 from symgame.equilibrium.longest_waits import checked_waits
 from symgame.equilibrium.solution import Solution, solve_thresholds
@@ -27,10 +28,12 @@ from symgame.runtime.progress import progress
 from symgame.theory.clause_statements import CLAUSES, Clauses
 from symgame.theory.reach import refuse_endless_waits
 
+_ABOUT_GAPS = ("A2", "A3.gap")
+
 
 @dataclass(frozen=True, repr=False)
 class Assumptions(Displayed):
-    """A verdict on each clause of A1 to A3. It is truthy when all that were asked are proved.
+    """A verdict on each clause of A1 to A3. It is truthy when some were asked, and all are proved.
 
     Attributes
     ----------
@@ -38,7 +41,8 @@ class Assumptions(Displayed):
         The `Verdict` for ``A1.bounded``, ``A1.integrable``, ``A2``, ``A3.occupied`` and
         ``A3.gap``. ``result["A2"]`` is short for ``result.assumptions["A2"]``.
     asked
-        The clauses that apply: A2 and A3 need prices, and A1.bounded a money weight.
+        The clauses that apply. A2 and A3 need prices, A1.bounded a money weight, and A2 and
+        A3.gap two queues. None applies to classes.
     notes
         How the clauses are read for this game, where it differs from the paper's.
     """
@@ -56,7 +60,7 @@ class Assumptions(Displayed):
         return iter(self.assumptions)
 
     def __bool__(self) -> bool:
-        return all(self.assumptions[clause] for clause in self.asked)
+        return bool(self.asked) and all(self.assumptions[clause] for clause in self.asked)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A read-only mapping cannot be pickled, and results cross processes in parallel studies.
@@ -70,7 +74,7 @@ class Assumptions(Displayed):
         }
 
     def _blocks(self) -> Iterator[Block]:
-        for name, verdict in self.assumptions.items():
+        for name, verdict in self.assumptions.items() if self.asked else ():
             status = verdict.status if name in self.asked else "not asked"
             claim = verdict.claim if isinstance(verdict.claim, tuple) else (verdict.claim,)
             yield Paragraph((f"{name}, {status}: ", *claim, ". ", *_with_prices(verdict.reason)))
@@ -119,15 +123,35 @@ def check(game: Game, prices: Any = None) -> Assumptions:
     >>> result["A1.integrable"].status, result["A2"].status, result["A2"].evidence["margin"]
     ('refuted', 'proved', '1.7')
     """
-    require_game(game, "check", numbers=False)
-    prices, statement = read_prices(game, prices), Clauses(game)
+    require_game(game, "check", numbers=False, classes=True)
+    prices = read_prices(game, prices) if prices is not None or game.prices else ()
+    notes = [*readings(game), *_on_uniqueness(game, prices)]
+    if game.classes:
+        absent = {
+            name: Verdict("unknown", name, "It does not apply to classes.") for name in CLAUSES
+        }
+        return _frozen(absent, (), (*notes, *game.caveats))
+    statement = Clauses(game)
     asked = CLAUSES if prices else CLAUSES[game.money_weight is None : 2]
+    if len(prices) <= first_queue(game):
+        asked = tuple(name for name in asked if name not in _ABOUT_GAPS)
     with progress("Checking the assumptions"):
         found = _verdicts(game, prices)
-        why = "" if prices or game.unvalued else _why_none(game)
+        why = "" if prices or game.unvalued or not game.free_queue else _why_none(game)
     alone = [f"With a single queue, {why}."] if why else []
     verdicts = {name: replace(found[name], claim=statement.claim(name)) for name in CLAUSES}
-    return _frozen(verdicts, asked, (*statement.notes(), *alone, *game.caveats))
+    return _frozen(verdicts, asked, (*statement.notes(), *notes, *alone, *game.caveats))
+
+
+def _on_uniqueness(game: Game, prices: Sequence[sympy.Expr]) -> Iterator[str]:
+    """What is known in place of the paper's theorem, where that does not follow."""
+    if beyond_the_paper(game):
+        found = uniqueness_at_any_prices(game, len(prices) + 1 if prices else None)
+        yield (
+            found.reason
+            if found
+            else "With a rank cost that is not linear, uniqueness is not known."
+        )
 
 
 def _verdicts(game: Game, prices: Sequence[sympy.Expr]) -> dict[str, Verdict]:
@@ -151,7 +175,7 @@ def _occupancy(game: Game, prices: Sequence[sympy.Expr]) -> tuple[Verdict, Verdi
     known = bounds(game)
     exists = ceiling(game) == sympy.oo and known.ranks[1] != sympy.oo
     try:
-        if exists and not known.is_linear:
+        if exists and not (known.is_linear or game.can_leave):
             # Mixing could not be enclosed, so it is not worth finding.
             return occupancy(solve_thresholds(game, prices, SHOWN_DIGITS))
         return occupancy(_equilibrium(game, prices))

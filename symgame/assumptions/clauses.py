@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import sympy
 from flint import ctx
 
-from symgame.assumptions.bounds import BITS, MOST_BITS, Bounds, bounds, capped, narrowest
+from symgame.assumptions.bounds import (
+    BITS,
+    MOST_BITS,
+    Bounds,
+    bounds,
+    capped,
+    first_queue,
+    narrowest,
+)
 from symgame.assumptions.evidence import SHOWN_BITS, decimal, with_formula
 from symgame.evaluation.balls.basics import accurate, attempts
 from symgame.evaluation.to_ball import ball, precision, sign
@@ -59,6 +67,8 @@ def _is_attained(known: Bounds) -> bool | None:
     place = known.sup_y.place
     if place is None or known.sup_y.is_flat:
         return True
+    if place == sympy.oo:
+        return False
     if place not in (known.stops[0], known.stops[-1]):
         ratio = known.game.substitute(known.clauses.ratio)
         return None if ratio.has(sympy.Piecewise) else _has_value(known, place) or None
@@ -106,10 +116,10 @@ def gaps(game: Game, prices: Sequence[sympy.Expr]) -> Verdict:
         cause = "y(v)" if known.sup_y.exact == sympy.oo else "the slope of the rank cost"
         reason = f"No prices meet it, since {cause} is unbounded."
         return Verdict("refuted", "", reason, evidence=evidence)
-    if not prices:
+    if len(prices) <= first_queue(game):
         reason = f"It needs prices whose gaps all exceed {least}."
         return Verdict("unknown", "", reason, evidence=evidence)
-    l, gap = narrowest(prices)
+    l, gap = narrowest(prices, first_queue(game))
     holds = meets_a2(known, gap)
     evidence |= {"queue": str(l), "gap": decimal(gap), "margin": _margin(known, gap)}
     verb = {True: "exceeds", False: "does not exceed", None: "could not be compared with"}[holds]

@@ -1,19 +1,23 @@
 """The terms that proofs rest on: integrals left standing, and the ends written in exactly."""
 
+from collections.abc import Collection
 from itertools import pairwise
 
 import sympy
 from flint import arb
 
-from symgame.assumptions.bounds import bounds
+from symgame.assumptions.bounds import between, bounds
 from symgame.assumptions.sloped import Sloped
 from symgame.equilibrium.adapter import BallCosts
+from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.game_terms import Term
 from symgame.evaluation.enclosed_piece import smooth_parts
+from symgame.evaluation.kinks import JUMPS
 from symgame.evaluation.limits import limit
-from symgame.evaluation.to_ball import ball, hull, sign
+from symgame.evaluation.supremum import supremum
+from symgame.evaluation.to_ball import ball, hull, rational, sign
 from symgame.model.game import Game
-from symgame.runtime.effort import remembered, remembered_property
+from symgame.runtime.effort import remembered
 from symgame.theory.derivation import Theory, theory
 from symgame.theory.directions import directions
 from symgame.theory.power_rule import by_power_rule
@@ -36,8 +40,8 @@ class EnclosedTerms:
 
     def ends(self) -> list[Sloped]:
         """The first position and the last."""
-        values = self.game.values
-        return [Sloped(ball(self.axis.sign * values[end]), exact=end) for end in self.axis.ends]
+        axis = self.axis
+        return [Sloped(extended(axis.sign * self.game.substitute(x)), exact=x) for x in axis.ends]
 
     def __call__(self, name: str, *args: Sloped) -> Sloped:
         ends = tuple(x.exact for x in args)
@@ -75,21 +79,39 @@ class EnclosedTerms:
         moving = [index for index, arg in enumerate(args) if arg in expr.free_symbols]
         return Term(expr, args), types, moving
 
-    def may_jump(self, low: arb, high: arb) -> bool:
-        """Whether the weights may have a kink between two positions, across which none can mix."""
-        types = self.axis.sign * hull(low, high)
-        return any(types.overlaps(hull(ball(a), ball(b))) for a, b in self._jumps)
+    def may_jump(self, name: str, low: arb, high: arb) -> bool:
+        """Whether a function of the type may have a jump between two positions."""
+        least, most = self.axis.ordered(self.axis.sign * x for x in (low, high))
+        return not all(extended(b) < least or most < extended(a) for a, b in self._jumps(name))
 
-    @remembered_property
-    def _jumps(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
-        v, expr = self.game.v, self._term("wait_per_price", (None,))[0].expr
-        if not expr.has(sympy.Piecewise):
+    def may_kink(self, options: Collection[int], low: arb, high: arb) -> bool:
+        """Whether the costs of these options may have a kink there, across which none can mix."""
+        names = ["wait_per_price", *(("leaving", "leaving_wait") if LEAVE in options else ())]
+        return any(self.may_jump(name, low, high) for name in names)
+
+    def leaving(self, a: Sloped, b: Sloped, side: int) -> arb:
+        """A bound above (1) or below (-1) on the cost of leaving between two positions."""
+        found = self("leaving", Sloped(hull(a.value, b.value))).value
+        if found.is_finite() or a.exact is b.exact:
+            return found
+        # Beside an end of the support it may have only a limit.
+        stops = [
+            rational(self.axis.sign * outer) if x.exact is None else self.game.substitute(x.exact)
+            for x, outer in ((a, a.value.lower()), (b, b.value.upper()))
+        ]
+        expr = self._term("leaving", (None,))[0].expr
+        return side * supremum(side * expr, self.game.v, self.axis.ordered(stops)).high
+
+    @remembered(256)
+    def _jumps(self, name: str) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        v, expr = self.game.v, self._term(name, (None,))[0].expr
+        if not expr.has(*JUMPS):
             return []
         parts = smooth_parts(expr, v, self.known.stops)
-        found = [(low, high) for part, low, high in parts if part.has(sympy.Piecewise)]
+        found = [(low, high) for part, low, high in parts if part.has(*JUMPS)]
         for (before, low, kink), (after, _, high) in pairwise(parts):
             left = limit(before, v, kink, low - kink)
-            right = limit(after, v, kink, high - kink)
+            right = limit(after, v, kink, between(kink, high, sympy.S.One) - kink)
             if left is None or right is None or sign(left - right) != 0:
                 found.append((kink, kink))
         return found
@@ -103,10 +125,12 @@ def _general(own: Theory, name: str) -> tuple[sympy.Expr, tuple[sympy.Symbol, ..
             return queue.place(queue.last), (queue.first, queue.last)
         case "wait":
             return queue.waiting_cost(v), (v, queue.first, queue.last, rank)
-        case "wait_per_price" | "rank_per_price":
+        case "wait_per_price" | "rank_per_price" | "leaving" | "leaving_wait" | "leaving_rank":
             return getattr(stretch, name), (v,)
         case "mixing_probability":
             return own.general(name).expr, (*own.general(name).args[:4], rank)
+        case "joining_probability":
+            return own.general(name).expr, (*own.general(name).args[:2], rank)
     return own.general(name).expr, own.general(name).args
 
 

@@ -13,6 +13,7 @@ from symgame.assumptions.brackets import bracket
 from symgame.assumptions.enclosed_lineup import EnclosedLineup, Options
 from symgame.assumptions.enclosed_terms import EnclosedTerms, enclosed_terms
 from symgame.assumptions.sloped import Sloped, solve_sloped
+from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.solution import Solution
 from symgame.errors import NoAnswerError
 from symgame.evaluation.to_ball import ball, precision, sign
@@ -39,7 +40,8 @@ def enclose(solution: Solution, bits: int, enough: Enough, *, steps: int) -> Enc
     prices = (sympy.S.Zero, *solution.prices)
     _require_square(terms, options, prices)
     with precision(bits + 4 * (solution.fine.curves.digits or 0)):
-        points = [ball(Digits(x)).mid() for x in solution.fine.bounds[0, 1:-1]]
+        types = solution.fine.curves.costs.types(solution.fine.bounds[0, 1:-1])
+        points = [(terms.axis.sign * ball(Digits(v))).mid() for v in types]
     find = _bracketed if needs_brackets(terms, options) else _narrowed
     build = partial(EnclosedLineup, terms, options, prices)
     root = capped(lambda: find(build, points, bits, enough), steps)
@@ -62,12 +64,30 @@ def _require_square(terms: EnclosedTerms, options: Options, prices: Sequence[sym
     if max(map(len, options)) > 1 and not terms.known.is_linear:
         raise NotEnclosed("types mix, and that is enclosed only for a linear rank cost")
     if not (terms.known.has_smooth_rank or is_in_order(terms, options)):
-        raise NotEnclosed("the queues are out of order, and the rank cost is not smooth")
+        raise NotEnclosed("the rank cost is not smooth, and the stretches are not the paper's")
     pairs = [(set(before), set(after)) for before, after in pairwise(((), *options))]
     regular = all(len(a ^ b) == 1 or (len(a) == len(b) == 1 and a != b) for a, b in pairs)
-    last = terms.exactly("wait_per_price", terms.axis.end) if len(options[-1]) > 1 else sympy.S.Zero
-    if last is None or sign(last) != 0 or not (regular or _tie_exactly(terms, pairs, prices)):
-        raise NotEnclosed("a stretch is on the point of opening, which enclosures cannot settle")
+    if not (
+        _may_end(terms, options[-1], prices) and (regular or _tie_exactly(terms, pairs, prices))
+    ):
+        raise NotEnclosed(
+            "several options open or close at one type, which enclosures cannot settle"
+            if terms.game.can_leave
+            else "a stretch is on the point of opening, which enclosures cannot settle"
+        )
+
+
+def _may_end(terms: EnclosedTerms, shared: Sequence[int], prices: Sequence[sympy.Expr]) -> bool:
+    """Whether the last type, who does not wait, keeps these options' costs parallel."""
+    if len(shared) == 1:
+        return True
+    bought = terms.exactly("wait_per_price", terms.axis.end)
+    if LEAVE not in shared:
+        return bought is not None and sign(bought) == 0
+    wait = terms.exactly("leaving_wait", terms.axis.end)
+    if bought is None or wait is None or not (bought.is_finite and wait.is_finite):
+        return False
+    return all(sign(wait + bought * prices[l]) == 0 for l in shared[1:])
 
 
 def _tie_exactly(
@@ -79,7 +99,7 @@ def _tie_exactly(
     solve those of every queue. So the one root of the others solves the equations left out.
     """
     used = pairs[-1][1]
-    if directions(terms.game).money_varies or used != set(range(len(used))):
+    if directions(terms.game).money_varies or terms.game.can_leave or used != set(range(len(used))):
         return False
     (best, worst), weight = terms.known.ranks, terms.known.weights[1]
     if best is None or worst is None or weight is None:
@@ -131,8 +151,11 @@ def _newton(
     """points - J(box)^-1 values."""
     over = build([Sloped(x, {k: arb(1)}) for k, x in enumerate(box)])
     for shared, (low, high) in zip(over.options, pairwise(over.bounds), strict=True):
-        if len(shared) > 1 and over.terms.may_jump(low.value, high.value):
+        if len(shared) > 1 and over.terms.may_kink(shared, low.value, high.value):
             raise NotEnclosed("types mix at a kink of the weights")
+        ends = [x.value for x in (low, high) if x.exact is None and LEAVE in shared]
+        if any(over.terms.may_jump("leaving", x, x) for x in ends):
+            raise NotEnclosed("a stretch ends at a jump in the cost of leaving")
     rows = [Sloped(x.value, row.slopes) for x, row in zip(values, over.residuals(), strict=True)]
     return [x - move for x, move in zip(points, solve_sloped(rows), strict=True)]
 
@@ -164,7 +187,7 @@ def _crowding(build: Build, points: Sequence[arb]) -> int:
     with precision(max((x.bits() for x in points), default=0) + 64):
         edges = [x.value for x in build([*map(Sloped, points)]).bounds]
         ratios = (abs(b - a).mid() / (abs(a) + abs(b)).mid() for a, b in pairwise(edges))
-        return -2 * _log2(min(x.mid() for x in ratios), 0)
+        return -2 * _log2(min((x.mid() for x in ratios if x.is_finite()), default=arb(1)), 0)
 
 
 def _log2(x: arb, default: int) -> int:

@@ -73,11 +73,10 @@ class OpenBounds:
             end for end, name in ((self._first, "first"), (self._last, "last")) if name in ends
         ]
         x = sympy.Symbol(v.name, real=True)
-        given = [
-            (sympy.Le if self._low in closed else sympy.Lt)(self._low, x),
-            (sympy.Le if self._high in closed else sympy.Lt)(x, self._high),
-            sympy.Lt(self._low, self._high),
-        ]
+        given = [(sympy.Le if self._low in closed else sympy.Lt)(self._low, x)]
+        if self._high != sympy.oo:
+            given.append((sympy.Le if self._high in closed else sympy.Lt)(x, self._high))
+            given.append(sympy.Lt(self._low, self._high))
         claim = relation(left.xreplace({v: x}), right.xreplace({v: x}), evaluate=False)
         with suppress(SymgameError):
             return bool(decide(claim, given, steps=_PROOF_STEPS))
@@ -114,6 +113,8 @@ class OpenBounds:
         weight = self._at(self.put(weights(game).time), end)
         if weight is not None and self.holds(sympy.Gt, weight, 0):
             return sympy.true
+        if end == sympy.oo:
+            return self._far_convergence()
         inward, x = directions(game).arrival.sign, sympy.Dummy(positive=True)
         beside = self.put(game.density / weights(game).time).subs(game.v, end + inward * x)
         # Factors that tend to a positive number do not matter.
@@ -125,9 +126,21 @@ class OpenBounds:
         base, power = core.as_base_exp()
         if base != x or power.has(x):
             return None
-        excess = game.substitute(power) + 1
-        loss = sympy.Add(*(t for t in sympy.Add.make_args(excess) if t.could_extract_minus_sign()))
-        return -loss < excess - loss
+        return _is_positive(game.substitute(power) + 1)
+
+    def _far_convergence(self) -> sympy.Basic | None:
+        v = self.game.v
+        core = sympy.factor_terms(self.put(self.game.density / weights(self.game).time))
+        core = sympy.powsimp(core.as_independent(v, as_Add=False)[1])
+        if core.free_symbols <= {v}:
+            answer = converges(core, v, sympy.oo, -1)
+            return None if answer is None else sympy.sympify(answer)
+        base, power = core.as_base_exp()
+        return (
+            _is_positive(-self.game.substitute(power) - 1)
+            if base == v and not power.has(v)
+            else None
+        )
 
     @remembered_property
     def rank_slope(self) -> _Top | None:
@@ -176,9 +189,15 @@ class OpenBounds:
     @remembered_property
     def is_continuous(self) -> bool:
         ratio = self.put(self.clauses.ratio)
-        if self.convergence != sympy.true or ratio.has(sympy.Piecewise):
+        if self._high == sympy.oo or self.convergence != sympy.true or ratio.has(sympy.Piecewise):
             return False
         return self.holds(sympy.Ge, ratio, 0, "first and last")
+
+
+def _is_positive(excess: sympy.Expr) -> sympy.Basic:
+    """That condition, with no minus sign in it."""
+    loss = sympy.Add(*(t for t in sympy.Add.make_args(excess) if t.could_extract_minus_sign()))
+    return -loss < excess - loss
 
 
 def _is_plain(value: sympy.Expr) -> bool:

@@ -1,4 +1,4 @@
-"""A proof that enclosed stretches are an equilibrium: nobody gains in another queue."""
+"""A proof that enclosed stretches are an equilibrium: nobody gains by another option."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,18 +9,21 @@ import sympy
 from flint import arb
 
 from symgame.assumptions.bounds import capped, narrowest
-from symgame.assumptions.enclosed_lineup import EnclosedLineup, Place
+from symgame.assumptions.enclosed_lineup import AWAY, EnclosedLineup, Place
 from symgame.assumptions.interval_newton import Enough, NotEnclosed, enclose, is_in_order
 from symgame.assumptions.sloped import Sloped
+from symgame.equilibrium.curves import LEAVE
+from symgame.equilibrium.positions import span
 from symgame.equilibrium.solution import Solution
 from symgame.evaluation.balls.basics import accurate
-from symgame.evaluation.to_ball import hull, precision, sign
+from symgame.evaluation.to_ball import ball, hull, precision, sign
 from symgame.proof.verdict import Verdict
 from symgame.runtime.effort import step
 from symgame.theory.directions import directions
 
 CLAIM = "no type gains by deviating"
 _STEPS, _CELL_STEPS = 50_000, 1
+_FARTHEST = 2.0**200
 
 
 def examined(
@@ -40,15 +43,16 @@ def examined(
 def is_known_to(bits: int, root: EnclosedLineup) -> bool:
     """Whether the inner bounds and the shares have so many right bits."""
     with precision(root.bits):
-        values = *(x.value for x in root.bounds[1:-1]), *root.shares
+        values = *(x.value for x in root.bounds[1:-1]), *root.shares, root.balking
         return all(accurate(x, bits) for x in values)
 
 
 def is_equilibrium(root: EnclosedLineup) -> Verdict:
     """Proved or unknown: a root that fails this is not thereby shown to be no equilibrium."""
-    if len(root.prices) == 1:
+    leaves = root.terms.game.can_leave
+    if len(root.prices) == 1 and not leaves:
         return Verdict("proved", CLAIM, "There is no other queue to move to.")
-    if _is_sorted(root) and stays_out(root):
+    if not leaves and _is_sorted(root) and stays_out(root):
         reason = "Neighbouring queues' costs cross at most once, and so only at their threshold."
         return Verdict("proved", CLAIM, reason)
     with precision(root.bits):
@@ -57,8 +61,8 @@ def is_equilibrium(root: EnclosedLineup) -> Verdict:
         return Verdict("unknown", CLAIM, "Comparing the queues' costs in Arb took too many steps.")
     if doubt:
         return Verdict("unknown", CLAIM, f"Arb could not show that {doubt}.")
-    reason = "Arb shows on all of each stretch that no other queue costs less"
-    mixes = len(root.ranks) > len(root.options)
+    reason = f"Arb shows on all of each stretch that no other {'option' if leaves else 'queue'} costs less"
+    mixes = max(map(len, root.options)) > 1
     return Verdict("proved", CLAIM, reason + ", and that probabilities lie in [0, 1]" * mixes + ".")
 
 
@@ -71,7 +75,7 @@ def _is_sorted(root: EnclosedLineup) -> bool:
 
 def first_empty(root: EnclosedLineup) -> int:
     """The queue above the dearest in use; L if there is none."""
-    return max(shared[-1] for shared in root.options) + 1
+    return max(root.queues[0], *(shared[-1] + 1 for shared in root.options))
 
 
 def stays_out(root: EnclosedLineup) -> bool:
@@ -86,7 +90,7 @@ def stays_out(root: EnclosedLineup) -> bool:
         at = root.bounds[k + aligned]
         if not (loss := stretch.loss(empty, at)).contains(0):
             return bool(loss > 0)
-    if stretch.host or not (aligned or len(root.options) == 1):
+    if stretch.host or terms.game.can_leave or not (aligned or len(root.options) == 1):
         return False
     # A tie is no rarity with round prices. Type v_L is then at an end of the free queue.
     (best, worst), weight = terms.known.ranks, terms.known.weights[1]
@@ -103,15 +107,31 @@ def _doubts(root: EnclosedLineup) -> Iterator[str]:
     # The comparisons take the waits to fall along each stretch, so this comes first.
     for stretch, shared in zip(stretches, root.options, strict=True):
         # A probability is linear in the price, and they sum to 1.
-        for l in (shared[0], shared[-1]) if len(shared) > 1 else ():
+        for l in _extremes(shared):
             if not stretch.is_joined(l):
-                yield f"the probability of joining queue {l} is never negative"
+                yield f"the probability of {_taking(l)} is never negative"
     # An empty queue that costs more than another empty one is no better.
-    rivals = range(min(first_empty(root) + 1, len(root.prices)))
+    rivals = [l for l in root.queues if l <= first_empty(root)] + [
+        LEAVE
+    ] * root.terms.game.can_leave
     for stretch, shared in zip(stretches, root.options, strict=True):
         for l in rivals:
             if l not in shared and not stretch.beats(l):
-                yield f"no type in queue {shared[0]} gains in queue {l}"
+                who = "that leaves" if stretch.host == LEAVE else f"in queue {stretch.host}"
+                yield f"no type {who} gains {'by leaving' if l == LEAVE else f'in queue {l}'}"
+
+
+def _extremes(shared: tuple[int, ...]) -> list[int]:
+    """Of several options: leaving, the cheapest queue and the dearest."""
+    return sorted({shared[0], _host(shared), shared[-1]}) if len(shared) > 1 else []
+
+
+def _host(shared: tuple[int, ...]) -> int:
+    return next((l for l in shared if l != LEAVE), LEAVE)
+
+
+def _taking(option: int) -> str:
+    return "leaving" if option == LEAVE else f"joining queue {option}"
 
 
 class _Edge(NamedTuple):
@@ -126,7 +146,7 @@ class _Stretch:
     """Compares one stretch's ``host``, which costs what its other queues do, with the rest."""
 
     def __init__(self, root: EnclosedLineup, k: int) -> None:
-        self._root, self._k, self.host = root, k, root.options[k][0]
+        self._root, self._k, self.host = root, k, _host(root.options[k])
         self._low, self._high = root.bounds[k : k + 2]
         self._places = {self._high: root.place(k, self.host, 1)}
         if k:
@@ -134,6 +154,8 @@ class _Stretch:
         self._middles: dict[tuple[Sloped, Sloped], Sloped] = {}
 
     def _place(self, at: Sloped) -> Place:
+        if self.host == LEAVE:
+            return AWAY
         if at not in self._places:
             root, k, host = self._root, self._k, self.host
             rank = root.ranks[k, host][0]
@@ -144,6 +166,13 @@ class _Stretch:
     def _middle(self, a: Sloped, b: Sloped) -> Sloped | None:
         """None once the cell is as narrow as its ends are uncertain."""
         width, whole = b.value - a.value, self._high.value - self._low.value
+        if not whole.is_finite():
+            # A stretch with no end is covered by cells that double.
+            inner = min((x.value for x in (a, b)), key=lambda x: abs(x).mid())
+            whole = abs(inner) + ball(span(self._root.terms.game))
+        if not width.is_finite():
+            farther = (inner + (whole if inner is a.value else -whole)).mid()
+            return self._middles.setdefault((a, b), Sloped(farther)) if whole < _FARTHEST else None
         if width.rel_accuracy_bits() < 4 or not width * 2 ** (self._root.bits // 2) > whole:
             return None
         return self._middles.setdefault((a, b), Sloped(((a.value + b.value) / 2).mid()))
@@ -151,16 +180,24 @@ class _Stretch:
     def loss(self, rival: int, at: Sloped) -> arb:
         """What a position loses in a queue that the stretch does not use."""
         root = self._root
-        price, offer = root.prices[rival] - root.prices[self.host], root.place(self._k, rival, 0)
+        price, offer = root.price(rival) - root.price(self.host), root.place(self._k, rival, 0)
         return root.excess(at, price, offer, self._place(at)).value
 
     def _chance(self, l: int, a: Sloped, b: Sloped) -> arb:
-        """The probability of queue l on a cell, as it would be if the stretch had that queue."""
-        root, k = self._root, self._k
-        count, mean = len(root.options[k]), root.means[k]
-        if l not in root.options[k]:
-            count, mean = count + 1, (count * mean + root.prices[l]) / (count + 1)
-        given = hull(a.value, b.value), root.prices[l], mean, arb(count), arb(0.5)
+        """The probability of an option on a cell, as it would be if the stretch had that option."""
+        options = {*self._root.options[self._k], l}
+        if l == LEAVE:
+            return arb(1) - sum(self._joining(queue, options, a, b) for queue in options - {l})
+        return self._joining(l, options, a, b)
+
+    def _joining(self, l: int, options: set[int], a: Sloped, b: Sloped) -> arb:
+        root, price = self._root, self._root.prices[l]
+        cell, rank = hull(a.value, b.value), arb(0.5)
+        if not root.terms.known.is_linear:
+            rank = hull(*(self._place(x).rank.value for x in (a, b)))
+        if LEAVE in options:
+            return root.terms("joining_probability", *map(Sloped, (cell, price, rank))).value
+        given = cell, price, price - root.premium(l, options), arb(len(options)), rank
         return root.terms("mixing_probability", *map(Sloped, given)).value
 
     def is_joined(self, l: int) -> bool:
@@ -207,18 +244,23 @@ class _Stretch:
         if rival == first_empty(root):
             return _Edge(at, stays_out(root))
         # A last type who does not mind money has the same place in an empty queue just below.
-        below = side > 0 and rival < self.host and not any(root.spells[rival : self.host])
+        below = side > 0 and LEAVE < rival < self.host and not any(root.spells[rival : self.host])
         ties = below and terms.known.weights[1] == 0
         return _Edge(at, ties, ties and terms.exactly("wait_per_price", at.exact) == 0)
 
     def _is_far(self, rival: int, a: Sloped, b: Sloped) -> bool:
         """Anyone could come with ``b``, and each weight is monotone. That needs no derivative."""
         root = self._root
-        price = root.prices[rival] - root.prices[self.host]
+        price = root.price(rival) - root.price(self.host)
         offer, own = root.place(self._k, rival, 0), self._place(b)
-        rank = root.term("rank_cost", offer.rank).value - root.term("rank_cost", own.rank).value
+        least, most = (
+            root.terms.leaving(a, b, side) if x is AWAY else root.term("rank_cost", x.rank).value
+            for x, side in ((offer, -1), (own, 1))
+        )
+        rank = least - most
         wait = offer.wait.value - own.wait.value
-        paid = [root.term("money_weight", x).value * price for x in (a, b)]
+        monies = [root.term("money_weight", x).value for x in (a, b)]
+        paid = [price] if price.is_zero() else [money * price for money in monies]
         times = [root.term("time_weight", x).value for x in (a, b)]
         waited = [wait] if wait.is_zero() else [time * wait for time in times]
         return all(x + rank + y > 0 for x in paid for y in waited)
@@ -229,11 +271,16 @@ class _Stretch:
         Each arrival time is already the best, so only the slopes of the weights count.
         """
         root = self._root
-        price = root.prices[rival] - root.prices[self.host]
-        bought = root.terms("wait_per_price", Sloped(hull(a.value, b.value))).value * price
+        price = root.price(rival) - root.price(self.host)
+        cell = Sloped(hull(a.value, b.value))
+        bought = price if price.is_zero() else root.terms("wait_per_price", cell).value * price
+        if LEAVE in (rival, self.host):
+            if root.terms.may_jump("leaving", a.value, b.value):
+                return arb.nan(), arb.nan()
+            bought += root.terms("leaving_wait", cell).value * (-1 if rival == LEAVE else 1)
         wait = root.place(self._k, rival, 0).wait.value
         least, most = (wait - self._place(x).wait.value for x in (a, b))
-        if directions(root.terms.game).aligned and rival > self.host and not bought > 0:
+        if directions(root.terms.game).aligned and rival > self.host > LEAVE and not bought > 0:
             return least - bought, most  # a dearer queue buys no less than nothing
         return least - bought, most - bought
 
@@ -244,6 +291,9 @@ class _Stretch:
         if tilt[1] <= 0 and (b.safe or self.loss(rival, b.at) > 0):
             return True
         # The tilt rises wherever the rival would get customers, if the stretch had it too.
-        if not (a.touches or b.touches) or self._root.terms.may_jump(a.at.value, b.at.value):
+        options = rival, *self._root.options[self._k]
+        if not (a.touches or b.touches) or self._root.terms.may_kink(
+            options, a.at.value, b.at.value
+        ):
             return False
         return bool(self._chance(rival, a.at, b.at) >= 0)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import sympy
 
-from symgame.assumptions.bounds import narrowest
+from symgame.assumptions.bounds import first_queue, narrowest
 from symgame.assumptions.clauses import status_of
 from symgame.assumptions.evidence import decimal
 from symgame.assumptions.open_bounds import open_bounds
@@ -23,7 +23,8 @@ from symgame.theory.weights import weights
 def without_idle_symbols(game: Game) -> Game:
     """The game with numbers only, if its symbols appear just in g, on which no clause depends."""
     terms = weights(game)
-    parts = (game.density, terms.time, terms.money, terms.rank, game.N, game.A, game.B)
+    parts = [game.density, terms.time, terms.money, terms.rank, game.N, game.A, game.B]
+    parts += [] if terms.leaving is None else [terms.leaving]
     used = {x for part in parts for x in game.substitute(part).free_symbols}
     if not game.unvalued or used & set(game.unvalued):
         return game
@@ -77,10 +78,10 @@ def gaps(game: Game, prices: Sequence[sympy.Expr]) -> Verdict:
     evidence = {"smallest_gap": bound, "condition": f"P_{{l+1}} - P_l > {bound}"}
     if weight is not None:
         evidence[unused(name, taken)] = "inf" if weight == sympy.oo else analysis.text(weight)
-    if not prices:
+    if len(prices) <= first_queue(game):
         reason = f"It needs prices whose gaps all exceed {bound}."
         return Verdict("unknown", "", reason, evidence=evidence)
-    l, gap = narrowest(prices)
+    l, gap = narrowest(prices, first_queue(game))
     evidence |= {
         "queue": str(l),
         "gap": decimal(gap),

@@ -59,13 +59,16 @@ class Costs(Positions):
 
     def __init__(self, game: Game, *, sign: int = 0, careful: bool = False) -> None:
         self.game, self.careful = game, careful
-        self._support, reach = game.support, span(game)
+        self._support, reach = game.support, self._reach(game)
         ends = self.numbers(self._support if reach is None else (self._support[0], 0, reach))
         super().__init__(sign or orientation(game), *ends)
         self.aligned = self.sign == directions(game).arrival.sign
         self._outermost = (self.start, self.end)[:: self.sign * orientation(game)]
         self._compiled: dict[tuple[Term | str, tuple[Pin, ...]], Compiled] = {}
         self._awkward: dict[Term | str, tuple[Pin, ...]] = {}
+
+    def _reach(self, game: Game) -> sympy.Expr | None:
+        return span(game)
 
     def numbers(self, values: Numbers) -> Array:
         """Exact, float or mpmath numbers, as an array in this arithmetic."""
@@ -266,9 +269,15 @@ class PreciseCosts(Costs):
 
 
 class BallCosts(Costs):
-    """Rigorous enclosures, at Arb's precision in force. The caller writes ends into its terms."""
+    """Rigorous enclosures, at Arb's precision in force. The caller writes ends into its terms.
+
+    A position is always v or -v, however far the types go.
+    """
 
     dtype = object
+
+    def _reach(self, game: Game) -> None:
+        return None
 
     def numbers(self, values: Numbers) -> Array:
         return np.array([ball(x) if isinstance(x, sympy.Basic) else arb(x) for x in values], object)
