@@ -29,7 +29,7 @@ def readings(game: Game) -> Iterator[str]:
             "applies, with the time and money weights divided by the rank weight."
         )
     if game.B is sympy.oo:
-        yield "Every clause is read with its limit at infinity in place of its value at the last type."
+        yield "The types have no upper end, so each clause has a limit at infinity for B."
     if game.can_leave:
         yield (
             "The clauses speak only of the choice between queues. Under A2, those who join still "

@@ -1,6 +1,6 @@
 """A proof that enclosed stretches are an equilibrium: nobody gains by another option."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -61,7 +61,8 @@ def is_equilibrium(root: EnclosedLineup) -> Verdict:
         return Verdict("unknown", CLAIM, "Comparing the queues' costs in Arb took too many steps.")
     if doubt:
         return Verdict("unknown", CLAIM, f"Arb could not show that {doubt}.")
-    reason = f"Arb shows on all of each stretch that no other {'option' if leaves else 'queue'} costs less"
+    other = "option" if leaves else "queue"
+    reason = f"Arb shows on all of each stretch that no other {other} costs less"
     mixes = max(map(len, root.options)) > 1
     return Verdict("proved", CLAIM, reason + ", and that probabilities lie in [0, 1]" * mixes + ".")
 
@@ -114,11 +115,15 @@ def _doubts(root: EnclosedLineup) -> Iterator[str]:
     rivals = [l for l in root.queues if l <= first_empty(root)] + [
         LEAVE
     ] * root.terms.game.can_leave
-    for stretch, shared in zip(stretches, root.options, strict=True):
-        for l in rivals:
-            if l not in shared and not stretch.beats(l):
-                who = "that leaves" if stretch.host == LEAVE else f"in queue {stretch.host}"
-                yield f"no type {who} gains {'by leaving' if l == LEAVE else f'in queue {l}'}"
+    for l in rivals:
+        beaten = {k for k, shared in enumerate(root.options) if l in shared}
+        # Costs are continuous, so a tie at a bound is settled from the side where it is easier.
+        for k in (*range(len(stretches)), *reversed(range(len(stretches)))):
+            if k not in beaten and stretches[k].beats(l, beaten):
+                beaten.add(k)
+        for host in (x.host for k, x in enumerate(stretches) if k not in beaten):
+            who = "that leaves" if host == LEAVE else f"in queue {host}"
+            yield f"no type {who} gains {'by leaving' if l == LEAVE else f'in queue {l}'}"
 
 
 def _extremes(shared: tuple[int, ...]) -> list[int]:
@@ -212,9 +217,9 @@ class _Stretch:
                 cells += [(a, middle), (middle, b)]
         return True
 
-    def beats(self, rival: int) -> bool:
-        """Whether no position of the stretch gains in a queue that the stretch does not use."""
-        cells = [(self._edge(rival, self._low, -1), self._edge(rival, self._high, 1))]
+    def beats(self, rival: int, beaten: Collection[int]) -> bool:
+        """Whether no position gains by an unused option, given that for ``beaten`` stretches."""
+        cells = [(self._edge(rival, -1, beaten), self._edge(rival, 1, beaten))]
         while cells:
             step(_CELL_STEPS)
             a, b = cells.pop()
@@ -232,12 +237,12 @@ class _Stretch:
                 cells += [(a, _Edge(middle, True)), (_Edge(middle, True), b)]
         return True
 
-    def _edge(self, rival: int, at: Sloped, side: int) -> _Edge:
+    def _edge(self, rival: int, side: int, beaten: Collection[int]) -> _Edge:
         """What the equations say of a rival at one end of the stretch."""
-        root = self._root
+        root, at = self._root, self._high if side > 0 else self._low
         if at.exact is None:
             beside = root.options[self._k + side]
-            return _Edge(at, rival in beside, rival in beside and self.host in beside)
+            return _Edge(at, self._k + side in beaten, rival in beside and self.host in beside)
         terms = root.terms
         if at.exact != directions(terms.game).queues.end:
             return _Edge(at)

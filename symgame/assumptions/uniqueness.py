@@ -55,7 +55,7 @@ def uniqueness_at_any_prices(game: Game, queues: int | None = None) -> Verdict |
         source = "the order of arrival" if game.classes else "Theorem 1"
         claim, reason = _CLAIM, f"With one queue, {source} gives the only equilibrium."
     elif why := beyond_the_paper(game):
-        reason = f"The rank cost is not linear, and the paper's theorem is not for a game in which {why}."
+        reason = f"The rank cost is not linear, and the paper has no theorem where {why}."
         return Verdict("refuted", _APPLIES, reason)
     else:
         return None
