@@ -21,7 +21,7 @@ from symgame.theory.letters import V, equal, g, h, isolate, m, n, w
 from symgame.theory.queue import cost, general_weights, in_rank_units, leaving_cost
 from symgame.theory.weights import GameWeights
 
-_TYPE, _LEVEL = sp.Dummy("k"), sp.Dummy("y", real=True)
+_TYPE, LEVEL = sp.Dummy("k"), sp.Dummy("y", real=True)
 
 
 @lru_cache(maxsize=64)
@@ -70,7 +70,7 @@ class ClassTheory:
             Step("Solve for the rank cost:", equal(h(rank), level)),
         ]
         title = "Share of all customers ahead of one of class k who comes t before boarding"
-        return self._inverted(title, rank, steps, level, self._rank_inverse, self._rank_range)
+        return self._inverted(title, rank, steps, level, self.rank_inverse, self._rank_range)
 
     def arrival_time(self) -> Formula:
         time = sp.Function("T_l")(self.F)
@@ -80,7 +80,7 @@ class ClassTheory:
             Step("Solve for the waiting cost:", equal(g(time), level)),
         ]
         title = "Arrival time of the customer of class k who has the share F ahead"
-        return self._inverted(title, time, steps, level, self._time_inverse, [_LEVEL >= 0])
+        return self._inverted(title, time, steps, level, self.time_inverse, [LEVEL >= 0])
 
     def waiting_cost(self) -> Formula:
         first, last = (self._at(end) for end in ("{k-1}", "k"))
@@ -153,10 +153,10 @@ class ClassTheory:
         within: list[sp.Rel],
     ) -> Formula:
         level = self._own(sp.together(level))
-        steps = [*steps, Step("For this model:", equal(lhs, put(inverse.expr, {_LEVEL: level})))]
+        steps = [*steps, Step("For this model:", equal(lhs, put(inverse.expr, {LEVEL: level})))]
         conditions = tuple(
-            case.func(*(put(side, {_LEVEL: level}) for side in case.args), evaluate=False)
-            for case in (*within, *(x for x in inverse.conditions if x != (_LEVEL > 0)))
+            case.func(*(put(side, {LEVEL: level}) for side in case.args), evaluate=False)
+            for case in (*within, *(x for x in inverse.conditions if x != (LEVEL > 0)))
         )
         remarks = ("This holds while class `k` arrives.", *inverse.notes)
         return replace(self._formula(title, lhs, steps), conditions=conditions, remarks=remarks)
@@ -171,15 +171,15 @@ class ClassTheory:
     def _rank_range(self) -> list[sp.Rel]:
         low, high = (self._own(h(end)) for end in (0, 1))
         ends = [(low, sp.Ge), (high, sp.Le)]
-        return [side(_LEVEL, end) for end, side in ends if not end.has(*NOT_FINITE)]
+        return [side(LEVEL, end) for end, side in ends if not end.has(*NOT_FINITE)]
 
     @cached_property
-    def _time_inverse(self) -> Checked:
-        return invert(self.game.waiting, self.t, _LEVEL, self._setting)
+    def time_inverse(self) -> Checked:
+        return invert(self.game.waiting, self.t, LEVEL, self._setting)
 
     @cached_property
-    def _rank_inverse(self) -> Checked:
-        found = invert(self.game.rank, self.F, _LEVEL, self._setting)
+    def rank_inverse(self) -> Checked:
+        found = invert(self.game.rank, self.F, LEVEL, self._setting)
         if isinstance(found.expr, Inverse):
             return replace(found, expr=Inverse(*found.expr.args[:2], 0, 1))
         return found
