@@ -73,12 +73,6 @@ class Allocation:
         own = self.costs[np.arange(len(self.costs)), self.support.argmax(axis=1)]
         return np.asarray(own * self.crowd.time)
 
-    @property
-    def mean_cost(self) -> Any:
-        """Of waiting, rank and leaving. Payments are transfers."""
-        spent = (self.crowd.time * self.crowd.fee) @ self.masses[:, :-1] @ self.prices
-        return self.crowd.share @ self.class_costs - spent
-
     def wait(self, level: int, queue: int, side: int) -> Any:
         """g(T) for the first customer of a level (``side`` 0) or its last (1); None if infinite."""
         crowd, ahead = self.crowd, self.ranks[level + side, queue]
