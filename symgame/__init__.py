@@ -27,6 +27,8 @@ _HOMES = {
     "solve": "analysis.solve",
     "optimize": "pricing.optimize",
     "compare": "pricing.queue_counts",
+    "simulate": "pricing.market",
+    "learn": "pricing.learning",
     "sweep": "analysis.sweeps",
     "welfare": "analysis.welfare",
     "report": "reporting.main_job",

@@ -55,10 +55,12 @@ def _time(game: Game, wait: Number, digits: int) -> Number:
         return wait
     if isinstance(wait, Exact) and (slope := inverse / LEVEL).is_Rational:
         return Exact(wait * Exact(slope))
-    if (most := ceiling(game)) not in (None, sp.oo):
-        # As in `Reach.require`, one who needs all that g can reach waits for ever.
-        if str(Digits(wait, digits)) == str(to_mpmath(most, (), digits)()):
-            return Digits(mpmath.inf, digits)
+    # As in `Reach.require`, one who needs all that g can reach waits for ever.
+    most = ceiling(game)
+    if most not in (None, sp.oo) and str(Digits(wait, digits)) == str(
+        to_mpmath(most, (), digits)()
+    ):
+        return Digits(mpmath.inf, digits)
     time: Digits = _compiled(game, digits)(Digits(wait, 2 * digits))
     return time
 
@@ -94,7 +96,7 @@ def arrival_distribution(solution: ClassSolution, k: int, queues: Sequence[int])
         terms.append(sp.Piecewise((0, t <= latest), (during, t < earliest), (part, True)))
     name = sp.Function(unused("D", {x.name for x in game.values}))
     lhs, whole = name(t), sp.Add(*terms)
-    words = "Those of the class who come later than `t` stand behind that share. In this equilibrium,"
+    words = "Those of the class who come later stand behind that share. In this equilibrium,"
     rounded = f"Its constants are rounded to {solution.digits} digits."
     return Formula(
         whole,

@@ -14,7 +14,7 @@ from symgame.closed_forms.formula import Formula
 from symgame.equilibrium.classes.class_solution import ClassSolution
 from symgame.errors import InputError
 from symgame.notation.digits import Digits, Exact, Number
-from symgame.notation.display import Block, Bullets, Heading, Paragraph, Table
+from symgame.notation.display import Block, Bullets, Heading, Paragraph, Table, blocks_of
 from symgame.notation.latex import prose
 from symgame.notation.names import quoted, suggestion
 
@@ -141,6 +141,8 @@ class ClassEquilibrium(Equilibrium):
         lines = [f"{name}: {self._shown(x)}" for name, x in revenue.items() if self.prices]
         yield Bullets([*lines, f"Uniqueness: {self._uniqueness()}", f"Method: {self.method}"])
         yield from map(Paragraph, self.notes)
+        if self.certificate is not None:
+            yield from blocks_of(self.certificate)
 
     def _class_rows(self) -> Iterator[list[str]]:
         def short(number: Number) -> str:

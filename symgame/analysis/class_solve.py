@@ -1,17 +1,20 @@
 """The equilibrium of a game with classes, and what is to be said about it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from symgame.analysis.class_arrivals import waits
 from symgame.analysis.class_equilibrium import ClassEquilibrium, ClassStretch
 from symgame.analysis.equilibrium import Option
+from symgame.assumptions.certify import Certificate
 from symgame.assumptions.uniqueness import class_uniqueness
 from symgame.equilibrium.classes.allocation import Allocation
 from symgame.equilibrium.classes.class_solution import ClassSolution
 from symgame.equilibrium.waiting_range import ceiling
 from symgame.notation.digits import Digits
+from symgame.proof.verdict import Verdict
 from symgame.theory.reach import Reach
 
 _MOST_TIES = 3
@@ -39,7 +42,7 @@ def class_result(solution: ClassSolution) -> ClassEquilibrium:
         "stretches": tuple(stretches),
         "shares": tuple(shares),
         "balking": balking,
-        "revenue": revenue if game.values[game.N].is_Rational else Digits(revenue, digits),
+        "revenue": revenue,
         "revenue_per_customer": per_customer,
         "class_costs": tuple(solution.settled(lambda x: x.class_costs)),
         "regret": solution.settled(lambda _: [0])[0],
@@ -55,6 +58,25 @@ def class_result(solution: ClassSolution) -> ClassEquilibrium:
         solution=solution,
         **fields,  # type: ignore[arg-type]
     )
+
+
+def certified(result: ClassEquilibrium) -> ClassEquilibrium:
+    """Exact fractions enclose themselves, and were checked for deviations as they are."""
+    claim = "no class gains by deviating"
+    if not result.solution.exact:
+        why = "Classes are certified only with rational input and a linear rank cost."
+        found = Certificate("unknown", why, None, None, None, Verdict("unknown", claim, why))
+        return replace(result, certificate=found)
+    revenue, per_customer, balking, *shares = (
+        (x, x)
+        for x in (result.revenue, result.revenue_per_customer, result.balking, *result.shares)
+    )
+    stable = Verdict("proved", claim, "The cost of every option was compared in fractions.")
+    why = "The numbers are exact, and no class gains by deviating."
+    found = Certificate(
+        "proved", why, None, revenue, per_customer, stable, (), tuple(shares), balking
+    )
+    return replace(result, certificate=found)
 
 
 def _method(solution: ClassSolution) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import sympy
 
 from symgame.closed_forms.formula import Formula
 from symgame.equilibrium.slopes import slopes
@@ -120,8 +121,8 @@ def _rows(table: tuple[tuple[Digits, ...], ...], first: int) -> list[tuple[str, 
     return [(str(l), str(j), str(x)) for l, row in rows for j, x in enumerate(row, 1)]
 
 
-def sensitivity(solution: Solution, over: str | None) -> Sensitivity:
-    game, count = solution.game, len(solution.prices)
+def moving_symbol(game: Game, count: int, over: str | None) -> sympy.Symbol | None:
+    """The parameter that ``over`` names, or None for the ``count`` prices."""
     if not count and not (game.can_leave and over):
         other = ", or name a parameter in over" if game.can_leave else ""
         raise InputError(f"one queue has no thresholds or prices: solve with prices first{other}")
@@ -129,6 +130,12 @@ def sensitivity(solution: Solution, over: str | None) -> Sensitivity:
     if symbol is not None and symbol not in game.values:
         names = ", ".join(known.name for known in game.values)
         raise InputError(f"over must be one of {names}, or left out for the prices; not {over!r}")
+    return symbol
+
+
+def sensitivity(solution: Solution, over: str | None) -> Sensitivity:
+    game, count = solution.game, len(solution.prices)
+    symbol = moving_symbol(game, count, over)
     with progress("Differentiating"):
         found = slopes(solution, symbol)
     occupied = tuple((solution.shares > 0).tolist())

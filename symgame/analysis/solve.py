@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from symgame.analysis.class_solve import certified, class_result
 from symgame.analysis.equilibrium import Equilibrium, Option, Stretch, named
 from symgame.assumptions.certify import certify as enclose
 from symgame.assumptions.uniqueness import uniqueness
+from symgame.equilibrium.classes.class_solution import solve_classes
 from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.faults import NotIntervals, find_faults
 from symgame.equilibrium.hunt import find_equilibrium, polished
@@ -60,9 +62,12 @@ def solve(
     >>> result.queue(16), result.arrival_time(16)
     (1, 0.056813134092)
     """
-    require_game(game, "solve")
+    require_game(game, "solve", classes=True)
     digits, prices = check_digits(digits), read_prices(game, prices)
     with progress("Solving"):
+        if game.classes:
+            found = class_result(solve_classes(game, prices, digits))
+            return certified(found) if certify else found
         result = equilibrium_at(game, prices, None, digits)
         if not certify:
             return result

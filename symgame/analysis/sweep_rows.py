@@ -23,8 +23,8 @@ from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.runtime.progress import progress
 
-KINDS = np.array(["intervals", "mixed", "balking", "no answer"])
-INTERVALS, MIXED, BALKING, NO_ANSWER = range(4)
+KINDS = np.array(["intervals", "mixed", "balking", "classes", "no answer"])
+INTERVALS, MIXED, BALKING, CLASSES, NO_ANSWER = range(5)
 ExactPrices: TypeAlias = Callable[[int], Sequence[sympy.Expr]]
 
 # A wait this near to the supremum of g is left to `solve`.

@@ -56,7 +56,8 @@ class Sweep(Displayed):
     interval
         Whether the row is an equilibrium whose queues are intervals.
     kind
-        "intervals", "mixed", "balking" if some types leave, or "no answer".
+        "intervals", "mixed", "balking" if some leave, else "classes" in a game with those; or
+        "no answer".
     reasons
         Why each row has no numbers; empty text where it has them.
     error

@@ -1,7 +1,7 @@
 """Equilibria as one price or one parameter moves."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -9,13 +9,15 @@ import numpy as np
 import sympy
 
 from symgame.analysis import sweep_marks
+from symgame.analysis.class_sweep import class_rows
 from symgame.analysis.sweep_marks import UNDERFLOW
-from symgame.analysis.sweep_rows import INTERVALS, KINDS, NO_ANSWER, Rows, solve_prices
+from symgame.analysis.sweep_rows import INTERVALS, KINDS, NO_ANSWER, ExactPrices, Rows, solve_prices
 from symgame.analysis.sweep_table import Sweep
 from symgame.analysis.sweep_together import solve_together
-from symgame.equilibrium.adapter import Array, FloatCosts
+from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.batch import ACCURACY
 from symgame.errors import InputError, SymgameError
+from symgame.evaluation.scalar import float_of
 from symgame.evaluation.to_numpy import read_array
 from symgame.model.game import Game, require_game
 from symgame.model.keys import listed
@@ -57,7 +59,7 @@ def sweep(game: Game, over: str, values: Any, *, prices: Any = None) -> Sweep:
     >>> result.shares[:, 2].round(4)
     array([0.1245, 0.0797, 0.0374])
     """
-    require_game(game, "sweep", numbers=False)
+    require_game(game, "sweep", numbers=False, classes=True)
     given = values if isinstance(values, np.ndarray) and values.ndim else listed(values)
     numbers = read_array(given, "the values to sweep").copy()
     if numbers.ndim != 1 or not numbers.size or not np.isfinite(numbers).all():
@@ -92,7 +94,6 @@ def _over_price(
     game: Game, index: int, given: Any, numbers: Array, prices: Any
 ) -> tuple[list[Rows], Failures]:
     game.require_numbers("sweep")
-    refuse_endless_waits(game)
     base = () if prices is None and not game.prices else read_prices(game, prices)
     if index > len(base) + 1:
         raise InputError(f"to sweep P{index}, give the {index - 1} prices before it in prices")
@@ -104,7 +105,7 @@ def _over_price(
 
     # With the free queue's 0 in front, a swept 0 is not mistaken for it.
     free = (0,) if game.free_queue else ()
-    walls = FloatCosts(game).numbers([10.0**-MAX_MAGNITUDE, *base, *[10.0**MAX_MAGNITUDE] * 2])
+    walls = _floats([10.0**-MAX_MAGNITUDE, *base, *[10.0**MAX_MAGNITUDE] * 2])
     valid = (numbers > walls[index - 1] * (1 + 1e-12)) & (numbers < walls[index + 1] * (1 - 1e-12))
     failures: Failures = {}
     for k in np.flatnonzero(~valid).tolist():
@@ -117,9 +118,9 @@ def _over_price(
     if not places.size:
         return [], failures
     fixed = read_prices(game, (*free, *row(places[0])))
-    table = np.tile(FloatCosts(game).numbers([0, *fixed]), (len(places), 1))
+    table = np.tile(_floats([0, *fixed]), (len(places), 1))
     table[:, index] = numbers[places]
-    return [solve_prices(game, places, table, lambda k: row(places[k]))], failures
+    return [_solver(game)(game, places, table, lambda k: row(places[k]))], failures
 
 
 def _over_parameter(
@@ -128,7 +129,8 @@ def _over_parameter(
     def alone(k: int) -> Rows:
         return _one_game(game.replace(**{name: given[k]}), name, k, prices)
 
-    together = solve_together(game, name, numbers, prices, alone) if len(numbers) > _FEW else None
+    many = len(numbers) > _FEW and not game.classes
+    together = solve_together(game, name, numbers, prices, alone) if many else None
     groups = [together] if together else []
     left = np.setdiff1d(np.arange(len(numbers)), together.places if together else [], True)
     failures: Failures = {}
@@ -151,9 +153,21 @@ def _one_game(game: Game, name: str, place: int, prices: Any) -> Rows:
     fixed = read_prices(game, prices)
     if not fixed and not game.can_leave:
         raise InputError(f"to sweep {name}, give prices: with one queue no share moves")
+    table = _floats([0, *fixed])[None]
+    return _solver(game)(game, np.array([place]), table, lambda _: fixed)
+
+
+def _solver(game: Game) -> Callable[[Game, Array, Array, ExactPrices], Rows]:
+    if game.classes:
+        return class_rows
     refuse_endless_waits(game)
-    table = FloatCosts(game).numbers([0, *fixed])[None]
-    return solve_prices(game, np.array([place]), table, lambda _: fixed)
+    return solve_prices
+
+
+def _floats(numbers: Sequence[Any]) -> Array:
+    return np.array(
+        [float_of(exact(x)) if isinstance(x, sympy.Expr) else x for x in numbers], float
+    )
 
 
 def _result(

@@ -14,8 +14,8 @@ from flint import fmpq, fmpq_mat
 
 from symgame.equilibrium.classes.allocation import Allocation
 from symgame.equilibrium.classes.crowd import ONE, ZERO, Array, Crowd
+from symgame.equilibrium.classes.linearising import rounded, under_rank_cost
 from symgame.equilibrium.classes.pivoting import Lost, levelled, response
-from symgame.equilibrium.classes.tangents import rounded, under_rank_cost
 from symgame.equilibrium.waiting_range import ceiling
 from symgame.pricing.goal import Objective
 
@@ -43,7 +43,7 @@ class Piece:
         return all(room >= -_TIGHT for room in map(float, self._reach(self.here)))
 
     def peak(self, radius: float) -> tuple[Array, Array]:
-        """The best prices of the piece within a relative distance, and its walls that they touch."""
+        """The piece's best prices within a relative distance, and the walls that they touch."""
         from scipy.optimize import minimize
 
         prices = self.here.prices[1:].astype(float)
@@ -54,7 +54,11 @@ class Piece:
         distances = np.maximum(self.walls.astype(float) / (lengths * unit), 0)
         near = np.flatnonzero((lengths > 0) & (distances <= radius * len(prices)))
         normals, distances = self.normals[near].astype(float) / lengths[near, None], distances[near]
-        inside = {"type": "ineq", "fun": lambda d: distances + normals @ d, "jac": lambda _: normals}
+        inside = {
+            "type": "ineq",
+            "fun": lambda d: distances + normals @ d,
+            "jac": lambda _: normals,
+        }
         step = minimize(
             lambda d: -(gradient + curvature @ d / 2) @ d,
             np.zeros(len(prices)),

@@ -48,7 +48,7 @@ class ClassPricer:
                 self._best.append(self._search(len(self._best), self._best[-1]))
             found = self._best[queues - 1]
             if found is None:
-                raise NoAnswerError(f"no prices were found at which {queues} queues have an equilibrium")
+                raise NoAnswerError("no prices were found at which there is an equilibrium")
             return self._confirmed(self._rounded(found), queues, digits)
 
     def _search(self, count: int, fewer: Piece | None) -> Piece | None:
@@ -160,7 +160,7 @@ class ClassPricer:
         result = class_result(solution)
         notes = ["That these prices are the best of all rests on a search, and is not proved."]
         if count < queues:
-            notes.append(f"No prices for more than {count} queues were found to do better.")
+            notes.append("No prices for more queues than these were found to do better.")
         if not alone:
             notes.append("Other prices near these do equally well.")
         return replace(result, notes=(*result.notes, *notes))

@@ -15,6 +15,7 @@ from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.input_limits import check_digits, check_queues
 from symgame.pricing.ascent import Summit
+from symgame.pricing.class_prices import ClassPricer
 from symgame.pricing.confirmation import confirmed, evenly_filled
 from symgame.pricing.explanations import cannot_fill, cannot_wait, no_intervals
 from symgame.pricing.global_search import Search
@@ -80,15 +81,15 @@ def optimize(
     """
     queues, digits = check_request(game, queues, digits)
     within, objective = choice("within", within, Within), choice("objective", objective, Objective)
-    return Pricer(game, queues, within, objective).best(queues, digits)
+    return pricer(game, queues, within, objective).best(queues, digits)
 
 
 def check_request(game: Game, queues: Any, digits: Any) -> tuple[int, int]:
-    require_game(game, "optimize or compare", numbers=False)
+    require_game(game, "optimize or compare", numbers=False, classes=True)
     queues, digits = check_queues(queues), check_digits(digits)
     if queues > MOST_QUEUES:
         raise InputError(f"best prices are found for at most {MOST_QUEUES} queues, not {queues}")
-    if queues > 1 and game.money_weight is None:
+    if queues > 1 and not game.can_pay:
         raise InputError("prices need a money weight: add money_weight = m(v) to the cost")
     game.require_numbers("the search for the best prices")
     return queues, digits
@@ -99,6 +100,12 @@ def choice(name: str, given: Any, allowed: Any) -> Any:
         *others, last = (f'"{word}"' for word in get_args(allowed))
         raise InputError(f"{name} must be {', '.join(others)} or {last}, not {given!r}")
     return given.lower()
+
+
+def pricer(game: Game, most: int, within: Within, objective: Objective) -> "Pricer | ClassPricer":
+    if game.classes:
+        return ClassPricer(game, Goal(within, objective))
+    return Pricer(game, most, within, objective)
 
 
 class Pricer:

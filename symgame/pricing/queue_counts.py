@@ -15,7 +15,7 @@ from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragra
 from symgame.notation.views.csv import to_csv
 from symgame.pricing.explanations import AMONG
 from symgame.pricing.goal import Within
-from symgame.pricing.optimize import Pricer, check_request, choice
+from symgame.pricing.optimize import check_request, choice, pricer
 from symgame.runtime.progress import progress
 from symgame.theory.derivation import theory
 from symgame.theory.directions import directions
@@ -132,16 +132,16 @@ def compare(game: Game, queues: int = 4, *, digits: int = 15, within: Within = "
     within = choice("within", within, Within)
     if queues < 2:
         raise InputError("a comparison needs at least 2 queues: one queue earns nothing")
-    rows, pricer = [], Pricer(game, queues, within, "revenue")
+    rows, search = [], pricer(game, queues, within, "revenue")
     previous: Digits | None
     try:
-        previous, alone = pricer.best(1, digits).revenue_per_customer, ""
+        previous, alone = search.best(1, digits).revenue_per_customer, ""
     except NoAnswerError as error:
         previous, alone = None, f"Two queues show no gain, because with one queue {error}."
     with progress("Numbers of queues", queues - 1) as task:
         for count in range(2, queues + 1):
             try:
-                best = pricer.best(count, digits)
+                best = search.best(count, digits)
             except NoAnswerError as error:
                 rows.append(Row(count, None, None, None, None, str(error)))
             else:
@@ -159,6 +159,8 @@ def compare(game: Game, queues: int = 4, *, digits: int = 15, within: Within = "
 
 def grade_revenue(game: Game, digits: int) -> Digits:
     """Revenue per customer from a continuum of grades, with m(v) as the weight on their price."""
+    if game.classes:
+        raise NoAnswerError("it is defined for a continuum of types.")
     if not directions(game).money_varies:
         raise NoAnswerError("the money weight is constant, so grades do not sort the types.")
     # Only the number is wanted, so no closed form is sought.

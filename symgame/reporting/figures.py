@@ -3,6 +3,7 @@
 They need matplotlib, which the extra ``plot`` installs.
 """
 
+from symgame.reporting.learning_figure import learning_path
 from symgame.reporting.price_figures import (
     revenue_against_price,
     revenue_against_queues,
@@ -13,6 +14,7 @@ from symgame.reporting.type_figures import arrival_times, joining_costs, queue_c
 __all__ = [
     "arrival_times",
     "joining_costs",
+    "learning_path",
     "queue_choice",
     "revenue_against_price",
     "revenue_against_queues",

@@ -4,7 +4,8 @@ A class cannot all come at once, so it spreads over an interval of time in which
 """
 
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import sympy as sp
 
@@ -17,10 +18,19 @@ from symgame.model.game import Game
 from symgame.notation.inverse import Inverse
 from symgame.notation.names import unused
 from symgame.notation.substitution import put
+from symgame.runtime.effort import remembered
 from symgame.theory.letters import V, equal, g, h, isolate, m, n, w
 from symgame.theory.queue import cost, general_weights, in_rank_units, leaving_cost
 from symgame.theory.weights import GameWeights
 
+CLASSES = (
+    "first_order_condition",
+    "arrival_distribution",
+    "arrival_time",
+    "waiting_cost",
+    "joining_cost",
+    "balking_relation",
+)
 _TYPE, LEVEL = sp.Dummy("k"), sp.Dummy("y", real=True)
 
 
@@ -52,6 +62,12 @@ class ClassTheory:
         } | {V(_TYPE): self._symbol("V_k", real=True)}
         if all(group.rank_weight == 1 for group in game.classes):
             self.weights[w(_TYPE)] = sp.S.One
+
+    @remembered(256)
+    def stated(self, name: str) -> Formula:
+        """One of the `CLASSES`."""
+        formula = replace(getattr(self, name)(), rederive=partial(_with_values, self.game, name))
+        return replace(formula, name=name, notation=self.game.notation)
 
     def first_order_condition(self) -> Formula:
         rank = sp.Function("F_l")(self.t)
@@ -107,7 +123,7 @@ class ClassTheory:
         step = Step(words, equal(self.paid, self._at("k")))
         return self._formula("Least cost to class k of queue l", self.paid, [step])
 
-    def leaving_condition(self) -> Formula:
+    def balking_relation(self) -> Formula:
         words = "Part of class `k` joins queue `l` and part leaves only if both cost the same:"
         step = Step(words, equal(self._at("k"), leaving_cost(_TYPE).xreplace(self.weights)))
         return self._formula("Indifference between joining and leaving", None, [step])
@@ -188,3 +204,7 @@ class ClassTheory:
 @lru_cache(maxsize=64)
 def class_theory(game: Game) -> ClassTheory:
     return ClassTheory(game)
+
+
+def _with_values(game: Game, name: str, /, **values: Any) -> Formula:
+    return class_theory(game.replace(**values)).stated(name)

@@ -17,6 +17,7 @@ from symgame.notation.display import Block, Displayed, Heading, Paragraph, block
 from symgame.notation.names import quoted
 from symgame.notation.text import text
 from symgame.runtime.effort import remembered
+from symgame.theory.class_theorems import CLASSES, ClassTheory, class_theory
 from symgame.theory.derivation import (
     AT_A_THRESHOLD,
     GRADES,
@@ -196,6 +197,26 @@ class Forms(Displayed):
         return formula.substitute() if self._substituted else formula
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class ClassForms(Forms):
+    """The formulas of a game with classes. They are about any class k in any queue l."""
+
+    game: Game
+    _theory: ClassTheory  # type: ignore[assignment]
+
+    arrival_distribution = _field("arrival_distribution", "F_l(t), while class k arrives.")
+
+    def _lack(self, name: str) -> str | None:
+        if name not in CLASSES:
+            return f"{name} is about a continuum of types. Classes have {', '.join(CLASSES)}."
+        if name in LEAVING and not self.game.can_leave:
+            return f"{name} is about leaving, so it needs a class with a service_value."
+        return None
+
+    def _sections(self) -> dict[str, tuple[str, ...]]:
+        return {"Classes": tuple(name for name in CLASSES if not self._lack(name))}
+
+
 def derive(
     game: Game | None = None,
     *,
@@ -232,7 +253,7 @@ def derive(
             _choice("money_weight", money_weight or "decreasing", ways),
             _choice("rank", rank or "general", {"general": 0, "linear": 1}),
         )
-    require_game(game, "derive", numbers=False)
+    require_game(game, "derive", numbers=False, classes=True)
     if rank or time_weight or money_weight:
         raise InputError(
             "A game states its own rank cost and weights. Change them with game.replace."
@@ -259,4 +280,4 @@ def _general(time: int, money: int, linear: int) -> Forms:
 
 @lru_cache(maxsize=64)
 def _concrete(game: Game) -> Forms:
-    return Forms(game, theory(game))
+    return ClassForms(game, class_theory(game)) if game.classes else Forms(game, theory(game))

@@ -18,6 +18,11 @@ from symgame.runtime.effort import remembered
 from symgame.theory.directions import directions
 from symgame.theory.weights import weights
 
+ENDLESS = (
+    "there is no equilibrium: h(1) is infinite, so whoever is last would always rather arrive "
+    "earlier. Use a rank cost that is finite at F = 1"
+)
+
 
 @remembered(256)
 def limit_for_ever(expr: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
@@ -54,10 +59,7 @@ def refuse_endless_waits(game: Game) -> None:
         return
     most = game.substitute(directions(game).arrival.end)
     if most is not sp.oo and put(game.substitute(weights(game).time), {game.v: most}).is_positive:
-        raise NoAnswerError(
-            "there is no equilibrium: h(1) is infinite, so whoever is last would always rather "
-            "arrive earlier. Use a rank cost that is finite at F = 1"
-        )
+        raise NoAnswerError(ENDLESS)
 
 
 @dataclass(frozen=True)

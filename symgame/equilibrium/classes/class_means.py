@@ -14,7 +14,7 @@ from symgame.model.game import Game
 
 
 def borne(at: Allocation) -> Array:
-    """The costs of waiting, rank, money and leaving that each class adds to the mean in each option."""
+    """What each class in each option adds to the mean cost of waiting, rank, money and leaving."""
     people = at.crowd
     weighed = at.masses * people.time[:, None]
     parts = np.full((4, *weighed.shape), ZERO)

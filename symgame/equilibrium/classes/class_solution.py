@@ -13,12 +13,13 @@ from flint import fmpq
 from symgame.equilibrium.classes.allocation import Allocation
 from symgame.equilibrium.classes.class_starts import starts
 from symgame.equilibrium.classes.crowd import ZERO, Array, Crowd, crowd
+from symgame.equilibrium.classes.linearising import under_rank_cost
 from symgame.equilibrium.classes.pivoting import Lost, pivoted
-from symgame.equilibrium.classes.tangents import under_rank_cost
 from symgame.equilibrium.solution import GUARD, NotSettled
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.notation.digits import Digits, Exact, Number
+from symgame.theory.reach import ENDLESS
 
 # What is still mere rounding with so many more digits is taken for zero.
 _PATIENCE = 100
@@ -35,12 +36,16 @@ def allocate(people: Crowd, prices: Array, near: Allocation | None = None) -> Al
 
 @dataclass(frozen=True, eq=False)
 class ClassSolution:
-    """``find(working, near)`` gives the equilibrium at a working precision."""
+    """``find(working, near)`` gives the equilibrium at a working precision.
+
+    ``kept`` is the part of the working digits that what is computed from it keeps, at the least.
+    """
 
     game: Game
     digits: int
     find: Callable[[int, Allocation | None], Allocation]
     exact_prices: bool = True
+    kept: float = 0.75
 
     @cached_property
     def _found(self) -> list[Allocation]:
@@ -72,7 +77,7 @@ class ClassSolution:
             rough, values = (np.array(list(compute(x)), object) for x in (coarse, fine))
             good = abs(values - rough) <= abs(values) * fmpq(10) ** -(self.digits + 3)
             if coarse.crowd.digits > self.digits + _PATIENCE:
-                noise = abs(values) < fmpq(10) ** -(coarse.crowd.digits * 3 // 4)
+                noise = abs(values) < fmpq(10) ** -int(coarse.crowd.digits * self.kept)
                 values, good = np.where(noise & ~good, ZERO, values), good | noise
             if good.all():
                 return [Digits(fmpq(x), self.digits) for x in values]
@@ -87,10 +92,14 @@ class ClassSolution:
         # A slack of mere rounding keeps the digits rising, so that a thin share is not missed.
         values = self.settled(lambda x: [*x.masses.flat, *x.slacks.flat])
         masses, slacks = np.array([x != 0 for x in values]).reshape(2, *self.fine.masses.shape)
+        if min(values) < 0 or (masses & slacks).any():
+            raise NotSettled("no equilibrium was found: some class would gain by deviating")
         return masses, self.fine.open & ~slacks
 
 
 def solve_classes(game: Game, prices: Sequence[sympy.Expr], digits: int) -> ClassSolution:
+    if not game.can_leave and crowd(game, digits + GUARD).rank_ends[1] is None:
+        raise NoAnswerError(ENDLESS)
     find = partial(_at_prices, game, tuple(prices))
     return ClassSolution(game, digits, find, all(price.is_Rational for price in prices))
 

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from symgame.equilibrium.classes.allocation import Allocation
 from symgame.equilibrium.classes.crowd import ONE, ZERO, Array, Crowd
-from symgame.equilibrium.classes.tangents import rounded
+from symgame.equilibrium.classes.linearising import rounded
 from symgame.evaluation.derivative import derivative
 from symgame.evaluation.to_numpy import raw_numpy
 

@@ -149,7 +149,7 @@ def with_values(game: Game, values: Mapping[sp.Symbol, sp.Expr], digits: int) ->
     steps = [fall for fall, parts in zip(falls, parted, strict=True) if parts]
 
     columns = shares, time, fees, leaving, steps
-    numbers = [*(x for column in columns for x in column), *_line(rank, game.F)]
+    numbers = [*(x for column in columns for x in column), *_line(rank, game.F), values[game.N]]
     share, *rest, fall = (np.array([_number(x, digits) for x in xs], object) for xs in columns)
     may_leave = np.array([x.leaving is not None for x in terms])
     exact = all(x.is_Rational for x in numbers)
