@@ -57,9 +57,8 @@ def _time(game: Game, wait: Number, digits: int) -> Number:
         return Exact(wait * Exact(slope))
     # As in `Reach.require`, one who needs all that g can reach waits for ever.
     most = ceiling(game)
-    if most not in (None, sp.oo) and str(Digits(wait, digits)) == str(
-        to_mpmath(most, (), digits)()
-    ):
+    bounded = most not in (None, sp.oo)
+    if bounded and str(Digits(wait, digits)) == str(to_mpmath(most, (), digits)()):
         return Digits(mpmath.inf, digits)
     time: Digits = _compiled(game, digits)(Digits(wait, 2 * digits))
     return time
@@ -93,6 +92,7 @@ def arrival_distribution(solution: ClassSolution, k: int, queues: Sequence[int])
         rank_cost = (burden - waiting) / patience
         ahead = put(game.substitute(theory.rank_inverse.expr), {LEVEL: rank_cost})
         during = sp.expand_mul(part * (last - ahead) / (last - first))
+        during = during if solution.exact else sp.nfloat(during, solution.digits)
         terms.append(sp.Piecewise((0, t <= latest), (during, t < earliest), (part, True)))
     name = sp.Function(unused("D", {x.name for x in game.values}))
     lhs, whole = name(t), sp.Add(*terms)

@@ -21,7 +21,7 @@ from symgame.pricing.class_pieces import Piece
 from symgame.pricing.goal import Goal
 from symgame.runtime.progress import progress
 
-_SEARCH_DIGITS = 24
+_SEARCH_DIGITS = 20
 _SAMPLES, _CLIMBS, _HOPS, _MOST_STEPS = 40, 3, 6, 60
 _GAIN, _NUDGE = 1e-11, 1e-7
 # Prices this many times the most that any class would pay for a finite rank cost never stop rising.

@@ -98,7 +98,7 @@ def test_known_fractions(flight, prices, shares, revenue, costs):
 
 
 def test_the_concert_queue_has_its_published_equilibrium():
-    """Jain, Juneja and Shimkin: uniform arrivals from -beta D/alpha to D, at twice the least cost."""
+    """Jain, Juneja and Shimkin: uniform arrivals on [-beta D/alpha, D], at twice the least cost."""
     game = sg.example("concert-queue").replace(alpha=3, beta=2, D=45)
     result = sg.solve(game)
     waited = result.arrival_distribution("audience").mpmath(20)

@@ -93,24 +93,25 @@ class _Sweep:
 
     def __init__(self, start: Allocation) -> None:
         self.crowd, queues = start.crowd, len(start.prices)
-        self.weights = self.crowd.steps[:, None] * start.slopes * np.full(queues, ONE)
+        self.rates = self.crowd.steps[:, None] * start.slopes * np.full(queues, ONE)
         self.rears: list[Form] = [{1 + queue: ONE} for queue in range(queues)] + [{}]
         self.ranks = [dict(form) for form in self.rears]
         self.burdens: list[Form] = [{} for _ in self.rears]
+        self.weight: Form = {0: ONE}
         self.count, self.removed = queues + 1, dict[int, Form]()
 
     def shifts(self, support: Array, cover: Array) -> Iterator[tuple[int, tuple[int, int, int]]]:
         """Each unknown that is a mass, with its class and the options that it goes between."""
-        mixers, reached = np.flatnonzero(support.sum(axis=1) > 1), len(self.weights)
+        mixers, reached = np.flatnonzero(support.sum(axis=1) > 1), len(self.rates)
         for level in sorted(set(self.crowd.level[mixers].tolist()), reverse=True):
-            for queue, weight in enumerate(self.weights[level:reached].sum(axis=0)):
+            for queue, weight in enumerate(self.rates[level:reached].sum(axis=0)):
                 _add(self.burdens[queue], self.ranks[queue], weight)
             reached, pairs = level, []
             for k in mixers[self.crowd.level[mixers] == level]:
                 first, *others = np.flatnonzero(support[k]).tolist()
                 pairs += [(k, first, other) for other in others]
             for k, first, other in pairs:
-                gap = _add({}, {0: cover[k, other] - cover[k, first]}, ONE)
+                gap = _add({}, self.weight, cover[k, other] - cover[k, first])
                 self._impose(_add(_add(gap, self.burdens[other], ONE), self.burdens[first], -ONE))
             for k, first, other in pairs:
                 self.ranks[first][self.count], self.ranks[other][self.count] = ONE, -ONE
@@ -132,7 +133,7 @@ class _Sweep:
         unknown = max(equation)
         lead = -equation.pop(unknown)
         self.removed[unknown] = value = {x: factor / lead for x, factor in equation.items()}
-        for form in (*self.ranks, *self.burdens, *self.rears):
+        for form in (*self.ranks, *self.burdens, *self.rears, self.weight):
             if unknown in form:
                 _add(form, value, form.pop(unknown))
 
