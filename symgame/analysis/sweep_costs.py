@@ -8,11 +8,13 @@ import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array, PlainCosts
-from symgame.equilibrium.averages import mean_burden
+from symgame.equilibrium.averages import BURDEN, InfiniteMean, mean_burden, parts, require_finite
+from symgame.equilibrium.curves import Curves
 from symgame.equilibrium.game_terms import Term, named
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.stretch_terms import stretch_term
 from symgame.equilibrium.varying import VaryingCosts
+from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 
 # Plain floats serve for all rows if they come this close on a few.
@@ -48,7 +50,7 @@ class Burden:
             ranks = Term(sympy.Integral(rank, (self.game.F, front, 1)), (front,))
             found += self._costs(careful=True).evaluate(ranks, (), [0])
         for row, lineup in self.lineups.items():
-            found[row] = mean_burden(lineup)[0]
+            found[row] = _mean(lineup)
         return found
 
     def _costs(self, careful: bool) -> PlainCosts:
@@ -67,3 +69,14 @@ class Burden:
             if (used := np.flatnonzero(low < high)).size:
                 total[used] += costs.rows(used).evaluate(in_queue, (low[used], high[used]))
         return total
+
+
+def _mean(lineup: Lineup) -> float:
+    try:
+        power = require_finite(lineup, parts(lineup, *BURDEN))
+    except NoAnswerError as error:
+        return error.sign * np.inf if isinstance(error, InfiniteMean) else np.nan
+    if power < 0.8:
+        # Much of a heavy tail lies nearer to the end than floats can tell.
+        lineup = lineup.converted(Curves(lineup.curves.game, int(14 / power)))
+    return float(mean_burden(lineup)[0])

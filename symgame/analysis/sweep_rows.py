@@ -150,9 +150,7 @@ def _solve_precisely(
         else:
             _solve_precisely(game, rows, row, prices, None)
         return
-    _record(
-        rows, row, result.solution.fine, np.append(result.solution.shares, result.solution.balking)
-    )
+    _record(rows, row, result.solution.fine, result.solution.takers)
 
 
 def _strain(costs: FloatCosts, batch: Batch, most: sympy.Expr | None) -> Array:

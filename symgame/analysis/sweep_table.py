@@ -110,7 +110,7 @@ class Sweep(Displayed):
         marks = [asdict(x) | {"after": repr(x.after), "by": repr(x.by)} for x in self.marks]
         rows = [self._row(index, _DIGITS) for index in range(len(self.values))]
         for row, cost in zip(rows, self.mean_cost.tolist(), strict=True):
-            row["mean_cost"] = None if np.isnan(cost) else str(Digits(cost, _DIGITS))
+            row["mean_cost"] = None if np.isnan(cost) else type_text(Digits(cost, _DIGITS))
         return {"over": self.over, "rows": rows, "marks": marks, "notes": list(self.notes)}
 
     def to_csv(self) -> str:

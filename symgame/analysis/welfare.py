@@ -1,13 +1,19 @@
 """Who gains from paid queues: mean costs, against those of one free queue."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, astuple, dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeAlias
 
-from symgame.analysis.equilibrium import Equilibrium
+import numpy as np
+
+from symgame.analysis.equilibrium import Equilibrium, type_text
 from symgame.analysis.solve import solve
+from symgame.equilibrium.averages import BURDEN, parts, require_finite
 from symgame.equilibrium.gainers import gainers_and_losers
-from symgame.equilibrium.means import mean_costs, resolved
+from symgame.equilibrium.least_cost import least_cost
+from symgame.equilibrium.means import Row, mean_costs, resolved
+from symgame.equilibrium.single_queue import SingleQueue, with_one_queue
+from symgame.equilibrium.solution import Solution
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.digits import Digits
@@ -16,12 +22,13 @@ from symgame.notation.views.csv import to_csv
 from symgame.runtime.progress import progress
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MeanCosts:
     """The mean costs of a group of customers, which is the fraction ``share`` of them all.
 
     ``saving`` is what the same customers would bear in one free queue, less ``total``; None if
-    one free queue has no equilibrium.
+    there is nothing to compare with. ``leaving`` is the service value that those who leave lose;
+    None in a game where nobody can.
     """
 
     share: Digits
@@ -30,15 +37,24 @@ class MeanCosts:
     money: Digits
     total: Digits
     saving: Digits | None
+    leaving: Digits | None = None
+
+    def columns(self) -> dict[str, Digits | None]:
+        """The fields that its game has, with the parts of the total before the total."""
+        found = asdict(self)
+        last = {name: found.pop(name) for name in ("total", "saving")}
+        return {name: x for name, x in found.items() if x is not None} | last
+
+    def __repr__(self) -> str:
+        return f"MeanCosts({', '.join(f'{name}={x}' for name, x in self.columns().items())})"
 
 
 Ranges: TypeAlias = tuple[tuple[Digits, Digits], ...]
-_COLUMNS = [field.name for field in fields(MeanCosts)]
 
 
 @dataclass(frozen=True, repr=False)
 class Welfare(Displayed):
-    """Mean waiting cost n(v) g(t), rank cost h(F) and money cost m(v) P, and who gains.
+    """Mean waiting cost n(v) g(t), rank cost w(v) h(F) and money cost m(v) P, and who gains.
 
     Attributes
     ----------
@@ -52,6 +68,14 @@ class Welfare(Displayed):
         The ranges (low, high) of types that are better off, and worse off, than in one queue.
     share_gaining, share_losing
         The fractions of customers in those ranges.
+    leavers
+        The mean costs of those who leave; None if nobody does.
+    least_cost
+        The least mean cost that a planner could reach, who lets nobody wait and chooses who is
+        served and in what order.
+    price_of_anarchy
+        The mean cost of waiting, rank and leaving, divided by ``least_cost``; payments are
+        transfers. None unless that is known and positive.
     notes
         Anything else that a reader of these numbers should know.
 
@@ -68,51 +92,69 @@ class Welfare(Displayed):
     share_gaining: Digits | None = None
     share_losing: Digits | None = None
     notes: tuple[str, ...] = ()
+    leavers: MeanCosts | None = None
+    least_cost: Digits | None = None
+    price_of_anarchy: Digits | None = None
+
+    @property
+    def game(self) -> Game:
+        return self.equilibrium.game
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data, with numbers as decimal strings."""
 
         def text(costs: MeanCosts | None) -> dict[str, str | None] | None:
-            return None if costs is None else {k: _text(x) for k, x in asdict(costs).items()}
+            return None if costs is None else {k: _text(x) for k, x in costs.columns().items()}
 
         def listed(ranges: Ranges | None) -> list[list[str]] | None:
-            return None if ranges is None else [list(map(str, ends)) for ends in ranges]
+            return None if ranges is None else [list(map(type_text, ends)) for ends in ranges]
 
         return {
             "prices": list(map(str, self.equilibrium.prices)),
             "interval": self.equilibrium.interval,
             "queues": list(map(text, self.queues)),
+            "leavers": text(self.leavers),
             "overall": text(self.overall),
             "single_queue": text(self.single_queue),
             "gainers": listed(self.gainers),
             "losers": listed(self.losers),
             "share_gaining": _text(self.share_gaining),
             "share_losing": _text(self.share_losing),
+            "least_cost": _text(self.least_cost),
+            "price_of_anarchy": _text(self.price_of_anarchy),
             "notes": list(self.notes),
         }
 
     def to_csv(self) -> str:
-        """One line a queue, one for all customers, and one for the single queue."""
-        return to_csv(["group", *_COLUMNS], self._rows())
+        """One line an option, one for all customers, and one for the single queue."""
+        return to_csv(["group", *self.overall.columns()], self._rows())
 
     def _rows(self) -> list[list[str]]:
         groups = {f"queue {l}": costs for l, costs in enumerate(self.queues)}
-        groups["all queues"] = self.overall
+        game = self.game
+        if not game.free_queue:
+            del groups["queue 0"]
+        groups |= {"leave": self.leavers} if game.can_leave else {}
+        groups["everyone" if game.can_leave else "all queues"] = self.overall
         if self.single_queue:
             groups["single queue"] = self.single_queue
-        empty = ["0.0"] + [""] * (len(_COLUMNS) - 1)
+        empty = ["0.0"] + [""] * (len(self.overall.columns()) - 1)
         return [
-            [name, *(empty if costs is None else [_text(x) or "" for x in astuple(costs)])]
+            [
+                name,
+                *(empty if costs is None else [_text(x) or "" for x in costs.columns().values()]),
+            ]
             for name, costs in groups.items()
         ]
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading("Mean cost to a customer")
-        rows = [["", *_COLUMNS], *self._rows()]
+        rows = [["", *self.overall.columns()], *self._rows()]
         longest = max(len(cell) for row in rows for cell in row[1:])
         # Long numbers do not all fit side by side.
-        width = 6 if longest <= 11 else 3 if longest <= 25 else 1
-        for start in range(1, 7, width):
+        count = len(rows[0]) - 1
+        width = count if longest <= 66 // count else (count + 1) // 2 if longest <= 25 else 1
+        for start in range(1, count + 1, width):
             header, *part = ([row[0], *row[start : start + width]] for row in rows)
             yield Table(header, part)
         if self.single_queue:
@@ -125,6 +167,11 @@ class Welfare(Displayed):
                     _who("worse", self.losers, self.share_losing),
                 ]
             )
+        if self.price_of_anarchy is not None:
+            yield Paragraph(
+                f"Price of anarchy: {self.price_of_anarchy}. That is the mean cost without "
+                f"payments, over the least that a planner could reach, {self.least_cost}."
+            )
         yield from map(Paragraph, self.notes)
 
 
@@ -135,12 +182,14 @@ def _text(number: Digits | None) -> str | None:
 def _who(side: str, ranges: Ranges | None, share: Digits | None) -> str:
     if not ranges:
         return f"No type was found to be {side} off than in one queue."
-    types = " and ".join(f"from {low} to {high}" for low, high in ranges)
+    types = " and ".join(f"from {low} to {type_text(high)}" for low, high in ranges)
     return f"Types {types} are {side} off than in one queue: a share {share} of customers."
 
 
 def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
     """Compare what customers bear at these prices with what they bear in one free queue.
+
+    Those who may leave the paid queues may leave that one too.
 
     Parameters
     ----------
@@ -158,20 +207,48 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
     """
     require_game(game, "welfare")
     equilibrium = solve(game, prices, digits=digits)
-    with progress("Averaging costs"):
-        solution = resolved(equilibrium.solution)
-        means = mean_costs(solution, equilibrium.digits)
-        stretches = gainers_and_losers(solution, equilibrium.digits)
-    *queues, overall, single = (None if row is None else MeanCosts(*row) for row in means)
-    (gainers, gaining), (losers, losing) = stretches
-    assert overall is not None
+    with progress("Averaging costs"), np.errstate(all="ignore"):
+        return _judged(_compared(equilibrium, resolved(equilibrium.solution)))
+
+
+def _compared(equilibrium: Equilibrium, solution: Solution) -> Welfare:
+    game, digits, fine = solution.game, equilibrium.digits, solution.fine
+    require_finite(fine, parts(fine, *BURDEN, "money"))
+    notes = equilibrium.notes
     try:
-        solve(game, [], digits=digits)
+        alone = solve(with_one_queue(game), [], digits=digits).solution.fine
+        require_finite(alone, parts(alone, *BURDEN))
+        single = SingleQueue(game)
     except NoAnswerError as error:
-        why = f"Nothing is compared with one free queue, because for that queue {error}."
-        own = tuple(costs and replace(costs, saving=None) for costs in queues)
-        return Welfare(
-            equilibrium, own, replace(overall, saving=None), notes=(why, *equilibrium.notes)
-        )
-    compared = single, gainers, losers, gaining, losing
-    return Welfare(equilibrium, tuple(queues), overall, *compared, equilibrium.notes)
+        notes = f"Nothing is compared with one free queue, because for that queue {error}.", *notes
+        single = None
+
+    def costs(row: Row | None) -> MeanCosts | None:
+        if row is None:
+            return None
+        *own, saving, lost = row
+        return MeanCosts(*own, saving if single else None, lost if game.can_leave else None)
+
+    *queues, leavers, overall, in_one = map(costs, mean_costs(solution, single, digits))
+    assert overall is not None
+    result = Welfare(equilibrium, tuple(queues), overall, notes=notes, leavers=leavers)
+    if single is None:
+        return result
+    (gainers, gaining), (losers, losing) = gainers_and_losers(solution, single, digits)
+    result = replace(result, single_queue=in_one, gainers=gainers, losers=losers)
+    return replace(result, share_gaining=gaining, share_losing=losing)
+
+
+def _judged(result: Welfare) -> Welfare:
+    """With the price of anarchy, or a note on why there is none."""
+    solution, overall = result.equilibrium.solution, result.overall
+    try:
+        least = least_cost(solution, solution.digits)
+    except NoAnswerError as error:
+        return replace(result, notes=(*result.notes, f"No price of anarchy is given: {error}."))
+    if not least > 0:
+        why = "There is no price of anarchy, since the least possible cost is not positive."
+        return replace(result, least_cost=least, notes=(*result.notes, why))
+    borne = solution.fine.curves.numbers([overall.waiting, overall.rank, overall.leaving or 0])
+    ratio = Digits(borne.sum() / least, solution.digits)
+    return replace(result, least_cost=least, price_of_anarchy=ratio)

@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import sympy
 
 from symgame.equilibrium.adapter import Array, Costs, FloatCosts, Numbers, PreciseCosts
+from symgame.equilibrium.bins import Bins
 from symgame.equilibrium.game_terms import Term, slope
 from symgame.equilibrium.probes import probes
-from symgame.equilibrium.stretch_terms import has_closed_waits, stretch_term
+from symgame.equilibrium.stretch_terms import has_closed_waits, is_binned, stretch_term
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
 from symgame.runtime.effort import remembered, remembered_property
@@ -72,6 +74,22 @@ class Curves:
         """Whether the rank cost has one slope throughout."""
         return not slope(self.costs.term("rank"), 0).expr.has(*self.costs.term("rank").args)
 
+    @remembered_property
+    def by_nodes(self) -> bool:
+        """Whether even one queue's wait is best found as a mixture's is.
+
+        Its formula would be an integral with the cases of G inside the cases of G.
+        """
+        cased = self.game.density.has(sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs)
+        return cased and not self.linear and not self.steep_front
+
+    @remembered_property
+    def bins(self) -> Bins | None:
+        if not is_binned(self.game):
+            return None
+        rims = np.concatenate([[self.start], self.kinks, [self.end]])
+        return Bins(rims, self.plain._evaluate("height", [(rims[1:] + rims[:-1]) / 2]))
+
     @property
     def level_end(self) -> bool:
         """Whether price buys no wait at the last type. Only then can a mixture reach it."""
@@ -125,7 +143,25 @@ class Curves:
 
     def density(self, at: Any) -> Array:
         """By position."""
+        if self.bins:
+            return self.bins.density(at)
         return np.asarray(self._evaluate("density", [at]) * self.costs.stride(at))
+
+    def is_empty(self, at: Array) -> Array:
+        """Whether each position lies in a gap between the types that customers have."""
+        empty = np.zeros(len(at), bool)
+        for low, high in self._gaps:
+            empty |= (low <= at) & (at <= high)
+        return empty
+
+    @remembered_property
+    def _gaps(self) -> Array:
+        if not self.kinks.size:
+            return self.zeros(0, 2)
+        rims = np.concatenate([[self.start], self.kinks, [self.end]])
+        low, high = rims[:-1], rims[1:]
+        empty = [self.plain.density(low + (high - low) * part) == 0 for part in (0.01, 0.43, 0.99)]
+        return np.column_stack([low, high])[np.all(empty, axis=0)]
 
     def leaving(self, at: Any) -> Array:
         return self._evaluate("leaving", [at])
@@ -158,17 +194,27 @@ class Curves:
         return self._evaluate("rank_per_price", [at])
 
     def probability(self, at: Any, price: Any, mean: Any, count: Any, rank: Any) -> Array:
-        return self._evaluate("mixing_probability", [at], [price, mean, count, rank])
+        return self._evaluate(
+            "mixing_probability", [at], [price, mean, count, rank, self._height(at)]
+        )
 
     def joining_probability(self, at: Any, price: Any, rank: Any) -> Array:
         """That of a queue, in a stretch that it shares with leaving."""
-        return self._evaluate("joining_probability", [at], [price, rank])
+        return self._evaluate("joining_probability", [at], [price, rank, self._height(at)])
+
+    def _height(self, at: Any) -> Any:
+        """The density, for the formulas that leave a histogram's to the table."""
+        return self.bins.density(at) if self.bins else 1
 
     def mass(self, low: Any, high: Any) -> Array:
         """The share of customers between two positions; negative if these are out of order."""
         low, high = self._arrays(low, high)
         first, last = self._arrays(np.minimum(low, high), np.maximum(low, high))
         sign = _order(low, high)
+        if self.bins:
+            return np.asarray(
+                self.bins.mass(first.ravel(), last.ravel()).reshape(sign.shape) * sign
+            )
         masses = self._where(sign != 0, "mass", [first, last])
         # Far out in a tail, the difference of two values of G is all rounding.
         lost = (sign != 0) & ~(masses > self.eps * 2**20)
@@ -184,12 +230,17 @@ class Curves:
         at, first, last, ahead = self._arrays(at, first, last, 0 if self.linear else ahead)
         sign = _order(at, last)
         places = [np.minimum(at, last), np.minimum(first, last), np.maximum(at, last)]
+        if self.bins and self.linear:
+            return np.asarray(self.bins.integral(self._even_wait, places[0], places[2]) * sign)
         endless = self.steep_front & (sign > 0) & (at == first) & (ahead == 0)
         name = "wait" if self.careful or has_closed_waits(self.game) else "wait_by_parts"
         if name == "wait_by_parts":
             ahead = ahead + self.mass(places.pop(1), places[0])
         waits = self._where((sign != 0) & ~endless, name, places, [ahead]) * sign
         return np.where(endless, self.eps * np.inf, waits)
+
+    def _even_wait(self, low: Array, high: Array) -> Array:
+        return self._evaluate("even_wait", [low, high])
 
     def _arrays(self, *values: Any) -> Sequence[Array]:
         return np.broadcast_arrays(*(np.asarray(x, self.dtype) for x in values))

@@ -108,6 +108,14 @@ class Filling:
     def _mixtures(self) -> dict[int, Mixture]:
         return self._filling[3] if self.is_implicit else {}
 
+    def _mixture(self, stretch: int) -> Mixture:
+        """That of a stretch, which may have just one queue."""
+        if stretch in self._mixtures:
+            return self._mixtures[stretch]
+        slots, ends = self.layout.slots(stretch), self.bounds.T[stretch : stretch + 2]
+        prices = self.prices[:, self.layout.option[slots]]
+        return Mixture(self.curves.plain, prices, ends[0], ends[1], self.fronts[:, slots], False)
+
     @cached_property
     def _filling(self) -> tuple[Array, Array, Array, dict[int, Mixture]]:
         """The mass in each slot and before it in its queue, the shares, and the mixtures."""
@@ -181,13 +189,14 @@ class Filling:
         low, high = self.bounds[row, stretch], self.bounds[row, stretch + 1]
         size, leaves = layout.sizes[stretch], layout.leaves[stretch]
         # Where a mixture or the cost of leaving gives the wait, an empty range spares the formula.
-        start = np.where(leaves if curves.linear else leaves | (size > 1), high, at)
+        spared = leaves | curves.by_nodes | ((size > 1) & (not curves.linear))
+        start = np.where(spared, high, at)
         waits = curves.wait(start, low, high, 0 if curves.linear else self.fronts[row, slot]) / size
+        for index in np.unique(stretch[spared & ~leaves]).tolist():
+            mine = stretch == index
+            waits[mine] = self._mixture(index).waits(row[mine], at[mine])
         if (size == 1).all():
             return np.asarray(waits[spread])
-        for index, mixture in self._mixtures.items():
-            if (mine := (stretch == index) & ~leaves).any():
-                waits[mine] = mixture.waits(row[mine], at[mine])
         if (shared := leaves & (size > 1)).any():
             waits += _change(curves.leaving_wait, high, at, shared)
         bought = _change(curves.wait_per_price, high, at, size > 1)

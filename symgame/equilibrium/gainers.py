@@ -10,6 +10,7 @@ from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.means import saves_nothing
 from symgame.equilibrium.scanning import crossings
+from symgame.equilibrium.single_queue import SingleQueue
 from symgame.equilibrium.solution import Solution, settled
 from symgame.notation.digits import Digits
 
@@ -20,12 +21,12 @@ Edge: TypeAlias = Callable[[Lineup], Any]
 
 
 @np.errstate(all="ignore")
-def gainers_and_losers(solution: Solution, digits: int) -> list[Group]:
+def gainers_and_losers(solution: Solution, single: SingleQueue, digits: int) -> list[Group]:
     pieces = [
         piece
         for stretch in range(len(solution.fine.layout))
-        for ends in pairwise(_joints(solution.fine, stretch))
-        for piece in _pieces(solution, stretch, *ends)
+        for ends in pairwise(_joints(solution, single, stretch))
+        for piece in _pieces(solution, single, stretch, *ends)
     ]
     runs = [list(run) for _, run in groupby(pieces, key=lambda piece: piece[0])]
 
@@ -43,19 +44,23 @@ def gainers_and_losers(solution: Solution, digits: int) -> list[Group]:
     return [side(1), side(-1)]
 
 
-def _joints(fine: Lineup, stretch: int) -> list[Edge]:
-    """A stretch's ends and the kinks between: only there can a range of zero saving end."""
+def _joints(solution: Solution, single: SingleQueue, stretch: int) -> list[Edge]:
+    """A stretch's ends and the kinks of either cost: only there can a range of zero saving end."""
+
+    def marks(lineup: Lineup) -> Array:
+        return np.append(lineup.curves.kinks, single.changes(lineup))
 
     def kink(index: int) -> Edge:
-        return lambda lineup: lineup.curves.kinks[index]
+        return lambda lineup: marks(lineup)[index]
 
-    (low, high), kinks = fine.bounds[0, stretch : stretch + 2], fine.curves.kinks
-    inner = map(kink, np.flatnonzero((low < kinks) & (kinks < high)).tolist())
+    fine, blur = solution.fine, solution.coarse.curves.eps * solution.fine.curves.width
+    (low, high), at = fine.bounds[0, stretch : stretch + 2], marks(fine)
+    inner = [kink(k) for k in np.argsort(at).tolist() if low + blur < at[k] < high - blur]
     return [lambda x: x.bounds[0, stretch], *inner, lambda x: x.bounds[0, stretch + 1]]
 
 
 def _pieces(
-    solution: Solution, stretch: int, first: Edge, last: Edge
+    solution: Solution, single: SingleQueue, stretch: int, first: Edge, last: Edge
 ) -> list[tuple[int, Edge, Edge]]:
     """The parts between two joints on which the saving has one sign, and how to find their ends."""
     fine, curves = solution.fine, solution.fine.curves
@@ -63,32 +68,30 @@ def _pieces(
     inner = curves.probes[(curves.probes > float(low)) & (curves.probes < float(high))]
     grid = np.sort(np.append(np.linspace(0, 1, 9) * (high - low) + low, curves.numbers(inner)))
     grid[-1] = high
-    savings = grid * 0 if saves_nothing(fine, stretch) else _saving(fine, stretch, grid)
+    grid = curves.inside(grid) if curves.costs.endless or curves.can_leave else grid
+    savings = grid * 0 if saves_nothing(fine, stretch) else _saving(fine, single, stretch, grid)
     clear = abs(savings) > curves.scale * solution.coarse.curves.eps * 1000
     marks = list(zip(grid[clear], np.where(savings[clear] > 0, 1, -1).tolist(), strict=True))
     edges, signs = [first], [marks[0][1] if marks else 0]
     for (left, before), (right, after) in pairwise(marks):
         if before != after:
-            edges.append(_root(stretch, left, right, before))
+            edges.append(_root(single, stretch, left, right, before))
             signs.append(after)
     edges.append(last)
     return [(sign, *ends) for sign, ends in zip(signs, pairwise(edges), strict=True)]
 
 
-def _saving(lineup: Lineup, stretch: int, at: Array) -> Array:
+def _saving(lineup: Lineup, single: SingleQueue, stretch: int, at: Array) -> Array:
     # From the last type backwards, each wait adds a little to the one before.
-    at, own = at[::-1], lineup.layout.options[stretch][0]
-    row, stretches, options = (np.full(len(at), x) for x in (0, stretch, own))
-    paid = lineup.cost(row, stretches, options, at)
-    return np.asarray(lineup.curves.costs.evaluate("cost", (at,)) - paid)[::-1]
+    return single.saving(lineup, np.full(len(at), stretch), at[::-1])[::-1]
 
 
-def _root(stretch: int, left: Any, right: Any, sign: int) -> Edge:
+def _root(single: SingleQueue, stretch: int, left: Any, right: Any, sign: int) -> Edge:
     known: dict[Lineup, Any] = {}
 
     def locate(lineup: Lineup) -> Any:
         def saving(_: Array, at: Array) -> Array:
-            return sign * _saving(lineup, stretch, at)
+            return sign * _saving(lineup, single, stretch, at)
 
         if lineup not in known:
             curves = lineup.curves

@@ -32,8 +32,7 @@ def find_equilibrium(
     """The equilibrium, and what ruled out the paper's thresholds if something did."""
     faults, failure, curves = None, None, float_curves(game)
     try:
-        # If the first types must have the dearest queue, thresholds that end with it are no use.
-        if game.free_queue and not (prices and curves.steep_front and curves.directions.aligned):
+        if _suits_thresholds(curves, prices):
             pure = solve_thresholds(game, prices, digits)
             faults = find_faults(pure)
             if faults is None:
@@ -62,6 +61,14 @@ def polished(start: Lineup, prices: Sequence[sympy.Expr], digits: int) -> Soluti
     raise NotSettled("some type gains by deviating from each list of stretches that was tried")
 
 
+def _suits_thresholds(curves: Curves, prices: Sequence[sympy.Expr]) -> bool:
+    # If the first types must have the dearest queue, thresholds that end with it are no use.
+    if prices and curves.steep_front and curves.directions.aligned:
+        return False
+    # The threshold relation would integrate a histogram anew at every step.
+    return curves.game.free_queue and not (prices and curves.bins)
+
+
 def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> Iterator[Lineup]:
     """Lineups to polish, the likeliest first."""
     curves = float_curves(game)
@@ -71,6 +78,8 @@ def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> 
     slight = faults is not None and (faults.margins.value > -SLIGHT).all()
     if slight:
         yield unmended
+    if curves.bins and (found := estimate(game, menu)):
+        yield found
     if curves.start < curves.end:
         grids = from_grids(curves, menu)
         # With a constant money weight all queues end in one mixture, which is far from thresholds.
@@ -96,6 +105,8 @@ def estimate(game: Game, prices: Array, near: Lineup | None = None) -> Lineup | 
             yield near.converted(curves, prices[None])
         if len(prices) == 1 or not game.free_queue:
             yield _all_alike(curves, prices)
+            return
+        if curves.bins and not curves.linear:
             return
         costs = FloatCosts(game)
         bounds, errors = locate(costs, prices[None])

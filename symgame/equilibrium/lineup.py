@@ -119,6 +119,12 @@ class Lineup(Filling):
         curves, options = self.curves, list(self.layout.options[stretch])
         if len(options) == 1:
             return curves.zeros(len(at), 1) + 1
+        if (empty := curves.is_empty(at)).any():
+            # Nobody has these types, so any of the options that tie will do.
+            chances = (curves.zeros(len(at), len(options)) + 1) / len(options)
+            if not empty.all():
+                chances[~empty] = self.probabilities(row[~empty], stretch, at[~empty])
+            return chances
         prices = self.charges[row][:, options]
         ranks = curves.zeros(1, 1) if curves.linear else self._mixtures[stretch].ranks(row, at)
         if options[0] == LEAVE:

@@ -211,6 +211,18 @@ def _chance(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array
         column = np.searchsorted(lineup.layout.options[index], option[mine])
         chances = lineup.probabilities(row[mine], index, at[mine])
         values[mine] = chances[np.arange(len(column)), column]
+    empty = lineup.curves.is_empty(at)
+    if lineup.curves.digits is None and lineup.curves.costs.endless:
+        # A quotient by a density that underflows says nothing.
+        values[(lineup.curves.density(at) < 1e-250) & ~empty] = 1
+    if empty.any():
+        # Where there is nobody, a rank must not move at all.
+        keys, at = (row[empty], stretch[empty], option[empty]), at[empty]
+        step = (last - first)[empty] * 1e-3
+        sides = np.maximum(at - step, first[empty]), np.minimum(at + step, last[empty])
+        low, high = (np.where(lineup.curves.is_empty(x), x, at) for x in sides)
+        moved = lineup.rank(*keys, high) - lineup.rank(*keys, low)
+        values[empty] = np.where(moved < -(lineup.curves.eps**0.7), -1, values[empty])
     return values
 
 

@@ -1,17 +1,18 @@
-"""The mean costs in each queue, and what the same customers would bear in one free queue."""
+"""The mean costs of each option, and what the same customers would bear in one free queue."""
 
 from bisect import bisect_left
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 import sympy
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.averages import summed
+from symgame.equilibrium.averages import Cost, Part, parts, summed
 from symgame.equilibrium.curves import Curves, product
 from symgame.equilibrium.game_terms import Term, named, valued
 from symgame.equilibrium.lineup import Lineup
+from symgame.equilibrium.single_queue import SingleQueue
 from symgame.equilibrium.solution import Solution, settled
 from symgame.equilibrium.stretch_terms import has_closed_waits, stretch_term
 from symgame.errors import NoAnswerError
@@ -26,29 +27,61 @@ from symgame.theory.insertion import slope
 _SPARE, _PATIENCE = 5, 400
 # Up to so many working digits, quadrature is quicker than the search for a closed form.
 _QUADRATURE_DIGITS = 100
-# Share, waiting, rank, money, total and saving.
+# Share, waiting, rank, money, total, saving and leaving.
 Row: TypeAlias = tuple[Digits, ...]
 
 
 def resolved(solution: Solution) -> Solution:
     """The solution with digits enough to show what its smallest queue does to the others."""
-    smallest = min(solution.shares[solution.shares > 0])
+    smallest = min(solution.takers[solution.takers > 0])
     lost = int(-smallest.context.log10(smallest))
     if lost > solution.limit(solution.digits, _PATIENCE):
         raise NoAnswerError(
-            f"a queue holds only {Digits(smallest, 3)} of the customers, so savings would have to "
-            f"be computed with over {lost} digits. solve gives the shares at these prices"
+            f"one option has only {Digits(smallest, 3)} of the customers, so savings would "
+            f"have to be computed with over {lost} digits. solve gives the shares at these prices"
         )
     return solution.refined(solution.digits + lost) if lost > _SPARE else solution
 
 
-def mean_costs(solution: Solution, digits: int) -> list[Row | None]:
-    """A row for each queue (None if it is empty), for all queues, and for the single queue."""
-    used = np.flatnonzero(solution.shares > 0)
-    numbers = settled(solution, lambda x: list(_table(x, used, solution.digits).flat), digits)
-    rows = [tuple(numbers[start : start + 6]) for start in range(0, len(numbers), 6)]
-    by_queue = dict(zip(used.tolist(), rows, strict=False))
-    return [*map(by_queue.get, range(len(solution.prices) + 1)), *rows[-2:]]
+def mean_costs(solution: Solution, single: SingleQueue | None, digits: int) -> list[Row | None]:
+    """A row for each queue and for leaving, or None if unused; for all; and for the one queue.
+
+    Without a ``single`` queue, the savings and the last row mean nothing.
+    """
+    game, used = solution.game, np.flatnonzero(solution.takers > 0)
+
+    def table(lineup: Lineup) -> Array:
+        if game.can_leave or game.rank_weight != 1 or lineup.curves.by_nodes or lineup.curves.bins:
+            return _weighted_table(lineup, used, single)
+        found = _table(lineup, used, solution.digits)
+        return np.column_stack([found, lineup.curves.zeros(len(found))])
+
+    numbers = settled(solution, lambda lineup: list(table(lineup).flat), digits)
+    rows = [tuple(numbers[start : start + 7]) for start in range(0, len(numbers), 7)]
+    by_option = dict(zip(used.tolist(), rows, strict=False))
+    return [*map(by_option.get, range(len(solution.takers))), *rows[-2:]]
+
+
+def _weighted_table(lineup: Lineup, used: Array, single: SingleQueue | None) -> Array:
+    """By quadrature throughout: with leaving or a rank weight, no mean follows from the others."""
+
+    def sums(own: Lineup, saved: Array) -> Array:
+        waiting, rank, money, lost = (summed(own, parts(own, x))[0] for x in get_args(Part))
+        total = waiting + rank + money + lost
+        return np.column_stack([own.takers[0], waiting, rank, money, total, saved, lost])
+
+    def saving(_: Array, stretch: Array, __: Array, at: Array) -> Array:
+        assert single is not None
+        return np.asarray(single.saving(lineup, stretch, at) * lineup.curves.unit(at))
+
+    if single is None:
+        table = alone = sums(lineup, 0 * lineup.takers[0])[used]
+    else:
+        table = sums(lineup, summed(lineup, saving, cuts=single.changes(lineup))[0])[used]
+        alone = sums(single.like(lineup), lineup.curves.zeros(2))
+    whole = np.array([table.sum(axis=0), alone.sum(axis=0)])
+    whole[:, 0] = 1
+    return np.vstack([np.hstack([table[:, :1], table[:, 1:] / table[:, :1]]), whole])
 
 
 def saves_nothing(lineup: Lineup, stretch: int) -> bool:
@@ -58,7 +91,7 @@ def saves_nothing(lineup: Lineup, stretch: int) -> bool:
     """
     game = lineup.curves.game
     money, time = (valued(game, name).expr for name in ("money_weight", "time_weight"))
-    if lineup.layout.option.min() > 0:
+    if game.can_leave or lineup.layout.option.min() > 0:
         return False
     return _as_if_alone(lineup, stretch) or not sympy.factor_terms(money / time).has(game.v)
 
@@ -79,11 +112,11 @@ def _table(lineup: Lineup, used: Array, digits: int) -> Array:
     sums = curves.zeros(len(shares), 3)
     for stretch in range(len(layout)):
         implicit = layout.sizes[stretch] > 1 and not curves.linear
-        parts = _by_nodes(lineup, stretch) if implicit else _by_formulas(lineup, stretch, inner)
-        sums[list(layout.options[stretch])] += parts
+        found = _by_nodes(lineup, stretch) if implicit else _by_formulas(lineup, stretch, inner)
+        sums[list(layout.options[stretch])] += found
     ahead = lineup.ahead[0, used]
     behind = np.append(curves.numbers([1]), ahead[:-1])
-    ranks = curves.costs.evaluate(_rank_sum(game), (), (ahead, behind))
+    ranks = curves.costs.evaluate(rank_sum(game), (), (ahead, behind))
     waited, paid, saving = sums[used].T
     table = np.column_stack([shares[used], waited, ranks, paid, waited + ranks + paid, saving])
     _, waiting, rank, money, total, saved = table.sum(axis=0)
@@ -103,18 +136,17 @@ def _saving(
         return np.column_stack([waited, paid, -paid])
     slots, curves = lineup.layout.slots(stretch), lineup.curves
     ranks = [np.clip(x[0, slots], 0, 1) for x in (lineup.fronts, lineup.backs)]
-    ranked = curves.costs.evaluate(_rank_sum(curves.game), (), ranks)
+    ranked = curves.costs.evaluate(rank_sum(curves.game), (), ranks)
     return np.column_stack([waited, paid, alone() - waited - ranked - paid])
 
 
 def _by_nodes(lineup: Lineup, stretch: int) -> Array:
     curves, options = lineup.curves, list(lineup.layout.options[stretch])
 
-    def total(f: Callable[..., Array]) -> Array:
+    def total(f: Cost) -> Array:
         return np.asarray(summed(lineup, f, [stretch])[0, options])
 
-    waited = total(lambda *keys: product(curves.time(keys[-1]), lineup.wait(*keys)))
-    paid = total(lambda row, _, option, at: product(curves.money(at), lineup.prices[row, option]))
+    waited, paid = total(parts(lineup, "waiting")), total(parts(lineup, "money"))
     return _saving(
         lineup,
         stretch,
@@ -174,7 +206,7 @@ def _moment(game: Game, name: str, shifted: bool, closed: bool) -> Term:
     """
     known = theory(game)
     queue, v, time = known.stretch.queue, game.v, stretch_term(game, "time").expr
-    parts: dict[str, Callable[[], sympy.Expr]] = {
+    costs: dict[str, Callable[[], sympy.Expr]] = {
         "money": lambda: stretch_term(game, "money").expr,
         "time": lambda: time,
         "waiting": lambda: time * stretch_term(game, "wait").expr,
@@ -184,7 +216,7 @@ def _moment(game: Game, name: str, shifted: bool, closed: bool) -> Term:
     weight = stretch_term(game, "density").expr
     if shifted:
         weight = queue.arrival.sign * slope(stretch_term(game, "rank_per_price").expr, v)
-    ends, integrand = (queue.first, queue.last), parts[name]() * weight
+    ends, integrand = (queue.first, queue.last), costs[name]() * weight
     span = sympy.Dummy("start", real=True), sympy.Dummy("stop", real=True)
     args = (*span, *ends, known.letters.rank)
     if closed and has_closed_waits(game) and not integrand.has(sympy.Integral):
@@ -196,7 +228,7 @@ def _moment(game: Game, name: str, shifted: bool, closed: bool) -> Term:
 
 
 @remembered(64)
-def _rank_sum(game: Game) -> Term:
+def rank_sum(game: Game) -> Term:
     """The rank cost, summed over those between two ranks."""
     ends = sympy.Dummy("front", real=True), sympy.Dummy("back", real=True)
     rank = valued(game, "rank").expr

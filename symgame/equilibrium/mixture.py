@@ -50,6 +50,8 @@ class Mixture:
         curves, front = self.curves, self.front[row]
         passed = curves.mass(self.low[row], at)[:, None]
         total = front.sum(axis=1, keepdims=True) + passed
+        if front.shape[1] == 1:
+            return np.asarray(total)
         bought = self._bought(row, at) - self._levels[row]
         ranks = np.minimum(front + passed / front.shape[1], 1)
         if curves.digits:

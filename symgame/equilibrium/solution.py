@@ -52,6 +52,11 @@ class Solution:
         return self.fine.balking[0] if self.candidate is None else 0 * self.shares[0]
 
     @property
+    def takers(self) -> Array:
+        """The share of each queue, and then of leaving."""
+        return np.append(self.shares, self.balking)
+
+    @property
     def threshold_bounds(self) -> Array | None:
         return self.fine.threshold_bounds
 
@@ -184,7 +189,7 @@ def settled(
             values, good = np.where(zero, 0, values), good | zero
         if good.all():
             return [Digits(x, digits) for x in values]
-        if solution.digits > limit:
+        if solution.digits > limit or ((values != values) & (rough != rough)).any():
             break
         solution = solution.refined(2 * solution.digits + GUARD)
     raise NotSettled(

@@ -8,6 +8,7 @@ from symgame.model.game import Game
 from symgame.notation.many_cases import integral
 from symgame.runtime.effort import remembered
 from symgame.theory.derivation import theory
+from symgame.theory.letters import G
 from symgame.theory.weights import weights
 
 _SHARED = {"money": "money_weight", "time": "time_weight", "rank": "rank", "density": "density"}
@@ -52,8 +53,14 @@ def stretch_term(game: Game, name: str) -> Term:
             return Term(known.closed(queue.inverse(stretch.wait)), (stretch.wait,))
         case "mixing_probability" | "joining_probability":
             general = known.general(name)
-            args = (arg for arg in general.args if arg != letters.rank)
-            return Term(known.closed(general.expr), (*args, letters.rank))
+            args, height = (arg for arg in general.args if arg != letters.rank), sympy.Dummy()
+            expr = general.expr.xreplace({G(v).diff(v): height} if is_binned(game) else {})
+            return Term(known.closed(expr), (*args, letters.rank, height))
+        case "height":
+            return Term(game.density, (v,))
+        case "even_wait":
+            even = queue.toward_last(-queue.slope.xreplace({G(v).diff(v): 1}), queue.first)
+            return over_a_stretch(known.closed(even), *ends)
     return named(game, _SHARED[name])
 
 
@@ -61,6 +68,16 @@ def stretch_term(game: Game, name: str) -> Term:
 def has_closed_waits(game: Game) -> bool:
     """Whether closed forms are sought. But for a polynomial h, one rank's is not another's."""
     return bool(game.substitute(weights(game).rank).is_polynomial(game.F))
+
+
+@remembered(64)
+def is_binned(game: Game) -> bool:
+    """Whether the density is a step function, with too many steps for a closed form."""
+    density = game.density
+    if not isinstance(density, sympy.Piecewise) or game.support[1] == sympy.oo:
+        return False
+    steps = not any(height.has(game.v) for height, _ in density.args)
+    return steps and stretch_term(game, "mass").expr.has(sympy.Integral)
 
 
 @remembered(64)
