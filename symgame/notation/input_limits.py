@@ -8,6 +8,9 @@ from symgame.notation.names import quoted
 
 MAX_FILE_BYTES = 1_000_000
 MAX_FORMULA_LENGTH = 10_000
+MAX_LATEX_STEPS = 30_000
+# The rows, wide spaces, relations and words of a display that stand outside all brackets.
+MAX_LATEX_JOINTS = 500
 MAX_NESTING = 40
 # The operations on the longest way down a formula: a level of nesting is about two.
 MAX_DEPTH = 2 * MAX_NESTING + 10

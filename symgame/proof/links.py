@@ -16,6 +16,7 @@ from symgame.proof.kernel.replay import Decision, Judgement
 from symgame.proof.problem import Problem, Statement
 from symgame.proof.verdict import Verdict
 
+_WORST_FIRST = ("contradictory", "refuted", "unknown", "proved")
 _SHARED = ("format", "given", "variables", "functions")
 
 
@@ -44,7 +45,7 @@ def _link(link: Problem, verdict: Verdict) -> Verdict:
 
 def _together(problem: Problem, links: Sequence[Verdict], rows: Sequence[int] = ()) -> Verdict:
     count, statuses = len(links), [link.status for link in links]
-    worst = next((s for s in ("contradictory", "refuted", "unknown") if s in statuses), "proved")
+    worst = min(statuses, key=_WORST_FIRST.index)
     place = statuses.index(worst)
     first = links[place]
     if worst == "contradictory":

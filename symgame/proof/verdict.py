@@ -41,6 +41,8 @@ class Verdict(Displayed):
     evidence: Mapping[str, str] = field(default_factory=dict)
     _certify: Callable[[], dict[str, Any]] | None = field(default=None, compare=False)
     links: tuple["Verdict", ...] = ()
+    # What the claim is about, whose notation it is printed in.
+    _game: Any = field(default=None, compare=False)
 
     @property
     def argument(self) -> tuple[str, ...]:
@@ -51,12 +53,6 @@ class Verdict(Displayed):
     def certificate(self) -> dict[str, Any] | None:
         """JSON data from which `recheck` reaches the same verdict, if `prove` decided the claim."""
         return self._certify() if self._certify else None
-
-    def latex(self) -> str:
-        """The verdict and its argument, to paste into a document."""
-        from symgame.notation.views.tex import to_tex
-
-        return to_tex(self._blocks())
 
     def __bool__(self) -> bool:
         return self.status == "proved"

@@ -66,7 +66,7 @@ def at_a_point(expr):
 
 def same_value(found, expected):
     a, b = at_a_point(found), at_a_point(expected)
-    return a.is_Number and (a == b or abs(a - b) < 1e-15 * abs(b))
+    return a.is_number and (a == b or abs(a - b) < 1e-15 * abs(b))
 
 
 def test_a_formula_too_long_for_a_line():
@@ -101,7 +101,7 @@ def concrete(expr):
         {f: slope(*primed(f)[::2]) for f in expr.atoms(sp.Derivative, sp.Subs) if primed(f)}
     )
     expr = expr.replace(lambda f: isinstance(f, AppliedUndef), lambda f: stand_in(f.name, *f.args))
-    return expr.replace(lambda f: isinstance(f, sp.Derivative), lambda f: f.doit())
+    return expr.replace(lambda f: isinstance(f, sp.Derivative), lambda f: sp.diff(*f.args))
 
 
 def read_back(formula):

@@ -149,7 +149,7 @@ class _Nest:
     def _end(self, end: Node) -> None:
         self.dissolve_blanks()
         if not self._is_open(end.text):
-            raise self.error(*(self.openers[-1:] or [end]), "this is not matched.")
+            raise self.error(self.openers[-1] if self.openers else end, "this is not matched.")
         begin, inside = self.openers.pop(), self.levels.pop()
         here = self.levels[-1]
         if end.text in macros.CASES or (self._is_open("set") and not here):

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from symgame.errors import InputError
+from symgame.notation.input_limits import MAX_LATEX_JOINTS
 from symgame.notation.latex_input.joining_words import (
     COMPARING,
     CONDITIONAL,
@@ -22,6 +24,9 @@ _WORDS = ("prose", "text")
 
 def statements(nodes: Nodes, spelling: Spelling) -> list[list[Node]]:
     """Rows are joined unless one starts an equation of its own. Remarks beside them are dropped."""
+    joints = (node.kind in ("gap", "word") or node.is_sign(",", *COMPARING) for node in nodes)
+    if sum(joints) > MAX_LATEX_JOINTS:
+        raise InputError("this has too many rows and relations. Split it into shorter displays.")
     rows, _ = split(nodes, lambda node: node.kind == "gap" and node.text in ("row", "edge"))
     found: list[list[Node]] = []
     for row in rows:

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from symgame.errors import InputError
+from symgame.notation.input_limits import MAX_LATEX_STEPS
 from symgame.notation.latex_input.nesting import Nodes, Run, nested, unbraced
 from symgame.notation.latex_input.scanner import Node, pieces
 from symgame.notation.names import printable, spelled
 from symgame.notation.parser.tokens import error_at
 
+_SIZE = re.compile(r"(\\left|\\[bB]igg?l?)$")
 _MARKS = {"*": "star", "+": "plus", "-": "minus", ",": "", "'": "prime", "prime": "prime"}
 
 
@@ -29,11 +31,12 @@ class Spelling:
 
     def __init__(self, source: str) -> None:
         self.source = source
+        self._looks = 0
 
     def typed(self, first: Node, last: Node) -> str:
         """The source from one node to another, for a message."""
-        start = re.search(r"(\\left|\\[bB]igg?l?)?$", self.source[: first.start])
-        text = self.source[start.start() if start else first.start : last.end]
+        size = _SIZE.search(self.source, max(0, first.start - 6), first.start)
+        text = self.source[size.start() if size else first.start : last.end]
         return " ".join(printable(text[:200]).split())
 
     def error(self, first: Node, last: Node, message: str) -> InputError:
@@ -79,6 +82,10 @@ class Spelling:
     def letter(self, run: Run) -> Letter | None:
         """The letter that stands here, with its scripts. Without one, nothing is taken."""
         place, node = run.index, run.next
+        # A condition is read several times, and so again for each condition that holds it.
+        self._looks += 1
+        if self._looks > MAX_LATEX_STEPS:
+            raise InputError("this is too involved to read. Split it into shorter statements.")
         found = None
         if node.kind in ("letter", "text"):
             found = Letter(run.take().text)

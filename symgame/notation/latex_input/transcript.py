@@ -190,7 +190,9 @@ class _Reader(Clauses):
             if words:
                 comma = replace(words[0], kind="sign", text=";")
                 rest = [node for part in (*after, *found[count + 1 :]) for node in (comma, *part)]
-                parts, _ = split(rest, lambda node: is_comma(node) or node.is_word("and"))
+                parts, _ = split(
+                    rest, lambda node: is_comma(node) or node.is_word("and", *CONDITIONAL)
+                )
                 others = [part for part in map(trimmed, parts) if part and not self._defines(part)]
                 tail = [node for part in others for node in (comma, *part)]
                 word = [replace(words[0], text="if")] * bool(tail)
