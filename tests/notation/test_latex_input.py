@@ -123,6 +123,7 @@ def test_two_readings_are_both_shown(latex, one, other):
         (r"\int_0^1 x", "differential"),
         (r"\sum_{k=1}^n a_k", "varies with k"),
         (r"\left. \frac{d}{dx} x^2 \right|_{x=1}", "inside an operator"),
+        (r"a &= b & c &= d \\ &= f & &= g", "any equation above"),
         (r"\frac{1}{x", "never closed"),
         (r"\frac{1}", "missing"),
         (r"\frac{1}{0}", "read as:\n    1/0"),
@@ -163,6 +164,9 @@ STATEMENTS = {
         "a = 2*(b + c)"
     ),
     r"\begin{multline} a + b \\ - c = d + \\ + f \end{multline}": "a + b - c = d + f",
+    r"\begin{align} G(x) &\le 1, \quad x > 0 \\ &< 2 \quad \text{Lemma 3} \end{align}": (
+        "if x > 0 then G(x) <= 1 < 2"
+    ),
     r"\begin{align} a &= b & c &= d \end{align}": "a = b and c = d",
 }
 

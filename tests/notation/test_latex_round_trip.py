@@ -101,6 +101,7 @@ def concrete(expr):
         {f: slope(*primed(f)[::2]) for f in expr.atoms(sp.Derivative, sp.Subs) if primed(f)}
     )
     expr = expr.replace(lambda f: isinstance(f, AppliedUndef), lambda f: stand_in(f.name, *f.args))
+    expr = expr.replace(lambda f: isinstance(f, sp.Integral), lambda f: sp.Integral(*f.args))
     return expr.replace(lambda f: isinstance(f, sp.Derivative), lambda f: sp.diff(*f.args))
 
 

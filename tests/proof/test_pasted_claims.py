@@ -67,6 +67,12 @@ def test_a_hypothesis_for_all_values_is_not_taken_for_one():
         sg.prove("a <= 0", r"a \le x^2 \quad \forall x")
 
 
+def test_a_second_claim_is_not_taken_for_a_condition():
+    assert sg.prove(r"p^2 \ge 0, \quad q \le 1").status == "refuted"
+    with pytest.raises(sg.InputError, match=r"a condition.* or a second claim"):
+        sg.prove(r"p \le 1, \quad p \le q")
+
+
 def test_a_true_chain(true_chain):
     assert [link.status for link in true_chain.links] == ["proved"] * 3
     assert true_chain

@@ -3,69 +3,27 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 from symgame.notation.latex_input.macros import RELATIONS
 from symgame.notation.latex_input.nesting import Nodes, split, unbraced
-from symgame.notation.latex_input.operator_signs import OperatorSigns
 from symgame.notation.latex_input.scanner import Node
+from symgame.notation.latex_input.sets_and_cases import Limited, SetsAndCases
+from symgame.notation.latex_input.statement_shapes import (
+    COMPARING,
+    CONDITIONAL,
+    bracketed,
+    compares,
+    is_comma,
+    joined,
+    tail_start,
+    trimmed,
+)
 from symgame.notation.statements import LEVELS
 
-COMPARING = (*RELATIONS, "in", "not in")
-CONDITIONAL = ("if", "for", "for all")
-_CASE_WORDS = (*CONDITIONAL, "otherwise")
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
-_NUMBERS = {f"{letter}_{font}": letter for letter in "RZN" for font in ("bb", "bold")}
 
 
-class Limited(NamedTuple):
-    """A condition, and how a quantifier says the same if it is the range of one variable."""
-
-    condition: str
-    binder: str = ""
-
-
-def is_comma(node: Node) -> bool:
-    return node.is_sign(",", ";")
-
-
-def compares(nodes: Nodes) -> bool:
-    """Whether the nodes are a statement and not a term."""
-    if len(nodes) == 1 and nodes[0].is_group("(", "[", "{", "set"):
-        return compares(nodes[0].inside)
-    return any(node.is_sign(*COMPARING) or node.kind == "word" for node in nodes)
-
-
-def bracketed(text: str) -> str:
-    has_logic = any(word in f" {text}" for word in (" and ", " or ", " if ", " for ", " exists "))
-    return f"({text})" if has_logic else text
-
-
-def joined(word: str, parts: list[str]) -> str:
-    return parts[0] if len(parts) == 1 else f" {word} ".join(map(bracketed, parts))
-
-
-def trimmed(nodes: Nodes) -> Nodes:
-    """Without punctuation at either end, and without brackets round a whole statement."""
-    run = list(nodes)
-    while run and run[-1].is_sign(",", ";", ".", ":"):
-        run.pop()
-    while run and run[0].is_sign(",", ";"):
-        del run[0]
-    return trimmed(run[0].inside) if len(run) == 1 and run[0].inside and compares(run) else run
-
-
-def tail_start(nodes: Nodes) -> int:
-    """Where "if", "for" or "for all" follows a statement; the end if none does."""
-    for place, (before, node) in enumerate(pairwise(nodes), 1):
-        is_bracketed = node.is_group("(") and node.inside and node.inside[0].is_word(*CONDITIONAL)
-        leads = before.kind == "word" or before.is_sign(":")
-        if is_bracketed or (node.is_word(*CONDITIONAL) and not leads):
-            return place
-    return len(nodes)
-
-
-class Clauses(OperatorSigns):
+class Clauses(SetsAndCases):
     def statement(self, nodes: Nodes, owner: Node) -> str:
         """A statement, or a term if it compares nothing."""
         nodes = trimmed(nodes)
@@ -151,7 +109,7 @@ class Clauses(OperatorSigns):
         if not self.is_range(nodes) or signs[0].is_sign("not in", "!=", "="):
             return Limited(self.statement(nodes, nodes[0]))
         if signs[0].is_sign("in"):
-            return self._member(self.variable(sides[0], signs[0]), sides[1], signs[0])
+            return self.member(self.variable(sides[0], signs[0]), sides[1], signs[0])
         terms, relations = [self.term(side, signs[0]) for side in sides], [s.text for s in signs]
         if len(signs) == 2:
             if ">" in relations[0]:
@@ -182,6 +140,26 @@ class Clauses(OperatorSigns):
             and not any(_holds(side, sides[k]) for side in sides if side is not sides[k])
             for k in places
         )
+
+    def with_if(self, nodes: Nodes) -> list[Node]:
+        """The claim with "if" before the ranges that end it, as in e^x > 1, x > 0."""
+        cut = tail_start(nodes)
+        if any(node.is_word("if", "exists", "implies", "iff") for node in nodes[:cut]):
+            return list(nodes)
+        for place, node in enumerate(nodes[:cut]):
+            is_aside = node.is_group("(") and compares([node])
+            if not (is_comma(node) or is_aside) or not compares(claim := nodes[:place]):
+                continue
+            rest = trimmed(nodes[place:cut])
+            if not rest or not all(map(self.is_range, self.listed(rest))):
+                continue
+            shares = any(_holds(claim, [x], or_stem=True) for x in rest if x.kind == "letter")
+            if is_aside or (shares and not all(map(self.is_range, self.listed(claim)))):
+                return [*claim, replace(node, kind="word", text="if", inside=()), *nodes[place:]]
+            if shares and (node.is_sign(";") or nodes[place + 1].is_sign(";")):
+                readings = r"a condition, \text{ if },", r"a second claim, \text{ and }"
+                raise self.two_readings(rest[0], rest[-1], *readings)
+        return list(nodes)
 
     def listed(self, nodes: Nodes) -> list[Nodes]:
         """Statements between commas. In a, b > 0, each letter takes the comparison."""
@@ -230,7 +208,7 @@ class Clauses(OperatorSigns):
             return f"{first.text}({self.term(nodes[1].inside, first)})"
         sides, signs = split(nodes, lambda node: node.is_sign(*COMPARING))
         if len(signs) == 1 and signs[0].is_sign("in", "not in"):
-            inside = self._member(self.term(sides[0], signs[0]), sides[1], signs[0]).condition
+            inside = self.member(self.term(sides[0], signs[0]), sides[1], signs[0]).condition
             return f"not ({inside or 'true'})" if signs[0].text != "in" else inside or "true"
         terms = self.sides(nodes)
         return terms[0] + "".join(f" {s.text} {x}" for s, x in zip(signs, terms[1:], strict=True))
@@ -240,103 +218,15 @@ class Clauses(OperatorSigns):
         owners = [*signs, *signs[-1:]] or nodes[:1]
         return [self.term(*pair) for pair in zip(parts, owners, strict=True)]
 
-    def _member(self, x: str, span: Nodes, sign: Node) -> Limited:
-        group = span[0] if len(span) == 1 else sign
-        if group.is_group("(", "[") and len(ends := self.arguments(group)) == 2:
-            closer = ")" if group.side == "(" else "]"
-            text = f"{x} in {group.text}{ends[0]}, {ends[1]}{closer}"
-            return Limited(text, text)
-        if group.is_group("set"):
-            return self._among(x, group)
-        letter = self.only_letter(span)
-        if letter is None or (letter.stem not in _NUMBERS and not self.known.statements):
-            advice = r"an interval, \mathbb{R}, \mathbb{Z} or a set such as \{1, \dots, n\}"
-            raise self.error(sign, (span or [sign])[-1], f"expected {advice}.")
-        if letter.stem not in _NUMBERS:
-            return Limited(f"{x} in {self.meant(letter, sign)}")
-        kind = _NUMBERS[letter.stem]
-        mark = "".join(node.text for node in (*letter.index, *letter.power)) + letter.label
-        mark = {"++": ">0", "0": ">=0"}.get(mark, mark)
-        if kind == "N" and mark in ("+", "_star"):
-            mark = ">0"
-        if mark not in (">0", ">=0", "") or (kind == "N" and not mark):
-            sets = (rf"\mathbb{{{kind.replace('N', 'Z')}}}_{{{end} 0}}" for end in (r"\ge", ">"))
-            raise self.two_readings(span[0], span[-1], *sets)
-        if kind != "R":
-            return self._whole(x, {">0": "1", ">=0": "0", "": ""}[mark], "")
-        text = f"{x} {mark[:-1]} 0" if mark else ""
-        return Limited(text, text or f"{x} in (-oo, oo)")
 
-    def _whole(self, x: str, low: str, high: str) -> Limited:
-        bounds = [f"{x} >= {low}"] * bool(low) + [f"{x} <= {high}"] * bool(high)
-        return Limited(" and ".join([f"{x} = floor({x})", *bounds]), f"{x} in {low}..{high}")
-
-    def _among(self, x: str, group: Node) -> Limited:
-        parts, _ = split(group.inside, is_comma)
-        items = [
-            "" if p and p[0].is_sign("dots") and not p[1:] else self.term(p, group) for p in parts
-        ]
-        if "" not in items:
-            return Limited(joined("or", [f"{x} = {item}" for item in items]))
-        lead, rest = items[: items.index("")], items[items.index("") + 1 :]
-        counts = all(item.isdigit() and len(item) < 9 for item in lead) and all(
-            int(b) == int(a) + 1 for a, b in pairwise(lead)
-        )
-        if (lead[1:] and not counts) or rest[1:]:
-            raise self.error(group, group, r"only whole numbers in a row may be left to \dots.")
-        return self._whole(x, "".join(lead[:1]), "".join(rest))
-
-    def cases(self, group: Node) -> str:
-        pairs = []
-        for row in _cases(group.inside):
-            cut = _condition_start(row)
-            value, case = (
-                trimmed([node for node in part if node.kind != "gap"])
-                for part in (row[:cut], row[cut:])
-            )
-            if not case:
-                raise self.error(row[0], row[-1], "each case needs a condition, after an &.")
-            if len(case) == 1 and case[0].is_word("otherwise"):
-                condition = "otherwise"
-            else:
-                condition = self.statement(case[case[0].is_word(*CONDITIONAL) :], case[0])
-            pairs.append(f"({self.term(value, group)}, {condition})")
-        return f"Piecewise({', '.join(pairs)})"
-
-    def indicator(self, condition: Nodes, owner: Node) -> str:
-        text = self.statement(condition, owner)
-        if self.known.statements:
-            return f"indicator({text})"
-        return f"Piecewise((1, {text}), (0, otherwise))"
-
-
-def _cases(nodes: Nodes) -> list[list[Node]]:
-    """The rows, each joined to the one before if that is not a whole case or it goes on."""
-    found: list[list[Node]] = []
-    for row in split(nodes, lambda node: node.kind == "gap" and node.text in ("row", "edge"))[0]:
-        if said := [node for node in row if node.kind != "gap"]:
-            is_whole = found and _condition_start(found[-1]) < len(found[-1])
-            is_begun = said[0].is_sign("+", "-", "*", "/") or said[0].is_word(*_CASE_WORDS)
-            if found and (said[0].is_word("and", "or") or (is_begun and not is_whole)):
-                found[-1] += row
-            else:
-                found.append(row[row.index(said[0]) :])
-    return found
-
-
-def _condition_start(row: Nodes) -> int:
-    words = [k for k, node in enumerate(row) if node.is_word(*_CASE_WORDS)]
-    columns = [k for k, node in enumerate(row) if node.text == "&" and compares(row[k:])]
-    return min(words[:1] + columns[:1], default=len(row))
-
-
-def _holds(nodes: Nodes, letter: Nodes) -> bool:
-    """Whether the letter stands anywhere among the nodes, other than as the stem of another."""
+def _holds(nodes: Nodes, letter: Nodes, or_stem: bool = False) -> bool:
+    """Whether the letter stands anywhere among the nodes; x in x_1 counts with ``or_stem``."""
     wanted = [node.text for node in unbraced(letter)]
     for place, node in enumerate(nodes):
         here = [other.text for other in nodes[place : place + len(wanted) + 1]]
-        if here[: len(wanted)] == wanted and here[len(wanted) :] != ["_"]:
+        is_stem = here[len(wanted) :] == ["_"] and not or_stem
+        if here[: len(wanted)] == wanted and not is_stem:
             return True
-        if _holds(node.inside, letter):
+        if _holds(node.inside, letter, or_stem):
             return True
     return False

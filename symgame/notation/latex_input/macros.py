@@ -63,7 +63,7 @@ WORDS = _by_spelling(
 )
 PHRASES = {
     r"if\s+and\s+only\s+if": "iff",
-    r"for\s+(?:all|every|each|any)": "for all",
+    r"for\s+(?:all|every|each|any)(?:\s+reals?(?:\s+numbers?)?)?": "for all",
     r"for\s+some|there\s+(?:exists|is)": "exists",
     r"such\s+that|s\.t\.|we\s+have": ":",
     r"(?:provided|given|assuming)\s+that|as\s+long\s+as": "if",

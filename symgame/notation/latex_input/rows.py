@@ -7,22 +7,23 @@ from itertools import pairwise
 
 from symgame.errors import InputError
 from symgame.notation.input_limits import MAX_LATEX_JOINTS
-from symgame.notation.latex_input.joining_words import (
+from symgame.notation.latex_input.joining_words import Clauses
+from symgame.notation.latex_input.nesting import Nodes, split
+from symgame.notation.latex_input.scanner import Node
+from symgame.notation.latex_input.spelling import Spelling
+from symgame.notation.latex_input.statement_shapes import (
     COMPARING,
     CONDITIONAL,
     compares,
     is_comma,
     tail_start,
 )
-from symgame.notation.latex_input.nesting import Nodes, split
-from symgame.notation.latex_input.scanner import Node
-from symgame.notation.latex_input.spelling import Spelling
 
 _JOINING = (*COMPARING, "+", "-", "*", "/", ":")
 _WORDS = ("prose", "text")
 
 
-def statements(nodes: Nodes, spelling: Spelling) -> list[list[Node]]:
+def statements(nodes: Nodes, spelling: Clauses) -> list[list[Node]]:
     """Rows are joined unless one starts an equation of its own. Remarks beside them are dropped."""
     joints = (node.kind in ("gap", "word") or node.is_sign(",", *COMPARING) for node in nodes)
     if sum(joints) > MAX_LATEX_JOINTS:
@@ -37,12 +38,16 @@ def statements(nodes: Nodes, spelling: Spelling) -> list[list[Node]]:
         if not found or _starts_anew(found[-1], row, cells, spelling):
             found.append(cells)
             continue
-        last = found[-1]
+        last = spelling.with_if(found[-1]) if cells[0].is_sign(*COMPARING) else found[-1]
         # A condition beside one line of a chain goes to the chain's end.
         cut = tail_start(last) if cells[0].is_sign(*COMPARING) else len(last)
         head, tail = last[:cut], last[cut:]
         while cells[0].kind == "sign" and head and head[-1].is_sign(",", ".", ";"):
             head.pop()
+        equations, _ = split(head[: tail_start(head)], lambda node: node.is_sign(";"))
+        is_led = bool(head) and head[0].kind == "word"
+        if cells[0].kind == "sign" and sum(map(compares, equations)) > 1 and not is_led:
+            raise spelling.error(cells[0], cells[0], "this could continue any equation above it.")
         if head and head[-1].is_sign("*", "+", *COMPARING) and cells[0].is_sign(head[-1].text):
             # Some authors repeat the sign at which they break a line.
             head.pop()
@@ -72,6 +77,8 @@ def _without_remark(row: list[Node]) -> list[Node]:
         is_last = all(other.is_sign(".", ",") for other in rest[1:])
         has_condition = any(_is_condition(other) for other in rest)
         is_aside = (lead is not node and is_last) or (before.text == "&" and columns > 1)
+        # A capital begins the name of a lemma or of a rule.
+        is_aside |= lead.kind == "prose" and lead.text[0].isupper()
         is_words = lead.kind in _WORDS and is_aside and not has_condition
         if is_words or (_is_number(node) and is_last):
             return row[:place]

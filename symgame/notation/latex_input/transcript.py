@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 from symgame.errors import InputError
 from symgame.notation.input_limits import MAX_FORMULA_LENGTH
-from symgame.notation.latex_input.joining_words import (
+from symgame.notation.latex_input.joining_words import Clauses
+from symgame.notation.latex_input.macros import RELATIONS
+from symgame.notation.latex_input.meanings import Part, is_subscripted_weight
+from symgame.notation.latex_input.nesting import Nodes, Run, nested, split
+from symgame.notation.latex_input.rows import statements
+from symgame.notation.latex_input.scanner import Node, pieces
+from symgame.notation.latex_input.statement_shapes import (
     CONDITIONAL,
-    Clauses,
     compares,
     is_comma,
     joined,
     tail_start,
     trimmed,
 )
-from symgame.notation.latex_input.macros import RELATIONS
-from symgame.notation.latex_input.meanings import Part, is_subscripted_weight
-from symgame.notation.latex_input.nesting import Nodes, Run, nested, split
-from symgame.notation.latex_input.rows import statements
-from symgame.notation.latex_input.scanner import Node, pieces
 from symgame.notation.latex_input.swallowed import restored
 from symgame.notation.parser.pasted_latex import Form, Known
 from symgame.notation.parser.refusals import reading
@@ -145,27 +145,12 @@ class _Reader(Clauses):
             head, body = self.prefixed(nodes)
             tail += [nodes[0], *head]
             nodes = trimmed(body)
+        nodes = self.with_if(nodes) if self.claimed else nodes
         cut = tail_start(nodes)
         nodes, tail = trimmed(nodes[:cut]), [*tail, *nodes[cut:]]
         if not nodes:
             raise self.error(first, first, "a statement is missing here.")
-        is_plain = not any(node.is_word("if", "exists", "implies", "iff") for node in nodes)
-        cut = self._bare_ranges(nodes) if self.claimed and is_plain else len(nodes)
-        if cut < len(nodes):
-            tail = [replace(nodes[cut], kind="word", text="if"), *nodes[cut:], *tail]
-        return trimmed(nodes[:cut]), tail
-
-    def _bare_ranges(self, nodes: Nodes) -> int:
-        """Where a list of ranges begins, as after the comma of e^x > 1, x > 0."""
-        for place, node in enumerate(nodes):
-            is_aside = place > 0 and node.is_group("(") and compares([node])
-            if (is_comma(node) or is_aside) and compares(nodes[:place]):
-                is_claim = not all(map(self.is_range, self.listed(nodes[:place])))
-                is_set_off = is_aside or nodes[place + 1].is_sign(";") or node.is_sign(";")
-                rest = self.listed(trimmed(nodes[place:]) or [node])
-                if (is_claim or is_set_off) and all(map(self.is_range, rest)):
-                    return place
-        return len(nodes)
+        return nodes, tail
 
     def _links(self, nodes: Nodes) -> Iterator[tuple[str, int]]:
         if not nodes[0].is_word("if") and (found := list(self.implications(nodes))):
