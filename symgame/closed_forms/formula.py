@@ -283,6 +283,22 @@ class Formula(Displayed, Operand):
         function = ready.checked_call(compiler(ready.expr), exceeds, check)
         return Compiled(ready._bare, "numpy", (), function)
 
+    def code(self, language: str, /, **values: Any) -> str:
+        """A self-contained function of ``args`` in "python", "c", "julia" or "matlab".
+
+        It is named after the field, and has the game's values in it. Keywords are as in
+        `substitute`. Outside the domain it raises an error, or in C returns NAN.
+        """
+        from symgame.closed_forms.for_floats import Ends, exported
+        from symgame.notation.programs.languages import language_named
+
+        chosen, ready = language_named(language), self._numerical(values)
+        ready._check_constants()
+        known = ", ".join(f"{text(x)} = {text(value)}" for x, value in ready.values.items())
+        comments = [f"{self.title}.", *[f"For {known}."] * bool(known)]
+        ends = Ends(ready.args, ready.domain, ready.ascending)
+        return exported(chosen, self.name, ready.expr, ends, ready.conditions, comments)
+
     def to_dict(self) -> dict[str, Any]:
         written = partial(text, beside=self.values)
         return {
