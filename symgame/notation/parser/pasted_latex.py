@@ -15,8 +15,6 @@ _SWALLOWED = re.compile(
     r"[\a\x08\v]|\f(?=rac|orall)|\t(?=imes|heta|frac|au\b|anh? )|\r(?=ight|ho\b)|\n(?=eq? \w)"
 )
 
-ADVICE = "Put it between single quotes."
-
 
 @dataclass(frozen=True)
 class Known:
