@@ -59,12 +59,14 @@ def read_problem(
     with once_transcribed():
         whole = _problem(plain, letters, functions)
     shown = [text for place, text in enumerate(plain) if place in read or place >= len(sources)]
+    is_chain = 0 in read and len(read[0].links) > 1
+    reading = "as the links that are listed" if is_chain else f"as: {'; '.join(shown)}"
     whole = replace(
         whole,
-        remarks=(*whole.remarks, f"The LaTeX was read as: {'; '.join(shown)}."),
+        remarks=(*whole.remarks, f"The LaTeX was read {reading}."),
         typed=whole.typed and Statement(claim, tuple(sources[1:]), tuple(declared)),
     )
-    if 0 not in read or len(read[0].links) < 2:
+    if not is_chain:
         return whole
     return Chained(**vars(whole), links=read[0].links, premises=tuple(plain[1:]), letters=letters)
 

@@ -49,12 +49,9 @@ def _together(problem: Problem, links: Sequence[Verdict], rows: Sequence[int] = 
     place = statuses.index(worst)
     first = links[place]
     if worst == "contradictory":
-        reason, links = first.reason, ()
+        reason = first.reason
     elif worst == "proved":
-        reason = (
-            f"Each of the {count} links has a value, and is true, wherever the hypotheses hold."
-        )
-        reason += " Whether they ever do was not decided." * ("ever do" in first.reason)
+        reason = first.reason.replace("It has", "Each link has", 1)
         first = replace(first, _steps=())
     else:
         row = f" (on line {rows[place]})" if len(set(rows)) > 1 and rows[place] != place + 1 else ""

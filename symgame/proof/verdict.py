@@ -76,7 +76,10 @@ class Verdict(Displayed):
             return {name: shown(value) for name, value in point.items()}
 
     def _blocks(self) -> Iterator[Block]:
-        yield Paragraph((f"{self.status}: ", *parts(self.claim)))
+        claim, *given = parts(self.claim)
+        # The links are listed, so the chain need not be said twice.
+        claim = f"a chain of {len(self.links)} links" if self.links else claim
+        yield Paragraph((f"{self.status}: ", claim, *given))
         yield Paragraph(self.reason)
         if self.links:
             numbered = enumerate(self.links, 1)
