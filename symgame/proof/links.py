@@ -9,6 +9,7 @@ from symgame.errors import InputError
 from symgame.notation.display import plain
 from symgame.notation.latex import math
 from symgame.notation.parser.pasted_latex import looks_like_latex
+from symgame.notation.parsing import parse_condition
 from symgame.proof.certificate import encoded
 from symgame.proof.claim_reading import Chained, read_problem
 from symgame.proof.claim_text import read_statement, statement_of
@@ -28,9 +29,12 @@ def by_links(
     """The verdict of ``decide``, on each link if the problem has links."""
     if not isinstance(problem, Chained):
         return decide(problem)
-    apart = (read(text, problem.premises, problem.letters) for text, _ in problem.links)
-    # What one link's formulas need of a variable holds along the whole chain.
-    links = [replace(x, given=problem.given, declared=problem.declared, remarks=()) for x in apart]
+    # What one link's sums and formulas need of a variable holds along the whole chain.
+    counts = [f"{x} = floor({x})" for x in problem.counters]
+    names = {x.name: x for x in problem.counters}
+    given = (*problem.given, *(parse_condition(text, names, evaluate=False) for text in counts))
+    apart = (read(text, [*problem.premises, *counts], problem.letters) for text, _ in problem.links)
+    links = [replace(x, given=given, declared=problem.declared, remarks=()) for x in apart]
     verdicts = [_link(link, decide(link)) for link in links]
     whole = _together(problem, verdicts, [row for _, row in problem.links])
     if whole.status == "unknown":

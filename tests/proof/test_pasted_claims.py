@@ -43,6 +43,7 @@ def true_chain():
             (),
             "refuted",
         ),
+        (r"\sum_{k=1}^n (2k - 1) = n^2 \ge n", "n >= 0", "proved"),
         (r"c > 0 \text{ where } c = x^2", "c > 1", "proved"),
     ],
 )
