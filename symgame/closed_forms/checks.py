@@ -24,12 +24,25 @@ _LIMITS = sp.symbols("low high", cls=sp.Dummy, real=True)
 
 
 @dataclass(frozen=True)
+class Lemma:
+    """An equality that has been checked at samples, with the antiderivatives that it came from."""
+
+    left: sp.Expr
+    right: sp.Expr
+    antiderivatives: tuple[sp.Lambda, ...] = ()
+
+
+@dataclass(frozen=True)
 class Checked:
-    """A result, the conditions under which it holds, and why any part has no closed form."""
+    """A result, the conditions under which it holds, and why any part has no closed form.
+
+    Once its ``lemmas`` are proved, so is the result.
+    """
 
     expr: sp.Expr
     conditions: tuple[sp.Basic, ...] = ()
     notes: tuple[str, ...] = ()
+    lemmas: tuple[Lemma, ...] = ()
 
 
 def is_antiderivative(

@@ -9,6 +9,7 @@ import sympy as sp
 from symgame.closed_forms.antiderivatives import candidates
 from symgame.closed_forms.checks import (
     Checked,
+    Lemma,
     blamed,
     compare,
     has_limit,
@@ -23,6 +24,7 @@ from symgame.closed_forms.sample_values import NotReal, Point, Setting, holds, v
 from symgame.closed_forms.tidy import tidy
 from symgame.evaluation.likely_limits import likely_limit
 from symgame.evaluation.nodes import NOT_FINITE
+from symgame.notation.calculus_terms import TypedIntegral, TypedLimit
 from symgame.notation.decimals import reveal
 from symgame.notation.many_cases import integral
 from symgame.notation.sizes import size, stays_small
@@ -91,9 +93,20 @@ class Integrator:
             reason = _NOT_FOUND
         else:
             stated = (case for case in dict.fromkeys(conditions) if case is not sp.true)
-            return Checked(constant * closed, tuple(stated))
+            lemma = self._lemma(TypedIntegral(moving, (x, low, high)), closed, pieces)
+            return Checked(constant * closed, tuple(stated), lemmas=(lemma,))
         note = f"An integral is left as it stands, and is evaluated numerically: {reason}."
         return Checked(constant * integral(moving, (x, low, high)), notes=(note,))
+
+    def _lemma(self, whole: sp.Expr, closed: sp.Expr, pieces: list[_Piece]) -> Lemma:
+        """An integral that diverges has no value, so it is its limit that is infinite."""
+        body, (x, low, high) = whole.args
+        if closed.is_infinite:
+            end = sp.Dummy("end", real=True)
+            at_low = low == pieces[0].low and self._at(pieces[0], x, low, []).is_infinite
+            span, point, side = ((end, high), low, "+") if at_low else ((low, end), high, "-")
+            whole = TypedLimit(TypedIntegral(body, (x, *span)), end, point, sp.Symbol(side))
+        return Lemma(whole, closed, tuple(sp.Lambda(x, piece.form) for piece in pieces))
 
     def _pieces(
         self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr

@@ -5,10 +5,11 @@ from functools import partial
 
 import sympy as sp
 
-from symgame.closed_forms.checks import Checked, is_finite, requirements
+from symgame.closed_forms.checks import Checked, Lemma, is_finite, requirements
 from symgame.closed_forms.sample_values import NotReal, Point, Setting, context, function, holds
 from symgame.notation.decimals import formed, hide, reveal
 from symgame.notation.inverse import Inverse
+from symgame.notation.parser.callable_functions import as_typed
 from symgame.notation.sizes import size
 from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, remembered
@@ -47,7 +48,8 @@ def invert(rule: sp.Expr, t: sp.Symbol, y: sp.Symbol, setting: Setting) -> Check
                 and is_finite(form, setting.values)
                 and all(_undoes(form, y, rule, t, point) for point in points)
             ):
-                return Checked(form, conditions)
+                lemmas = () if form == y else (Lemma(put(form, {y: rule}, as_typed), t),)
+                return Checked(form, conditions, lemmas=lemmas)
             reason = "no closed form that was found is short, real and on the right branch"
     except GaveUp:
         reason = "the search for a closed form was cut short"

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symgame.closed_forms.checks import Checked, compare
+from symgame.closed_forms.checks import Checked, Lemma, compare
 from symgame.evaluation.kinks import as_cases
+from symgame.notation.calculus_terms import TypedLimit
 from symgame.notation.decimals import formed, reveal
 
 _LEVELS_OFF = (sp.erf, sp.erfc, sp.atan, sp.tanh)
@@ -152,4 +153,6 @@ def limit_far_out(expr: sp.Expr, x: sp.Symbol, sign: Callable[[sp.Expr], int]) -
         found = far.limit(sp.expand_mul(expr, deep=False))
     except Undecided:
         return None
-    return None if found.has(sp.nan, sp.zoo) else Checked(found, tuple(far.conditions))
+    lemma = Lemma(TypedLimit(expr, x, sp.oo, sp.Symbol("-")), found)
+    checked = Checked(found, tuple(far.conditions), lemmas=(lemma,) * expr.has(x))
+    return None if found.has(sp.nan, sp.zoo) else checked

@@ -21,11 +21,12 @@ from symgame.theory.insertion import Insertion
 from symgame.theory.interval_theorems import INNER, ManyQueues, Outer
 from symgame.theory.letters import Letters
 from symgame.theory.mixing import Stretch
-from symgame.theory.named_parts import with_names
+from symgame.theory.named_parts import in_named_parts
 from symgame.theory.one_queue_theorems import OneQueue
 from symgame.theory.reach import refuse_endless_waits
 from symgame.theory.specialise import Specialiser
-from symgame.theory.stated import as_stated
+from symgame.theory.standing_forms import Conditioned
+from symgame.theory.stated import COSTS, as_stated
 from symgame.theory.weights import weights
 
 TYPES = ("density", "cdf")
@@ -43,6 +44,7 @@ INTERVALS = (
 MIXING = ("mixing_probability", "queue_price")
 LEAVING = ("balking_relation", "balking_residual", "joining_probability")
 GRADES = ("grade", "grade_revenue", "grade_price_bound")
+FIELDS = (*TYPES, *ONE_QUEUE, *INTERVALS, *MIXING, *LEAVING, *GRADES)
 # The functions of the model whose conditions each formula needs.
 _RESTS_ON = {
     **dict.fromkeys(TYPES, "G"),
@@ -55,15 +57,7 @@ _RESTS_ON = {
     "y": "Gnm",
     "joining_probability": "GnmhV",
 }
-_TIDIED = (
-    "density",
-    "cdf",
-    "waiting_cost",
-    "y",
-    "grade_revenue",
-    "grade_price_bound",
-    "joining_probability",
-)
+_TIDIED = ("density", "cdf", "waiting_cost", "y", "grade_revenue", "grade_price_bound")
 _NEVER_INTERVALS = (
     "The money weight is constant, so in equilibrium types mix wherever two queues are in use. "
     "This formula is for queues that hold intervals of types."
@@ -98,6 +92,7 @@ class GeneralTheory:
         return replace(
             formula,
             domain=domain | dict(formula.domain),
+            name=name,
             ascending=letters.directions.queues.ordered(thresholds),
         )
 
@@ -107,7 +102,7 @@ class GeneralTheory:
 
     def stated(self, name: str, outer: Outer = INNER) -> Formula:
         """The formula that the user gets."""
-        return replace(self.general(name, outer), name=name)
+        return self.general(name, outer)
 
 
 class Theory(GeneralTheory):
@@ -116,6 +111,8 @@ class Theory(GeneralTheory):
     def __init__(self, game: Game) -> None:
         super().__init__(_letters_of(game))
         self.game = game
+        # The formulas that the user may hold.
+        self.given: dict[str, Formula] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return theory, (self.game,)
@@ -134,7 +131,7 @@ class Theory(GeneralTheory):
     @remembered(2048)
     def formula(self, name: str) -> Formula:
         """`general` in closed form, with the conditions under which it holds."""
-        if name in _RESTS_ON and not self.letters.weighted:
+        if name in _RESTS_ON and not (self.letters.weighted and name in COSTS):
             return self.stated(name)
         with progress("Deriving"):
             if name not in _RESTS_ON:
@@ -144,6 +141,8 @@ class Theory(GeneralTheory):
     @remembered(2048)
     def outline(self, name: str, outer: Outer = INNER) -> Formula:
         formula = self.general(name, outer)
+        if name == "u":
+            formula = self._closed_at_the_top(formula)
         if name in (*INTERVALS, "takings") and not self.letters.directions.money_varies:
             formula = replace(formula, remarks=(*formula.remarks, _NEVER_INTERVALS))
         return as_stated(formula, name, self.game, self.letters)
@@ -153,10 +152,25 @@ class Theory(GeneralTheory):
 
     @remembered(2048)
     def _stated(self, name: str, outer: Outer) -> Formula:
+        general = self.outline(name, outer)
         with progress("Deriving"):
-            formula = self._field(name, self.outline(name, outer), outer)
+            formula = self._field(name, general, outer)
+        if outer == INNER:
+            self.given[name] = formula
         formula = replace(formula, rederive=partial(_with_values, self.game, name))
-        return with_names(formula, name, self.game)
+        return in_named_parts(formula, self, general.expr)
+
+    def standing(self, name: str) -> Formula:
+        """`stated`, with its integrals and inverses standing. It rests on no numerical check."""
+        general, insertion = self.outline(name), Conditioned(self.game, self.letters)
+        return insertion.conditioned(
+            general, insertion.into(general.expr), *self._needs(name, INNER)
+        )
+
+    @property
+    def needs(self) -> tuple[sp.Basic, ...]:
+        """The conditions on the constants under which this is a game at all."""
+        return tuple(x for name in "GnmwVgh" for x in self._specialiser.needs.of(name).conditions)
 
     @remembered_property
     def _specialiser(self) -> Specialiser:
@@ -169,18 +183,18 @@ class Theory(GeneralTheory):
     def _field(self, name: str, formula: Formula, outer: Outer = INNER) -> Formula:
         if "h" in _RESTS_ON[name] and name not in ("first_order_condition", "ode"):
             refuse_endless_waits(self.game)
-        if name == "u":
-            formula = self._closed_at_the_top(formula)
-        # The derivatives of a quotient are unreadable as they come.
-        tidied = name in _TIDIED or (name == "mixing_probability" and self.letters.weighted)
-        formula = self._specialiser.formula(formula, tidied=tidied)
+        formula = self._specialiser.formula(
+            formula, *self._needs(name, outer), tidied=name in _TIDIED
+        )
         if formula.expr.has(sp.nan, sp.zoo) or (formula.args and _diverges(formula.expr)):
             cause = "a wait or a rank cost that it rests on is infinite"
             if name == "y" and not self.letters.directions.money_varies:
                 cause = "the money weight is constant"
             raise NoAnswerError(f"{name} has no finite value in this game, since {cause}.")
-        functions = _RESTS_ON[name] + "w" * (name not in TYPES)
-        return self._specialiser.conditioned(formula, functions, self._longest_waits(name, outer))
+        return formula
+
+    def _needs(self, name: str, outer: Outer) -> tuple[str, list[sp.Expr]]:
+        return _RESTS_ON[name] + "w" * (name not in TYPES), self._longest_waits(name, outer)
 
     def _longest_waits(self, name: str, outer: Outer) -> list[sp.Expr]:
         """g(T) for the first customer of each queue that a formula speaks of."""

@@ -1,6 +1,6 @@
 """Every formula of a game, each derived when it is first asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,12 +10,12 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.closed_forms.formula import Formula, Step, Steps
+from symgame.closed_forms.formula import Formula, Step, Steps, listing
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.display import Block, Displayed, Heading, Paragraph, blocks_of
 from symgame.notation.names import quoted
-from symgame.notation.text import text
+from symgame.notation.typesetting.printed_page import Page
 from symgame.runtime.effort import remembered
 from symgame.theory.class_theorems import CLASSES, ClassTheory, class_theory
 from symgame.theory.derivation import (
@@ -31,8 +31,8 @@ from symgame.theory.derivation import (
 )
 from symgame.theory.directions import Directions
 from symgame.theory.letters import Letters
-from symgame.theory.revenue import revenue
 from symgame.theory.stated import ASSUMPTION
+from symgame.theory.takings import revenue
 
 _SECTIONS = {
     "Types": TYPES,
@@ -96,7 +96,7 @@ class Forms(Displayed):
     def revenue(self, queues: int) -> Formula:
         """Revenue per customer as a formula in the thresholds v_1..v_{L-1} of L ``queues``.
 
-        As in `optimize`, L counts queue 0. Without a free queue, the types before v_1 leave.
+        Without a free queue there is one more threshold, and the types before v_1 leave.
 
         >>> import symgame as sg
         >>> game = sg.Game(customers=10, support=(1, 4), time_weight="v", money_weight="1/v^2")
@@ -104,10 +104,11 @@ class Forms(Displayed):
         21.93904702
         """
         self._require("revenue")
-        if not isinstance(queues, Integral) or not 2 <= int(queues) <= _MOST_QUEUES:
+        least = 1 + (self.game is None or self.game.free_queue)
+        if not isinstance(queues, Integral) or not least <= int(queues) <= _MOST_QUEUES:
             raise InputError(
-                f"queues must be a whole number from 2 to {_MOST_QUEUES}, not {quoted(queues)}. "
-                "For any number of queues, revenue is the sum of u."
+                f"queues must be a whole number from {least} to {_MOST_QUEUES}, "
+                f"not {quoted(queues)}."
             )
         formula = revenue(self._theory, self.game, int(queues))
         return formula.substitute() if self._substituted else formula
@@ -124,13 +125,8 @@ class Forms(Displayed):
         """The same formulas with the game's values put in."""
         return replace(self, _substituted=True)
 
-    def latex(self) -> str:
-        """Each formula in an ``equation`` environment, under a comment that names it."""
-        return "\n\n".join(
-            f"% {formula.title}\n\\begin{{equation}}\n{formula.latex()}\n\\end{{equation}}"
-            + "".join(f"\n% Holds where {text(case)}" for case in formula.conditions)
-            for formula in self.formulas().values()
-        )
+    def _typeset(self, page: Page) -> str:
+        return listing(self.formulas().values(), page)
 
     def to_dict(self) -> dict[str, Any]:
         return {name: formula.to_dict() for name, formula in self.formulas().items()}
@@ -146,6 +142,7 @@ class Forms(Displayed):
                 yield from blocks_of(
                     replace(
                         formula,
+                        prover=None,
                         steps=Steps(step for step in formula.steps if step not in shown),
                         remarks=tuple(note for note in formula.remarks if note not in shown),
                     ),
@@ -154,7 +151,12 @@ class Forms(Displayed):
                 notes = (note for note in formula.remarks if not note.startswith(ASSUMPTION))
                 shown.update(formula.steps, notes)
             if missing := [name for name in names if name not in formulas]:
-                yield Paragraph(f"With no finite value in this game: {', '.join(missing)}.")
+                listed = _titles(map(self._theory.general, missing))
+                yield Paragraph(f"With no finite value in this game: {listed}.")
+        if any(formula.status for formula in formulas.values()):
+            checked = _titles(x for x in formulas.values() if x.status == "checked numerically")
+            but = f", but for these, which are checked numerically: {checked}" * bool(checked)
+            yield Paragraph(f"Each closed form is proved{but}.")
 
     @property
     def _is_unpriced(self) -> bool:
@@ -217,6 +219,10 @@ class ClassForms(Forms):
         return {"Classes": tuple(name for name in CLASSES if not self._lack(name))}
 
 
+def _titles(formulas: Iterable[Formula]) -> str:
+    return "; ".join(formula.title[0].lower() + formula.title[1:] for formula in formulas)
+
+
 def derive(
     game: Game | None = None,
     *,
@@ -241,6 +247,8 @@ def derive(
     >>> sg.derive(sg.example("three-queues")).y
     The function y of assumptions A1 and A2:
         y(v) = epsilon*log(B/v)/(N*(B/v - 1))
+    <BLANKLINE>
+    This closed form is proved.
     <BLANKLINE>
     This holds where A >= 0 and delta > 0 and epsilon > 0.
     >>> print(sg.derive(rank="linear").waiting_cost.latex())

@@ -26,6 +26,7 @@ from symgame.theory.weights import functions
 
 # Gives the expression of a checked part, and keeps its conditions and notes for the whole.
 Use: TypeAlias = Callable[[Checked], sp.Expr]
+_NO_TYPES = "Where the density is zero there are no types, and this has no meaning."
 
 
 def slope(expr: sp.Expr, x: sp.Symbol, order: int = 1) -> sp.Expr:
@@ -37,9 +38,13 @@ def slope(expr: sp.Expr, x: sp.Symbol, order: int = 1) -> sp.Expr:
 
 
 def joined(expr: sp.Expr, *parts: Checked) -> Checked:
-    """``expr``, under the conditions and with the notes of the parts it was made from."""
-    conditions = tuple(dict.fromkeys(case for part in parts for case in part.conditions))
-    return Checked(expr, conditions, tuple(dict.fromkeys(n for part in parts for n in part.notes)))
+    """``expr``, with the conditions, notes and lemmas of the parts that it was made from."""
+    return Checked(
+        expr,
+        tuple(dict.fromkeys(case for part in parts for case in part.conditions)),
+        tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        tuple(dict.fromkeys(lemma for part in parts for lemma in part.lemmas)),
+    )
 
 
 class Insertion:
@@ -104,6 +109,8 @@ class Insertion:
         if expr.is_Mul and any(map(_is_empty, expr.args)):
             return sp.S.Zero  # even where the weight before the integral is infinite
         whole = expr.func(*map(convert, expr.args))
+        if expr.is_Pow and (primed(expr.base) or "")[:2] == ("G", 1) and whole.has(sp.zoo):
+            return use(Checked(put(whole, {sp.zoo: 0}), notes=(_NO_TYPES,)))
         return self._product(whole) if expr.is_Mul else self._neat(whole)
 
     def _function(self, name: str, order: int, argument: sp.Expr, use: Use) -> sp.Expr:

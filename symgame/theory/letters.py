@@ -78,11 +78,6 @@ class Letters:
         return self.symbol("R_l", positive=True)
 
     @cached_property
-    def mixture(self) -> tuple[sp.Symbol, sp.Symbol]:
-        """The mean price of the queues that share a stretch, and how many they are."""
-        return self.symbol("P_mean", nonnegative=True), self.symbol("S", positive=True)
-
-    @cached_property
     def dearer(self) -> sp.Symbol:
         """The share of all customers who are in dearer queues than queue l."""
         return self.symbol("S_next", nonnegative=True)

@@ -127,7 +127,8 @@ class Stretch:
     def mixing_probability(self) -> Formula:
         letters, v, price, chance = self.letters, self.v, self.price, self._chance
         common = sp.Function(letters.spare)(v)
-        mean, count = letters.mixture
+        count = letters.symbol("S", positive=True)
+        mean = letters.symbol("P_mean", nonnegative=True)
 
         sign, ratio = self.wait_per_price.as_coeff_Mul()
         own = self._chance_with(common.diff(v) + sign * sp.Derivative(ratio, v) * price)

@@ -11,8 +11,6 @@ from symgame.theory.letters import Letters
 # Where v_{l-1}, v_l, v and v_{l+1} lie, in thousandths of the way from v_0 to v_L.
 _LAYOUTS = ((173, 389, 571, 787), (3, 11, 67, 991), (431, 859, 907, 983))
 _RANK = sp.Rational(1, 211)
-# A price, the mean price and the number of queues.
-_MIXTURE = tuple(sp.Rational(part, 100) for part in (313, 127, 241))
 
 
 def setting_of(game: Game, letters: Letters) -> Setting:
@@ -45,7 +43,6 @@ def setting_of(game: Game, letters: Letters) -> Setting:
                 **types,
                 **dict.fromkeys((letters.x, letters.inner), types[game.v]),
                 **dict.fromkeys((letters.rank, letters.dearer), _RANK),
-                **dict(zip((letters.prices[1], *letters.mixture), _MIXTURE, strict=True)),
             }
         )
     return replace(setting, points=tuple(points))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symgame.closed_forms.checks import Checked
+from symgame.closed_forms.checks import Checked, Lemma
 from symgame.closed_forms.condition_guard import substituted
 from symgame.closed_forms.conditional_pieces import as_steps
 from symgame.closed_forms.formula import Formula, Step, Steps
@@ -16,77 +16,52 @@ from symgame.evaluation.kinks import as_cases
 from symgame.model.game import Game
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered_property
-from symgame.theory.insertion import Insertion, Use
-from symgame.theory.letters import Letters, h
-from symgame.theory.model_conditions import OUT_OF_REACH, Needs, ceiling_in, essential
+from symgame.theory.insertion import Use, joined
+from symgame.theory.letters import Letters, V, h
+from symgame.theory.standing_forms import Conditioned, as_cost
+from symgame.theory.weights import in_lowest_terms
 
 
-def _plain(cost: sp.Expr) -> sp.Expr:
-    """A cost with an infinite factor is oo: it is never negative, whatever the other factors."""
-    return sp.oo if {sp.oo, -sp.oo} & set(sp.Mul.make_args(cost)) else cost
-
-
-class Specialiser(Insertion):
+class Specialiser(Conditioned):
     """Holds one game's integrals and inverse, each of which is found and checked once."""
 
     def __init__(self, game: Game, letters: Letters) -> None:
         super().__init__(game, letters)
         self._integrator = Integrator(self.setting)
-        self._needs = Needs(game, self.setting.points[0], letters.inner)
 
-    def formula(self, general: Formula, *, tidied: bool = False) -> Formula:
-        """The formula for this game, with one more step."""
+    def formula(
+        self,
+        general: Formula,
+        functions: str = "",
+        waits: Sequence[sp.Expr] = (),
+        *,
+        tidied: bool = False,
+    ) -> Formula:
+        """The formula for this game, with one more step. The rest is as in `conditioned`."""
         done = self.into(general.expr)
         known = {case.lhs: case.rhs for case in done.conditions if isinstance(case, sp.Eq)}
         known = {symbol: number for symbol, number in known.items() if symbol.is_Symbol}
         expr = substituted(done.expr, known)
-        if tidied:
-            expr = tidy(expr, self.setting.fixing(known))
+        if tidied and (short := tidy(expr, self.setting.fixing(known))) != expr:
+            done, expr = replace(done, lemmas=(*done.lemmas, Lemma(expr, short))), short
         if not general.args:
-            expr = _plain(expr)
-        formula = replace(
-            general,
-            expr=expr,
-            conditions=essential(case for case in done.conditions if not self._is_given(case)),
-            remarks=general.remarks + done.notes,
-            values=self.game.values,
-        )
+            expr = as_cost(expr)
+        formula = self.conditioned(general, joined(expr, done), functions, waits)
         if formula.equation == general.equation:
             return formula
         step = Step("For this model:" if general.steps else f"{general.title}:", formula.equation)
         return replace(formula, steps=Steps((*general.steps, step)))
 
-    def conditioned(self, formula: Formula, functions: str, waits: Sequence[sp.Expr]) -> Formula:
-        """Add what the theory needs of these ``functions``, and that g reaches the ``waits``."""
-        parts = [self._needs.of(name) for name in functions]
-        parts += [self._within_reach(wait) for wait in waits]
-        added = (case for part in parts for case in part.conditions if not self._is_given(case))
-        notes = [note for part in parts for note in part.notes]
-        return replace(
-            formula,
-            otherwise=OUT_OF_REACH if OUT_OF_REACH in notes else "",
-            conditions=essential((*formula.conditions, *added)),
-            remarks=tuple(dict.fromkeys((*formula.remarks, *notes))),
-        )
-
-    def _within_reach(self, wait: sp.Expr) -> Checked:
-        game = self.game
-        top = ceiling_in(game.waiting, game.t, game.values)
-        if top.expr == sp.oo:
-            return top
-        level = self.into(wait)
-        below = sp.Le(_plain(level.expr), top.expr, evaluate=False)
-        return Checked(wait, (*top.conditions, *level.conditions, below), top.notes + level.notes)
-
-    def _is_given(self, case: sp.Basic) -> bool:
-        """Whether a condition follows from A < B."""
-        game = self.game
-        wider = {game.B: game.A + sp.Dummy(positive=True)}
-        return case.free_symbols == {game.A, game.B} and case.xreplace(wider) is sp.true
+    def _node(self, expr: sp.Basic, use: Use) -> sp.Basic:
+        found = super()._node(expr, use)
+        with_leaving = isinstance(expr, sp.Derivative) and expr.has(V)
+        return in_lowest_terms(found) if with_leaving else found
 
     def _function(self, name: str, order: int, argument: sp.Expr, use: Use) -> sp.Expr:
         variable, rule = self._rules[name]
         rule = as_cases(rule).diff(variable, order) if order else common_factors_out(rule)
+        if order and self.letters.weighted:
+            rule = in_lowest_terms(rule)
         if name == "h" and rule.has(sp.Piecewise) and argument.has(sp.Piecewise):
             # SymPy takes minutes over cases whose conditions have cases of their own.
             rule = use(as_steps(rule, variable, sp.S.Zero, sp.S.One, self.setting))
@@ -116,7 +91,7 @@ class Specialiser(Insertion):
             case.func(*(put(side, {y: level}) for side in case.args), evaluate=False)
             for case in inverse.conditions
         )
-        return Checked(put(inverse.expr, {y: level}), tuple(conditions), inverse.notes)
+        return replace(inverse, expr=put(inverse.expr, {y: level}), conditions=tuple(conditions))
 
     @remembered_property
     def _inverse(self) -> tuple[sp.Symbol, Checked]:

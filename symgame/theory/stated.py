@@ -39,8 +39,9 @@ _LOCAL = {
     **dict.fromkeys(("queue_waiting_cost", "queue_arrival_time"), _ONE_INTERVAL),
     **dict.fromkeys(("threshold_relation", "threshold_residual", "price_gap"), _NEIGHBOURS),
 }
-_COSTS = ("cost", "joining_cost", "balking_relation", "balking_residual")
+_COSTS_OF_A_TYPE = ("cost", "joining_cost", "balking_relation", "balking_residual")
 _COSTS_AT_A_THRESHOLD = ("threshold_relation", "threshold_residual")
+COSTS = _COSTS_OF_A_TYPE + _COSTS_AT_A_THRESHOLD
 
 
 def as_stated(formula: Formula, name: str, game: Game, letters: Letters) -> Formula:
@@ -70,8 +71,8 @@ def _with_rank_weight(formula: Formula, name: str, letters: Letters) -> Formula:
         equal(sp.Function("c_tilde")(v), _times(paid, 1 / w(v))),
     )
     steps = [division, *(replace(step, equation=_marked(step.equation)) for step in formula.steps)]
-    if name in _COSTS + _COSTS_AT_A_THRESHOLD:
-        unit = w(v if name in _COSTS else letters.thresholds[1])
+    if name in COSTS:
+        unit = w(v if name in _COSTS_OF_A_TYPE else letters.thresholds[1])
         formula = replace(formula, expr=_times(formula.expr, unit))
         shown = replace(formula, expr=_marked(formula.expr)).equation
         steps.append(Step("Multiply by the rank weight, for the game's own units:", shown))

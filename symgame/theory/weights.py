@@ -9,6 +9,8 @@ from symgame.model.game import Game
 from symgame.notation.sizes import size, stays_small
 from symgame.theory.queue import Weights, general_weights, in_rank_units, leaving_cost
 
+_DEGREE = 12
+
 
 @dataclass(frozen=True)
 class GameWeights(Weights):
@@ -47,9 +49,13 @@ def weights(game: Game) -> GameWeights:
 
 
 def _over(weight: sp.Expr, unit: sp.Expr) -> sp.Expr:
-    quotient = weight / unit
-    if unit == 1 or not (quotient.is_rational_function() and stays_small(quotient)):
-        return quotient
     # A factor in common would hide that a weight is constant, and read 0/0 where it vanishes.
-    factored = sp.factor(quotient)
-    return min(quotient, factored, key=lambda form: (size(sp.denom(form)), size(form)))
+    return weight if unit == 1 else in_lowest_terms(weight / unit)
+
+
+def in_lowest_terms(expr: sp.Expr) -> sp.Expr:
+    """One fraction, if the expression is a small rational function and that is no longer."""
+    powers = (abs(power.exp) for power in expr.atoms(sp.Pow) if power.exp.is_Integer)
+    if not (expr.is_rational_function() and stays_small(expr)) or max(powers, default=0) > _DEGREE:
+        return expr
+    return min(sp.factor(expr), expr, key=size)

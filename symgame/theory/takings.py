@@ -13,6 +13,8 @@ from symgame.notation.substitution import put
 from symgame.theory.derivation import GeneralTheory, theory
 from symgame.theory.letters import equal
 from symgame.theory.model_conditions import essential
+from symgame.theory.named_parts import as_sum_of
+from symgame.theory.obligations import all_proved
 
 _INTERVALS = "This takes it that each queue holds the types between two thresholds, and that "
 _WITH_FREE_QUEUE = _INTERVALS + "nobody leaves."
@@ -20,23 +22,25 @@ _WITHOUT = _INTERVALS + "just the types between `v_0` and `v_1` leave."
 
 
 def revenue(own: GeneralTheory, game: Game | None, queues: int) -> Formula:
-    """Per customer, in v_1..v_{L-1}: each price gap times the share who pay it."""
+    """Per customer, in v_1, v_2 and so on: each price gap times the share who pay it."""
     letters, is_free = own.letters, game is None or game.free_queue
-    types = [letters.type_symbol(f"v_{l}") for l in range(1, queues)]
+    last = queues - is_free
+    types = [letters.type_symbol(f"v_{l}") for l in range(1, last + 1)]
     bounds = [letters.ends[0], *types, letters.ends[1]]
-    parts, terms, conditions = [], [], []
-    for l in range(1, queues):
+    pieces, conditions = [], []
+    for l in range(1, last + 1):
         # An end is written into the general formula, since a closed form may have only a limit.
         name = "takings" if is_free or l > 1 else "entry_takings"
-        parts.append(part := own.stated(name, (l == 1, l == queues - 1)))
+        part = own.stated(name, (l == 1, l == last))
         point = dict(zip(letters.thresholds, bounds[l - 1 : l + 2], strict=True))
-        terms.append(put(part.expr, point))
+        pieces.append((part, point))
         conditions += [substituted(case, point) for case in part.conditions]
 
-    lhs, total = letters.symbol("R") / letters.N, sp.Add(*terms)
+    parts, lhs = [part for part, _ in pieces], letters.symbol("R") / letters.N
+    total = sp.Add(*(put(part.expr, point) for part, point in pieces))
     l, here = letters.symbol("l", integer=True), letters.thresholds[1]
-    gaps = sp.Sum(letters.above(here) * (letters.prices[1] - letters.prices[0]), (l, 1, queues - 1))
-    names = ["entry_takings"] * (not is_free) + ["takings"] * (is_free or queues > 2)
+    gaps = sp.Sum(letters.above(here) * (letters.prices[1] - letters.prices[0]), (l, 1, last))
+    names = ["entry_takings"] * (not is_free) + ["takings"] * (is_free or last > 1)
     steps = (
         *dict.fromkeys(step for name in names for step in own.outline(name).steps),
         Step("Each price gap is paid by everyone beyond its threshold:", equal(lhs, gaps)),
@@ -45,7 +49,7 @@ def revenue(own: GeneralTheory, game: Game | None, queues: int) -> Formula:
     notes = [note for part in parts for note in part.remarks]
     if game is not None and game.can_leave:
         notes.append(_WITH_FREE_QUEUE if is_free else _WITHOUT)
-    return replace(
+    whole = replace(
         parts[0],
         expr=total,
         args=tuple(types),
@@ -58,7 +62,9 @@ def revenue(own: GeneralTheory, game: Game | None, queues: int) -> Formula:
         ascending=letters.directions.queues.ordered(types),
         rederive=game and partial(_with_values, game, queues),
         name="revenue",
+        prover=partial(all_proved, tuple(part.prover for part in parts)),
     )
+    return whole if game is None else as_sum_of(whole, pieces)
 
 
 def _with_values(game: Game, queues: int, /, **values: Any) -> Formula:
