@@ -1,73 +1,74 @@
 """A report as files: the LaTeX document, its figures, and the formulas as macros."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
 
 from symgame import __version__
+from symgame.closed_forms.formula import shown
 from symgame.errors import InputError, NoAnswerError, SymgameError
-from symgame.notation.display import Inline, Math
-from symgame.notation.latex import latex
-from symgame.notation.views.tex import breakable, inline, to_tex
-from symgame.pricing.queue_counts import compare
-from symgame.reporting import canvas, figures
-from symgame.reporting.price_figures import price_sweep
+from symgame.notation.display import page_for
+from symgame.notation.typesetting.printed_page import Page
+from symgame.notation.typesetting.shown import Shown
+from symgame.notation.views.tex import breakable
+from symgame.reporting import canvas
+from symgame.reporting.canvas import Names
+from symgame.reporting.report_figures import Figure, figures_of
 from symgame.reporting.report_result import Report
 from symgame.runtime.effort import OutOfSteps, in_steps
 from symgame.runtime.progress import progress
-from symgame.theory.directions import directions
 from symgame.theory.forms import Forms
 
 T = TypeVar("T")
 
-# The formula breaker assumes this type size and line width.
+# A page that is given no width assumes this type size and line width.
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[letterpaper,margin=1in]{geometry}
-\usepackage{amsmath,amssymb,booktabs,graphicx}
+\usepackage{amsmath,amssymb,booktabs,float,graphicx}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{0.6em}
-\raggedright
+\setlength{\parskip}{0.5em}
+\sloppy
 \raggedbottom
 \renewcommand{\labelitemi}{$\bullet$}
 \begin{document}"""
 _FIGURE_STEPS = 600_000
+_COLUMN = (3.25, 2.4)
 _CREDIT = (
     r"The model is that of Talak, Manjunath and Proutiere, \emph{Strategic Arrivals to Queues "
     r"Offering Priority Service} (arXiv:1704.05986)."
 )
 
 
-@dataclass(frozen=True)
-class _Figure:
-    name: str
-    section: int
-    caption: Inline
-    draw: Callable[[Any], object]
-
-
-def report_files(report: Report) -> dict[str, bytes]:
-    """The contents of each file, with report.tex last."""
-    files = {"formulas.tex": macros(report.formulas).encode()}
-    sections = [
-        [f"\\section{{{inline(title)}}}", to_tex(blocks)]
-        for title, blocks in report._sections(steps=True).items()
-    ]
-    wanted = list(_figures(report)) if _can_draw() else []
+def report_files(
+    report: Report, names: Names, width: str | None, digits: int | None
+) -> dict[str, bytes]:
+    """The contents of each file, with report.tex last. The ``width`` is that of the macros."""
+    page = page_for(report, names, digits=digits)
+    texts = {
+        key: [f"\\section{{{page.inline(title)}}}", page.tex(blocks)]
+        for key, (title, blocks) in report._sections(steps=True).items()
+    }
+    page.finished("")
+    files = {"formulas.tex": macros(report.formulas, names, width).encode()}
+    wanted = list(figures_of(report, names)) if _can_draw() else []
+    drawn = []
     with progress("Drawing", len(wanted)) as task:
         for figure in wanted:
             try:
-                files[f"{figure.name}.pdf"] = _capped(partial(canvas.as_pdf, figure.draw))
+                files[f"{figure.name}.pdf"] = _capped(partial(canvas.as_pdf, figure.draw, _COLUMN))
+                drawn.append(figure)
             except SymgameError as error:
                 warnings.warn(f"the figure {figure.name} is left out: {error}", stacklevel=4)
-            else:
-                sections[figure.section].append(_float(figure))
             task.advance()
+    for key, parts in texts.items():
+        own = [figure for figure in drawn if figure.section == key]
+        parts += [_row(own[k : k + 2], page) for k in range(0, len(own), 2)]
+    texts["findings"].append(r"\newpage")
     title = breakable(report.game.title or "A strategic-arrival game")
     head = f"\\begin{{center}}\\LARGE {{}}{title}\\end{{center}}"
     made = f"Derived and computed by symgame {__version__}. {_CREDIT}"
-    body = [part for section in sections for part in section]
+    body = [part for section in texts.values() for part in section]
     text = "\n\n".join([_PREAMBLE, head, made, *body, "\\end{document}\n"])
     return files | {"report.tex": text.encode()}
 
@@ -81,19 +82,21 @@ def _capped(work: Callable[[], T]) -> T:
         ) from None
 
 
-def macros(forms: Forms) -> str:
+def macros(forms: Forms, names: Names = None, width: str | None = None) -> str:
     r"""Two commands a formula: ``\sgArrivalTime`` is its right side, ``\sgArrivalTimeEq`` all."""
+    page = page_for(forms, names, width)
     lines = [
         f"% Formulas derived by symgame {__version__}. They need amsmath and amssymb.",
         r"% \input this file; \sgName is a right side, for any mathematics, and \sgNameEq is the",
-        "% whole equation, broken to fit the inside of an equation environment.",
+        "% whole equation with its definitions, broken to fit an equation environment.",
     ]
     for name, formula in forms.formulas().items():
         command = "\\sg" + name.title().replace("_", "")
         lines += ["", f"% {formula.title}"]
-        lines += [f"% Holds where {case}" for case in formula.to_dict()["conditions"]]
-        lines.append(f"\\newcommand{{{command}}}{{{latex(formula.expr)}}}")
-        lines.append(f"\\newcommand{{{command}Eq}}{{{formula.latex()}}}")
+        lines += [f"% Holds where {page.line(Shown(case))}" for case in formula.conditions]
+        right, whole = Shown(formula.expr, derived=True), shown(formula)
+        lines.append(f"\\newcommand{{{command}}}{{{page.line(right)}}}")
+        lines.append(f"\\newcommand{{{command}Eq}}{{{page.equation(whole, alone=True)}}}")
     return "\n".join(lines) + "\n"
 
 
@@ -106,70 +109,13 @@ def _can_draw() -> bool:
     return True
 
 
-def _figures(report: Report) -> Iterator[_Figure]:
-    game = report.game
-    if game.unvalued:
-        return
-    if directions(game).money_varies:
-        caption: Inline = ("The function ", Math("y(v)", "y(v)"), " of A1 and A2.")
-        yield _Figure("y-bound", 2, caption, partial(figures.y_bound, game))
-    priced = report.equilibrium is not None and report.equilibrium.prices
-    result = report.equilibrium if priced else report.best or report.equilibrium
-    if result is not None:
-        at, section = (" at the best prices", 4) if result is report.best else ("", 3)
-        heavy = " A curve is heavy over the types who join that queue." if result.prices else ""
-        yield _Figure(
-            "arrival-times",
-            section,
-            f"Arrival times{at}.{heavy}",
-            partial(figures.arrival_times, result),
-        )
-        if result.prices:
-            yield _Figure(
-                "joining-costs",
-                section,
-                f"The least cost of joining each queue{at}.",
-                partial(figures.joining_costs, result),
-            )
-        if not result.interval:
-            yield _Figure(
-                "queue-choice",
-                section,
-                "Who joins which queue.",
-                partial(figures.queue_choice, result),
-            )
-    if game.money_weight is None:
-        return
-    swept = cache(partial(price_sweep, game))
-    if directions(game).money_varies:
-        yield _Figure(
-            "threshold-price",
-            4,
-            "With one paid queue: the threshold against its price.",
-            lambda ax: figures.threshold_against_price(swept(), ax),
-        )
-    yield _Figure(
-        "revenue-price",
-        4,
-        "With one paid queue: revenue against its price.",
-        lambda ax: figures.revenue_against_price(swept(), ax),
+def _row(figures: Sequence[Figure], page: Page) -> str:
+    """One figure or two, side by side, just where they stand in the text."""
+    halves = (
+        "\\begin{minipage}[t]{0.48\\linewidth}\n"
+        f"\\includegraphics[width=\\linewidth]{{{figure.name}.pdf}}\n"
+        f"\\small\\caption{{{page.inline(figure.caption)}}}\n"
+        "\\end{minipage}"
+        for figure in figures
     )
-    if report.best is not None:
-        most = max(4, len(report.best.shares))
-        yield _Figure(
-            "revenue-queues",
-            4,
-            "The best revenue from each number of queues.",
-            lambda ax: figures.revenue_against_queues(compare(game, most, digits=8), ax),
-        )
-
-
-def _float(figure: _Figure) -> str:
-    return "\n".join(
-        [
-            r"\begin{figure}[!htbp]\centering",
-            rf"\includegraphics[width=0.72\linewidth]{{{figure.name}.pdf}}",
-            rf"\caption{{{inline(figure.caption)}}}",
-            r"\end{figure}",
-        ]
-    )
+    return "\n".join([r"\begin{figure}[H]\centering", "\\hfill\n".join(halves), r"\end{figure}"])

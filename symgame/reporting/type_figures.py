@@ -1,77 +1,96 @@
-"""Figures whose horizontal axis is the type v."""
+"""Figures of an equilibrium, type by type."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from symgame.analysis.class_equilibrium import ClassEquilibrium
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.analysis.solve import solve
 from symgame.assumptions.check import check
 from symgame.equilibrium.adapter import Array
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
-from symgame.reporting import canvas
+from symgame.reporting import canvas, class_figures, type_ranges
+from symgame.reporting.canvas import Names
 from symgame.theory.forms import derive
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TYPE = "type $v$"
-_HATCHES = ("", "///", "...", "\\\\\\", "xx", "--")
 
 
-def arrival_times(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> "Axes":
+def arrival_times(
+    equilibrium: Equilibrium | Game, ax: "Axes | None" = None, *, names: Names = None
+) -> "Axes":
     """T_l(v) for each queue, heavy where type v joins it, against the single queue's T(v).
 
-    A game stands for its equilibrium at its own prices, here and in the other figures.
+    A game stands for its equilibrium at its own prices, here and in the other figures. With
+    classes, this is the distribution of each one's arrival times.
     """
     result = _solved(equilibrium)
-    ax = canvas.axes(ax, _TYPE, "time before boarding")
-    window = _window(result)
+    say = canvas.labels(result.game, names)
+    if isinstance(result, ClassEquilibrium):
+        return class_figures.arrivals(result, ax, say)
+    ax, window = canvas.axes(ax, say(_TYPE), "time before boarding"), _window(result)
     v = _types(result, window)
-    single = derive(result.game).arrival_time.numpy()
-    try:
-        alone = single(v)
-    except NoAnswerError:
-        # A bounded waiting cost may allow several short queues and not one long one.
-        alone = np.full(v.shape, np.nan)
+    own, alone = result.arrival_time(v), np.full(v.shape, np.nan)
     if result.prices:
         joins = result.probabilities(v) > 0
-        for queue in range(len(result.shares)):
+        for queue in range(not result.game.free_queue, len(result.shares)):
             times, look = result.arrival_time(v, queue), canvas.style(queue)
-            ax.plot(v, np.where(joins[:, queue], np.nan, times), **look)[0].set_linewidth(0.6)
-            label = f"$T_{{{queue}}}(v)$" + ("" if result.shares[queue] else ", empty")
-            ax.plot(v, np.where(joins[:, queue], times, np.nan), label=label, **look)
-        ax.plot(v, alone, color="0.8", linewidth=3.5, zorder=1, label="$T(v)$, one queue")
+            name, used = say(f"$T_{{{queue}}}(v)$"), joins[:, queue]
+            thin = look | {"linewidth": 0.6, "label": None if used.any() else f"{name}, empty"}
+            ax.plot(v, np.where(used, np.nan, times), **thin)
+            ax.plot(v, np.where(used, times, np.nan), label=name, **look)
+        # A bounded waiting cost may allow several short queues and not one long one.
+        with suppress(NoAnswerError):
+            free = result.game.replace(free_queue=True, prices=None)
+            alone = solve(result.game if result.game.free_queue else free, [], digits=15).arrival_time(v)
+        ax.plot(v, alone, color="0.8", linewidth=3.5, zorder=1, label=say("$T(v)$, one queue"))
     else:
-        ax.plot(v, alone, label="$T(v)$", **canvas.style(0))
-    highest = np.fmax(alone, result.arrival_time(v))
+        ax.plot(v, own, label=say("$T(v)$"), **canvas.style(0))
+    highest = np.fmax(alone, own)
     top = canvas.ceiling(np.interp(np.linspace(*window, 200), v, highest))
-    paid = result.arrival_time(v)[result.queue(v) > 0]
+    paid = own[(result.queue(v) != 0) & ~np.isnan(own)]
     if paid.size and 0 < 8 * paid.max() < top < np.nanmax(highest):
         # The curve is cut off anyway, so leave the paid queues room to be seen.
         top = max(8 * paid.max(), top / 3)
     ax.set(xlim=window, ylim=(0, 1.05 * top))
-    _mark_thresholds(ax, result)
+    for stretch in (x for x in result.stretches if x.options == ("leave",)):
+        label = None if "they leave" in ax.get_legend_handles_labels()[1] else "they leave"
+        ends = np.clip([float(stretch.low), float(stretch.high)], v[0], v[-1])
+        ax.axvspan(*ends, facecolor="none", edgecolor="0.8", hatch="///", linewidth=0, label=label)
+    _mark_thresholds(ax, result, say)
     canvas.legend(ax)
     return ax
 
 
-def joining_costs(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> "Axes":
-    """c_l(v) for each queue, around the thresholds at which the cheapest one changes."""
+def joining_costs(
+    equilibrium: Equilibrium | Game, ax: "Axes | None" = None, *, names: Names = None
+) -> "Axes":
+    """c_l(v) for each queue, and the cost of leaving, around where the cheapest one changes."""
     result = _solved(equilibrium)
-    ax = canvas.axes(ax, _TYPE, "least cost of joining")
-    window = _window(result)
+    say = canvas.labels(result.game, names)
+    if isinstance(result, ClassEquilibrium):
+        return class_figures.costs(result, ax)
+    ax, window = canvas.axes(ax, say(_TYPE), "least cost of joining"), _window(result)
     cuts = [x for x in _cuts(result) if window[0] < x < window[1]]
     if cuts:
         # The curves part slowly, so the crossings show only from close by.
         nearest = min(min(cuts) - window[0], window[1] - max(cuts))
         margin = max(0.7 * (max(cuts) - min(cuts)), nearest, 0.03 * (window[1] - window[0]))
         window = max(window[0], min(cuts) - margin), min(window[1], max(cuts) + margin)
-    v = _types(result, window)
-    costs = np.array([result.cost(v, queue) for queue in range(len(result.shares))])
-    for queue, curve in enumerate(costs):
-        ax.plot(v, curve, label=f"$c_{{{queue}}}(v)$", **canvas.style(queue))
+    v, options = _types(result, window), canvas.options(result)
+    costs = np.array([result.cost(v, option) for option in options])
+    for option, curve in zip(options, costs, strict=True):
+        if option == "leave":
+            ax.plot(v, curve, label=say("$V(v)$, leaving"), color="0.8", linewidth=3.5, zorder=1)
+        else:
+            ax.plot(v, curve, label=say(f"$c_{{{option}}}(v)$"), **canvas.style(option))
     even = np.array([np.interp(np.linspace(*window, 200), v, curve) for curve in costs])
     least = even.min(axis=0)
     low, high = np.nanquantile(least, [0.0, 1.0])
@@ -80,51 +99,46 @@ def joining_costs(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> 
     ax.set(
         xlim=window, ylim=(low - 0.08 * reach, min(np.nanmax(even), high + reach) + 0.08 * reach)
     )
-    _mark_thresholds(ax, result)
+    _mark_thresholds(ax, result, say)
     canvas.legend(ax)
     return ax
 
 
-def queue_choice(equilibrium: Equilibrium | Game, ax: "Axes | None" = None) -> "Axes":
-    """Each type's probabilities q_l(v) over the queues, stacked."""
+def queue_choice(
+    equilibrium: Equilibrium | Game, ax: "Axes | None" = None, *, names: Names = None
+) -> "Axes":
+    """Each type's probabilities q_l(v) over its options, stacked."""
     result = _solved(equilibrium)
-    ax = canvas.axes(ax, _TYPE, "probability $q_l(v)$, stacked")
-    window = _window(result)
+    say = canvas.labels(result.game, names)
+    if isinstance(result, ClassEquilibrium):
+        return class_figures.choices(result, ax)
+    ax, window = canvas.axes(ax, say(_TYPE), say("probability $q_l(v)$, stacked")), _window(result)
     v = _types(result, window)
-    count = len(result.shares)
-    tops = np.cumsum(result.probabilities(v), axis=1)
-    for queue in range(count):
-        ax.fill_between(
-            v,
-            tops[:, queue - 1] if queue else 0,
-            tops[:, queue],
-            facecolor=str(0.97 - 0.5 * queue / max(1, count - 1)),
-            hatch=_HATCHES[queue % len(_HATCHES)],
-            edgecolor="0.2",
-            linewidth=0.3,
-            label=f"queue {queue}",
-        )
+    chances = result.probabilities(v)
+    for column, look in canvas.fills(result):
+        below = chances[:, :column].sum(axis=1)
+        ax.fill_between(v, below, below + chances[:, column], **look)
     ax.set(xlim=window, ylim=(0, 1))
-    _mark_thresholds(ax, result)
-    if count <= 12:
-        ax.legend(fontsize="small", frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    _mark_thresholds(ax, result, say)
+    canvas.legend_beside(ax)
     return ax
 
 
-def y_bound(game: Game | Equilibrium, ax: "Axes | None" = None) -> "Axes":
+def y_bound(game: Game | Equilibrium, ax: "Axes | None" = None, *, names: Names = None) -> "Axes":
     """y(v) of assumptions A1 and A2, and its supremum where that is proved finite."""
     game = game.game if isinstance(game, Equilibrium) else game
     require_game(game, "this figure")
-    v = canvas.types_to_draw(game, canvas.crowded_range(game))
+    say = canvas.labels(game, names)
+    v = type_ranges.types_to_draw(game, type_ranges.crowded_range(game))
     y = derive(game).y.numpy()(v)
-    ax = canvas.axes(ax, _TYPE, "$y(v)$")
-    ax.plot(v, y, label="$y(v)$", **canvas.style(0))
-    verdict = check(game, [])["A1.bounded"]
+    ax = canvas.axes(ax, say(_TYPE), say("$y(v)$"))
+    ax.plot(v, y, label=say("$y(v)$"), **canvas.style(0))
+    verdict = check(game)["A1.bounded"]
     top = canvas.ceiling(np.interp(np.linspace(v[0], v[-1], 200), v, y))
     if verdict:
         top = float(verdict.evidence["sup_y"])
-        ax.axhline(top, label=rf"$\sup\, y = {top:.4g}$", **canvas.style(1))
-    ax.set(xlim=canvas.support(game), ylim=(0, 1.12 * top))
+        ax.axhline(top, label=say(rf"$\sup\, y$ = {top:.4g}"), **canvas.style(1))
+    ax.set(xlim=type_ranges.drawn_support(game), ylim=(0, 1.12 * top))
     canvas.legend(ax)
     return ax
 
@@ -145,34 +159,39 @@ def _cuts(result: Equilibrium) -> list[float]:
 
 
 def _window(result: Equilibrium) -> tuple[float, float]:
-    ends = [*canvas.crowded_range(result.game), *_cuts(result)]
-    return min(ends), max(ends)
+    ends = [*type_ranges.crowded_range(result.game), *_cuts(result)]
+    low, high = min(ends), max(ends)
+    # With no upper end, leave room for the last stretch.
+    further = max([high, *(x + 0.15 * (x - low) for x in _cuts(result))])
+    return low, further if float(result.game.support[1]) == np.inf else high
 
 
 def _types(result: Equilibrium, window: tuple[float, float]) -> Array:
-    v = canvas.types_to_draw(result.game, window)
+    v = type_ranges.types_to_draw(result.game, window)
     # A point on each side of a cut lets both queues' curves reach it.
     nudge = 1e-9 * (v[-1] - v[0])
     cuts = np.array(_cuts(result))
     # Types may mix on a narrow stretch only.
     mixed = [
-        np.linspace(float(x.low), float(x.high), 40) for x in result.stretches if x.options[1:]
+        np.linspace(float(x.low), min(float(x.high), v[-1]), 40)
+        for x in result.stretches
+        if x.options[1:]
     ]
     return np.unique(np.clip(np.concatenate([v, cuts - nudge, cuts + nudge, *mixed]), v[0], v[-1]))
 
 
-def _mark_thresholds(ax: "Axes", result: Equilibrium) -> None:
+def _mark_thresholds(ax: "Axes", result: Equilibrium, say: Callable[[str], str]) -> None:
     left, right = ax.get_xlim()
     labelled: list[float] = []
     for cut in _cuts(result):
         ax.axvline(cut, color=canvas.GREY, linewidth=0.6, linestyle=":", zorder=1)
     for index, cut in enumerate(map(float, result.thresholds or ()), 1):
         if cut in _cuts(result) and all(
-            abs(cut - other) > 0.035 * (right - left) for other in labelled
+            abs(cut - other) > 0.05 * (right - left) for other in labelled
         ):
             labelled.append(cut)
             ax.annotate(
-                f"$v_{{{index}}}$",
+                say(f"$v_{{{index}}}$"),
                 (cut, 1),
                 xycoords=ax.get_xaxis_transform(),
                 ha="center",
