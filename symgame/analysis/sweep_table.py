@@ -9,6 +9,7 @@ import numpy as np
 from symgame.analysis.equilibrium import type_text
 from symgame.analysis.sweep_costs import Burden
 from symgame.equilibrium.adapter import Array
+from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, Table
 from symgame.notation.names import unused
@@ -88,7 +89,7 @@ class Sweep(Displayed):
     assumptions: Mapping[str, Array]
     marks: tuple[Mark, ...]
     notes: tuple[str, ...]
-    _can_leave: bool
+    _game: Game
     _burdens: tuple[tuple[Array, Burden], ...]
 
     def __post_init__(self) -> None:
@@ -130,11 +131,11 @@ class Sweep(Displayed):
     def _names(self) -> list[str]:
         queues = range(self.shares.shape[1])
         names = [*(f"v_{l}" for l in queues[1:]), *(f"share_{l}" for l in queues)]
-        return [unused(name, {self.over}) for name in names + ["balking"] * self._can_leave]
+        return [unused(name, {self.over}) for name in names + ["balking"] * self._game.can_leave]
 
     def _cells(self, row: dict[str, Any]) -> list[str | None]:
         """What stands under the `_names`."""
-        count, left = self.prices.shape[1], [row["balking"]] * self._can_leave
+        count, left = self.prices.shape[1], [row["balking"]] * self._game.can_leave
         return [
             *(row["thresholds"] or [None] * count),
             *(row["shares"] or [None] * (count + 1)),

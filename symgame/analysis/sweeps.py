@@ -214,7 +214,7 @@ def _result(
         assumptions=sweep_marks.in_words(codes),
         marks=tuple(sweep_marks.marks(values, codes)),
         notes=(*notes, *dict.fromkeys(x for group in groups for x in group.caveats)),
-        _can_leave=game.can_leave,
+        _game=game,
         _burdens=tuple((group.places, group.burden) for group in groups),
     )
 

@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from symgame.analysis.class_equilibrium import ClassEquilibrium
+from symgame.analysis.class_welfare import ClassAccounts
 from symgame.analysis.equilibrium import Equilibrium, type_text
 from symgame.analysis.solve import solve
 from symgame.equilibrium.averages import BURDEN, parts, require_finite
@@ -18,6 +20,7 @@ from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, Table
+from symgame.notation.rationals import rational
 from symgame.notation.views.csv import to_csv
 from symgame.runtime.progress import progress
 
@@ -49,6 +52,7 @@ class MeanCosts:
         return f"MeanCosts({', '.join(f'{name}={x}' for name, x in self.columns().items())})"
 
 
+_MOST_NAMES = 8
 Ranges: TypeAlias = tuple[tuple[Digits, Digits], ...]
 
 
@@ -66,6 +70,7 @@ class Welfare(Displayed):
         The mean costs of all customers, with the paid queues and without them.
     gainers, losers
         The ranges (low, high) of types that are better off, and worse off, than in one queue.
+        For a class, both ends are its name.
     share_gaining, share_losing
         The fractions of customers in those ranges.
     leavers
@@ -182,8 +187,12 @@ def _text(number: Digits | None) -> str | None:
 def _who(side: str, ranges: Ranges | None, share: Digits | None) -> str:
     if not ranges:
         return f"No type was found to be {side} off than in one queue."
-    types = " and ".join(f"from {low} to {type_text(high)}" for low, high in ranges)
-    return f"Types {types} are {side} off than in one queue: a share {share} of customers."
+    if isinstance(ranges[0][0], str):
+        names = ", ".join(str(name) for name, _ in ranges[:_MOST_NAMES])
+        who = f"The customers of {names}{' and more' * (len(ranges) > _MOST_NAMES)}"
+    else:
+        who = "Types " + " and ".join(f"from {low} to {type_text(high)}" for low, high in ranges)
+    return f"{who} are {side} off than in one queue: a share {share} of customers."
 
 
 def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
@@ -205,50 +214,68 @@ def welfare(game: Game, prices: Any = None, *, digits: int = 10) -> Welfare:
     >>> result.single_queue.waiting, result.overall.waiting
     (2.5, 1.56201)
     """
-    require_game(game, "welfare")
+    require_game(game, "welfare", classes=True)
     equilibrium = solve(game, prices, digits=digits)
     with progress("Averaging costs"), np.errstate(all="ignore"):
-        return _judged(_compared(equilibrium, resolved(equilibrium.solution)))
+        if isinstance(equilibrium, ClassEquilibrium):
+            return _of(equilibrium, ClassAccounts(equilibrium.solution))
+        return _of(equilibrium, _Accounts(resolved(equilibrium.solution), equilibrium.digits))
 
 
-def _compared(equilibrium: Equilibrium, solution: Solution) -> Welfare:
-    game, digits, fine = solution.game, equilibrium.digits, solution.fine
-    require_finite(fine, parts(fine, *BURDEN, "money"))
-    notes = equilibrium.notes
+class _Accounts:
+    """The numbers behind `welfare`, for a continuum of types."""
+
+    def __init__(self, solution: Solution, digits: int) -> None:
+        self.solution, self.digits, self.single = solution, digits, SingleQueue(solution.game)
+        require_finite(solution.fine, parts(solution.fine, *BURDEN, "money"))
+
+    def require_finite(self, alone: Equilibrium) -> None:
+        require_finite(alone.solution.fine, parts(alone.solution.fine, *BURDEN))
+
+    def means(self, compared: bool) -> list[Row | None]:
+        return mean_costs(self.solution, self.single if compared else None, self.digits)
+
+    def gainers_and_losers(self) -> Any:
+        return gainers_and_losers(self.solution, self.single, self.digits)
+
+    def least_cost(self) -> Digits:
+        return least_cost(self.solution, self.digits)
+
+
+def _of(equilibrium: Equilibrium, accounts: _Accounts | ClassAccounts) -> Welfare:
+    game, notes, compared = equilibrium.game, equilibrium.notes, True
     try:
-        alone = solve(with_one_queue(game), [], digits=digits).solution.fine
-        require_finite(alone, parts(alone, *BURDEN))
-        single = SingleQueue(game)
+        accounts.require_finite(solve(with_one_queue(game), [], digits=equilibrium.digits))
     except NoAnswerError as error:
         notes = f"Nothing is compared with one free queue, because for that queue {error}.", *notes
-        single = None
+        compared = False
 
     def costs(row: Row | None) -> MeanCosts | None:
         if row is None:
             return None
-        *own, saving, lost = row
-        return MeanCosts(*own, saving if single else None, lost if game.can_leave else None)
+        share, waiting, rank, money, total, saving, lost = row
+        own = share, waiting, rank, money, total
+        return MeanCosts(*own, saving if compared else None, lost if game.can_leave else None)
 
-    *queues, leavers, overall, in_one = map(costs, mean_costs(solution, single, digits))
+    *queues, leavers, overall, in_one = map(costs, accounts.means(compared))
     assert overall is not None
     result = Welfare(equilibrium, tuple(queues), overall, notes=notes, leavers=leavers)
-    if single is None:
-        return result
-    (gainers, gaining), (losers, losing) = gainers_and_losers(solution, single, digits)
-    result = replace(result, single_queue=in_one, gainers=gainers, losers=losers)
-    return replace(result, share_gaining=gaining, share_losing=losing)
-
-
-def _judged(result: Welfare) -> Welfare:
-    """With the price of anarchy, or a note on why there is none."""
-    solution, overall = result.equilibrium.solution, result.overall
+    if compared:
+        (gainers, gaining), (losers, losing) = accounts.gainers_and_losers()
+        result = replace(result, single_queue=in_one, gainers=gainers, losers=losers)
+        result = replace(result, share_gaining=gaining, share_losing=losing)
     try:
-        least = least_cost(solution, solution.digits)
+        return _judged(result, accounts.least_cost())
     except NoAnswerError as error:
         return replace(result, notes=(*result.notes, f"No price of anarchy is given: {error}."))
+
+
+def _judged(result: Welfare, least: Digits) -> Welfare:
+    """With the price of anarchy, or a note on why there is none."""
     if not least > 0:
         why = "There is no price of anarchy, since the least possible cost is not positive."
         return replace(result, least_cost=least, notes=(*result.notes, why))
-    borne = solution.fine.curves.numbers([overall.waiting, overall.rank, overall.leaving or 0])
-    ratio = Digits(borne.sum() / least, solution.digits)
+    overall = result.overall
+    borne = sum(map(rational, (overall.waiting, overall.rank, overall.leaving or 0)))
+    ratio = Digits(borne / rational(least), result.equilibrium.digits)
     return replace(result, least_cost=least, price_of_anarchy=ratio)

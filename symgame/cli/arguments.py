@@ -42,6 +42,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--queues": {"type": int, "metavar": "L", "required": True},
     "--out": {"metavar": "DIR"},
+    "--names": {
+        "nargs": "+",
+        "action": "extend",
+        "metavar": "NAME=LATEX",
+        "help": r"your own letters in LaTeX, as in v='\theta' G=F",
+    },
+    "--width": {"metavar": "LENGTH", "help": "the width of your text in LaTeX, as in 3.25in"},
 }
 
 
@@ -67,6 +74,9 @@ class _Verb:
         )
         self.formats = self.parser.add_mutually_exclusive_group()
         self.formats.add_argument("--json", action="store_true", help="print JSON")
+        if name != "examples":
+            self.formats.add_argument("--latex", action="store_true", help="print LaTeX")
+            self.add("--names", "--width")
 
     def add(self, *names: str, **overrides: Any) -> "_Verb":
         for name in names:
@@ -90,12 +100,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"symgame {__version__}")
     verbs = parser.add_subparsers(dest="verb", metavar="VERB", title="verbs")
-    queues = "number of queues, the free one included"
+    queues = "number of queues, a free one included"
 
     verb = _Verb(
         verbs, "report", "formulas, A1-A3, equilibrium and best prices", "three-queues --out report"
     )
-    verb.add("model", "--prices").add("--digits", default=50)
+    verb.add("model", "--prices")
+    verb.add("--digits", help="significant digits (default: 50, of which LaTeX shows 6)")
     verb.add(
         "--queues",
         required=False,
@@ -105,7 +116,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     verb = _Verb(verbs, "derive", "derive the formulas from the cost", "three-queues --latex")
     verb.add("model", nargs="?", help=_OPTIONS["model"]["help"] + " (default: the general game)")
-    verb.flag("--latex", "print LaTeX").flag("--substitute", "put in the model's values")
+    verb.flag("--substitute", "put in the model's values")
     verb.flag("--steps", "show how each formula follows from the cost")
 
     verb = _Verb(verbs, "check", "decide assumptions A1-A3", "two-queues --prices 20")
@@ -145,9 +156,13 @@ def build_parser() -> argparse.ArgumentParser:
     verb.add("--prices")
 
     verb = _Verb(
-        verbs, "sensitivity", "derivatives of the thresholds in the prices", "three-queues"
+        verbs,
+        "sensitivity",
+        "derivatives of thresholds, shares and revenue",
+        "three-queues --over delta",
     )
     verb.csv().add("model", "--prices").add("--digits", default=30)
+    verb.add("--over", metavar="NAME", help="a parameter, N, A or B (default: each price)")
 
     verb = _Verb(
         verbs, "welfare", "mean waiting, rank and money cost against one queue", "three-queues"
@@ -160,7 +175,8 @@ def build_parser() -> argparse.ArgumentParser:
         "decide a claim, or with none check the paper's proofs",
         '"log(B/v) <= B/v - 1" --given "0 < v < B"',
     )
-    verb.add("claim", nargs="?", metavar="CLAIM", help="an equality or inequality over the reals")
+    verb.add("claim", nargs="?", metavar="CLAIM", help="a claim over the reals, in text or LaTeX")
+    verb.add("--about", metavar="MODEL", help="let the claim use this model's formulas")
     verb.add(
         "--given",
         nargs="+",

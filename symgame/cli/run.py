@@ -4,6 +4,7 @@ import gc
 import io
 import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -60,15 +61,33 @@ def _run(words: list[str]) -> int:
         return 2
     from symgame.cli import verbs
 
+    is_latex = getattr(options, "latex", False)
+    if options.verb != "examples":
+        if (options.names or options.width) and not (is_latex or getattr(options, "out", None)):
+            raise InputError("--names and --width are about LaTeX. Add --latex.")
+        options.names = _letters(options.names or [])
     outcome = getattr(verbs, options.verb)(options)
     if options.json:
         text = json.dumps(outcome.result.to_dict(), indent=2)
     elif getattr(options, "csv", False):
         text = outcome.result.to_csv()
+    elif is_latex:
+        # Tables have few digits unless more are asked for.
+        digits = options.digits if any(word.startswith("--dig") for word in words) else None
+        text = outcome.result.latex(options.names, options.width, digits=digits)
     else:
         text = outcome.text or to_text(blocks_of(outcome.result), fit_terminal=True)
     print(text.rstrip("\n"), flush=True)
     return 0 if outcome.succeeded else 1
+
+
+def _letters(pairs: Sequence[str]) -> dict[str, str]:
+    """A comma also parts two pairs, so that the list can be one word."""
+    pairs = [pair for word in pairs for pair in re.split(r",\s*(?=\w+=)", word)]
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f"--names takes NAME=LATEX, as in v='\\theta', not {pair!r}.")
+    return dict(pair.split("=", 1) for pair in pairs)
 
 
 def _say(message: str) -> None:

@@ -5,7 +5,7 @@ import os
 import tomllib
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,6 @@ from typing import Any
 import symgame as sg
 from symgame.errors import InputError
 from symgame.notation.display import Block, Displayed, Table, blocks_of
-from symgame.notation.views.terminal import to_text
 from symgame.paper import catalog
 
 _MOST_SWEEP_VALUES = 1_000_000
@@ -39,6 +38,21 @@ class _Examples(Displayed):
         yield Table(("example", "model"), [(k, _title(text)) for k, text in self.files.items()])
 
 
+@dataclass(frozen=True, repr=False)
+class _WithSteps(Displayed):
+    forms: Any
+
+    @property
+    def game(self) -> Any:
+        return self.forms.game
+
+    def to_dict(self) -> Any:
+        return self.forms.to_dict()
+
+    def _blocks(self) -> Iterable[Block]:
+        return blocks_of(self.forms, steps=True)
+
+
 def _title(model_file: str) -> str:
     return str(tomllib.loads(model_file)["title"])
 
@@ -48,21 +62,22 @@ def report(options: Namespace) -> Outcome:
 
     game = _game(options.model)
     result = run(
-        game, options.out, prices=options.prices, queues=options.queues, digits=options.digits
+        game,
+        options.out,
+        prices=options.prices,
+        queues=options.queues,
+        digits=options.digits,
+        names=options.names,
+        width=options.width,
     )
-    return Outcome(result, result.equilibrium is not None or bool(game.unvalued))
+    unpriced = not (game.free_queue or result.game.prices)
+    return Outcome(result, result.equilibrium is not None or bool(game.unvalued) or unpriced)
 
 
 def derive(options: Namespace) -> Outcome:
     forms = sg.derive(None if options.model is None else _game(options.model))
     forms = forms.substitute() if options.substitute else forms
-    if options.latex and options.steps:
-        from symgame.notation.views.tex import to_tex
-
-        return Outcome(forms, text=to_tex(blocks_of(forms, steps=True)))
-    if options.latex:
-        return Outcome(forms, text=forms.latex())
-    return Outcome(forms, text=to_text(blocks_of(forms, steps=options.steps), fit_terminal=True))
+    return Outcome(_WithSteps(forms) if options.steps else forms)
 
 
 def check(options: Namespace) -> Outcome:
@@ -78,10 +93,12 @@ def solve(options: Namespace) -> Outcome:
     result = sg.solve(game, options.prices, digits=options.digits, certify=options.certify)
     succeeded = bool(result.certificate) or not options.certify
     if options.types is not None:
+        if game.classes:
+            raise InputError("--types is for a continuum. Leave it out: every class is shown.")
         return Outcome(WithTypes(result, listed(options.types), options.digits), succeeded)
     if result.prices or options.json or options.csv:
         return Outcome(result, succeeded)
-    if game.money_weight is not None and options.prices is None:
+    if game.can_pay and options.prices is None:
         warnings.warn("the model has no prices, so this is one queue. See --prices.", stacklevel=1)
     return Outcome(with_some_types(result), succeeded)
 
@@ -105,7 +122,7 @@ def sweep(options: Namespace) -> Outcome:
 
 def sensitivity(options: Namespace) -> Outcome:
     game = _game(options.model)
-    return Outcome(sg.solve(game, options.prices, digits=options.digits).sensitivity())
+    return Outcome(sg.solve(game, options.prices, digits=options.digits).sensitivity(options.over))
 
 
 def welfare(options: Namespace) -> Outcome:
@@ -115,10 +132,17 @@ def welfare(options: Namespace) -> Outcome:
 def prove(options: Namespace) -> Outcome:
     if options.claim is not None:
         claim, given = options.claim.strip(), [text.strip() for text in options.given]
-        result = sg.prove(claim, given, variables=options.variables, seconds=options.seconds)
+        about = None if options.about is None else _game(options.about)
+        result = sg.prove(
+            claim, given, variables=options.variables, seconds=options.seconds, about=about
+        )
         if options.certificate is not None:
             _save(result.certificate, Path(options.certificate))
-    elif options.given or options.variables or {options.seconds, options.certificate} != {None}:
+    elif (
+        options.given
+        or options.variables
+        or {options.seconds, options.certificate, options.about} != {None}
+    ):
         raise InputError('Put the claim first, as in: symgame prove "x < 2*x" --given "x > 0"')
     else:
         result = sg.check_paper()

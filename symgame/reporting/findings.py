@@ -18,6 +18,7 @@ def findings(
     equilibrium: Equilibrium | None,
     best: Equilibrium | None,
     missing: Mapping[str, str],
+    can_pay: bool,
 ) -> Iterator[Block]:
     if equilibrium is None:
         yield Paragraph(f"The equilibrium is not given. {missing['equilibrium']}")
@@ -25,7 +26,9 @@ def findings(
         yield from _outcome(equilibrium)
     if best is not None:
         yield Paragraph(_best(best, equilibrium))
-    elif assumptions.asked != ("A1.integrable",) and missing["best"] != missing.get("equilibrium"):
+        if equilibrium is None or equilibrium.prices != best.prices:
+            yield from _table(best)
+    elif can_pay and missing["best"] != missing.get("equilibrium"):
         yield Paragraph(f"No best prices are given. {missing['best']}")
     if assumptions.asked:
         yield Paragraph(_assumptions(assumptions))
@@ -51,6 +54,11 @@ def _outcome(result: Equilibrium) -> Iterator[Block]:
     only = "proved" if result.uniqueness else "not proved"
     what = "shares and costs are" if game.classes else "equilibrium is"
     yield Paragraph(f"{words} The {what} {only} to be unique.")
+    yield from _table(result)
+
+
+def _table(result: Equilibrium) -> Iterator[Block]:
+    game = result.game
     rows = [
         (l, _short(price), share)
         for l, (price, share) in enumerate(zip((0, *result.prices), result.shares, strict=True))
@@ -70,7 +78,9 @@ def _who(result: Equilibrium, option: Any) -> str:
         return " to ".join(ends).replace("to oo", "and up")
 
     names = (x.low if result.game.classes else span(x.low, x.high) for x in own)
-    parts = (f"{'some of ' * bool(x.options[1:])}{name}" for x, name in zip(own, names, strict=True))
+    parts = (
+        f"{'some of ' * bool(x.options[1:])}{name}" for x, name in zip(own, names, strict=True)
+    )
     return "; ".join(parts)
 
 
@@ -78,16 +88,18 @@ def _best(best: Equilibrium, given: Equilibrium | None) -> str:
     count, prices = len(best.prices) + best.game.free_queue, list(map(_short, best.prices))
     if not prices:
         return "No price was found to earn anything."
-    which = f"price {'is' if len(prices) == 1 else 'is'}" if len(prices) == 1 else "prices are"
+    which = "price is" if len(prices) == 1 else "prices are"
     words = (
         f"For {count} queue{'s' * (count > 1)}, the best {which} {_listed(prices)}, and revenue is "
         f"then {_short(best.revenue_per_customer)} a customer"
     )
-    if given is not None and given.revenue:
+    if given is not None and given.prices == best.prices:
+        words = "No other prices were found to earn more"
+    elif given is not None and given.revenue:
         gain = 100 * (float(best.revenue) / float(given.revenue) - 1)
-        change = f"{abs(gain):.3g}% {'more' if gain > 0 else 'less'}"
-        words += f", which is {change if abs(gain) > 1e-4 else 'the same'}" * (abs(gain) < 1000)
-    return f"{words}. That no prices earn more rests on a search."
+        if 1e-4 < abs(gain) < 1000:
+            words += f", {abs(gain):.3g}% {'more' if gain > 0 else 'less'}"
+    return f"{words}. That rests on a search, and is not proved."
 
 
 def _assumptions(result: Assumptions) -> Inline:

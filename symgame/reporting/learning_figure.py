@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def learning_path(run: LearningRun, ax: "Axes | None" = None, *, best: Any = None) -> "Axes":
+def learning_path(
+    run: LearningRun, ax: "Axes | None" = None, *, best: Any = None, names: canvas.Names = None
+) -> "Axes":
     """The prices that `learn` tried, as dots, and its estimate of the best ones, round by round.
 
     ``best`` adds level lines at the best prices. It is a game, whose best prices are then found,
@@ -24,6 +26,7 @@ def learning_path(run: LearningRun, ax: "Axes | None" = None, *, best: Any = Non
     """
     if not isinstance(run, LearningRun):
         raise InputError(f"This figure takes the result of learn, not {type(run).__name__}.")
+    say = canvas.labels(best, names)
     if isinstance(best, Game):
         best = optimize(best, len(run.prices) + best.free_queue, digits=6)
     levels = [float(exact(price, "best")) for price in listed(getattr(best, "prices", best))]
@@ -33,7 +36,7 @@ def learning_path(run: LearningRun, ax: "Axes | None" = None, *, best: Any = Non
     for index, (dots, path) in enumerate(zip(tried, estimates, strict=True)):
         style = canvas.style(index)
         ax.scatter(rounds, dots, s=3, color=style["color"], alpha=0.25, linewidths=0)
-        ax.plot(rounds, path, label=f"$P_{{{index + 1}}}$", **style)
+        ax.plot(rounds, path, label=say(f"$P_{{{index + 1}}}$"), **style)
     for index, level in enumerate(levels):
         ax.axhline(level, color=canvas.GREY, linewidth=1, label=None if index else "best prices")
     ax.set_yscale("log")

@@ -12,8 +12,10 @@ from symgame.assumptions.check import check
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.model.prices import read_prices
+from symgame.notation.display import page_for
 from symgame.notation.input_limits import check_digits, check_queues
 from symgame.pricing.optimize import optimize
+from symgame.reporting.canvas import Names
 from symgame.reporting.document import report_files
 from symgame.reporting.output_files import writable_folder, write_all
 from symgame.reporting.report_result import Report
@@ -24,6 +26,7 @@ T = TypeVar("T")
 
 # Best prices for more queues than this take long, so they wait to be asked for.
 _MOST_QUEUES_UNASKED = 8
+_DIGITS = 50
 
 
 def report(
@@ -32,7 +35,9 @@ def report(
     *,
     prices: Any = None,
     queues: int | None = None,
-    digits: int = 50,
+    digits: int | None = None,
+    names: Names = None,
+    width: str | None = None,
 ) -> Report:
     """Derive, check, solve and optimize a game, and optionally write it all up in LaTeX.
 
@@ -48,12 +53,19 @@ def report(
         How many queues to find the best prices for. The default is as many as are priced, or
         else three, or two if three have no answer.
     digits
-        Significant digits.
+        Significant digits. By default 50 are computed, and the document prints 6 of them.
+    names
+        Your own letters, as in `Formula.latex`, for the document, its figures and the macros.
+    width
+        The width of your text, such as ``"3.25in"``, which the macros are broken to fit.
     """
-    require_game(game, "report", numbers=False)
+    require_game(game, "report", numbers=False, classes=True)
     folder = None if out is None else writable_folder(out)
-    prices, digits = read_prices(game, prices), check_digits(digits)
-    counts = [min(len(prices) + 1, _MOST_QUEUES_UNASKED)] if prices else [3, 2]
+    # Letters or a width that cannot be used are refused before the work.
+    page_for(game, names, width, digits)
+    printed, digits = digits, check_digits(_DIGITS if digits is None else digits)
+    prices = read_prices(game, prices) if prices is not None or game.prices else ()
+    counts = [min(len(prices) + game.free_queue, _MOST_QUEUES_UNASKED)] if prices else [3, 2]
     counts = counts if queues is None else [check_queues(queues)]
     game = game if prices == (game.prices or ()) else game.replace(prices=prices)
     missing: dict[str, str] = {}
@@ -71,15 +83,19 @@ def report(
     with progress("Report"):
         forms, assumptions = derive(game), check(game)
         forms.formulas()
-        equilibrium, best = attempt("equilibrium", lambda: solve(game, digits=digits)), None
-        if game.money_weight is None:
+        equilibrium = best = None
+        if prices or game.free_queue:
+            equilibrium = attempt("equilibrium", lambda: solve(game, digits=digits))
+        else:
+            missing["equilibrium"] = "The model has no free queue and no prices."
+        if not game.can_pay:
             missing["best"] = "The model has no money weight, so it has one queue and no prices."
         else:
             best = attempt("best", lambda: _first_optimum(game, counts, digits))
         result = Report(game, forms, assumptions, equilibrium, best, MappingProxyType(missing))
         if folder is None:
             return result
-        return replace(result, files=write_all(folder, report_files(result)))
+        return replace(result, files=write_all(folder, report_files(result, names, width, printed)))
 
 
 def _first_optimum(game: Game, counts: list[int], digits: int) -> Equilibrium:

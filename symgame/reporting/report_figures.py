@@ -57,7 +57,9 @@ def figures_of(report: Report, names: Names) -> Iterator[Figure]:
             "revenue-queues",
             "best",
             "The best revenue from each number of queues.",
-            lambda ax: figures.revenue_against_queues(compare(game, most, digits=8), ax, names=names),
+            lambda ax: figures.revenue_against_queues(
+                compare(game, most, digits=8), ax, names=names
+            ),
         )
 
 

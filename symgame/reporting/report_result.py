@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.assumptions.check import Assumptions
 from symgame.model.game import Game
-from symgame.notation.display import Block, Bullets, Displayed, Heading, Paragraph, blocks_of
+from symgame.notation.display import Block, Bullets, Displayed, Equation, Heading, Paragraph, Table, blocks_of
+from symgame.reporting.findings import findings
 from symgame.reporting.type_table import with_some_types
 from symgame.theory.forms import Forms
+
+_SHORT = 40
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,15 +54,19 @@ class Report(Displayed):
             "files": list(map(str, self.files)),
         }
 
-    def _sections(self, steps: bool = False) -> dict[str, list[Block]]:
-        best = "Best prices" + (f" for {len(self.best.shares)} queues" if self.best else "")
-        return {
-            "The model": _body(self.game),
-            "Derivation": list(blocks_of(self.formulas, steps=steps)),
-            "Assumptions A1-A3": _body(self.assumptions),
-            "Equilibrium": self._outcome("equilibrium", self.equilibrium),
-            best: self._outcome("best", self.best),
+    def _sections(self, steps: bool = False) -> dict[str, tuple[str, list[Block]]]:
+        """The title and the body of each."""
+        game, best = self.game, self.best
+        found = findings(self.assumptions, self.equilibrium, best, self.missing, game.can_pay)
+        sections = {
+            "findings": ("Findings", list(found)),
+            "model": ("The model", _tabulated(_body(game)) if steps else _body(game)),
+            "derivation": ("Derivation", list(blocks_of(self.formulas, steps=steps))),
+            "assumptions": ("Assumptions A1-A3", _body(self.assumptions)),
+            "equilibrium": ("Equilibrium", self._outcome("equilibrium", self.equilibrium)),
+            "best": ("Best prices", self._outcome("best", best)),
         }
+        return {key: x for key, x in sections.items() if key != "best" or game.can_pay}
 
     def _outcome(self, name: str, result: Equilibrium | None) -> list[Block]:
         if result is None:
@@ -66,12 +74,26 @@ class Report(Displayed):
         return _body(with_some_types(result) if name == "equilibrium" else result)
 
     def _blocks(self) -> Iterator[Block]:
-        for title, blocks in self._sections().items():
-            yield Heading(self.game.title or title if title == "The model" else title, major=True)
+        for key, (title, blocks) in self._sections().items():
+            own = self.game.title if key == "findings" else ""
+            yield Heading(own or title, major=True)
             yield from blocks
         if self.files:
             yield Heading("Files written", major=True)
             yield Bullets(list(map(str, self.files)))
+
+
+def _tabulated(blocks: list[Block]) -> list[Block]:
+    """On paper, the short formulas of a model make one table."""
+
+    def is_short(block: Block) -> bool:
+        return isinstance(block, Equation) and len(block.math.plain) < _SHORT
+
+    done: list[Block] = []
+    for short, run in groupby(blocks, is_short):
+        rows = [(x.label, x.math) for x in run if isinstance(x, Equation)] if short else []
+        done += [Table(("part", "formula"), rows)] if short else run
+    return done
 
 
 def _body(result: Displayed) -> list[Block]:

@@ -11,6 +11,7 @@ from symgame.analysis.equilibrium import Equilibrium
 from symgame.analysis.solve import solve
 from symgame.assumptions.check import check
 from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.single_queue import with_one_queue
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.reporting import canvas, class_figures, type_ranges
@@ -48,8 +49,7 @@ def arrival_times(
             ax.plot(v, np.where(used, times, np.nan), label=name, **look)
         # A bounded waiting cost may allow several short queues and not one long one.
         with suppress(NoAnswerError):
-            free = result.game.replace(free_queue=True, prices=None)
-            alone = solve(result.game if result.game.free_queue else free, [], digits=15).arrival_time(v)
+            alone = solve(with_one_queue(result.game), [], digits=15).arrival_time(v)
         ax.plot(v, alone, color="0.8", linewidth=3.5, zorder=1, label=say("$T(v)$, one queue"))
     else:
         ax.plot(v, own, label=say("$T(v)$"), **canvas.style(0))

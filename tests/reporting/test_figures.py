@@ -6,6 +6,8 @@ from matplotlib.figure import Figure
 
 import symgame as sg
 
+FROM_A_GAME = [name for name in sg.plot.__all__ if name != "learning_path"]
+
 
 @pytest.fixture
 def ax():
@@ -17,7 +19,7 @@ def curve(ax, label):
     return line.get_xdata(), line.get_ydata()
 
 
-@pytest.mark.parametrize("name", sg.plot.__all__)
+@pytest.mark.parametrize("name", FROM_A_GAME)
 def test_each_figure_draws_labelled_on_the_axes_given(name, ax):
     assert getattr(sg.plot, name)(sg.example("two-queues"), ax=ax) is ax
     assert ax.get_xlabel() and ax.get_ylabel() and ax.has_data()
@@ -49,6 +51,32 @@ def test_y_is_drawn_under_its_bound(ax):
     v, y = curve(ax, "$y(v)$")
     assert y == pytest.approx(np.log(20 / v) / (20 / v - 1) / 10)
     assert list(ax.lines[1].get_ydata()) == [0.1, 0.1]
+
+
+@pytest.mark.parametrize("name", ["arrival_times", "joining_costs", "queue_choice"])
+@pytest.mark.parametrize(
+    ("example", "prices", "labels"),
+    [("balking", [20], "leav"), ("business-leisure", [100], "business")],
+)
+def test_figures_of_leavers_and_of_classes_name_them(name, example, prices, labels, ax):
+    getattr(sg.plot, name)(sg.solve(sg.example(example), prices), ax)
+    words = [*ax.get_legend().texts, *ax.get_xticklabels()]
+    assert any(labels in text.get_text() for text in words)
+    ax.figure.draw_without_rendering()
+
+
+def test_a_class_arrives_evenly_over_its_interval(ax):
+    sg.plot.arrival_times(sg.example("concert-queue"), ax)
+    t, later = curve(ax, "audience")
+    assert later == pytest.approx(np.minimum(t / 30, 1))
+
+
+def test_a_legend_names_only_what_is_drawn_in_the_authors_letters(ax):
+    game = sg.example("two-queues").replace(notation={"v": r"\theta"})
+    sg.plot.arrival_times(sg.solve(game, [10**6]), ax, names={"T": r"\tau"})
+    assert ax.get_xlabel() == r"type $\theta$"
+    labels = [text.get_text() for text in ax.get_legend().texts]
+    assert r"$\tau_{1}(\theta)$" not in labels and r"$\tau_{1}(\theta)$, empty" in labels
 
 
 def test_the_wrong_kind_of_result_is_named(ax):

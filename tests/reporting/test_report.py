@@ -45,6 +45,18 @@ def test_a_mixed_equilibrium_and_an_awkward_title(tmp_path):
 
 
 @needs_tex
+@pytest.mark.filterwarnings("error:the figure")
+def test_a_report_on_classes_opens_with_its_findings_in_the_authors_letters(tmp_path):
+    result = sg.report(sg.example("business-leisure"), tmp_path, prices=[40], names={"P": "p"})
+    source = (tmp_path / "report.tex").read_text()
+    first_page = source[: source.index(r"\newpage")]
+    for text in (first_page, repr(result).partition("The model")[0].replace("\n", " ")):
+        assert "the best price is 90, and revenue is then 45/2 a customer, 125" in text
+    assert "p_l" in source and "P_l" not in source + (tmp_path / "formulas.tex").read_text()
+    compile_cleanly(tmp_path / "report.tex")
+
+
+@needs_tex
 def test_a_formula_taller_than_a_page_is_split(tmp_path):
     x = sympy.Symbol("x")
     tall = display(sum(sympy.exp(x / k) / (x + k) ** k for k in range(1, 200)))
