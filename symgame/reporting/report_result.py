@@ -9,7 +9,16 @@ from typing import Any
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.assumptions.check import Assumptions
 from symgame.model.game import Game
-from symgame.notation.display import Block, Bullets, Displayed, Equation, Heading, Paragraph, Table, blocks_of
+from symgame.notation.display import (
+    Block,
+    Bullets,
+    Displayed,
+    Equation,
+    Heading,
+    Paragraph,
+    Table,
+    blocks_of,
+)
 from symgame.reporting.findings import findings
 from symgame.reporting.type_table import with_some_types
 from symgame.theory.forms import Forms
@@ -90,8 +99,9 @@ def _tabulated(blocks: list[Block]) -> list[Block]:
         return isinstance(block, Equation) and len(block.math.plain) < _SHORT
 
     done: list[Block] = []
-    for short, run in groupby(blocks, is_short):
-        rows = [(x.label, x.math) for x in run if isinstance(x, Equation)] if short else []
+    for short, group in groupby(blocks, is_short):
+        run = list(group)
+        rows = [(x.label, x.math) for x in run if isinstance(x, Equation)]
         done += [Table(("part", "formula"), rows)] if short else run
     return done
 
