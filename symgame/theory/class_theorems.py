@@ -20,6 +20,7 @@ from symgame.notation.names import unused
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered
 from symgame.theory.letters import V, equal, g, h, isolate, m, n, w
+from symgame.theory.obligations import Obligations
 from symgame.theory.queue import cost, general_weights, in_rank_units, leaving_cost
 from symgame.theory.weights import GameWeights
 
@@ -175,7 +176,8 @@ class ClassTheory:
             for case in (*within, *(x for x in inverse.conditions if x != (LEVEL > 0)))
         )
         remarks = ("This holds while class `k` arrives.", *inverse.notes)
-        return replace(self._formula(title, lhs, steps), conditions=conditions, remarks=remarks)
+        formula = replace(self._formula(title, lhs, steps), conditions=conditions, remarks=remarks)
+        return replace(formula, prover=Obligations(inverse.lemmas, conditions))
 
     @cached_property
     def _setting(self) -> Setting:
