@@ -17,6 +17,7 @@ from symgame.equilibrium.equations import residuals
 from symgame.equilibrium.hunt import estimate
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.repair import mend
+from symgame.model.game import Game
 from symgame.pricing.chart import Chart
 from symgame.pricing.goal import Goal
 from symgame.pricing.local_model import INSET, LocalModel, Step, least_change
@@ -222,7 +223,7 @@ class Ascent:
         room = np.minimum(middles - curves.start, curves.end - middles)
         least = np.minimum(cells(self.grid, middles, 1), room) / 1000
         is_wide = np.diff(bounds) > np.maximum(least, 2 * EDGE * curves.width)
-        return tuple(np.setdiff1d(layout.option, layout.option[is_wide[layout.stretch]]).tolist())
+        return tuple(np.setdiff1d(layout.queues, layout.option[is_wide[layout.stretch]]).tolist())
 
     def _summit(self, model: LocalModel, step: Step | None, is_peak: bool = True) -> Summit:
         lineup, value, breach = model.lineup, model.value, model.breach
@@ -235,6 +236,11 @@ class Ascent:
         return Summit(model, lineup, value, breach, binding, self._vanished(lineup))
 
 
+def offered(game: Game, length: int) -> int:
+    """The number of queues in a list of prices that begins with P_0, which may stand for none."""
+    return length - (not game.free_queue)
+
+
 def filled(curves: Curves, prices: Array, near: Lineup | None = None) -> Lineup | None:
     """The equilibrium in floats at P_0..P_{L-1}, if one is found that uses every queue."""
     found = near and mend(near.converted(curves, prices[None]))
@@ -242,7 +248,7 @@ def filled(curves: Curves, prices: Array, near: Lineup | None = None) -> Lineup 
     heaviest = curves.money(curves.start + curves.width * np.array([0.25, 0.75])).max()
     if found is None and (np.diff(prices) * heaviest > 1e-4 * curves.scale).all():
         found = estimate(curves.game, prices)
-    is_filled = found is not None and len(set(found.layout.option)) == len(prices)
+    is_filled = found is not None and len(found.layout.queues) == offered(curves.game, len(prices))
     return found.converted(curves) if found and is_filled else None
 
 

@@ -88,7 +88,7 @@ def _solved(
     curves = optimum.lineup.curves
     if goal.mixes:
         return equilibrium_at(curves.game, prices, optimum.lineup, digits)
-    _, *inner, last = curves.directions.by_arrival(optimum.lineup.bounds[0] * curves.direction)
+    _, *inner, last = curves.directions.by_arrival(curves.types(optimum.lineup.bounds[0]))
     thresholds = [Digits(x, digits) for x in inner + [last] * (len(prices) - len(inner))]
     with suppress(NotIntervals):
         return interval_equilibrium(curves.game, prices, thresholds, digits)

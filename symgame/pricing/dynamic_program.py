@@ -12,7 +12,7 @@ import numpy as np
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import Curves
-from symgame.pricing.goal import Goal, Objective
+from symgame.pricing.goal import Goal, Objective, rank_cost_varies
 from symgame.pricing.interval_queue import IntervalQueue
 from symgame.theory.directions import directions
 
@@ -52,7 +52,7 @@ class Program:
             beyond = queue.lineup.ahead
             self.stage = self._table(above * beyond[:, 0] + below * beyond[:, 1])
         else:
-            self.stage = self._table(-self._waiting(grid))
+            self.stage = self._table(-self._borne(grid))
         self.stage[~np.isfinite(self.stage)] = -np.inf
         self.scale = abs(float((self.stage[0] + self.stage[:, -1]).max()))
 
@@ -61,15 +61,16 @@ class Program:
         table[self.pairs] = values
         return table
 
-    def _waiting(self, grid: Array) -> Array:
-        """Roughly what each queue's customers pay by waiting, from a few of their quantiles."""
+    def _borne(self, grid: Array) -> Array:
+        """Roughly what each queue's customers bear, from a few of their quantiles."""
         curves, queue = self.curves, self.queue
         nodes, weights = np.polynomial.legendre.leggauss(3)
         mass = curves.mass(grid[0], grid)
         low, high = (np.interp(x, grid, mass)[:, None] for x in (queue.cheap, queue.dear))
         at = np.interp(low + (high - low) * (1 + nodes) / 2, mass, grid)
         at = np.clip(at, *np.hsplit(queue.lineup.bounds[:, 1:3], 2))
-        paid = queue.lineup.total(at, 0 * at, 0 * at, queue.wait(at))
+        ranks = queue.rank_cost(at) if rank_cost_varies(curves.game) else 0 * at
+        paid = queue.lineup.total(at, 0 * at, ranks, queue.wait(at)) * curves.unit(at)
         return np.asarray(paid @ weights / 2 * queue.lineup.shares[:, 1])
 
     def _gaps(self, at: int) -> Array:

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from symgame.analysis.equilibrium import Equilibrium
+from symgame.analysis.equilibrium import Equilibrium, type_text
 from symgame.assumptions.uniqueness import clauses_at
+from symgame.equilibrium.curves import LEAVE, Curves
 from symgame.errors import NoAnswerError
 from symgame.notation.digits import Digits
+from symgame.pricing.ascent import offered
 from symgame.pricing.goal import Goal
 from symgame.pricing.refinement import Optimum
 from symgame.pricing.threshold_grid import EDGE
@@ -53,10 +55,13 @@ def describe(found: Equilibrium, goal: Goal, optimum: Optimum, queues: int) -> E
 def standing(found: Equilibrium, goal: Goal, broken: Iterable[str] = ()) -> Iterator[str]:
     """What the prices are best at, and whether A1 to A3 hold there."""
     if goal.objective == "welfare":
+        borne = "waiting, rank and leaving" if found.game.can_leave else "waiting and rank"
         yield (
-            "They minimise the mean cost of waiting and rank, payments being transfers. welfare"
-            " gives that cost."
+            f"They minimise the mean cost of {borne}, payments being transfers. welfare gives that"
+            " cost."
         )
+    if found.game.can_leave:
+        return
     holds = dict.fromkeys(CLAUSES) | clauses_at(found.solution) | dict.fromkeys(broken, False)
     refuted, unknown = ([x for x in holds if holds[x] == y] for y in (False, None))
     if refuted:
@@ -76,16 +81,22 @@ def _name(wall: Wall, goal: Goal, optimum: Optimum) -> str:
     own = lineup.layout.options[wall.stretch][0]
     if wall.kind == "share":
         return f"A3.occupied: queue {own}"
-    who = f"type {Digits(position(lineup, wall) * lineup.curves.direction, 6)}"
+    who = f"type {_type(lineup.curves, position(lineup, wall))}"
     if wall.kind == "width":
         return f"a stretch closes: at {who}"
     if wall.kind == "tilt":
         what = f"types beside {who[5:] if goal.mixes else f'v_{max(own, queue)}'}"
     elif wall.kind == "gain":
-        what = f"{who} from queue {own} to {queue}"
+        source = "leaving" if own == LEAVE else f"queue {own}"
+        target = "leaving" if queue == LEAVE else f"queue {queue}" if own == LEAVE else queue
+        what = f"{who} from {source} to {target}"
     else:
-        what = f"{who} leaves queue {queue}"
+        what = f"{who} no longer leaves" if queue == LEAVE else f"{who} leaves queue {queue}"
     return f"{'a stretch opens' if goal.mixes else 'no deviation'}: {what}"
+
+
+def _type(curves: Curves, at: Any) -> str:
+    return type_text(Digits(curves.types(curves.numbers([at]))[0], 6))
 
 
 def _on_limits(found: Equilibrium, goal: Goal, optimum: Optimum) -> Iterator[str]:
@@ -107,7 +118,7 @@ def _on_limits(found: Equilibrium, goal: Goal, optimum: Optimum) -> Iterator[str
     for wall in optimum.binding:
         if wall.kind == "kink":
             curves = optimum.lineup.curves
-            at = Digits(curves.kinks[wall.kink] * curves.direction, 6)
+            at = _type(curves, curves.kinks[wall.kink])
             yield f"A stretch of types ends on a kink of the model, at {at}."
 
 
@@ -119,6 +130,7 @@ def _on_queues(goal: Goal, optimum: Optimum, queues: int) -> Iterator[str]:
             f" the top queue. Fewer queues {verb} at least as much."
         )
     if used < queues:
+        used, queues = (offered(optimum.lineup.curves.game, x) for x in (used, queues))
         fate = f"the result has {used}" if goal.mixes else "the others are priced to stay empty"
         yield (
             f"Fewer queues {verb} as much: no prices for {queues} were found that beat these for"
@@ -131,7 +143,14 @@ def no_intervals() -> NoAnswerError:
     return NoAnswerError(
         "No prices were found at which a paid queue is used and queues are intervals of types:"
         f" wherever the top queue is wider than {EDGE:g} of the support, some type was found to"
-        ' gain by changing queue. Try within="all" (--within all).'
+        ' gain by another option. Try within="all" (--within all).'
+    )
+
+
+def nobody_pays() -> NoAnswerError:
+    return NoAnswerError(
+        "No price was found at which anybody joins a paid queue: every type would rather leave"
+        " than be served first. Use a larger service_value, or a smaller rank cost."
     )
 
 

@@ -20,7 +20,8 @@ from symgame.pricing.ascent import Ascent, Summit, filled
 from symgame.pricing.dynamic_program import Candidate, Program, is_new
 from symgame.pricing.goal import Goal
 from symgame.pricing.interval_queue import outermost, priced
-from symgame.pricing.last_type import last_weight
+from symgame.pricing.last_type import last_weight, pays_any_price
+from symgame.pricing.price_ladder import rungs, single_prices
 from symgame.pricing.threshold_grid import make_grid
 from symgame.runtime.effort import remembered_property
 from symgame.theory.directions import directions
@@ -57,12 +58,17 @@ class Search:
         if not self._floats_suffice():
             self.curves = float_curves(game, True)
             self.grid = make_grid(self.curves, size * 2 // 3)
-        is_rough = not self.curves.careful and plain_noise(game) < 1e-6
-        self.program = Program(_Rough(game) if is_rough else self.curves, self.grid, goal.objective)
-        if not 0 < self.program.scale < np.inf:
-            raise NoAnswerError("The costs of this model could not be evaluated in float64.")
         self._breaches: dict[Goal, dict[int, Array]] = {}
         self._best: dict[int, Summit | None] = {}
+
+    @remembered_property
+    def program(self) -> Program:
+        is_rough = not self.curves.careful and plain_noise(self.game) < 1e-6
+        curves = _Rough(self.game) if is_rough else self.curves
+        program = Program(curves, self.grid, self.goal.objective)
+        if not 0 < program.scale < np.inf:
+            raise NoAnswerError("The costs of this model could not be evaluated in float64.")
+        return program
 
     def _floats_suffice(self) -> bool:
         """Whether plain floats get the revenue of two queues right, near the ends too."""
@@ -73,7 +79,9 @@ class Search:
             x.mass(sample, outermost(x)[1]) / x.money(sample)
             for x in (curves, float_curves(self.game, True))
         )
-        return bool((abs(rough - right) <= tolerance * abs(right).max()).all())
+        # Far out in a tail, the mass and the money weight may both underflow.
+        known = np.isfinite(right)
+        return bool((abs(rough - right)[known] <= tolerance * abs(right[known]).max()).all())
 
     def best(self, queues: int) -> Summit | None:
         """The highest feasible summit, or else the one that is nearest to feasible.
@@ -87,6 +95,11 @@ class Search:
                 self._best[queues] = _highest(self._among_intervals(queues, self.goal))
         return self._best[queues]
 
+    @property
+    def has_payers(self) -> bool:
+        """Whether any type of a game with leaving would pay something."""
+        return bool(rungs(self.curves, self.grid).size)
+
     def is_overfull(self, queues: int, gap: float) -> bool:
         """A3 bounds each gap by the rank cost along one queue, and those have a fixed sum."""
         first, last = self.curves.rank(np.array([0.0, 1.0]))
@@ -94,6 +107,8 @@ class Search:
 
     @remembered_property
     def _under_a2(self) -> Goal | None:
+        if self.game.can_leave:
+            return None
         with suppress(NoAnswerError):
             return replace(self.goal, within="a2", smallest_gap=float(smallest_gap(self.game, 15)))
         return None
@@ -130,12 +145,14 @@ class Search:
         return _highest(filter(None, [best, before])) or _highest(ascent.summits)
 
     def _may_run_away(self, summit: Summit) -> bool:
-        return summit.queues - 1 in summit.vanished and last_weight(self.game) == 0
+        return summit.queues - 1 in summit.vanished and pays_any_price(self.game)
 
     def _starts(self, queues: int, before: Summit | None) -> Iterator[Lineup]:
         """Equilibria that use every queue, from which to climb among all prices."""
+        if self.game.can_leave and queues == 2:
+            yield from single_prices(self.curves, self.grid, self.goal)
         guesses = [self._even_prices(queues)]
-        if directions(self.game).money_varies:
+        if directions(self.game).money_varies and self.game.free_queue:
             summits = self._among_intervals(queues, replace(self.goal, within="equilibria"))
             for summit in sorted(summits, key=lambda x: -x.value):
                 if summit.is_feasible and not summit.vanished:
@@ -145,7 +162,13 @@ class Search:
             free = self._candidates(queues, _rising_prices(self.goal))
             guesses += [self._spread(candidate, queues).prices[0] for candidate in free[:3]]
         if before is not None:
-            guesses += _with_more_queues(before.lineup.prices[0], queues)
+            known = before.lineup.prices[0]
+            if self.game.can_leave:
+                # The guesses so far take it that nobody leaves, and may be far too dear.
+                guesses += [prices * (known[-1] / prices[-1]) for prices in guesses]
+                guesses.append(_resampled(np.append(0.7 * known[1], known[1:]), queues - 1))
+                guesses[-1] = np.append(0, guesses[-1])
+            guesses += _with_more_queues(known, queues)
         distinct = dict.fromkeys(map(tuple, guesses))
         yield from filter(None, (filled(self.curves, np.array(prices)) for prices in distinct))
 

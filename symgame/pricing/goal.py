@@ -6,13 +6,19 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.averages import mean_waiting
+from symgame.equilibrium.averages import mean_burden, mean_waiting
 from symgame.equilibrium.equations import residuals
 from symgame.equilibrium.lineup import Lineup
+from symgame.model.game import Game
 from symgame.pricing.walls import Wall, deviations, kinks, slacks, widths
 
 Within: TypeAlias = Literal["all", "a2", "equilibria"]
 Objective: TypeAlias = Literal["revenue", "welfare"]
+
+
+def rank_cost_varies(game: Game) -> bool:
+    """Whether the mean rank cost depends on the prices."""
+    return game.can_leave or game.rank_weight.has(game.v)
 
 
 @dataclass(frozen=True)
@@ -32,8 +38,10 @@ class Goal:
         return self.within == "all"
 
     def value(self, lineup: Lineup) -> Array:
-        # Payments are transfers, and the mean rank cost is the same at all prices.
-        return lineup.revenue if self.objective == "revenue" else -mean_waiting(lineup)
+        if self.objective == "revenue":
+            return lineup.revenue
+        # Payments are transfers.
+        return -(mean_burden if rank_cost_varies(lineup.curves.game) else mean_waiting)(lineup)
 
     def walls(self, lineup: Lineup) -> list[Wall]:
         """The walls that could be met near a lineup of one row."""
@@ -47,7 +55,7 @@ class Goal:
         Under A2 the wish to move up a queue grows with the type, so the last type has it too.
         That is A3's bound on the gaps, which therefore needs no wall.
         """
-        queues = range(lineup.prices.shape[1])
+        queues = range(0 if lineup.curves.game.free_queue else 1, lineup.prices.shape[1])
         waits = [Wall("existence", option=queue, limit=self.ceiling) for queue in queues]
         gaps = [Wall("A2", option=queue, limit=self.smallest_gap) for queue in queues[1:]]
         return [wall for wall in waits + gaps if wall.limit is not None]

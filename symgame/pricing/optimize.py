@@ -14,14 +14,20 @@ from symgame.equilibrium.waiting_range import ceiling
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.notation.input_limits import check_digits, check_queues
-from symgame.pricing.ascent import Summit
+from symgame.pricing.ascent import Summit, offered
 from symgame.pricing.class_prices import ClassPricer
 from symgame.pricing.confirmation import confirmed, evenly_filled
-from symgame.pricing.explanations import cannot_fill, cannot_wait, no_intervals
+from symgame.pricing.explanations import cannot_fill, cannot_wait, no_intervals, nobody_pays
 from symgame.pricing.global_search import Search
-from symgame.pricing.goal import Goal, Objective, Within
+from symgame.pricing.goal import Goal, Objective, Within, rank_cost_varies
 from symgame.pricing.interval_queue import IntervalQueue, outermost
-from symgame.pricing.last_type import last_weight, refuse_runaway, refuse_too_fine, refuse_unbounded
+from symgame.pricing.last_type import (
+    last_weight,
+    pays_any_price,
+    refuse_runaway,
+    refuse_too_fine,
+    refuse_unbounded,
+)
 from symgame.pricing.refinement import NotRefined
 from symgame.pricing.walls import slacks
 from symgame.runtime.progress import progress
@@ -51,15 +57,18 @@ def optimize(
     game
         A game with a money weight, and a value for every symbol.
     queues
-        L, the free queue included. If fewer do as well among all prices, the result has fewer.
+        How many, the free queue included if there is one. If fewer do as well among all prices,
+        the result has fewer.
     digits
         The significant digits wanted. Every one is right.
     within
         ``"all"``: among all prices, whether or not types mix.
-        ``"equilibria"``: among prices at which the queues are intervals of types.
-        ``"a2"``: among prices that meet the paper's A2 and A3.
+        ``"equilibria"``: among prices at which the queues are intervals of types, and nobody
+        leaves.
+        ``"a2"``: among prices that meet the paper's A2 and A3, which allow no leaving.
     objective
-        ``"revenue"`` earns the most. ``"welfare"`` minimises the mean cost of waiting and rank.
+        ``"revenue"`` earns the most. ``"welfare"`` minimises the mean cost of waiting, rank and
+        leaving.
 
     Returns
     -------
@@ -81,7 +90,8 @@ def optimize(
     """
     queues, digits = check_request(game, queues, digits)
     within, objective = choice("within", within, Within), choice("objective", objective, Objective)
-    return pricer(game, queues, within, objective).best(queues, digits)
+    length = queues + (not game.free_queue)
+    return pricer(game, length, within, objective).best(length, digits)
 
 
 def check_request(game: Game, queues: Any, digits: Any) -> tuple[int, int]:
@@ -109,7 +119,10 @@ def pricer(game: Game, most: int, within: Within, objective: Objective) -> "Pric
 
 
 class Pricer:
-    """The best prices of one game, for any number of queues up to ``most``."""
+    """The best prices of one game, for any number of queues up to ``most``.
+
+    Here and in the search, the number of queues counts queue 0 even where there is none.
+    """
 
     def __init__(self, game: Game, most: int, within: Within, objective: Objective) -> None:
         self.game, self.most, self.goal = game, most, Goal(within, objective)
@@ -121,27 +134,43 @@ class Pricer:
         if queues == 1:
             return equilibrium_at(game, (), None, digits)
         refuse_endless_waits(game)
+        if game.can_leave:
+            self._refuse_the_papers_terms()
         if not directions(game).money_varies:
             if not self.goal.mixes:
                 raise NoAnswerError(
                     "The money weight is constant, so prices do not sort the types into intervals,"
                     ' and A2 does not apply. Use within="all" (--within all), the default.'
                 )
-            if float_curves(game).linear:
+            is_symmetric = self.goal.objective == "revenue" or not rank_cost_varies(game)
+            if float_curves(game).linear and is_symmetric and not game.can_leave:
                 return evenly_filled(game, queues, self.goal, digits)
-        with progress(f"Best prices for {queues} queues"):
+        with progress(f"Best prices for {offered(game, queues)} queues"):
             self._search = search = self._search or Search(game, self.most, self._checked_goal())
             find = {"a2": self._under_a2, "equilibria": self._intervals, "all": self._any}
             return confirmed(find[self.goal.within](search, queues), queues, digits)
+
+    def _refuse_the_papers_terms(self) -> None:
+        advice = 'Use within="all" (--within all), the default.'
+        if self.goal.within == "a2":
+            raise NoAnswerError(
+                f"A2 and A3 are conditions on games in which nobody can leave. {advice}"
+            )
+        if self.goal.within == "equilibria" and not self.game.free_queue:
+            raise NoAnswerError(
+                "The paper's intervals of types begin with a free queue, and this game has none."
+                f" {advice}"
+            )
 
     def _checked_goal(self) -> Goal:
         """The goal with this game's limits, unless no prices can meet it."""
         game, most = self.game, ceiling(self.game)
         self.goal = replace(self.goal, ceiling=None if most == sp.oo else most)
         # A wait that is infinite at an end of the support is so wherever the thresholds are.
-        if self.goal.ceiling is not None and self._longest_wait(halved=True) == np.inf:
+        is_bounded = self.goal.ceiling is not None and not game.can_leave
+        if is_bounded and self._longest_wait(halved=True) == np.inf:
             raise cannot_wait(self.goal, "a paid queue is used")
-        if self._may_near_the_end() and last_weight(game) == 0:
+        if self._may_near_the_end() and pays_any_price(game):
             refuse_unbounded(game)
         if self.goal.within == "a2":
             self.goal = replace(self.goal, smallest_gap=smallest_gap(game, 15))
@@ -164,17 +193,18 @@ class Pricer:
     def _may_near_the_end(self) -> bool:
         """A threshold near v_L leaves all but a single queue, which a bounded g may not sustain."""
         most = self.goal.ceiling
-        if self.goal.objective != "revenue" or not directions(self.game).money_varies:
+        is_alike = self.game.free_queue and not directions(self.game).money_varies
+        if self.goal.objective != "revenue" or is_alike:
             return False
-        return most is None or self._longest_wait(halved=False) < float(most)
+        return most is None or self.game.can_leave or self._longest_wait(halved=False) < float(most)
 
     def _surveyed(self, search: Search, queues: int) -> Summit:
         """The best summit, unless revenue is higher beyond the reach of the grid."""
         summit = search.best(queues)
         if summit is None:
-            raise NotRefined
+            raise nobody_pays() if self.game.can_leave and not search.has_payers else NotRefined
         if summit.is_feasible and self.goal.objective == "revenue":
-            if last_weight(self.game) == 0:
+            if pays_any_price(self.game):
                 refuse_runaway(summit.lineup)
             if self._may_near_the_end():
                 refuse_too_fine(self.game, summit.value)
@@ -187,7 +217,7 @@ class Pricer:
     def _any(self, search: Search, queues: int) -> Summit:
         summit = self._surveyed(search, queues)
         if self._overstrains(summit):
-            raise cannot_wait(self.goal, f"up to {queues} queues are used")
+            raise cannot_wait(self.goal, f"up to {offered(self.game, queues)} queues are used")
         if summit.vanished or not summit.is_feasible:
             raise NotRefined
         return summit

@@ -50,7 +50,8 @@ class Comparison(Displayed):
     game, within, digits
         What was asked.
     rows
-        One for each number of queues from 2 up: ``queues``, ``equilibrium``,
+        One for each number of queues from 2 up, or from 1 if none is free: ``queues``,
+        ``equilibrium``,
         ``revenue_per_customer``, ``gain``, ``relative_gain`` and ``reason``.
     grades
         Revenue per customer from a continuum of grades whose prices are weighed by m(v), as the
@@ -130,18 +131,20 @@ def compare(game: Game, queues: int = 4, *, digits: int = 15, within: Within = "
     """
     queues, digits = check_request(game, queues, digits)
     within = choice("within", within, Within)
-    if queues < 2:
+    if queues < 2 and game.free_queue:
         raise InputError("a comparison needs at least 2 queues: one queue earns nothing")
-    rows, search = [], pricer(game, queues, within, "revenue")
+    absent = not game.free_queue
+    rows, search = [], pricer(game, queues + absent, within, "revenue")
     previous: Digits | None
     try:
-        previous, alone = search.best(1, digits).revenue_per_customer, ""
+        previous = Digits(0, digits) if absent else search.best(1, digits).revenue_per_customer
+        alone = ""
     except NoAnswerError as error:
         previous, alone = None, f"Two queues show no gain, because with one queue {error}."
-    with progress("Numbers of queues", queues - 1) as task:
-        for count in range(2, queues + 1):
+    with progress("Numbers of queues", queues + absent - 1) as task:
+        for count in range(2 - absent, queues + 1):
             try:
-                best = search.best(count, digits)
+                best = search.best(count + absent, digits)
             except NoAnswerError as error:
                 rows.append(Row(count, None, None, None, None, str(error)))
             else:
@@ -161,6 +164,8 @@ def grade_revenue(game: Game, digits: int) -> Digits:
     """Revenue per customer from a continuum of grades, with m(v) as the weight on their price."""
     if game.classes:
         raise NoAnswerError("it is defined for a continuum of types.")
+    if game.can_leave:
+        raise NoAnswerError("it is derived for customers who cannot leave.")
     if not directions(game).money_varies:
         raise NoAnswerError("the money weight is constant, so grades do not sort the types.")
     # Only the number is wanted, so no closed form is sought.

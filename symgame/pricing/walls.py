@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import quotient
+from symgame.equilibrium.curves import LEAVE, quotient
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import CHANCE, GAIN, JUMP, TILT, Margins, margins, measured
 
@@ -55,7 +55,8 @@ class Wall:
 def sole_stretches(lineup: Lineup) -> Array:
     """For each stretch, whether some queue has no other."""
     layout = lineup.layout
-    once = np.bincount(layout.option)[layout.option] == 1
+    once = np.bincount(layout.option - LEAVE)[layout.option - LEAVE] == 1
+    once &= layout.option != LEAVE
     return np.logical_or.reduceat(once, layout.first[:-1])
 
 
