@@ -10,8 +10,10 @@ import sympy as sp
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.analysis.solve import equilibrium_at, interval_equilibrium
 from symgame.assumptions.check import smallest_gap
+from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.faults import NotIntervals
 from symgame.equilibrium.hunt import polished
+from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import margins
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
@@ -20,7 +22,7 @@ from symgame.notation.substitution import put
 from symgame.pricing.ascent import Summit
 from symgame.pricing.explanations import AMONG, describe, standing
 from symgame.pricing.goal import Goal
-from symgame.pricing.interval_queue import outermost
+from symgame.pricing.interval_queue import from_gaps, outermost
 from symgame.pricing.refinement import NotRefined, Optimum, refine
 from symgame.pricing.walls import Wall, from_margins, widths
 from symgame.theory.weights import weights
@@ -36,6 +38,9 @@ def confirmed(summit: Summit, queues: int, digits: int) -> Equilibrium:
     goal, start, game = summit.model.goal, summit.lineup, summit.lineup.curves.game
     binding = [wall for wall in summit.binding if wall.kind != "share"]
     binding += [x for x in widths(start) if start.layout.options[x.stretch] == summit.vanished]
+    if goal.objective == "welfare" and not (game.free_queue or start.layout.leaves.any()):
+        start = _with_a_round_first_price(start)
+        binding = [*(wall for wall in binding if wall.option != LEAVE), Wall("level")]
     for guard in _GUARDS:
         if goal.within == "a2":
             goal = replace(goal, smallest_gap=smallest_gap(game, digits + 2 * guard + 10))
@@ -57,7 +62,9 @@ def confirmed(summit: Summit, queues: int, digits: int) -> Equilibrium:
         # Floats missed a stretch, or a type that is tempted.
         if goal.mixes:
             start = polished(optimum.lineup, list(map(exact, prices)), digits + guard).fine
-            binding = [wall for wall in optimum.binding if wall.limit is not None]
+            binding = [
+                wall for wall in optimum.binding if wall.limit is not None or wall.kind == "level"
+            ]
         else:
             start, binding = optimum.lineup, _with_the_tempted(optimum)
     raise NotRefined
@@ -80,6 +87,13 @@ def evenly_filled(game: Game, queues: int, goal: Goal, digits: int) -> Equilibri
         " rank cost, it is best to fill the queues equally."
     )
     return replace(found, notes=(best, *standing(found, goal), *found.notes))
+
+
+def _with_a_round_first_price(lineup: Lineup) -> Lineup:
+    """Where all pay, only the gaps matter. Lower prices tempt nobody to leave."""
+    gaps = np.diff(lineup.prices)
+    gaps[0, 0] = 2.0 ** math.floor(math.log2(gaps[0, 0]) - 1)
+    return replace(lineup, prices=from_gaps(gaps))
 
 
 def _solved(
@@ -108,7 +122,7 @@ def _with_the_tempted(optimum: Optimum) -> list[Wall]:
 def _printed_prices(optimum: Optimum, digits: int, guard: int) -> tuple[Digits, ...]:
     """The prices, with as many digits as keep their printed form on the near side of a wall."""
     prices = optimum.lineup.prices[0, 1:]
-    if not optimum.kinds - {"A2", "kink"}:
+    if not optimum.kinds - {"A2", "kink", "level"}:
         return tuple(Digits(price, digits) for price in prices)
     shown = digits + 2 * guard - 2
     printed = [exact(str(Digits(price, shown))) for price in prices]

@@ -28,7 +28,9 @@ _WIDER = 'within="all" or "equilibria" (--within)'
 def describe(found: Equilibrium, goal: Goal, optimum: Optimum, queues: int) -> Equilibrium:
     """Add the method, the binding constraints and the notes to the equilibrium at the optimum."""
     walls = sorted(optimum.binding, key=lambda wall: (wall.kind == "share", *wall.key))
-    binding = tuple(_name(wall, goal, optimum) for wall in walls if wall.kind != "kink")
+    binding = tuple(
+        _name(wall, goal, optimum) for wall in walls if wall.kind not in ("kink", "level")
+    )
     # Rounding puts the prices on either side of a boundary, and must not decide a verdict.
     broken = {name.partition(":")[0]: "refuted" for name in binding if name.startswith("A")}
     uniqueness = found.uniqueness
@@ -110,6 +112,11 @@ def _on_limits(found: Equilibrium, goal: Goal, optimum: Optimum) -> Iterator[str
             "The waiting cost g is bounded, and at these prices a first customer needs nearly"
             " all of it. Prices that would do better leave no such equilibrium."
         )
+    if "level" in optimum.kinds:
+        yield (
+            "Nobody leaves at these prices, so only the gaps between them matter. Any other first"
+            " price at which nobody leaves does as well."
+        )
     if found.prices[0].digits > found.digits:
         yield (
             f"The prices are the optimum's to {found.digits} digits. Their further digits keep"
@@ -144,6 +151,13 @@ def no_intervals() -> NoAnswerError:
         "No prices were found at which a paid queue is used and queues are intervals of types:"
         f" wherever the top queue is wider than {EDGE:g} of the support, some type was found to"
         ' gain by another option. Try within="all" (--within all).'
+    )
+
+
+def too_narrow() -> NoAnswerError:
+    return NoAnswerError(
+        f"Revenue still rises where the top queue is narrower than {EDGE:g} of the support, which"
+        " is too fine for the search. solve gives the equilibrium at any prices."
     )
 
 

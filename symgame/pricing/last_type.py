@@ -76,7 +76,7 @@ def refuse_unbounded(game: Game) -> None:
         # Even growth as slow as log log keeps its pace when the number of decades doubles.
         if last > 1e-6 * earned[-1] > 0 and last > 0.9 * before:
             evidence = "It grows without bound."
-            if not game.can_leave:
+            if not game.can_leave and earned[-1] < 1e300:
                 evidence += (
                     f" With two queues, revenue per customer is {Digits(earned[0], 4)} when the"
                     f" threshold is {queues[0].place}, and {Digits(earned[-1], 4)} when it is"

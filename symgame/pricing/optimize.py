@@ -17,7 +17,13 @@ from symgame.notation.input_limits import check_digits, check_queues
 from symgame.pricing.ascent import Summit, offered
 from symgame.pricing.class_prices import ClassPricer
 from symgame.pricing.confirmation import confirmed, evenly_filled
-from symgame.pricing.explanations import cannot_fill, cannot_wait, no_intervals, nobody_pays
+from symgame.pricing.explanations import (
+    cannot_fill,
+    cannot_wait,
+    no_intervals,
+    nobody_pays,
+    too_narrow,
+)
 from symgame.pricing.global_search import Search
 from symgame.pricing.goal import Goal, Objective, Within, rank_cost_varies
 from symgame.pricing.interval_queue import IntervalQueue, outermost
@@ -218,6 +224,9 @@ class Pricer:
         summit = self._surveyed(search, queues)
         if self._overstrains(summit):
             raise cannot_wait(self.goal, f"up to {offered(self.game, queues)} queues are used")
+        is_dearest = self.goal.objective == "revenue" and summit.queues - 1 in summit.vanished
+        if is_dearest and pays_any_price(self.game):
+            raise too_narrow()
         if summit.vanished or not summit.is_feasible:
             raise NotRefined
         return summit

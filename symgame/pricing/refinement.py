@@ -7,17 +7,19 @@ bind. The guess is then checked, and mended, at full precision.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import Curves, is_finite
+from symgame.equilibrium.equations import unknowns
 from symgame.equilibrium.lineup import Lineup
 from symgame.errors import NoAnswerError
 from symgame.pricing.chart import Chart
 from symgame.pricing.goal import Goal
-from symgame.pricing.walls import Wall, beside_kink, recentred, slacks
+from symgame.pricing.walls import Wall, beside_kink, recentred, slacks, widths
 
 _GUESSES = 8
 # A step in floats gains at most this many digits.
@@ -67,7 +69,8 @@ def refine(
 class _System:
     """The unknowns are the chart's coordinates, and a multiplier for each equation and wall.
 
-    A bound at a kink, or at the end beside an empty top queue, is held there as one of ``pins``.
+    A bound at a kink, or at the end beside an empty top queue, is held there as one of ``pins``. So
+    is a first price that makes no difference.
     """
 
     def __init__(
@@ -75,13 +78,13 @@ class _System:
     ) -> None:
         self.lineup, self.goal, self.digits = start, goal, digits
         self.floats, self.grid = chart.curves, chart.grid
-        self.pins = [wall for wall in binding if wall.kind in ("kink", "share")]
+        self.pins = [wall for wall in binding if wall.kind in ("kink", "share", "level")]
         self.walls = [wall for wall in binding if wall not in self.pins]
         self.working = 0
 
     def _chart(self, curves: Curves) -> Chart:
         lineup = self.lineup.converted(curves)
-        for wall in self.pins:
+        for wall in (pin for pin in self.pins if pin.kind != "level"):
             index, side = self._pinned(wall)
             end = curves.start if side > 0 else curves.end
             lineup.bounds[0, index + 1] = end if wall.kink is None else beside_kink(lineup, wall)
@@ -89,6 +92,8 @@ class _System:
 
     def _pinned(self, wall: Wall) -> tuple[int, int]:
         """The coordinate that a wall holds, and the way in which it is free to move."""
+        if wall.kind == "level":
+            return unknowns(self.lineup).size, 0
         if wall.kind == "kink":
             return wall.stretch - 1, wall.side
         return (wall.stretch - 1, -1) if wall.stretch else (0, 1)
@@ -165,7 +170,12 @@ class _System:
         if len(idle) and slack.min() < -tolerance:
             self.walls.append(idle[slack.argmin()])
             return True
-        return False
+        # Where several stretches vanish at the peak itself, rounded prices could open any others.
+        idle = [x for x in widths(self.lineup) if x.kind == "width" and x not in self.walls]
+        closed = list(compress(idle, abs(slacks(self.lineup, idle)[0]) < tolerance))
+        if len(closed) > 1:
+            self.walls += closed
+        return len(closed) > 1
 
 
 def _newton_step(hessian: Array, normals: Array, errors: Array) -> Any:

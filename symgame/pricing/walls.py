@@ -29,8 +29,9 @@ class Wall:
     ``width`` keeps a stretch open, and ``share`` one that is the last of some queue. ``kink``
     keeps the bound before ``stretch`` on one ``side`` of a kink of the model. ``A2`` keeps the
     price gap below the queue ``option`` above ``limit``, and ``existence`` its longest wait
-    below. The others are the margins of the deviation check, at the ``kink`` of that index or
-    else a fraction ``place`` along the stretch.
+    below. ``level`` holds a first price on which the objective does not depend. The others are
+    the margins of the deviation check, at the ``kink`` of that index or else a fraction ``place``
+    along the stretch.
     """
 
     kind: str
