@@ -1,7 +1,7 @@
 """The game that a user states."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from symgame.errors import InputError
@@ -140,6 +140,10 @@ class Game(Statement, Displayed):
             given.get("symbols"),
             classes="classes" in given,
         )
+        with about("notation"):
+            names = [name for name, symbol in quantities.symbols.items() if symbol.is_Symbol]
+            given["notation"] = checked_notation(given.get("notation", {}), names)
+        quantities = replace(quantities, notation=tuple(sorted(given["notation"].items())))
         validation = Validation(quantities)
         fields = vars(self)
         fields.update(_customers(given, validation))
@@ -149,9 +153,6 @@ class Game(Statement, Displayed):
                 fields[key] = validation.cost(key, formula)
         with about("title"):
             fields["title"] = read_words(given.get("title", ""))
-        with about("notation"):
-            names = [name for name, symbol in quantities.symbols.items() if symbol.is_Symbol]
-            given["notation"] = checked_notation(given.get("notation", {}), names)
         with about("free_queue"):
             fields["free_queue"] = _free_queue(self, given.get("free_queue", True))
         fields.update(
@@ -159,7 +160,6 @@ class Game(Statement, Displayed):
             unvalued=quantities.unvalued,
             breakpoints=validation.breakpoints(),
             caveats=(*validation.caveats(), *_misplaced(given)),
-            _notation=tuple(sorted(given["notation"].items())),
             _quantities=quantities,
             _given=given,
             _fingerprint=tuple(quantities.values.values()),

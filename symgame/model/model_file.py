@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,11 @@ from symgame.model.keys import KEYS, SHARED_NAMES, bare, decimal_comma_error, en
 from symgame.model.quantities import VARIABLES
 from symgame.notation.file_text import decode
 from symgame.notation.input_limits import MAX_FILE_BYTES
+from symgame.notation.latex_input.swallowed import restored
 from symgame.notation.names import about, printable, quoted, spelled, suggestion
 from symgame.notation.parser.callable_functions import CONSTANTS
 from symgame.notation.parser.name_scope import is_reserved
-from symgame.notation.parser.tokens import tokenize
+from symgame.notation.parsing import names_in
 
 FORMAT = 1
 _SECTIONS = ("types", "cost")
@@ -96,6 +96,10 @@ def _keywords(table: dict[str, Any]) -> dict[str, Any]:
             raise decimal_comma_error(prices)
     if isinstance(keywords.get("parameters"), dict):
         keywords["parameters"] = _parameters(keywords)
+    if isinstance(letters := keywords.get("notation"), dict):
+        keywords["notation"] = {
+            k: restored(x) if isinstance(x, str) else x for k, x in letters.items()
+        }
     return keywords
 
 
@@ -137,8 +141,6 @@ def _names(values: Iterable[Any]) -> Iterator[str]:
     """The names in every formula among ``values``."""
     for value in values:
         if isinstance(value, str):
-            # A formula that cannot be read is reported later, with its key.
-            with suppress(InputError):
-                yield from (token.text for token in tokenize(value) if token.kind == "name")
+            yield from names_in(value)
         elif isinstance(value, list | dict):
             yield from _names(value.values() if isinstance(value, dict) else value)

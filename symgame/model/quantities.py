@@ -39,6 +39,8 @@ class Quantities:
     symbols: dict[str, sympy.Symbol]
     values: dict[sympy.Symbol, sympy.Expr]
     unvalued: tuple[sympy.Symbol, ...]
+    # The LaTeX that the author has for some names.
+    notation: tuple[tuple[str, str], ...] = ()
 
     def substitute(self, expr: Any) -> Any:
         return substitute(expr, self.values)
@@ -52,7 +54,7 @@ class Quantities:
         if variable and isinstance(source, sympy.Lambda) and len(source.variables) == 1:
             source = source(self.symbols[variable])
         no_end = {"B": sympy.Symbol("B")} if self.symbols.get("B") is sympy.oo else {}
-        expr = parse(source, self.symbols | no_end, strict=True)
+        expr = parse(source, self.symbols | no_end, strict=True, notation=dict(self.notation))
         if expr.has(*no_end.values()):
             raise InputError(_NO_B)
         for name, meaning in VARIABLES.items():

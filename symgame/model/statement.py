@@ -42,7 +42,6 @@ class Statement:
     breakpoints: tuple[sympy.Expr, ...] = field(compare=False)
     caveats: tuple[str, ...] = field(compare=False)
     _distribution: str = field(compare=False)
-    _notation: tuple[tuple[str, str], ...]
     _quantities: Quantities = field(hash=False)
     _given: Mapping[str, Any] = field(compare=False)
     _fingerprint: tuple[sympy.Expr, ...]
@@ -62,7 +61,7 @@ class Statement:
     @property
     def notation(self) -> dict[str, str]:
         """The LaTeX that stands for a name."""
-        return dict(self._notation)
+        return dict(self._quantities.notation)
 
     @property
     def can_leave(self) -> bool:

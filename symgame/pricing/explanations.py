@@ -28,9 +28,8 @@ _WIDER = 'within="all" or "equilibria" (--within)'
 def describe(found: Equilibrium, goal: Goal, optimum: Optimum, queues: int) -> Equilibrium:
     """Add the method, the binding constraints and the notes to the equilibrium at the optimum."""
     walls = sorted(optimum.binding, key=lambda wall: (wall.kind == "share", *wall.key))
-    binding = tuple(
-        _name(wall, goal, optimum) for wall in walls if wall.kind not in ("kink", "level")
-    )
+    limits = [wall for wall in walls if wall.kind not in ("kink", "level")]
+    binding = tuple(dict.fromkeys(_name(wall, goal, optimum) for wall in limits))
     # Rounding puts the prices on either side of a boundary, and must not decide a verdict.
     broken = {name.partition(":")[0]: "refuted" for name in binding if name.startswith("A")}
     uniqueness = found.uniqueness

@@ -180,7 +180,7 @@ class _System:
 
 def _newton_step(hessian: Array, normals: Array, errors: Array) -> Any:
     matrix = np.block([[hessian, normals.T], [normals, np.zeros((len(normals),) * 2)]])
-    largest = abs(errors).max() or errors[0] + 1
+    largest = abs(errors).max(initial=0) or 1
     step = np.linalg.solve(matrix, (errors / -largest).astype(float))
     if not np.isfinite(step).all():
         raise NotRefined

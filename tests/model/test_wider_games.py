@@ -135,6 +135,11 @@ def test_files_take_the_new_keys_in_any_letter_case(loaded):
     assert loaded(HEAD.format(4, bins, "v")) == binned(BINS)
 
 
+def test_latex_may_use_the_models_own_letters(loaded):
+    made = loaded(HEAD.format(4, "", r"\theta^{2}") + '[notation]\nv = "\\theta"')
+    assert (made.time_weight, made.notation) == (made.v**2, {"v": r"\theta"})
+
+
 @pytest.mark.parametrize("name", ["service_value", "rank_weight", "classes", "histogram", "inf"])
 def test_a_parameter_may_have_the_name_of_an_optional_key(loaded, name):
     made = loaded(HEAD.format(f"'{name}'", "", f"{name}*v") + f"[parameters]\n{name} = 3")
