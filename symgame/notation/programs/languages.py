@@ -3,6 +3,7 @@
 import keyword
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from sympy.printing.c import C99CodePrinter, reserved_words
 from sympy.printing.codeprinter import CodePrinter
@@ -41,6 +42,11 @@ class Language:
     calls: Mapping[str, str]
     support: Mapping[str, str]
     preamble: str = ""
+
+
+class _PythonPrinter(PythonCodePrinter):
+    def _print_Relational(self, expr: Any) -> str:
+        return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
 
 
 def _words(text: str) -> frozenset[str]:
@@ -99,7 +105,7 @@ end"""
 
 _PYTHON = Language(
     "Python",
-    PythonCodePrinter,
+    _PythonPrinter,
     frozenset(keyword.kwlist) | _words("math special mpmath integral inverse abs min max float"),
     comment="# {}",
     opening="def {name}({args}):",

@@ -6,13 +6,16 @@ from decimal import Decimal
 
 from symgame.notation.blocks import Hint, Inline, Math, parts
 from symgame.notation.names import spelled
-from symgame.notation.typesetting.symbols import LETTERS, name_latex
+from symgame.notation.typesetting.printer import RELATIONS
+from symgame.notation.typesetting.symbols import LETTERS, function_latex, name_latex
 
 _NUMBER = r"-?\d+(?:\.\d+(?:e[-+]?\d+)?|e[-+]?\d+)"
 _DECIMAL = re.compile(rf"(?<![\w.])(?<!arXiv:){_NUMBER}(?!\w|\.\d)")
 _PIECE = re.compile(
     r"(?<![\w./\\-])(?:"
     rf"(?P<symbol>(?:[A-Za-z]|{'|'.join(sorted(LETTERS))})_(?:\{{[\w+-]+\}}|[A-Za-z0-9]+))"
+    r"|(?P<letter>[A-Za-z](?:\([a-z]\)|(?= [<>]?= | [<>] )))"
+    r"|(?P<sign>[<>]=)|(?P<power>-?\d+\*\*-?\d+)"
     r"|(?P<word>[a-z]{2,}(?:_[a-z]+)+)"
     r"|(?P<number>-?\d+(?:\.\d+)?e[-+]?\d+|-\d+\.\d+)"
     r")(?![\w=]|\.\w)"
@@ -36,6 +39,12 @@ def _marked(words: str) -> Iterator[str | Math]:
         at = found.end()
         if found["word"]:
             yield found[0].replace("_", " ")
+        elif found["letter"]:
+            yield Math(function_latex(found[0][0]) + found[0][1:], found[0])
+        elif found["sign"]:
+            yield Math(RELATIONS[found[0]], found[0])
+        elif found["power"]:
+            yield Math(found[0].replace("**", "^{") + "}", found[0])
         elif found["symbol"]:
             yield Math(name_latex(spelled(found[0])), found[0])
         else:

@@ -48,6 +48,8 @@ def name_latex(name: str) -> str:
         return f"{{{head}'}}"
     if index == "star":
         return f"{{{head}^{{*}}}}"
+    if stem in ("dv", "dP") and index in ("l", "next", "prev") and not marked:
+        return "d" + name_latex(name[1:])
     if name in _PAPERS:
         return head + _PAPERS[name].removeprefix(stem)
     shifted = index.strip("{}").replace("_plus_", "+").replace("_minus_", "-")

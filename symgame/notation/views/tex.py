@@ -15,6 +15,7 @@ from symgame.notation.blocks import (
     parts,
     plain,
 )
+from symgame.notation.typesetting.width import width as math_width
 
 _DEEPEST_LIST = 4
 _MOST_ROWS_KEPT_TOGETHER = 8
@@ -59,9 +60,11 @@ _ACCENTS = dict(
 )
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)$")
 _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
-# The points of 10 pt type across a line of 6.5 in, and those that a character safely takes.
+# The points of 10 pt type across a line of 6.5 in, and those between two columns.
 TEXT_WIDTH = 469.0
-_CHARACTER = 5.55
+_GAP = 12.0
+# A word longer than this is a number that `breakable` lets break.
+_LONGEST_WORD = 160.0
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|-?inf")
 _TABLE_LINES = 25
 
@@ -121,7 +124,7 @@ def _block(block: Block, width: float) -> str:
         case Bullets():
             return _itemized(block)
         case Grid():
-            return _table(block, int(width / _CHARACTER))
+            return _table(block, width)
 
 
 def _itemized(block: Bullets) -> str:
@@ -146,28 +149,41 @@ def equation(latex: str) -> str:
     return f"\\begin{{align}}\n{body}\n\\end{{align}}"
 
 
-def _table(block: Grid, room: int) -> str:
-    """A booktabs table within so many characters."""
-    rows = [block.header, *block.rows]
-    sizes = [max(len(plain(cell)) for cell in column) + 3 for column in zip(*rows, strict=True)]
-    body = [[plain(row[k]) for row in block.rows] for k in range(len(sizes))]
-    numeric = [all(_NUMBER.fullmatch(cell) or not cell for cell in cells) for cells in body]
+def _points(text: Inline) -> float:
+    """About how wide it is, erring on the wide side."""
+
+    def character(sign: str) -> float:
+        if sign in "fijlrt.,:;()' ":
+            return 3.7
+        return 5.0 if sign.isdigit() else 5.6 if sign.islower() and sign not in "mw" else 8.6
+
+    return sum(
+        sum(map(character, part)) if isinstance(part, str) else math_width(part.latex)
+        for part in parts(text)
+    )
+
+
+def _longest_word(text: Inline) -> float:
+    words = (x for part in parts(text) for x in (part.split() if isinstance(part, str) else [part]))
+    return max((60.0 if size > _LONGEST_WORD else size for size in map(_points, words)), default=0)
+
+
+def _table(block: Grid, room: float) -> str:
+    """A booktabs table within so many points."""
+    cells = list(zip(block.header, *block.rows, strict=True))
+    widths = sizes = [max(map(_points, column)) + _GAP for column in cells]
+    numeric = [all(_NUMBER.fullmatch(plain(x) or "0") for x in column[1:]) for column in cells]
     columns = "".join("r" if numbers else "l" for numbers in numeric)
-    widths, start, end = sizes, "", r" \\"
+    start, end = "", r" \\"
     if sum(sizes) > room:
         # Short columns keep their size; the long ones share what is left, and wrap.
-        words = [
-            3 + max(map(len, " ".join(map(plain, c)).split() or [""]))
-            for c in zip(*rows, strict=True)
-        ]
-        least = [min(word, 15) for word in words]
-        for cap in range(max(sizes), 0, -1):
+        least = [max(map(_longest_word, column)) + _GAP for column in cells]
+        if sum(least) > room and len(sizes) > 2:
+            return "\n".join(_table(half, room) for half in _halves(block))
+        for cap in range(int(room), 0, -2):
             widths = [max(min(size, cap), low) for size, low in zip(sizes, least, strict=True)]
             if sum(widths) <= room:
                 break
-        else:
-            if len(sizes) > 2:
-                return "\n".join(_table(half, room) for half in _halves(block))
         start, end = r"\raggedright ", r" \tabularnewline"
         shares = [width / sum(widths) - 0.001 for width in widths]
         columns = "".join(rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in shares)
@@ -182,7 +198,7 @@ def _table(block: Grid, room: int) -> str:
         if height >= _TABLE_LINES:
             pieces, height = [*pieces, []], 0
         pieces[-1].append(line(row))
-        height += max(1 + len(plain(c)) // width for c, width in zip(row, widths, strict=True))
+        height += max(1 + int(_points(c) / width) for c, width in zip(row, widths, strict=True))
     opening = [rf"\begin{{center}}\begin{{tabular}}{{{columns}}}", r"\toprule", line(block.header)]
     closing = [r"\bottomrule", r"\end{tabular}\end{center}"]
     return "\n".join("\n".join([*opening, r"\midrule", *piece, *closing]) for piece in pieces)
