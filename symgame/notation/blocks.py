@@ -80,3 +80,14 @@ def parts(text: Inline) -> tuple[str | Math, ...]:
 
 def plain(text: Inline) -> str:
     return "".join(part if isinstance(part, str) else part.plain for part in parts(text))
+
+
+def halves(block: Grid) -> list[Grid]:
+    """Two tables, each with the first column."""
+    count = len(block.header)
+    middle = (count + 2) // 2
+    sides = ([0, *range(1, middle)], [0, *range(middle, count)])
+    return [
+        Grid([block.header[k] for k in half], [[row[k] for k in half] for row in block.rows])
+        for half in sides
+    ]

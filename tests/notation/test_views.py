@@ -29,6 +29,12 @@ def test_a_wide_table_never_cuts_a_number():
     assert number in to_text([Table(["a", "b"], [["some words " * 20, number]])])
 
 
+def test_a_table_that_is_too_wide_is_split_and_keeps_its_first_column():
+    shown = to_text([Table(["queue", *"abcd"], [["first", *["0." + "7" * 30] * 4]])])
+    assert shown.count("first") == 2
+    assert max(map(len, shown.splitlines())) <= 100
+
+
 def test_markdown_keeps_text_as_text_and_mathematics_as_mathematics():
     shown = to_markdown([Paragraph(("<b>*a*</b> ", Math("v_l", "v_l")))])
     assert shown == r"&lt;b&gt;\*a\*&lt;/b&gt; $v_l$"

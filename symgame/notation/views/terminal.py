@@ -13,6 +13,7 @@ from symgame.notation.blocks import (
     Heading,
     Inline,
     Paragraph,
+    halves,
     plain,
 )
 from symgame.notation.names import printable
@@ -72,8 +73,11 @@ def _table(block: Grid, width: int) -> str:
     columns = list(zip(*rows, strict=True))
     widths = [max(map(len, column)) for column in columns]
     least = [max(map(len, " ".join(column).split() or [""])) for column in columns]
-    # Wrap prose to fit, but let the table overflow rather than cut a number.
+    # Wrap prose to fit, and split the table, but never cut a number.
     gaps = 3 * (len(widths) - 1)
+    narrowest = (min(size, max(word, 12)) for size, word in zip(widths, least, strict=True))
+    if sum(narrowest) + gaps > width and len(widths) > 2:
+        return "\n\n".join(_table(half, width) for half in halves(block))
     while sum(widths) + gaps > width:
         slack, index = max(
             (w - max(k, 12), i) for i, (w, k) in enumerate(zip(widths, least, strict=True))

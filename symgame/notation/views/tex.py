@@ -12,6 +12,7 @@ from symgame.notation.blocks import (
     Heading,
     Inline,
     Paragraph,
+    halves,
     parts,
     plain,
 )
@@ -65,7 +66,7 @@ TEXT_WIDTH = 469.0
 _GAP = 12.0
 # A word longer than this is a number that `breakable` lets break.
 _LONGEST_WORD = 160.0
-_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|-?inf")
+_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|-?\d+/\d+|-?inf")
 _TABLE_LINES = 25
 
 
@@ -179,7 +180,7 @@ def _table(block: Grid, room: float) -> str:
         # Short columns keep their size; the long ones share what is left, and wrap.
         least = [max(map(_longest_word, column)) + _GAP for column in cells]
         if sum(least) > room and len(sizes) > 2:
-            return "\n".join(_table(half, room) for half in _halves(block))
+            return "\n".join(_table(half, room) for half in halves(block))
         for cap in range(int(room), 0, -2):
             widths = [max(min(size, cap), low) for size, low in zip(sizes, least, strict=True)]
             if sum(widths) <= room:
@@ -202,14 +203,3 @@ def _table(block: Grid, room: float) -> str:
     opening = [rf"\begin{{center}}\begin{{tabular}}{{{columns}}}", r"\toprule", line(block.header)]
     closing = [r"\bottomrule", r"\end{tabular}\end{center}"]
     return "\n".join("\n".join([*opening, r"\midrule", *piece, *closing]) for piece in pieces)
-
-
-def _halves(block: Grid) -> list[Grid]:
-    """Two tables, each with the first column."""
-    count = len(block.header)
-    middle = (count + 2) // 2
-    halves = ([0, *range(1, middle)], [0, *range(middle, count)])
-    return [
-        Grid([block.header[k] for k in half], [[row[k] for k in half] for row in block.rows])
-        for half in halves
-    ]
