@@ -4,18 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.closed_forms.condition_guard import Compiler, guard, is_met, substituted
-from symgame.closed_forms.operand import Operand, by_name, value_at
+from symgame.closed_forms.operand import Operand, in_order
 from symgame.closed_forms.pickled import Compiled, Undecided
 from symgame.closed_forms.steps import Step, Steps
 from symgame.errors import InputError, NoAnswerError
-from symgame.evaluation.derivative import derivative
 from symgame.evaluation.to_mpmath import to_mpmath
 from symgame.notation.digits import Digits
 from symgame.notation.display import (
@@ -24,13 +22,11 @@ from symgame.notation.display import (
     Equation,
     Paragraph,
     blocks_of,
-    page_for,
     plain,
 )
 from symgame.notation.exact import exact
 from symgame.notation.input_limits import check_digits
 from symgame.notation.latex import display, latex, math, prose
-from symgame.notation.names import quoted, spelled, suggestion
 from symgame.notation.substitution import put
 from symgame.notation.text import text
 from symgame.notation.typesetting.printed_page import Page
@@ -74,8 +70,8 @@ class Formula(Displayed, Operand):
         A function from changed values, by name, to the formula for them.
     prover
         Says, when first asked, whether the closed form is proved; None if there is none to prove.
-    name, notation
-        The field of `Forms` that it is, and the game's own letters for `latex`.
+    name, notation, symbols
+        The field of `Forms` that it is, the game's own letters, and the names of its symbols.
     naming
         Gives, when first asked, the equation in the game's named parts.
     valued
@@ -108,6 +104,7 @@ class Formula(Displayed, Operand):
     prover: Callable[[], bool | None] | None = field(default=None, compare=False)
     name: str = field(default="formula", compare=False)
     notation: Mapping[str, str] = field(default_factory=dict, compare=False)
+    symbols: tuple[str, ...] = field(default=(), compare=False)
     naming: Naming | None = field(default=None, compare=False)
     valued: bool = field(default=False, compare=False)
 
@@ -116,80 +113,6 @@ class Formula(Displayed, Operand):
         """Whether the closed form is "proved" or "checked numerically"; None if it has none."""
         proved = self.prover() if self.prover else None
         return None if proved is None else "proved" if proved else "checked numerically"
-
-    def __call__(self, /, *given: Any, **named: Any) -> sp.Expr:
-        """The expression at these ``args``, by position or name. The game's symbols stay symbols.
-
-        What is outside the domain or the conditions, at the game's values, is refused.
-        """
-        numbers = _in_order([arg.name for arg in self.args], given, named)
-        point = dict(zip(self.args, map(self._operand, numbers), strict=True))
-        expr = self._expression()
-        at_values = {**self.values, **{arg: put(x, self.values) for arg, x in point.items()}}
-
-        def exceeds(a: sp.Expr, b: sp.Expr) -> bool:
-            return bool((put(a, at_values) - put(b, at_values)).is_extended_positive)
-
-        for arg, (low, high) in self.domain.items():
-            if arg in point and (exceeds(low, arg) or exceeds(arg, high)):
-                ends = ", ".join(text(put(end, self.values)) for end in (low, high))
-                place = f"{text(arg)} = {text(point[arg])}"
-                raise InputError(f"{place} is outside [{ends}], where the formula holds.")
-        self._check_order(exceeds)
-        for case in self.conditions:
-            # Where an argument makes a denominator zero, the formula may have a limit.
-            if not (isinstance(case, sp.Ne) and case.has(*self.args)) and not case.has(
-                AppliedUndef
-            ):
-                there = [substituted(case, at_values)]
-                check = partial(to_mpmath, args=(), digits=1)
-                guard(there, (), check, partial(self._refusal, case))()
-        if (value := value_at(expr, point, self.domain, self.values)) is None:
-            place = ", ".join(f"{text(arg)} = {text(x)}" for arg, x in point.items())
-            raise NoAnswerError(f"{self.title}: no exact value was found at {place}. Try mpmath().")
-        return value
-
-    def diff(self, /, *symbols: Any) -> sp.Expr:
-        """The derivative, as SymPy: ``diff("v")``, ``diff("v", 2)`` or ``diff("v", "B")``."""
-        expr, own = self._expression(), self._symbols
-        if not symbols and len(self.args) != 1:
-            raise InputError("say what to differentiate by, as in diff('v').")
-        wanted: list[sp.Symbol] = []
-        for item in sp.flatten(symbols or self.args):
-            if wanted and isinstance(item, int | sp.Integer) and item >= 0:
-                wanted[-1:] = wanted[-1:] * int(item)
-            elif (name := spelled(str(item))) in own:
-                wanted.append(own[name])
-            else:
-                raise InputError(f"this formula has no {quoted(item)}.{suggestion(name, own)}")
-        for symbol in wanted:
-            if self.valued and symbol in self.values:
-                raise InputError(f"{symbol} has its value here. Differentiate before substitute().")
-            for case in self.conditions:
-                if isinstance(case, sp.Eq) and symbol in case.free_symbols:
-                    raise NoAnswerError(
-                        f"{self.title}: the formula holds only where {text(case)}, "
-                        f"so it does not say how the value changes with {symbol}."
-                    )
-            expr = derivative(expr, symbol)
-        return expr
-
-    def _sympy_(self) -> sp.Basic:
-        return self.expr
-
-    def _expression(self) -> sp.Expr:
-        if not isinstance(self.expr, sp.Expr):
-            raise InputError(f"{self.title} is an equation. Use its sides, expr.lhs and expr.rhs.")
-        return self.expr
-
-    def _operand(self, other: Any) -> sp.Expr:
-        expr = by_name(other, self._symbols)
-        return put(expr, self.values) if self.valued else expr
-
-    @property
-    def _symbols(self) -> dict[str, sp.Symbol]:
-        ends = sp.Tuple(*self.domain.values()).free_symbols
-        return {x.name: x for x in (*ends, *self.values, *self.expr.free_symbols, *self.args)}
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -213,7 +136,7 @@ class Formula(Displayed, Operand):
         conditions
             Whether to end with the conditions under which it holds.
         """
-        page = page_for(self, names, width)
+        page = self._page(names, width, None)
         tests = self.conditions if conditions else ()
         return page.finished(page.equation(shown(self), alone=True, conditions=tests))
 
@@ -237,7 +160,8 @@ class Formula(Displayed, Operand):
         if expr != self.expr:
             after = replace(self, expr=expr).equation
             naming = Naming(after, partial(_valued, self, expr))
-            steps = Steps((*steps, Step("With the values put in:", after, naming, self.notation)))
+            last = Step("With the values put in:", after, naming, self.notation, self.symbols)
+            steps = Steps((*steps, last))
         conditions = (substituted(case, known) for case in self.conditions)
         return replace(
             self,
@@ -339,6 +263,9 @@ class Formula(Displayed, Operand):
         for note in self.remarks:
             yield Paragraph(prose(note))
 
+    def _page(self, names: Mapping[str, str] | None, width: str | None, digits: int | None) -> Page:
+        return Page(names, width, digits, usual=self.notation, own=self.symbols)
+
     @property
     def _bare(self) -> "Formula":
         """Without what leads back to its game."""
@@ -350,15 +277,6 @@ class Formula(Displayed, Operand):
 
     def _guard(self, args: Sequence[sp.Symbol], compiler: Compiler) -> Callable[..., None]:
         return guard(self.conditions, args, compiler, self._refusal)
-
-    def _refusal(self, case: sp.Rel, *_: Any) -> NoAnswerError:
-        words = f"the formula holds only where {text(case)}, which these values do not meet."
-        return NoAnswerError(f"{self.title}: {words} {self.otherwise}".strip())
-
-    def _check_order(self, exceeds: Callable[[sp.Symbol, sp.Symbol], bool]) -> None:
-        for low, high in pairwise(self.ascending):
-            if exceeds(low, high):
-                raise InputError(f"{text(low)} must not be greater than {text(high)}.")
 
     def _check_constants(self) -> None:
         self._guard((), partial(to_mpmath, args=(), digits=1))()
@@ -391,7 +309,7 @@ class Formula(Displayed, Operand):
         names = [arg.name for arg in self.args]
 
         def call(*given: Any, **named: Any) -> Any:
-            numbers = _in_order(names, given, named)
+            numbers = in_order(names, given, named)
             by_symbol = dict(zip(self.args, numbers, strict=True))
             self._check_order(lambda low, high: exceeds(by_symbol[low], by_symbol[high]))
             check(*numbers)
@@ -417,12 +335,3 @@ def listing(formulas: Iterable[Formula], page: Page) -> str:
         + "".join(f"\n% Holds where {text(case)}" for case in formula.conditions)
         for formula in formulas
     )
-
-
-def _in_order(names: list[str], given: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:
-    keyed = {spelled(name): number for name, number in named.items()}
-    rest = names[len(given) :]
-    if len(given) > len(names) or sorted(keyed) != sorted(rest):
-        got = [f"{len(given)} by position", *named]
-        raise InputError(f"this formula takes ({', '.join(names)}), but got {', '.join(got)}.")
-    return [*given, *(keyed[name] for name in rest)]

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symgame.notation.display import Block, Displayed, Equation, blocks_of, plain
 from symgame.notation.latex import display, prose
+from symgame.notation.typesetting.printed_page import Page
 from symgame.notation.typesetting.shown import Naming, derived
 
 
@@ -19,10 +20,14 @@ class Step(Displayed):
     equation: sp.Basic
     naming: Naming | None = field(default=None, compare=False)
     notation: Mapping[str, str] = field(default_factory=dict, compare=False)
+    symbols: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def words(self) -> str:
         return plain(prose(self._words))
+
+    def _page(self, names: Mapping[str, str] | None, width: str | None, digits: int | None) -> Page:
+        return Page(names, width, digits, usual=self.notation, own=self.symbols)
 
     def _blocks(self) -> Iterator[Block]:
         source = partial(derived, self.equation, self.naming)
@@ -32,9 +37,8 @@ class Step(Displayed):
 class Steps(Displayed, tuple[Step, ...]):
     """A tuple of steps that displays as a derivation."""
 
-    @property
-    def notation(self) -> Mapping[str, str]:
-        return self[-1].notation if self else {}
+    def _page(self, names: Mapping[str, str] | None, width: str | None, digits: int | None) -> Page:
+        return self[-1]._page(names, width, digits) if self else Page(names, width, digits)
 
     def _blocks(self) -> Iterator[Block]:
         for step in self:

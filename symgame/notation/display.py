@@ -56,7 +56,7 @@ class Displayed:
     def _repr_markdown_(self) -> str:
         blocks = list(self._blocks())
         try:
-            return to_markdown(page_for(self).set(blocks))
+            return to_markdown(self._page(None, None, None).set(blocks))
         except InputError:
             # The model's letters clash here. `latex` says so; a notebook shows the paper's.
             return to_markdown(page_for(None).set(blocks))
@@ -78,8 +78,13 @@ class Displayed:
         digits
             The significant digits of the numbers in and around tables; 6 by default.
         """
-        page = page_for(self, names, width, digits)
+        page = self._page(names, width, digits)
         return page.finished(self._typeset(page))
+
+    def _page(
+        self, names: Mapping[str, str] | None, width: str | None, digits: int | None
+    ) -> "Page":
+        return page_for(self, names, width, digits)
 
     def _typeset(self, page: "Page") -> str:
         return page.tex(self._blocks())

@@ -46,14 +46,12 @@ class Source(Protocol):
     def closed(self, expr: sp.Basic) -> sp.Expr: ...
 
 
-def with_names(formula: Formula, name: str, game: Game) -> Formula:
-    return replace(formula, name=name, notation=game.notation)
-
-
 def in_named_parts(formula: Formula, theory: Source, general: sp.Basic) -> Formula:
     """The formula, which is ``general`` in closed form, ready to be printed in named parts."""
     find = partial(_named, theory, formula.lhs, formula.expr, general)
-    return _with(replace(formula, notation=theory.game.notation), find)
+    game = theory.game
+    symbols = tuple(map(str, (game.v, *game.values, *game.unvalued)))
+    return _with(replace(formula, notation=game.notation, symbols=symbols), find)
 
 
 def as_sum_of(formula: Formula, terms: Sequence[tuple[Formula, Point]]) -> Formula:
@@ -63,7 +61,10 @@ def as_sum_of(formula: Formula, terms: Sequence[tuple[Formula, Point]]) -> Formu
 
 def _with(formula: Formula, find: Callable[[], Shown]) -> Formula:
     naming = Naming(formula.equation, partial(_in_order, find, formula.ascending))
-    steps = (replace(step, notation=formula.notation, naming=naming) for step in formula.steps)
+    steps = (
+        replace(step, naming=naming, notation=formula.notation, symbols=formula.symbols)
+        for step in formula.steps
+    )
     return replace(formula, naming=naming, steps=Steps(steps))
 
 
@@ -77,7 +78,7 @@ def _named(theory: Source, lhs: sp.Expr | None, closed: sp.Basic, general: sp.Ba
 
 def _summed(lhs: sp.Expr, terms: Sequence[tuple[Formula, Point]]) -> Shown:
     forms = [(shown(formula), point) for formula, point in terms]
-    total = sp.Add(*(put(form.expr.rhs, point) for form, point in forms))
+    total = sp.Add(*(put(getattr(form.expr, "rhs", form.expr), point) for form, point in forms))
     return Shown(equal(lhs, common_factors_out(total)), forms[0][0].parts)
 
 
@@ -203,9 +204,9 @@ class _Glossary:
                 )
                 return sign * (upper - lower)
         call = (node.name, 0, node.args[0]) if isinstance(node, AppliedUndef) else primed(node)
-        if call and (part := self._functions.get(call[0] + "'" * call[1])):
+        if call and (function := self._functions.get(call[0] + "'" * call[1])):
             # At an end of the support a function may have only a limit.
-            return part.call.func(call[2]) if call[2] not in self._letters.ends else None
+            return function.call.func(call[2]) if call[2] not in self._letters.ends else None
         return None
 
     def _has_names(self, node: sp.Basic) -> bool:

@@ -72,7 +72,7 @@ def test_c(forms, tmp_path):
 
 
 def test_integrals_and_inverses_need_a_library():
-    hard = game(time_weight="v + sin(v)", waiting="t + t^5")
+    hard = game(density="exp(-(v - 1)^2)", waiting="t + t^5")
     for formula in (hard.arrival_time, hard.u):
         agrees(in_python(formula), formula, [0, 0.5, 2])
     assert "fzero" in hard.arrival_time.code("matlab")

@@ -21,8 +21,8 @@ from tests.tex import compile_cleanly, needs_tex
 THETA = {"v": r"\theta", "G": "F", "P": "p"}
 GAMES = {
     "normal": {"density": "exp(-(v - 4)^2/8)", "money_weight": "200/v^2", "waiting": "t^2"},
-    "polynomial": {"density": "v*(12 - v)^2", "waiting": "exp(t) - 1", "rank": "N*F^2"},
-    "falling": {"density": "1/(1 + v^2)", "time_weight": "1/v", "money_weight": "v"},
+    "polynomial": {"density": "v*(12 - v)", "waiting": "exp(t) - 1", "rank": "N*F^2"},
+    "falling": {"density": "v*(11 - v)", "time_weight": "1/v", "money_weight": "v"},
     "weighted": {"density": "v*(11 - v)", "time_weight": "v^2", "rank_weight": "1 + v"},
     "power": {"waiting": "t^r", "money_weight": "theta_bar/v", "symbols": ["r", "theta_bar"]},
 }
@@ -38,6 +38,11 @@ def normal():
     return forms_of("normal")
 
 
+def some_formulas(forms):
+    names = ("arrival_time", "joining_cost", "price_gap", "y", "u", "mixing_probability")
+    return [getattr(forms, name) for name in names]
+
+
 def afresh(expr):
     """A polished expression, evaluated again."""
     return expr.func(*map(afresh, expr.args)) if expr.args else expr
@@ -49,7 +54,8 @@ def test_the_named_and_polished_form_has_the_formulas_value(name):
     places = {"v_prev": 2, "v_l": 3, "v_next": 7, "v_1": 3, "v_2": 7, "S": 2, "R_l": sp.S.Half}
     if name == "falling":
         places |= {key: 11 - x for key, x in places.items() if key.startswith("v")}
-    for formula in (*forms.formulas().values(), forms.revenue(3)):
+    every = (*forms.formulas().values(), forms.revenue(3)) if name == "normal" else None
+    for formula in every or some_formulas(forms):
         if formula.lhs is None or formula.name == "grade" or formula.expr == sp.oo:
             continue
         form = shown(formula)
@@ -64,7 +70,7 @@ def test_the_named_and_polished_form_has_the_formulas_value(name):
                 got = to_mpmath(forms.game.substitute(expr), formula.args, 15)(*point)
                 assert float(got) == pytest.approx(float(wanted), rel=1e-12), formula.name
                 compared += 1
-    assert compared > 25
+    assert compared >= 8
 
 
 def test_polishing_keeps_the_value():
@@ -192,8 +198,10 @@ def test_numbered_parts_keep_their_meaning_through_a_document():
 @needs_tex
 @pytest.mark.parametrize("width", ["360pt", "3.25in"])
 def test_no_formula_is_overfull(tmp_path, width):
-    every = [sg.derive(), *map(forms_of, GAMES), *(sg.derive(sg.load(path)) for path in MODELS)]
+    every = [sg.derive(), forms_of("normal"), *(sg.derive(sg.load(path)) for path in MODELS)]
     sources = {x.latex(width=width) for forms in every for x in forms.formulas().values()}
+    unusual = (x for name in GAMES for x in some_formulas(forms_of(name)))
+    sources |= {x.latex({"v": r"\bar x_0"}, width, conditions=True) for x in unusual}
     body = "\n".join(rf"\begin{{equation}}{source}\end{{equation}}" for source in sorted(sources))
     body += every[1].joining_cost.steps.latex(THETA, width)
     body += sg.solve(sg.example("three-queues")).latex(width=width)

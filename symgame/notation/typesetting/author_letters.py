@@ -13,10 +13,11 @@ Letters = Mapping[str, str]
 
 # The letters of the theory. A name may also be one of these with a subscript, such as P_max.
 THEORY = frozenset("vtNABFGTPRLSVcghlmnquwy")
+PARTS = ("Z", "Phi", "I", "J", "K")
 _INDEX = re.compile(r"\d+|l|next|prev|max|mean|least")
 _FONTS = "mathcal mathbb mathbf mathrm mathit mathsf mathtt mathfrak boldsymbol text"
 _SYMBOLS = "hbar imath jmath aleph wp star ast dagger ddagger circ bullet prime infty top bot"
-_SYMBOLS += " sharp flat diamond square triangle nabla pm max min"
+_SYMBOLS += " sharp flat diamond triangle nabla pm max min"
 _ALONE = frozenset("\\" + name for name in (*LETTERS, *_SYMBOLS.split()))
 _IN_A_FONT = frozenset("\\" + name for name in _FONTS.split())
 _ACCENTED = frozenset("\\" + name for name in (*ACCENTS, "widehat", "widetilde", "mathring"))
@@ -35,7 +36,7 @@ def checked_notation(table: Any, own: Iterable[str] = ()) -> dict[str, str]:
     """
     own = list(own)
     letters = checked_letters(table, own)
-    refuse_unknown(letters, [*own, "x", "z", "Z", "Phi", "I", "J"])
+    refuse_unknown(letters, [*own, "x", *PARTS])
     return letters
 
 
@@ -119,7 +120,7 @@ def checked_letter(value: Any) -> str:
             raise InputError(f"{quoted(extra)} starts a second symbol")
     except InputError as error:
         raise InputError(f"{quoted(value)} cannot be used: {error}. {_ADVICE}") from None
-    return value
+    return str(value)
 
 
 def _symbol(tokens: deque[str], inside: bool) -> None:

@@ -158,9 +158,8 @@ def _under_one_root(number: sp.Expr, powers: Powers) -> tuple[sp.Expr, Powers]:
 
 
 def _is_root(power: sp.Expr) -> bool:
-    return (power.as_numer_denom()[0] in (1, -1) and not power.is_Integer) or (
-        power.is_Rational and not power.is_Integer
-    )
+    """Whether it is a fraction, or one over a symbol."""
+    return not power.is_Integer and bool(power.is_Rational or power.as_numer_denom()[0] in (1, -1))
 
 
 def _as_ranges(tests: list[sp.Basic], ascending: Sequence[sp.Symbol]) -> list[sp.Basic]:

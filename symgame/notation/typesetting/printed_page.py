@@ -24,6 +24,7 @@ from symgame.notation.blocks import (
 from symgame.notation.input_limits import check_digits
 from symgame.notation.names import about, quoted
 from symgame.notation.typesetting.author_letters import (
+    PARTS,
     THEORY,
     checked_letters,
     look,
@@ -82,7 +83,6 @@ class Page:
         self._digits = None if digits is None else check_digits(digits)
         self._respelled: dict[str, str] = {}
         self._defined: set[sp.Basic] = set()
-        self._met: dict[str, Part] = {}
         self._numbered: dict[sp.Basic, str] = {}
         self._count = 0
 
@@ -132,7 +132,6 @@ class Page:
             return self._renamed(str(Printer(expr).doprint(expr)))
         stated = {expr.lhs} if isinstance(expr, sp.Eq) else set()
         needed = [part for part in shown.needs(expr) if part.call not in stated]
-        self._met |= {part.name: part for part in needed}
         if not alone:
             needed = [part for part in needed if part.call not in self._defined]
             self._defined |= stated | {part.call for part in needed}
@@ -167,7 +166,7 @@ class Page:
     def finished(self, latex: str) -> str:
         """``latex``, once it is certain that each name to be changed exists."""
         with about("names"):
-            refuse_unknown(self._asked, [*self._own, *self._renamed.seen, *self._met])
+            refuse_unknown(self._asked, [*self._own, *self._renamed.seen, *PARTS])
         return latex
 
     def _words(self, text: Inline) -> Inline:

@@ -14,7 +14,7 @@ from symgame.notation.sizes import size
 from symgame.notation.statement_printing import StatementPrinting
 from symgame.notation.statements import Call, as_statement, walk
 from symgame.notation.text import inverted, primed
-from symgame.notation.typesetting.symbols import function_latex, name_latex
+from symgame.notation.typesetting.symbols import function_latex, grouped, name_latex
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 # The size from which a numerator dwarfs a short denominator.
@@ -129,7 +129,7 @@ class Printer(LatexPrinter, StatementPrinting):
 
     def _subscripted(self, base: str, indices: Sequence[sp.Basic]) -> str:
         below = ",".join(self._small(k).replace(" + ", "+").replace(" - ", "-") for k in indices)
-        return f"{{{base}}}_{{{below}}}" if "_" in base else f"{base}_{{{below}}}"
+        return f"{grouped(base)}_{{{below}}}" if "_" in base else f"{base}_{{{below}}}"
 
     def _print_Call(self, expr: Call) -> str:
         name, index, primes, args = expr.spelling
@@ -141,7 +141,7 @@ class Printer(LatexPrinter, StatementPrinting):
             )
         if name == "limit":
             side = {"left": "-", "right": "+"}[str(args[3])] if len(args) > 3 else "+-"
-            return self._limit(*args[:3], side)
+            return self._limit(args[0], args[1], args[2], side)
         if name == "sum":
             return f"{self._sum_sign(*args[1:])} {self._factor(args[0])}"
         if name == "integral":
@@ -174,7 +174,8 @@ class Printer(LatexPrinter, StatementPrinting):
         return rf"\lim_{{{self._print(x)} \to {place}}} {self._factor(body)}"
 
     def _print_Limit(self, expr: sp.Limit) -> str:
-        return self._limit(*expr.args[:3], str(expr.args[3]))
+        body, x, point, side = expr.args
+        return self._limit(body, x, point, str(side))
 
     def _print_Function(self, expr: sp.Expr, exp: None = None) -> str:
         name = "".join(filter(str.isalnum, expr.func.__name__))

@@ -7,7 +7,13 @@ import re
 from collections.abc import Mapping
 
 from symgame.notation.typesetting.author_letters import clash, look
-from symgame.notation.typesetting.symbols import ACCENTS, LETTERS, function_latex, name_latex
+from symgame.notation.typesetting.symbols import (
+    ACCENTS,
+    LETTERS,
+    function_latex,
+    grouped,
+    name_latex,
+)
 
 _GROUP = r"\{[^{}]*\}"
 for _ in range(4):
@@ -63,7 +69,7 @@ class Renaming:
             return new + rest
         has_scripts = re.search(r"[_^']", new) and (rest or after)[:1] in ("_", "^", "'")
         if has_scripts or (before.endswith(("_", "^")) and len(new) > 1):
-            new = f"{{{new}}}"
+            new = grouped(new) if has_scripts else f"{{{new}}}"
         lead = " " * bool(_ENDS_IN_A_COMMAND.search(before) and new[0].isalpha())
         trail = " " * bool(_ENDS_IN_A_COMMAND.search(new + rest) and after.isalpha())
         return lead + new + rest + trail

@@ -45,9 +45,9 @@ def name_latex(name: str) -> str:
     if not index:
         return head
     if index == "prime":
-        return f"{{{head}'}}"
+        return grouped(f"{head}'")
     if index == "star":
-        return f"{{{head}^{{*}}}}"
+        return grouped(f"{head}^{{*}}")
     if stem in ("dv", "dP") and index in ("l", "next", "prev") and not marked:
         return "d" + name_latex(name[1:])
     if name in _PAPERS:
@@ -61,6 +61,12 @@ def name_latex(name: str) -> str:
 def function_latex(name: str) -> str:
     """A function's name. The distribution G is set as the paper sets it."""
     return r"\mathcal{G}" if name == "G" else name_latex(name)
+
+
+def grouped(symbol: str) -> str:
+    """In braces, ready for another script. TeX would drop those round a lone accented letter."""
+    accented = re.match(rf"\{{*\\(?:wide|math)?(?:{'|'.join(ACCENTS)}|ring)", symbol)
+    return "{" + symbol + "{}" * bool(accented) + "}"
 
 
 def _word(word: str, font: str) -> str:
