@@ -20,6 +20,7 @@ from symgame.closed_forms.checks import (
 )
 from symgame.closed_forms.conditional_pieces import split
 from symgame.closed_forms.leading_terms import limit_far_out
+from symgame.closed_forms.real_forms import real_forms, with_exact_zeros
 from symgame.closed_forms.sample_values import NotReal, Point, Setting, holds, value
 from symgame.closed_forms.tidy import tidy
 from symgame.evaluation.likely_limits import likely_limit
@@ -27,7 +28,7 @@ from symgame.evaluation.nodes import NOT_FINITE
 from symgame.notation.calculus_terms import TypedIntegral, TypedLimit
 from symgame.notation.decimals import reveal
 from symgame.notation.many_cases import integral
-from symgame.notation.sizes import size, stays_small
+from symgame.notation.sizes import size
 from symgame.notation.substitution import put
 from symgame.runtime.effort import OutOfSteps, in_steps, remembered
 
@@ -147,7 +148,7 @@ class Integrator:
             if found is None:
                 reason = _TOO_SLOW
                 continue
-            for form in self._real_forms(found, x, low, high):
+            for form in real_forms(found, x, low, high, self.setting):
                 # x**(1 - r)/(1 - r) at r = 1: the value at hand needs a form of its own.
                 if special := self._fixed(blamed(form, self.setting.values), integrand):
                     cases = [sp.Eq(*pair, evaluate=False) for pair in special.items()]
@@ -168,37 +169,6 @@ class Integrator:
 
     def _fixed(self, symbols: set[sp.Symbol], expr: sp.Expr) -> Point:
         return {s: self.setting.values[s] for s in sorted(symbols & expr.free_symbols, key=str)}
-
-    def _real_forms(
-        self, form: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
-    ) -> Iterator[sp.Expr]:
-        """The form, changed by constants that make it real or spare it from cancelling."""
-
-        middle = self.setting.between(low, high, sp.S.Half)
-
-        def sign(expr: sp.Expr, at: sp.Expr) -> int:
-            return self.setting.sign(put(expr, {x: at}))
-
-        def real_log(inside: sp.Expr) -> sp.Expr:
-            return sp.log(-inside if sign(inside, middle) < 0 else inside)
-
-        def tail(inside: sp.Expr) -> sp.Expr:
-            for side in (1, -1):
-                # Where there is no end, the tail is what must not cancel.
-                ends = (low + (middle - low) * 10**30,) if high is sp.oo else (low, high)
-                if all(sign(side * inside - 2, end) > 0 for end in ends):
-                    return side * (1 - sp.erfc(side * inside, evaluate=False))
-            return sp.erf(inside)
-
-        form = form.replace(sp.exp_polar, sp.exp).replace(sp.log, real_log)
-        if (tailed := form.replace(sp.erf, tail)) != form:
-            form = sp.expand_mul(tailed)
-        # SymPy's cases depend on where it expects x; each may be the one for this interval.
-        cased = form.has(sp.Piecewise) and isinstance(
-            folded := sp.piecewise_fold(form), sp.Piecewise
-        )
-        for branch in [pair.expr for pair in folded.args] if cased else [form]:
-            yield branch.as_independent(x, as_Add=True)[1]
 
     def _points(self, conditions: list[sp.Basic], *exprs: sp.Expr) -> Iterator[Point]:
         """The first point, and those others at which the conditions hold."""
@@ -303,7 +273,7 @@ class Integrator:
             powers = (power.exp for power in piece.form.atoms(sp.Pow, sp.exp))
             plain, culprits = piece.form, values.keys() & sp.Tuple(*powers).free_symbols
         else:
-            plain = _with_exact_zeros(reveal(put(piece.form, {x: end})), self.setting.points[0])
+            plain = with_exact_zeros(reveal(put(piece.form, {x: end})), self.setting.points[0])
             culprits = blamed(plain, values)
         if (
             end is not sp.oo
@@ -331,19 +301,3 @@ class Integrator:
                 conditions += cases
                 return limit
         raise _Kept(_REJECTED)
-
-
-def _with_exact_zeros(expr: sp.Expr, point: Point) -> sp.Expr:
-    """Where an end is a root of a base or a logarithm's argument, SymPy may not see that it is."""
-
-    def vanishes(node: sp.Expr) -> bool:
-        inside = node.args[0] if node.is_Pow or isinstance(node, sp.log) else node
-        if inside is node or not inside.is_Add or size(inside) >= 60 or not stays_small(inside):
-            return False
-        try:
-            terms = [value(term, point) for term in inside.args]
-        except NotReal:
-            return False
-        return bool(abs(sum(terms)) <= max(map(abs, terms)) * 1e-40 and sp.cancel(inside) == 0)
-
-    return expr.replace(vanishes, lambda node: node.func(sp.S.Zero, *node.args[1:]))

@@ -1,6 +1,6 @@
 """Every formula of a game, each derived when it is first asked for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,10 +10,10 @@ from typing import Any
 
 import sympy as sp
 
-from symgame.closed_forms.formula import Formula, Step, Steps, listing
+from symgame.closed_forms.formula import Formula, listing
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
-from symgame.notation.display import Block, Displayed, Heading, Paragraph, blocks_of
+from symgame.notation.display import Block, Displayed
 from symgame.notation.names import quoted
 from symgame.notation.typesetting.printed_page import Page
 from symgame.runtime.effort import remembered
@@ -30,8 +30,8 @@ from symgame.theory.derivation import (
     theory,
 )
 from symgame.theory.directions import Directions
+from symgame.theory.forms_page import page_of
 from symgame.theory.letters import Letters
-from symgame.theory.stated import ASSUMPTION
 from symgame.theory.takings import revenue
 
 _SECTIONS = {
@@ -132,31 +132,13 @@ class Forms(Displayed):
         return {name: formula.to_dict() for name, formula in self.formulas().items()}
 
     def _blocks(self, steps: bool = False) -> Iterator[Block]:
-        # Formulas share their first steps and their notes: each is shown once, unless
-        # a formula would be false without it.
-        shown: set[Step | str] = set()
-        formulas = self.formulas()
-        for title, names in self._sections().items():
-            yield Heading(title)
-            for formula in (formulas[name] for name in names if name in formulas):
-                yield from blocks_of(
-                    replace(
-                        formula,
-                        prover=None,
-                        steps=Steps(step for step in formula.steps if step not in shown),
-                        remarks=tuple(note for note in formula.remarks if note not in shown),
-                    ),
-                    steps=steps,
-                )
-                notes = (note for note in formula.remarks if not note.startswith(ASSUMPTION))
-                shown.update(formula.steps, notes)
-            if missing := [name for name in names if name not in formulas]:
-                listed = _titles(map(self._theory.general, missing))
-                yield Paragraph(f"With no finite value in this game: {listed}.")
-        if any(formula.status for formula in formulas.values()):
-            checked = _titles(x for x in formulas.values() if x.status == "checked numerically")
-            but = f", but for these, which are checked numerically: {checked}" * bool(checked)
-            yield Paragraph(f"Each closed form is proved{but}.")
+        formulas, sections = self.formulas(), self._sections()
+        found = {
+            title: [formulas[name] for name in names if name in formulas]
+            for title, names in sections.items()
+        }
+        missing = (name for name in chain(*sections.values()) if name not in formulas)
+        return page_of(found, (self._theory.general(name) for name in missing), steps)
 
     @property
     def _is_unpriced(self) -> bool:
@@ -217,10 +199,6 @@ class ClassForms(Forms):
 
     def _sections(self) -> dict[str, tuple[str, ...]]:
         return {"Classes": tuple(name for name in CLASSES if not self._lack(name))}
-
-
-def _titles(formulas: Iterable[Formula]) -> str:
-    return "; ".join(formula.title[0].lower() + formula.title[1:] for formula in formulas)
 
 
 def derive(

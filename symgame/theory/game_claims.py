@@ -1,6 +1,7 @@
 """A claim about a game: formulas that come as SymPy, and counterexamples that must be games."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -35,8 +36,8 @@ def prove_about(game: Game, claim: Any, given: Any, decide: Callable[..., Verdic
     own = theory(game)
     if verdict.status == "refuted" and any(case.has(own.letters.inner) for case in own.needs):
         point = ", ".join(f"{x} = {y}" for x, y in verdict.to_dict()["counterexample"].items())
-        return Verdict("unknown", verdict.claim, _MAY_BE_NO_GAME.format(point))
-    return verdict
+        verdict = Verdict("unknown", verdict.claim, _MAY_BE_NO_GAME.format(point))
+    return replace(verdict, _game=game)
 
 
 def _in_hand(game: Game) -> list[Formula]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symgame.closed_forms.bins import mass_of_bins
 from symgame.closed_forms.checks import Checked, Lemma
 from symgame.closed_forms.condition_guard import substituted
 from symgame.closed_forms.conditional_pieces import as_steps
@@ -77,7 +78,14 @@ class Specialiser(Conditioned):
     def _integrated_density(self, low: sp.Expr, high: sp.Expr) -> Checked:
         game, letters = self.game, self.letters
         x = letters.inner if letters.x in (low, high) else letters.x
-        return self._definite(put(game.density, {game.v: x}), x, low, high)
+        found = self._definite(put(game.density, {game.v: x}), x, low, high)
+        # One integral inside another takes time in the square of a histogram's bins.
+        if found.expr.has(sp.Integral) and (low, high) in (
+            (game.A, letters.x),
+            (letters.x, game.B),
+        ):
+            return mass_of_bins(game.density, game.v, low, high, game.values) or found
+        return found
 
     def _definite(self, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Checked:
         # With thresholds in it, an integrand has a meaning only between its own limits.

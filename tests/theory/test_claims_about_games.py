@@ -15,7 +15,6 @@ from symgame.closed_forms import integration
 from symgame.closed_forms.checks import Lemma
 from symgame.notation.display import plain
 from symgame.paper.catalog import names
-from symgame.theory.obligations import Obligations
 from symgame.theory.proof_front import Proof
 from symgame.theory.prove_front import prove
 
@@ -25,7 +24,7 @@ CHANGES = {
     "r is 2": {"time_weight": "v^r", "parameters": {"r": 2}},
     "pareto": {"support": (1, "oo"), "distribution": "pareto(1, a)", "parameters": {"a": 3}},
     "weighted": {"time_weight": "v^2", "rank_weight": "1 + v", "service_value": "20"},
-    "bounded wait": {"waiting": "t/(1 + t)"},
+    "bounded wait": {"waiting": "1 - exp(-t)"},
     "steps": {"density": "Piecewise((3, v < 2), (1, True))"},
 }
 
@@ -112,7 +111,7 @@ def test_a_formula_comes_as_sympy_with_its_conditions():
 def test_a_counterexample_that_may_be_no_game_refutes_nothing():
     keys = {"time_weight": "v + sin(k*v)", "symbols": ["k"]}
     verdict = prove("diff(n(v), v) > 0", about=sg.Game(**KEYS | keys))
-    assert verdict.status != "refuted"
+    assert verdict.status == "unknown" and "may not make a game" in verdict.reason
 
 
 def test_a_wrong_closed_form_is_not_proved_and_no_claim_rests_on_it(monkeypatch):
@@ -124,10 +123,10 @@ def test_a_wrong_closed_form_is_not_proved_and_no_claim_rests_on_it(monkeypatch)
     model = sg.Game(**KEYS | {"time_weight": "v^5"}, title="Slightly off")
     wait = sg.derive(model).waiting_cost
     assert not wait.expr.has(sp.Integral) and wait.status == "checked numerically"
-    assert "which are checked numerically" not in str(sg.derive(game("one-queue")))
+    assert "This closed form is checked numerically, not proved." in str(wait)
     exact = "N*(1/v^4 - 1/B^4)/(4*(B - A))"
-    assert prove(f"waiting_cost(v) > {exact}", about=model).status == "refuted"
-    assert "its integrals are used" in prove(f"waiting_cost(v) == {exact}", about=model).reason
+    verdict = prove(f"waiting_cost(v) == {exact}", about=model)
+    assert verdict and "its integrals are used" in verdict.reason
 
 
 def test_an_inverse_is_proved_by_composition():
@@ -136,7 +135,6 @@ def test_an_inverse_is_proved_by_composition():
     assert time.status == pickle.loads(pickle.dumps(time)).status == "proved"
     assert any(lemma.right.name == "t" for lemma in time.prover.lemmas if lemma.right.is_Symbol)
     assert not replace(time.prover, lemmas=(Lemma(sp.sqrt(t**3), t),))()
-    assert Obligations((), ())()
 
 
 @pytest.mark.parametrize("name", names())

@@ -103,6 +103,18 @@ def test_a_histogram_of_200_bins():
     assert_value(forms.arrival_time, [2.5], plain.wait(2.5, 1, 7, 0))
 
 
+@pytest.mark.parametrize("power", [1, -1])
+def test_the_distribution_of_a_histogram_inside_an_integral(power):
+    plain = GAMES["24 bins"][1]
+
+    def paid(v):
+        ahead = plain.mass(1, v) if power > 0 else plain.mass(v, 7)
+        return 10 * ahead * plain.density(v) / plain.total / v**power
+
+    revenue = sg.derive(game("24 bins", time_weight=f"v^({power})")).grade_revenue
+    assert float(revenue.mpmath(15)()) == pytest.approx(plain.integral(paid, 1, 7), rel=1e-9)
+
+
 def test_an_empty_bin_leaves_the_other_types_their_probabilities():
     chance, plain = sg.derive(game("24 bins")).mixing_probability, GAMES["24 bins"][1]
     density = plain.density(2.1) / plain.total
