@@ -131,7 +131,8 @@ class Insertion:
 
     def _time(self, level: sp.Expr) -> Checked:
         """The wait at which g reaches a level."""
-        return Checked(Inverse(sp.Lambda(*self._rules["g"]), level, 0, sp.oo))
+        t, rule = self._rules["g"]
+        return Checked(level if rule == t else Inverse(sp.Lambda(t, rule), level, 0, sp.oo))
 
     def _neat(self, expr: sp.Expr) -> sp.Expr:
         return expr

@@ -51,6 +51,6 @@ def _is_proved(lemma: Lemma, given: tuple[sp.Basic, ...]) -> bool:
     if any(f.args[0].free_symbols for f in lemma.right.atoms(sp.uppergamma, sp.lowergamma)):
         return False
     fixed = {case.lhs: case.rhs for case in given if isinstance(case, sp.Eq) and case.lhs.is_Symbol}
-    claim, *given = (substituted(x, fixed) for x in (equal(lemma.left, lemma.right), *given))
+    claim, *hypotheses = (substituted(x, fixed) for x in (equal(lemma.left, lemma.right), *given))
     hints = [substituted(form, fixed) for form in lemma.antiderivatives]
-    return bool(decide(claim, given, steps=_STEPS, antiderivatives=hints))
+    return bool(decide(claim, hypotheses, steps=_STEPS, antiderivatives=hints))

@@ -44,3 +44,4 @@ class Proof(argument.Proof):
 
             subject = subject_of(about)
         super().__init__(title, within=within, about=subject)
+        self._game: Game | None = about or getattr(within, "_game", None)

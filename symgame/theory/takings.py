@@ -60,7 +60,7 @@ def revenue(own: GeneralTheory, game: Game | None, queues: int) -> Formula:
         remarks=tuple(dict.fromkeys(notes)),
         domain=dict.fromkeys(types, (letters.A, letters.B)),
         ascending=letters.directions.queues.ordered(types),
-        rederive=game and partial(_with_values, game, queues),
+        rederive=None if game is None else partial(_with_values, game, queues),
         name="revenue",
         prover=partial(all_proved, tuple(part.prover for part in parts)),
     )

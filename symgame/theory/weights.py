@@ -41,11 +41,9 @@ def weights(game: Game) -> GameWeights:
     own = {sp.Function(name)(x): rule for name, (x, rule) in functions(game).items()}
     general = general_weights(game.v, game.F)
     leaving = in_rank_units(leaving_cost(game.v), game.v)
-    return GameWeights(
-        *(term.xreplace(own) for term in (general.money, general.rank, general.time)),
-        leaving=leaving.xreplace(own) if game.can_leave else None,
-        unit=game.rank_weight,
-    )
+    terms = general.money, general.rank, general.time, leaving
+    money, rank, time, lost = (term.xreplace(own) for term in terms)
+    return GameWeights(money, rank, time, lost if game.can_leave else None, game.rank_weight)
 
 
 def _over(weight: sp.Expr, unit: sp.Expr) -> sp.Expr:

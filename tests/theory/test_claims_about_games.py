@@ -11,12 +11,11 @@ import pytest
 import sympy as sp
 
 import symgame as sg
+from symgame import Proof, prove
 from symgame.closed_forms import integration
 from symgame.closed_forms.checks import Lemma
 from symgame.notation.display import plain
 from symgame.paper.catalog import names
-from symgame.theory.proof_front import Proof
-from symgame.theory.prove_front import prove
 
 KEYS = {"customers": 10, "support": (1, 4), "time_weight": "v", "money_weight": "2/v^2"}
 CHANGES = {
@@ -126,6 +125,7 @@ def test_a_wrong_closed_form_is_not_proved_and_no_claim_rests_on_it(monkeypatch)
     assert "This closed form is checked numerically, not proved." in str(wait)
     exact = "N*(1/v^4 - 1/B^4)/(4*(B - A))"
     verdict = prove(f"waiting_cost(v) == {exact}", about=model)
+    assert prove("T(v) > 0", about=model)
     assert verdict and "its integrals are used" in verdict.reason
 
 
@@ -154,7 +154,7 @@ def test_a_proof_names_the_formulas_too():
 
 def test_a_plain_claim_imports_no_model():
     code = (
-        "import sys; from symgame.theory.prove_front import prove; prove('1 < 2');"
-        "import symgame.theory.proof_front; sys.exit('symgame.model.game' in sys.modules)"
+        "import sys, symgame as sg; sg.prove('1 < 2'); sg.Proof();"
+        "sys.exit('symgame.model.game' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
