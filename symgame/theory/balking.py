@@ -5,7 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symgame.closed_forms.formula import Formula, Step
+from symgame.closed_forms.formula import Formula, Step, Steps
 from symgame.theory.interval_theorems import ManyQueues
 from symgame.theory.letters import equal, isolate
 from symgame.theory.one_queue_theorems import relation, result
@@ -78,7 +78,5 @@ class Balking:
             "leaving, which gives its price:",
             equal(queue.price, price),
         )
-        steps = result("", (), *queue.integration_steps, step).steps
-        return Formula(
-            self.many.letters.above(here) * price, self.many.pair, "Takings", None, steps
-        )
+        paying, steps = self.many.letters.above(here), Steps((*queue.integration_steps, step))
+        return Formula(paying * price, self.many.pair, "Takings", paying * queue.price, steps)

@@ -164,10 +164,8 @@ class ManyQueues:
 
     def takings(self) -> Formula:
         """What one price gap earns per customer: everyone beyond its threshold pays it."""
-        gap = self.price_gap()
-        return replace(
-            gap, expr=self.letters.above(self.here) * gap.expr, title="Takings", lhs=None
-        )
+        gap, paying = self.price_gap(), self.letters.above(self.here)
+        return replace(gap, expr=paying * gap.expr, title="Takings", lhs=paying * gap.lhs)
 
     @cached_property
     def stage_terms(self) -> tuple[sp.Expr, sp.Expr]:
