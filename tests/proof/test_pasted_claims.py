@@ -122,6 +122,16 @@ def test_a_step_of_a_proof():
     assert not proof.attempt(r"g(\theta) < g(\theta^2)")
 
 
+def test_a_chain_about_a_game_in_its_own_notation():
+    notation = {"v": r"\theta", "G": "H", "B": r"\bar\theta"}
+    game = sg.Game(customers=10, support=(1, 2), time_weight=r"\theta", notation=notation)
+    assert sg.prove(sg.derive(game).cost.latex(), about=game)
+    # Only the first link names the function that confines the type to the support.
+    verdict = sg.prove(r"H(\theta) = \frac{\theta - A}{\bar\theta - A} \le 1", about=game)
+    assert verdict
+    assert sg.recheck(verdict.certificate)
+
+
 def test_a_model_file(tmp_path):
     path = tmp_path / "model.toml"
     path.write_text(
@@ -130,6 +140,11 @@ def test_a_model_file(tmp_path):
     )
     game = sg.load(path)
     assert game.time_weight == game.symbol("v") / game.symbol("epsilon")
+
+
+def test_one_queue():
+    pasted = sg.one_queue(r"NF + v\,t^{2}", support=(1, 2))
+    assert pasted.to_dict() == sg.one_queue("N*F + v*t^2", support=(1, 2)).to_dict()
 
 
 def test_the_command_line(capsys):
