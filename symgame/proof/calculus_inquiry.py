@@ -157,14 +157,8 @@ class CalculusInquiry:
         point = self._completed(found)
         if self._is_new(point) and self._problem.admits(point):
             self._tried.add(frozenset(point.items()))
-            suspects = list(self._search.suspects)
-            self._search.nesting += 1
-            try:
-                with attempt():
-                    in_steps(_STEPS_A_POINT * (1 if point else 4), partial(self._examine, point))
-            finally:
-                self._search.nesting -= 1
-            self._search.suspects = suspects
+            with attempt(), self._search.trying(point):
+                in_steps(_STEPS_A_POINT * (1 if point else 4), partial(self._examine, point))
         return self._refutation is not None
 
     def _examine(self, point: Point) -> None:

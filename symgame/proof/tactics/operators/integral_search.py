@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import TypeGuard
 
 import sympy as sp
 
 from symgame.closed_forms.antiderivatives import candidates
+from symgame.closed_forms.integration_rules import NotElementary, by_rules
 from symgame.notation.substitution import applied, put
 from symgame.proof.kernel.calculus import integral_rules as rules
 from symgame.proof.kernel.calculus_rules import derivative, smooth
@@ -17,6 +19,7 @@ from symgame.proof.kernel.conditions import (
     ZERO,
     Sign,
     is_real_form,
+    substituted,
 )
 from symgame.proof.kernel.domains import evaluated, is_opaque
 from symgame.proof.kernel.facts import linear_in
@@ -33,9 +36,9 @@ from symgame.proof.tactics.operators.valuing import (
 )
 from symgame.proof.tactics.region import Region
 from symgame.proof.tactics.special_points import zeros
-from symgame.runtime.effort import GaveUp
+from symgame.runtime.effort import GaveUp, step
 
-_TURNS = range(-8, 9)
+_STEPS_IN_VAIN = 2_000
 _PLAIN, _POSITIVE = sp.Symbol("#x", real=True), sp.Symbol("#x", positive=True)
 
 
@@ -51,9 +54,7 @@ def integral_value(search: Valuing, region: Region, term: sp.Expr) -> Found | No
     for primitive in antiderivatives(search, inside, term, f, t):
         if (cut := first_cut(search, region, term, primitive, t)) is not None:
             return _in_pieces(search, region, term, t, cut)
-        for u in guards(primitive * t, t) + _divisors(primitive, t):
-            if not u.has(t) and 0 in search.signs(region, u):
-                raise Undecided(u)
+        require_divisors(search, region, primitive, t)
         rise = rules.rise(term, t, primitive, direction)
         ends = [search.value(region, limit) for limit in operators_in(rise)]
         if any(end is not None and end.value in INFINITIES for end in ends):
@@ -105,9 +106,12 @@ def _in_pieces(
     return search.conclude(region, term, rules.in_pieces(term, t, cut), rules.adjoin, t, cut)
 
 
-def _divisors(expr: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
-    powers = sorted(expr.atoms(sp.Pow), key=sp.default_sort_key)
-    return [p.base for p in powers if p.exp.is_negative and p.free_symbols and not p.has(t)]
+def require_divisors(search: Valuing, region: Region, form: sp.Expr, t: sp.Symbol) -> None:
+    """Where a constant divisor is 0, another form is needed."""
+    for power in sorted(form.atoms(sp.Pow), key=sp.default_sort_key):
+        is_constant = power.free_symbols and power.free_symbols <= form.free_symbols - {t}
+        if power.exp.is_negative and is_constant and 0 in search.signs(region, power.base):
+            raise Undecided(power.base)
 
 
 def antiderivatives(
@@ -115,8 +119,10 @@ def antiderivatives(
 ) -> Iterator[sp.Expr]:
     """Smooth functions whose slope seems to be ``f``: those suggested first, then those found."""
     suggested = [*search.antiderivatives, *filter(None, [search.primitives.get(evaluated(term))])]
-    for guess in (solved(inside, applied(function, t)) for function in suggested):
-        if smooth(guess, t) != FALSE and seems_zero(search, inside, derivative(guess, t) - f):
+    for function in suggested:
+        guess = substituted(applied(function, t), search.point)
+        guess = guess if guess is None else _real(search, inside, solved(inside, guess), t)
+        if _is_usable(guess, t) and seems_zero(search, inside, derivative(guess, t) - f):
             yield guess
     if f.find(lambda node: is_opaque(node) and node.has(t)):
         return
@@ -126,19 +132,23 @@ def antiderivatives(
         signs = inside.factored_signs(constant)
         return min(signs) if len(signs) == 1 else 0
 
-    with attempt(), suppress(GaveUp):
-        for form in candidates(put(f, {t: x}), x, sign):
-            if form is not None:
-                form = _real(search, inside, put(form, {x: t}), t)
-                if is_real_form(form) and smooth(form, t) != FALSE:
-                    yield form
-            # Those that come after the first are found by a process that is slow to start.
-            if search.antiderivatives:
-                return
+    with attempt(), suppress(GaveUp, NotElementary):
+        g = put(f, {t: x})
+        for found in [by_rules(g, x)] if search.is_hinted else candidates(g, x, sign):
+            form = None if found is None else _real(search, inside, put(found, {x: t}), t)
+            if _is_usable(form, t):
+                search.antiderivatives[sp.Lambda(t, form)] = None
+                yield form
+    # SymPy's own search counts no steps.
+    step(_STEPS_IN_VAIN)
+
+
+def _is_usable(form: sp.Expr | None, t: sp.Symbol) -> TypeGuard[sp.Expr]:
+    return form is not None and is_real_form(form) and smooth(form, t) != FALSE
 
 
 def seems_zero(search: Valuing, region: Region, expr: sp.Expr) -> bool:
-    points = search.samples(region, expr.free_symbols)
+    points = search.samples(region, expr.free_symbols)[:6]
     return all(seems_at(Sign(expr, ZERO), point) is not False for point in points)
 
 
@@ -152,5 +162,7 @@ def _real(search: Valuing, inside: Region, form: sp.Expr, t: sp.Symbol) -> sp.Ex
         is_negative = is_real_form(u) and search.sampled_signs(inside, u) == NEGATIVE
         return sp.log(-u if is_negative else u)
 
-    form = form.replace(sp.Piecewise, general).replace(sp.log, logarithm)
-    return evaluated(form) if is_real_form(form) and not form.has(sp.floor) else sp.nan
+    # SymPy mends the jumps of atan(tan(x)) with floor. Here the range is cut at them.
+    form = form.replace(sp.Piecewise, general).replace(sp.floor, lambda _: sp.S.Zero)
+    form = form.replace(sp.log, logarithm)
+    return evaluated(form) if is_real_form(form) else sp.nan

@@ -24,7 +24,6 @@ from symgame.proof.tactics.region import Region
 from symgame.runtime.effort import step
 
 _LARGEST = 400
-_MOST_NESTED = 12
 
 
 def limit_value(search: Valuing, region: Region, term: sp.Expr) -> Found | None:
@@ -73,7 +72,7 @@ class _Falling:
         return None if value is None else self._by(value, rules.series)
 
     def found(self) -> Found | None:
-        if weight(self.f) > _LARGEST or self.search.nesting > _MOST_NESTED * 2:
+        if weight(self.f) > _LARGEST:
             return None
         step(weight(self.f))
         if self.f.is_Add or self.f.is_Mul:

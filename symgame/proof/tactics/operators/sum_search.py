@@ -16,10 +16,9 @@ from symgame.proof.kernel.conditions import INFINITIES, is_real_form
 from symgame.proof.kernel.domains import evaluated
 from symgame.proof.kernel.operators import ends_of, has_operator, opened
 from symgame.proof.tactics.operators.branches import branch, solved
-from symgame.proof.tactics.operators.integral_search import seems_zero
+from symgame.proof.tactics.operators.integral_search import require_divisors, seems_zero
 from symgame.proof.tactics.operators.valuing import (
     Found,
-    Undecided,
     Valuing,
     variable_for,
     within,
@@ -54,10 +53,7 @@ def sum_value(search: Valuing, region: Region, term: sp.Expr) -> Found | None:
 def _telescoped(
     search: Valuing, region: Region, term: sp.Expr, k: sp.Symbol, before: sp.Expr
 ) -> Found | None:
-    for power in sorted(before.atoms(sp.Pow), key=sp.default_sort_key):
-        is_divisor = power.exp.is_negative and power.free_symbols and not power.has(k)
-        if is_divisor and 0 in search.signs(region, power.base):
-            raise Undecided(power.base)
+    require_divisors(search, region, before, k)
     by_size = any(-1 in search.signs(region, base) for base in _geometric_bases(before, k))
     if ends_of(term)[1] is sp.oo and not by_size:
         end = search.value(region, limit_of(before, k, sp.oo, -1))
@@ -158,7 +154,8 @@ def _from_known(
 
 def _known_parts(f: sp.Expr, k: sp.Symbol) -> Iterator[tuple[int, sp.Expr, sp.Expr, int]]:
     """The series of which ``f`` seems to hold a multiple that does not telescope."""
-    part = next((u for u in sp.Add.make_args(f) if u.has(sp.gamma)), f)
+    part = sp.factor_terms(f)
+    part = next((u for u in sp.Add.make_args(part) if u.has(sp.gamma)), part)
     if f.is_rational_function(k) and f.free_symbols == {k} and is_small_polynomial(f):
         part = max(sp.Add.make_args(sp.apart(f, k)), key=lambda u: sp.degree(sp.denom(u), k))
     power, ratio, rest = _geometric(part, k)
@@ -171,7 +168,9 @@ def _known_parts(f: sp.Expr, k: sp.Symbol) -> Iterator[tuple[int, sp.Expr, sp.Ex
             step(10)
             known_power, known_ratio, known = _geometric(rules.KNOWN[which].term(k + shift, z), k)
             multiple = _multiple(rest / known, k, (z, shift) if which == 0 else None)
-            if known_ratio == ratio and multiple is not None and multiple != 0:
+            if multiple == 0:
+                return
+            if known_ratio == ratio and multiple is not None:
                 start = put(power, {k: 0}) / put(known_power, {k: 0})
                 yield which, multiple * start, z, shift
 
@@ -186,7 +185,7 @@ def _multiple(ratio: sp.Expr, k: sp.Symbol, poisson: tuple[sp.Expr, int] | None)
         return None
     z, shift = poisson
     terms = sp.Poly(put(ratio, {k: k - shift}), k).terms()
-    return sp.Add(*(c * sp.bell(degree, k).subs(k, z) for (degree,), c in terms))
+    return sp.expand(sp.Add(*(c * put(sp.bell(degree, k), {k: z}) for (degree,), c in terms)))
 
 
 def _powers(product: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:

@@ -1,7 +1,7 @@
 """A search that gives each derivative, integral, limit and sum its value before it goes on."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
@@ -29,6 +29,7 @@ from symgame.proof.kernel.domains import equals, evaluated
 from symgame.proof.kernel.facts import linear_in
 from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.operators import Equals, new_variable, operators_in
+from symgame.proof.kernel.points import Point
 from symgame.proof.kernel.replay import Rule
 from symgame.proof.kernel.sequents import TRIVIAL, Sequent, Step, require
 from symgame.proof.tactics.region import Region, region_of
@@ -39,6 +40,7 @@ from symgame.runtime.memory import recalled
 
 _STEPS_A_SIDE_CONDITION = 6_000
 _MOST_SPLITS = 4
+_DEEPEST = 30
 
 
 class Found(NamedTuple):
@@ -61,7 +63,11 @@ Estimate: TypeAlias = Callable[["Valuing", Region, Condition, int], Step | None]
 
 
 class Valuing(Search):
-    """``reduced`` collects what goals came down to, and ``primitives`` likely antiderivatives."""
+    """It keeps what may be of use again.
+
+    ``reduced`` is what goals came down to, ``antiderivatives`` those given or found, and
+    ``primitives`` what the claim suggests for a term. ``point`` is the one being tried, if any.
+    """
 
     def __init__(
         self,
@@ -75,7 +81,9 @@ class Valuing(Search):
         self._values: dict[tuple[Region, sp.Expr], Found | Undecided | None] = {}
         self._depth = 1
         self._splits = self.nesting = self.comparisons = 0
-        self.antiderivatives = tuple(antiderivatives)
+        self.antiderivatives = dict.fromkeys(antiderivatives)
+        self.is_hinted = bool(self.antiderivatives)
+        self.point: Point = {}
         self.primitives: dict[sp.Expr, sp.Lambda] = {}
         self.reduced: dict[Sequent, None] = {}
 
@@ -84,6 +92,17 @@ class Valuing(Search):
         if depth > self._depth:
             self._depth = depth
             self._values = {k: v for k, v in self._values.items() if isinstance(v, Found)}
+
+    @contextmanager
+    def trying(self, point: Point) -> Iterator[None]:
+        """Work on a claim at one point. What fails there says nothing of the claim itself."""
+        suspects, self.suspects, self.point = self.suspects, [], point
+        self.nesting += 1
+        try:
+            yield
+        finally:
+            self.nesting -= 1
+            self.suspects, self.point = suspects, {}
 
     def show(self, region: Region, goal: Condition, depth: int) -> Step | None:
         if Sequent(region.condition, goal).is_trivial:
@@ -103,6 +122,8 @@ class Valuing(Search):
         """The value of a term throughout a region. It may raise `Undecided`."""
         key = plain(region), exactly(term, {})
         if key not in self._values:
+            if self.nesting > _DEEPEST:
+                return None
             step(10)
             # Marking it now stops a method from going round in a circle.
             self._values[key] = None
