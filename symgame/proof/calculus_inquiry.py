@@ -37,6 +37,7 @@ from symgame.runtime.effort import in_steps
 
 # Each round: the depth of proofs, then the effort on counterexamples.
 _ROUNDS = ((0, 0), (1, 1), (2, 2), (3, 3), (4, 4))
+_STEPS_A_PROOF = 20_000
 _STEPS_AN_EFFORT = 6_000
 _STEPS_A_POINT = 12_000
 _POINTS_A_ROUND = 8
@@ -67,7 +68,10 @@ class CalculusInquiry:
         for depth, effort in _ROUNDS if self._conflict is None else ():
             self._search.deepen(min(depth, 3))
             if self._valueless is None:
-                self._proof = self._search.show(self._region, self._true, depth)
+                look = partial(self._search.show, self._region, self._true, depth)
+                with attempt():
+                    # The first rounds leave steps for counterexamples.
+                    self._proof = in_steps(_STEPS_A_PROOF * 2**depth, look)
             elif effort > 1:
                 break
             if self._proof is not None:

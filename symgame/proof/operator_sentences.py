@@ -24,6 +24,8 @@ _REASONS = {
     "difference_quotient": "as the limit of the difference quotient",
     "leibniz": "by Leibniz's rule",
     "no_width": "since its limits are equal",
+    "euler": "as a gamma or a beta integral",
+    "binomial_theorem": "by the binomial theorem",
     "add_up": "term by term",
 }
 # Each gives a term its value. Their side conditions are checked, but are too many to tell.

@@ -243,6 +243,9 @@ def _own_domain(expr: sp.Expr) -> Condition:
     if expr.func in (sp.gamma, sp.factorial, sp.digamma, sp.trigamma):
         u = parts[0] + (1 if expr.func is sp.factorial else 0)
         return some([_signed(u, POSITIVE), negate(is_whole(u))])
+    if expr.func is sp.binomial:
+        n, k = parts
+        return some([every(_signed(u, NONNEGATIVE) for u in (k, n - k)), Valued(expr)])
     return Valued(expr)
 
 

@@ -78,6 +78,7 @@ RULES: dict[str, Rule] = {
         derivative_rules.difference_quotient,
         derivative_rules.leibniz,
         integral_rules.antiderivative,
+        integral_rules.euler,
         integral_rules.no_width,
         integral_rules.adjoin,
         integral_rules.converges,
@@ -85,6 +86,7 @@ RULES: dict[str, Rule] = {
         sum_rules.add_up,
         sum_rules.telescope,
         sum_rules.known_series,
+        sum_rules.binomial_theorem,
     )
 }
 

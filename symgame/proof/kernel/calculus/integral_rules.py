@@ -4,8 +4,11 @@ An integral has a value if its integrand has one at all but finitely many points
 on each side of each of these and at each end. So a principal value is none.
 """
 
+from functools import partial
+
 import sympy as sp
 
+from symgame.evaluation.workload import built, power
 from symgame.notation.calculus_terms import Typed, TypedIntegral, TypedSum, kept
 from symgame.proof.kernel.calculus.equalities import claimed, related, require_new, same, shown
 from symgame.proof.kernel.calculus.limit_rules import limit_of
@@ -76,6 +79,35 @@ def rise(term: sp.Expr, t: sp.Symbol, primitive: sp.Expr, direction: int) -> sp.
     return kept(sp.Add, limit_of(primitive, t, stop, -direction), before)
 
 
+def euler(
+    facts: Facts,
+    goal: Valued,
+    t: sp.Symbol,
+    scale: sp.Expr,
+    shape: tuple[sp.Expr, sp.Expr, sp.Expr],
+) -> list[Sequent]:
+    """The integrand is a multiple of that of a gamma integral, or up to 1 of a beta integral."""
+    term, value = claimed(goal, TypedIntegral)
+    require_new(t, facts, goal, scale, *shape)
+    require(ends_of(term) in ((0, 1), (0, sp.oo)), "those are not its ends")
+    g, area = euler_integral(ends_of(term)[1], t, *shape)
+    inside = every([facts.condition, span(term, t)[1]])
+    return [
+        Sequent(facts.condition, every(related(number, ">", 0) for number in shape)),
+        Sequent(inside, related(opened(term, t), "==", kept(sp.Mul, scale, g))),
+        Sequent(facts.condition, same(kept(sp.Mul, scale, area), value)),
+    ]
+
+
+def euler_integral(
+    high: sp.Expr, t: sp.Symbol, a: sp.Expr, b: sp.Expr, p: sp.Expr
+) -> tuple[sp.Expr, sp.Expr]:
+    gamma = partial(built, sp.gamma)
+    if high is sp.oo:
+        return power(t, a - 1) * sp.exp(-b * power(t, p)), gamma(a / p) / p / power(b, a / p)
+    return power(t, a - 1) * power(1 - t, b - 1), gamma(a) * gamma(b) / gamma(a + b)
+
+
 def no_width(facts: Facts, goal: Valued) -> list[Sequent]:
     """An integral from a number to itself is 0."""
     term, value = claimed(goal, TypedIntegral)
@@ -111,21 +143,21 @@ def converges(
     require(isinstance(term, TypedSum) or _is_continuous(g, t), "the integrand may jump")
     ordered, inside = span(term, t, direction)
     needs = [ordered]
-    for end, inward, power in zip(ends_of(term), (direction, -direction), powers, strict=True):
+    for end, inward, p in zip(ends_of(term), (direction, -direction), powers, strict=True):
         if end in INFINITIES or isinstance(term, TypedIntegral):
-            needs.append(related(power, ">" if end in INFINITIES else "<", 1))
-            needs.append(domain(weighted(term, t, g, end, inward, power)))
+            needs.append(related(p, ">" if end in INFINITIES else "<", 1))
+            needs.append(domain(weighted(term, t, g, end, inward, p)))
     throughout = Sequent(every([facts.condition, inside]), related(opened(term, t), "==", g))
     return [throughout, *shown(facts, *needs)]
 
 
 def weighted(
-    term: sp.Expr, t: sp.Symbol, g: sp.Expr, end: sp.Expr, inward: int, power: sp.Expr
+    term: sp.Expr, t: sp.Symbol, g: sp.Expr, end: sp.Expr, inward: int, p: sp.Expr
 ) -> sp.Expr:
     """The limit of ``g`` times a power of the distance to an end, or of that from 0."""
     distance = sp.sign(end) * t if end in INFINITIES else inward * (t - evaluated(end))
     size = unsigned(g) if isinstance(term, TypedSum) else g
-    return limit_of(kept(sp.Mul, size, distance**power), t, end, inward)
+    return limit_of(kept(sp.Mul, size, power(distance, p)), t, end, inward)
 
 
 def unsigned(product: sp.Expr) -> sp.Expr:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symgame.evaluation.workload import power
 from symgame.notation.calculus_terms import TypedSum, kept
 from symgame.proof.kernel.binding import exactly
 from symgame.proof.kernel.calculus.equalities import claimed, related, require_new, same, shown
@@ -108,3 +109,30 @@ def with_known(
     head = sp.Add(*(series.term(sp.Integer(j), z) for j in range(series.start, low + shift)))
     others = kept(sp.Add, opened(term, k), kept(sp.Mul, -scale, series.term(k + shift, z)))
     return kept(sp.Add, kept(sp.Mul, scale, series.total(z) - head), closed(term, others, k))
+
+
+def binomial_theorem(
+    facts: Facts, goal: Valued, k: sp.Symbol, a: sp.Expr, b: sp.Expr, weights: tuple[sp.Expr, ...]
+) -> list[Sequent]:
+    """The terms are those of (a + b)**n, times a polynomial: ``weights`` of 1, k, k*(k - 1)..."""
+    term, value = claimed(goal, TypedSum)
+    require_new(k, facts, goal, a, b, *weights)
+    (low, n), (ordered, inside) = map(evaluated, ends_of(term)), span(term, k)
+    require(low == 0 and n is not sp.oo, "the sum does not run from 0 to a number")
+    polynomial = sp.Add(*(c * _falling(k, j) for j, c in enumerate(weights)))
+    g = polynomial * sp.binomial(n, k, evaluate=False) * a**k * b ** (n - k)
+    needs = [ordered, related(n, ">=", 0), *(related(x, "!=", 0) for x in (a, b, a + b))]
+    return [
+        Sequent(facts.condition, every([*needs, *map(domain, weights)])),
+        Sequent(every([facts.condition, inside]), related(opened(term, k), "==", g)),
+        Sequent(facts.condition, same(binomial_total(n, a, b, weights), value)),
+    ]
+
+
+def binomial_total(n: sp.Expr, a: sp.Expr, b: sp.Expr, weights: tuple[sp.Expr, ...]) -> sp.Expr:
+    terms = (c * _falling(n, j) * a**j * power(a + b, n - j) for j, c in enumerate(weights))
+    return sp.Add(*terms)
+
+
+def _falling(x: sp.Expr, count: int) -> sp.Expr:
+    return sp.Mul(*(x - j for j in range(count)))

@@ -12,6 +12,7 @@ from symgame.proof.kernel.conditions import (
     INFINITIES,
     NONNEGATIVE,
     NONPOSITIVE,
+    ZERO,
     assume_at,
     substituted,
 )
@@ -35,8 +36,10 @@ def branch(search: Valuing, region: Region, expr: sp.Expr, t: sp.Symbol) -> sp.E
         if isinstance(node, sp.Piecewise):
             return walk(_case(search, region, node))
         parts = [walk(part) for part in node.args]
-        if isinstance(node, sp.Abs) and node.has(t):
+        if isinstance(node, sp.Abs) and (node.has(t) or len(region.signs(parts[0])) == 1):
             return _weak_sign(search, region, parts[0]) * parts[0]
+        if isinstance(node, sp.floor | sp.ceiling) and node.has(t):
+            return _one_step(search, region, node.func(parts[0]))
         if isinstance(node, sp.Min | sp.Max) and node.has(t):
             best, ahead = parts[0], 1 if isinstance(node, sp.Max) else -1
             for other in parts[1:]:
@@ -72,6 +75,8 @@ def _guards(node: sp.Basic) -> Iterator[sp.Expr]:
         yield node.base
     elif isinstance(node, sp.Abs | sp.sign | sp.Heaviside | sp.gamma):
         yield node.args[0]
+    elif isinstance(node, sp.floor | sp.ceiling):
+        yield sp.sin(sp.pi * node.args[0])
     elif node.is_Relational or isinstance(node, sp.Min | sp.Max):
         yield from (a - b for a, b in combinations(node.args, 2))
     elif node.func in RESTRICTED:
@@ -106,6 +111,14 @@ def _weak_sign(search: Valuing, region: Region, expr: sp.Expr) -> int:
     if not (signs <= NONNEGATIVE or signs <= NONPOSITIVE):
         raise Undecided(expr)
     return 1 if signs <= NONNEGATIVE else -1
+
+
+def _one_step(search: Valuing, region: Region, stairs: sp.Expr) -> sp.Expr:
+    for point in search.samples(region, stairs.free_symbols)[:1]:
+        height = substituted(stairs, point)
+        if height is not None and search.signs(region, stairs - height) == ZERO:
+            return height
+    return stairs
 
 
 def _case(search: Valuing, region: Region, cases: sp.Piecewise) -> sp.Expr:

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symgame.evaluation.constants import rational_bounds
+from symgame.evaluation.limits import limit
 from symgame.notation.substitution import applied, put
+from symgame.proof.kernel.calculus import equalities
 from symgame.proof.kernel.calculus import integral_rules as rules
 from symgame.proof.kernel.calculus_rules import derivative
 from symgame.proof.kernel.conditions import (
@@ -36,9 +39,11 @@ from symgame.proof.tactics.operators.valuing import (
     variable_for,
     within,
 )
-from symgame.proof.tactics.region import Region
+from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.rule_moves import move
 
+_FIRST_TERMS = (10, 150)
+_SHARES = (sp.Rational(5, 4), sp.Rational(3, 4))
 _AT_AN_END = (sp.S.Zero, sp.Rational(3, 4), sp.Rational(99, 100))
 _AT_INFINITY = (sp.Rational(5, 4), sp.Rational(101, 100))
 
@@ -59,7 +64,12 @@ def by_convergence(search: Valuing, region: Region, goal: Condition, depth: int)
     def power_at(end: sp.Expr, inward: int) -> sp.Expr | None:
         if isinstance(term, sp.Sum) and end not in INFINITIES:
             return sp.S.Zero
-        for power in _AT_INFINITY if end in INFINITIES else _AT_AN_END:
+        guesses = _AT_INFINITY if end in INFINITIES else _AT_AN_END
+        # Half way from the borderline to the power that a parameter gives it.
+        own = sp.Add(*(e for b, e in (u.as_base_exp() for u in sp.Mul.make_args(g)) if b == t))
+        if own.free_symbols and not own.has(t) and (end == 0 or not g.has(sp.exp)):
+            guesses = ((1 - own) / 2, *guesses) if end in (0, sp.oo) else guesses
+        for power in guesses:
             found = search.value(region, rules.weighted(term, t, g, end, inward, power))
             if found is not None and found.value not in INFINITIES:
                 return power
@@ -72,20 +82,38 @@ def by_convergence(search: Valuing, region: Region, goal: Condition, depth: int)
 
 
 def by_comparing(search: Valuing, region: Region, goal: Condition, depth: int) -> Step | None:
-    if not isinstance(goal, Sign) or goal.allowed == NONZERO or search.comparisons > 1:
+    if not isinstance(goal, Sign) or goal.allowed == NONZERO or search.is_comparing:
         return None
     ranged = [u for u in operators_in(goal.expr) if isinstance(u, sp.Integral | sp.Sum)]
     groups: dict[object, dict[sp.Expr, None]] = {}
     for term in ranged:
         groups.setdefault((term.func, ends_of(term)), {})[term] = None
-    search.comparisons += 1
-    try:
-        for group in groups.values():
-            with attempt():
-                if (proof := _compared(search, region, goal, tuple(group), depth)) is not None:
+    for group in map(tuple, groups.values()):
+        for method in (_compared, _after_first_terms):
+            with attempt(), search.comparing():
+                if (proof := method(search, region, goal, group, depth)) is not None:
                     return proof
-    finally:
-        search.comparisons -= 1
+    return None
+
+
+def _after_first_terms(
+    search: Valuing, region: Region, goal: Sign, terms: tuple[sp.Expr, ...], depth: int
+) -> Step | None:
+    """Add up the start of a sum, where a bound may fail, and compare what is left."""
+    low, k = ends_of(terms[0])[0], variable_for("k", region, goal.expr)
+    if terms[1:] or not isinstance(terms[0], sp.Sum):
+        return None
+    for cut in (low + count - 1 for count in ((1,) if terms[0].free_symbols else _FIRST_TERMS)):
+        pieces = rules.in_pieces(terms[0], k, cut)
+        found = search.conclude(plain(region), terms[0], pieces, rules.adjoin, k, cut)
+        if found is None or len(tail := tuple(operators_in(found.value))) != 1:
+            return None
+        begun = move(region, goal, equalities.evaluate, terms[0], found.value)
+        given, left = begun.result
+        if isinstance(left, Sign) and (
+            rest := _compared(search, region_of([given]), left, tail, depth)
+        ):
+            return begun.closed_by(found.proof, rest)
     return None
 
 
@@ -135,8 +163,23 @@ def _bounds(
         yield line[0] * slope
     if low not in INFINITIES and high not in INFINITIES and not has_operator(rest):
         yield -rest / (high - low + int(is_sum))
+    if is_sum and high is sp.oo and f.free_symbols == {t} and low.is_Integer and low > 1:
+        yield from _like_a_power(search, first, f, t)
     moving = [u for u in sp.Mul.make_args(f) if u.has(t)]
     for end in (end for end in (low, high) if end not in INFINITIES):
         for factor in [f, *moving] if len(moving) > 1 else [f]:
             there = substituted(factor, {t: end})
             yield None if there is None else f / factor * there
+
+
+def _like_a_power(search: Valuing, term: sp.Expr, f: sp.Expr, k: sp.Symbol) -> Iterator[sp.Expr]:
+    """Terms that telescope, and fall as ``f`` does or more slowly: a little above it, and below."""
+    rate = limit(-k * derivative(f, k) / f, k, sp.oo, -1)
+    if rate is None or not rate > 1:
+        return
+    before = -((k - 1) ** (1 - rate if rate.is_Rational else -1))
+    steps = put(before, {k: k + 1}) - before
+    size = rational_bounds(put(f / steps, {k: ends_of(term)[0]}), 30)
+    for scale in [share * size[0] for share in _SHARES] if size else ():
+        search.primitives[evaluated(closed(term, scale * steps, k))] = sp.Lambda(k, scale * before)
+        yield scale * steps

@@ -51,6 +51,8 @@ def integral_value(search: Valuing, region: Region, term: sp.Expr) -> Found | No
     if (cut := first_cut(search, region, term, opened(term, t), t)) is not None:
         return _in_pieces(search, region, term, t, cut)
     f = branch(search, inside, opened(term, t), t)
+    if (found := _as_euler_integral(search, region, term, f, t)) is not None:
+        return found
     for primitive in antiderivatives(search, inside, term, f, t):
         if (cut := first_cut(search, region, term, primitive, t)) is not None:
             return _in_pieces(search, region, term, t, cut)
@@ -66,6 +68,31 @@ def integral_value(search: Valuing, region: Region, term: sp.Expr) -> Found | No
         ):
             return found
     return None
+
+
+def _as_euler_integral(
+    search: Valuing, region: Region, term: sp.Expr, f: sp.Expr, t: sp.Symbol
+) -> Found | None:
+    """A gamma or a beta integral, unless a whole exponent gives it an antiderivative."""
+    if (ends := ends_of(term)) not in ((0, 1), (0, sp.oo)):
+        return None
+    x = sp.Dummy(positive=True)
+    scale, moving = sp.expand_power_base(put(f, {t: x})).as_independent(x, as_Add=False)
+    powers = {x: sp.S.Zero, 1 - x: sp.S.Zero, sp.E: sp.S.Zero}
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(moving)):
+        if base not in powers or (base is not sp.E and power.has(x)):
+            return None
+        powers[base] += power
+    a, b, p = powers[x] + 1, powers[1 - x] + 1, sp.S.One
+    if ends[1] is sp.oo:
+        b, growth = sp.expand_power_base(-powers[sp.E]).as_independent(x, as_Add=False)
+        base, p = growth.as_base_exp()
+        if base != x or p.has(x) or powers[1 - x] != 0 or (a / p).is_Integer:
+            return None
+    elif powers[sp.E] != 0 or a == 1 or b == 1 or (a.is_Integer and b.is_Integer):
+        return None
+    value = scale * rules.euler_integral(ends[1], t, a, b, p)[1]
+    return search.conclude(region, term, value, rules.euler, t, scale, (a, b, p))
 
 
 def first_cut(
@@ -162,7 +189,10 @@ def _real(search: Valuing, inside: Region, form: sp.Expr, t: sp.Symbol) -> sp.Ex
         is_negative = is_real_form(u) and search.sampled_signs(inside, u) == NEGATIVE
         return sp.log(-u if is_negative else u)
 
+    def size(u: sp.Expr) -> sp.Expr:
+        return min(signs) * u if len(signs := inside.signs(u)) == 1 else abs(u)
+
     # SymPy mends the jumps of atan(tan(x)) with floor. Here the range is cut at them.
     form = form.replace(sp.Piecewise, general).replace(sp.floor, lambda _: sp.S.Zero)
-    form = form.replace(sp.log, logarithm)
+    form = form.replace(sp.log, logarithm).replace(sp.Abs, size)
     return evaluated(form) if is_real_form(form) else sp.nan

@@ -1,6 +1,7 @@
 """Finding a limit: by continuity, by a series, part by part, or in another form."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import sympy as sp
 
@@ -16,6 +17,7 @@ from symgame.proof.kernel.replay import Rule
 from symgame.proof.tactics.operators.branches import branch, guards, solved
 from symgame.proof.tactics.operators.valuing import (
     Found,
+    Undecided,
     Valuing,
     variable_for,
     within,
@@ -41,7 +43,7 @@ def limit_value(search: Valuing, region: Region, term: sp.Expr) -> Found | None:
     # SymPy would turn exp(a*log(h)) back into the power that it came from.
     is_exponential = isinstance(f, sp.exp) and f.args[0] == evaluated(f.args[0])
     g = f if is_exponential else solved(region, evaluated(f))
-    if f.has(sp.Piecewise, *KINKED, sp.sign, sp.Heaviside) or has_operator(f):
+    if f.has(sp.Piecewise, *KINKED, sp.sign, sp.Heaviside, sp.floor, sp.ceiling) or has_operator(f):
         g = branch(search, within(region, small(h, falling.near(f)), counted), f, h)
     if (point, side.name) != (0, "+") or g != f:
         return falling.as_that_of(g)
@@ -75,9 +77,15 @@ class _Falling:
         if weight(self.f) > _LARGEST:
             return None
         step(weight(self.f))
-        if self.f.is_Add or self.f.is_Mul:
-            return self._by_parts() or self._indeterminate()
-        return self._by_composing() or self._first_of(self._as_exponential())
+        try:
+            if self.f.is_Add or self.f.is_Mul:
+                return self._by_parts() or self._indeterminate()
+            return self._by_composing() or self._first_of(self._other_forms())
+        except Undecided:
+            # The whole may have one limit, though that of a part turns on a parameter.
+            if (found := self._first_of(self._other_forms())) is None:
+                raise
+            return found
 
     def as_that_of(self, low: sp.Expr, high: sp.Expr | None = None) -> Found | None:
         if (value := self._limit(low)) is None:
@@ -118,17 +126,20 @@ class _Falling:
             return False
         return bool(self.f.is_Add or self.search.signs(self.region, value) != ZERO)
 
+    def _first_parts(self) -> tuple[int, ...] | None:
+        """Terms or factors whose limit combines with that of the others, whatever that is."""
+        if fixed := tuple(k for k, part in enumerate(self.f.args) if not part.has(self.h)):
+            return fixed if len(fixed) < len(self.f.args) else None
+        limits = [self._limit(part) for part in self.f.args]
+        tame = tuple(k for k, value in enumerate(limits) if self._is_tame(value))
+        if tame:
+            return tame if len(tame) < len(limits) else (0,)
+        kinds = {abs(value) if self.f.is_Mul and value is not None else value for value in limits}
+        return (0,) if len(kinds) == 1 and None not in kinds else None
+
     def _by_parts(self) -> Found | None:
         f = self.f
-        limits = [self._limit(part) for part in f.args]
-        tame = tuple(k for k, value in enumerate(limits) if self._is_tame(value))
-        if 0 < len(tame) < len(limits):
-            first = tame
-        elif None not in limits:
-            first = (0,)
-        else:
-            return None
-        if not tame and len({abs(v) if f.is_Mul else v for v in limits if v is not None}) > 1:
+        if (first := self._first_parts()) is None:
             return None
         a, b = map(self._limit, rules.in_two(f, first))
         if a is None or b is None:
@@ -178,42 +189,47 @@ class _Falling:
         yield sp.exp(logarithm, evaluate=False) if sign == 1 else -sp.Mul(*sizes)
 
     def _indeterminate(self) -> Found | None:
-        wild = [u for u in self.f.args if self._limit(u) is None]
-        if self.f.is_Mul and (waves := [u for u in wild if _is_wave(u)]):
-            rest = self.f / sp.Mul(*waves)
+        f = self.f
+        if f.is_Mul and any(self._is_tame(self._limit(part)) for part in f.args):
+            return None
+        wild = [part for part in f.args if self._limit(part) is None]
+        if f.is_Mul and (waves := [part for part in wild if _is_wave(part)]):
+            rest = f / sp.Mul(*waves)
             return self.as_that_of(-abs(rest), abs(rest)) if self._limit(rest) == 0 else None
         if wild:
-            return self._first_of(iter([multiplied_out(self.f)]))
-        if self.f.is_Mul and any(map(self._is_tame, map(self._limit, self.f.args))):
-            return None
+            return self._first_of(iter([multiplied_out(f)]))
         return self._first_of(self._other_forms()) or self._by_lhopital()
 
     def _other_forms(self) -> Iterator[sp.Expr]:
         f = self.f
-        beside = within(self.region, small(self.h, self.near(f)))
-        yield beside.product(f).expr
-        if f.is_Mul:
+        if f.is_Add or f.is_Mul:
+            yield within(self.region, small(self.h, self.near(f))).product(f).expr
+        if not (f.is_Pow and f.exp.has(self.h)):
             yield self._led(f)
+        if not f.is_Add:
             yield from self._as_exponential()
-        else:
-            yield self._led(f)
 
     def _led(self, expr: sp.Expr) -> sp.Expr:
-        """``expr`` with the greatest term taken out of each sum that grows."""
+        """``expr`` with the greatest term taken out of each sum whose terms grow or fade."""
         if expr.is_Mul:
             return sp.Mul(*map(self._led, expr.args))
         if expr.is_Pow or isinstance(expr, sp.log):
             lead, rest = self._lead(expr.args[0])
-            return lead**expr.exp * rest**expr.exp if expr.is_Pow else sp.log(lead) + sp.log(rest)
+            if expr.is_Pow:
+                return lead**expr.exp * rest**expr.exp
+            return sp.expand_log(sp.log(lead), force=True) + sp.log(rest)
         return sp.Mul(*self._lead(expr))
 
     def _lead(self, total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        growing = [u for u in total.args if self._limit(u) in INFINITIES] if total.is_Add else []
-        for term in growing:
+        for term in total.args if total.is_Add else ():
             lead = term.as_independent(self.h, as_Add=False)[1]
-            ratios = [sp.powsimp(other / lead) for other in total.args]
-            if all(self._limit(ratio) not in (None, *INFINITIES) for ratio in ratios):
-                return lead, sp.Add(*ratios)
+            with suppress(Undecided):
+                if lead == 1 or self._limit(lead) not in (0, *INFINITIES):
+                    continue
+            with suppress(Undecided):
+                ratios = [other / lead for other in total.args]
+                if all(self._limit(ratio) not in (None, *INFINITIES) for ratio in ratios):
+                    return lead, sp.Add(*ratios)
         return sp.S.One, total
 
     def _by_lhopital(self) -> Found | None:
@@ -222,14 +238,10 @@ class _Falling:
         if not self.f.is_Mul or vanishing in (1, self.f):
             return None
         growing = self.f / vanishing
-        ways = [(vanishing, 1 / growing), (growing, 1 / vanishing)]
-        if any(
-            isinstance(u.as_base_exp()[0], sp.log) and u.as_base_exp()[1] > 0
-            for u in sp.Mul.make_args(growing)
-            if u.as_base_exp()[1].is_number
-        ):
-            ways.reverse()
-        top, bottom = ways[0]
+        # A logarithm goes on top, where differentiating removes it.
+        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(growing))
+        has_log = any(isinstance(base, sp.log) and power.is_positive for base, power in powers)
+        top, bottom = (growing, 1 / vanishing) if has_log else (vanishing, 1 / growing)
         slopes = quotient(derivative(top, h), derivative(bottom, h))
         if (end := self._limit(bottom)) is None or (value := self._limit(slopes)) is None:
             return None

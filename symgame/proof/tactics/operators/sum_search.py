@@ -42,12 +42,34 @@ def sum_value(search: Valuing, region: Region, term: sp.Expr) -> Found | None:
         f = branch(search, inside, opened(term, k), k)
         if high is sp.oo and (found := _from_known(search, region, term, f, k)) is not None:
             return found
+        if (found := _as_binomial(search, region, term, f, k)) is not None:
+            return found
         for before in _antidifferences(search, inside, term, f, k):
             if (found := _telescoped(search, region, term, k, before)) is not None:
                 return found
     if count.is_Integer and count <= rules.MOST_TERMS:
         return search.conclude(region, term, rules.written_out(term), rules.add_up, k)
     return None
+
+
+def _as_binomial(
+    search: Valuing, region: Region, term: sp.Expr, f: sp.Expr, k: sp.Symbol
+) -> Found | None:
+    low, n = map(evaluated, ends_of(term))
+    if low != 0 or not f.has(sp.binomial):
+        return None
+    powers, ratio, rest = _geometric(f / sp.binomial(n, k, evaluate=False), k)
+    falling = [base for base, exponent in _powers(powers) if exponent == n - k]
+    b = sp.Mul(*falling)
+    a, rest = ratio * b, rest * put(powers, {k: 0}) / b**n
+    if not (rest.is_polynomial(k) and is_small_polynomial(rest)):
+        return None
+    weights = []
+    for j in range(sp.degree(rest, k) + 1):
+        weights.append(sp.expand(put(rest, {k: 0}) / sp.factorial(j)))
+        rest = put(rest, {k: k + 1}) - rest
+    value = rules.binomial_total(n, a, b, tuple(weights))
+    return search.conclude(region, term, value, rules.binomial_theorem, k, a, b, tuple(weights))
 
 
 def _telescoped(
@@ -135,7 +157,8 @@ def _by_gosper(f: sp.Expr, k: sp.Symbol) -> sp.Expr | None:
 
 
 def _gosper(f: sp.Expr, k: sp.Symbol) -> sp.Expr:
-    return sp.factor(sp.gammasimp(gosper_term(f, k) * f))
+    product = sp.factor(f)
+    return sp.factor(gosper_term(product, k) * product)
 
 
 def _from_known(

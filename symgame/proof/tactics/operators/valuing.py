@@ -80,7 +80,8 @@ class Valuing(Search):
         self._methods, self._estimates = methods, estimates
         self._values: dict[tuple[Region, sp.Expr], Found | Undecided | None] = {}
         self._depth = 1
-        self._splits = self.nesting = self.comparisons = 0
+        self._splits = self._nesting = 0
+        self.is_comparing = False
         self.antiderivatives = dict.fromkeys(antiderivatives)
         self.is_hinted = bool(self.antiderivatives)
         self.point: Point = {}
@@ -97,12 +98,21 @@ class Valuing(Search):
     def trying(self, point: Point) -> Iterator[None]:
         """Work on a claim at one point. What fails there says nothing of the claim itself."""
         suspects, self.suspects, self.point = self.suspects, [], point
-        self.nesting += 1
+        self._nesting += 1
         try:
             yield
         finally:
-            self.nesting -= 1
+            self._nesting -= 1
             self.suspects, self.point = suspects, {}
+
+    @contextmanager
+    def comparing(self) -> Iterator[None]:
+        """Work on a stronger goal. Its failing says nothing of the claim."""
+        self.is_comparing, self._nesting = True, self._nesting + 1
+        try:
+            yield
+        finally:
+            self.is_comparing, self._nesting = False, self._nesting - 1
 
     def show(self, region: Region, goal: Condition, depth: int) -> Step | None:
         if Sequent(region.condition, goal).is_trivial:
@@ -122,12 +132,12 @@ class Valuing(Search):
         """The value of a term throughout a region. It may raise `Undecided`."""
         key = plain(region), exactly(term, {})
         if key not in self._values:
-            if self.nesting > _DEEPEST:
+            if self._nesting > _DEEPEST:
                 return None
             step(10)
             # Marking it now stops a method from going round in a circle.
             self._values[key] = None
-            self.nesting += 1
+            self._nesting += 1
             try:
                 with attempt():
                     self._values[key] = self._methods[key[1].func](self, *key)
@@ -137,7 +147,7 @@ class Valuing(Search):
                 del self._values[key]
                 raise
             finally:
-                self.nesting -= 1
+                self._nesting -= 1
         if isinstance(found := self._values[key], Undecided):
             raise found
         return found
@@ -174,12 +184,12 @@ class Valuing(Search):
                         return proof
             return None
 
-        self.nesting += 1
+        self._nesting += 1
         try:
             with attempt():
                 return in_steps(_STEPS_A_SIDE_CONDITION * self._depth, look)
         finally:
-            self.nesting -= 1
+            self._nesting -= 1
         return None
 
     def worked_out(self, region: Region, expr: sp.Expr) -> sp.Expr:
@@ -250,12 +260,16 @@ class Valuing(Search):
             with attempt():
                 if (proof := estimate(self, region, goal, depth)) is not None:
                     return proof
+        is_about_value = isinstance(goal, Valued) and bool(terms_in(goal) and variables(goal))
+        if is_about_value and goal not in region.hypotheses:
+            # Enclosures cannot show that a term has a value throughout, and are slow to fail.
+            return None
         return super().show(region, goal, depth)
 
     def _reduced(self, region: Region, goal: Condition, depth: int) -> Step | None:
-        if not self.nesting:
+        if not self._nesting:
             self.reduced[Sequent(region.condition, goal)] = None
-        if self.nesting and not terms_in(goal):
+        if self._nesting and not terms_in(goal):
             return self.side_condition(region, goal)
         return self.show(region, goal, depth)
 
