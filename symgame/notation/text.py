@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from symgame.notation.calculus_terms import SIDE_WORDS, DerivativeAt
+from symgame.notation.calculus_terms import SIDE_WORDS, DerivativeAt, TypedDerivative
 from symgame.notation.inverse import Inverse
 from symgame.notation.ordering import is_negative, product, terms
 from symgame.notation.sizes import bits
@@ -222,8 +222,10 @@ class _Printer(StrPrinter, StatementPrinting):
     _print_Subs = _print_Derivative
 
     def _print_DerivativeAt(self, expr: DerivativeAt) -> str:
-        usual = expr.as_written()
-        return self._operator("DerivativeAt", *expr.args) if usual is None else self._print(usual)
+        if (usual := expr.as_written()) is not None:
+            return str(self._print(usual))
+        body, t, point = expr.args
+        return self._operator("Subs", TypedDerivative(body, (t, 1)), t, point)
 
     def _print_Integral(self, expr: sp.Integral | sp.Sum) -> str:
         name = "Sum" if isinstance(expr, sp.Sum) else "Integral"

@@ -6,33 +6,38 @@ from itertools import islice
 
 import sympy as sp
 
+from symgame.notation.calculus_terms import DerivativeAt
 from symgame.proof.condition_text import describe, show_point
 from symgame.proof.kernel.calculus.equalities import at, with_value
 from symgame.proof.kernel.conditions import (
     FALSE,
+    NONZERO,
     TRUE,
     Atom,
     Condition,
+    Sign,
     Valued,
     conjuncts,
     every,
     rewrite,
+    substituted,
+    truth,
 )
 from symgame.proof.kernel.domains import holds
 from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.operators import AsTyped
-from symgame.proof.kernel.points import Point, holds_at
+from symgame.proof.kernel.points import Point, holds_at, seems_at
 from symgame.proof.kernel.replay import Judgement, false_at, judge
 from symgame.proof.kernel.sequents import Sequent, Step
 from symgame.proof.missing_values import why_no_value
 from symgame.proof.problem import Problem
 from symgame.proof.tactics.counterexamples import candidates, completions, simplified
 from symgame.proof.tactics.operators.valuing import Undecided, plain, terms_in
-from symgame.proof.tactics.region import region_of
+from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.sampling import sample
 from symgame.proof.tactics.strategy import new_valuing
 from symgame.proof.verdict import Verdict
-from symgame.proof.wording import shown
+from symgame.proof.wording import readable, shown
 from symgame.runtime.effort import in_steps
 
 # Each round: the depth of proofs, then the effort on counterexamples.
@@ -65,6 +70,8 @@ class CalculusInquiry:
         self._region = region_of([self._problem.hypotheses()])
         self._true, self._false = holds(self._problem.claim), holds(self._problem.claim, False)
         self._find_example()
+        if self._example is not None and not self._search.is_hinted and self._try(self._example):
+            return
         for depth, effort in _ROUNDS if self._conflict is None else ():
             self._search.deepen(min(depth, 3))
             if self._valueless is None:
@@ -111,20 +118,28 @@ class CalculusInquiry:
                     self._conflict = in_steps(_STEPS_A_POINT, look)
             if self._conflict is not None:
                 return
-            places = [region_of([done.given]) for done in self._search.reduced] + [self._region]
-            found = (
-                p for place in places for p in islice(candidates(plain(place), FALSE, effort), 4)
-            )
-            for point in map(self._completed, found):
-                if self._problem.admits(point) and self._truth(given, point):
-                    is_evident = not terms_in(given)
-                    self._example = point if is_evident else None
-                    self.crossing = (
-                        ""
-                        if is_evident
-                        else f"at {show_point(point)}".removesuffix("at ") or "always"
-                    )
+            with attempt():
+                if in_steps(_STEPS_A_POINT, partial(self._meet_hypotheses, effort)):
                     return
+
+    def _meet_hypotheses(self, effort: int) -> bool:
+        given = self._region.condition
+        for place in self._places():
+            for point in map(self._completed, islice(candidates(place, FALSE, effort), 4)):
+                with self._search.trying(point):
+                    is_met = self._problem.admits(point) and self._truth(given, point)
+                if is_met and terms_in(given):
+                    self.crossing = f"at {show_point(point)}" if point else "always"
+                elif is_met:
+                    self._example = point
+                if is_met:
+                    return True
+        return False
+
+    def _places(self) -> list[Region]:
+        """Where to look for points: the hypotheses, with their terms worked out or left out."""
+        regions = [*(region_of([done.given]) for done in self._search.reduced), self._region]
+        return list(dict.fromkeys(map(plain, regions)))[-4:]
 
     def _candidates(self, effort: int) -> Iterator[Point]:
         """Where what the claim came down to fails; then where a side condition did; then any."""
@@ -142,8 +157,7 @@ class CalculusInquiry:
                 in_steps(_STEPS_AN_EFFORT * max(effort, 1), partial(look, done))
         yield from points
         region, symbols = plain(self._region), self._problem.symbols
-        places = [region, *(plain(region_of([done.given])) for done in self._search.reduced)]
-        for place in list(dict.fromkeys(places))[:4]:
+        for place in self._places():
             found = (p for p in sample(place, symbols, 16 + 24 * effort) if self._is_new(p))
             yield from islice(found, _POINTS_A_ROUND)
         suspects, self._search.suspects = self._search.suspects[:_POINTS_A_ROUND], []
@@ -168,30 +182,33 @@ class CalculusInquiry:
     def _examine(self, point: Point) -> None:
         if not self._truth(self._region.condition, point):
             return
-        if (is_false := self._truth(self._false, point)) is not False:
+        false = self._settled(self._false, point)
+        is_false = _truth_of(false)
+        if is_false or (is_false is None and terms_in(false)):
             goal = false_at(self._problem.claim, self._region.condition, point).goal
-            if is_false or not self._truth(self._true, point):
-                proof = self._search.show(self._nowhere, goal, 1)
-                self._refutation = None if proof is None else (proof, point)
-        elif self._valueless is None and self._truth(self._true, point) is False:
-            self._valueless = point, self._explained(point)
+            proof = self._search.show(self._nowhere, goal, 1)
+            self._refutation = None if proof is None else (proof, point)
+        elif is_false is False and self._valueless is None:
+            needs = conjuncts(self._true)
+            unmet = (p for p in needs if seems_at(self._settled(p, point), {}) is False)
+            if (need := next(unmet, None)) is not None:
+                self._valueless = point, self._explained(need, point)
 
-    def _explained(self, point: Point) -> str:
-        for term in terms_in(at(self._true, point)):
+    def _explained(self, need: Condition, point: Point) -> str:
+        for term in terms_in(_at(need, point)):
             if why := self._reasons.get(term):
-                return f"Here {shown(term)} {why}."
-        needs = [p for p in conjuncts(self._true) if self._truth(p, point) is False]
-        return (
-            f"Add a hypothesis that makes {describe(needs[0])}."
-            if needs and needs[0] != FALSE
-            else ""
-        )
+                return f"Here {_named(term)} {why}."
+        is_plain = need != FALSE and not terms_in(need)
+        return f"Add a hypothesis that makes {describe(need)}." if is_plain else ""
 
     def _truth(self, condition: Condition, point: Point) -> bool | None:
-        """As `holds_at`, with each term worked out, or shown to have no value."""
         if not terms_in(condition):
             return holds_at(condition, point)
-        condition, seen = at(condition, point), set()
+        return _truth_of(self._settled(condition, point))
+
+    def _settled(self, condition: Condition, point: Point) -> Condition:
+        """A condition at a point, with each term worked out, or shown to have no value."""
+        condition, seen = _at(condition, point), set()
         while terms := [term for term in terms_in(condition) if term not in seen]:
             seen.add(term := terms[0])
             try:
@@ -204,7 +221,34 @@ class CalculusInquiry:
                 condition = with_value(condition, term, found.value)
             elif self._reasons[term]:
                 condition = rewrite(condition, partial(_without, term))
-        return holds_at(condition, {})
+        return condition
+
+
+def _at(condition: Condition, point: Point) -> Condition:
+    """A condition at a point. An atom that is too large to form there stays, and is unknown."""
+
+    def put(atom: Atom) -> Condition:
+        is_unknown = isinstance(atom, Sign) and substituted(atom.expr, point) is None
+        return Valued(sp.Dummy()) if is_unknown else at(atom, point)
+
+    return rewrite(condition, put)
+
+
+def _named(term: sp.Expr) -> str:
+    if not isinstance(term, DerivativeAt):
+        return shown(term)
+    body, t, point = map(shown, readable(term).args)
+    return f"the derivative of {body} at {t} = {point}"
+
+
+def _truth_of(condition: Condition) -> bool | None:
+    """As `holds_at`, without the slow algebra that could only show two sides to be equal."""
+
+    def judged(atom: Atom) -> bool | None:
+        is_unequal = isinstance(atom, Sign) and atom.allowed == NONZERO
+        return (seems_at if is_unequal else holds_at)(atom, {})
+
+    return truth(condition, judged)
 
 
 def _without(term: sp.Expr, atom: Atom) -> Condition:

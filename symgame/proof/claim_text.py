@@ -12,7 +12,6 @@ from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError
 from symgame.evaluation.workload import built
-from symgame.notation.calculus_terms import DerivativeAt
 from symgame.notation.inverse import Inverse
 from symgame.notation.names import quoted, unused
 from symgame.notation.parser.callable_functions import FUNCTIONS
@@ -57,7 +56,7 @@ def read_statement(statement: Statement) -> Problem:
     """Beside what text may always hold, it may call its own functions and SymPy's binders."""
     calls = {
         name: partial(_call, operation)
-        for name, operation in {**OPERATIONS, "DerivativeAt": DerivativeAt}.items()
+        for name, operation in OPERATIONS.items()
         if name.lower() not in FUNCTIONS
         and name not in statement.variables
         and any(f"{name}(" in line for line in (statement.claim, *statement.given))

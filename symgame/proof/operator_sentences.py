@@ -14,6 +14,7 @@ from symgame.proof.outline import Part
 _OF_LIMITS = {
     "lhopital": "l'Hôpital's rule",
     "series": "series",
+    "incomplete_gamma": "the gamma integral",
     "parts": "the laws of limits",
     "compose": "the laws of limits",
     "continuity": "continuity",

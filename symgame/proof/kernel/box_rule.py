@@ -15,6 +15,8 @@ from symgame.proof.kernel.conditions import (
     Atom,
     Condition,
     Sign,
+    Valued,
+    atoms,
     every,
     judged,
     negate,
@@ -23,6 +25,7 @@ from symgame.proof.kernel.conditions import (
     variables,
 )
 from symgame.proof.kernel.facts import Facts
+from symgame.proof.kernel.operators import has_operator
 from symgame.proof.kernel.points import compiled
 from symgame.proof.kernel.sequents import Sequent, require
 from symgame.runtime.effort import step
@@ -46,6 +49,9 @@ def boxes(
 
 
 def to_cover(facts: Facts, goal: Condition) -> tuple[Condition, Box]:
+    # On a box that is one point, Arb may simplify an integrand, which then gains values.
+    is_plain = not any(isinstance(a, Valued) and has_operator(a.expr) for a in atoms(goal))
+    require(is_plain, "boxes do not show that an integral has a value")
     symbols = variables(goal)
     given = every(part for part in facts.without() if set(variables(part)) <= set(symbols))
     return some([negate(given), goal]), {x: facts.box.get(x, REALS) for x in symbols}

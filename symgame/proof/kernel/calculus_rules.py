@@ -19,7 +19,7 @@ from symgame.proof.kernel.conditions import (
     substituted,
     times,
 )
-from symgame.proof.kernel.domains import ENTIRE, RESTRICTED, domain
+from symgame.proof.kernel.domains import ENTIRE, INCOMPLETE, RESTRICTED, domain
 from symgame.proof.kernel.facts import Facts
 from symgame.proof.kernel.sequents import Refused, Sequent, require
 from symgame.runtime.effort import step
@@ -147,6 +147,8 @@ def smooth(expr: sp.Expr, x: sp.Symbol) -> Condition:
         own = TRUE if expr.exp > 0 else has_sign(expr.base, NONZERO)
     elif expr.is_Pow or isinstance(expr, sp.gamma):
         own = has_sign(expr.args[0], POSITIVE)
+    elif expr.func in INCOMPLETE and not expr.args[0].has(x):
+        own = has_sign(expr.args[1], POSITIVE)
     elif expr.func in RESTRICTED and len(expr.args) == 1:
         inner, allowed = RESTRICTED[expr.func]
         own = has_sign(inner(expr.args[0]), allowed - ZERO)

@@ -55,6 +55,8 @@ from symgame.runtime.memory import recalled
 # These have a value, and are analytic, on the whole real line.
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.sech)
 ENTIRE = (*_WAVES, sp.exp, sp.atan, sp.asinh, sp.erf, sp.erfc, sp.erfi)
+# Each of these is analytic in its second argument where that is positive.
+INCOMPLETE = (sp.uppergamma, sp.lowergamma, sp.expint)
 KINKED = (sp.Abs, sp.Min, sp.Max)
 _TOTAL = (sp.Add, sp.Mul, *ENTIRE, *KINKED, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.acot)
 
@@ -164,20 +166,28 @@ def domain(expr: sp.Expr) -> Condition:
 def _operator_domain(term: sp.Expr) -> Condition:
     ends = [end for end in ends_of(term) if end not in INFINITIES]
     body = opened(term, t := new_variable("t", term))
-    if FALSE in map(domain, (*ends, body)):
+    if FALSE in map(domain, ends):
         return FALSE
-    is_plain = _implies(domain(opened(evaluated(term), t)), domain(body))
+    is_plain = domain(body) != FALSE and implies(domain(opened(evaluated(term), t)), domain(body))
     is_plain = is_plain and all(map(gains_no_values, ends))
     return Valued(evaluated(term) if is_plain else AsTyped(term))
 
 
 def gains_no_values(expr: sp.Expr) -> bool:
     """Whether ``expr`` as typed plainly has a value wherever its evaluated form has one."""
-    return domain(expr) != FALSE and _implies(domain(evaluated(expr)), domain(expr))
+    return domain(expr) != FALSE and implies(domain(evaluated(expr)), domain(expr))
 
 
-def _implies(first: Condition, second: Condition) -> bool:
-    return set(conjuncts(second)) <= set(conjuncts(first))
+def implies(first: Condition, second: Condition) -> bool:
+    """Whether each part of the second condition is one of the first, but for a positive factor."""
+
+    def parts(condition: Condition) -> set[Condition]:
+        return {
+            Sign(part.expr.primitive()[1], part.allowed) if isinstance(part, Sign) else part
+            for part in conjuncts(condition)
+        }
+
+    return parts(second) <= parts(first)
 
 
 def domain_beyond(expr: sp.Expr, atom: Sign) -> Condition:
@@ -243,6 +253,9 @@ def _own_domain(expr: sp.Expr) -> Condition:
     if expr.func in (sp.gamma, sp.factorial, sp.digamma, sp.trigamma):
         u = parts[0] + (1 if expr.func is sp.factorial else 0)
         return some([_signed(u, POSITIVE), negate(is_whole(u))])
+    if expr.func in INCOMPLETE:
+        positive = parts if expr.func is sp.lowergamma else parts[1:]
+        return some([every(_signed(u, POSITIVE) for u in positive), Valued(expr)])
     if expr.func is sp.binomial:
         n, k = parts
         return some([every(_signed(u, NONNEGATIVE) for u in (k, n - k)), Valued(expr)])

@@ -12,15 +12,20 @@ from symgame.evaluation.to_ball import ball, hull, precision, to_ball
 from symgame.evaluation.workload import weight
 from symgame.notation.sizes import bits
 from symgame.proof.kernel.conditions import (
+    TRUE,
     Atom,
     Condition,
     Sign,
     Signs,
+    Valued,
+    goal_at,
     judged,
+    rewrite,
     substituted,
     truth,
 )
-from symgame.proof.kernel.domains import domain
+from symgame.proof.kernel.domains import domain, implies
+from symgame.proof.kernel.operators import is_operator, new_variable, opened
 from symgame.runtime.effort import step
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
@@ -54,12 +59,29 @@ def holds_at(condition: Condition, point: Point, *, valueless: bool | None = Non
     """
 
     def judge(atom: Atom) -> bool | None:
+        if isinstance(atom, Valued) and not _keeps_its_domain(atom.expr, point):
+            return None
         signs = _signs_at(atom.expr, point)
         if signs is None and valueless is not None and isinstance(atom, Sign):
             return valueless if holds_at(domain(atom.expr), point) is False else None
         return judged(atom, signs)
 
     return truth(condition, judge)
+
+
+def _keeps_its_domain(term: sp.Expr, point: Point) -> bool:
+    """Arb may put the values into an integrand, and a*sqrt(x) then has values at a = 0."""
+    if not (is_operator(term) and term.free_symbols):
+        return True
+    body = opened(term, t := new_variable("t", term, *point))
+    values = {x: point[x] for x in term.free_symbols & point.keys()}
+    simpler = substituted(body, values)
+    needs = goal_at(domain(body), values)
+    return simpler is not None and implies(domain(simpler), rewrite(needs, _unless_true))
+
+
+def _unless_true(atom: Atom) -> Condition:
+    return TRUE if not atom.expr.free_symbols and holds_at(atom, {}) else atom
 
 
 def is_real_number(value: sp.Expr) -> bool:
@@ -82,7 +104,8 @@ def _signs_at(expr: sp.Expr, point: Point) -> Signs | None:
         signs = ball_signs(value_at(expr, point, extra_bits))
         if signs is not None and len(signs) == 1:
             return signs
-    if expr.free_symbols <= point.keys():
+    # Algebra would search long, and could not show that an integral is 0.
+    if expr.free_symbols <= point.keys() and not (signs and expr.has(sp.Integral)):
         constant = substituted(expr, point)
         sign = None if constant is None else constant_sign(constant)
         if sign is not None:

@@ -71,6 +71,7 @@ RULES: dict[str, Rule] = {
         limit_rules.both_sides,
         limit_rules.squeeze,
         limit_rules.series,
+        limit_rules.incomplete_gamma,
         limit_rules.parts,
         limit_rules.compose,
         limit_rules.lhopital,

@@ -11,7 +11,11 @@ from symgame.proof.tactics.calculus import by_concavity, by_monotonicity
 from symgame.proof.tactics.changes import by_lambert, by_substitution
 from symgame.proof.tactics.logarithms import by_exponentials, by_logarithms, by_powers
 from symgame.proof.tactics.one_variable import by_series
-from symgame.proof.tactics.operators.comparing import by_comparing, by_convergence
+from symgame.proof.tactics.operators.comparing import (
+    by_comparing,
+    by_convergence,
+    by_signs_of_terms,
+)
 from symgame.proof.tactics.operators.derivative_search import derivative_value
 from symgame.proof.tactics.operators.integral_search import integral_value
 from symgame.proof.tactics.operators.limit_search import limit_value
@@ -78,4 +82,5 @@ def new_valuing(antiderivatives: Iterable[sp.Lambda] = ()) -> Valuing:
         TypedLimit: limit_value,
         TypedSum: sum_value,
     }
-    return Valuing((DIRECT, BRANCHING), methods, (by_convergence, by_comparing), antiderivatives)
+    estimates = (by_convergence, by_comparing, by_signs_of_terms)
+    return Valuing((DIRECT, BRANCHING), methods, estimates, antiderivatives)

@@ -81,7 +81,8 @@ def leibniz(
     integral, here = opened(term, t), {t: evaluated(term.args[2])}
     require(isinstance(integral, TypedIntegral), "that is not the derivative of an integral")
     typed, ends = opened(integral, s), ends_of(integral)
-    require(all(map(gains_no_values, (typed, *ends))), "it may lack values beside the point")
+    is_plain = all(gains_no_values(part) for part in (typed, *ends) if part not in INFINITIES)
+    require(is_plain, "it may lack values beside the point")
     f, ends = evaluated(typed), tuple(map(evaluated, ends))
     regular = at(every([domain(f), smooth(f, s), smooth(f, t)]), here)
     needs = [domain(term.args[2]), domain(exactly(integral, here))]

@@ -98,6 +98,24 @@ def by_series(f: sp.Expr, h: sp.Symbol) -> sp.Expr | None:
     return established(evaluated(f), Approach(h, sp.S.Zero, 1), Expander.limit)
 
 
+def incomplete_gamma(facts: Facts, goal: Valued, h: sp.Symbol) -> list[Sequent]:
+    """The ends of an incomplete gamma function, whose shape a series cannot leave open."""
+    f, value = _falling(facts, goal, h)
+    if (found := end_of_gamma(f, h)) is None:
+        raise Refused("that is not an end of an incomplete gamma function")
+    is_any_shape = isinstance(f, sp.uppergamma) and f.args[1] != h
+    shape = domain(f.args[0]) if is_any_shape else related(f.args[0], ">", 0)
+    return shown(facts, every([shape, same(found, value)]))
+
+
+def end_of_gamma(f: sp.Expr, h: sp.Symbol) -> sp.Expr | None:
+    if not isinstance(f, sp.uppergamma | sp.lowergamma) or f.args[0].has(h):
+        return None
+    is_whole_range = isinstance(f, sp.uppergamma) == (f.args[1] == h)
+    value = kept(sp.gamma, f.args[0]) if is_whole_range else sp.S.Zero
+    return value if f.args[1] in (h, 1 / h) else None
+
+
 def parts(
     facts: Facts, goal: Valued, h: sp.Symbol, first: tuple[int, ...], a: sp.Expr, b: sp.Expr
 ) -> list[Sequent]:

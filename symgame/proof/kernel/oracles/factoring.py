@@ -108,6 +108,11 @@ class _Rewriter:
             for least in range(min(shift, 4)) if shift.is_Integer and 0 < shift <= 8 else ():
                 if self._signs(rest + least) == POSITIVE:
                     return sp.gamma(rest + least) * sp.Mul(*(rest + k for k in range(least, shift)))
+        if (
+            isinstance(expr, sp.uppergamma | sp.lowergamma)
+            and self._signs(expr.args[1]) == POSITIVE
+        ):
+            return self._incomplete_gamma(expr)
         if isinstance(expr, sp.sin | sp.cos):
             pieces = [(k / self._units.setdefault(rest, k), rest) for k, rest in _angle_terms(expr)]
             terms = prod(abs(k) + 1 for k, _ in pieces)
@@ -117,6 +122,24 @@ class _Rewriter:
                 angle = sp.Add(*(k * unit for (k, _), unit in zip(pieces, units, strict=True)))
                 return sp.expand_trig(expr.func(angle)).xreplace(units)
         return expr
+
+    def _incomplete_gamma(self, expr: sp.Expr) -> sp.Expr:
+        """In the upper function, with a whole shift taken out of its shape."""
+        a, u = expr.args
+        if isinstance(expr, sp.lowergamma):
+            if self._signs(a) != POSITIVE:
+                return expr
+            return self._common_form(built(sp.gamma, a) - built(sp.uppergamma, a, u))
+        shift, rest = a.as_coeff_Add()
+        if not (shift.is_Integer and 0 < abs(shift) <= 8 and rest.free_symbols):
+            return expr
+        below = a - 1 if shift > 0 else a
+        edge = built(sp.Pow, u, below) * built(sp.exp, -u)
+        if shift > 0:
+            return self._common_form(below * sp.uppergamma(below, u) + edge)
+        if 0 in self._signs(a):
+            return expr
+        return self._common_form((sp.uppergamma(a + 1, u) - edge) / a)
 
     def _positive_factors(
         self, expr: sp.Expr, is_positive: bool = False

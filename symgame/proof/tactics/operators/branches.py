@@ -45,7 +45,9 @@ def branch(search: Valuing, region: Region, expr: sp.Expr, t: sp.Symbol) -> sp.E
             for other in parts[1:]:
                 best = other if _weak_sign(search, region, other - best) == ahead else best
             return best
-        return evaluated(rebuilt(node.func, *parts))
+        result = evaluated(rebuilt(node.func, *parts))
+        # The root of a square has a kink that its parts had not.
+        return walk(result) if node.is_Pow and result.has(sp.Abs) and result != node else result
 
     return solved(region, walk(evaluated(expr)))
 

@@ -36,6 +36,7 @@ from symgame.proof.tactics.operators.valuing import (
     Valuing,
     plain,
     primitive_from,
+    terms_in,
     variable_for,
     within,
 )
@@ -93,6 +94,17 @@ def by_comparing(search: Valuing, region: Region, goal: Condition, depth: int) -
             with attempt(), search.comparing():
                 if (proof := method(search, region, goal, group, depth)) is not None:
                     return proof
+    return None
+
+
+def by_signs_of_terms(search: Valuing, region: Region, goal: Condition, depth: int) -> Step | None:
+    """Learn the sign of an integral or a sum in which the goal is not linear."""
+    if not isinstance(goal, Sign):
+        return None
+    for term in terms_in(goal):
+        is_wanted = len(region.signs(term)) > 1 and linear_in(goal.expr, term) is None
+        if is_wanted and len(search.signs(plain(region), term)) == 1:
+            return search.by_cases(region, goal, term, depth)
     return None
 
 

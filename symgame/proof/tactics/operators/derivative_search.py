@@ -70,7 +70,8 @@ def _by_chain_rule(
 ) -> Found | None:
     around = list(dict.fromkeys(around))
     nearby = within(region, *(Sign(u, POSITIVE) for u in around))
-    g, point = branch(search, nearby, opened(term, t), t), evaluated(term.args[2])
+    fixed, moving = evaluated(opened(term, t)).as_independent(t, as_Add=True)
+    g, point = fixed + branch(search, nearby, moving, t), evaluated(term.args[2])
     for u in guards(g, t):
         if not has_operator(u) and smooth(u, t) != FALSE:
             there = substituted(u, {t: point})

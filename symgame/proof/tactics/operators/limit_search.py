@@ -12,7 +12,7 @@ from symgame.proof.kernel.calculus.limit_rules import Near, limit_of, quotient, 
 from symgame.proof.kernel.calculus_rules import derivative, smooth
 from symgame.proof.kernel.conditions import FALSE, INFINITIES, ZERO, every
 from symgame.proof.kernel.domains import KINKED, domain, evaluated, gains_no_values
-from symgame.proof.kernel.operators import has_operator, opened
+from symgame.proof.kernel.operators import ends_of, has_operator, opened, operators_in
 from symgame.proof.kernel.replay import Rule
 from symgame.proof.tactics.operators.branches import branch, guards, solved
 from symgame.proof.tactics.operators.valuing import (
@@ -38,16 +38,25 @@ def limit_value(search: Valuing, region: Region, term: sp.Expr) -> Found | None:
         return above and search.conclude(region, term, above.value, rules.both_sides)
     f, counted = rules.along(term, h)
     falling = _Falling(search, region, term, h, f)
-    if (point, side.name) == (0, "+") and (found := falling.by_series()) is not None:
+    is_falling = (point, side.name) == (0, "+")
+    if is_falling and not has_operator(f) and (found := falling.by_series()) is not None:
         return found
     # SymPy would turn exp(a*log(h)) back into the power that it came from.
     is_exponential = isinstance(f, sp.exp) and f.args[0] == evaluated(f.args[0])
     g = f if is_exponential else solved(region, evaluated(f))
     if f.has(sp.Piecewise, *KINKED, sp.sign, sp.Heaviside, sp.floor, sp.ceiling) or has_operator(f):
         g = branch(search, within(region, small(h, falling.near(f)), counted), f, h)
-    if (point, side.name) != (0, "+") or g != f:
+    if not is_falling or g != f:
         return falling.as_that_of(g)
+    if has_operator(f):
+        return falling.by_series() if all(_is_extreme(u, h) for u in operators_in(f)) else None
     return falling.found()
+
+
+def _is_extreme(term: sp.Expr, h: sp.Symbol) -> bool:
+    """Whether an integral's range closes or grows without end. Series of others are slow."""
+    width = evaluated(ends_of(term)[-1]) - evaluated(ends_of(term)[0])
+    return width in INFINITIES or rules.by_series(width, h) in (0, *INFINITIES)
 
 
 def _by_continuity(search: Valuing, region: Region, term: sp.Expr, t: sp.Symbol) -> Found | None:
@@ -77,6 +86,8 @@ class _Falling:
         if weight(self.f) > _LARGEST:
             return None
         step(weight(self.f))
+        if (found := self._by_squeezing() or self._of_incomplete_gamma()) is not None:
+            return found
         try:
             if self.f.is_Add or self.f.is_Mul:
                 return self._by_parts() or self._indeterminate()
@@ -125,6 +136,18 @@ class _Falling:
         if value is None or value in INFINITIES:
             return False
         return bool(self.f.is_Add or self.search.signs(self.region, value) != ZERO)
+
+    def _by_squeezing(self) -> Found | None:
+        waves = [part for part in sp.Mul.make_args(self.f) if _is_wave(part) and part.has(self.h)]
+        rest = self.f / sp.Mul(*waves)
+        with suppress(Undecided):
+            if waves and self._limit(rest) == 0:
+                return self.as_that_of(-abs(rest), abs(rest))
+        return None
+
+    def _of_incomplete_gamma(self) -> Found | None:
+        value = rules.end_of_gamma(self.f, self.h)
+        return None if value is None else self._by(value, rules.incomplete_gamma)
 
     def _first_parts(self) -> tuple[int, ...] | None:
         """Terms or factors whose limit combines with that of the others, whatever that is."""
@@ -192,11 +215,7 @@ class _Falling:
         f = self.f
         if f.is_Mul and any(self._is_tame(self._limit(part)) for part in f.args):
             return None
-        wild = [part for part in f.args if self._limit(part) is None]
-        if f.is_Mul and (waves := [part for part in wild if _is_wave(part)]):
-            rest = f / sp.Mul(*waves)
-            return self.as_that_of(-abs(rest), abs(rest)) if self._limit(rest) == 0 else None
-        if wild:
+        if None in map(self._limit, f.args):
             return self._first_of(iter([multiplied_out(f)]))
         return self._first_of(self._other_forms()) or self._by_lhopital()
 

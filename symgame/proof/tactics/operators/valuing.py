@@ -123,7 +123,7 @@ class Valuing(Search):
         try:
             return self._with_values(region, goal, terms, depth)
         except Undecided as open_sign:
-            return self._by_cases(region, goal, open_sign.expr, depth)
+            return self.by_cases(region, goal, open_sign.expr, depth)
 
     def is_plausible(self, region: Region, goal: Condition) -> bool:
         return bool(terms_in(goal)) or super().is_plausible(region, goal)
@@ -254,7 +254,7 @@ class Valuing(Search):
                 return begun.closed_by(found.proof, rest)
             break
         else:
-            if undecided and (proof := self._by_cases(region, goal, undecided.expr, depth)):
+            if undecided and (proof := self.by_cases(region, goal, undecided.expr, depth)):
                 return proof
         for estimate in () if isinstance(goal, Every) else self._estimates:
             with attempt():
@@ -273,7 +273,7 @@ class Valuing(Search):
             return self.side_condition(region, goal)
         return self.show(region, goal, depth)
 
-    def _by_cases(self, region: Region, goal: Condition, expr: sp.Expr, depth: int) -> Step | None:
+    def by_cases(self, region: Region, goal: Condition, expr: sp.Expr, depth: int) -> Step | None:
         in_sight = {*region.variables, *variables(goal)}
         is_known = any(Sign(expr, frozenset({sign})) in region.hypotheses for sign in ANY)
         if is_known or self._splits >= _MOST_SPLITS or not expr.free_symbols <= in_sight:
