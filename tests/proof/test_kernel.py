@@ -138,6 +138,7 @@ def test_a_rule_checks_its_side_conditions(rule, witness, true, false):
 
 
 def test_every_rule_has_such_a_pair():
+    # Those of calculus have theirs in test_calculus_rules.py.
     rules = {name for name, rule in replay.RULES.items() if ".calculus." not in rule.__module__}
     assert {pair[0] for pair in PAIRS} == rules - {"both"}
 

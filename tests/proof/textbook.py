@@ -1,4 +1,4 @@
-"""The claims in tests/cases/textbook-claims.txt."""
+"""The claims in tests/cases/textbook-claims.txt and calculus-textbook.txt."""
 
 from typing import NamedTuple
 
@@ -15,9 +15,9 @@ class Case(NamedTuple):
         return f"{self.claim} given {self.given}"
 
 
-def _read():
+def _read(name):
     group = ""
-    for line in (CASES / "textbook-claims.txt").read_text().splitlines():
+    for line in (CASES / name).read_text().splitlines():
         if line.startswith("#"):
             group = line.lstrip("# ")
         elif line:
@@ -25,4 +25,10 @@ def _read():
             yield Case(group, claim, [g.strip() for g in given.split(";") if g.strip()], status)
 
 
-TEXTBOOK = list(_read())
+def outcome(verdict):
+    """The status, with "no value" told from any other unknown."""
+    return "no value" if "no value at" in verdict.evidence else verdict.status
+
+
+TEXTBOOK = list(_read("textbook-claims.txt"))
+CALCULUS = [c._replace(group=f"calculus, {c.group}") for c in _read("calculus-textbook.txt")]

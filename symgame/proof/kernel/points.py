@@ -73,7 +73,7 @@ def _keeps_its_domain(term: sp.Expr, point: Point) -> bool:
     """Arb may put the values into an integrand, and a*sqrt(x) then has values at a = 0."""
     if not (is_operator(term) and term.free_symbols):
         return True
-    body = opened(term, t := new_variable("t", term, *point))
+    body = opened(term, new_variable("t", term, *point))
     values = {x: point[x] for x in term.free_symbols & point.keys()}
     simpler = substituted(body, values)
     needs = goal_at(domain(body), values)

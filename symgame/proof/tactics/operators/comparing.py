@@ -98,11 +98,12 @@ def by_comparing(search: Valuing, region: Region, goal: Condition, depth: int) -
 
 
 def by_signs_of_terms(search: Valuing, region: Region, goal: Condition, depth: int) -> Step | None:
-    """Learn the sign of an integral or a sum in which the goal is not linear."""
+    """Learn the sign of an integral or a sum where no comparison settles the goal."""
     if not isinstance(goal, Sign):
         return None
     for term in terms_in(goal):
-        is_wanted = len(region.signs(term)) > 1 and linear_in(goal.expr, term) is None
+        is_beyond = goal.allowed == NONZERO or linear_in(goal.expr, term) is None
+        is_wanted = is_beyond and len(region.signs(term)) > 1
         if is_wanted and len(search.signs(plain(region), term)) == 1:
             return search.by_cases(region, goal, term, depth)
     return None
