@@ -116,7 +116,7 @@ def require_finite(lineup: Lineup, f: Cost) -> float:
                 f"the mean cost is infinite, or converges too slowly towards v = {end} to be found"
             )
         powers.append(power)
-    return min(powers)
+    return float(min(powers))
 
 
 def _thinning(lineup: Lineup, f: Cost, row: Array, slot: Array, side: int) -> tuple[Array, Array]:

@@ -105,6 +105,14 @@ class Curves:
         """Whether price buys an infinite rank cost at the first type, so that it can mix."""
         return self.steep_front and _limit(self.game, "rank_per_price", 0) == np.inf
 
+    @property
+    def first_leaves(self) -> bool:
+        """Whether the first types leave at any prices, though the very first may gain nothing.
+
+        It is so if leaving costs it what the best rank does, and the wait for that is endless.
+        """
+        return self.can_leave and _first_leaves(self.game)
+
     def options(self, queues: int) -> Array:
         """What a customer may choose, when the price list is so long."""
         offered = np.arange(0 if self.game.free_queue else 1, queues)
@@ -125,7 +133,7 @@ class Curves:
             return set() if kept == offered else kept
 
         first = set() if self.level_start else top if self.steep_front else preferred(0)
-        return first, preferred(1)
+        return {LEAVE} if self.first_leaves else first, preferred(1)
 
     def money(self, at: Any) -> Array:
         return self._evaluate("money", [at])
@@ -173,7 +181,7 @@ class Curves:
     def leaving_wait(self, at: Any, price: Any = None) -> Array:
         """The waiting cost in such a queue, or in one that has a price."""
         waits = self._evaluate("leaving_wait", [at])
-        return waits if price is None else waits + product(self.wait_per_price(at), price)
+        return np.asarray(waits + (0 if price is None else product(self.wait_per_price(at), price)))
 
     def rank(self, ahead: Any) -> Array:
         # Rounding may put the last customer just beyond 1.
@@ -276,6 +284,16 @@ def _limit(game: Game, name: str, side: int) -> float:
         )
     except NoAnswerError:
         return np.nan
+
+
+@remembered(64)
+def _first_leaves(game: Game) -> bool:
+    if _limit(game, "time", 0) != 0 or _limit(game, "leaving", 0) != _limit(game, "rank", 0):
+        return False
+    curves = Curves(game, 15, careful=True)
+    start, end = np.array([[curves.start], [curves.start + curves.width / 2]])
+    endless = curves.wait(start, start, end, 0)[0] == np.inf
+    return bool(endless and not curves.steep_front and _limit(game, "leaving_wait", 0) < np.inf)
 
 
 def product(factor: Any, other: Any) -> Array:

@@ -14,6 +14,7 @@ from flint import arb, arb_mat
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import LEAVE, Curves, is_finite, product
+from symgame.equilibrium.jumps import across_jumps, jumps
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.spells import NONE
 from symgame.evaluation.to_ball import precision
@@ -44,10 +45,17 @@ def residuals(lineup: Lineup) -> Array:
             wait[:, away] += sign * curves.leaving_wait(at[:, away])
 
     values[:, switches] = lineup.total(*(x[:, switches] for x in (at, price, rank, wait)))
+    if jumps(curves).at.size:
+        sign = (switches & (stopping == LEAVE)) * 1 - (switches & (starting == LEAVE))
+        mine = sign != 0
+        values[:, mine] = across_jumps(curves, at[:, mine], values[:, mine], sign[mine])
     bought = product(curves.rank_per_price(at[:, enters]), price[:, enters])
     values[:, enters] = rank[:, enters] + bought
     spare = wait[:, drops] - product(curves.wait_per_price(at[:, drops]), price[:, drops])
     values[:, drops] = curves.time(at[:, drops]) * spare
+    if curves.first_leaves and switches[:1].any() and layout.leaves[0]:
+        # Both costs vanish with the time weight, which would make the first type a root.
+        values[:, 0] *= curves.time(curves.start + curves.width / 2) / curves.time(at[:, 0])
     values = values / curves.scale
     if lineup.is_implicit:
         return np.hstack([values, (lineup.assumed - lineup.ahead)[:, _paid(lineup)]])

@@ -9,7 +9,7 @@ import numpy as np
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.means import saves_nothing
-from symgame.equilibrium.scanning import crossings
+from symgame.equilibrium.scanning import crossings, within
 from symgame.equilibrium.single_queue import SingleQueue
 from symgame.equilibrium.solution import Solution, settled
 from symgame.notation.digits import Digits
@@ -68,7 +68,8 @@ def _pieces(
     inner = curves.probes[(curves.probes > float(low)) & (curves.probes < float(high))]
     grid = np.sort(np.append(np.linspace(0, 1, 9) * (high - low) + low, curves.numbers(inner)))
     grid[-1] = high
-    grid = curves.inside(grid) if curves.costs.endless or curves.can_leave else grid
+    if curves.costs.endless or curves.can_leave:
+        grid = np.clip(grid, *within(curves, grid[:1], grid[-1:]))
     savings = grid * 0 if saves_nothing(fine, stretch) else _saving(fine, single, stretch, grid)
     clear = abs(savings) > curves.scale * solution.coarse.curves.eps * 1000
     marks = list(zip(grid[clear], np.where(savings[clear] > 0, 1, -1).tolist(), strict=True))

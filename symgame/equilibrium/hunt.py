@@ -11,8 +11,8 @@ from symgame.equilibrium.curves import LEAVE, Curves, float_curves
 from symgame.equilibrium.faults import Faults, NotIntervals, find_faults
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import rearranged
-from symgame.equilibrium.repair import SLIGHT, mend, repaired
-from symgame.equilibrium.solution import NotSettled, Solution, settle, solve_thresholds
+from symgame.equilibrium.repair import FLOAT_DOUBT, SLIGHT, mend, repaired
+from symgame.equilibrium.solution import GUARD, NotSettled, Solution, settle, solve_thresholds
 from symgame.equilibrium.spells import Layout
 from symgame.equilibrium.suggestion import from_grids, from_thresholds
 from symgame.equilibrium.thresholds.precision import NoCandidate
@@ -57,8 +57,17 @@ def polished(start: Lineup, prices: Sequence[sympy.Expr], digits: int) -> Soluti
         faults = find_faults(solution)
         if faults is None:
             return solution
-        start = repaired(faults.lineup, faults.margins)
+        start = _repaired(faults)
     raise NotSettled("some type gains by deviating from each list of stretches that was tried")
+
+
+def _repaired(faults: Faults) -> Lineup:
+    """Far out in a tail few are left to mend even a slight fault, so that takes more digits."""
+    start, curves = repaired(faults.lineup, faults.margins), faults.lineup.curves
+    worst = -faults.margins.value.min()
+    if not curves.costs.endless or worst > FLOAT_DOUBT:
+        return start
+    return start.converted(Curves(curves.game, (curves.digits or 0) + 2 * GUARD))
 
 
 def _suits_thresholds(curves: Curves, prices: Sequence[sympy.Expr]) -> bool:
@@ -74,7 +83,7 @@ def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> 
     curves = float_curves(game)
     menu, grids = curves.numbers([0, *prices]), iter(list[Lineup]())
     first = _all_alike(curves, menu) if faults is None else faults.lineup.converted(curves)
-    unmended = first if faults is None else repaired(faults.lineup, faults.margins)
+    unmended = first if faults is None else _repaired(faults)
     slight = faults is not None and (faults.margins.value > -SLIGHT).all()
     if slight:
         yield unmended

@@ -73,7 +73,7 @@ def _in_any_order(curves: Curves) -> Any:
 
 def _leavers(curves: Curves, level: Any) -> tuple[Array, Array]:
     """The starts and the ends of the ranges in which leaving costs less than a level."""
-    _, at = grid(curves, *np.array([[curves.start], [curves.end]]), curves.probes)
+    _, at = grid(curves, np.array([curves.start]), np.array([curves.end]), curves.probes)
     below = np.asarray(curves.leaving(at) < level)
     turns = np.flatnonzero(below[1:] != below[:-1])
 

@@ -124,7 +124,7 @@ class Lineup(Filling):
             chances = (curves.zeros(len(at), len(options)) + 1) / len(options)
             if not empty.all():
                 chances[~empty] = self.probabilities(row[~empty], stretch, at[~empty])
-            return chances
+            return np.asarray(chances)
         prices = self.charges[row][:, options]
         ranks = curves.zeros(1, 1) if curves.linear else self._mixtures[stretch].ranks(row, at)
         if options[0] == LEAVE:

@@ -3,8 +3,8 @@
 Three things can go wrong, and each opens or closes a stretch when its margin passes zero:
 
 - ``GAIN``: a type gains by an option that its stretch does not use. The gain is largest at an
-  end of the stretch, at a kink, or where its slope turns negative, so the search follows the
-  slope. A gain of 1e-40 is lost in rounding, but the slope that causes it is not.
+  end of the stretch, at a kink or a jump, or where its slope turns negative, so the search
+  follows the slope. A gain of 1e-40 is lost in rounding, but the slope that causes it is not.
 - ``TILT``: where one option takes over from another, their costs cross the wrong way.
 - ``CHANCE``: in a shared stretch, an option would need a negative probability.
 """
@@ -18,9 +18,10 @@ import numpy as np
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import LEAVE, is_finite, product, quotient
+from symgame.equilibrium.jumps import jumps
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.pauses import stands_in
 from symgame.equilibrium.scanning import dips, grid, peaks, within
+from symgame.equilibrium.screening import gain_bound, ties
 
 GAIN, TILT, CHANCE, JUMP = range(4)
 # Pairs of a stretch and an option are taken in batches, so that memory stays linear.
@@ -59,8 +60,8 @@ def margins(
     """
     hints = lineup.curves.probes if hints is None else hints
     parts = [_located(lineup, GAIN, np.zeros((3, 0), int), lineup.curves.zeros(0))]
-    every, tied = lineup.curves.options(lineup.prices.shape[1]), _ties(lineup)
-    bound = _gain_bound(
+    every, tied = lineup.curves.options(lineup.prices.shape[1]), ties(lineup)
+    bound = gain_bound(
         lineup, every if among is None else np.append(among[2], _host(lineup, among[1]))
     )
     for row, stretch, option in _pairs(lineup, among):
@@ -75,27 +76,6 @@ def margins(
             parts += _gains(lineup, hints, pairs[:, start : start + _SCANNED], tied)
     columns = ([getattr(part, field.name) for part in parts] for field in fields(Margins))
     return Margins(*map(np.concatenate, columns))
-
-
-def _ties(lineup: Lineup) -> Array | None:
-    """By row, stretch and option: whether a queue that is not in use costs just what leaving does.
-
-    It has no gain of its own there. None if nobody leaves.
-    """
-    curves, layout = lineup.curves, lineup.layout
-    if not layout.leaves.any():
-        return None
-    tied = np.zeros((len(lineup.bounds), len(layout), lineup.charges.shape[1]), bool)
-    for first in np.flatnonzero(layout.leaves[1:]) + 1:
-        for queue in set(layout.options[first - 1]) - {LEAVE, *layout.options[first]}:
-            later = layout.stretch[(layout.option == queue) & (layout.stretch > first)]
-            after = later.min(initial=len(layout))
-            if later.size and not layout.leaves[after - 1]:
-                continue
-            for row, bounds in enumerate(lineup.bounds):
-                rest = bounds[first], bounds[after]
-                tied[row, first:after, queue] = stands_in(curves, lineup.prices[row, queue], *rest)
-    return tied
 
 
 def measured(lineup: Lineup, found: Margins, source: Lineup) -> Array:
@@ -127,7 +107,7 @@ def _pairs(lineup: Lineup, among: Array | None) -> Iterator[Any]:
         return
     options = lineup.curves.options(lineup.prices.shape[1])
     shape = len(lineup.prices), len(lineup.layout), len(options)
-    count, step = np.prod(shape), len(options) * max(1, _SCREENED // len(options))
+    count, step = int(np.prod(shape)), len(options) * max(1, _SCREENED // len(options))
     for start in range(0, count, step):
         row, stretch, index = np.unravel_index(np.arange(start, min(start + step, count)), shape)
         yield row, stretch, options[index]
@@ -137,38 +117,13 @@ def _host(lineup: Lineup, stretch: Array) -> Array:
     return np.asarray(lineup.layout.option[lineup.layout.first[stretch]])
 
 
-def _gain_bound(lineup: Lineup, options: Array) -> Callable[[Array, Array, Array], Array]:
-    """A bound on the gain from these options: no type pays more than if it came with the last.
-
-    It is asked of every stretch and queue, so it only looks up what is worked out here once.
-    The cost of leaving need not be monotone, so it has no such bound.
-    """
-    curves, layout = lineup.curves, lineup.layout
-    hosts = layout.first[:-1]
-    money, time = curves.money(lineup.bounds), curves.time(lineup.bounds)
-    longest, shortest = lineup.waits(options)
-    own = lineup.charges[:, layout.option[hosts]], curves.rank(lineup.backs[:, hosts])
-    # After the slots comes a column for each queue, where it is used no more.
-    ranks = curves.rank(np.hstack([lineup.fronts, lineup.rears]))
-    waits = np.hstack([longest, curves.zeros(*lineup.prices.shape)])
-
-    def bound(row: Array, stretch: Array, option: Array) -> Array:
-        slot = layout.next_slot(option, stretch)
-        slot = np.where(slot < 0, len(layout.option) + option, slot)
-        price = own[0][row, stretch] - lineup.prices[row, option]
-        wait = shortest[row, hosts[stretch]] - waits[row, slot]
-        # Both weights are monotone, so each term is largest at one end of the stretch.
-        paying = np.maximum(money[row, stretch] * price, money[row, stretch + 1] * price)
-        waiting = product(time[row, stretch + (wait > 0)], wait)
-        gain = paying + own[1][row, stretch] - ranks[row, slot] + waiting
-        return np.where(layout.leaves[stretch] | (option == LEAVE), np.inf, gain)
-
-    return bound
-
-
 def _loss(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) -> Array:
     """What a type loses by taking this option. What both cost alike is left out, not cancelled."""
     curves, host = lineup.curves, _host(lineup, stretch)
+    if jumps(curves).at.size:
+        # At a bound, it is the stretch's own side of a jump that counts.
+        first, last = within(curves, *(lineup.bounds[row, stretch + k] for k in (0, 1)))
+        at = np.where(jumps(curves).near(at).any(axis=1), np.clip(at, first, last), at)
     price = lineup.charges[row, option] - lineup.charges[row, host]
     place = lineup.rank(row, stretch, option, at)
     offered = lineup.rank_cost(option, place, at)
@@ -182,6 +137,10 @@ def _loss(lineup: Lineup, row: Array, stretch: Array, option: Array, at: Array) 
     losses = at_positions(at)
     if (lost := np.asarray(losses != losses)).any():
         losses = np.where(lost, at_positions(curves.inside(at)), losses)
+    if curves.first_leaves:
+        offered = np.where(
+            (option == LEAVE) & (at == curves.start), -np.inf * curves.scale, offered
+        )
     return np.asarray(np.where(offered == -np.inf, offered, losses) / curves.scale)
 
 
@@ -261,8 +220,13 @@ def _gains(lineup: Lineup, hints: Array, keys: Array, tied: Array | None) -> lis
 
     who, at = peaks(lineup.curves, slope, low, high, hints, level=used & stays)
     own = ~(used[0, who] & (at == low[who])) & ~(used[1, who] & (at == high[who]))
-    gains = _located(lineup, GAIN, keys[:, who[own]], at[own])
-    switch = used[1] & ~stays[1]
+    found, away = jumps(lineup.curves), layout.leaves[stretch] | (option == LEAVE)
+    spanned = (low[:, None] < found.before) & (found.after < high[:, None])
+    pair, jump = np.nonzero(away[:, None] & spanned)
+    who = np.concatenate([who[own], pair, pair])
+    at = np.concatenate([at[own], found.before[jump], found.after[jump]])
+    gains = _located(lineup, GAIN, keys[:, who], at)
+    switch = used[1] & ~stays[1] & ~(away & found.near(high).any(axis=1))
     return [gains, _located(lineup, TILT, keys[:, switch], high[switch])]
 
 

@@ -5,7 +5,7 @@ known total. That fixes the ranks at each position, and the waits are then one i
 leave, the cost of that fixes each rank cost by itself, and the leavers make up the total.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -101,8 +101,8 @@ class Mixture:
 
     @cached_property
     def _in_floats(self) -> "Mixture":
-        arrays = (x.astype(float) for x in (self.prices, self.low, self.high, self.front))
-        return Mixture(float_curves(self.curves.game), *arrays, self.leaves)
+        arrays = {x: getattr(self, x).astype(float) for x in ("prices", "low", "high", "front")}
+        return replace(self, curves=float_curves(self.curves.game), **arrays)
 
     @cached_property
     def cuts(self) -> list[Any]:

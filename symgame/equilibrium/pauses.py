@@ -12,6 +12,7 @@ import numpy as np
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import LEAVE, Curves
+from symgame.equilibrium.jumps import jumps
 from symgame.equilibrium.scanning import grid, within
 
 _ROUNDING = 2**10
@@ -58,6 +59,9 @@ def stands_in(curves: Curves, price: Any, low: Any, high: Any) -> bool:
 
     If it does not resume nobody waits in it, so its cost must be parallel without a wait.
     """
+    found = jumps(curves)
+    if ((low <= found.after) & (found.before <= high)).any():
+        return False
     wait = _steady(curves, partial(curves.leaving_wait, price=price), low, high)
     return bool(wait == 0) if high == curves.end else wait is not None
 
@@ -86,23 +90,24 @@ def _alike(curves: Curves, values: Any, other: Any) -> Array:
 
 
 def _without_idle(curves: Curves, prices: Array, spells: list[Spell]) -> list[Spell]:
-    """A queue can share a stretch with leaving only if the wait that this asks for falls."""
+    """The spells, less the overlaps with leaving in which a queue could take nobody."""
     for _, first, last in [spell for spell in spells if spell.option == LEAVE]:
         for queue, start, stop in [spell for spell in spells if spell.option != LEAVE]:
             low, high = max(first, start), min(last, stop)
-            if not low < high:
-                continue
-            ends = np.concatenate(within(curves, np.array([low]), np.array([high])))
-            before, after = curves.leaving_wait(ends, prices[queue])
-            # Over a sliver, rounding can hide the fall.
-            reach = curves.width * curves.eps**0.25
-            wider = max(low - reach, curves.start), min(high + reach, curves.end)
-            if _alike(curves, before, after):
-                ends = np.concatenate(within(curves, *np.array(wider)[:, None]))
-                before, after = curves.leaving_wait(ends, prices[queue])
-            if before < after or _alike(curves, before, after):
-                spells = without(spells, queue, low, high)
+            if low < high and not _falls(curves, prices[queue], low, high):
+                # At a rim it is leaving that gives way, so that the queues keep their order.
+                rim = first < start < last < stop or start < first < stop < last
+                spells = without(spells, LEAVE if rim else queue, low, high)
     return spells
+
+
+def _falls(curves: Curves, price: Any, low: Any, high: Any) -> bool:
+    """Whether the wait falls that would make a queue cost what leaving does."""
+    # Over a sliver, rounding can hide the fall.
+    reach = max(curves.width * curves.eps**0.25 - (high - low), 0)
+    ends = np.array([[max(low - reach, curves.start)], [min(high + reach, curves.end)]])
+    before, after = curves.leaving_wait(np.concatenate(within(curves, *ends)), price)
+    return bool(after < before and not _alike(curves, before, after))
 
 
 def _pauses(curves: Curves, spells: list[Spell]) -> Iterator[tuple[Any, Any]]:

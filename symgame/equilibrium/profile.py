@@ -10,6 +10,7 @@ import sympy
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import LEAVE, Curves, float_curves, product
+from symgame.equilibrium.jumps import jumps
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.solution import GUARD, Solution, settled
 from symgame.equilibrium.spells import Layout
@@ -113,6 +114,17 @@ class Profile:
         return np.append(queues, LEAVE) if self.solution.game.can_leave else queues
 
     @cached_property
+    def _owners(self) -> Array:
+        """The stretch of the type at each bound: the cheaper, unless a jump says which is best."""
+        lineup, layout = self.solution.fine, self._layout
+        cheapest = layout.option[layout.first[:-1]]
+        later, found = cheapest[1:] < cheapest[:-1], jumps(lineup.curves)
+        for bound, jump in np.argwhere(found.near(lineup.bounds[0, 1:-1])):
+            before, on = lineup.curves.leaving(np.array([found.before[jump], found.at[jump]]))
+            later[bound] = abs(on - before) * 2 > abs(found.rise[jump])
+        return np.concatenate([[0], np.arange(len(later)) + later, [len(later)]])
+
+    @cached_property
     def _floats(self) -> Lineup:
         return self.solution.fine.converted(float_curves(self.solution.game, careful=True))
 
@@ -138,10 +150,9 @@ class Profile:
         curves, bounds = self._floats.curves, self._floats.bounds[0]
         at = curves.positions(v)
         before, after = (np.searchsorted(bounds[1:-1], at, side) for side in ("left", "right"))
-        cheapest = self._layout.option[self._layout.first[:-1]]
-        stretch = np.where(cheapest[after] < cheapest[before], after, before)
+        stretch = np.where(before < after, self._owners[after], before)
         # An end is in the outer stretch even if floats cannot tell that stretch's bounds apart.
-        return np.select([at == curves.start, at == curves.end], [0, len(cheapest) - 1], stretch)
+        return np.select([at == curves.start, at == curves.end], [0, len(bounds) - 2], stretch)
 
     def _place(self, v: sympy.Expr) -> tuple[int, int | None]:
         """The stretch of a type, and the bound that it is, if any."""
@@ -162,8 +173,7 @@ class Profile:
             written = len(str(v)) if v.is_Rational else 0
             returned = v == exact(self.solution.ends[bound])
             if returned or solution.digits > solution.limit(self.solution.digits + written, 100):
-                sides = [k for k in (bound - 1, bound) if 0 <= k < len(options)]
-                return min(sides, key=lambda k: options[k][0]), bound
+                return int(self._owners[bound]), bound
             solution = solution.refined(2 * solution.digits + GUARD)
 
 

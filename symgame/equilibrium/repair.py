@@ -16,7 +16,7 @@ from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.margins import GAIN, JUMP, TILT, Margins, margins
 from symgame.equilibrium.newton import converge, rearranged
 from symgame.equilibrium.pauses import Spell, without
-from symgame.equilibrium.spells import Layout
+from symgame.equilibrium.spells import NONE, Layout
 
 # Below this, floats cannot be trusted with the sign of a margin.
 FLOAT_DOUBT = 1e-9
@@ -129,7 +129,11 @@ def _opened(
     low, high = bounds[stretch : stretch + 2]
     reach = (high - low) * sliver
     hosts = lineup.layout.options[stretch]
-    corner = at in (low, high) or (abs(curves.kinks - at) < reach).any()
+    corner = at in (low, high)
+    if option == LEAVE and corner and curves.start < at < curves.end:
+        # The cost is smooth where an option enters a mixture or drops out.
+        corner = NONE not in np.array(lineup.layout.changes)[:, stretch - (at == low)]
+    corner = corner or (abs(curves.kinks - at) < reach).any()
     if corner and (len(hosts) == 1 or option == LEAVE):
         for host in {spell.option for spell in spells}:
             spells = without(spells, host, at - reach, at + reach)

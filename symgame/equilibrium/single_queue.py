@@ -1,8 +1,6 @@
 """The same customers with one free queue, against which paid queues are judged."""
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -44,15 +42,16 @@ class SingleQueue:
 
         Whole stretches can bear exactly the same, so what is no more than rounding is zero.
         """
-        paid, alone = _cost(lineup, stretch, at), self._cost(lineup)(at)
+        paid, alone = _cost(lineup, stretch, at), self._cost(lineup, at)
         noise = (abs(paid) + lineup.curves.scale) * lineup.curves.eps * 2**20
         return np.where(abs(alone - paid) < noise, 0 * noise, alone - paid)
 
-    def _cost(self, lineup: Lineup) -> Callable[[Array], Any]:
-        if not (self.game.can_leave or lineup.curves.by_nodes or lineup.curves.bins):
-            return lambda at: lineup.curves.costs.evaluate("cost", (at,))
+    def _cost(self, lineup: Lineup, at: Array) -> Array:
+        curves = lineup.curves
+        if not (self.game.can_leave or curves.by_nodes or curves.bins):
+            return curves.costs.evaluate("cost", (at,))
         single = self.like(lineup)
-        return lambda at: _cost(single, np.searchsorted(single.bounds[0, 1:-1], at), at)
+        return _cost(single, np.searchsorted(single.bounds[0, 1:-1], at), at)
 
 
 def _cost(lineup: Lineup, stretch: Array, at: Array) -> Array:

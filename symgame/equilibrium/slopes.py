@@ -9,6 +9,7 @@ import sympy
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import Curves
 from symgame.equilibrium.equations import implicitly, residuals, responses
+from symgame.equilibrium.jumps import jumps
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.newton import rearranged
 from symgame.equilibrium.solution import Solution, settled
@@ -34,7 +35,9 @@ def slopes(solution: Solution, symbol: sympy.Symbol | None) -> Slopes:
     """By the prices, or by ``symbol``. The ends are the thresholds, or else the inner bounds."""
     fine = solution.fine
     curves, order = fine.curves, fine.curves.directions.arrival.ordered
-    if (abs(fine.bounds.T - curves.kinks) < solution.coarse.curves.eps * curves.width).any():
+    # A bound stays on a jump of the service value.
+    kinks = curves.kinks[~jumps(curves).near(curves.kinks).any(axis=1)]
+    if (abs(fine.bounds.T - kinks) < solution.coarse.curves.eps * curves.width).any():
         raise NoAnswerError("a threshold lies on a kink of the model, so it has no derivative")
     bounds = fine.threshold_bounds
     if bounds is None:

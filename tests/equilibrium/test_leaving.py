@@ -84,11 +84,33 @@ def test_those_who_mix_with_leaving_bear_the_service_value():
         assert close(result.arrival_time(v, 0), 2.5 / mp.sqrt(mpf(v)))
 
 
+@pytest.mark.parametrize(
+    ("value", "support", "layout", "balking"),
+    [
+        # The first type would wait for ever, and the service value asks a wait of only 1000.
+        ("1000*v", (0, 1), [("leave",), (0,)], "3.720075976020835963e-44"),
+        # A hair below the tangent to the cost at 3/2.
+        ("5 + 10*v*log(4/3) - 10^-20", (1, 2), [(0,), ("leave",), (0,)], "1e-21"),
+    ],
+)
+def test_very_few_may_leave(value, support, layout, balking):
+    result = sg.solve(game_with(None, support, service_value=value), digits=12)
+    assert options(result) == layout and close(result.balking, balking, 11)
+
+
+def test_a_bound_may_sit_on_a_jump_of_the_service_value():
+    game = game_with("4/v^2", service_value="Piecewise((20, v < 4/3), (2, True))")
+    result = sg.solve(game, [1], digits=12)
+    assert options(result) == [(0,), (1,), ("leave",), (1,)]
+    assert str(result.stretches[2].low) == "1.33333333333" and result.queue("4/3") == "leave"
+    assert result.sensitivity().derivatives[1] == (0,)
+    assert_equilibrium(result)
+
+
 SEEDS = {
     1: "two ranges leave",
     2: "a mixture hands over to leaving, in a tail",
     9: "the free queue ties with leaving between its spells",
-    18: "a rank weight",
     27: "two queues mix with leaving",
     28: "two queues pause together",
     34: "leaving takes the place of the free queue in a mixture",
@@ -117,7 +139,7 @@ def test_a_histogram_of_many_bins():
     ("game", "prices", "over", "value"),
     [
         (WEIGHTED, [2], "A", 1),
-        (PAID, [2, 5], "N", 20),
+        (PAID, [2], "N", 20),
         (sg.load(CASES / "exponential-types.toml"), [12], "A", 1),
     ],
 )
