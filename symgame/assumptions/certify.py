@@ -92,7 +92,9 @@ class Certificate(Displayed):
         rows += [(f"share {l}", x) for l, x in enumerate(self.shares)]
         rows += [("leave", self.balking)] if self.balking and any(self.balking) else []
         rows += [("revenue", self.revenue), ("per customer", self.revenue_per_customer)]
-        yield Table(("", "at least", "at most"), [(name, *map(str, x)) for name, x in rows])
+        yield Table(
+            ("", "at least", "at most"), [(name, *map(str, x)) for name, x in rows], bounds=True
+        )
         verdict = self.equilibrium
         yield Paragraph(f"That this is an equilibrium: {verdict.status}. {verdict.reason}")
 

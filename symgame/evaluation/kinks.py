@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import sympy
 
 from symgame.evaluation.derivative import derivative
 from symgame.evaluation.nodes import OPAQUE, symbols_in
+from symgame.notation.many_cases import MANY
 from symgame.notation.substitution import put
 
 STEPS = (sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling)
@@ -52,6 +53,30 @@ def as_cases(expr: sympy.Expr) -> sympy.Expr:
     return expr.replace(
         lambda node: isinstance(node, sympy.Abs | sympy.sign | sympy.Min | sympy.Max), cases
     )
+
+
+class Steps(NamedTuple):
+    """A function of ``x`` that is ``heights[k]`` below ``edges[k]``, and the last beyond them."""
+
+    x: sympy.Symbol
+    edges: tuple[sympy.Rational, ...]
+    heights: tuple[sympy.Rational, ...]
+
+
+@lru_cache(maxsize=64)
+def steps_of(node: sympy.Basic) -> Steps | None:
+    """A Piecewise of many constants on rising ranges, such as a histogram; None for any other."""
+    if not isinstance(node, sympy.Piecewise) or len(node.args) <= MANY:
+        return None
+    heights, (*tests, last) = zip(*(case.args for case in node.args), strict=True)
+    if last is not sympy.true or not all(isinstance(test, sympy.Lt) for test in tests):
+        return None
+    variables, edges = zip(*(test.args for test in tests), strict=True)
+    plain = variables[0].is_Symbol and len(set(variables)) == 1
+    if not (plain and all(number.is_Rational for number in (*edges, *heights))):
+        return None
+    rising = all(a.p * b.q < b.p * a.q for a, b in pairwise(edges))
+    return Steps(variables[0], edges, heights) if rising else None
 
 
 def jumps_with(expr: sympy.Expr, symbols: set[sympy.Symbol]) -> bool:

@@ -35,6 +35,11 @@ def _piecewise(*parts: Any) -> Any:
     return result
 
 
+def _steps(x: Any, *table: Any) -> Any:
+    edges, heights = np.split(np.array(table), [len(table) // 2])
+    return np.where(np.isnan(x), np.nan, heights[np.searchsorted(edges, x, "right")])
+
+
 def _special(name: str) -> Callable[..., Any]:
     return lambda *x: getattr(import_module("scipy.special"), name)(*x)
 
@@ -113,7 +118,11 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "lowergamma": _incomplete_gamma("lowergamma", "gammainc"),
     "DiracDelta": lambda x, *order: np.where(x == 0, np.nan, 0.0),
 }
-_SPECIAL_FORMS: dict[str, Callable[..., Any]] = {"Piecewise": _piecewise, "erf_gap": _erf_gap}
+_SPECIAL_FORMS: dict[str, Callable[..., Any]] = {
+    "Piecewise": _piecewise,
+    "erf_gap": _erf_gap,
+    "steps": _steps,
+}
 _BOUNDED: dict[str, Callable[..., Any]] = {
     **_COMPARISONS,
     **_LOGIC,
@@ -217,6 +226,14 @@ def rounded_function(name: str) -> Callable[..., Rounded]:
         side, erfc = Rounded(_tail(a.value, b.value)), rounded_function("erfc")
         return side * (erfc(side * b) - erfc(side * a))
 
-    if name in ("Piecewise", "erf_gap"):
-        return piecewise if name == "Piecewise" else erf_gap
+    def steps(x: Rounded, *table: Rounded) -> Rounded:
+        blur, numbers = 2 * (x.error + _rounding(x.value, 2)), [entry.value for entry in table]
+        below, value, above = (function(x.value + k * blur, *numbers) for k in (-1, 0, 1))
+        return Rounded(
+            value, np.where((below == value) & (above == value), _rounding(value), np.nan)
+        )
+
+    if name in _SPECIAL_FORMS:
+        forms: dict[str, Callable[..., Rounded]] = {"erf_gap": erf_gap, "steps": steps}
+        return forms.get(name, piecewise)
     return comparison if name in _COMPARISONS else logic if name in _LOGIC else smooth

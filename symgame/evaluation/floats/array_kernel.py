@@ -14,6 +14,7 @@ from symgame.evaluation.nodes import kind_of, parts
 from symgame.evaluation.peaks import landmarks
 from symgame.evaluation.scalar import float_of
 from symgame.notation.inverse import Inverse
+from symgame.notation.many_cases import MANY
 
 _SCAN_POINTS = 129
 _FAR = 2.0**100
@@ -132,13 +133,27 @@ class _Integral:
                 high = np.concatenate([np.where(inside, at, high), high[inside]])
                 owner = np.concatenate([owner, owner[inside]])
 
-        for point in self._points(*fixed):
+        points = self._points(*fixed)
+        if len(points) > MANY and not any(map(np.ndim, points)):
+            low, high, owner = _cut_at_all(np.unique(points), low, high)
+            points = []
+        for point in points:
             cut(rows([point], owner)[0])
         for switch in self._switches:
             cut(_sign_change(switch, low, high, rows(fixed, owner)))
         cut(np.where(np.isinf(low) & np.isinf(high), 0.0, np.nan))
         pieces = integrate_ranges(self._f, low, high, rows(fixed, owner))
         return np.asarray(np.bincount(owner, pieces, count), dtype=float)
+
+
+def _cut_at_all(points: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
+    """The pieces of intervals between sorted points, and the interval that each belongs to."""
+    first = np.searchsorted(points, low, "right")
+    counts = np.searchsorted(points, high) - first + 1
+    owner = np.repeat(np.arange(len(low)), counts)
+    index = np.arange(len(owner)) + (first + counts - np.cumsum(counts))[owner]
+    edges = np.concatenate([[-np.inf], points, [np.inf]])
+    return np.fmax(edges[index], low[owner]), np.fmin(edges[index + 1], high[owner]), owner
 
 
 def _sign_change(switch: Function, low: Array, high: Array, fixed: Sequence[Any]) -> Array:

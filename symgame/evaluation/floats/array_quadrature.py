@@ -41,7 +41,11 @@ def _sample(f: Function, x: Array, fixed: Sequence[Any]) -> Array:
 
 def _clenshaw_curtis(f: Function, low: Array, high: Array, fixed: Sequence[Any]) -> Array:
     result, left = np.empty(len(low)), np.arange(len(low))
-    samples = _sample(f, np.stack([low, (low + high) / 2, high]), fixed)
+    inner = np.nextafter(low, high), (low + high) / 2, np.nextafter(high, low)
+    first, *middle, last = _sample(f, np.stack([low, *inner, high]), fixed)
+    # An end may be a jump, so it is sampled from inside unless it is singular.
+    samples = np.where(np.isfinite(first + last), middle, [first, middle[1], last])
+    wide = high - low > np.minimum(abs(low), abs(high))
     for order in (4, 8, 16, 32, 64):
         nodes = np.sin(np.pi / 2 * np.arange(1, order, 2) / order)[:, None] ** 2
         width = high[left] - low[left]
@@ -54,8 +58,9 @@ def _clenshaw_curtis(f: Function, low: Array, high: Array, fixed: Sequence[Any])
         mean = np.einsum("i,ij", _weights(order), samples)
         step = abs(mean - np.einsum("i,ij", _weights(order // 2), before))
         result[left] = mean * width
-        # Samples that are all 0 prove nothing: the mass may lie right beside an end.
-        todo = ~(step < _AGREEMENT * np.einsum("i,ij", _weights(order), abs(samples)))
+        size = np.einsum("i,ij", _weights(order), abs(samples))
+        # Over a wide range, samples that are all 0 may have missed the mass beside an end.
+        todo = ~(step <= _AGREEMENT * size) | (size == 0) & wide[left]
         todo |= np.isinf(mean)
         if not todo.all():
             left, samples = left[todo], samples[:, todo]

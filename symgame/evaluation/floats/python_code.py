@@ -11,10 +11,11 @@ from typing import Any
 
 import sympy as sp
 
+from symgame.evaluation.kinks import steps_of
 from symgame.evaluation.nodes import OPAQUE, erf_pair, free, symbols_in
 
-# The function for the name of a SymPy class, or for "sqrt", "whole" (a positive integer power)
-# or "erf_gap" (erf(a) - erf(b)); None if there is none.
+# The function for the name of a SymPy class, or for "sqrt", "whole" (a positive integer power),
+# "erf_gap" (erf(a) - erf(b)) or "steps" (of x, edges and heights); None if there is none.
 Library = Callable[[str], Callable[..., Any] | None]
 
 _LARGEST_LITERAL = 2**31
@@ -115,6 +116,8 @@ class _Writer:
             if e.exp.is_Integer and e.exp < _LARGEST_LITERAL:
                 return f"{self._alias('whole')}({self.write(e.base)}, {int(e.exp)})"
             return self._call("sqrt", e.base) if e.exp == sp.S.Half else self._call("Pow", *e.args)
+        if steps := steps_of(e):
+            return self._call("steps", steps.x, *steps.edges, *steps.heights)
         if isinstance(e, sp.Piecewise):
             return self._call("Piecewise", *(part for pair in e.args for part in pair.args))
         if isinstance(e, sp.ITE | sp.Xor | sp.Implies):

@@ -45,6 +45,14 @@ class _Start(NamedTuple):
     value: arb
 
 
+class _Layout(NamedTuple):
+    """The kinks for some parameters, their order, and the integrals known from one to the next."""
+
+    kinks: list[arb]
+    order: list[int]
+    whole: dict[tuple[int | None, int | None], arb]
+
+
 class Integrator:
     """Integrates one function between any limits, starting from nearby ones that it has met.
 
@@ -60,6 +68,7 @@ class Integrator:
         self._kinks = [Place(p, outer.like(p, self.parameters)) for p in self._branches.places]
         self._integrands: dict[Sides, Integrand] = {}
         self._known: dict[Hashable, arb] = {}
+        self._layouts: dict[Hashable, _Layout] = {}
         self._starts: deque[_Start] = deque(maxlen=_MOST_STARTS)
 
     @classmethod
@@ -140,17 +149,33 @@ class Integrator:
             return self._upward(a, b, values, goal)
 
     def _upward(self, low: arb, high: arb, values: Sequence[arb], goal: Goal) -> arb:
-        kinks = [place(*values) for place in self._kinks]
-        stops = [low]
-        for kink in sorted(kinks, key=arb.mid):
-            if stops[-1] < kink < high:
-                stops.append(kink)
+        kinks, order, whole = self._layout(values)
+        stops: list[tuple[arb, int | None]] = [(low, None)]
+        for index in order:
+            if stops[-1][0] < kinks[index] < high:
+                stops.append((kinks[index], index))
         areas = []
-        for a, b in pairwise([*stops, high]):
-            start, stop = a.upper(), b.lower()
-            sides = tuple(1 if x <= start else -1 if x >= stop else 0 for x in kinks)
-            areas.append(self._segment(a, b, sides, values, goal))
+        for (a, i), (b, j) in pairwise([*stops, (high, None)]):
+            if (area := whole.get((i, j))) is None:
+                start, stop = a.upper(), b.lower()
+                sides = tuple(1 if x <= start else -1 if x >= stop else 0 for x in kinks)
+                is_whole = None not in (i, j)
+                area = self._segment(a, b, sides, values, Goal(goal.bits) if is_whole else goal)
+                if is_whole and _is_sharp(area):
+                    whole[i, j] = area
+            areas.append(area)
         return total(areas)
+
+    def _layout(self, values: Sequence[arb]) -> _Layout:
+        if not self._kinks:
+            return _Layout([], [], {})
+        if (setting := (ctx.prec, *map(key, values))) not in self._layouts:
+            if len(self._layouts) > _MOST_STARTS:
+                self._layouts.clear()
+            kinks = [place(*values) for place in self._kinks]
+            order = sorted(range(len(kinks)), key=lambda index: kinks[index].mid())
+            self._layouts[setting] = _Layout(kinks, order, {})
+        return self._layouts[setting]
 
     def _integrand(self, sides: Sides) -> Integrand:
         if sides not in self._integrands:

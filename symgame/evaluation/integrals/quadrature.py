@@ -10,6 +10,7 @@ from symgame.evaluation.balls.basics import NAN, ZERO, exponent, is_wide, precis
 from symgame.evaluation.balls.exact_constants import ball
 from symgame.evaluation.balls.real import Real
 from symgame.evaluation.balls.straight_line import Shared
+from symgame.evaluation.nodes import symbols_in
 from symgame.notation.substitution import put
 from symgame.runtime.effort import remembered, step
 
@@ -50,6 +51,9 @@ class Integrand:
         self, low: arb, high: arb, values: Sequence[arb], bits: int, beside: arb = ZERO
     ) -> arb:
         """The integral between two exact points, aiming at ``bits`` of it plus ``beside``."""
+        # Arb's integrator never finishes with 0, whose tolerance is 0 too.
+        if self._real.args[0] not in symbols_in(self.expr):
+            return self.at(low, *values) * (high - low)
         for pole in self._poles:
             centre = ZERO if pole is sympy.S.Zero else ball(pole)
             direction = side(low - centre)
