@@ -1,7 +1,7 @@
 """Enclosures that provably hold the ends of the stretches, the shares and the revenue."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from functools import partial
@@ -16,6 +16,7 @@ from symgame.assumptions.stability import CLAIM, examined, first_empty, is_known
 from symgame.equilibrium.solution import Solution
 from symgame.evaluation.balls.basics import infinite
 from symgame.evaluation.to_ball import ball, precision, rational
+from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Math, Paragraph, Table
 from symgame.proof.verdict import Verdict
@@ -57,6 +58,7 @@ class Certificate(Displayed):
     ends: tuple[Enclosure, ...] | None = None
     shares: tuple[Enclosure, ...] | None = None
     balking: Enclosure | None = None
+    _game: Game | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -136,6 +138,7 @@ def certify(solution: Solution, digits: int) -> Certificate:
                 axis.ordered(ends),
                 tuple(_outward(share, digits) for share in root.shares),
                 _outward(root.balking, digits),
+                game,
             )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -50,6 +50,7 @@ class Assumptions(Displayed):
     assumptions: Mapping[str, Verdict]
     asked: tuple[str, ...]
     notes: tuple[str, ...]
+    _game: Game = field(compare=False)
 
     def __getitem__(self, clause: str) -> Verdict:
         if clause not in CLAUSES:
@@ -64,7 +65,7 @@ class Assumptions(Displayed):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A read-only mapping cannot be pickled, and results cross processes in parallel studies.
-        return _frozen, (dict(self.assumptions), self.asked, self.notes)
+        return _frozen, (dict(self.assumptions), self.asked, self.notes, self._game)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -89,9 +90,9 @@ class Assumptions(Displayed):
 
 
 def _frozen(
-    verdicts: dict[str, Verdict], asked: tuple[str, ...], notes: tuple[str, ...]
+    verdicts: dict[str, Verdict], asked: tuple[str, ...], notes: tuple[str, ...], game: Game
 ) -> Assumptions:
-    return Assumptions(MappingProxyType(verdicts), asked, notes)
+    return Assumptions(MappingProxyType(verdicts), asked, notes, game)
 
 
 def _with_prices(sentence: str) -> Iterator[str | Math]:
@@ -130,7 +131,7 @@ def check(game: Game, prices: Any = None) -> Assumptions:
         absent = {
             name: Verdict("unknown", name, "It does not apply to classes.") for name in CLAUSES
         }
-        return _frozen(absent, (), (*notes, *game.caveats))
+        return _frozen(absent, (), (*notes, *game.caveats), game)
     statement = Clauses(game)
     asked = CLAUSES if prices else CLAUSES[game.money_weight is None : 2]
     if len(prices) <= first_queue(game):
@@ -140,7 +141,7 @@ def check(game: Game, prices: Any = None) -> Assumptions:
         why = "" if prices or game.unvalued or not game.free_queue else _why_none(game)
     alone = [f"With a single queue, {why}."] if why else []
     verdicts = {name: replace(found[name], claim=statement.claim(name)) for name in CLAUSES}
-    return _frozen(verdicts, asked, (*statement.notes(), *notes, *alone, *game.caveats))
+    return _frozen(verdicts, asked, (*statement.notes(), *notes, *alone, *game.caveats), game)
 
 
 def _on_uniqueness(game: Game, prices: Sequence[sympy.Expr]) -> Iterator[str]:

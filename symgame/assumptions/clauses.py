@@ -18,6 +18,7 @@ from symgame.assumptions.evidence import SHOWN_BITS, decimal, with_formula
 from symgame.evaluation.balls.basics import accurate, attempts
 from symgame.evaluation.to_ball import ball, precision, sign
 from symgame.model.game import Game
+from symgame.notation.many_cases import integral
 from symgame.proof.verdict import Status, Verdict
 
 
@@ -94,7 +95,7 @@ def integrable(game: Game) -> Verdict:
         return Verdict("refuted", "", reason, evidence={"integral": "inf", "type": first})
     integrand = game.substitute(known.clauses.integrand)
     with precision(SHOWN_BITS):
-        whole = sympy.Integral(integrand, (game.v, known.stops[0], known.stops[-1]))
+        whole = integral(integrand, (game.v, known.stops[0], known.stops[-1]))
         value = capped(lambda: ball(whole))
     if value is None or not value.is_finite():
         return Verdict("proved", "", f"The integral converges at v = {first}, where n is least.")

@@ -79,6 +79,10 @@ class EnclosedTerms:
         moving = [index for index, arg in enumerate(args) if arg in expr.free_symbols]
         return Term(expr, args), types, moving
 
+    def vanishes(self, name: str) -> bool:
+        """Whether a function of the type is 0 as it is written."""
+        return bool(self._term(name, (None,))[0].expr == 0)
+
     def may_jump(self, name: str, low: arb, high: arb) -> bool:
         """Whether a function of the type may have a jump between two positions."""
         least, most = self.axis.ordered(self.axis.sign * x for x in (low, high))

@@ -12,6 +12,7 @@ from symgame.evaluation.limits import converges, limit
 from symgame.evaluation.supremum import supremum
 from symgame.evaluation.to_ball import rational
 from symgame.model.game import Game
+from symgame.notation.many_cases import integral
 from symgame.notation.substitution import put
 from symgame.notation.text import text
 from symgame.proof.engine import decide
@@ -182,7 +183,7 @@ class OpenBounds:
             falls = self.holds(sympy.Le, toward * local.diff(v), 0)
         if not falls or edge is None or self.convergence != sympy.true:
             return None
-        whole = sympy.Integral(self.put(self.clauses.integrand), (v, self._low, self._high))
+        whole = integral(self.put(self.clauses.integrand), (v, self._low, self._high))
         top = simplified(edge * by_power_rule(whole))
         return None if top.has(*_NOT_FINITE) else _Top(top, top, top, why)
 

@@ -198,7 +198,8 @@ class _Stretch:
     def _joining(self, l: int, options: set[int], a: Sloped, b: Sloped) -> arb:
         root, price = self._root, self._root.prices[l]
         cell, rank = hull(a.value, b.value), arb(0.5)
-        if not root.terms.known.is_linear:
+        # Beside leaving alone only the sign matters, and that is the same at any rank.
+        if not (root.terms.known.is_linear or self.host == LEAVE):
             rank = hull(*(self._place(x).rank.value for x in (a, b)))
         if LEAVE in options:
             return root.terms("joining_probability", *map(Sloped, (cell, price, rank))).value
@@ -219,7 +220,11 @@ class _Stretch:
 
     def beats(self, rival: int, beaten: Collection[int]) -> bool:
         """Whether no position gains by an unused option, given that for ``beaten`` stretches."""
-        cells = [(self._edge(rival, -1, beaten), self._edge(rival, 1, beaten))]
+        a, b = self._edge(rival, -1, beaten), self._edge(rival, 1, beaten)
+        # Where the rival would get no customers, the loss is concave in the time weight.
+        if a.safe and b.safe and self._bend(rival, a.at, b.at) <= 0:
+            return True
+        cells = [(a, b)]
         while cells:
             step(_CELL_STEPS)
             a, b = cells.pop()
@@ -242,7 +247,8 @@ class _Stretch:
         root, at = self._root, self._high if side > 0 else self._low
         if at.exact is None:
             beside = root.options[self._k + side]
-            return _Edge(at, self._k + side in beaten, rival in beside and self.host in beside)
+            touches = rival in beside and (self.host in beside or self._is_level(rival, at))
+            return _Edge(at, self._k + side in beaten, touches)
         terms = root.terms
         if at.exact != directions(terms.game).queues.end:
             return _Edge(at)
@@ -252,6 +258,12 @@ class _Stretch:
         below = side > 0 and LEAVE < rival < self.host and not any(root.spells[rival : self.host])
         ties = below and terms.known.weights[1] == 0
         return _Edge(at, ties, ties and terms.exactly("wait_per_price", at.exact) == 0)
+
+    def _is_level(self, rival: int, at: Sloped) -> bool:
+        """Whether equal costs have equal slopes here: the ranks are one, and price buys none."""
+        root, own = self._root, self._place(at)
+        same = own is not AWAY and own.rank is root.place(self._k, rival, 0).rank
+        return same and root.terms.vanishes("rank_per_price")
 
     def _is_far(self, rival: int, a: Sloped, b: Sloped) -> bool:
         """Anyone could come with ``b``, and each weight is monotone. That needs no derivative."""
@@ -295,10 +307,10 @@ class _Stretch:
             return True
         if tilt[1] <= 0 and (b.safe or self.loss(rival, b.at) > 0):
             return True
-        # The tilt rises wherever the rival would get customers, if the stretch had it too.
-        options = rival, *self._root.options[self._k]
-        if not (a.touches or b.touches) or self._root.terms.may_kink(
-            options, a.at.value, b.at.value
-        ):
-            return False
-        return bool(self._chance(rival, a.at, b.at) >= 0)
+        return (a.touches or b.touches) and bool(self._bend(rival, a.at, b.at) >= 0)
+
+    def _bend(self, rival: int, a: Sloped, b: Sloped) -> arb:
+        """The tilt rises wherever the rival would get customers, if the stretch had it too."""
+        if self._root.terms.may_kink((rival, *self._root.options[self._k]), a.value, b.value):
+            return arb.nan()
+        return self._chance(rival, a, b)

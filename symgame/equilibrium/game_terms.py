@@ -8,6 +8,7 @@ import sympy
 from symgame.evaluation.at_ends import at_ends
 from symgame.evaluation.derivative import derivative
 from symgame.evaluation.limits import limit
+from symgame.evaluation.nodes import without_empty_integrals
 from symgame.model.game import Game
 from symgame.notation.many_cases import integral
 from symgame.notation.substitution import put
@@ -96,11 +97,7 @@ def pinned(game: Game, term: Term, pins: tuple[Pin, ...]) -> Term | None:
 def _at_infinity(expr: sympy.Expr, symbols: list[sympy.Symbol]) -> sympy.Expr | None:
     """The limit as these types grow together, if it has a formula."""
     v = symbols[0]
-    expr = put(expr, dict.fromkeys(symbols, v))
-    expr = expr.replace(
-        lambda x: isinstance(x, sympy.Integral) and x.limits[-1][1] == x.limits[-1][2],
-        lambda _: sympy.S.Zero,
-    )
+    expr = without_empty_integrals(put(expr, dict.fromkeys(symbols, v)))
     end = {v: (sympy.oo, -1)}
     if (found := at_ends(expr, end)) is None and expr.free_symbols == {v}:
         found = limit(expr, v, sympy.oo, -1)

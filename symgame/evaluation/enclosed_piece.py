@@ -1,7 +1,8 @@
 """One smooth stretch of a function, enclosed cell by cell up to its possibly singular ends."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from flint import arb, arb_series, ctx
@@ -13,11 +14,16 @@ from symgame.evaluation.balls.exact_constants import sign
 from symgame.evaluation.balls.real import Real, add, constant, multiply, rational_power
 from symgame.evaluation.balls.taylor import Series
 from symgame.evaluation.derivative import derivative
-from symgame.evaluation.kinks import without_kinked_functions
+from symgame.evaluation.kinks import has_kink, without_kinked_functions
+from symgame.evaluation.nodes import parts, symbols_in, without_empty_integrals
 from symgame.evaluation.pieces import Splitter
 from symgame.notation.decimals import reveal
+from symgame.notation.many_cases import integral
 from symgame.notation.substitution import put
 from symgame.runtime import effort
+
+# A formula, and the two ends between which it is smooth.
+Piece: TypeAlias = tuple[sympy.Expr, sympy.Expr, sympy.Expr]
 
 HALF = ONE / 2
 _TERMS = 5
@@ -83,7 +89,7 @@ class Half:
     def limit(self) -> sympy.Expr | None:
         """The exact limit at the end, or None."""
         if self.at(ZERO).is_finite() and self._regular:
-            return reveal(put(self.expr, {self.v: self.end}))
+            return reveal(without_empty_integrals(put(self.expr, {self.v: self.end})))
         return self._tail.limit if self._tail else None
 
     def shape(self, low: arb, high: arb) -> Shape:
@@ -131,17 +137,51 @@ class Ray(Half):
         return -self.step
 
 
-def halves(expr: sympy.Expr, v: sympy.Symbol, low: sympy.Expr, high: sympy.Expr) -> list[Half]:
-    """The halves that cover a smooth stretch. ``high`` may be infinite."""
+def halves(
+    expr: sympy.Expr,
+    v: sympy.Symbol,
+    ends: tuple[sympy.Expr, sympy.Expr],
+    outer: Sequence[sympy.Expr],
+) -> list[Half]:
+    """The halves that cover a smooth stretch, whose upper end may be infinite.
+
+    ``outer`` are the ends of the whole range, from which an integral may diverge.
+    """
+    low, high = ends
+    first, last = (_beside(expr, v, ends, side, outer) for side in (0, 1))
     if high != sympy.oo:
-        return [Half(expr, v, low, high - low), Half(expr, v, high, low - high)]
+        return [Half(first, v, low, high - low), Half(last, v, high, low - high)]
     step = abs(low) or sympy.S.One
-    return [Half(expr, v, low, 2 * (2 * step - low)), Ray(expr, v, high, step)]
+    return [Half(first, v, low, 2 * (2 * step - low)), Ray(last, v, high, step)]
 
 
-def smooth_parts(
-    expr: sympy.Expr, v: sympy.Symbol, stops: list[sympy.Expr]
-) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
+def _beside(
+    expr: sympy.Expr,
+    v: sympy.Symbol,
+    ends: tuple[sympy.Expr, sympy.Expr],
+    side: int,
+    outer: Sequence[sympy.Expr],
+) -> sympy.Expr:
+    """``expr`` on a stretch, with each integral from v as a smooth one plus a constant."""
+    local = {}
+    for node in expr.atoms(sympy.Integral):
+        body, x, *limits = parts(node)
+        if limits.count(v) != 1 or symbols_in(body) != {x} or not has_kink(body, x):
+            continue
+        way = 1 if limits[0] == v else -1
+        fixed, pieces = limits[::way][1], Splitter(x, sign).split(body, *ends)
+        anchor = ends[side if ends[side] == fixed or ends[side] not in outer else 1 - side]
+        if len(pieces) == 1 and fixed.is_number and (anchor == fixed or anchor not in outer):
+            near = (
+                0 if pieces[0].value == 0 else integral(pieces[0].value, (x, *(v, anchor)[::way]))
+            )
+            local[node] = near + (
+                0 if anchor == fixed else integral(body, (x, *(anchor, fixed)[::way]))
+            )
+    return put(expr, local)
+
+
+def smooth_parts(expr: sympy.Expr, v: sympy.Symbol, stops: list[sympy.Expr]) -> list[Piece]:
     """(formula, low, high) between consecutive ``stops`` and the linear kinks of ``expr``."""
     pieces, inner = [], stops[1:-1]
     for low, high, formula in Splitter(v, sign).split(expr, stops[0], stops[-1]):
@@ -149,5 +189,6 @@ def smooth_parts(
         while inner and sign(high - inner[0]) == 1:
             if sign((stop := inner.pop(0)) - low) == 1:
                 edges.append(stop)
-        pieces += [(without_kinked_functions(formula), *ends) for ends in pairwise([*edges, high])]
+        smooth = without_kinked_functions(formula)
+        pieces += [(smooth, *ends) for ends in pairwise([*edges, high])]
     return pieces

@@ -6,6 +6,7 @@ from itertools import combinations
 import sympy as sp
 
 from symgame.notation.inverse import Inverse
+from symgame.notation.substitution import put
 
 NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 # These bind a variable, and are evaluated by a search of their own.
@@ -23,6 +24,12 @@ def parts(integral: sp.Integral) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
     body = sp.Integral(integral.function, *inner) if inner else integral.function
     low, high = limits[1:] if len(limits) == 3 else (sp.nan, sp.nan)
     return body, limits[0], low, high
+
+
+def without_empty_integrals(expr: sp.Expr) -> sp.Expr:
+    """``expr`` with 0 for each integral whose limits are the same."""
+    empty = (node for node in expr.atoms(sp.Integral) if parts(node)[2] == parts(node)[3])
+    return put(expr, dict.fromkeys(empty, 0))
 
 
 @lru_cache(maxsize=2**14)

@@ -12,13 +12,15 @@ from flint import arb, ctx
 
 from symgame.evaluation.balls.basics import NAN, ZERO, attempts, hull, meet, precision
 from symgame.evaluation.balls.exact_constants import ball, sign
-from symgame.evaluation.enclosed_piece import HALF, Half, Shape, halves, smooth_parts
+from symgame.evaluation.balls.real import Real
+from symgame.evaluation.enclosed_piece import HALF, Half, Piece, Shape, halves, smooth_parts
 from symgame.runtime.effort import counted
 
 _BITS = 96
 _SETTLED_BITS = 48
 _NARROWEST = 2.0**-44
 _MOST_CELLS = 1500
+_FEW_PARTS, _SCREENINGS, _ROUGH_BITS = 4, 6, 48
 
 
 class _Cell(NamedTuple):
@@ -103,11 +105,38 @@ def supremum(
     """
     with precision(_BITS):
         parts = smooth_parts(expr, v, list(stops))
-        every = [half for part, low, high in parts for half in halves(part, v, low, high)]
+        if len(parts) > _FEW_PARTS:
+            parts = _contenders(parts, v)
+        outer = stops[0], stops[-1]
+        every = [half for part, a, b in parts for half in halves(part, v, (a, b), outer)]
         for half in every:
             if half.limit == sympy.oo:
                 return Supremum.of(sympy.oo, half.end)
         return _Search(every).run(steps)
+
+
+def _contenders(parts: list[Piece], v: sympy.Symbol) -> list[Piece]:
+    """The parts that plain enclosures do not show to stay below a value taken elsewhere.
+
+    The search takes each end of a part for a possible peak, so it needs no neighbour.
+    """
+    programs = {expr: Real(expr, (v,)) for expr in {expr for expr, _, _ in parts}}
+    cells = [(k, ball(low), ball(high)) for k, (_, low, high) in enumerate(parts)]
+    best = arb.neg_inf()
+    for _ in range(_SCREENINGS):
+        tops, halved = [], []
+        with precision(_ROUGH_BITS):
+            for k, low, high in cells:
+                program, middle = programs[parts[k][0]], ((low + high) / 2).mid()
+                if (value := program(middle)).is_finite() and low < middle < high:
+                    best = max(best, value.lower())
+                tops.append((program(hull(low, high)), middle))
+        for (k, low, high), (top, middle) in zip(cells, tops, strict=True):
+            halved += [] if top < best else [(k, low, middle), (k, middle, high)]
+        cells = halved
+        if len({k for k, _, _ in cells}) <= 2 or len(cells) > 4 * len(parts):
+            break
+    return [parts[k] for k in sorted({k for k, _, _ in cells})]
 
 
 class _Search:

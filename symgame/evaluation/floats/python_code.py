@@ -19,6 +19,7 @@ from symgame.evaluation.nodes import OPAQUE, erf_pair, free, symbols_in
 Library = Callable[[str], Callable[..., Any] | None]
 
 _LARGEST_LITERAL = 2**31
+_HIGH_POWER = 12
 
 
 @lru_cache(maxsize=1024)
@@ -72,6 +73,16 @@ def translate(
         docstring_limit=0,
     )
     return code, tuple(writer.constants), tuple(writer.nodes)
+
+
+def _without_overflow(factors: Sequence[sp.Expr]) -> Sequence[sp.Expr]:
+    """The factors, with high powers taken into an exponential that damps them: inf * 0 is nan."""
+    damping = [f for f in factors if isinstance(f, sp.exp) and symbols_in(f)]
+    high = [f for f in factors if f.is_Pow and f.exp.is_Rational and f.exp > _HIGH_POWER]
+    if not (damping and (high := [f for f in high if f.base.is_nonnegative])):
+        return factors
+    exponent = sp.Add(*(f.args[0] for f in damping), *(f.exp * sp.log(f.base) for f in high))
+    return [sp.exp(exponent, evaluate=False), *(f for f in factors if f not in damping + high)]
 
 
 class _Writer:
@@ -139,7 +150,7 @@ class _Writer:
 
     def _product(self, e: sp.Expr) -> str:
         fixed, above, below = [], [], []
-        for factor in sp.Mul.make_args(e):
+        for factor in _without_overflow(sp.Mul.make_args(e)):
             if self._is_constant(factor):
                 fixed.append(factor)
             elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:

@@ -273,7 +273,13 @@ def real_integral(
 
 @recalled
 def _constant(node: sympy.Integral) -> RealIntegral:
-    return RealIntegral(node, (), Real(sympy.S.Zero, ()))
+    return RealIntegral(node, (), _among_constants(node.function))
+
+
+@recalled
+def _among_constants(body: sympy.Expr) -> Real:
+    """Constant integrals of one function share what is known of it."""
+    return Real(sympy.S.Zero, ())
 
 
 def _whole(x: arb) -> arb:
