@@ -11,6 +11,7 @@ from flint import arb, arb_series, ctx
 
 from symgame.evaluation.balls.basics import attempts
 from symgame.evaluation.enclosed_piece import smooth_parts
+from symgame.evaluation.kinks import with_steps_summed
 from symgame.evaluation.limits import converges, limit
 from symgame.evaluation.supremum import Supremum, supremum
 from symgame.evaluation.to_ball import ball, hull, precision, sign, to_ball, to_series
@@ -18,6 +19,7 @@ from symgame.model.game import Game
 from symgame.notation.decimals import hide, reveal
 from symgame.notation.substitution import put
 from symgame.runtime.effort import GaveUp, OutOfSteps, in_steps, remembered, remembered_property
+from symgame.runtime.memory import fresh_memory
 from symgame.runtime.worker import attempt
 from symgame.theory.clause_statements import Clauses, least_gap
 from symgame.theory.directions import directions
@@ -139,7 +141,12 @@ class Bounds:
 
     @remembered_property
     def y(self) -> sympy.Expr:
-        return self.game.substitute(self.clauses.y)
+        return with_steps_summed(self.game.substitute(self.clauses.y))
+
+    @remembered_property
+    def integrand(self) -> sympy.Expr:
+        """dG/n, per unit of v."""
+        return with_steps_summed(self.game.substitute(self.clauses.integrand))
 
     @remembered_property
     def integrable(self) -> bool | None:
@@ -148,13 +155,13 @@ class Bounds:
         weight = self.at_end(game.substitute(self._terms.time), first)
         if weight is not None and sign(weight) == 1:
             return True
-        return converges(
-            game.substitute(self.clauses.integrand), game.v, first, self._inward(first)
-        )
+        return converges(self.integrand, game.v, first, self._inward(first))
 
     @remembered_property
     def sup_y(self) -> Supremum:
-        return capped(self._sup_y, 4 * _SEARCH_STEPS) or Supremum(arb(0), arb.pos_inf())
+        # The constant integrals of all the pieces are then found together.
+        with fresh_memory():
+            return capped(self._sup_y, 4 * _SEARCH_STEPS) or Supremum(arb(0), arb.pos_inf())
 
     def _sup_y(self) -> Supremum:
         game = self.game

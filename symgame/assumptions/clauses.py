@@ -19,6 +19,7 @@ from symgame.evaluation.balls.basics import accurate, attempts
 from symgame.evaluation.to_ball import ball, precision, sign
 from symgame.model.game import Game
 from symgame.notation.many_cases import integral
+from symgame.notation.substitution import put
 from symgame.proof.verdict import Status, Verdict
 
 
@@ -81,7 +82,7 @@ def _is_attained(known: Bounds) -> bool | None:
 
 def _has_value(known: Bounds, place: sympy.Expr) -> bool:
     with precision(BITS):
-        return bool(ball(known.y.subs(known.game.v, place)).is_finite())
+        return bool(ball(put(known.y, {known.game.v: place})).is_finite())
 
 
 def integrable(game: Game) -> Verdict:
@@ -93,9 +94,8 @@ def integrable(game: Game) -> Verdict:
     if not known.integrable:
         reason = f"The integral diverges at v = {first}, where n(v) vanishes."
         return Verdict("refuted", "", reason, evidence={"integral": "inf", "type": first})
-    integrand = game.substitute(known.clauses.integrand)
     with precision(SHOWN_BITS):
-        whole = integral(integrand, (game.v, known.stops[0], known.stops[-1]))
+        whole = integral(known.integrand, (game.v, known.stops[0], known.stops[-1]))
         value = capped(lambda: ball(whole))
     if value is None or not value.is_finite():
         return Verdict("proved", "", f"The integral converges at v = {first}, where n is least.")

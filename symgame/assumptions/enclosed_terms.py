@@ -12,7 +12,7 @@ from symgame.equilibrium.adapter import BallCosts
 from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.game_terms import Term
 from symgame.evaluation.enclosed_piece import smooth_parts
-from symgame.evaluation.kinks import JUMPS
+from symgame.evaluation.kinks import JUMPS, with_steps_summed
 from symgame.evaluation.limits import limit
 from symgame.evaluation.supremum import supremum
 from symgame.evaluation.to_ball import ball, hull, rational, sign
@@ -75,6 +75,7 @@ class EnclosedTerms:
         general, args = _general(own, name)
         written = {arg: end for arg, end in zip(args, ends, strict=True) if end is not None}
         expr = by_power_rule(self.game.substitute(own.plain(general.xreplace(written))))
+        expr = with_steps_summed(expr)
         types = sum(arg in (own.letters.v, *own.letters.thresholds) for arg in args)
         moving = [index for index, arg in enumerate(args) if arg in expr.free_symbols]
         return Term(expr, args), types, moving

@@ -247,7 +247,9 @@ class _Stretch:
         root, at = self._root, self._high if side > 0 else self._low
         if at.exact is None:
             beside = root.options[self._k + side]
-            touches = rival in beside and (self.host in beside or self._is_level(rival, at))
+            touches = rival in beside and (
+                self.host in beside or self._is_level(rival, at) or self._rests(side)
+            )
             return _Edge(at, self._k + side in beaten, touches)
         terms = root.terms
         if at.exact != directions(terms.game).queues.end:
@@ -264,6 +266,17 @@ class _Stretch:
         root, own = self._root, self._place(at)
         same = own is not AWAY and own.rank is root.place(self._k, rival, 0).rank
         return same and root.terms.vanishes("rank_per_price")
+
+    def _rests(self, side: int) -> bool:
+        """Whether the host costs just what leaving does, all along the next stretch.
+
+        It does at both ends if it resumes beyond, and in between if the loss is straight.
+        """
+        root, k = self._root, self._k + side
+        resumes = 0 <= k + side < len(root.options) and root.options[k + side] == (self.host,)
+        if not (resumes and root.options[k] == (LEAVE,)):
+            return False
+        return bool(_Stretch(root, k)._bend(self.host, *root.bounds[k : k + 2]).is_zero())
 
     def _is_far(self, rival: int, a: Sloped, b: Sloped) -> bool:
         """Anyone could come with ``b``, and each weight is monotone. That needs no derivative."""

@@ -26,7 +26,9 @@ from symgame.equilibrium.game_terms import (
 )
 from symgame.equilibrium.positions import Array as Array
 from symgame.equilibrium.positions import Positions, span
-from symgame.evaluation.to_ball import ball, to_ball
+from symgame.evaluation.balls.real import Real
+from symgame.evaluation.balls.straight_line import Shared
+from symgame.evaluation.to_ball import ball
 from symgame.evaluation.to_mpmath import raw_mpmath, to_mpmath
 from symgame.evaluation.to_numpy import raw_numpy, to_numpy
 from symgame.model.game import Game
@@ -276,6 +278,10 @@ class BallCosts(Costs):
 
     dtype = object
 
+    @remembered_property
+    def _integrals(self) -> Shared:
+        return {}
+
     def _reach(self, game: Game) -> None:
         return None
 
@@ -283,7 +289,8 @@ class BallCosts(Costs):
         return np.array([ball(x) if isinstance(x, sympy.Basic) else arb(x) for x in values], object)
 
     def _compile(self, term: Term, domain: Domain) -> Compiled:
-        compiled: Compiled = np.frompyfunc(to_ball(term.expr, term.args), len(term.args), 1)
+        function = Real(term.expr, term.args, self._integrals)
+        compiled: Compiled = np.frompyfunc(function, len(term.args), 1)
         return compiled
 
     def evaluate(

@@ -7,6 +7,7 @@ import sympy
 
 from symgame.evaluation.at_ends import at_ends
 from symgame.evaluation.derivative import derivative
+from symgame.evaluation.kinks import with_steps_summed
 from symgame.evaluation.limits import limit
 from symgame.evaluation.nodes import without_empty_integrals
 from symgame.model.game import Game
@@ -78,7 +79,7 @@ def slope(term: Term, index: int) -> Term:
 def valued(game: Game, term: Term | str) -> Term:
     """The term with the game's values put in."""
     term = named(game, term) if isinstance(term, str) else term
-    return replace(term, expr=put(term.expr, game.values))
+    return replace(term, expr=with_steps_summed(put(term.expr, game.values)))
 
 
 @remembered(512)

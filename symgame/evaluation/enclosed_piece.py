@@ -16,7 +16,7 @@ from symgame.evaluation.balls.taylor import Series
 from symgame.evaluation.derivative import derivative
 from symgame.evaluation.kinks import has_kink, without_kinked_functions
 from symgame.evaluation.nodes import parts, symbols_in, without_empty_integrals
-from symgame.evaluation.pieces import Splitter
+from symgame.evaluation.pieces import Branches, Splitter
 from symgame.notation.decimals import reveal
 from symgame.notation.many_cases import integral
 from symgame.notation.substitution import put
@@ -169,16 +169,20 @@ def _beside(
         if limits.count(v) != 1 or symbols_in(body) != {x} or not has_kink(body, x):
             continue
         way = 1 if limits[0] == v else -1
-        fixed, pieces = limits[::way][1], Splitter(x, sign).split(body, *ends)
+        fixed, branches = limits[::way][1], Branches(body, x)
+        branch = branches.branch([_side(ends, place) for place in branches.places])
         anchor = ends[side if ends[side] == fixed or ends[side] not in outer else 1 - side]
-        if len(pieces) == 1 and fixed.is_number and (anchor == fixed or anchor not in outer):
-            near = (
-                0 if pieces[0].value == 0 else integral(pieces[0].value, (x, *(v, anchor)[::way]))
-            )
+        if fixed.is_number and (anchor == fixed or anchor not in outer):
+            near = 0 if branch == 0 else integral(branch, (x, *(v, anchor)[::way]))
             local[node] = near + (
                 0 if anchor == fixed else integral(body, (x, *(anchor, fixed)[::way]))
             )
     return put(expr, local)
+
+
+def _side(ends: tuple[sympy.Expr, sympy.Expr], place: sympy.Expr) -> int:
+    """Whether a stretch lies above a place (1), below it (-1) or around it (0)."""
+    return 1 if sign(ends[0] - place) in (0, 1) else -1 if sign(place - ends[1]) in (0, 1) else 0
 
 
 def smooth_parts(expr: sympy.Expr, v: sympy.Symbol, stops: list[sympy.Expr]) -> list[Piece]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from symgame.evaluation.derivative import derivative
-from symgame.evaluation.nodes import OPAQUE, symbols_in
+from symgame.evaluation.nodes import OPAQUE, parts, symbols_in
 from symgame.notation.many_cases import MANY
 from symgame.notation.substitution import put
 
@@ -77,6 +77,18 @@ def steps_of(node: sympy.Basic) -> Steps | None:
         return None
     rising = all(a.p * b.q < b.p * a.q for a, b in pairwise(edges))
     return Steps(variables[0], edges, heights) if rising else None
+
+
+def with_steps_summed(expr: sympy.Expr) -> sympy.Expr:
+    """``expr`` with each integral of steps between two fractions worked out."""
+    sums = {}
+    for node in expr.atoms(sympy.Integral):
+        body, x, low, high = parts(node)
+        steps = steps_of(body) if low.is_Rational and high.is_Rational and low < high else None
+        if steps and steps.x == x:
+            stops = pairwise([low, *(min(max(edge, low), high) for edge in steps.edges), high])
+            sums[node] = sum(y * (b - a) for y, (a, b) in zip(steps.heights, stops, strict=True))
+    return put(expr, sums)
 
 
 def jumps_with(expr: sympy.Expr, symbols: set[sympy.Symbol]) -> bool:

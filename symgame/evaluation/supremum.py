@@ -1,9 +1,9 @@
 """The supremum of a function of one variable on an open interval, by branch and bound."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 from typing import NamedTuple
 
@@ -59,11 +59,15 @@ class Supremum:
             value = arb.pos_inf() if exact == sympy.oo else ball(exact)
             return cls(value.lower(), value.upper(), exact, place)
 
+    @cached_property
+    def _exactly(self) -> Callable[[], arb]:
+        return Real(self.exact, ())
+
     def enclosure(self, bits: int) -> arb:
         """A ball around the supremum, with ``bits`` right bits unless the peak is degenerate."""
         with precision(bits + 32):
             if self.exact is not None:
-                return ball(self.exact)
+                return self._exactly()
             values = [ball(limit) for limit in self._limits]
             values += [_summit(cell)[1] for cell in self._cells]
             known = hull(self.low, self.high)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -60,11 +61,9 @@ class Integrator:
     """
 
     def __init__(self, body: sympy.Expr, t: sympy.Symbol, outer: Real) -> None:
-        self.x = sympy.Dummy("x", real=True)
+        self.x, self.body, self._branches = _in_own_variable(body, t)
         self.parameters = tuple(s for s in free(body) if s != t)
-        self.body = put(body, {t: self.x})
         self._outer = outer
-        self._branches = Branches(self.body, self.x)
         self._kinks = [Place(p, outer.like(p, self.parameters)) for p in self._branches.places]
         self._integrands: dict[Sides, Integrand] = {}
         self._known: dict[Hashable, arb] = {}
@@ -237,6 +236,14 @@ class Integrator:
                 area = ray(ZERO, 1 / far, given)
                 areas.append(area if side == direction else -area)
         return total([*areas, self(limits[0], limits[1], values)])
+
+
+@lru_cache(maxsize=256)
+def _in_own_variable(
+    body: sympy.Expr, t: sympy.Symbol
+) -> tuple[sympy.Symbol, sympy.Expr, Branches]:
+    x = sympy.Dummy("x", real=True)
+    return x, (body := put(body, {t: x})), Branches(body, x)
 
 
 class RealIntegral:
