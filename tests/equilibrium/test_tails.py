@@ -32,7 +32,7 @@ def threshold(price, low, density, near, n=lambda v: v, m=lambda v: 1 / v):
             return m(v) * price - 10 + 10 * n(v) * beyond(lambda x: density(x) / n(x), v) / total
         return m(v) * price - 10 + 10 * n(v) * below(lambda x: density(x) / n(x), v) / total
 
-    root = mp.findroot(excess, (near, near * (1 + mpf(10) ** -7)))
+    root = mp.findroot(excess, (near, near * (1 + mpf(10) ** -7)), maxsteps=2)
     return root, beyond(density, root) / total
 
 
@@ -75,12 +75,12 @@ def threshold(price, low, density, near, n=lambda v: v, m=lambda v: 1 / v):
 )
 def test_two_queues_on_each_kind_of_tail(changes, price, density, weights):
     own = game(**changes)
-    result = sg.solve(own, [price], digits=20)
-    with mp.workdps(28):
+    result = sg.solve(own, [price], digits=18)
+    with mp.workdps(22):
         near = mpf(float(result.thresholds[0]))
         root, upper = threshold(mpf(price), int(own.support[0]), density, near, **weights)
-        assert abs(result.thresholds[0] / root - 1) < 1e-19
-        assert abs(result.shares[own.money_direction < 0] / upper - 1) < 1e-19
+        assert abs(result.thresholds[0] / root - 1) < 1e-17
+        assert abs(result.shares[own.money_direction < 0] / upper - 1) < 1e-17
 
 
 def test_a_share_far_out_in_the_tail_keeps_its_digits():

@@ -161,7 +161,13 @@ def _attempt(
     if not errors[0] < np.inf:
         widths = bounds[1:] - bounds[:-1]
         reach = max(abs(costs.start), abs(costs.end))
-        if ((widths == 0) | (widths > reach * _ROOMY)).all() and digits > 2 * _GUARD:
+        roomy = (widths == 0) | (widths > reach * _ROOMY)
+        if costs.endless:
+            # A queue may be wanted only by types beyond those that these digits tell from infinity.
+            roomy &= (costs.types(bounds[:-1]) < np.inf) | (
+                entry_margins(costs, row, found)[0] >= 0
+            )
+        if roomy.all() and digits > 2 * _GUARD:
             # No queue is narrow enough for rounding to be the cause, so more digits cannot help.
             raise NoCandidate(_NOT_FOUND)
         return None
