@@ -66,7 +66,8 @@ def _require_square(terms: EnclosedTerms, options: Options, prices: Sequence[sym
     if not (terms.known.has_smooth_rank or is_in_order(terms, options)):
         raise NotEnclosed("the rank cost is not smooth, and the stretches are not the paper's")
     pairs = [(set(before), set(after)) for before, after in pairwise(((), *options))]
-    if options[-1] == (LEAVE,) and len(options) > 1 and terms.vanishes("wait_per_price"):
+    gives_way = options[-1] == (LEAVE,) and pairs[-1][0] and LEAVE not in pairs[-1][0]
+    if gives_way and terms.vanishes("wait_per_price"):
         # Queues that end together have no wait, as parallel costs ask. So they count as one.
         pairs[-1] = {options[-2][0]}, {LEAVE}
     regular = all(len(a ^ b) == 1 or (len(a) == len(b) == 1 and a != b) for a, b in pairs)
