@@ -1,6 +1,7 @@
 """The paper's proofs check, the errata are borne out, and the checks can fail."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from symgame.proof.arguments.ledger import Ledger
 from symgame.proof.arguments.logic import canonical, conjuncts
 from symgame.proof.arguments.records import Hypothesis
 from symgame.proof.arguments.reuse import conclusions
-from tests.paper.worked_equilibrium import FUNCTIONS, Evaluator, one_queue
+from tests.paper.worked_equilibrium import FUNCTIONS, Evaluator, from_zero, middle_queue, one_queue
 
 FLIPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
@@ -61,6 +62,7 @@ def test_every_result_is_proved_and_every_erratum_confirmed(checked):
     assert [erratum.where for erratum in paper.errata if not erratum] == []
     wanted = {f"Lemma {k}" for k in range(1, 7)}
     wanted |= {f"{kind} {k}" for kind in ("Theorem", "Extension") for k in (1, 2, 3)}
+    wanted |= {f"Theorem {k} gives an equilibrium" for k in (1, 3)}
     assert wanted <= paper.results.keys()
     assert json.loads(json.dumps(paper.to_dict()))["proved"] is True
 
@@ -111,6 +113,9 @@ def test_a_real_equilibrium_meets_the_hypotheses_and_the_conclusions(checked):
     games |= dict.fromkeys(
         ["Lemma 1", "Theorem 1", "Extension 1", "Revenue invariance"], one_queue()
     )
+    games |= {title: one_queue() for title in titles if re.match("(Theorem 1|Lemma 3) [gw]", title)}
+    games |= {title: from_zero() for title in titles if title.endswith("from 0")}
+    games["Best times in one queue"] = middle_queue()
     games["Extension 3"] = one_queue(rising=False)
     for title, functions in games.items():
         proof = checked[0][title]
@@ -141,7 +146,7 @@ def test_every_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked,
     accepted = []
     for reader, context, claim in checked[1]:
         # A reused result is stated in its own names, and its steps are mutated there.
-        if claim.kind == "use":
+        if claim.kind == "use" or claim.statement == Joined(False, ()):
             continue
         changed = mutant(claim.statement)
         if Checker(reader, context, claim.by).statement(changed):

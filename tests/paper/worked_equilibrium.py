@@ -23,6 +23,8 @@ V = [1.0, 1.5, 1.8, 2.0]
 RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 RELATIONS |= {"=": operator.eq, "==": operator.eq, "!=": operator.ne}
 TOLERANCE = 2e-3
+NUMBERS = {"A": 1.0, "B": 2.0, "N": 1.0, "L": 3, "a": V[1], "b": V[2]}
+NUMBERS |= {"r": 0.5, "epsilon": 1.0, "delta": 0.0}
 
 
 def m(v):
@@ -66,10 +68,39 @@ def one_queue(rising=True):
     n = (lambda v: v) if rising else (lambda v: 3 - v)
     return {
         **dict.fromkeys(["g", "g_inv", "h", "P", "P_inv"], lambda x: x),
-        **dict.fromkeys(["T", "w"], lambda v: np.log(2 / n(v))),
+        **dict.fromkeys(["T", "w", "gT"], lambda v: np.log(2 / n(v))),
+        "q": lambda v: 1.0,
         "G": FUNCTIONS["G"],
         "n": n,
         "F": lambda t: np.maximum(2 * np.exp(-t) - 1, 0),
+    }
+
+
+def middle_queue():
+    return {**FUNCTIONS, "T": lambda v: wait(1, v), "F": lambda t: ahead(1, t)}
+
+
+def from_zero():
+    """Types uniform on [0, 2], g(t) = sqrt(t) and the logarithmic money weight."""
+    ends = [0.0, 1.2, 1.7, 2.0]
+
+    def time(v, low, high):
+        return (np.log(high / np.clip(v, max(low, 1e-9), high)) / 2) ** 2
+
+    def before(t, low, high):
+        return np.maximum(high * np.exp(-2 * np.sqrt(t)) - low, 0) / 2
+
+    def gap(below, v, above):
+        return (above - below - v * np.log(above / v)) / (2 * np.log(2 / v) - 2 + v)
+
+    return {
+        "T": lambda v: time(v, 0, 2),
+        "F": lambda t: before(t, 0, 2),
+        "T[]": lambda l, v: time(v, *ends[l : l + 2]),
+        "F[]": lambda l, t: before(t, *ends[l : l + 2]),
+        "q[]": lambda l, v: 1.0 * ((ends[l] < v) & (v <= ends[l + 1])),
+        "v[]": lambda l: ends[l],
+        "P[]": lambda l: sum(gap(*ends[j : j + 3]) for j in range(l)),
     }
 
 
@@ -80,7 +111,7 @@ class Evaluator:
 
     def holds(self, statement, at=None, slack=TOLERANCE):
         """Equalities and weak inequalities get some slack, except where they are supposed."""
-        at = at or {"A": 1.0, "B": 2.0, "N": 1.0, "L": 3}
+        at = at or NUMBERS
         match statement:
             case Chain(sides, relations):
                 values = [self.value(side, at) for side in sides]
@@ -131,6 +162,8 @@ class Evaluator:
         args = [self.value(arg, at) for arg in getattr(term, "operands", term.args)]
         if isinstance(term, Call):
             return 1.0 * args[0] if term.key == "indicator" else self.call(term.key, args, at)
+        if isinstance(term, sp.log):
+            return np.log(*args)
         operations = {
             sp.Add: operator.add,
             sp.Mul: operator.mul,

@@ -13,9 +13,12 @@ from symgame.paper.proofs import (
     extensions,
     interval_structure,
     joining_costs,
+    open_range,
     revenue,
     single_queue,
+    sufficiency,
     thresholds,
+    worked_example,
     y_bounds,
 )
 from symgame.paper.proofs.errata import Erratum, Remark, Review
@@ -113,5 +116,11 @@ def check_paper() -> PaperProofs:
         thresholds.uniqueness(review, relation)
         revenue.revenue(review, relation)
         revenue.revenue_as_printed(review, relation)
+        best = sufficiency.best_times(review)
+        worked_example.one_queue(review, sufficiency.theorem_1(review, best))
+        worked_example.several_queues(review, sufficiency.theorem_3(review, best))
+        one_queue = open_range.waits(review, order)
+        open_range.theorem_1(review, one_queue)
+        open_range.theorems_2_and_3(review, one_queue)
         results = {proof.title: proof for proof in review.results}
         return PaperProofs(MappingProxyType(results), tuple(review.errata), tuple(review.remarks))

@@ -57,7 +57,6 @@ def single_queue(p: Proof, trend: str = "increasing") -> None:
         name="definition of F",
     )
     p.assume("for all v in [A, B], x in (v, B]: T(x) != T(v)", name="no ties")
-    p.trust(name="an equilibrium exists")
 
 
 def everyone_is_ahead_at_zero(p: Proof) -> None:
@@ -73,8 +72,6 @@ def theorem_1(review: Review, order: Proof) -> Proof:
     single_queue(p)
     p.define("c(v, t) = N*F(t) + n(v)*g(t)")
     p.assume(EQUILIBRIUM, name="equilibrium")
-    p.assume("for all v in (A, B): differentiable(F(T(v)))", name="F is smooth")
-    p.keep("F is smooth")
     p.use(order, by="equilibrium", name="Lemma 1")
     with p.for_any("v in [A, B]"):
         review.erratum(
@@ -98,8 +95,8 @@ def theorem_1(review: Review, order: Proof) -> Proof:
         "The first-order condition cites the cost of the continuum of grades, N F(w) + n_v P(w). "
         "The cost meant is N F(t) + n_v g(t)."
     )
-    with p.for_any("v in (A, B)", name="ODE"):
-        p.step("T(v) > T(B) >= 0", by="Lemma 1, no ties", name="waits")
+    p.step("for all v in (A, B): T(v) > T(B) >= 0", by="Lemma 1, no ties", name="waits")
+    with p.for_any("v in (A, B)", where="differentiable(F(T(v)))"):
         p.step(
             "0 = c'(v, T(v)) = N*F'(T(v)) + n(v)*g'(T(v))",
             by="d/dt equilibrium, waits",
@@ -107,6 +104,17 @@ def theorem_1(review: Review, order: Proof) -> Proof:
         )
         p.step("G'(v) = diff(F(T(v)), v) = T'(v)*F'(T(v))", by="d/dv rank", name="chain rule")
         p.step("-N/n(v)*G'(v) = g'(T(v))*T'(v) = diff(g(T(v)), v)", by="first order, chain rule")
+    p.note("The same holds where F has no derivative, because no type gains by copying another.")
+    p.step(
+        "for all v, x in [A, B]: N*G(v) + n(v)*g(T(v)) <= N*G(x) + n(v)*g(T(x))",
+        by="equilibrium(t = T(x)), rank",
+        name="copying",
+    )
+    p.step(
+        "for all v in (A, B): diff(g(T(v)), v) = -N/n(v)*G'(v)",
+        by="d/dx copying, waits",
+        name="ODE",
+    )
     p.step(
         "for all v in [A, B]: g(T(B)) - g(T(v)) = -integral(N/n(x), x, v, B, G(x))",
         by="ODE, mean value theorem on g(T(y)) + integral(N/n(x), x, A, y, G(x)) for y in [v, B]",

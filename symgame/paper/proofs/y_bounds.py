@@ -17,7 +17,7 @@ def _uniform(review: Review, title: str, lowest: str, money_weight: str) -> Proo
     p.define("y(v) = n'(v)/(-m'(v))*integral(1/n(x), x, v, B, G(x))")
     p.step(
         "for all v in (0, B]: integral(1/x, x, v, B) = log(B) - log(v) = log(B/v)",
-        by="algebra, mean value theorem on log(z) - integral(1/x, x, v, z) for z in [v, B]",
+        by="algebra",
         name="integral",
     )
     return p

@@ -246,12 +246,6 @@ class Proof(Displayed):
     def __bool__(self) -> bool:
         return self.status == "proved"
 
-    def latex(self) -> str:
-        """The page, for a document that loads amsmath and amssymb."""
-        from symgame.notation.views.tex import to_tex
-
-        return to_tex(self._blocks())
-
     def to_dict(self) -> dict[str, Any]:
         return {
             "title": self.title,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import sympy as sp
 
@@ -19,6 +20,7 @@ from symgame.notation.statements import (
 )
 from symgame.notation.text import typed_text
 from symgame.notation.typesetting.chains import aligned
+from symgame.notation.typesetting.shown import Shown
 from symgame.notation.views.tex import escape
 from symgame.proof.arguments.declarations import Declaration
 from symgame.proof.arguments.reasons import is_theorem
@@ -108,7 +110,10 @@ def claim_blocks(claim: Claim) -> Iterator[Block]:
             words = " " if chosen else ", there is "
             label, body = (*label, words, _binders(body.binders), " with"), body.body
     latex = aligned(body)
-    tagged = Math(f"{latex} \\tag{{{escape(claim.name)}}}", f"{_plain(body)}    ({claim.name})")
+    source = partial(Shown, body, typed=True, tag=claim.name)
+    tagged = Math(
+        f"{latex} \\tag{{{escape(claim.name)}}}", f"{_plain(body)}    ({claim.name})", source
+    )
     yield Equation(tagged, (*label, ":"))
     if not claim.finding:
         yield Paragraph(

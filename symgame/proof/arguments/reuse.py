@@ -82,7 +82,10 @@ def use(
             at_hand = tuple(part for part in wanted if canonical(part) in known)
             if at_hand == wanted and not words.replaced and words.fitting is None:
                 continue
-            finding = ledger.checker(by).statement(statement, words, both(*at_hand))
+            if isinstance(line, Declaration) and _is_explicit(words.functions[line.key]):
+                finding = _alone_or_by(ledger, by, statement, words, both(*at_hand))
+            else:
+                finding = ledger.checker(by).statement(statement, words, both(*at_hand))
             if not finding and isinstance(line, Declaration) and line.by_curvature() != statement:
                 finding = ledger.checker(by).statement(line.by_curvature(), words, both(*at_hand))
             if not finding:
@@ -92,10 +95,28 @@ def use(
     if finding and (words.replaced or (words.fitting is not None and _regular_ones([formula]))):
         # The derivatives and integrals of what is put in must be the ones that the rules give.
         wary = reader.formula(conclusion, words, "wary")
-        finding = ledger.checker(by).statement(conclusion, words, extra=wary)
+        finding = _alone_or_by(ledger, by, conclusion, words, wary)
     if finding:
         _carry(ledger, carried)
     return conclusion, formula, replace(finding, theorems=tuple(theorems))
+
+
+def _alone_or_by(
+    ledger: Ledger,
+    by: tuple[str, ...] | None,
+    statement: Statement,
+    words: Vocabulary,
+    extra: Formula,
+) -> Finding:
+    """What is likely to need none of the facts cited is tried first without them."""
+    alone = ledger.checker(()).statement(statement, words, extra)
+    return alone or ledger.checker(by).statement(statement, words, extra)
+
+
+def _is_explicit(meaning: Arbitrary | Defined) -> bool:
+    return isinstance(meaning, Defined) and all(
+        a.head.kind != "function" for a in meaning.body.atoms
+    )
 
 
 def _hypotheses(result: Ledger) -> Iterator[tuple[str, Statement | None, Setting]]:
