@@ -177,7 +177,8 @@ def _thresholds(p: Proof) -> None:
         p.obtain(
             "z in [u, w]",
             "E[l - 1](z) = E[l](z)",
-            by=f"members, u chooses, w chooses, intermediate value theorem on {gap} for x in [u, w]",
+            by=f"""members, u chooses, w chooses,
+            intermediate value theorem on {gap} for x in [u, w]""",
             name="root",
         )
         p.step(

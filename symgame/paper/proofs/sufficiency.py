@@ -199,7 +199,8 @@ def theorem_3(review: Review, best: Proof) -> Proof:
     )
     p.conclude(
         f"for all l, j in 0..L-1, v in {TYPES}: if q[l](v) != 0 then c[l](v) <= c[j](v)",
-        by="the queues(l = l, v = v), dearer queues(l = l, j = j, x = v), cheaper queues(l = l, j = j, x = v)",
+        by="""the queues(l = l, v = v), dearer queues(l = l, j = j, x = v),
+        cheaper queues(l = l, j = j, x = v)""",
         name="best queue",
     )
     return p
@@ -286,7 +287,8 @@ def _neighbours(p: Proof) -> None:
             )
             p.step(
                 "c[l](y) - c[l](v[l]) = D(y) - D(v[l]) + (m(y) - m(v[l]))*P[l - 1]",
-                by="member, rank(l = l, v = y), wait(l = l, v = y), rank(l = l, v = v[l]), wait(l = l, v = v[l])",
+                by="""member, rank(l = l, v = y), wait(l = l, v = y),
+                rank(l = l, v = v[l]), wait(l = l, v = v[l])""",
                 name="by D",
             )
             p.step(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import combinations, permutations, takewhile
+from itertools import product as pairs
 from math import factorial
 
 from symgame.proof.arguments.logic import Formula, both, compare, either, implies, predicate, sign
@@ -35,6 +36,9 @@ def builtin_facts(found: Iterable[Atom]) -> Iterator[Formula]:
             inside = [sign(a.args[0], ">")] if name == "log" else []
             rising = both(*inside, compare(a.args[0], "<", b.args[0]))
             yield implies(rising, compare(a.term, "<", b.term))
+    for a, b in pairs(families.get("exp", ()), families.get("log", ())):
+        undone = both(sign(b.args[0], ">"), compare(a.args[0], "=", b.term))
+        yield implies(undone, compare(a.term, "=", b.args[0]))
     for a, b in permutations(families.get("power", ()), 2):
         base, gap = a.args[0], (a.args[1] - b.args[1]).constant
         if base == b.args[0] and gap in range(1, LONGEST_UNROLLED):

@@ -6,12 +6,23 @@ from dataclasses import dataclass, replace
 from symgame.proof.arguments.context import Finding
 from symgame.proof.arguments.convergence import Approach, awaited, exists, limits_in, marks_of
 from symgame.proof.arguments.deduction import Search
+from symgame.proof.arguments.domain_ends import stays_on_both_sides
 from symgame.proof.arguments.grounds import Failed, Grounds, Place
 from symgame.proof.arguments.integral_guesses import Guesser, Rewriting
 from symgame.proof.arguments.integral_theorems import Span
 from symgame.proof.arguments.known_equations import Equations
-from symgame.proof.arguments.logic import Formula, Sign, atoms, free_variables, implies, sign
+from symgame.proof.arguments.logic import (
+    TRUE,
+    Formula,
+    Sign,
+    atoms,
+    both,
+    free_variables,
+    implies,
+    sign,
+)
 from symgame.proof.arguments.primitives import families, integrand_at
+from symgame.proof.arguments.regularity import regular
 from symgame.proof.arguments.term_text import term_text
 from symgame.proof.arguments.terms import ONE, Atom, Head, Term
 from symgame.proof.arguments.vocabulary import Need
@@ -58,15 +69,32 @@ class Calculus:
         return closer._rewrite(term, goal.relation, tends, z)
 
     def _converges(self, wanted: Atom) -> Finding | None:
-        """An integral converges if, from some point on, it equals something that does."""
+        """An integral converges if, from some point on, it is within or equals something that does."""
         if not _integrates(wanted):
             return None
         way = Approach.of(wanted)
         start, closer = self._close_point(way, exists(wanted))
         z, closer = closer._close_point(way, exists(wanted), start.term)
         term = integrand_at(wanted, z.term) - integrand_at(wanted, start.term)
+        if closer._is_dominated(term, way, start, z):
+            return Finding()
         finding = closer._rewrite(term, "=", lambda rewritten: way.limit(rewritten, z)[1], z)
         return finding if finding is None or finding else replace(finding, status="unknown")
+
+    def _is_dominated(self, tail: Term, way: Approach, start: Atom, z: Atom) -> bool:
+        """The comparison test: from start to z, it is no larger than one that converges."""
+        search = self._search()
+        free = frozenset().union(*map(free_variables, search.cited))
+        for known in limits_in(atoms(*search.cited)):
+            if Approach.of(known) == way and _integrates(known) and known.variables <= free:
+                body = integrand_at(known, z.term)
+                clear = stays_on_both_sides(body, z, self.place.words.domains)
+                sound = TRUE if way.integer else both(regular(body, z, "continuous"), clear)
+                larger = (body - integrand_at(known, start.term)).scaled(way.side)
+                goals = exists(known), sound, *(sign(u - larger, "<=") for u in (tail, -tail))
+                if all(map(search.derive, goals)):
+                    return True
+        return False
 
     def _close_point(self, way: Approach, goal: Formula, *marks: Term) -> tuple[Atom, "Calculus"]:
         search, z = self._search(), self.grounds.reader.names.fresh("z", way.integer)
@@ -85,10 +113,8 @@ class Calculus:
         if not families(term):
             return None
         search, names, words = self._search(), self.grounds.reader.names, self.place.words
-        x, facts = (
-            names.fresh(self.variables[0] if self.variables else "x"),
-            [*search.cited, *search.kept],
-        )
+        x = names.fresh(self.variables[0] if self.variables else "x")
+        facts = [*search.cited, *search.kept]
         guesser = Guesser(
             x,
             lambda u, a, b: Span(u, a, b, words.domains, words.finite_sets, names),
@@ -97,19 +123,20 @@ class Calculus:
             frozenset(_convergent([fact for fact in facts if fact not in self.shown])),
         )
         failures: list[Finding] = []
-        rewritings = guesser.rewritings(term)[:_MOST_TRIED]
+        found = guesser.rewritings(term)
+        rewritings = [*found[:_MOST_TRIED], *[r for r in found[_MOST_TRIED:] if r.doubtful][:2]]
         for rewriting in rewritings:
             if moving in rewriting.scale.variables:
                 continue
             finding = search.derive(goal(rewriting.term))
-            is_final = finding.status == "rejected" and not failures
+            is_final = finding.status == "rejected" and not failures and not rewriting.doubtful
             if not (finding or is_final):
                 continue
             named = _named(rewriting)
             try:
                 self.grounds.settle(self._needs(rewriting, relation), self.place)
             except Failed as failure:
-                if finding:
+                if finding and (guesser.hints or not rewriting.doubtful or found[0].doubtful):
                     reason = failure.finding.reason.removesuffix(".")
                     failures.append(Finding("unknown", f"it would follow by {named}, but {reason}"))
                 continue

@@ -30,7 +30,7 @@ from symgame.proof.arguments.logic import (
     signs,
     substitute,
 )
-from symgame.proof.arguments.primitives import as_template, integrand_at, separate
+from symgame.proof.arguments.primitives import as_template, closed_form, integrand_at, separate
 from symgame.proof.arguments.regularity import derivative, jointly_regular, regular
 from symgame.proof.arguments.terms import ONE, ZERO, Atom, Head, Term, apply, builtin, total
 
@@ -182,6 +182,9 @@ def _laws(atom: Atom, domains: Domains, names: Names) -> Iterator[Formula]:
                 yield tends(substitute(guard, at), (rise * builtin("inverse", run)).substitute(at))
     elif body.atom is not None and body.atom.head == _INVERSE and body.atom.args[0].slope(x):
         yield tends(TRUE, ZERO)
+    if body.atom and body.atom.head.kind == "integral" and (plain := closed_form(body.atom)):
+        value, found = way.limit(plain, x)
+        yield tends(found, value)
     groups = separate(body, x)
     if (whole := body.atom) is None:
         parts = {a: way.limit(a.term, x) for a in body.factors if x in a.variables}
@@ -212,11 +215,21 @@ def _at_close_points(
     If the goal is that a limit exists, the points are two that break Cauchy's criterion.
     """
     wanted, error = awaited(goal), names.fresh("error").term
+    last = goal.parts[-1] if isinstance(goal, Junction) and goal.parts else goal
     cauchy = wanted is not None and Approach.of(wanted) == way
     points = [names.fresh("x", way.integer).term for _ in range(1 + cauchy)]
     large = error.scaled(_MARGIN)
     parts = [sign(error, ">"), compare(large, "<", ONE), *(way.close(z, marks) for z in points)]
-    for atom, z in pairs((atom for atom in found if Approach.of(atom) == way), points):
+    found = [atom for atom in found if Approach.of(atom) == way]
+    # What rises in step with a far point is far too, as n + 1 is.
+    shifted = [
+        u
+        for atom, z in pairs(found if way.point is None else (), points)
+        for inner in integrand_at(atom, z).atoms
+        for u in inner.args
+        if z.atom and (u.slope(z.atom) or 0) > 0 and u.is_integer >= way.integer
+    ]
+    for atom, z in pairs(found, dict.fromkeys([*points, *shifted])):
         miss = integrand_at(atom, z) - atom.term
         parts.append(
             implies(exists(atom), both(compare(miss, "<", error), compare(-miss, "<", error)))
@@ -224,9 +237,7 @@ def _at_close_points(
     if wanted is not None and cauchy:
         first, second = (integrand_at(wanted, z) for z in points)
         parts.append(either(goal, compare(first - second, ">", large)))
-    elif isinstance(
-        last := goal.parts[-1] if isinstance(goal, Junction) and goal.parts else goal, Sign
-    ):
+    elif isinstance(last, Sign):
         gap = last.term
         parts.append(either(sign(gap, "="), compare(gap, ">", large), compare(-gap, ">", large)))
     if way.point is not None:

@@ -238,17 +238,18 @@ def _ground_atoms(facts: Sequence[Formula]) -> list[Atom]:
 def _missing(outcome: Outcome, shown: list[Atom], names: Names) -> str:
     """The properties of functions that the goal speaks of, and that the solution denies."""
     assert outcome.value is not None
-    found: dict[tuple[str, tuple[Term, ...], bool], Atom] = {}
+    found: dict[tuple[str, tuple[Term, ...], str], Atom] = {}
     held = set()
     for atom in (a for a in shown if a.head.kind == "predicate" and a.args):
         level, *_, function = atom.head.name.split(" ")
         if level in _AT_A_POINT:
-            found.setdefault((function, atom.args, level == "nondecreasing"), atom)
+            # The lesser properties stand in a condition as alternatives.
+            key = function, atom.args, level if level in ("differentiable", "nondecreasing") else ""
+            found.setdefault(key, atom)
             if "-" in outcome.value(atom.term):
-                held.add((function, atom.args, level == "nondecreasing"))
-    return " and ".join(
-        [lacking(atom, names) for key, atom in found.items() if key not in held][:2]
-    )
+                held.add(key)
+    denied = [atom for key, atom in found.items() if key not in held]
+    return " and ".join(lacking(atom, names) for atom in denied[:2])
 
 
 def _describe(outcome: Outcome, shown: list[Atom], sides: Sequence[Term], names: Names) -> str:

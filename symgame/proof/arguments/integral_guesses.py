@@ -24,7 +24,8 @@ from symgame.proof.arguments.primitives import (
 from symgame.proof.arguments.regularity import derivative
 from symgame.proof.arguments.terms import ONE, ZERO, Atom, Head, Term, apply, builtin
 
-_INVERSE = Head("builtin", "inverse")
+_INVERSE, _POWER = Head("builtin", "inverse"), Head("builtin", "power")
+_PRIMITIVES = {"inverse": "log", "sin": "cos", "cos": "sin"}
 _MOST_STEPS = 3
 _WIDTH = 4
 
@@ -33,7 +34,7 @@ _WIDTH = 4
 class Rewriting:
     """``term`` is ``scale`` times the goal's term, less multiples of the identities' zeros.
 
-    It is ``doubtful`` if it takes a hint to be an antiderivative that does not look like one.
+    It is ``doubtful`` if it takes a term to be an antiderivative that does not look like one.
     """
 
     term: Term
@@ -129,6 +130,7 @@ class Guesser:
         present = _integrated(state.term).union(
             *(_integrated(Atom(head).term) for head in self.harmless)
         )
+        present |= self.equations.functions
         wanted = {name[:k] for name in present for k in range(len(name) + 1)}
         measures = {head.measure for head in (*self.harmless, *(p.top.head for p in pieces))}
         inside = dict.fromkeys(a for piece in pieces for a in self._moving(piece.integrand))
@@ -206,7 +208,9 @@ class Guesser:
 
         def taken(span: Span, whole: Term, primitive: Term, theorem: str) -> Iterator[Rewriting]:
             fits = look_alike(self._slope(primitive), self.equations.renamed(whole, self.x))
-            if fits or (self.hints and self.x in primitive.variables):
+            # The facts may make it so, if the step or its other terms propose it.
+            proposed = self.hints or (theorem == FUNDAMENTAL and not state.identities)
+            if fits or (proposed and self.x in primitive.variables):
                 identity = span.fundamental(primitive, whole, theorem)
                 steps = (*state.identities, identity)
                 yield Rewriting(state.term + identity.zero, steps, state.scale, not fits)
@@ -228,12 +232,15 @@ class Guesser:
                     yield from taken(span, whole, primitive, SUBSTITUTION)
 
     def _tidied(self, state: Rewriting) -> Rewriting:
-        """With u/u cancelled under each integral."""
+        """With u/u cancelled, and u*u^k joined, under each integral."""
         for piece in self._pieces(state.term):
             short = piece.integrand
             for inverse in (a for a in short.factors if a.head == _INVERSE and a.args[0].atom):
                 while shorter := _quotient(short, inverse.term * inverse.args[0]):
                     short = shorter
+            for power in (a for a in short.factors if a.head == _POWER and a.args[0].atom):
+                if rest := _quotient(short, power.term * power.args[0]):
+                    short = rest * builtin("power", power.args[0], power.args[1] + ONE)
             if short != piece.integrand:
                 state = state.without(
                     piece.top, piece.span.same(piece.integrand, short, piece.measure)
@@ -259,10 +266,10 @@ def _lowered(atom: Atom) -> Term | None:
     head = atom.head
     if head.kind == "function" and "'" in head.name:
         return apply(replace(head, name=head.name.rpartition("'")[0]), *atom.args)
-    if head.kind == "builtin" and head.name in (
-        known := {"inverse": "log", "sin": "cos", "cos": "sin"}
-    ):
-        return builtin(known[head.name], *atom.args)
+    if head == _POWER:
+        return builtin("power", atom.args[0], atom.args[1] + ONE)
+    if head.kind == "builtin" and head.name in _PRIMITIVES:
+        return builtin(_PRIMITIVES[head.name], *atom.args)
     return None
 
 

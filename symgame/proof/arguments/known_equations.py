@@ -27,8 +27,12 @@ class Equations:
         # For each function, a call of it at variables and what that equals.
         self.slopes: dict[Head, tuple[Atom, Term]] = {}
         self.integrals: dict[Head, tuple[Atom, Term]] = {}
+        # The functions that any of the facts compare.
+        self.functions: set[str] = set()
         for part in (part for fact in facts for part in conjuncts(fact)):
             if isinstance(part, Quantified) and part.every:
+                compared = (f for s in signs(part.body) for f in s.term.factors)
+                self.functions |= {f.head.name for f in compared if f.head.kind == "function"}
                 for equation in (s.term for s in signs(part.body) if s.relation == "="):
                     self._note(equation, set(part.bound))
 

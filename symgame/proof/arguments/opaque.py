@@ -16,13 +16,14 @@ from symgame.proof.arguments.primitives import closed_form
 from symgame.proof.arguments.term_text import term_text
 from symgame.proof.arguments.terms import Atom
 
+_KINDS = {"integral": "an integral", "sum": "a sum", "limit": "a limit"}
 _ADVICE = {
     "integral": "; name the step, as 'fundamental theorem on F(x)', 'integration by parts on "
     "u(x)*v(x)' or 'change of variable u = x^2', and cite what is known of the integrand",
     "limit": "; show first how its term compares with others, near the point, and cite that",
     "sum": "; try induction",
-    "function": "; try d/dx on what is known of the function, or cite the mean value theorem"
-    " or 'convexity of f(x) for x > 0'",
+    "function": "; cite 'd/dx name' to differentiate a fact in x, which also gives first-order"
+    " and envelope conditions, or the mean value theorem, or 'convexity of f(x) for x > 0'",
 }
 
 
@@ -36,18 +37,16 @@ def doubt(
     body = goal.body if isinstance(goal, Quantified) and goal.every else goal
     bound = [a for a in atoms(body) if not a.variables <= free_variables(body)]
     loose = [atom for atom in bound if atom.head.kind == "builtin"]
-    hidden = next((a for a in found if a in loose or _is_opaque(a, found, described)), None)
-    return None if hidden is None else _undecided(hidden, names)
-
-
-def _undecided(atom: Atom, names: Names) -> str:
-    kind = atom.head.kind
-    what = {"integral": "an integral", "sum": "a sum", "limit": "a limit"}.get(kind) or term_text(
-        atom.term, names
-    )
-    return f"no proof was found, and too little is known of {what} to refute it" + _ADVICE.get(
-        kind, ""
-    )
+    hidden = [a for a in found if a in loose or _is_opaque(a, found, described)]
+    # The advice is about the goal's own terms, and its integrals before its known functions.
+    own = atoms(goal)
+    hidden.sort(key=lambda atom: (atom not in own, atom.head.kind == "builtin"))
+    if not hidden:
+        return None
+    kind = hidden[0].head.kind
+    what = _KINDS.get(kind) or term_text(hidden[0].term, names)
+    advice = _ADVICE.get(kind, "") if hidden[0] in own else "; try a smaller step"
+    return f"no proof was found, and too little is known of {what} to refute it{advice}"
 
 
 def _is_opaque(atom: Atom, others: Collection[Atom], described: set[str]) -> bool:

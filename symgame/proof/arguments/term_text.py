@@ -42,7 +42,8 @@ def _tree(term: Term, names: Names) -> sp.Expr:
     for monomial, c in sorted(term.parts.items(), key=lambda part: (part[1] < 0, not part[0])):
         powers = {_atom(atom, names): monomial.count(atom) for atom in monomial}
         factors = [u if k == 1 else sp.Pow(u, k, evaluate=False) for u, k in powers.items()]
-        summands.append(sp.Mul(sp.Rational(c), *factors, evaluate=False))
+        factors = [sp.Rational(c)] * (c != 1) + factors
+        summands.append(sp.Mul(*factors, evaluate=False))
     return sp.Add(*summands, evaluate=False)
 
 

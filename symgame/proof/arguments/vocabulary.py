@@ -107,9 +107,9 @@ class Vocabulary:
         """The reader of text in which these names are known."""
         offered = self.offer.names if self.offer else ()
         functions = [*self.functions, *self.partials, *offered]
-        return Syntax(
-            [*self.variables, *self.constants, *offered], functions, undeclared, _ambiguous
-        )
+        # With no arguments, the name of a partial derivative is a variable like any other.
+        variables = [*self.variables, *self.constants, *offered, *self.partials]
+        return Syntax(variables, functions, undeclared, _ambiguous)
 
     def is_offered(self, name: str) -> bool:
         """Whether the name, with no arguments, is the subject's formula at its own parameters."""

@@ -84,7 +84,8 @@ def _refuse_other_arguments(statement: Bound, key: str, parameters: tuple[str, .
     for item in walk(statement.body):
         rebinds = isinstance(item, Binder) and item.name in parameters
         if isinstance(item, Call) and item.key in ("diff", "integral", "limit", "sum"):
-            rebinds = item.has(own) and any(str(x) in parameters for x in item.operands[1:2])
+            moved = item.operands[1 : None if item.key == "diff" else 2]
+            rebinds = item.has(own) and any(str(x) in parameters for x in moved)
         stray = isinstance(item, Call) and item.key.rstrip("'") == key and item != own
         if rebinds or stray or (isinstance(item, Property) and item.at.has(own)):
             raise InputError(
