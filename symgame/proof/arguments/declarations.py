@@ -224,12 +224,12 @@ class Declaration:
             raise InputError(f"a sequence cannot be {name}")
         if name in _SHAPES:
             x, y, z = (sp.Symbol(last.name + "'" * k) for k in range(3))
-            later = [
+            chord = [
                 Binder(b.name, replace(last.range, low=a, low_open=True))
                 for a, b in [(x, y), (y, z)]
             ]
             sides = (z - x) * self.at(y), (z - y) * self.at(x) + (y - x) * self.at(z)
-            return [Bound(True, (*self.binders, *later), Chain(sides, (_SHAPES[name],)))]
+            return [Bound(True, (*self.binders, *chord), Chain(sides, (_SHAPES[name],)))]
         parts: list[Statement] = [
             Bound(True, self.binders, Property(level, at))
             for level, order in _SMOOTHNESS[name]

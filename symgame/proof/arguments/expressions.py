@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -93,9 +92,9 @@ class Expression(Operators):
         if source.key == "diff":
             # Only a declaration makes this: a function at its parameters, differentiated in one.
             inner, x = source.operands
-            meaning, values = self.function(inner)
+            whole, values = self.function(inner)
             place = _called(inner).operands.index(x)
-            return self._partial(meaning, place, source), values
+            return self._partial(whole, place, source), values
         key = source.key.rstrip("'")
         primes = (-1,) * (len(source.key) - len(key))
         key, places = self.words.partials.get(key, (key, ()))
@@ -249,7 +248,7 @@ def _called(source: Call) -> Call:
 
 def _one_at_a_time(body: sp.Expr, *steps: sp.Expr) -> sp.Expr:
     """``diff(f, x, 2)`` and ``diff(f, x, y)`` as derivatives of derivatives."""
-    for before, step in pairwise((None, *steps)):
+    for before, step in zip((None, *steps), steps, strict=False):
         if isinstance(before, sp.Symbol) and step.is_Integer and 1 <= step <= _HIGHEST_ORDER:
             for _ in range(int(step) - 1):
                 body = call("diff", body, before)

@@ -2,38 +2,36 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import partial
 
 from symgame.errors import InputError
 from symgame.notation.text import typed_text
 from symgame.proof.arguments import cited_theorems as theorems
 from symgame.proof.arguments.context import Context, Finding
 from symgame.proof.arguments.deduction import Search
-from symgame.proof.arguments.domain_ends import LEFT, RIGHT, stays_throughout
+from symgame.proof.arguments.domain_ends import LEFT, RIGHT
+from symgame.proof.arguments.interval_theorems import SHAPES, shape, value_theorem
 from symgame.proof.arguments.logic import (
     TRUE,
     Formula,
     Quantified,
     both,
     canonical,
-    compare,
     conjuncts,
     free_variables,
     has_quantifier,
     implies,
     mentioned,
     quantify,
-    sign,
     substitute,
 )
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.reasons import Cited, OnInterval, Reason, Rule, read_reasons
-from symgame.proof.arguments.regularity import derivative, regular
 from symgame.proof.arguments.terms import Atom, Term, variable
 from symgame.proof.arguments.vocabulary import Need, Vocabulary
 
 _IMPLICIT = "implicit function theorem"
-_SHAPES = {"convexity": "<=", "strict convexity": "<", "concavity": ">=", "strict concavity": ">"}
 
 
 class Failed(Exception):
@@ -163,9 +161,7 @@ class Grounds:
     def _cited(self, place: Place) -> Iterable[Formula]:
         for reason in self.reasons:
             if isinstance(reason, OnInterval):
-                yield (self._shape if reason.theorem in _SHAPES else self._on_interval)(
-                    reason, place
-                )
+                yield self._on_interval(reason, place)
             elif isinstance(reason, Cited):
                 formula = self.context.facts[reason.name].formula or TRUE
                 if reason.derivative_in:
@@ -230,79 +226,17 @@ class Grounds:
             raise Failed(Finding("rejected"), f"{what}weak inequality, on an interval of {name}")
         return both(*parts)
 
-    def _shape(self, reason: OnInterval, place: Place) -> Formula:
-        """The test by the second derivative, and what it gives: chords and tangents."""
-        words, names, relation = self._own_words(place), self.reader.names, _SHAPES[reason.theorem]
-        syntax = words.syntax()
-        binder, *others = syntax.binders(reason.interval)
-        if others or binder.range.integer:
-            raise InputError(f"{reason.theorem} needs one interval, such as x in [a, b] or x > 0")
-        inner, (x,), span = self.reader.bind([binder], words, "full")
-        opened = replace(binder, range=replace(binder.range, low_open=True, high_open=True))
-        _, (u,), inside = self.reader.bind([opened], words, "full")
-        inside, source = substitute(inside, {u: x.term}), syntax.term(reason.function)
-        f = self.reader.expression(inner).term(source)
-        slope = derivative(f, x)
-        smooth = both(*(regular(g, x, "differentiable") for g in (f, slope)))
-        wanted = [
-            (span, regular(f, x, "continuous"), "{} is continuous on the interval"),
-            (inside, smooth, "{} is twice differentiable in the interval"),
-            (
-                inside,
-                sign(-derivative(slope, x), relation),
-                f"0 {relation} the second derivative of {{}}",
-            ),
-        ]
-        needs = [Need(quantify(True, [x], implies(*pair)), what, source) for *pair, what in wanted]
-        within = stays_throughout(f, x, span, words.domains, names)
-        self.settle(
-            [*needs, Need(within, "{} keeps to one side of each end of a domain", source)], place
-        )
-        y, z = names.like(x), names.like(x)
-        at_y, at_z = (substitute(span, {x: point.term}) for point in (y, z))
-        self.theorems["second derivative test"] = None
-        return both(
-            quantify(True, [x, y], implies(both(span, at_y), theorems.tangent(f, x, y, relation))),
-            quantify(
-                True, [x, y, z], implies(both(span, at_z), theorems.chord(f, x, y, z, relation))
-            ),
-        )
-
     def _on_interval(self, reason: OnInterval, place: Place) -> Formula:
         words = self._own_words(place)
-        syntax = words.syntax()
-        binder, *others = syntax.binders(reason.interval)
-        if others or binder.range.integer or None in (binder.range.low, binder.range.high):
-            raise InputError(f"the {reason.theorem} needs one bounded interval: x in [a, b]")
-        ends = self.reader.expression(words)
-        a, b = ends.term(binder.range.low), ends.term(binder.range.high)
-        x, source = self.reader.names.fresh(binder.name), syntax.term(reason.function)
-        body = self.reader.expression(words.bind(binder.name, x.term))
-        f = body.term(source)
-        closed = both(compare(a, "<=", x.term), compare(x.term, "<=", b))
-        wanted = [(closed, both(*(n.formula for n in body.needs)), "has a value throughout")]
-        wanted.append((closed, regular(f, x, "continuous"), "is continuous on"))
-        if reason.theorem.startswith("mean"):
-            sets = words.finite_sets
-            inside = both(compare(a, "<", x.term), compare(x.term, "<", b))
-            smooth = regular(f, x, "differentiable")
-            everywhere = self._search(self._supposed(place), self.context.formulas("kept"))
-            if sets and everywhere.derive(quantify(True, [x], implies(inside, smooth)), rounds=1):
-                sets = ()
-            wanted.append(
-                (both(inside, theorems.outside(x.term, sets)), smooth, "is differentiable in")
-            )
-            theorem = theorems.mean_value(f, x, a, b, sets, self.reader.names)
+        if reason.theorem in SHAPES:
+            theorem, needs = shape(reason, self.reader, words)
         else:
-            theorem = theorems.intermediate_value(f, x, a, b, self.reader.names)
-        needs = [
-            Need(
-                quantify(True, [x], implies(where, condition)), f"{{}} {what} the interval", source
+            near = self._search(self._supposed(place), self.context.formulas("kept"))
+            theorem, needs = value_theorem(
+                reason, self.reader, words, partial(near.derive, rounds=1)
             )
-            for where, condition, what in wanted
-        ]
-        within = stays_throughout(f, x, closed, words.domains, self.reader.names)
-        needs.append(Need(within, "{} keeps to one side of each end of a domain", source))
-        self.settle([*ends.needs, *needs], place)
-        self.theorems[reason.theorem] = None
+        self.settle(needs, place)
+        self.theorems["second derivative test" if reason.theorem in SHAPES else reason.theorem] = (
+            None
+        )
         return theorem

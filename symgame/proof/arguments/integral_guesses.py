@@ -85,18 +85,18 @@ class Guesser:
 
     def rewritings(self, term: Term) -> list[Rewriting]:
         """Those that leave fewer integrals, or integrals of one kind; the most promising first."""
-        level, found = [Rewriting(term)], {}
+        level, guesses = [Rewriting(term)], list[Rewriting]()
+        found: dict[Term, Rewriting] = {}
         for _ in range(_MOST_STEPS):
             new = (self._tidied(r) for state in level for r in self._moves(state))
             fresh = {r.term: r for r in reversed(list(new)) if r.term not in found}
             found.update(fresh)
-            guesses = (r for state in level for r in self._antiderivatives(state))
-            found.update({(r.term, r.identities): r for r in guesses})
+            guesses += (r for state in level for r in self._antiderivatives(state))
             level = sorted(fresh.values(), key=self._rank)[:_WIDTH]
             if any(self._rank(r)[1] == 0 for r in level):
                 break
         start = self._rank(Rewriting(term))[1:4]
-        better = [r for r in found.values() if self._rank(r)[1:4] < start]
+        better = [r for r in (*found.values(), *guesses) if self._rank(r)[1:4] < start]
         return sorted(better, key=self._rank)
 
     def _rank(self, state: Rewriting) -> tuple[bool, int, int, int, int]:

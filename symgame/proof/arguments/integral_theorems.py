@@ -11,7 +11,7 @@ from symgame.proof.arguments.cited_theorems import outside
 from symgame.proof.arguments.domain_ends import Domains, stays_throughout
 from symgame.proof.arguments.logic import Formula, Names, between, both, compare, implies, quantify
 from symgame.proof.arguments.primitives import integral, integrand_at
-from symgame.proof.arguments.regularity import derivative, jointly_regular, measures, regular
+from symgame.proof.arguments.regularity import Level, derivative, jointly_regular, measures, regular
 from symgame.proof.arguments.terms import ONE, Atom, Head, Term, apply, total
 
 FUNDAMENTAL = "fundamental theorem of calculus"
@@ -109,7 +109,7 @@ class Span:
             region = both(self._closed(), inner._closed())
             for factor in (atom.term for atom in f.factors):
                 moving = [u for u in (x, y) if u in factor.variables]
-                level = "continuous" if moving[1:] else "integrable"
+                level: Level = "continuous" if moving[1:] else "integrable"
                 holds = implies(region, jointly_regular(factor, moving, level))
                 yield quantify(True, [x, y], holds), f"{{}} is {level} on the region", (factor,)
             yield from self._exists(ONE, outer_measure)
