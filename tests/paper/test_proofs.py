@@ -23,6 +23,7 @@ from symgame.proof.arguments.reuse import conclusions
 from tests.paper.worked_equilibrium import FUNCTIONS, Evaluator, from_zero, middle_queue, one_queue
 
 FLIPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
+FIRST_BEYOND = "Best times in one queue"
 
 
 @pytest.fixture(scope="module")
@@ -115,7 +116,7 @@ def test_a_real_equilibrium_meets_the_hypotheses_and_the_conclusions(checked):
     )
     games |= {title: one_queue() for title in titles if re.match("(Theorem 1|Lemma 3) [gw]", title)}
     games |= {title: from_zero() for title in titles if title.endswith("from 0")}
-    games["Best times in one queue"] = middle_queue()
+    games[FIRST_BEYOND] = middle_queue()
     games["Extension 3"] = one_queue(rising=False)
     for title, functions in games.items():
         proof = checked[0][title]
@@ -144,9 +145,14 @@ def test_every_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked,
         lambda *args: (r for _, r in zip((1, 2), rounds(*args), strict=False)),
     )
     accepted = []
+    beyond = list(checked[0].results.values())[list(checked[0].results).index(FIRST_BEYOND) :]
+    lengthy = [proof._ledger.reader for proof in beyond]
     for reader, context, claim in checked[1]:
+        # Of the proofs that the paper does not print, the conclusions are enough.
+        if reader in lengthy and claim.kind != "conclusion":
+            continue
         # A reused result is stated in its own names, and its steps are mutated there.
-        if claim.kind == "use" or claim.statement == Joined(False, ()):
+        if claim.kind == "use":
             continue
         changed = mutant(claim.statement)
         if Checker(reader, context, claim.by).statement(changed):

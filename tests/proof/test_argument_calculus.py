@@ -149,12 +149,57 @@ def test_the_name_of_a_partial_derivative_keeps_its_meaning():
 
 def test_the_mean_is_the_integral_of_the_tail():
     p = Proof()
-    p.function("F(x)", f"cdf, {SMOOTH}", on="x >= 0")
+    p.function("F(x)", "cdf, continuous", on="x >= 0")
     p.assume("integral(x, x, 0, oo, F(x)) = mu", name="mean")
     claim = "integral(1 - F(x), x, 0, oo) = mu"
     assert "converges" in p.attempt(claim).reason
-    p.assume("limit(t*(1 - F(t)), t, oo) = 0", name="thin")
+    tails = "integral(t, x, t, oo, F(x)) <= integral(x, x, t, oo, F(x))"
+    p.step(f"for all t >= 0: 0 <= t*(1 - F(t)) = {tails}")
+    p.step("limit(t*(1 - F(t)), t, oo) = 0", name="thin")
     assert p.step(claim, by="mean, thin") and not p.attempt(f"{claim} + 1")
+
+
+def test_the_bid_in_a_first_price_auction():
+    p = Proof()
+    p.let("n in 2..")
+    p.function("F(v)", f"cdf, increasing, {SMOOTH}", on="[0, 1]")
+    p.function("b(v)", SMOOTH, on="[0, 1]")
+    p.define("H(v) = F(v)^(n - 1)")
+    p.assume("for all v, w in [0, 1]: H(w)*(v - b(w)) <= H(v)*(v - b(v))", name="equilibrium")
+    p.step("for all v in (0, 1): diff(H(v)*b(v), v) = v*H'(v)", by="d/dw equilibrium")
+    paid = "H(v)*b(v) = integral(x*H'(x), x, 0, v) = v*H(v) - integral(H(x), x, 0, v)"
+    assert p.conclude(f"for all v in [0, 1]: {paid}", by="1") and p
+
+
+def test_an_integral_converges_if_it_is_within_one_that_does():
+    p = Proof()
+    p.function("f(x)", "continuous")
+    p.function("g(x)", "continuous")
+    p.assume("integral(g(x), x, 0, oo) = 1 and for all x >= 0: f(x) <= g(x)")
+    claim = "integral(f(x), x, 0, oo) <= integral(g(x), x, 0, oo)"
+    assert "converges" in p.attempt(claim).reason
+    p.assume("for all x >= 0: f(x) >= 0")
+    assert p.step(claim)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "integral(F'(x), x, 0, 2) = F(2) - F(0)",
+        "limit(F(1 + 1/x), x, oo) = 1",
+        "if t = 1/2 then diff(integral(F(t + x), x, 0, 1), t) = integral(F'(t + x), x, 0, 1)",
+    ],
+)
+def test_no_rule_crosses_the_end_of_a_domain(claim):
+    p = Proof()
+    p.function("F(x)", f"cdf, {SMOOTH}", on="[0, 1]")
+    p.assume("for all x > 1: F(x) = 3 and F'(x) = 0 and continuous(F'(x))")
+    assert not p.attempt(claim)
+
+
+def test_a_chosen_function_is_not_taken_for_a_constant():
+    with pytest.raises(InputError, match="only as"):
+        Proof().obtain("z(x)", "for all x: diff(z(x)*y, y, x) = 0 and z(x) = x")
 
 
 def test_jensen_for_two_points():

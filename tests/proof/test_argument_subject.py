@@ -3,9 +3,10 @@
 import pytest
 import sympy as sp
 
-from symgame import InputError
+from symgame import InputError, derive, example
 from symgame.proof.arguments.argument import Proof
 from symgame.proof.subject import Definition, Subject
+from symgame.theory import proof_front
 
 A, B, r = sp.symbols("A B r", positive=True)
 v, x = sp.symbols("v x", real=True)
@@ -39,6 +40,14 @@ def test_a_supplied_hypothesis_must_be_shown_where_the_result_is_used():
     lemma.conclude("W(v) > 0")
     assert not Proof(about=SUBJECT).use(lemma, where="v = B")
     assert Proof(about=SUBJECT).use(lemma, where="v = (A + B)/2")
+
+
+def test_a_proof_about_a_game_reaches_the_ends_of_its_types():
+    game = example("three-queues")
+    p = proof_front.Proof(about=game)
+    assert p.step("T(B) = 0 and G(A) = 0") and "A < v" not in p.assumptions
+    assert p.step(derive(game).y <= sp.Symbol("epsilon") / sp.Symbol("N")) and p
+    assert "A < v" in p.assumptions and not p.attempt("y(v) <= epsilon/N/2")
 
 
 def test_a_name_can_be_taken_only_before_it_is_used():

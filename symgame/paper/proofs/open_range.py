@@ -227,11 +227,20 @@ def _intervals(p: Proof) -> None:
             name="outside",
         )
         p.step(
-            "if v[l + 1] <= v[l] then H[l](v[l]) = 0 and H[l](B) = H[l](v[l])",
+            "H[l](v[l]) = 0 and H[l](v[l + 1]) = H[l](B)",
             by="outside",
             name="unused",
         )
-        p.step("v[l] < v[l + 1]", by="unused, share(l = l), every queue is occupied", name="order")
+        p.step(
+            "if v[l + 1] <= v[l] then H[l](v[l + 1]) <= H[l](v[l])",
+            by="q is a probability(l = l)",
+            name="rising",
+        )
+        p.step(
+            "v[l] < v[l + 1]",
+            by="unused, rising, share(l = l), every queue is occupied",
+            name="order",
+        )
     p.step(
         "for all l in 0..L, j in l+1..L: v[l] < v[j]",
         by="induction on j, order(l = j - 1)",
@@ -246,7 +255,7 @@ def _intervals(p: Proof) -> None:
         with p.for_any("v in [v[l], v[l + 1]]", where="v > A"):
             known = "outside(l = l), inside"
             p.step("H[l](v) = integral(1, x, v[l], v, G(x))", by=known, name="rank")
-            p.step(f"W[l](v)/N = {over_n('v', 'v[l + 1]')}", by=known, name="own wait")
+            p.step(f"W[l](v) = N*{over_n('v', 'v[l + 1]')}", by=known, name="own wait")
         p.step(
             "H[l](B) = integral(1, x, v[l], v[l + 1], G(x))",
             by="outside(l = l), inside",
@@ -262,8 +271,41 @@ def _intervals(p: Proof) -> None:
         if v > A then g(T[l](v)) = N*{over_n("v", "v[l + 1]")}""",
         by="wait(l = l, v = v), own wait(l = l, v = v)",
     )
-    p.conclude(
-        relation("v"),
-        by="""indifference(l = l), share(l = l), mass(l = l), rank(l = l, v = v[l]),
-        rank(l = l - 1, v = v[l]), own wait(l = l, v = v[l]), own wait(l = l - 1, v = v[l])""",
-    )
+    _relation(p)
+
+
+def _relation(p: Proof) -> None:
+    tail = over_n("v[l]", "v[l + 1]")
+    with p.for_any("l in 1..L-1"):
+        p.step(
+            "H[l - 1](v[l]) + F[l](0) - H[l](v[l]) = G(v[l + 1]) - G(v[l - 1])",
+            by="share(l = l), mass(l = l), rank(l = l, v = v[l]), rank(l = l - 1, v = v[l])",
+            name="passed",
+        )
+        p.step(
+            f"W[l](v[l]) - W[l - 1](v[l]) = N*{tail}",
+            by="own wait(l = l, v = v[l]), own wait(l = l - 1, v = v[l])",
+            name="longer",
+        )
+        p.step(
+            """(P[l] - P[l - 1])*m(v[l])
+            = N*(H[l - 1](v[l]) + F[l](0) - H[l](v[l])) - n(v[l])*(W[l](v[l]) - W[l - 1](v[l]))""",
+            by="indifference(l = l)",
+            name="paid",
+        )
+        p.step(
+            """N*(H[l - 1](v[l]) + F[l](0) - H[l](v[l])) = N*(G(v[l + 1]) - G(v[l - 1]))""",
+            by="passed",
+            name="rank cost",
+        )
+        p.step(
+            f"n(v[l])*(W[l](v[l]) - W[l - 1](v[l])) = n(v[l])*N*{tail}",
+            by="longer",
+            name="wait cost",
+        )
+        p.step(
+            f"(P[l] - P[l - 1])*m(v[l]) = N*(G(v[l + 1]) - G(v[l - 1])) - n(v[l])*N*{tail}",
+            by="paid, rank cost, wait cost",
+            name="balance",
+        )
+    p.conclude(relation("v"), by="balance(l = l)")

@@ -122,13 +122,18 @@ class Calculus:
             self.grounds.hints(self.place, x, self.variables),
             frozenset(_convergent([fact for fact in facts if fact not in self.shown])),
         )
+        everything = atoms(*facts, *self.grounds.context.formulas("cited"))
+        described = {a.head.name.split(" ")[-1] for a in everything if a.head.kind == "predicate"}
         failures: list[Finding] = []
         found = guesser.rewritings(term)
         rewritings = [*found[:_MOST_TRIED], *[r for r in found[_MOST_TRIED:] if r.doubtful][:2]]
         for rewriting in rewritings:
             if moving in rewriting.scale.variables:
                 continue
-            finding = search.derive(goal(rewriting.term))
+            # With a derivative of which nothing is known, it can only give a better message.
+            hopeless = any("'" in name and name not in described for name in rewriting.integrated)
+            wanted = goal(rewriting.term)
+            finding = search.derive(wanted, rounds=1) if hopeless else search.derive(wanted)
             is_final = finding.status == "rejected" and not failures and not rewriting.doubtful
             if not (finding or is_final):
                 continue

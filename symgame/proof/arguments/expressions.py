@@ -101,10 +101,13 @@ class Expression(Operators):
         meaning, offer = self.words.functions.get(key), self.words.offer
         if meaning is None and offer and key in offer.names and not self.words.borrowed:
             meaning = offer.meaning(key)
+        operands = source.operands
+        if offer and key in offer.read and isinstance(meaning, Defined):
+            operands = offer.arguments(key, operands)
         if meaning is None:
             near = suggestion(key, self.words.functions)
             raise InputError(f"declare {key} with function() or define() before using it.{near}")
-        if len(source.operands) != meaning.arity:
+        if len(operands) != meaning.arity:
             raise InputError(f"{key} takes {meaning.arity} argument(s), counting any index")
         if isinstance(meaning, Arbitrary):
             at = [self.names.fresh("x", i < meaning.head.indices) for i in range(meaning.arity)]
@@ -112,7 +115,7 @@ class Expression(Operators):
             meaning = Defined(tuple(at), body, indices=meaning.head.indices)
         for place in (*places, *primes):
             meaning = self._partial(meaning, place, source)
-        args = [self.term(arg) for arg in source.operands]
+        args = [self.term(arg) for arg in operands]
         if not all(arg.is_integer for arg in args[: meaning.indices]):
             raise InputError(
                 f"the index of {key} must be an integer: give its variables a range such as 0..n"

@@ -46,6 +46,10 @@ class Rewriting:
     def theorems(self) -> list[str]:
         return list(dict.fromkeys(filter(None, (step.theorem for step in self.identities))))
 
+    @property
+    def integrated(self) -> set[str]:
+        return set().union(*(_integrated(step.zero) for step in self.identities))
+
     def without(self, atom: Atom, identity: Identity) -> "Rewriting":
         """With the multiple of the identity that cancels the atom."""
         ours, theirs = self.term.cofactor(atom), identity.zero.cofactor(atom)

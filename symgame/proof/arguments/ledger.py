@@ -18,6 +18,7 @@ from symgame.proof.arguments.logic import (
     canonical,
     conjuncts,
     free_variables,
+    has_quantifier,
     implies,
     quantify,
 )
@@ -97,6 +98,13 @@ class Ledger:
         while self.offered and self.offered.new:
             self.lines.append(line := self.offered.new.pop(0))
             self.setting.append(line)
+
+    def is_given(self, statement: Statement) -> bool:
+        """Whether a condition on the subject's symbols follows at a glance from the hypotheses."""
+        assert self.offered is not None
+        premises = [f for f in self.blocks[0].context.premises if not has_quantifier(f)]
+        formula = self.reader.formula(statement, self.offered.words, "full")
+        return bool(Search(premises, (), self.reader.names).derive(formula, rounds=1))
 
     def supply(self, statement: Statement) -> None:
         """Add a hypothesis of the subject. It holds throughout, whatever block is open."""

@@ -162,8 +162,12 @@ def _setting(line: Let | Declaration | FiniteSet | Definition | Hypothesis) -> I
             return ("Let ", typed_math(sp.Symbol(line.name)), " be a finite set.")
         case Definition():
             return ("Define ", typed_math(_definition(line)), ".")
-    if line.supplied and line.statement is not None:
-        return ("Given: ", *parts(inline(line.statement)), ".")
+    if line.supplied:
+        return (
+            line.name
+            if line.statement is None
+            else ("Given: ", *parts(inline(line.statement)), ".")
+        )
     verb = "Take on trust" if line.trusted else "Assume"
     if line.statement is None:
         return f"{verb}: {line.name}."

@@ -35,7 +35,8 @@ def read(ledger: Ledger, source: object, supposed: bool = False) -> Statement:
     statement = syntax.statement(source, supposed)
     for text in _new_ranges(ledger, source):
         let(ledger, text, None)
-    supply(ledger, statement)
+    for condition in () if supposed else _supplied(ledger, statement):
+        ledger.supply(condition)
     return statement
 
 
@@ -45,35 +46,32 @@ def take_up(ledger: Ledger, subject: Subject) -> None:
         if ledger.offered.subject is not subject:
             raise InputError("the proof that this one continues has a subject: leave out about=")
         return
-    if subject.symbols:
-        let(ledger, list(subject.symbols.values()), None)
-    own = {x.name: ledger.words.variables[x.name] for x in subject.symbols.values()}
-    free = ledger.reader.free_names().keys() - own.keys()
-    ledger.words = replace(
-        ledger.words, variables={**{k: variable(k).term for k in free}, **ledger.words.variables}
-    )
-    ledger.take_up(subject, Vocabulary(own))
+    constants = [x for x in subject.symbols.values() if x not in subject.variables]
+    if constants:
+        let(ledger, constants, None)
+    # A name that is already a variable stays one.
+    for name in ledger.reader.free_names().keys() - ledger.words.variables.keys():
+        ledger.words = ledger.words.bind(name, variable(name).term)
+    ledger.take_up(subject, Vocabulary({x.name: ledger.words.variables[x.name] for x in constants}))
     for condition in (h for h in subject.hypotheses if h is not sp.true):
-        ledger.supply(ledger.syntax().statement(condition))
+        statement = ledger.syntax().statement(condition)
+        if not ledger.is_given(statement):
+            ledger.supply(statement)
 
 
-def supply(ledger: Ledger, item: Statement | sp.Expr) -> None:
-    for condition in _supplied(ledger, item):
-        ledger.supply(condition)
-
-
-def _supplied(ledger: Ledger, item: Statement | sp.Expr) -> list[Statement]:
-    return (
-        list(dict.fromkeys(ledger.offered.supplied(item, ledger.words))) if ledger.offered else []
+def _supplied(ledger: Ledger, statement: Statement) -> list[Statement]:
+    """What the subject supplies for a statement, unless the setting says enough already."""
+    pairs = dict.fromkeys(
+        ledger.offered.supplied(statement, ledger.words) if ledger.offered else ()
     )
+    return [whole for whole, least in pairs if not ledger.is_given(least)]
 
 
 def read_apart(ledger: Ledger, source: object) -> Statement:
     """A statement that declares nothing: it is for all the values that its new symbols allow."""
     syntax = ledger.syntax()
     statement, ranges = syntax.statement(source), _new_ranges(ledger, source)
-    known = [line.statement for line in ledger.setting if isinstance(line, Hypothesis)]
-    if given := tuple(h for h in _supplied(ledger, statement) if h not in known):
+    if given := tuple(_supplied(ledger, statement)):
         statement = Conditional(given[0] if len(given) == 1 else Joined(True, given), statement)
     binders = tuple(binder for text in ranges for binder in syntax.binders(text))
     return Bound(True, binders, statement) if binders else statement

@@ -71,9 +71,14 @@ class Offer(ABC):
     """Definitions that are read only if they are used."""
 
     names: tuple[str, ...]
+    read: Mapping[str, Defined]
 
     @abstractmethod
     def parameters(self, name: str) -> tuple[sp.Symbol, ...]: ...
+
+    @abstractmethod
+    def arguments(self, name: str, given: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
+        """With those that a call may leave out."""
 
     @abstractmethod
     def meaning(self, name: str) -> Defined: ...
@@ -110,6 +115,11 @@ class Vocabulary:
         # With no arguments, the name of a partial derivative is a variable like any other.
         variables = [*self.variables, *self.constants, *offered, *self.partials]
         return Syntax(variables, functions, undeclared, _ambiguous)
+
+    def is_free(self, name: str) -> bool:
+        """Whether no block, binder or witness owns the variable of this name."""
+        x = self.variables[name].atom
+        return x is not None and x.head.name == name
 
     def is_offered(self, name: str) -> bool:
         """Whether the name, with no arguments, is the subject's formula at its own parameters."""
