@@ -60,7 +60,7 @@ def test_a_natural_step_needs_no_name(setting, claim):
         ("integral(d'(x), x, a, b) = d(b) - d(a)", "d'(x) is not integrable"),
         ("integral(u'(x), x, a, b) = u(b) + u(a)", "after the fundamental theorem"),
         ("integral(x*u'(x), x, 0, 1) = u(1) + integral(u(x), x, 0, 1)", "after integration by"),
-        ("integral(f(u(x)), x, a, b) = integral(f(y), y, u(a), u(b))", "change of variable u ="),
+        ("integral(f(u(x)), x, a, b) = integral(f(y), y, u(a), u(b))", "is f(u(x)) between"),
         ("integral(1, x, a, b, q(x)) = q(b) - q(a)", "q(x) is not continuous"),
         ("integral(sign(x)*v'(x), x, -1, 1) = v(1) + v(-1)", "could not derive"),
         ("integral(diff(abs(x), x), x, -1, 2) = 1", "x = 0"),

@@ -3,10 +3,10 @@
 import pytest
 import sympy as sp
 
-from symgame import InputError, derive, example
+import symgame as sg
+from symgame import InputError
 from symgame.proof.arguments.argument import Proof
 from symgame.proof.subject import Definition, Subject
-from symgame.theory import proof_front
 
 A, B, r = sp.symbols("A B r", positive=True)
 v, x = sp.symbols("v x", real=True)
@@ -43,10 +43,10 @@ def test_a_supplied_hypothesis_must_be_shown_where_the_result_is_used():
 
 
 def test_a_proof_about_a_game_reaches_the_ends_of_its_types():
-    game = example("three-queues")
-    p = proof_front.Proof(about=game)
+    game = sg.example("three-queues")
+    p = sg.Proof(about=game)
     assert p.step("T(B) = 0 and G(A) = 0") and "A < v" not in p.assumptions
-    assert p.step(derive(game).y <= sp.Symbol("epsilon") / sp.Symbol("N")) and p
+    assert p.step(sg.derive(game).y <= sp.Symbol("epsilon") / sp.Symbol("N")) and p
     assert "A < v" in p.assumptions and not p.attempt("y(v) <= epsilon/N/2")
 
 

@@ -69,7 +69,7 @@ class Calculus:
         return closer._rewrite(term, goal.relation, tends, z)
 
     def _converges(self, wanted: Atom) -> Finding | None:
-        """An integral converges if, from some point on, it is within or equals something that does."""
+        """An integral converges if its tail is within, or equals, something that does."""
         if not _integrates(wanted):
             return None
         way = Approach.of(wanted)
