@@ -141,9 +141,6 @@ class Ends:
                 yield point
 
     def _checked(self, value: sp.Expr, fixed: Point, truth: Callable[..., object]) -> sp.Expr:
-        if any(end.is_infinite for end in fixed.values()):
-            # No number can be given there, so the limit stands unchecked.
-            return sp.nan if value.has(sp.nan, sp.zoo) else value
         found = []
         for point in islice(self._points(fixed), _SAMPLES):
             try:
@@ -197,7 +194,7 @@ def _toward(expr: sp.Basic, x: sp.Symbol, end: sp.Expr, side: int) -> sp.Basic:
     parts = [_toward(arg, x, end, side) for arg in expr.args]
     if isinstance(expr, Inverse) and parts[1] == sp.oo:
         return parts[3]
-    if expr.is_Mul and expr.has(sp.Integral) and 0 in parts and end.is_finite:
+    if expr.is_Mul and expr.has(sp.Integral) and 0 in parts:
         # A weight that vanishes usually beats the integral that diverges. The caller checks it.
         return sp.S.Zero
     if not any(part.has(sp.nan) for part in parts):

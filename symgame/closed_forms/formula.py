@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.closed_forms.condition_guard import Compiler, guard, is_met, substituted
-from symgame.closed_forms.operand import Operand, in_order
+from symgame.closed_forms.operand import Operand, endless, in_order
 from symgame.closed_forms.pickled import Compiled, Undecided
 from symgame.closed_forms.steps import Step, Steps
 from symgame.errors import InputError, NoAnswerError
@@ -186,8 +186,9 @@ class Formula(Displayed, Operand):
         compiler = partial(to_mpmath, args=ready.args, domain=ready.domain)
         function = ready.checked_call(
             compiler(ready.expr, digits=digits),
-            lambda a, b: bool(exact(a) > exact(b)),
+            lambda a, b: b is not sp.oo and (a is sp.oo or bool(exact(a) > exact(b))),
             ready._guard(ready.args, partial(compiler, digits=1)),
+            endless,
         )
         return Compiled(ready._bare, "mpmath", (digits,), function)
 
@@ -304,12 +305,13 @@ class Formula(Displayed, Operand):
         compiled: Callable[..., Any],
         exceeds: Callable[[Any, Any], bool],
         check: Callable[..., None] = lambda *_: None,
+        read: Callable[[Any], Any] = lambda number: number,
     ) -> Callable[..., Any]:
         """``compiled`` as a function of ``args`` by position or name, which checks them first."""
         names = [arg.name for arg in self.args]
 
         def call(*given: Any, **named: Any) -> Any:
-            numbers = in_order(names, given, named)
+            numbers = list(map(read, in_order(names, given, named)))
             by_symbol = dict(zip(self.args, numbers, strict=True))
             self._check_order(lambda low, high: exceeds(by_symbol[low], by_symbol[high]))
             check(*numbers)

@@ -1,10 +1,12 @@
 """What lets a formula stand in SymPy's arithmetic, where symbols are matched by name."""
 
+import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import pairwise
+from numbers import Real
 from typing import Any
 
 import sympy as sp
@@ -154,10 +156,17 @@ class Operand:
         return abs(self._expression())
 
 
+def endless(number: Any) -> Any:
+    """SymPy's infinity for any spelling of it. Anything else is left as it is."""
+    scalar = isinstance(number, str | Real | sp.Expr)
+    return sp.oo if scalar and number in ("oo", "inf", math.inf, sp.oo) else number
+
+
 def _by_name(given: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
     """Text, a number, a formula or SymPy, with ``symbols`` for those that have their names."""
     if isinstance(given, Operand):
         given = given._expression()
+    given = endless(given)
     if not isinstance(given, sp.Basic) or given.is_Float:
         return parse(given, symbols)
     if not isinstance(given, sp.Expr) or given.has(sp.nan, sp.zoo, sp.I):
@@ -208,7 +217,7 @@ def _limit(
     # SymPy's limit keeps the symbols. It is believed if it is right at the game's values.
     with suppress(GaveUp, NotImplementedError):
         found = isolated(sp.limit, expr, x, end, "+" if side > 0 else "-", calls=_CALLS)
-        if (number := put(found, values)) == certain or (number - certain).is_zero:
+        if (number := put(found, values)) == certain or sp.expand(number - certain) == 0:
             return found
     return None
 

@@ -95,10 +95,14 @@ class _Glossary:
         v = self._letters.v
         self._constants: list[Part] = []
         self._normal: Part | None = None
+        self._steps: Part | None = None
         self._name_constants(theory.closed(G(v)), theory.closed(G(v).diff(v)))
         weights = [] if self._letters.weighted else [m(v), n(v)]
         candidates = [(G(v), G(v)), (_DENSITY(v), G(v).diff(v)), *((x, x) for x in weights)]
         parts = [Part(call, self._closed(general)) for call, general in candidates]
+        if not parts[0].body.has(self._letters.inner):
+            # G(x) stands in other integrals, so its own has another variable.
+            parts[0] = Part(G(v), parts[0].body.xreplace({self._letters.x: self._letters.inner}))
         self._functions = {part.name: part for part in parts if self._is_long(part.body)}
         # For each integrand: the end that its name counts from, the sign, and the name.
         self._integrals: dict[sp.Expr, tuple[sp.Expr, int, Part]] = {}
@@ -115,7 +119,7 @@ class _Glossary:
     def shown(self, lhs: sp.Expr | None, closed: sp.Basic, general: sp.Basic) -> Shown:
         integrals = [part for *_, part in self._integrals.values()]
         names = [*reversed(integrals), *self._functions.values()]
-        parts = (*names, *self._constants, *filter(None, [self._normal]))
+        parts = (*names, *self._constants, *filter(None, [self._normal, self._steps]))
         plain = self._with_constants(closed)
         # The density and the distribution are their own definitions.
         own = lhs is not None and lhs == general
@@ -138,7 +142,8 @@ class _Glossary:
 
     def _is_long(self, body: sp.Expr) -> bool:
         named = any(
-            part.calls_in(body) for part in (*self._constants, *filter(None, [self._normal]))
+            part.calls_in(body)
+            for part in (*self._constants, *filter(None, [self._normal, self._steps]))
         )
         return named or size(body) >= _LONG_PART or body.has(sp.Integral, sp.Piecewise)
 
@@ -155,12 +160,16 @@ class _Glossary:
                         yield integral
 
     def _name_constants(self, cdf: sp.Expr, density: sp.Expr) -> None:
-        """Phi if the distribution is made of error functions, and Z if it has a long divisor."""
+        """Phi for error functions, f for a density's cases in integrals, Z for a long divisor."""
         letters = self._letters
         if cdf.has(sp.erf, sp.erfc):
             z = letters.symbol("z", real=True)
             call = sp.Function(unused("Phi", letters.taken))(z)
             self._normal = Part(call, (1 + sp.erf(z / sp.sqrt(2))) * sp.S.Half)
+        cases = density.atoms(sp.Piecewise)
+        if cdf.has(sp.Integral) and (own := [x for x in cases if letters.v in x.free_symbols]):
+            call = sp.Function(unused("f", letters.taken))(letters.v)
+            self._steps = Part(call, max(sp.ordered(own), key=size))
         divisors = [
             power.base.primitive()[1]
             for power in self._with_constants(density).atoms(sp.Pow)
@@ -186,6 +195,9 @@ class _Glossary:
 
             expr = expr.replace(sp.erf, lambda z: 2 * at(z) - 1)
             expr = expr.replace(sp.erfc, lambda z: 2 - 2 * at(z))
+        if steps := self._steps:
+            places = (self._letters.v, self._letters.x, self._letters.inner)
+            expr = expr.xreplace({steps.written_out(x): x for x in map(steps.call.func, places)})
         for part in self._constants:
             multiples = {x: x.primitive() for x in expr.atoms(sp.Add) | {part.body}}
             signs = {part.body: part.call, -part.body: -part.call}

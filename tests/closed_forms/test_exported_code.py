@@ -82,8 +82,13 @@ def test_integrals_and_inverses_need_a_library():
 
 
 def test_the_top_threshold_may_be_infinite():
-    share = in_python(game(support=(0, "oo"), density="exp(-v)", money_weight="exp(-v)").share)
-    assert share(1, math.inf) == pytest.approx(math.exp(-1))
+    share = game(support=(0, "oo"), density="exp(-v)", money_weight="exp(-v)").share
+    assert in_python(share)(1, math.inf) == pytest.approx(math.exp(-1))
+    for end in ("oo", math.inf):
+        assert float(share.mpmath(15)(1, end)) == pytest.approx(math.exp(-1))
+        assert share.substitute()(1, end) == sp.exp(-1)
+    with pytest.raises(sg.InputError, match="greater"):
+        share.mpmath(15)("oo", 1)
 
 
 def test_values_conditions_and_reserved_words(forms):

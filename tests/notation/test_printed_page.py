@@ -105,6 +105,12 @@ def test_a_document_defines_each_name_once(normal):
     assert r"\text{where" not in listing(formulas, page)
 
 
+def test_a_histogram_is_written_out_once():
+    bins = {"edges": list(range(1, 22)), "counts": [7 * k % 11 + 1 for k in range(20)]}
+    game = sg.Game(customers=10, histogram=bins, time_weight="v")
+    assert sg.derive(game).cost.latex().count(r"\begin{cases}") == 1
+
+
 def test_a_changed_formula_is_not_printed_as_the_old_one(normal):
     assert replace(normal.u, expr=sp.S.One).latex().endswith("= 1")
 

@@ -13,7 +13,7 @@ Letters = Mapping[str, str]
 
 # The letters of the theory. A name may also be one of these with a subscript, such as P_max.
 THEORY = frozenset("vtNABFGTPRLSVcghlmnquwy")
-PARTS = ("Z", "Phi", "I", "J", "K")
+PARTS = ("Z", "Phi", "f", "I", "J", "K")
 _INDEX = re.compile(r"\d+|l|next|prev|max|mean|least")
 _FONTS = "mathcal mathbb mathbf mathrm mathit mathsf mathtt mathfrak boldsymbol text"
 _SYMBOLS = "hbar imath jmath aleph wp star ast dagger ddagger circ bullet prime infty top bot"

@@ -115,7 +115,7 @@ class Layout:
             pairs = zip(words, tests, strict=True)
             clauses.append([x for word, test in pairs for x in (f"{word} {test[0]}", *test[1:])])
         for clause in clauses[:-1]:
-            clause[-1] += ","
+            clause[-1] += "," * (not clause[-1].endswith(r"\end{cases}"))
         return [row for clause in clauses for row in self._pack(clause, self.line)]
 
     def _pack(self, chunks: Sequence[str], line: float, indent: str = _INDENT) -> list[str]:

@@ -265,7 +265,7 @@ class Printer(LatexPrinter, StatementPrinting):
         return body
 
     def factors(self, factors: Sequence[sp.Expr]) -> str:
-        out = ""
+        out = before = ""
         for index, factor in enumerate(factors):
             body = self._factor(factor)
             inner_slash = self._depth and product(factor).below and "/" in body
@@ -276,9 +276,10 @@ class Printer(LatexPrinter, StatementPrinting):
                 out += r" \cdot "
             elif out:
                 root = factors[index - 1].is_Pow and factors[index - 1].exp is sp.S.Half
+                word = any(x.startswith("\\mathit") for x in (body, before))
                 close = (root or out.endswith(")")) and not body.startswith("\\left")
-                out += r"\, " if "\\mathit" in body[:8] or close else " "
-            out += body
+                out += r"\, " if word or close else " "
+            out, before = out + body, body
         return out or "1"
 
     def _factor(self, factor: sp.Expr) -> str:

@@ -19,7 +19,7 @@ from symgame.notation.blocks import (
 from symgame.notation.typesetting.width import width as math_width
 
 _DEEPEST_LIST = 4
-_MOST_ROWS_KEPT_TOGETHER = 8
+_MOST_ROWS_KEPT_TOGETHER = 10
 _NAMED = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -144,7 +144,7 @@ def equation(latex: str) -> str:
     """A numbered display. A tall one may be split between pages."""
     inside = latex.removeprefix("\\begin{aligned}\n").removesuffix("\n\\end{aligned}")
     rows = inside.split(" \\\\\n& ")
-    if len(rows) <= _MOST_ROWS_KEPT_TOGETHER:
+    if len(rows) == 1 or latex.count(" \\\\") < _MOST_ROWS_KEPT_TOGETHER:
         return f"\\begin{{equation}}\n{latex}\n\\end{{equation}}"
     body = " \\nonumber\\displaybreak[1] \\\\\n& ".join(rows)
     return f"\\begin{{align}}\n{body}\n\\end{{align}}"
