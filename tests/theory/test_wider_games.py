@@ -213,7 +213,7 @@ def test_revenue_in_the_thresholds_is_that_of_solve(model, prices):
     result = sg.solve(model(), prices, digits=20)
     revenue = sg.derive(result.game).revenue(len(result.shares))
     found = revenue.mpmath(20)(*map(str, result.thresholds))
-    assert "v_1" in revenue.latex()
+    assert "v_{1}" in revenue.latex()
     assert float(found) == pytest.approx(float(result.revenue_per_customer), rel=1e-14)
 
 
