@@ -12,7 +12,7 @@ from symgame.notation.digits import Digits
 from symgame.pricing.ascent import offered
 from symgame.pricing.goal import Goal
 from symgame.pricing.refinement import Optimum
-from symgame.pricing.threshold_grid import EDGE
+from symgame.pricing.threshold_grid import EDGE, is_jagged
 from symgame.pricing.walls import Wall, position
 from symgame.proof.verdict import Verdict
 from symgame.theory.clause_statements import CLAUSES
@@ -62,6 +62,9 @@ def standing(found: Equilibrium, goal: Goal, broken: Iterable[str] = ()) -> Iter
             " cost."
         )
     if found.game.can_leave:
+        return
+    if is_jagged(found.game) and goal.within != "a2":
+        yield "Whether A1-A3 hold at these prices was not examined. check decides that."
         return
     holds = dict.fromkeys(CLAUSES) | clauses_at(found.solution) | dict.fromkeys(broken, False)
     refuted, unknown = ([x for x in holds if holds[x] == y] for y in (False, None))

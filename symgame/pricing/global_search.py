@@ -21,8 +21,8 @@ from symgame.pricing.dynamic_program import Candidate, Program, is_new
 from symgame.pricing.goal import Goal
 from symgame.pricing.interval_queue import outermost, priced
 from symgame.pricing.last_type import last_weight, pays_any_price
-from symgame.pricing.price_ladder import rungs, single_prices
-from symgame.pricing.threshold_grid import make_grid
+from symgame.pricing.price_ladder import nearby_prices, rungs, single_prices
+from symgame.pricing.threshold_grid import is_jagged, make_grid
 from symgame.runtime.effort import remembered_property
 from symgame.theory.directions import directions
 
@@ -107,7 +107,7 @@ class Search:
 
     @remembered_property
     def _under_a2(self) -> Goal | None:
-        if self.game.can_leave:
+        if self.game.can_leave or is_jagged(self.game):
             return None
         with suppress(NoAnswerError):
             return replace(self.goal, within="a2", smallest_gap=float(smallest_gap(self.game, 15)))
@@ -136,6 +136,9 @@ class Search:
         ascent = Ascent(self.grid, self.goal)
         for start in self._starts(queues, before):
             ascent.climb(start)
+        if is_jagged(self.game) and (top := _highest(ascent.summits)):
+            for start in nearby_prices(top.lineup, self.goal):
+                ascent.climb(start)
         # Where a queue empties, the others are better off on their own, unless it has run away.
         best = _highest(x for x in ascent.summits if not x.vanished or self._may_run_away(x))
         if not best or any(x.beats(best) for x in ascent.summits if x.vanished):

@@ -184,4 +184,4 @@ def _newton_step(hessian: Array, normals: Array, errors: Array) -> Any:
     step = np.linalg.solve(matrix, (errors / -largest).astype(float))
     if not np.isfinite(step).all():
         raise NotRefined
-    return np.array([largest * x for x in step.tolist()])
+    return np.array([largest * x for x in step.tolist()], object)

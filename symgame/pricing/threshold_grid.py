@@ -4,16 +4,19 @@ import numpy as np
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.curves import Curves
+from symgame.model.game import Game
 from symgame.pricing.interval_queue import priced
 
 # How near the grid comes to each end, as a fraction of the support.
 EDGE = 1e-9
 _PASSES = 14
+# The program's tables grow with the cube of the grid.
+_MOST_KINKS = 80
 _SPLIT = np.arange(1, 8) / 8
 
 
 def make_grid(curves: Curves, size: int) -> Array:
-    """About ``size`` rising positions, with both ends and every kink among them.
+    """About ``size`` rising positions, with both ends and the kinks among them.
 
     They are evenly spaced along a curve that follows the type, its mass, the money weight and
     the revenue of two queues, so narrow peaks and singular ends get their share.
@@ -36,7 +39,13 @@ def make_grid(curves: Curves, size: int) -> Array:
     steps = _steps(curves, probes, measured)
     length = np.concatenate([[0], np.cumsum(np.minimum(steps, steps.sum() / size))])
     inner = np.interp(np.linspace(0, length[-1], size - 2), length, probes)
-    return np.unique(np.concatenate([[start, end], inner, curves.kinks]))
+    kinks = curves.kinks[:: 1 + len(curves.kinks) // _MOST_KINKS]
+    return np.unique(np.concatenate([[start, end], inner, kinks]))
+
+
+def is_jagged(game: Game) -> bool:
+    """Whether a model has many kinks, as a histogram does. A2's bound on y is then slow to find."""
+    return len(game.breakpoints) > 6
 
 
 def cells(grid: Array, at: Array, count: int) -> Array:

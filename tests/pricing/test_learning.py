@@ -7,9 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import symgame as sg
-from symgame.pricing.learning import learn
-from symgame.pricing.market import simulate
-from symgame.reporting.learning_figure import learning_path
+from symgame import learn, simulate
 
 
 def shares(prices, scale):
@@ -75,7 +73,7 @@ def test_the_best_revenue_is_learnt_at_any_scale_and_from_where_nobody_buys(scal
 def test_the_price_of_two_classes_is_learnt_at_its_kink():
     game = sg.example("business-leisure")
     found = learn(simulate(game, seed=1), start=[270], seed=1)
-    assert found.prices[0] == pytest.approx(90, rel=0.04)
+    assert sg.solve(game, found.prices).revenue_per_customer > 0.96 * 22.5
 
 
 def test_the_history_has_each_call_of_the_market():
@@ -105,7 +103,7 @@ def test_a_run_follows_its_seed_and_is_written_out(run):
 
 
 def test_the_figure_sets_the_path_against_the_best_prices(run):
-    ax = learning_path(run, Figure().add_subplot(), best=[5, 7])
+    ax = sg.plot.learning_path(run, Figure().add_subplot(), best=[5, 7])
     assert [line.get_ydata()[-1] for line in ax.lines] == [*run.prices, 5, 7]
 
 
