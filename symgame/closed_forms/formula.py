@@ -31,8 +31,8 @@ from symgame.notation.substitution import put
 from symgame.notation.text import text
 from symgame.notation.typesetting.printed_page import Page
 from symgame.notation.typesetting.shown import Naming, Shown, derived
-from symgame.notation.typesetting.width import width
 from symgame.notation.views.tex import equation
+from symgame.notation.views.tex_width import width
 from symgame.runtime.effort import remembered_property
 
 __all__ = ["Formula", "Step", "Steps", "listing", "shown"]

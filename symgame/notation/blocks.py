@@ -5,22 +5,19 @@ A ``str`` in a block is always plain text and is escaped by each view; only `Mat
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
-
-if TYPE_CHECKING:
-    from symgame.notation.typesetting.shown import Shown
+from typing import Any, TypeAlias
 
 
 @dataclass(frozen=True)
 class Math:
     """Mathematics, as LaTeX without delimiters and as plain text.
 
-    With a ``source``, a page sets it afresh, to fit its own width and definitions.
+    A ``source`` gives a `Shown`, which a page sets afresh to fit its width and definitions.
     """
 
     latex: str
     plain: str
-    source: Callable[[], "Shown"] | None = field(default=None, compare=False, repr=False)
+    source: Callable[[], Any] | None = field(default=None, compare=False, repr=False)
 
 
 class Hint(str):

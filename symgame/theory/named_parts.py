@@ -100,9 +100,6 @@ class _Glossary:
         weights = [] if self._letters.weighted else [m(v), n(v)]
         candidates = [(G(v), G(v)), (_DENSITY(v), G(v).diff(v)), *((x, x) for x in weights)]
         parts = [Part(call, self._closed(general)) for call, general in candidates]
-        if not parts[0].body.has(self._letters.inner):
-            # G(x) stands in other integrals, so its own has another variable.
-            parts[0] = Part(G(v), parts[0].body.xreplace({self._letters.x: self._letters.inner}))
         self._functions = {part.name: part for part in parts if self._is_long(part.body)}
         # For each integrand: the end that its name counts from, the sign, and the name.
         self._integrals: dict[sp.Expr, tuple[sp.Expr, int, Part]] = {}
@@ -120,6 +117,7 @@ class _Glossary:
         integrals = [part for *_, part in self._integrals.values()]
         names = [*reversed(integrals), *self._functions.values()]
         parts = (*names, *self._constants, *filter(None, [self._normal, self._steps]))
+        parts = tuple(map(self._with_own_variable, parts))
         plain = self._with_constants(closed)
         # The density and the distribution are their own definitions.
         own = lhs is not None and lhs == general
@@ -139,6 +137,13 @@ class _Glossary:
             expr.is_Mul and sum(not factor.is_Atom for factor in expr.args) == 1 and size(expr) < 6
         )
         return Shown(whole, parts, alone if short else None)
+
+    def _with_own_variable(self, part: Part) -> Part:
+        """G and Z stand inside integrals over x, so their own integrals are over another letter."""
+        x, inner = self._letters.x, self._letters.inner
+        is_inside = part.name == "G" or part in self._constants
+        keep = not is_inside or part.body.has(inner)
+        return part if keep else Part(part.call, part.body.xreplace({x: inner}))
 
     def _is_long(self, body: sp.Expr) -> bool:
         named = any(

@@ -14,7 +14,7 @@ from symgame.notation.inverse import Inverse
 from symgame.notation.latex import display, latex
 from symgame.notation.parsing import parse
 from symgame.notation.text import text
-from symgame.notation.typesetting.width import width
+from symgame.notation.views.tex_width import width
 from tests.known import MODELS
 
 A, B, N, v, x, t, l = sp.symbols("A B N v x t l", positive=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from symgame.notation.statements import Chain, Joined, Statement
 from symgame.notation.typesetting.printer import Printer
-from symgame.notation.typesetting.width import width
+from symgame.notation.views.tex_width import width
 
 # The points that fit on a line beside an equation's tag.
 _LINE = 380.0

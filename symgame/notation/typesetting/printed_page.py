@@ -39,8 +39,8 @@ from symgame.notation.typesetting.printer import Printer
 from symgame.notation.typesetting.renaming import Renaming
 from symgame.notation.typesetting.shown import Part, Shown
 from symgame.notation.typesetting.symbols import name_latex
-from symgame.notation.typesetting.width import width as natural_width
 from symgame.notation.views import tex
+from symgame.notation.views.tex_width import width as natural_width
 
 _POINTS = {"pt": 1.0, "in": 72.27, "cm": 28.45, "mm": 2.845}
 # A width that is given allows for 11 pt type. Widths here are in points of 10 pt type.

@@ -16,7 +16,7 @@ from symgame.notation.blocks import (
     parts,
     plain,
 )
-from symgame.notation.typesetting.width import width as math_width
+from symgame.notation.views.tex_width import width as math_width
 
 _DEEPEST_LIST = 4
 _MOST_ROWS_KEPT_TOGETHER = 10

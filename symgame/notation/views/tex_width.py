@@ -4,9 +4,8 @@ import re
 from collections import deque
 from functools import lru_cache
 
-from symgame.notation.typesetting.symbols import ACCENTS
-
 _TOKEN = re.compile(r"\\(?:begin|end)\{cases\}|\\\\(?:\[[^]]*\])?|\\[A-Za-z]+|\\.|.")
+_ACCENTS = "bar hat tilde dot ddot check breve vec overline underline widehat widetilde"
 _SCRIPT = 0.84
 _SPACED = {
     **dict.fromkeys(("+", "-"), (7.8, 4.5)),
@@ -26,7 +25,7 @@ _GLYPHS = {
     **dict.fromkeys((r"\delta", r"\epsilon", r"\theta", r"\ell", r"\rho", r"\xi"), 5.2),
     **dict.fromkeys((r"\bigl", r"\bigr"), 1.0),
     **dict.fromkeys((r"\biggl", r"\biggr"), 4.5),
-    **dict.fromkeys(("\\" + name for name in (*ACCENTS, "widehat", "widetilde")), 0.0),
+    **dict.fromkeys(("\\" + name for name in _ACCENTS.split()), 0.0),
     **dict.fromkeys((r"\left", r"\right"), 6.0),
     **dict.fromkeys((".", r"\displaystyle", r"\!", r"\limits", r"\hphantom"), 0.0),
     **dict.fromkeys((r"\log", r"\exp", r"\sin", r"\cos", r"\tan"), 18.0),
