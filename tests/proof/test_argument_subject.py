@@ -50,6 +50,13 @@ def test_a_proof_about_a_game_reaches_the_ends_of_its_types():
     assert "A < v" in p.assumptions and not p.attempt("y(v) <= epsilon/N/2")
 
 
+def test_a_witness_is_not_exported_as_the_formula_of_its_name():
+    lemma, p = Proof(about=SUBJECT), Proof(about=SUBJECT)
+    assert lemma.obtain("W", "W = -1") and lemma.step("W(v) > 0") and lemma.conclude("W < 0")
+    with pytest.raises(InputError, match="only its own proof"):
+        p.use(lemma)
+
+
 def test_a_name_can_be_taken_only_before_it_is_used():
     p = Proof(about=SUBJECT)
     p.function("T(v)")

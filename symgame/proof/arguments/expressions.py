@@ -16,7 +16,6 @@ from symgame.proof.arguments import domain_ends as ends
 from symgame.proof.arguments import logic
 from symgame.proof.arguments.elementary import KNOWN
 from symgame.proof.arguments.logic import TRUE, Formula, both, either
-from symgame.proof.arguments.operators import Operators, cancelled
 from symgame.proof.arguments.regularity import (
     Level,
     derivative,
@@ -34,6 +33,7 @@ from symgame.proof.arguments.terms import (
     total,
     variable,
 )
+from symgame.proof.arguments.typed_operators import Operators, cancelled
 from symgame.proof.arguments.vocabulary import Arbitrary, Defined, Need
 
 _HIGHEST_ORDER = 10

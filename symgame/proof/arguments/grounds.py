@@ -11,7 +11,6 @@ from symgame.proof.arguments import cited_theorems as theorems
 from symgame.proof.arguments.context import Context, Finding
 from symgame.proof.arguments.deduction import Search
 from symgame.proof.arguments.domain_ends import LEFT, RIGHT
-from symgame.proof.arguments.interval_theorems import SHAPES, shape, value_theorem
 from symgame.proof.arguments.logic import (
     TRUE,
     Formula,
@@ -26,6 +25,7 @@ from symgame.proof.arguments.logic import (
     quantify,
     substitute,
 )
+from symgame.proof.arguments.on_an_interval import SHAPES, shape, value_theorem
 from symgame.proof.arguments.reading import Reader
 from symgame.proof.arguments.reasons import Cited, OnInterval, Reason, Rule, read_reasons
 from symgame.proof.arguments.terms import Atom, Term, variable

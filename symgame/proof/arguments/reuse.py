@@ -175,6 +175,7 @@ def _translate(
     replaced = any(isinstance(meaning, Defined) for meaning in functions.values())
     words = Vocabulary(values, {}, functions, theirs.finite_sets, theirs.partials)
     words = replace(words, borrowed=True, replaced=replaced, offer=theirs.offer)
+    words = replace(words, witnesses=tuple(theirs.variables.keys() - free.keys()))
     words = _with_definitions(ledger, result, replace(words, domains=ledger.words.domains))
     fitting, reshaped = _compare_domains(ledger, result, words)
     if reshaped:

@@ -100,7 +100,7 @@ class Vocabulary:
     functions: Mapping[str, Arbitrary | Defined] = field(default_factory=dict)
     finite_sets: tuple[str, ...] = ()
     partials: Mapping[str, tuple[str, tuple[int, ...]]] = field(default_factory=dict)
-    # The functions that were obtained in the proof and are not arbitrary.
+    # The functions that were obtained in the proof; or, if borrowed, the numbers.
     witnesses: tuple[str, ...] = ()
     domains: Domains = field(default_factory=dict)
     fitting: Domains | None = None
@@ -123,7 +123,7 @@ class Vocabulary:
 
     def is_offered(self, name: str) -> bool:
         """Whether the name, with no arguments, is the subject's formula at its own parameters."""
-        own = name in self.variables or name in self.constants
+        own = name in self.variables or name in self.constants or name in self.witnesses
         own = own or (name in self.functions and not self.borrowed)
         return self.offer is not None and name in self.offer.names and not own
 
