@@ -181,8 +181,8 @@ def test_rounding_spoils_no_bound_and_joins_no_two_numbers():
 
 
 def test_prose_has_no_raw_names():
-    words = Paragraph(("S_l and money_weight are 1e-9.", Hint(" Call solve().")))
-    assert Page().tex([words]) == r"$S_{l}$ and money weight are $1 \times 10^{-9}$."
+    words = Paragraph(("S_l, share_0 and money_weight are 1e-9.", Hint(" Call solve().")))
+    assert Page().tex([words]) == r"$S_{l}$, share 0 and money weight are $1 \times 10^{-9}$."
 
 
 def test_limits_show_their_side():

@@ -16,7 +16,7 @@ _PIECE = re.compile(
     rf"(?P<symbol>(?:[A-Za-z]|{'|'.join(sorted(LETTERS))})_(?:\{{[\w+-]+\}}|[A-Za-z0-9]+))"
     r"|(?P<letter>[A-Za-z](?:\([a-z]\)|(?= [<>]?= | [<>] )))"
     r"|(?P<sign>[<>]=)|(?P<power>-?\d+\*\*-?\d+)"
-    r"|(?P<word>[a-z]{2,}(?:_[a-z]+)+)"
+    r"|(?P<word>[a-z]{2,}(?:_[a-z0-9]+)+)"
     r"|(?P<number>-?\d+(?:\.\d+)?e[-+]?\d+|-\d+\.\d+)"
     r")(?![\w=]|\.\w)"
 )
