@@ -97,7 +97,7 @@ def _cost(game: Statement) -> Paragraph:
     terms.insert(0, (rf"w{latex}\,h(F)", f"w{plain} h(F)") if weighted else ("h(F)", "h(F)"))
     if game.can_pay:
         terms.insert(0, (f"m{latex} P_l", f"m{plain} P_l"))
-    cost = Math(*(" + ".join(side) for side in zip(*terms, strict=True)))
+    cost = Math(" + ".join(term[0] for term in terms), " + ".join(term[1] for term in terms))
     who = ("A customer",) if game.classes else ("A customer of type ", math(game.v))
     pays = (" who waits ", math(game.t), " with a fraction ", math(game.F), " ahead pays ", cost)
     leaves = (", or leaves and pays ", Math(f"V{latex}", f"V{plain}")) if game.can_leave else ()
@@ -130,7 +130,7 @@ def _classes(game: Statement, own: Sequence[sympy.Symbol]) -> Grid:
         return "cannot leave" if value is None else decimal(value) or math(value, own)
 
     keys = _stated(game)
-    heads = [(f"{_LABELS[key][0].lower()} ", Math(*[_LABELS[key][1]] * 2)) for key in keys]
+    heads = [(f"{label.lower()} ", Math(x, x)) for label, x in (_LABELS[key] for key in keys)]
     rows = [(c.name, *(cell(getattr(c, key)) for key in ("share", *keys))) for c in game.classes]
     return Grid(("class", "share", *heads), rows)
 

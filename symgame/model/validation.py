@@ -117,7 +117,7 @@ class Validation:
         curve = Monotone(pieces, "the CDF", self.claims)
         curve.check(1, strict=False)
         self._note_gaps([piece for piece in pieces if curve.is_flat(piece)], pieces)
-        values = []
+        values: list[sympy.Expr] = []
         for piece, name, point, limit in (
             (pieces[0], "A", whole.low, curve.start),
             (pieces[-1], "B", whole.high, curve.end),

@@ -82,6 +82,7 @@ class Ascent:
 
     def climb(self, start: Lineup) -> Summit | None:
         """The summit above an equilibrium; None if floats cannot evaluate it."""
+        self.goal.require_a_value(start)
         model = self._model(start)
         if model is None:
             return None

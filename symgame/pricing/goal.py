@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.averages import mean_burden, mean_waiting
+from symgame.equilibrium.averages import BURDEN, mean_burden, mean_waiting, parts, require_finite
 from symgame.equilibrium.equations import residuals
 from symgame.equilibrium.lineup import Lineup
 from symgame.model.game import Game
@@ -42,6 +42,11 @@ class Goal:
             return lineup.revenue
         # Payments are transfers.
         return -(mean_burden if rank_cost_varies(lineup.curves.game) else mean_waiting)(lineup)
+
+    def require_a_value(self, lineup: Lineup) -> None:
+        """Refuse a mean cost that a heavy tail makes infinite, or too slow to sum."""
+        if self.objective == "welfare" and rank_cost_varies(lineup.curves.game):
+            require_finite(lineup, parts(lineup, *BURDEN))
 
     def walls(self, lineup: Lineup) -> list[Wall]:
         """The walls that could be met near a lineup of one row."""

@@ -192,7 +192,7 @@ def _ends(game: Game) -> tuple[int, ...]:
 def _weight(game: Game) -> str:
     """The last type's money weight, as a reader knows it."""
     end = directions(game).queues.end
-    return f"m({end})" + f"/w({end})" * game.rank_weight.has(game.v)
+    return f"m({end})/w({end})" if game.rank_weight.has(game.v) else f"m({end})"
 
 
 def _no_maximum(game: Game, evidence: str) -> NoMaximum:

@@ -64,7 +64,7 @@ def test_welfare_counts_what_leavers_lose_and_weighs_rank_by_type():
 
     weights = {"rank_weight": "v", "time_weight": "v^2", "money_weight": "v"}
     best = sg.optimize(
-        plain(service_value="6*v", free_queue=False, **weights), 1, digits=8, objective="welfare"
+        plain(service_value="6*v", free_queue=False, **weights), 1, digits=6, objective="welfare"
     )
     last = minimize_scalar(cost, bounds=(1, 2.8), options={"xatol": 1e-8}).x
     assert float(best.prices[0]) == pytest.approx(6 - 10 * (last - 1) / 3, rel=1e-5)
@@ -88,6 +88,12 @@ def test_a_first_price_that_turns_nobody_away_is_said_to_make_no_difference():
 def test_a_heavy_tail_without_a_maximum_says_so(keys, queues, words):
     with pytest.raises(sg.NoAnswerError, match=f"no maximum.*{words}"):
         sg.optimize(plain(**PARETO, **keys), queues)
+
+
+def test_an_infinite_mean_cost_is_not_minimised():
+    game = plain(**PARETO, rank_weight="v^2", time_weight="v^3", money_weight="v")
+    with pytest.raises(sg.NoAnswerError, match="mean cost is infinite"):
+        sg.optimize(game, 2, objective="welfare")
 
 
 @pytest.mark.parametrize(
