@@ -84,7 +84,7 @@ def _lacks_values(f: sp.Expr, x: sp.Symbol, point: sp.Expr, side: int) -> bool:
 
     def judge(atom: Atom) -> bool | None:
         found = behaviour(atom.expr, approach) if isinstance(atom, Sign) else None
-        return found and judged(atom, frozenset({found.sign}))
+        return None if found is None else judged(atom, frozenset({found.sign}))
 
     return truth(domain(f), judge) is False
 

@@ -17,6 +17,7 @@ third = sp.Rational(1, 3)
         sp.uppergamma(third, u) * sp.exp(u) * u ** (2 * third),
         sp.uppergamma(40 * third, 2 * u) * sp.exp(2 * u) / u ** (37 * third),
         sp.lowergamma(7 * third, u),
+        (sp.Ei(-2 / u) + sp.log(u / 2) - sp.EulerGamma + 2 / u) * u**2,
         (sp.expint(4 * third, u) * sp.exp(u) * u - 1) * u,
         (sp.Ei(-u) * sp.exp(u) * u + 1) * u,
     ],

@@ -7,7 +7,8 @@ from symgame import prove, recheck
 from symgame.notation.parsing import parse
 from symgame.proof.claim_reading import read_problem
 from symgame.proof.kernel import replay
-from symgame.proof.kernel.conditions import conjuncts
+from symgame.proof.kernel.calculus.sum_rules import KNOWN
+from symgame.proof.kernel.conditions import FALSE, conjuncts
 from symgame.proof.kernel.domains import domain, equals, evaluated, holds
 from symgame.proof.kernel.sequents import Refused, Sequent
 from symgame.proof.tactics.region import region_of
@@ -276,3 +277,11 @@ def test_a_refutation_holds_only_for_its_claim_and_its_hypotheses():
     assert certificate["proof"] is not None
     for change in ({"claim": "integral(x, x, 0, b) == b**2/2"}, {"given": ["b > 7"]}):
         assert recheck({**certificate, **change}).status == "unknown"
+
+
+@pytest.mark.parametrize("series", KNOWN)
+def test_a_known_series_adds_up_to_its_total(series):
+    is_power = series.allowed(sp.S.Half) == FALSE
+    z = sp.Integer(8) if is_power else sp.Rational(-2, 5)
+    total = sum(float(series.term(sp.Integer(j), z)) for j in range(series.start, 60))
+    assert total == pytest.approx(float(series.total(z)), rel=1e-11)

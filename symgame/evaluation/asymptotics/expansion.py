@@ -219,9 +219,19 @@ class Expander(Calculus):
         if function is sp.asin and is_zero(centre**2 - 1):
             half_angle = sp.asin(sp.sqrt((1 - centre * u) / 2), evaluate=False)
             return self.series(centre * (sp.pi / 2 - 2 * half_angle))
+        if function is sp.Ei and a.scale < ONE:
+            return self._small_ei(a)
         if function is sp.gamma and centre == 0:
             return self.series(sp.gamma(u + 1) / u)
         return self.taylor(function(*(Z if arg == u else arg for arg in node.args)), centre, small)
+
+    def _small_ei(self, a: Series) -> Series:
+        """Within 1 of 0, the terms left out come to within half of the first of them."""
+        if not abs(self.over(a, ONE)) < 1:
+            raise TooFar
+        *terms, last = (1 / (k * sp.factorial(k)) for k in range(1, self.length + 2))
+        rest = self.polynomial([sp.EulerGamma, *terms], ball(last) * arb(1, 0.5), a)
+        return self.add(self.log(self.times(a, self.sign(a))), rest)
 
     def _far_out(self, function: type, u: sp.Expr, sign: int) -> Series:
         """A function of an argument that grows without bound and has this sign."""

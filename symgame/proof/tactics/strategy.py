@@ -20,7 +20,7 @@ from symgame.proof.tactics.operators.derivative_search import derivative_value
 from symgame.proof.tactics.operators.integral_search import integral_value
 from symgame.proof.tactics.operators.limit_search import limit_value
 from symgame.proof.tactics.operators.sum_search import sum_value
-from symgame.proof.tactics.operators.valuing import Valuing
+from symgame.proof.tactics.operators.valuing import Method, Valuing
 from symgame.proof.tactics.search import Search, Tactic
 from symgame.proof.tactics.simplify import (
     by_addition_formulas,
@@ -76,7 +76,7 @@ def new_search() -> Search:
 
 def new_valuing(antiderivatives: Iterable[sp.Lambda] = ()) -> Valuing:
     """The search for a claim with calculus in it."""
-    methods = {
+    methods: dict[type, Method] = {
         DerivativeAt: derivative_value,
         TypedIntegral: integral_value,
         TypedLimit: limit_value,

@@ -34,17 +34,23 @@ class Known(NamedTuple):
     allowed: Callable[[sp.Expr], Condition] = lambda z: TRUE
 
 
+def _above_one(z: sp.Expr) -> Condition:
+    return related(z, ">", 1)
+
+
 def _within_one(z: sp.Expr, above: str = "<=") -> Condition:
     return every([related(z, ">=", -1), related(z, above, 1)])
 
 
 KNOWN = (
     Known(0, lambda k, z: z**k / sp.gamma(k + 1), sp.exp),
-    Known(1, lambda k, z: k**-z, sp.zeta, lambda z: related(z, ">", 1)),
+    Known(1, lambda k, z: k**-z, sp.zeta, _above_one),
     Known(1, lambda k, z: z**k / k, lambda z: -sp.log(1 - z), lambda z: _within_one(z, "<")),
     Known(0, lambda k, z: (-1) ** k * z ** (2 * k + 1) / (2 * k + 1), sp.atan, _within_one),
     Known(0, lambda k, z: (-1) ** k * z ** (2 * k + 1) / sp.gamma(2 * k + 2), sp.sin),
     Known(0, lambda k, z: (-1) ** k * z ** (2 * k) / sp.gamma(2 * k + 1), sp.cos),
+    Known(1, lambda k, z: (2 * k - 1) ** -z, lambda z: (1 - 2**-z) * sp.zeta(z), _above_one),
+    Known(1, lambda k, z: (-1) ** k * k**-z, lambda z: (2 ** (1 - z) - 1) * sp.zeta(z), _above_one),
 )
 
 

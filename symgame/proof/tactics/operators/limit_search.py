@@ -12,6 +12,7 @@ from symgame.proof.kernel.calculus.limit_rules import Near, limit_of, quotient, 
 from symgame.proof.kernel.calculus_rules import derivative, smooth
 from symgame.proof.kernel.conditions import FALSE, INFINITIES, ZERO, every
 from symgame.proof.kernel.domains import KINKED, domain, evaluated, gains_no_values
+from symgame.proof.kernel.facts import Side
 from symgame.proof.kernel.operators import ends_of, has_operator, opened, operators_in
 from symgame.proof.kernel.replay import Rule
 from symgame.proof.tactics.operators.branches import branch, guards, solved
@@ -106,7 +107,8 @@ class _Falling:
 
     def near(self, *exprs: sp.Expr) -> Near:
         """The signs, for small h, of whatever these need a sign of."""
-        h, found = self.h, []
+        h = self.h
+        found: list[tuple[sp.Expr, sp.Expr, Side]] = []
         plainly = within(self.region, small(h, ()))
         for u in dict.fromkeys(u for expr in exprs for u in guards(expr, h)):
             if len(plainly.factored_signs(u)) == 1 or has_operator(u):
@@ -115,9 +117,9 @@ class _Falling:
                 if (value := self._limit(w)) is None:
                     break
                 if sign := self.search.sign(self.region, value):
-                    found.append((w, value, sign))
+                    found.append((w, value, 1 if sign > 0 else -1))
                     break
-        return tuple(found)  # type: ignore[return-value]
+        return tuple(found)
 
     def _limit(self, g: sp.Expr) -> sp.Expr | None:
         found = self.search.value(self.region, limit_of(g, self.h))
@@ -229,7 +231,7 @@ class _Falling:
             yield from self._as_exponential()
 
     def _led(self, expr: sp.Expr) -> sp.Expr:
-        """``expr`` with the greatest term taken out of each sum whose terms grow or fade."""
+        """``expr`` with the greatest term taken out of each sum of growing or exponential terms."""
         if expr.is_Mul:
             return sp.Mul(*map(self._led, expr.args))
         if expr.is_Pow or isinstance(expr, sp.log):
@@ -242,10 +244,10 @@ class _Falling:
     def _lead(self, total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         for term in total.args if total.is_Add else ():
             lead = term.as_independent(self.h, as_Add=False)[1]
+            is_steep = any(u.as_base_exp()[1].has(self.h) for u in sp.Mul.make_args(lead))
             with suppress(Undecided):
-                if lead == 1 or self._limit(lead) not in (0, *INFINITIES):
+                if not (is_steep or self._limit(lead) in INFINITIES):
                     continue
-            with suppress(Undecided):
                 ratios = [other / lead for other in total.args]
                 if all(self._limit(ratio) not in (None, *INFINITIES) for ratio in ratios):
                     return lead, sp.Add(*ratios)

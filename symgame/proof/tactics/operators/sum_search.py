@@ -186,7 +186,9 @@ def _known_parts(f: sp.Expr, k: sp.Symbol) -> Iterator[tuple[int, sp.Expr, sp.Ex
     size = -size if not rest.has(sp.gamma) and size.is_number else sp.S.Zero
     root = sp.powdenest(sp.sqrt(-ratio), force=True)
     # The argument that each series would need, in their order.
-    for (which, z), shift in product(enumerate([ratio, size, ratio, root, root, root]), _SHIFTS):
+    for (which, z), shift in product(
+        enumerate([ratio, size, ratio, root, root, root, size, size]), _SHIFTS
+    ):
         if is_real_form(z) and z != 0 and (which, z) != (2, 1):
             step(10)
             known_power, known_ratio, known = _geometric(rules.KNOWN[which].term(k + shift, z), k)
