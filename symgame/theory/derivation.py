@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symgame.closed_forms.formula import Formula
+from symgame.closed_forms.leading_terms import limit_far_out
 from symgame.errors import NoAnswerError
 from symgame.evaluation.nodes import NOT_FINITE
 from symgame.model.game import Game
@@ -206,12 +207,22 @@ class Theory(GeneralTheory):
         queues += [many.cheaper] if name in (*AT_A_THRESHOLD, "takings") else []
         return [queue.waiting_cost(queue.first) for queue in queues]
 
+    def _open_at_the_top(self, general: Formula) -> Formula:
+        """An infinite v_next is a limit, so u admits it only if its second term dies out."""
+        v, after = self.letters.v, self.letters.thresholds[2]
+        paying = self.closed(self.letters.above(v) / self.general("money_weight").expr)
+        found = limit_far_out(paying, v, self._specialiser.setting.sign)
+        if found is not None and found.expr == 0:
+            return general
+        domain = {arg: ends for arg, ends in general.domain.items() if arg != after}
+        return replace(general, domain=domain)
+
     def _closed_at_the_top(self, general: Formula) -> Formula:
         """Spell out that u's second term is zero at v_L, if there it would read 0/0 or 0*oo."""
         game, letters, terms = self.game, self.letters, weights(self.game)
         queues = letters.directions.queues
         if queues.end is sp.oo:
-            return general
+            return self._open_at_the_top(general)
         money, time = (
             game.substitute(weight.xreplace({game.v: queues.end}))
             for weight in (terms.money, terms.time)

@@ -133,9 +133,13 @@ def _field(game: Game, name: str) -> Definition:
     )
 
 
+def _is_type(arg: sp.Symbol, game: Game) -> bool:
+    return arg in (game.v, *theory(game).letters.thresholds)
+
+
 def _types_in_order(formula: Formula, game: Game) -> Iterator[sp.Basic]:
     for arg in formula.args:
-        if formula.domain.get(arg) == (game.A, game.B):
+        if _is_type(arg, game):
             yield from _within(arg, game.A, game.B)
     yield from map(_less, formula.ascending, formula.ascending[1:])
 
@@ -143,8 +147,9 @@ def _types_in_order(formula: Formula, game: Game) -> Iterator[sp.Basic]:
 def _amounts(formula: Formula, game: Game) -> Iterator[sp.Basic]:
     """The ranges of its prices and shares."""
     for arg in formula.args:
-        if (ends := formula.domain.get(arg, (sp.S.Zero, sp.S.One))) != (game.A, game.B):
-            yield from _within(arg, *ends, sp.Le)
+        if not _is_type(arg, game):
+            low, high = formula.domain.get(arg, (sp.S.Zero, sp.S.One))
+            yield from _within(arg, low, high, sp.Le)
     if (dearer := theory(game).letters.dearer) in formula.args:
         share = _field(game, "share")
         yield from (*share.hypotheses, sp.Le(dearer + share.body, 1, evaluate=False))

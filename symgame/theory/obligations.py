@@ -47,9 +47,6 @@ def all_proved(provers: Sequence[Callable[[], bool | None] | None]) -> bool | No
 
 @remembered(4096)
 def _is_proved(lemma: Lemma, given: tuple[sp.Basic, ...]) -> bool:
-    # The kernel has no rules for a gamma function whose order is a symbol.
-    if any(f.args[0].free_symbols for f in lemma.right.atoms(sp.uppergamma, sp.lowergamma)):
-        return False
     fixed = {case.lhs: case.rhs for case in given if isinstance(case, sp.Eq) and case.lhs.is_Symbol}
     claim, *hypotheses = (substituted(x, fixed) for x in (equal(lemma.left, lemma.right), *given))
     hints = [substituted(form, fixed) for form in lemma.antiderivatives]

@@ -1,4 +1,4 @@
-"""The cost is stated once: doubling a term of it is the same as doubling that weight in a game."""
+"""The cost is stated once: scaling a term of it is the same as scaling that weight in a game."""
 
 import re
 from fractions import Fraction
@@ -18,6 +18,10 @@ TERMS = {
     "rank": (lambda v, P, F, t: m(v) * P + 2 * w(v) * h(F) + n(v) * g(t), "2"),
     "time_weight": (lambda v, P, F, t: m(v) * P + w(v) * h(F) + 2 * n(v) * g(t), "1"),
 }
+# With a different factor on each, one run shows a term that is missed or taken for another.
+FACTORS = {"money_weight": 2, "rank": 3, "time_weight": 5}
+TERMS["all"] = (lambda v, P, F, t: 2 * m(v) * P + 3 * w(v) * h(F) + 5 * n(v) * g(t), "3/2")
+SINGLE = list(FACTORS)
 PAPERS = {"time_weight": "v", "money_weight": "k/v^2", "rank": "N*F"}
 MIRRORED = {"time_weight": "5 - v", "money_weight": "k/(5 - v)^2", "rank": "N*F^2"}
 MIXING = {"time_weight": "v", "money_weight": "k/v", "rank": "N*F"}
@@ -124,7 +128,8 @@ def restate(monkeypatch):
 def game_of(experiment, doubled, title):
     """What is remembered of a game goes by its title too, so the two sides share nothing."""
     keys = EXPERIMENTS[experiment][0]
-    keys = keys | ({doubled: f"2*({keys[doubled]})"} if doubled else {})
+    factors = FACTORS if doubled == "all" else {doubled: 2} if doubled else {}
+    keys = keys | {key: f"{factor}*({keys[key]})" for key, factor in factors.items()}
     return sg.Game(customers=10, support=(1, 4), parameters={"k": 1}, title=title, **keys)
 
 
@@ -151,12 +156,17 @@ def assert_same(found, wanted, path=""):
         assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-12), path
 
 
-@pytest.mark.parametrize("term", TERMS)
 @pytest.mark.parametrize(
-    ("experiment", "job"),
-    [(name, job) for name, (*_, jobs) in EXPERIMENTS.items() for job in jobs],
+    ("experiment", "job", "term"),
+    [
+        (name, job, term)
+        for name, (*_, jobs) in EXPERIMENTS.items()
+        for job in jobs
+        # Whether a bounded waiting cost reaches far enough differs from term to term.
+        for term in (SINGLE if name == "bounded waiting cost" else ["all"])
+    ],
 )
-def test_a_doubled_term_is_a_doubled_weight(experiment, job, term, restate):
+def test_a_scaled_term_is_a_scaled_weight(experiment, job, term, restate):
     prices = [price * Fraction(TERMS[term][1]) for price in EXPERIMENTS[experiment][1]]
     wanted = outcome(job, game_of(experiment, term, "Doubled weight"), prices)
     assert not isinstance(wanted, str) or experiment == "bounded waiting cost"
@@ -164,7 +174,7 @@ def test_a_doubled_term_is_a_doubled_weight(experiment, job, term, restate):
     assert_same(outcome(job, game_of(experiment, None, f"Doubled {term}"), prices), wanted)
 
 
-@pytest.mark.parametrize("term", TERMS)
+@pytest.mark.parametrize("term", SINGLE)
 def test_the_papers_proofs_notice_another_cost(term, restate, monkeypatch):
     restate(term)
     forms._general.cache_clear()

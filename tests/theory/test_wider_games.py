@@ -128,7 +128,7 @@ def test_formulas_agree_with_quadrature(name):
     assert_value(forms.cdf, [2.5], plain.mass(1, 2.5))
     assert_value(forms.arrival_time, [2.5], plain.wait(2.5, 1, top, 0))
     assert_value(forms.cost, [2.5], plain.cost(2.5, 1, top, 0, 0))
-    assert_value(forms.price_gap, [1.5, 3, 7], plain.gap(1.5, 3, 7))
+    assert_value(forms.price_gap, [1.5, 3, top], plain.gap(1.5, 3, top))
     wanted = [plain.cost(v, 2, 5, 3, plain.mass(5, top)) for v in (1.5, 2.5, 6)]
     assert forms.joining_cost.numpy()([1.5, 2.5, 6], 2, 5, 3) == pytest.approx(wanted, rel=1e-8)
     wanted = plain.m(3) * (2 - plain.gap(1.5, 3, 5))
@@ -182,6 +182,16 @@ def test_each_formula_says_whom_it_takes_to_join():
         convex.u  # noqa: B018
     with pytest.raises(sg.InputError, match="needs a service_value"):
         sg.derive(game("pareto")).balking_relation  # noqa: B018
+
+
+def test_the_stage_revenue_of_a_top_queue_with_no_end():
+    forms, plain = sg.derive(game("exponential")), GAMES["exponential"][1]
+    assert_value(forms.u, [3, math.inf], plain.mass(3, math.inf) * plain.gap(1, 3, math.inf))
+    # Here the term that is zero in the top queue tends to minus infinity.
+    steep = sg.derive(game("exponential", money_weight="exp(-v)")).u
+    for function in (steep.mpmath(9), steep.numpy()):
+        with pytest.raises(sg.InputError, match="finite"):
+            function(3, math.inf)
 
 
 def test_a_tail_that_is_a_symbol_has_its_convergence_conditions():
