@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from symgame.analysis.equilibrium import Equilibrium
+from symgame.equilibrium.baseline import with_one_queue
 from symgame.equilibrium.classes.allocation import Allocation
 from symgame.equilibrium.classes.class_means import alone, borne, planner
 from symgame.equilibrium.classes.class_solution import ClassSolution
 from symgame.equilibrium.classes.crowd import ZERO, Array
 from symgame.equilibrium.means import Row
-from symgame.equilibrium.single_queue import with_one_queue
 from symgame.notation.digits import Digits
 
 _COLUMNS = 7

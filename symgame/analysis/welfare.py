@@ -11,10 +11,10 @@ from symgame.analysis.class_welfare import ClassAccounts
 from symgame.analysis.equilibrium import Equilibrium, type_text
 from symgame.analysis.solve import solve
 from symgame.equilibrium.averages import BURDEN, parts, require_finite
+from symgame.equilibrium.baseline import SingleQueue, with_one_queue
 from symgame.equilibrium.gainers import gainers_and_losers
 from symgame.equilibrium.least_cost import least_cost
 from symgame.equilibrium.means import Row, mean_costs, resolved
-from symgame.equilibrium.single_queue import SingleQueue, with_one_queue
 from symgame.equilibrium.solution import Solution
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game, require_game

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from symgame.equilibrium.adapter import Array
+from symgame.equilibrium.baseline import SingleQueue
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.means import saves_nothing
 from symgame.equilibrium.scanning import crossings, within
-from symgame.equilibrium.single_queue import SingleQueue
 from symgame.equilibrium.solution import Solution, settled
 from symgame.notation.digits import Digits
 

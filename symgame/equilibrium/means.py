@@ -9,10 +9,10 @@ import sympy
 
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.averages import Cost, Part, parts, summed
+from symgame.equilibrium.baseline import SingleQueue
 from symgame.equilibrium.curves import Curves, product
 from symgame.equilibrium.game_terms import Term, named, valued
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.single_queue import SingleQueue
 from symgame.equilibrium.solution import Solution, settled
 from symgame.equilibrium.stretch_terms import has_closed_waits, stretch_term
 from symgame.errors import NoAnswerError

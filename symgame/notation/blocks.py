@@ -20,10 +20,6 @@ class Math:
     source: Callable[[], Any] | None = field(default=None, compare=False, repr=False)
 
 
-class Hint(str):
-    """Words for whoever is at the keyboard, such as what to call next. LaTeX leaves them out."""
-
-
 Inline: TypeAlias = str | Math | tuple[str | Math, ...]
 
 

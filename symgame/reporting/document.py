@@ -28,6 +28,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage{amsmath,amssymb,booktabs,float,graphicx}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5em}
+\renewcommand{\arraystretch}{1.25}
 \sloppy
 \raggedbottom
 \renewcommand{\labelitemi}{$\bullet$}

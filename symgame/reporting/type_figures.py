@@ -11,7 +11,7 @@ from symgame.analysis.equilibrium import Equilibrium
 from symgame.analysis.solve import solve
 from symgame.assumptions.check import check
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.single_queue import with_one_queue
+from symgame.equilibrium.baseline import with_one_queue
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game, require_game
 from symgame.reporting import canvas, class_figures, type_ranges

@@ -10,7 +10,7 @@ import sympy as sp
 import symgame as sg
 from symgame.closed_forms.formula import listing, shown
 from symgame.evaluation.to_mpmath import to_mpmath
-from symgame.notation.display import Hint, Paragraph, Table, page_for
+from symgame.notation.display import Paragraph, Table, page_for
 from symgame.notation.latex import latex
 from symgame.notation.typesetting.polish import polished
 from symgame.notation.typesetting.printed_page import Page
@@ -100,9 +100,8 @@ def test_a_document_defines_each_name_once(normal):
     formulas = list(normal.formulas().values())
     source = listing(formulas, page_for(normal))
     assert [source.count(f"{name} =") for name in ("Z", r"\Phi(z)", "I(v)")] == [1, 1, 1]
-    page = page_for(normal)
-    assert page.tex(page.definitions(map(shown, formulas))).count(r"\begin{equation}") == 5
-    assert r"\text{where" not in listing(formulas, page)
+    steps = normal.share.steps.latex() + normal.joining_cost.steps.latex()
+    assert "otherwise" not in steps and steps.count("F_{l}(0) =") == 1
 
 
 def test_a_histogram_is_written_out_once():
@@ -181,7 +180,7 @@ def test_rounding_spoils_no_bound_and_joins_no_two_numbers():
 
 
 def test_prose_has_no_raw_names():
-    words = Paragraph(("S_l, share_0 and money_weight are 1e-9.", Hint(" Call solve().")))
+    words = Paragraph("S_l, share_0 and money_weight are 1e-9.")
     assert Page().tex([words]) == r"$S_{l}$, share 0 and money weight are $1 \times 10^{-9}$."
 
 

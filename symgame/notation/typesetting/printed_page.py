@@ -37,7 +37,7 @@ from symgame.notation.typesetting.polish import polished
 from symgame.notation.typesetting.printed_words import in_print, rounded, roundings
 from symgame.notation.typesetting.printer import Printer
 from symgame.notation.typesetting.renaming import Renaming
-from symgame.notation.typesetting.shown import Part, Shown
+from symgame.notation.typesetting.shown import Shown
 from symgame.notation.typesetting.symbols import name_latex
 from symgame.notation.views import tex
 from symgame.notation.views.tex_width import width as natural_width
@@ -109,13 +109,17 @@ class Page:
 
     def set(self, blocks: Iterable[Block]) -> list[Block]:
         """The blocks with their mathematics in this page's letters and width."""
-        done = []
+        done: list[Block] = []
+        last = ""
         for block in blocks:
             block = _with_words(block, self._words)
             if isinstance(block, Equation):
                 source, latex = block.math.source, block.math.latex
                 latex = self.equation(source()) if source else self._renamed(latex)
-                block = replace(block, math=Math(latex, block.math.plain))
+                # In named parts, a model's own form can be the general one over again.
+                if latex == last and source and source().derived:
+                    continue
+                block, last = replace(block, math=Math(latex, block.math.plain)), latex
             done.append(block)
         return done
 
@@ -153,15 +157,6 @@ class Page:
             shown = shown.without(shown.parts[0])
         expr = polished(shown.expr, shown.ascending) if shown.derived else shown.expr
         return self._renamed(str(self._printer(shown, shown.expr).doprint(expr)))
-
-    def definitions(self, formulas: Iterable[Shown]) -> list[Block]:
-        """A display of each name that the formulas use, for the start of a document.
-
-        Once these are set, the formulas come without them.
-        """
-        found = {part: shown for shown in formulas for part in shown.needs(shown.expr)}
-        ordered = sorted(found, key=lambda part: -found[part].parts.index(part))
-        return [Equation(_definition(part, found[part])) for part in ordered]
 
     def finished(self, latex: str) -> str:
         """``latex``, once it is certain that each name to be changed exists."""
@@ -239,13 +234,6 @@ def _with_words(block: Block, change: Any) -> Block:
         case Grid():
             rows = [list(map(change, row)) for row in block.rows]
             return replace(block, header=list(map(change, block.header)), rows=rows)
-
-
-def _definition(part: Part, among: Shown) -> Math:
-    shown = Shown(sp.Eq(part.call, part.body, evaluate=False), among.parts, derived=True)
-    return Math(
-        str(Printer(shown.expr).doprint(shown.expr)), f"{part.call} = {part.body}", lambda: shown
-    )
 
 
 def _names_in(expr: sp.Basic) -> set[str]:

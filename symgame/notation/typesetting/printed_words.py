@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from symgame.notation.blocks import Hint, Inline, Math, parts
+from symgame.notation.blocks import Inline, Math, parts
 from symgame.notation.names import spelled
 from symgame.notation.typesetting.printer import RELATIONS
 from symgame.notation.typesetting.symbols import LETTERS, function_latex, name_latex
@@ -24,9 +24,10 @@ _INFINITE = {"inf": r"\infty", "oo": r"\infty", "-inf": r"-\infty", "-oo": r"-\i
 
 
 def in_print(text: Inline) -> tuple[str | Math, ...]:
-    """Without hints, and with names such as S_l and numbers such as 1e-9 as mathematics."""
-    kept = (part for part in parts(text) if not isinstance(part, Hint))
-    return tuple(x for part in kept for x in (_marked(part) if isinstance(part, str) else [part]))
+    """With names such as S_l and numbers such as 1e-9 as mathematics."""
+    return tuple(
+        x for part in parts(text) for x in (_marked(part) if isinstance(part, str) else [part])
+    )
 
 
 def _marked(words: str) -> Iterator[str | Math]:

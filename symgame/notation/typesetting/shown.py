@@ -131,6 +131,8 @@ def derived(
 ) -> Shown:
     """A derived equation as a page takes it."""
     found = naming.find() if naming and naming.equation == equation else Shown(equation)
+    if naming and equation.has(sp.Piecewise):
+        ascending = ascending or naming.find().ascending
     return replace(found, derived=True, ascending=ascending or found.ascending)
 
 
