@@ -8,7 +8,8 @@ from typing import Any
 import sympy as sp
 
 from symgame.closed_forms.checks import Checked
-from symgame.closed_forms.formula import Compiled, Formula, Step
+from symgame.closed_forms.formula import Formula, Step
+from symgame.closed_forms.pickled import Compiled
 from symgame.equilibrium.one_expression.ode import Arrivals
 from symgame.equilibrium.one_expression.regret import measure_regret
 from symgame.equilibrium.one_expression.solvability import require_solution

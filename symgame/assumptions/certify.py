@@ -12,7 +12,8 @@ from flint import arb
 
 from symgame.assumptions.enclosed_lineup import EnclosedLineup
 from symgame.assumptions.interval_newton import NotEnclosed, needs_brackets
-from symgame.assumptions.stability import CLAIM, examined, first_empty, is_known_to, stays_out
+from symgame.assumptions.rivals import first_empty, stays_out
+from symgame.assumptions.stability import CLAIM, examined, is_known_to
 from symgame.equilibrium.solution import Solution
 from symgame.evaluation.balls.basics import infinite
 from symgame.evaluation.to_ball import ball, precision, rational

@@ -8,7 +8,7 @@ from flint import arb
 
 from symgame.assumptions.bounds import between, bounds
 from symgame.assumptions.sloped import Sloped
-from symgame.equilibrium.adapter import BallCosts
+from symgame.equilibrium.ball_costs import BallCosts
 from symgame.equilibrium.curves import LEAVE
 from symgame.equilibrium.game_terms import Term
 from symgame.evaluation.enclosed_piece import smooth_parts

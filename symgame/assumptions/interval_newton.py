@@ -56,15 +56,18 @@ def is_in_order(terms: EnclosedTerms, options: Options) -> bool:
 
 
 def needs_brackets(terms: EnclosedTerms, options: Options) -> bool:
-    return len(options) > 1 and not terms.known.has_smooth_rank
+    """Whether slopes cannot be enclosed. Those of a wait to infinity need a linear rank cost."""
+    known = terms.known
+    endless = terms.axis.end == sympy.oo and not known.is_linear
+    return len(options) > 1 and (endless or not known.has_smooth_rank)
 
 
 def _require_square(terms: EnclosedTerms, options: Options, prices: Sequence[sympy.Expr]) -> None:
     """Refuse stretches whose costs one equation for each bound would not make equal."""
     if max(map(len, options)) > 1 and not terms.known.is_linear:
         raise NotEnclosed("types mix, and that is enclosed only for a linear rank cost")
-    if not (terms.known.has_smooth_rank or is_in_order(terms, options)):
-        raise NotEnclosed("the rank cost is not smooth, and the stretches are not the paper's")
+    if needs_brackets(terms, options) and not is_in_order(terms, options):
+        raise NotEnclosed("with this rank cost, only the paper's thresholds can be enclosed")
     pairs = [(set(before), set(after)) for before, after in pairwise(((), *options))]
     gives_way = options[-1] == (LEAVE,) and pairs[-1][0] and LEAVE not in pairs[-1][0]
     if gives_way and terms.vanishes("wait_per_price"):
@@ -165,7 +168,7 @@ def _newton(
 
 
 def _bracketed(build: Build, points: Sequence[arb], bits: int, enough: Enough) -> EnclosedLineup:
-    """For a rank cost that is not smooth. The points must already have the bits asked."""
+    """Without slopes. The points must already have the bits asked."""
 
     def residuals(at: Sequence[arb]) -> list[arb]:
         return [x.value for x in build([*map(Sloped, at)]).residuals()]
@@ -177,7 +180,7 @@ def _bracketed(build: Build, points: Sequence[arb], bits: int, enough: Enough) -
             root = build([*map(Sloped, box)])
             root.take_as_root()
             return root
-    raise NotEnclosed("the rank cost is not smooth, and no box was found where the signs change")
+    raise NotEnclosed("no box was found where the signs of the threshold relation change")
 
 
 def _room(lineup: EnclosedLineup) -> list[arb] | None:

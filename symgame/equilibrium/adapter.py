@@ -12,7 +12,6 @@ from typing import Any, TypeAlias
 import mpmath
 import numpy as np
 import sympy
-from flint import arb
 
 from symgame.equilibrium.game_terms import (
     Pin,
@@ -26,9 +25,6 @@ from symgame.equilibrium.game_terms import (
 )
 from symgame.equilibrium.positions import Array as Array
 from symgame.equilibrium.positions import Positions, span
-from symgame.evaluation.balls.real import Real
-from symgame.evaluation.balls.straight_line import Shared
-from symgame.evaluation.to_ball import ball
 from symgame.evaluation.to_mpmath import raw_mpmath, to_mpmath
 from symgame.evaluation.to_numpy import raw_numpy, to_numpy
 from symgame.model.game import Game
@@ -151,7 +147,9 @@ class Costs(Positions):
     ) -> Array:
         with np.errstate(all="ignore"):
             types = self._arguments(places, others)
-            values = np.asarray(self._function(term, pins, len(types))(*types, *others), self.dtype)
+            values: Array = np.asarray(
+                self._function(term, pins, len(types))(*types, *others), self.dtype
+            )
             if not (self.endless and types) or self.careful:
                 return values
             # Far out, floats overflow, and a large time weight magnifies what a closed form loses.
@@ -268,38 +266,6 @@ class PreciseCosts(Costs):
         # A search moves few thresholds at a time, so most points come again.
         compiled: Compiled = np.frompyfunc(lru_cache(maxsize=2048)(scalar), len(term.args), 1)
         return compiled
-
-
-class BallCosts(Costs):
-    """Rigorous enclosures, at Arb's precision in force. The caller writes ends into its terms.
-
-    A position is always v or -v, however far the types go.
-    """
-
-    dtype = object
-
-    @remembered_property
-    def _integrals(self) -> Shared:
-        return {}
-
-    def _reach(self, game: Game) -> None:
-        return None
-
-    def numbers(self, values: Numbers) -> Array:
-        return np.array([ball(x) if isinstance(x, sympy.Basic) else arb(x) for x in values], object)
-
-    def _compile(self, term: Term, domain: Domain) -> Compiled:
-        function = Real(term.expr, term.args, self._integrals)
-        compiled: Compiled = np.frompyfunc(function, len(term.args), 1)
-        return compiled
-
-    def evaluate(
-        self, term: Term | str, positions: Sequence[Any], rest: Sequence[Any] = ()
-    ) -> Array:
-        arrays = [np.asarray(x, object) for x in (*positions, *rest)]
-        types = self._arguments(arrays[: len(positions)], ())
-        function = self._function(term, (), len(types))
-        return np.asarray(function(*types, *arrays[len(positions) :]), object)
 
 
 @remembered(64)

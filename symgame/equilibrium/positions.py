@@ -46,7 +46,7 @@ class Positions:
 
     def types(self, positions: Any) -> Array:
         """The types at these positions."""
-        x = np.asarray(positions if self.sign > 0 else -positions, self.dtype)
+        x: Array = np.asarray(positions if self.sign > 0 else -positions, self.dtype)
         if not self.endless:
             return x
         types = self._centre + (x - self._centre) * self._stretch(x)
@@ -56,7 +56,7 @@ class Positions:
 
     def positions(self, types: Any) -> Array:
         """The positions of these types."""
-        x = np.asarray(types, self.dtype)
+        x: Array = np.asarray(types, self.dtype)
         if self.endless:
             gone, span = np.asarray(x - self._centre), self._span
             left = span / (span + gone)

@@ -87,7 +87,7 @@ class Floats:
         points = np.column_stack([np.broadcast_to(column, len(far))[far] for column in columns])
         values[far] = [self.scalar.nearest(point) for point in points.tolist()]
         if not far.all():
-            values[~far] = self(rows(columns, ~far), np.count_nonzero(~far))
+            values[~far] = self(rows(columns, ~far), int((~far).sum()))
         return values
 
     def _by_lines(self, table: Array) -> Array:

@@ -146,7 +146,7 @@ class _Integral:
         return np.asarray(np.bincount(owner, pieces, count), dtype=float)
 
 
-def _cut_at_all(points: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
+def _cut_at_all(points: Array, low: Array, high: Array) -> tuple[Array, Array, Any]:
     """The pieces of intervals between sorted points, and the interval that each belongs to."""
     first = np.searchsorted(points, low, "right")
     counts = np.searchsorted(points, high) - first + 1
