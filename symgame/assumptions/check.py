@@ -9,10 +9,10 @@ from typing import Any
 import sympy
 
 from symgame.assumptions import clauses, symbolic
+from symgame.assumptions.beyond import beyond_the_paper, readings
 from symgame.assumptions.bounds import bounds, first_queue
 from symgame.assumptions.evidence import SHOWN_DIGITS, right_digits
 from symgame.assumptions.occupancy import by_prices, occupancy
-from symgame.assumptions.reading import beyond_the_paper, readings
 from symgame.assumptions.uniqueness import uniqueness, uniqueness_at_any_prices
 from symgame.equilibrium.hunt import find_equilibrium
 from symgame.equilibrium.longest_waits import checked_waits

@@ -64,7 +64,8 @@ def gaps(game: Game, prices: Sequence[sympy.Expr]) -> Verdict:
     if any(x is not None and x.low == sympy.oo for x in (top, steepest)):
         reason = "No prices meet it, since its right side is infinite."
         return Verdict("refuted", "", reason, evidence={"smallest_gap": "inf"})
-    name, taken = f"m_{analysis.clauses.ends[0]}", {s.name for s in (*game.values, *game.unvalued)}
+    name = "m_A" if analysis.clauses.ends[0] == game.A else "m_B"
+    taken = {s.name for s in (*game.values, *game.unvalued)}
     terms = least_gap(
         sympy.Symbol(unused("sup_rank_slope", taken)) if steepest is None else steepest.shown,
         sympy.Symbol(unused("sup_y", taken)) if top is None else top.shown,

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from symgame.assumptions.beyond import beyond_the_paper
 from symgame.assumptions.bounds import BITS, bounds, first_queue, has_linear_rank, narrowest
 from symgame.assumptions.clauses import is_bounded, meets_a2, status_of
 from symgame.assumptions.enclosed_lineup import EnclosedLineup
 from symgame.assumptions.interval_newton import NotEnclosed
-from symgame.assumptions.reading import beyond_the_paper
 from symgame.assumptions.stability import examined
 from symgame.equilibrium.solution import Solution
 from symgame.evaluation.to_ball import ball, precision, sign

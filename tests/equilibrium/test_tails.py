@@ -6,6 +6,8 @@ from mpmath import exp, inf, log, mp, mpf
 
 import symgame as sg
 from symgame.equilibrium.adapter import FloatCosts, PreciseCosts
+from symgame.equilibrium.thresholds.threshold_search import locate
+from symgame.equilibrium.varying import VaryingCosts
 
 BASE = {"customers": 10, "support": (1, "oo"), "time_weight": "v", "money_weight": "1/v"}
 FROM_0 = {"support": (0, "oo")}
@@ -117,3 +119,14 @@ def test_a_wait_whose_closed_form_cancels_is_right_far_out():
     at = costs.positions(np.array([1e5, 1e9]))
     waits = costs.evaluate("queue_waiting_cost", (at, at, costs.end))
     assert waits == pytest.approx(20 / 3 * costs.types(at) ** -3, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("name", ["A", "c"])
+def test_rows_that_differ_in_a_constant_are_those_of_their_own_games(name):
+    own, values = game(density="v^-3", money_weight="c/v", parameters={"c": 1}), np.array([1, 1.5])
+    costs = VaryingCosts(own, {own.symbol(name): values})
+    bounds, _ = locate(costs, np.array([[0, 30.0]] * 2))
+    for value, found in zip(values, costs.types(bounds[:, 1]), strict=True):
+        low, weight = (value, 1) if name == "A" else (1, value)
+        # The threshold's equation is 30 c/v = 10 - (20/3) (A/v)^2.
+        assert found == pytest.approx(np.roots([10, -30 * weight, -20 / 3 * low**2]).max(), 1e-10)

@@ -1,6 +1,7 @@
 from itertools import pairwise
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from sympy import Abs, Max, Min, Piecewise, Rational
@@ -9,6 +10,8 @@ import symgame as sg
 from symgame.evaluation.kinks import has_kink
 from symgame.evaluation.pieces import Branches, Splitter
 from symgame.evaluation.to_ball import sign
+from symgame.evaluation.to_numpy import raw_numpy, to_numpy
+from symgame.notation.many_cases import integral
 
 x, k = sp.symbols("x k", real=True)
 KINKED = [
@@ -68,3 +71,15 @@ def test_a_histogram_makes_its_threshold_type_indifferent():
         # The threshold type is first in the paid queue, or last of all in the free one.
         wait = 10 * sum(h * mpmath.log(b / max(a, cut)) for h, a, b in bars if b > cut) / mass
         assert abs(5 * 20 / cut**2 + cut * wait - 10) < 1e-17
+
+
+def test_many_steps_are_integrated_alike_in_floats_and_in_balls():
+    x, a, b = sp.symbols("x a b", positive=True)
+    edges, heights = [sp.Rational(k, 7) for k in range(7, 38)], [k % 4 for k in range(30)]
+    cases = [(y, x < edge) for y, edge in zip(heights[:-1], edges[1:-1], strict=True)]
+    area = integral(sp.Piecewise(*cases, (heights[-1], True), evaluate=False) / x, (x, a, b))
+    low, high = np.array([[1, 1.3, 2, 3.01], [37 / 7, 4.9, 3, 3.02]])
+    stops = np.clip(np.array(edges, float), low[:, None], high[:, None])
+    truth = np.diff(np.log(stops)) @ heights
+    assert raw_numpy([area], [a, b])(low, high)[0] == pytest.approx(truth, rel=1e-13)
+    assert to_numpy(area, [a, b])(low, high) == pytest.approx(truth, rel=1e-13)

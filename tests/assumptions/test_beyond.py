@@ -157,3 +157,12 @@ def test_thresholds_are_not_certified_where_some_would_rather_leave(value):
     found = certify(replace(thresholds, game=leaving), 10)
     assert (found.status, found.shares) == ("unknown", None)
     assert "by leaving" in found.reason
+
+
+def test_a_certificate_for_a_convex_rank_cost_on_a_tail():
+    tail = game(support=(1, "oo"), density="v^-3", rank="N*F^2")
+    found = sg.solve(tail, [22], digits=14, certify=True).certificate
+    with mp.workdps(30):
+        # Behind type v of queue 1, the rank at x is 1/v^2 - 1/x^2.
+        root = mp.findroot(lambda v: 22 / v - 10 + 40 * (mpf(1) / 3 - mpf(1) / 5) / v**4, 2)
+    assert_holds(found.thresholds[0], root)
