@@ -32,7 +32,8 @@ from symgame.proof.kernel.sequents import Sequent, Step
 from symgame.proof.missing_values import why_no_value
 from symgame.proof.problem import Problem
 from symgame.proof.tactics.counterexamples import candidates, completions, simplified
-from symgame.proof.tactics.operators.valuing import Undecided, plain, terms_in
+from symgame.proof.tactics.operators.surroundings import plain, terms_in
+from symgame.proof.tactics.operators.valuing import Undecided
 from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.sampling import sample
 from symgame.proof.tactics.strategy import new_valuing
@@ -189,9 +190,10 @@ class CalculusInquiry:
             proof = self._search.show(self._nowhere, goal, 1)
             self._refutation = None if proof is None else (proof, point)
         elif is_false is False and self._valueless is None:
-            needs = conjuncts(self._true)
+            needs = conjuncts(self._false if self._true == FALSE else self._true)
             unmet = (p for p in needs if seems_at(self._settled(p, point), {}) is False)
-            if (need := next(unmet, None)) is not None:
+            is_true = seems_at(self._settled(self._true, point), {})
+            if is_true is False and (need := next(unmet, None)) is not None:
                 self._valueless = point, self._explained(need, point)
 
     def _explained(self, need: Condition, point: Point) -> str:

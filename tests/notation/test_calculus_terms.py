@@ -44,6 +44,7 @@ def test_a_bound_variable_needs_no_declaring():
         ("sum(k, 2, 1, n)", "the index"),
         ("diff(x^3, x, n)", "order of a derivative is a number"),
         ("diff(x^3, x, 1/2)", "second derivative"),
+        ("diff(pi*(1 - pi), pi)", "e and pi are constants"),
         ("limit(x, x, 0, up)", "left or right"),
         ("limit(x, x, 2*x)", "depends on x"),
         ("integral(x, x, 0, 2, floor(x))", "without cases or steps"),

@@ -49,7 +49,7 @@ def test_a_claim_gets_its_status_and_a_certificate(claim, given, status):
         ("limit(sin(1/x), x, 0, right) == 0", "does not exist: the function keeps oscillating"),
         ("limit(x*log(x), x, 0) == 0", "on the left, the function has no values"),
         ("diff(abs(x), x) <= 1", "at t = 0 does not exist: there is a kink"),
-        ("sum(1/k, k, 1, oo) > 10", "diverges"),
+        ("sum(1/k, k, 1, oo) == oo", "diverges"),
         ("sum(1/((k - 20)*(k - 19)), k, 1, oo) < 0", "a term without a value"),
     ],
 )

@@ -22,6 +22,8 @@ def _operands(name: str, args: tuple[Any, ...], counts: range) -> list[Any]:
     """The body, its variable and the rest. Limits may be bracketed, as SymPy has them."""
     flat = [part for arg in args for part in (arg if isinstance(arg, tuple) else [arg])]
     is_numbers = all(isinstance(part, sp.Expr) for part in flat)
+    if flat[1:2] in ([sp.E], [sp.pi]):
+        raise InputError('e and pi are constants. To make one a variable, pass variables="pi".')
     if len(flat) not in counts or not is_numbers or not flat[1].is_Symbol:
         raise InputError(f"write this as in {_FORMS[name]}.")
     return flat

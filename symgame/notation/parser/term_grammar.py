@@ -244,7 +244,8 @@ class TermGrammar(Cursor, ABC):
         with self.blame(token):
             function = self.scope.function(token.text, inside, self.bare_names)
         outside = self.scope
-        if function is CALCULUS.get(token.text):
+        # The variable of a derivative is free, so it means what it does outside.
+        if function is CALCULUS.get(token.text) and token.text not in ("diff", "Derivative"):
             with self.blame(token):
                 self.scope = outside.binding(self._own_names())
         args, commas = self.nested(self._bracket)

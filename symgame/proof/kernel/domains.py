@@ -166,7 +166,7 @@ def domain(expr: sp.Expr) -> Condition:
 def _operator_domain(term: sp.Expr) -> Condition:
     ends = [end for end in ends_of(term) if end not in INFINITIES]
     body = opened(term, t := new_variable("t", term))
-    if FALSE in map(domain, ends):
+    if FALSE in map(domain, ends) or ends_of(term) in ((sp.oo, sp.oo), (-sp.oo, -sp.oo)):
         return FALSE
     is_plain = domain(body) != FALSE and implies(domain(opened(evaluated(term), t)), domain(body))
     is_plain = is_plain and all(map(gains_no_values, ends))

@@ -32,14 +32,14 @@ from symgame.proof.kernel.operators import (
 )
 from symgame.proof.kernel.sequents import Step
 from symgame.proof.tactics.operators.branches import branch
-from symgame.proof.tactics.operators.valuing import (
-    Valuing,
+from symgame.proof.tactics.operators.surroundings import (
     plain,
     primitive_from,
     terms_in,
     variable_for,
     within,
 )
+from symgame.proof.tactics.operators.valuing import Valuing
 from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.rule_moves import move
 

@@ -15,13 +15,8 @@ from symgame.proof.kernel.conditions import (
 from symgame.proof.kernel.domains import evaluated
 from symgame.proof.kernel.operators import ends_of, has_operator, opened
 from symgame.proof.tactics.operators.branches import branch, guards
-from symgame.proof.tactics.operators.valuing import (
-    Found,
-    Undecided,
-    Valuing,
-    variable_for,
-    within,
-)
+from symgame.proof.tactics.operators.surroundings import variable_for, within
+from symgame.proof.tactics.operators.valuing import Found, Undecided, Valuing
 from symgame.proof.tactics.region import Region
 
 

@@ -27,13 +27,8 @@ from symgame.proof.kernel.failures import attempt
 from symgame.proof.kernel.operators import ends_of, has_operator, opened, operators_in
 from symgame.proof.kernel.points import seems_at
 from symgame.proof.tactics.operators.branches import branch, guards, solved
-from symgame.proof.tactics.operators.valuing import (
-    Found,
-    Undecided,
-    Valuing,
-    variable_for,
-    within,
-)
+from symgame.proof.tactics.operators.surroundings import variable_for, within
+from symgame.proof.tactics.operators.valuing import Found, Undecided, Valuing
 from symgame.proof.tactics.region import Region
 from symgame.proof.tactics.special_points import zeros
 from symgame.runtime.effort import GaveUp, step

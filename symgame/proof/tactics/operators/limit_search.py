@@ -16,13 +16,8 @@ from symgame.proof.kernel.facts import Side
 from symgame.proof.kernel.operators import ends_of, has_operator, opened, operators_in
 from symgame.proof.kernel.replay import Rule
 from symgame.proof.tactics.operators.branches import branch, guards, solved
-from symgame.proof.tactics.operators.valuing import (
-    Found,
-    Undecided,
-    Valuing,
-    variable_for,
-    within,
-)
+from symgame.proof.tactics.operators.surroundings import variable_for, within
+from symgame.proof.tactics.operators.valuing import Found, Undecided, Valuing
 from symgame.proof.tactics.region import Region
 from symgame.runtime.effort import step
 

@@ -17,12 +17,8 @@ from symgame.proof.kernel.domains import evaluated
 from symgame.proof.kernel.operators import ends_of, has_operator, opened
 from symgame.proof.tactics.operators.branches import branch, solved
 from symgame.proof.tactics.operators.integral_search import require_divisors, seems_zero
-from symgame.proof.tactics.operators.valuing import (
-    Found,
-    Valuing,
-    variable_for,
-    within,
-)
+from symgame.proof.tactics.operators.surroundings import variable_for, within
+from symgame.proof.tactics.operators.valuing import Found, Valuing
 from symgame.proof.tactics.region import Region
 from symgame.runtime import worker
 from symgame.runtime.effort import GaveUp, remembered, step

@@ -1,12 +1,12 @@
 """A search that gives each derivative, integral, limit and sum its value before it goes on."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 
-from symgame.proof.kernel.binding import exactly, replaced
+from symgame.proof.kernel.binding import exactly
 from symgame.proof.kernel.calculus import equalities
 from symgame.proof.kernel.conditions import (
     ANY,
@@ -20,23 +20,24 @@ from symgame.proof.kernel.conditions import (
     Signs,
     Valued,
     atoms,
-    conjuncts,
-    every,
     has_sign,
     variables,
 )
 from symgame.proof.kernel.domains import equals, evaluated
-from symgame.proof.kernel.facts import linear_in
 from symgame.proof.kernel.failures import attempt
-from symgame.proof.kernel.operators import Equals, new_variable, operators_in
+from symgame.proof.kernel.operators import Equals, operators_in
 from symgame.proof.kernel.points import Point
 from symgame.proof.kernel.replay import Rule
 from symgame.proof.kernel.sequents import TRIVIAL, Sequent, Step, require
+from symgame.proof.tactics.operators.surroundings import (
+    plain,
+    primitive_from,
+    terms_in,
+)
 from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.rule_moves import move
 from symgame.proof.tactics.search import Search, Tactic
 from symgame.runtime.effort import in_steps, step
-from symgame.runtime.memory import recalled
 
 _STEPS_A_SIDE_CONDITION = 6_000
 _MOST_SPLITS = 4
@@ -297,45 +298,6 @@ class Valuing(Search):
                 is_ranged = isinstance(term, sp.Integral | sp.Sum)
                 if is_ranged and (found := primitive_from(atom.expr, term)) is not None:
                     self.primitives.setdefault(term, found)
-
-
-def primitive_from(expr: sp.Expr, term: sp.Expr) -> sp.Lambda | None:
-    """The function whose rise the integral or sum would be, if ``expr`` were 0."""
-    line = linear_in(expr, term)
-    if line is None or line[0] == 0:
-        return None
-    is_sum, t = isinstance(term, sp.Sum), new_variable("u", expr)
-    for end, sign in zip(term.args[1][:0:-1], (1, -1), strict=True):
-        for x in sorted(end.free_symbols - term.args[0].free_symbols, key=str):
-            if (place := linear_in(end + int(is_sum and sign > 0), x)) and place[0].is_Rational:
-                with suppress(ArithmeticError, ValueError):
-                    moved = {x: (t - place[1]) / place[0]}
-                    return sp.Lambda(t, replaced(-sign * line[1] / line[0], moved))
-    return None
-
-
-@recalled
-def terms_in(condition: Condition) -> tuple[sp.Expr, ...]:
-    """The outermost derivatives, integrals, limits and sums, those of the first atoms first."""
-
-    def found() -> Iterator[sp.Expr]:
-        for atom in atoms(condition):
-            yield from operators_in(atom.expr)
-
-    return tuple(dict.fromkeys(found()))
-
-
-def plain(region: Region) -> Region:
-    """The hypotheses that are free of calculus."""
-    return region_of(part for part in region.hypotheses if not terms_in(part))
-
-
-def within(region: Region, *conditions: Condition) -> Region:
-    return region_of(conjuncts(every([region.condition, *conditions])))
-
-
-def variable_for(name: str, region: Region, *beside: sp.Expr) -> sp.Symbol:
-    return new_variable(name, *region.variables, *beside)
 
 
 def _is_about_wholes(hypothesis: Condition) -> bool:
