@@ -30,6 +30,8 @@ class Lemma:
     left: sp.Expr
     right: sp.Expr
     antiderivatives: tuple[sp.Lambda, ...] = ()
+    # What the formula divides by anyway, and so is not zero wherever that has a value.
+    divisors: tuple[sp.Expr, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,9 @@ import sympy as sp
 
 from symgame.closed_forms.formula import Formula
 from symgame.closed_forms.sample_values import holds
+from symgame.errors import InputError
 from symgame.model.game import Game
+from symgame.notation.parsing import names_in
 from symgame.proof.subject_reading import read_about
 from symgame.proof.verdict import Verdict
 from symgame.theory.derivation import FIELDS, theory
@@ -27,6 +29,8 @@ def prove_about(game: Game, claim: Any, given: Any, decide: Callable[..., Verdic
     is_one = isinstance(given, str | sp.Basic) or not isinstance(given, Iterable)
     sources = [claim, *([given] * bool(given is not None and given != "") if is_one else given)]
     claim, *given = sources = [_with_calls(source, game) for source in sources]
+    if game.B is sp.oo and any("B" in _names(source) for source in sources):
+        raise InputError("this game has no B: its types have no upper end. For that end, write oo.")
     verdict = decide(claim, given)
     if any(isinstance(source, sp.Basic) for source in sources):
         # SymPy that was made from a formula has lost that formula's conditions.
@@ -38,6 +42,12 @@ def prove_about(game: Game, claim: Any, given: Any, decide: Callable[..., Verdic
         point = ", ".join(f"{x} = {y}" for x, y in verdict.to_dict()["counterexample"].items())
         verdict = Verdict("unknown", verdict.claim, _MAY_BE_NO_GAME.format(point))
     return replace(verdict, _game=game)
+
+
+def _names(source: Any) -> set[str]:
+    if isinstance(source, sp.Basic):
+        return set(map(str, source.free_symbols))
+    return names_in(source) if isinstance(source, str) else set()
 
 
 def _in_hand(game: Game) -> list[Formula]:

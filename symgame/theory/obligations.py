@@ -36,6 +36,7 @@ class Obligations:
         places = (x for x in self.rising if x.free_symbols <= used and x is not sp.oo)
         yield from (sp.Lt(*pair, evaluate=False) for pair in pairwise(places))
         yield from signs_of(used)
+        yield from (sp.Ne(x, 0, evaluate=False) for x in lemma.divisors if x.is_Function)
         yield from (case for case in self.conditions if case.free_symbols <= used)
 
 

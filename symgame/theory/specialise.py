@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symgame.closed_forms.bins import mass_of_bins
+from symgame.closed_forms.binned_mass import mass_of_bins
 from symgame.closed_forms.checks import Checked, Lemma
 from symgame.closed_forms.condition_guard import substituted
 from symgame.closed_forms.conditional_pieces import as_steps
@@ -44,7 +44,9 @@ class Specialiser(Conditioned):
         known = {symbol: number for symbol, number in known.items() if symbol.is_Symbol}
         expr = substituted(done.expr, known)
         if tidied and (short := tidy(expr, self.setting.fixing(known))) != expr:
-            done, expr = replace(done, lemmas=(*done.lemmas, Lemma(expr, short))), short
+            divisors = (x.base for x in sp.Mul.make_args(expr) if x.is_Pow and x.exp.is_negative)
+            lemma = Lemma(expr, short, divisors=tuple(divisors))
+            done, expr = replace(done, lemmas=(*done.lemmas, lemma)), short
         if not general.args:
             expr = as_cost(expr)
         formula = self.conditioned(general, joined(expr, done), functions, waits)

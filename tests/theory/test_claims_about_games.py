@@ -86,6 +86,7 @@ def test_a_symbol_that_is_bound_keeps_its_name():
         ("three-queues", "share(v) > 0", r"share takes \(v_l, v_next\)"),
         ("three-queues", "V(v) > 0", "no service_value"),
         ("three-queues", "threshold_relation(v) > 0", "is an equation"),
+        ("pareto", "T(B) == 0", "has no B"),
         ("r is 1", "diff(waiting_cost(v), r) == 0", "only where r = 1"),
         ("bounded wait", "T(v) > 0", "false in this game"),
     ],

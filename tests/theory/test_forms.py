@@ -266,7 +266,7 @@ def test_an_infinite_wait_is_reported():
     forms = sg.derive(game(rank="-log(1 - F)", money_weight=None))
     with pytest.raises(sg.NoAnswerError, match=r"no equilibrium: h\(1\) is infinite"):
         forms.arrival_time.latex()
-    assert "no finite value in this game: waiting_cost" in repr(forms)
+    assert "no finite value in this game: waiting cost with one queue" in repr(forms)
 
 
 def test_steps_start_from_the_cost_and_a_derivation_shows_each_once():
