@@ -22,6 +22,7 @@ from symgame.proof.arguments.logic import (
     both,
     canonical,
     conjuncts,
+    free_variables,
     implies,
     mentioned,
     quantify,
@@ -82,7 +83,7 @@ def use(
             at_hand = tuple(part for part in wanted if canonical(part) in known)
             if at_hand == wanted and not words.replaced and words.fitting is None:
                 continue
-            if isinstance(line, Declaration) and _is_explicit(words.functions[line.key]):
+            if words.replaced and _is_explicit(both(*wanted)):
                 finding = _alone_or_by(ledger, by, statement, words, both(*at_hand))
             else:
                 finding = ledger.checker(by).statement(statement, words, both(*at_hand))
@@ -113,10 +114,9 @@ def _alone_or_by(
     return alone or ledger.checker(by).statement(statement, words, extra)
 
 
-def _is_explicit(meaning: Arbitrary | Defined) -> bool:
-    return isinstance(meaning, Defined) and all(
-        a.head.kind != "function" for a in meaning.body.atoms
-    )
+def _is_explicit(formula: Formula) -> bool:
+    """Whether it speaks of no arbitrary function."""
+    return mentioned(formula) <= {x.head.name for x in free_variables(formula)}
 
 
 def _hypotheses(result: Ledger) -> Iterator[tuple[str, Statement | None, Setting]]:
