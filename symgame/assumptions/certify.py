@@ -15,7 +15,7 @@ from symgame.assumptions.interval_newton import NotEnclosed, needs_brackets
 from symgame.assumptions.rivals import first_empty, stays_out
 from symgame.assumptions.stability import CLAIM, examined, is_known_to
 from symgame.equilibrium.solution import Solution
-from symgame.evaluation.balls.basics import infinite
+from symgame.evaluation.balls.basics import exponent, infinite
 from symgame.evaluation.to_ball import ball, precision, rational
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
@@ -27,6 +27,8 @@ Enclosure: TypeAlias = tuple[Digits, Digits]
 
 _STEPS = 300_000
 _EXTRA_DIGITS = 2
+# Bounds are rounded as fractions, whose size grows with their exponent.
+_MOST_BINADES = 2**18
 _BITS_PER_DIGIT = 3.3220
 
 
@@ -127,6 +129,8 @@ def certify(solution: Solution, digits: int) -> Certificate:
             revenue = sum(map(mul, root.prices, root.shares), arb(0))
             if not all(share.is_finite() for share in (*root.shares, root.balking)):
                 return _failure("the shares of the queues could not be enclosed")
+            if any(x > 0 and exponent(x) < -_MOST_BINADES for x in (*root.shares, root.balking)):
+                return _failure("a share is too small for its bounds to be written out")
             ends = [_outward(axis.sign * x.value, digits) for x in root.bounds]
             index = solution.threshold_bounds
             return Certificate(

@@ -166,3 +166,8 @@ def test_a_certificate_for_a_convex_rank_cost_on_a_tail():
         # Behind type v of queue 1, the rank at x is 1/v^2 - 1/x^2.
         root = mp.findroot(lambda v: 22 / v - 10 + 40 * (mpf(1) / 3 - mpf(1) / 5) / v**4, 2)
     assert_holds(found.thresholds[0], root)
+
+
+def test_a_share_far_beyond_any_fraction_is_refused():
+    found = sg.solve(game(**TAIL), [10**9], digits=8, certify=True).certificate
+    assert "too small" in found.reason
