@@ -10,7 +10,7 @@ import sympy as sp
 import symgame as sg
 from symgame.closed_forms.formula import listing, shown
 from symgame.evaluation.to_mpmath import to_mpmath
-from symgame.notation.display import Paragraph, Table, page_for
+from symgame.notation.display import Paragraph, Table, blocks_of, page_for
 from symgame.notation.latex import latex
 from symgame.notation.typesetting.polish import polished
 from symgame.notation.typesetting.printed_page import Page
@@ -100,7 +100,7 @@ def test_a_document_defines_each_name_once(normal):
     formulas = list(normal.formulas().values())
     source = listing(formulas, page_for(normal))
     assert [source.count(f"{name} =") for name in ("Z", r"\Phi(z)", "I(v)")] == [1, 1, 1]
-    steps = normal.share.steps.latex() + normal.joining_cost.steps.latex()
+    steps = page_for(normal).tex(blocks_of(normal, steps=True))
     assert "otherwise" not in steps and steps.count("F_{l}(0) =") == 1
 
 
