@@ -127,7 +127,7 @@ class ClassEquilibrium(Equilibrium):
     def _blocks(self) -> Iterator[Block]:
         yield Heading("Equilibrium")
         if self.prices or self.balking:
-            rows = [[str(l), self._shown(x)] for l, x in enumerate((Exact(0), *self.prices))]
+            rows = [[str(l), x] for l, x in enumerate(["0", *map(self._shown, self.prices)])]
             rows = [[*row, self._shown(x)] for row, x in zip(rows, self.shares, strict=True)]
             rows += [["leave", "", self._shown(self.balking)]] * self.game.can_leave
             yield Table(("queue", prose("price `P_l`"), "share"), rows[not self.game.free_queue :])

@@ -1,10 +1,9 @@
 """The rows of a sweep of a game with classes."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from symgame.analysis.class_solve import class_result
+from symgame.analysis.sweep_costs import Burden
 from symgame.analysis.sweep_rows import BALKING, CLASSES, NO_ANSWER, ExactPrices, Rows
 from symgame.equilibrium.adapter import Array
 from symgame.equilibrium.classes.class_means import mean_burden
@@ -14,14 +13,6 @@ from symgame.model.game import Game
 from symgame.runtime.progress import progress
 
 _DIGITS = 13
-
-
-@dataclass(frozen=True)
-class _Known:
-    means: Array
-
-    def mean_costs(self) -> Array:
-        return self.means
 
 
 def class_rows(game: Game, places: Array, prices: Array, exact: ExactPrices) -> Rows:
@@ -47,7 +38,7 @@ def class_rows(game: Game, places: Array, prices: Array, exact: ExactPrices) -> 
         occupied=shares > 0,
         kinds=np.where(np.isnan(balking), NO_ANSWER, np.where(balking > 0, BALKING, CLASSES)),
         codes={},
-        burden=_Known(numbers[:, -1]),
+        burden=Burden(game, np.full((len(places), 1), np.nan), known=numbers[:, -1]),
         reasons=reasons,
         caveats=game.caveats,
     )

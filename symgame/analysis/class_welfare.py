@@ -33,7 +33,7 @@ class ClassAccounts:
             lone = alone(self.single, x.crowd.digits) if compared else x
             own = borne(x)
             groups = [(x, own, [k]) for k in used] + [(x, own, used)]
-            for at, parts, options in [*groups, (lone, borne(lone), slice(None))]:
+            for at, parts, options in [*groups, (lone, borne(lone), [*range(len(lone.shares))])]:
                 masses = at.masses[:, options].sum(axis=1)
                 waiting, rank, money, lost = parts[:, :, options].sum(axis=(1, 2)) / masses.sum()
                 total = waiting + rank + money + lost

@@ -27,17 +27,19 @@ class Burden:
 
     ``bounds`` holds each row's positions of v_0..v_L, or NaN. Rows that were solved one by one
     have their stretches in ``lineups``. ``moving`` has the constants that differ by row.
+    With classes, the means are ``known`` from the start.
     """
 
     game: Game
     bounds: Array
     lineups: dict[int, Lineup] = field(default_factory=dict)
     moving: Mapping[sympy.Symbol, Array] = field(default_factory=dict)
+    known: Array | float = np.nan
 
     @np.errstate(all="ignore")
     def mean_costs(self) -> Array:
         rows = np.flatnonzero(~np.isnan(self.bounds[:, 0]))
-        found = np.full(len(self.bounds), np.nan)
+        found = np.full(len(self.bounds), self.known)
         if rows.size:
             found[rows] = self._waiting(rows, careful=False)
             sample = np.unique(rows[[0, len(rows) // 2, -1]])

@@ -12,7 +12,7 @@ from symgame.analysis.class_solve import class_result
 from symgame.analysis.equilibrium import Equilibrium
 from symgame.equilibrium.classes.allocation import Allocation
 from symgame.equilibrium.classes.class_solution import ClassSolution, allocate
-from symgame.equilibrium.classes.crowd import Array, crowd
+from symgame.equilibrium.classes.crowd import ZERO, Array, crowd
 from symgame.equilibrium.classes.pivoting import Lost
 from symgame.equilibrium.waiting_range import ceiling
 from symgame.errors import InputError, NoAnswerError
@@ -74,7 +74,7 @@ class ClassPricer:
     def _most_paid(self) -> Array:
         """Roughly the most that each class would pay."""
         people = self.crowd
-        low, high = (people.rank_and_slope(people.number(x))[0] for x in (0.001, 0.999))
+        low, high = (people.rank_and_slope(people.number(x))[0] or ZERO for x in (0.001, 0.999))
         patience = people.patience[people.level]
         worth = np.where(people.may_leave, people.leaving, patience * high) - patience * low
         return np.asarray(np.where(worth > 0, worth, patience * (high - low)) / people.fee, float)
@@ -94,7 +94,7 @@ class ClassPricer:
                 "since the rank cost makes the very first place worth any price."
             )
         with suppress(NoAnswerError):
-            here = allocate(self.crowd, self.crowd.numbers(menu), near and near.here)
+            here = allocate(self.crowd, self.crowd.numbers(menu), near.here if near else None)
             if (piece := Piece(here, self.objective)).is_sustained:
                 return piece
         return None

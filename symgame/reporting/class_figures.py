@@ -46,7 +46,8 @@ def costs(result: ClassEquilibrium, ax: "Axes | None") -> "Axes":
         ]
         # Side by side, so that equal costs do not hide each other.
         places = np.arange(len(groups)) + 0.4 * ((index + 0.5) / len(options) - 0.5)
-        look = canvas.style(index) | {"linestyle": "none", "marker": _MARKERS[index % 7]}
+        look = canvas.style(index)
+        look.update(linestyle="none", marker=_MARKERS[index % len(_MARKERS)])
         size = 6 if len(groups) <= _MOST_NAMES else 2
         ax.plot(places, np.array(own, float), label=canvas.called(option), markersize=size, **look)
     canvas.legend_beside(ax)

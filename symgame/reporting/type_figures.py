@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -44,7 +44,10 @@ def arrival_times(
         for queue in range(not result.game.free_queue, len(result.shares)):
             times, look = result.arrival_time(v, queue), canvas.style(queue)
             name, used = say(f"$T_{{{queue}}}(v)$"), joins[:, queue]
-            thin = look | {"linewidth": 0.6, "label": None if used.any() else f"{name}, empty"}
+            thin: dict[str, Any] = look | {
+                "linewidth": 0.6,
+                "label": None if used.any() else f"{name}, empty",
+            }
             ax.plot(v, np.where(used, np.nan, times), **thin)
             ax.plot(v, np.where(used, times, np.nan), label=name, **look)
         # A bounded waiting cost may allow several short queues and not one long one.

@@ -67,8 +67,9 @@ class ClassTheory:
     @remembered(256)
     def stated(self, name: str) -> Formula:
         """One of the `CLASSES`."""
-        formula = replace(getattr(self, name)(), rederive=partial(_with_values, self.game, name))
-        return replace(formula, name=name, notation=self.game.notation)
+        formula: Formula = getattr(self, name)()
+        again = partial(_with_values, self.game, name)
+        return replace(formula, name=name, notation=self.game.notation, rederive=again)
 
     def first_order_condition(self) -> Formula:
         rank = sp.Function("F_l")(self.t)

@@ -56,7 +56,7 @@ class Allocation:
     def excess(self, costs: Array, support: Array) -> Array:
         """How much more each open option costs than the first of a class's own."""
         own = costs[np.arange(len(costs)), support.argmax(axis=1)]
-        return np.where(self.open, costs - own[:, None], ZERO)
+        return np.asarray(np.where(self.open, costs - own[:, None], ZERO))
 
     @cached_property
     def shares(self) -> Array:

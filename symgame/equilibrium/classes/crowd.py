@@ -141,7 +141,8 @@ def with_values(game: Game, values: Mapping[sp.Symbol, sp.Expr], digits: int) ->
     leaving = put((x.leaving or sp.S.Zero) / x.time for x in terms)
     (rank,) = put([terms[0].rank])
 
-    order = sorted(range(len(terms)), key=cmp_to_key(lambda a, b: _sign(patience[b] - patience[a])))
+    falling = cmp_to_key(lambda a, b: _sign(b - a))
+    order = sorted(range(len(terms)), key=lambda k: falling(patience[k]))
     falls = [patience[a] - patience[b] for a, b in pairwise(order)] + [patience[order[-1]]]
     parted = np.array([_sign(fall) != 0 for fall in falls])
     level = np.empty(len(order), int)
@@ -150,10 +151,12 @@ def with_values(game: Game, values: Mapping[sp.Symbol, sp.Expr], digits: int) ->
 
     columns = shares, time, fees, leaving, steps
     numbers = [*(x for column in columns for x in column), *_line(rank, game.F), values[game.N]]
-    share, *rest, fall = (np.array([_number(x, digits) for x in xs], object) for xs in columns)
+    share, weight, fee, lost, fall = (np.array([_number(x, digits) for x in xs]) for xs in columns)
     may_leave = np.array([x.leaving is not None for x in terms])
     exact = all(x.is_Rational for x in numbers)
-    return Crowd(game, digits, exact, level, share / share.sum(), *rest, may_leave, fall, rank)
+    return Crowd(
+        game, digits, exact, level, share / share.sum(), weight, fee, lost, may_leave, fall, rank
+    )
 
 
 def _line(rank: sp.Expr, ahead: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
