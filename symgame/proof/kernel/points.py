@@ -104,10 +104,11 @@ def _signs_at(expr: sp.Expr, point: Point) -> Signs | None:
         signs = ball_signs(value_at(expr, point, extra_bits))
         if signs is not None and len(signs) == 1:
             return signs
-    # Algebra would search long, and could not show that an integral is 0.
-    if expr.free_symbols <= point.keys() and not (signs and expr.has(sp.Integral)):
+    if expr.free_symbols <= point.keys():
         constant = substituted(expr, point)
-        sign = None if constant is None else constant_sign(constant)
+        # Algebra would search long, and could not show that an integral is 0.
+        is_hopeless = constant is None or (signs and constant.has(sp.Integral))
+        sign = None if is_hopeless else constant_sign(constant)
         if sign is not None:
             return frozenset({sign})
     return signs
