@@ -34,9 +34,9 @@ from symgame.proof.problem import Problem
 from symgame.proof.tactics.counterexamples import candidates, completions, simplified
 from symgame.proof.tactics.operators.surroundings import plain, terms_in
 from symgame.proof.tactics.operators.valuing import Undecided
+from symgame.proof.tactics.operators.valuing_strategy import new_valuing
 from symgame.proof.tactics.region import Region, region_of
 from symgame.proof.tactics.sampling import sample
-from symgame.proof.tactics.strategy import new_valuing
 from symgame.proof.verdict import Verdict
 from symgame.proof.wording import readable, shown
 from symgame.runtime.effort import in_steps

@@ -7,14 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symgame.errors import InputError, NoAnswerError
 from symgame.notation.names import quoted
-from symgame.proof.calculus_inquiry import CalculusInquiry
 from symgame.proof.certificate import decoded, encoded
 from symgame.proof.claim_reading import read_problem
 from symgame.proof.claim_text import read_statement, statement_of
@@ -32,6 +31,9 @@ from symgame.proof.verdict import Verdict
 from symgame.proof.wording import beside
 from symgame.runtime.effort import OutOfSteps, OutOfTime, in_seconds, in_steps
 from symgame.runtime.memory import fresh_memory
+
+if TYPE_CHECKING:
+    from symgame.proof.calculus_inquiry import CalculusInquiry
 
 # About ten seconds of processor time.
 DEFAULT_STEPS = 100_000
@@ -164,12 +166,16 @@ def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Verdict:
 
 def _inquiry(
     problem: Problem, antiderivatives: Iterable[sp.Lambda] | None
-) -> Inquiry | CalculusInquiry:
+) -> "Inquiry | CalculusInquiry":
     terms = [term for part in (problem.claim, *problem.given) for term in operators_in(part)]
     terms = [term for term in terms if not term.has(AppliedUndef)]
     if antiderivatives is None:
         terms = [term for term in terms if not isinstance(term, sp.Integral)]
-    return CalculusInquiry(problem, antiderivatives or ()) if terms else Inquiry(problem)
+    if not terms:
+        return Inquiry(problem)
+    from symgame.proof.calculus_inquiry import CalculusInquiry
+
+    return CalculusInquiry(problem, antiderivatives or ())
 
 
 def _verdict(

@@ -11,8 +11,8 @@ from symgame.proof.kernel.calculus.sum_rules import KNOWN
 from symgame.proof.kernel.conditions import FALSE, conjuncts
 from symgame.proof.kernel.domains import domain, equals, evaluated, holds
 from symgame.proof.kernel.sequents import Refused, Sequent
+from symgame.proof.tactics.operators.valuing_strategy import new_valuing
 from symgame.proof.tactics.region import region_of
-from symgame.proof.tactics.strategy import new_valuing
 from symgame.runtime.memory import fresh_memory
 
 a, h, k, s, t, x = sp.symbols("a h k s t x", real=True)

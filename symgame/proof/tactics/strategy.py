@@ -1,26 +1,11 @@
 """The tactics, in the order in which they are tried."""
 
-from collections.abc import Iterable
-
-import sympy as sp
-
-from symgame.notation.calculus_terms import DerivativeAt, TypedIntegral, TypedLimit, TypedSum
 from symgame.proof.tactics.arithmetic import by_arithmetic
 from symgame.proof.tactics.boxes import by_boxes
 from symgame.proof.tactics.calculus import by_concavity, by_monotonicity
 from symgame.proof.tactics.changes import by_lambert, by_substitution
 from symgame.proof.tactics.logarithms import by_exponentials, by_logarithms, by_powers
 from symgame.proof.tactics.one_variable import by_series
-from symgame.proof.tactics.operators.comparing import (
-    by_comparing,
-    by_convergence,
-    by_signs_of_terms,
-)
-from symgame.proof.tactics.operators.derivative_search import derivative_value
-from symgame.proof.tactics.operators.integral_search import integral_value
-from symgame.proof.tactics.operators.limit_search import limit_value
-from symgame.proof.tactics.operators.sum_search import sum_value
-from symgame.proof.tactics.operators.valuing import Method, Valuing
 from symgame.proof.tactics.search import Search, Tactic
 from symgame.proof.tactics.simplify import (
     by_addition_formulas,
@@ -72,15 +57,3 @@ BRANCHING: tuple[Tactic, ...] = (
 
 def new_search() -> Search:
     return Search(DIRECT, BRANCHING)
-
-
-def new_valuing(antiderivatives: Iterable[sp.Lambda] = ()) -> Valuing:
-    """The search for a claim with calculus in it."""
-    methods: dict[type, Method] = {
-        DerivativeAt: derivative_value,
-        TypedIntegral: integral_value,
-        TypedLimit: limit_value,
-        TypedSum: sum_value,
-    }
-    estimates = (by_convergence, by_comparing, by_signs_of_terms)
-    return Valuing((DIRECT, BRANCHING), methods, estimates, antiderivatives)
