@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from symgame.equilibrium.adapter import Array
-from symgame.equilibrium.curves import LEAVE, Curves, is_finite, product
+from symgame.equilibrium.curves import LEAVE, Curves, is_finite, product, quotient
 from symgame.equilibrium.jumps import across_jumps, jumps
 from symgame.equilibrium.lineup import Lineup
 from symgame.equilibrium.spells import NONE
@@ -124,7 +124,7 @@ def jacobian(lineup: Lineup, outputs: Callable[[Lineup], Array] = residuals) -> 
     point = unknowns(lineup)
     moved = np.vstack([point, point + np.diag(nudges(lineup))])
     values = outputs(with_unknowns(lineup, moved))
-    return np.asarray((values[1:] - values[0]).T / (np.diag(moved[1:]) - point[0]))
+    return quotient((values[1:] - values[0]).T, np.diag(moved[1:]) - point[0])
 
 
 def sharp_jacobian(lineup: Lineup) -> Array:

@@ -58,7 +58,8 @@ class Crowd:
         marks = sorted({*marks, *map(float, game.breakpoints)})
         parts = (1 - np.cos(np.linspace(0, np.pi, cells))) / 2
         # Cells grow with the type, so that they also cover a tail.
-        spans = [np.log1p([low, min(high, 1e5 * low + 1e5)]) for low, high in pairwise(marks)]
+        reach = [*marks[:-1], 1e5 * (marks[-2] + 1)] if marks[-1] == np.inf else marks
+        spans = pairwise(np.log1p(reach))
         edges = [np.expm1(low + (high - low) * parts**1.5) for low, high in spans]
         self.edges = np.unique(np.clip(np.concatenate(edges), marks[0], marks[-1]))
         self.edges = self.edges[np.append(True, np.diff(self.edges) > 1e-13 * self.edges[1:])]
