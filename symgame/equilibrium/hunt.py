@@ -82,13 +82,14 @@ def _starts(game: Game, prices: Sequence[sympy.Expr], faults: Faults | None) -> 
     """Lineups to polish, the likeliest first."""
     curves = float_curves(game)
     menu, grids = curves.numbers([0, *prices]), iter(list[Lineup]())
+    if curves.bins:
+        yield from _mended(_guesses(curves, menu))
+        return
     first = _all_alike(curves, menu) if faults is None else faults.lineup.converted(curves)
     unmended = first if faults is None else _repaired(faults)
     slight = faults is not None and (faults.margins.value > -SLIGHT).all()
     if slight:
         yield unmended
-    if curves.bins and (found := estimate(game, menu)):
-        yield found
     if curves.start < curves.end:
         grids = from_grids(curves, menu)
         # With a constant money weight all queues end in one mixture, which is far from thresholds.
@@ -108,21 +109,20 @@ def estimate(game: Game, prices: Array, near: Lineup | None = None) -> Lineup | 
     ``near`` is the equilibrium at nearby prices. A stretch too thin for floats may be missing.
     """
     curves, prices = float_curves(game), np.asarray(prices, float)
+    known = [] if near is None else [near.converted(curves, prices[None])]
+    return next(_mended(chain(known, _guesses(curves, prices))), None)
 
-    def starts() -> Iterator[Lineup]:
-        if near is not None:
-            yield near.converted(curves, prices[None])
-        if len(prices) == 1 or not game.free_queue:
-            yield _all_alike(curves, prices)
-            return
-        if curves.bins and not curves.linear:
-            return
-        costs = FloatCosts(game)
+
+def _guesses(curves: Curves, prices: Array) -> Iterator[Lineup]:
+    """From floats alone, the cheapest first."""
+    if len(prices) == 1 or not curves.game.free_queue:
+        yield _all_alike(curves, prices)
+    elif curves.linear or not curves.bins:
+        costs = FloatCosts(curves.game)
         bounds, errors = locate(costs, prices[None])
         if errors[0] < np.inf:
             yield from_thresholds(curves, prices[None], costs.types(bounds), np.diff(bounds[0]) > 0)
-
-    return next(_mended(chain(starts(), from_grids(curves, prices))), None)
+    yield from from_grids(curves, prices)
 
 
 def _all_alike(curves: Curves, prices: Array) -> Lineup:

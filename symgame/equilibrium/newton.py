@@ -106,6 +106,10 @@ def _size(values: Array) -> Any:
 def _damped(lineup: Lineup, step: Array, length: Any, limit: Any) -> tuple[Lineup | None, Array]:
     """The longest part of the step that leaves the residuals below the limit, and those."""
     limit = np.inf if length < _LOCAL**2 else limit + lineup.curves.eps * 2**10
+    if lineup.curves.bins and lineup.layout.mixed.size > 1:
+        # Slopes say little beyond the next bin, and a long step would close many stretches.
+        inner, reach = len(lineup.layout) - 1, lineup.curves.width / len(lineup.curves.kinks)
+        step = np.hstack([np.clip(step[:, :inner], -reach, reach), step[:, inner:]])
     for _ in range(_MOST_HALVINGS if length < np.inf else 0):
         moved = _moved(lineup, step)
         values = residuals(moved)

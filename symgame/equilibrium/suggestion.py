@@ -32,9 +32,11 @@ def from_thresholds(curves: Curves, prices: Array, types: Array, occupied: Array
 
 def from_grids(curves: Curves, prices: Array) -> Iterator[Lineup]:
     """What finer and finer grids of types suggest, in floats, for one list of prices."""
-    edges = first_edges(curves, 100 + 2 * len(prices))
+    bins = len(curves.kinks) if curves.bins else 0
+    edges = first_edges(curves, 100 + 2 * len(prices) + 2 * bins)
     options = np.roll(curves.options(len(prices)), -curves.can_leave)
     for _ in range(_MOST_GRIDS):
+        edges = _aligned(edges, curves.kinks) if bins else edges
         game = finite_game(curves, prices, edges)
         choice = equilibrium(game)
         if choice is None:
@@ -50,7 +52,7 @@ def from_grids(curves: Curves, prices: Array) -> Iterator[Lineup]:
         changes = (used[1:] != used[:-1]).sum(axis=1)
         busy = np.append(changes, used[-1].sum() - 1) + np.append(used[0].sum() - 1, changes)
         edges = _respaced(edges, np.diff(edges) / (1 + np.minimum(1.5 * busy, 10)))
-        if len(edges) > _MOST_CELLS + 8 * len(prices):
+        if len(edges) > _MOST_CELLS + 8 * len(prices) + 4 * bins:
             return
 
 
@@ -99,6 +101,14 @@ def _respaced(edges: Array, wanted: Array) -> Array:
     for _ in range(12):
         edges[1:-1] += np.diff(edges, 2) / 4
     return np.unique(edges)
+
+
+def _aligned(edges: Array, rims: Array) -> Array:
+    """About these edges, with each bin between two rims cut into equal cells."""
+    rims = np.concatenate([edges[:1], rims, edges[-1:]])
+    counts = np.diff(np.interp(rims, edges, np.arange(len(edges))))
+    bins = zip(rims, rims[1:], np.maximum(counts.round(), 1).astype(int), strict=False)
+    return np.append(np.concatenate([np.linspace(*x, endpoint=False) for x in bins]), rims[-1])
 
 
 def _spells(options: Array, edges: Array, choice: Array, used: Array) -> list[Spell]:
