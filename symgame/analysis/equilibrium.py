@@ -251,20 +251,14 @@ class Equilibrium(Displayed):
         price, threshold = ("price ", Math("P_l", "P_l")), ("threshold ", Math("v_l", "v_l"))
         rows = [[cell or "" for cell in row] for row in self._rows()]
         rows = rows if self.game.free_queue else rows[1:]
-        paid = [row for row in rows if row[0] not in ("0", "leave")]
         if not self.prices and not self.balking:
             yield Paragraph("Everyone joins the one free queue.")
         elif self.thresholds is None:
             yield Table(("queue", price, "share"), [[*row[:2], row[3]] for row in rows])
             ranges = [(str(x.low), _listed(x.options)) for x in self.stretches]
             yield Table(("types from", "choose" if self.balking else "join queue"), ranges)
-        elif self.digits <= 30:
-            yield Table(("queue", price, threshold, "share"), rows)
         else:
-            # Long numbers do not fit side by side.
-            yield Table(("queue", price), [row[:2] for row in paid])
-            yield Table(("queue", threshold), [row[::2] for row in paid])
-            yield Table(("queue", "share"), [row[::3] for row in rows])
+            yield Table(("queue", price, threshold, "share"), rows)
         revenue = [f"Revenue: {self.revenue}", f"Revenue per customer: {self.revenue_per_customer}"]
         binding = [f"Binding constraints: {', '.join(self.binding)}"]
         yield Bullets(

@@ -14,7 +14,7 @@ from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Equation, Heading, Math, Paragraph, Table
-from symgame.notation.latex import display
+from symgame.notation.latex import display, prose
 from symgame.notation.views.csv import to_csv
 from symgame.runtime.progress import progress
 from symgame.theory.threshold_slopes import linear_system, partial_derivatives, threshold_derivative
@@ -88,7 +88,9 @@ class Sensitivity(Displayed):
         }
 
     def to_csv(self) -> str:
-        """One line for each threshold l and price j."""
+        """One line for each threshold l and price j; where there are none, for each share."""
+        if not self.derivatives:
+            return to_csv(("l", "j", f"dshare_l/d{self._variable}"), _rows(self.shares, 0))
         return to_csv(("l", "j", f"dv_l/d{self._variable}"), _rows(self.derivatives, 1))
 
     @property
@@ -97,7 +99,7 @@ class Sensitivity(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         name = self._variable
-        yield Heading(f"How thresholds move with {'prices' if name == 'P_j' else name}")
+        yield Heading(f"How the equilibrium moves with {'prices' if name == 'P_j' else name}")
         if self.partials:
             difference = Math("R_l = c_l(v_l) - c_{l-1}(v_l)", "R_l = c_l(v_l) - c_{l-1}(v_l)")
             words = "Each ", difference, " stays zero, so:"
@@ -106,13 +108,15 @@ class Sensitivity(Displayed):
             yield Equation(display(formula.equation))
         column = Math("dv_l/dP_j", "dv_l/dP_j") if name == "P_j" else f"dv_l/d{name}"
         if self.derivatives:
-            yield Table(("l", "j", column), _rows(self.derivatives, 1))
+            yield Table((prose("`l`"), prose("`j`"), column), _rows(self.derivatives, 1))
         if not self.partials:
-            yield Table(("queue", "j", "derivative of its share"), _rows(self.shares, 0))
+            yield Table(("queue", prose("`j`"), "derivative of its share"), _rows(self.shares, 0))
         totals = {"revenue": self.revenue, "revenue per customer": self.revenue_per_customer}
         totals |= {"share that leaves": self.balking} if self._game.can_leave else {}
-        lines = zip(self.over, *totals.values(), strict=True)
-        yield Table(("derivative by", *totals), [list(map(str, line)) for line in lines])
+        names = [f"P_{j}" for j in range(1, len(self.over) + 1)] if name == "P_j" else self.over
+        lines = zip(names, *totals.values(), strict=True)
+        rows = [[prose(f"`{by}`"), *map(str, values)] for by, *values in lines]
+        yield Table(("derivative by", *totals), rows)
         yield from map(Paragraph, self.notes)
 
 

@@ -128,16 +128,21 @@ class Sweep(Displayed):
         )
         return to_csv([*header, *self.assumptions, "mean_cost", "reason"], lines)
 
+    @property
+    def _ends(self) -> int:
+        """How many thresholds are shown: classes have none."""
+        return 0 if self._game.classes else int(self.prices.shape[1])
+
     def _names(self) -> list[str]:
         queues = range(self.shares.shape[1])
-        names = [*(f"v_{l}" for l in queues[1:]), *(f"share_{l}" for l in queues)]
+        names = [*(f"v_{l}" for l in queues[1 : self._ends + 1]), *(f"share_{l}" for l in queues)]
         return [unused(name, {self.over}) for name in names + ["balking"] * self._game.can_leave]
 
     def _cells(self, row: dict[str, Any]) -> list[str | None]:
         """What stands under the `_names`."""
         count, left = self.prices.shape[1], [row["balking"]] * self._game.can_leave
         return [
-            *(row["thresholds"] or [None] * count),
+            *(row["thresholds"] or [None] * self._ends),
             *(row["shares"] or [None] * (count + 1)),
             *left,
         ]
@@ -178,11 +183,13 @@ class Sweep(Displayed):
             lines.append(
                 [
                     *(f"{self.values[index]:.10g}", row["kind"], *(numbers if narrow else ())),
-                    *(row["revenue_per_customer"] or "", " ".join(sorted(failed))),
+                    row["revenue_per_customer"] or "",
+                    *([" ".join(sorted(failed))] if self.assumptions else ()),
                 ]
             )
         names = self._names() if narrow else ()
-        yield Table([self.over, "kind", *names, "revenue/N", "fails"], lines)
+        judged = ["fails"] if self.assumptions else []
+        yield Table([self.over, "kind", *names, "revenue/N", *judged], lines)
         if len(shown) < count or not narrow:
             part = f"{len(shown)} of {count} rows" if len(shown) < count else "some columns"
             yield Paragraph(f"This shows {part}; the CSV and JSON forms have everything.")

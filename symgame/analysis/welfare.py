@@ -154,14 +154,7 @@ class Welfare(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading("Mean cost to a customer")
-        rows = [["", *self.overall.columns()], *self._rows()]
-        longest = max(len(cell) for row in rows for cell in row[1:])
-        # Long numbers do not all fit side by side.
-        count = len(rows[0]) - 1
-        width = count if longest <= 66 // count else (count + 1) // 2 if longest <= 25 else 1
-        for start in range(1, count + 1, width):
-            header, *part = ([row[0], *row[start : start + width]] for row in rows)
-            yield Table(header, part)
+        yield Table(["", *self.overall.columns()], self._rows())
         if self.single_queue:
             yield Paragraph(
                 "The saving is what the same customers bear in one free queue, less this."

@@ -47,12 +47,17 @@ def parts(lineup: Lineup, *names: Part) -> Cost:
 
 
 def summed(
-    lineup: Lineup, f: Cost, stretches: Sequence[int] | None = None, cuts: Numbers = ()
+    lineup: Lineup,
+    f: Cost,
+    stretches: Sequence[int] | None = None,
+    cuts: Numbers = (),
+    spare: int = 0,
 ) -> Array:
     """For each row and option, a cost ``f(row, stretch, option, at)`` summed over its takers.
 
     Divided by their share, that is their mean. Only ``stretches`` count, if they are given.
-    ``cuts`` are further positions at which the cost has a kink.
+    ``cuts`` are further positions at which the cost has a kink. The last ``spare`` of the
+    working digits are not needed.
     """
     curves, layout = lineup.curves, lineup.layout
     row, slot = (x.ravel() for x in np.indices((len(lineup.bounds), len(layout.option))))
@@ -61,6 +66,17 @@ def summed(
     stretch, option = layout.stretch[slot], layout.option[slot]
 
     def weighted(index: Array, at: Array) -> Array:
+        if not curves.costs.endless:
+            return by_takers(index, at)
+        # Far out, waits are slow to find. None costs more than all the ranks, or than leaving.
+        most = curves.scale + (abs(curves.leaving(at)) if curves.can_leave else 0)
+        most = most * curves.unit(at) * curves.density(at) * curves.width
+        counts, values = ~(most < size[index] * curves.eps / 16), curves.zeros(len(at))
+        if counts.any():
+            values[counts] = by_takers(index[counts], at[counts])
+        return values
+
+    def by_takers(index: Array, at: Array) -> Array:
         chances = curves.zeros(len(at)) + 1
         for mixed in layout.mixed.tolist():
             if (mine := np.flatnonzero(stretch[index] == mixed)).size:
@@ -74,7 +90,7 @@ def summed(
     if _is_weighted(curves):
         middle = (low + high) / 2
         size = size * curves.unit(middle) + abs(f(row, stretch, option, middle))
-    size = size * abs(curves.mass(low, high))
+    size = size * abs(curves.mass(low, high)) * 10**spare
     if _is_weighted(curves) or curves.costs.endless:
         # A heavy tail magnifies the rounding of the positions beside its end.
         powers = [_thinning(lineup, f, row, slot, side)[0] for side in (0, 1)]

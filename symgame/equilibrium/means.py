@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias, get_args
 
 import numpy as np
@@ -13,7 +14,7 @@ from symgame.equilibrium.baseline import SingleQueue
 from symgame.equilibrium.curves import Curves, product
 from symgame.equilibrium.game_terms import Term, named, valued
 from symgame.equilibrium.lineup import Lineup
-from symgame.equilibrium.solution import Solution, settled
+from symgame.equilibrium.solution import GUARD, Solution, settled
 from symgame.equilibrium.stretch_terms import has_closed_waits, stretch_term
 from symgame.errors import NoAnswerError
 from symgame.model.game import Game
@@ -52,7 +53,7 @@ def mean_costs(solution: Solution, single: SingleQueue | None, digits: int) -> l
 
     def table(lineup: Lineup) -> Array:
         if game.can_leave or game.rank_weight != 1 or lineup.curves.by_nodes or lineup.curves.bins:
-            return _weighted_table(lineup, used, single)
+            return _weighted_table(lineup, used, single, solution.digits)
         found = _table(lineup, used, solution.digits)
         return np.column_stack([found, lineup.curves.zeros(len(found))])
 
@@ -62,11 +63,14 @@ def mean_costs(solution: Solution, single: SingleQueue | None, digits: int) -> l
     return [*map(by_option.get, range(len(solution.takers))), *rows[-2:]]
 
 
-def _weighted_table(lineup: Lineup, used: Array, single: SingleQueue | None) -> Array:
+def _weighted_table(lineup: Lineup, used: Array, single: SingleQueue | None, digits: int) -> Array:
     """By quadrature throughout: with leaving or a rank weight, no mean follows from the others."""
 
+    # Half the guard digits are enough for two precisions to be compared.
+    total_of = partial(summed, spare=min((lineup.curves.digits or 0) - digits, 3 * GUARD) // 2)
+
     def sums(own: Lineup, saved: Array) -> Array:
-        waiting, rank, money, lost = (summed(own, parts(own, x))[0] for x in get_args(Part))
+        waiting, rank, money, lost = (total_of(own, parts(own, x))[0] for x in get_args(Part))
         total = waiting + rank + money + lost
         return np.column_stack([own.takers[0], waiting, rank, money, total, saved, lost])
 
@@ -77,7 +81,7 @@ def _weighted_table(lineup: Lineup, used: Array, single: SingleQueue | None) -> 
     if single is None:
         table = alone = sums(lineup, 0 * lineup.takers[0])[used]
     else:
-        table = sums(lineup, summed(lineup, saving, cuts=single.changes(lineup))[0])[used]
+        table = sums(lineup, total_of(lineup, saving, cuts=single.changes(lineup))[0])[used]
         alone = sums(single.like(lineup), lineup.curves.zeros(2))
     whole = np.array([table.sum(axis=0), alone.sum(axis=0)])
     whole[:, 0] = 1
