@@ -27,6 +27,7 @@ MORE = [
     ("limit(sum(k, k, 1, n)/n**2, n, oo) == 1/2", [], "proved"),
     ("sum(1/k**2, k, 1, oo) == pi**2/6", [], "proved"),
     ("sum(1/k**2, k, 1, n) <= 2 - 1/n", ["n >= 1"], "proved"),
+    ("sum(k, k, 1, n - 1) == binomial(n, 2)", ["n >= 1"], "proved"),
     ("sum(k*binomial(n, k), k, 0, n) == n*2**(n - 1)", ["n >= 1"], "proved"),
 ]
 x, v = sp.symbols("x v", real=True)

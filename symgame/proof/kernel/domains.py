@@ -258,6 +258,8 @@ def _own_domain(expr: sp.Expr) -> Condition:
         return some([every(_signed(u, POSITIVE) for u in positive), Valued(expr)])
     if expr.func is sp.binomial:
         n, k = parts
+        if k.is_Integer and k >= 0:
+            return TRUE
         return some([every(_signed(u, NONNEGATIVE) for u in (k, n - k)), Valued(expr)])
     return Valued(expr)
 

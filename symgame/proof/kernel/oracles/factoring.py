@@ -101,6 +101,8 @@ class _Rewriter:
             return self._common_form(expr.rewrite(sp.log, deep=False))
         if isinstance(expr, sp.erfc):
             return 1 - sp.erf(expr.args[0])
+        if isinstance(expr, sp.binomial) and (k := expr.args[1]).is_Integer and 0 <= k <= 8:
+            return self._common_form(sp.Mul(*((expr.args[0] - j) / (j + 1) for j in range(k))))
         if isinstance(expr, sp.acos):
             return sp.pi / 2 - sp.asin(expr.args[0])
         if isinstance(expr, sp.gamma):
