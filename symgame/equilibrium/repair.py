@@ -62,7 +62,10 @@ def repaired(lineup: Lineup, faults: Margins) -> Lineup:
     # A wrong tilt causes gains beside it, and one gain in a stretch is mostly part of another.
     tilted = faults.stretch[faults.kind == TILT]
     busy, opened = {*tilted, *(tilted + 1)}, set()
-    for index in np.lexsort((faults.value.astype(float), faults.kind != JUMP)):
+    # A constant service value can make a gain level. It then belongs to the first type that has it.
+    size = faults.value.astype(np.float32 if lineup.curves.can_leave else float)
+    first = faults.at.astype(float) * lineup.curves.can_leave
+    for index in np.lexsort((first, size, faults.kind != JUMP)):
         kind, stretch, option, at = (
             x[index] for x in (faults.kind, faults.stretch, faults.option, faults.at)
         )

@@ -122,13 +122,17 @@ def arrange(curves: Curves, prices: Array, spells: Iterable[Spell]) -> tuple[Lay
     options: list[tuple[int, ...]] = []
     bounds: list[Any] = []
     swaps, stopped = handovers(curves, prices, spells), (NONE, curves.start)
+    earlier = stopped
     for at, joins, _, changed in sorted(events):
         if at == curves.end and not joins:
             break
         using ^= set(changed)
         first, second = sorted([stopped, (changed[0], at)])
         swap = joins and first[0] == LEAVE and second in swaps
-        stopped = (NONE if joins else changed[0]), at
+        if swap and changed == (LEAVE,) and earlier in swaps and not options[-1]:
+            # Two queues that both tie with leaving hand over together.
+            del options[-1], bounds[-1]
+        earlier, stopped = stopped, (NONE if joins else changed[0], at)
         if options and (not options[-1] or swap or (at == curves.start and curves.level_start)):
             options.pop()
             at = (bounds.pop() + at) / 2

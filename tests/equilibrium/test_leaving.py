@@ -114,9 +114,9 @@ SEEDS = {
     27: "two queues mix with leaving",
     28: "two queues pause together",
     34: "leaving takes the place of the free queue in a mixture",
-    44: "the money weight rises",
     77: "a mixture with leaving fills a tail",
     96: "a bin is empty",
+    470: "two queues hand over together",
 }
 
 
