@@ -12,6 +12,7 @@ from symgame.equilibrium.slopes import slopes
 from symgame.equilibrium.solution import Solution
 from symgame.errors import InputError, NoAnswerError
 from symgame.model.game import Game
+from symgame.notation.blocks import Inline
 from symgame.notation.digits import Digits
 from symgame.notation.display import Block, Displayed, Equation, Heading, Math, Paragraph, Table
 from symgame.notation.latex import display, prose
@@ -115,7 +116,7 @@ class Sensitivity(Displayed):
         totals |= {"share that leaves": self.balking} if self._game.can_leave else {}
         names = [f"P_{j}" for j in range(1, len(self.over) + 1)] if name == "P_j" else self.over
         lines = zip(names, *totals.values(), strict=True)
-        rows = [[prose(f"`{by}`"), *map(str, values)] for by, *values in lines]
+        rows: list[list[Inline]] = [[prose(f"`{by}`"), *map(str, values)] for by, *values in lines]
         yield Table(("derivative by", *totals), rows)
         yield from map(Paragraph, self.notes)
 

@@ -169,7 +169,7 @@ class Curves:
         rims = np.concatenate([[self.start], self.kinks, [self.end]])
         low, high = rims[:-1], rims[1:]
         empty = [self.plain.density(low + (high - low) * part) == 0 for part in (0.01, 0.43, 0.99)]
-        return np.column_stack([low, high])[np.all(empty, axis=0)]
+        return np.asarray(np.column_stack([low, high])[np.all(empty, axis=0)])
 
     def leaving(self, at: Any) -> Array:
         return self._evaluate("leaving", [at])
