@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sympy
 
+from symgame.analysis.solve import solve
 from symgame.analysis.sweep_table import Sweep
 from symgame.analysis.sweeps import sweep
 from symgame.equilibrium.classes.class_solution import class_shares
@@ -101,7 +102,10 @@ def _paying(game: Game, price: float) -> float:
     if game.classes:
         return float(class_shares(game, [0, price])[1])
     found = estimate(game, np.array([0, price]))
-    return 0.0 if found is None else float(found.shares[0, 1])
+    if found is None:
+        # Prices do not depend on g, and a bounded g would refuse the shares out of its reach.
+        return float(solve(game.replace(waiting="t"), [price], digits=3).shares[1])
+    return float(found.shares[0, 1])
 
 
 def _swept(source: Sweep | Game) -> Sweep:

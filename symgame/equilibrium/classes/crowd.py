@@ -141,8 +141,10 @@ def with_values(game: Game, values: Mapping[sp.Symbol, sp.Expr], digits: int) ->
     leaving = put((x.leaving or sp.S.Zero) / x.time for x in terms)
     (rank,) = put([terms[0].rank])
 
-    falling = cmp_to_key(lambda a, b: _sign(b - a))
-    order = sorted(range(len(terms)), key=lambda k: falling(patience[k]))
+    def later(a: int, b: int) -> int:
+        return _sign(patience[b] - patience[a])
+
+    order = sorted(range(len(terms)), key=cmp_to_key(later))
     falls = [patience[a] - patience[b] for a, b in pairwise(order)] + [patience[order[-1]]]
     parted = np.array([_sign(fall) != 0 for fall in falls])
     level = np.empty(len(order), int)
