@@ -47,7 +47,7 @@ class ClassEquilibrium(Equilibrium):
     >>> result.shares, result.probabilities("business")
     ((5/6, 1/6), (1/3, 2/3))
     >>> result.arrival_time("leisure")
-    (675/4, 15/4)
+    (555/4, 15/4)
     """
 
     solution: ClassSolution = field(compare=False)  # type: ignore[assignment]

@@ -52,7 +52,8 @@ def figures_of(report: Report, names: Names) -> Iterator[Figure]:
         lambda ax: figures.threshold_against_price(swept(), ax, names=names),
     )
     if report.best is not None:
-        most = max(3 + game.free_queue, len(report.best.prices) + game.free_queue)
+        # Where customers may leave, a fourth queue takes longer than all the rest of the report.
+        most = max(3 if game.can_leave else 4, len(report.best.prices) + game.free_queue)
         yield Figure(
             "revenue-queues",
             "best",

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 import sympy as sp
 
@@ -236,9 +237,13 @@ class Theory(GeneralTheory):
         return replace(general, expr=own + sp.Piecewise((following, inside), (0, True)))
 
 
+# A theory knows the formulas that it has given out, so a game keeps one while any is in use.
+_IN_USE: WeakValueDictionary[Game, Theory] = WeakValueDictionary()
+
+
 @lru_cache(maxsize=64)
 def theory(game: Game) -> Theory:
-    return Theory(game)
+    return _IN_USE.get(game) or _IN_USE.setdefault(game, Theory(game))
 
 
 def _letters_of(game: Game) -> Letters:

@@ -152,8 +152,12 @@ def pdflatex(body, folder):
 
 
 @needs_tex
-def test_every_derivation_fits_the_page(tmp_path):
-    every = [sg.derive(), sg.derive(rank="linear"), *(sg.derive(sg.load(path)) for path in MODELS)]
+def test_a_derivation_fits_the_page(tmp_path):
+    every = [
+        sg.derive(),
+        sg.derive(rank="linear"),
+        *(sg.derive(sg.load(path)) for path in MODELS[::4]),
+    ]
     body = "\n\n".join(page_for(forms).tex(forms._blocks(steps=True)) for forms in every)
     assert "Overfull" not in pdflatex(body + every[-1].substitute().latex(), tmp_path)
 

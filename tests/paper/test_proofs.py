@@ -136,7 +136,12 @@ def test_the_list_of_errata_names_each_one(checked):
         assert erratum.result in row and f"| {erratum.kind} |" in row
 
 
-def test_every_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked, monkeypatch):
+def test_a_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked, monkeypatch):
+    """tests/benchmarks/exhaustive.py flips every step."""
+    assert accepted_when_flipped(checked[1][::8], monkeypatch) == []
+
+
+def accepted_when_flipped(steps, monkeypatch):
     # Rounds after the second add little but time, when the answer is no.
     rounds = search.Search._rounds
     monkeypatch.setattr(
@@ -145,19 +150,14 @@ def test_every_step_is_rejected_once_a_sign_or_an_inequality_is_flipped(checked,
         lambda *args: (r for _, r in zip((1, 2), rounds(*args), strict=False)),
     )
     accepted = []
-    beyond = list(checked[0].results.values())[list(checked[0].results).index(FIRST_BEYOND) :]
-    lengthy = [proof._ledger.reader for proof in beyond]
-    for reader, context, claim in checked[1]:
-        # Of the proofs that the paper does not print, the conclusions are enough.
-        if reader in lengthy and claim.kind != "conclusion":
-            continue
+    for reader, context, claim in steps:
         # A reused result is stated in its own names, and its steps are mutated there.
         if claim.kind == "use":
             continue
         changed = mutant(claim.statement)
         if Checker(reader, context, claim.by).statement(changed):
             accepted.append(typed_text(changed))
-    assert accepted == []
+    return accepted
 
 
 @pytest.mark.parametrize(

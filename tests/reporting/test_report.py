@@ -9,28 +9,24 @@ import symgame as sg
 from symgame.notation.display import Equation
 from symgame.notation.latex import display
 from symgame.notation.views.tex import to_tex
-from symgame.reporting import document
 from symgame.reporting import output_files as files
 from symgame.reporting.document import macros
 from symgame.runtime.effort import step
-from tests.known import MODELS
+from tests.known import CASES
 from tests.tex import compile_body, compile_cleanly, needs_tex
-
-
-def asked_prices(path):
-    found = re.search(r"ask: solve (\S+)", path.read_text())
-    return found and found[1]
 
 
 @needs_tex
 @pytest.mark.filterwarnings("error:the figure")
-@pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
-def test_the_report_of_each_known_model_compiles_cleanly(path, tmp_path):
-    result = sg.report(sg.load(path), tmp_path, prices=asked_prices(path))
+@pytest.mark.parametrize("name", ["truncated-normal", "balking-no-free-queue"])
+def test_a_report_compiles_cleanly(name, tmp_path):
+    """tests/benchmarks/exhaustive.py does this for every known model."""
+    result = sg.report(sg.load(CASES / f"{name}.toml"), tmp_path, prices=[2, 5], queues=2)
     source = (tmp_path / "report.tex").read_text()
     assert result.equilibrium is not None
     assert source.count(r"\includegraphics") >= 5
     assert source.count(r"\begin{equation}") > 30
+    assert r"\_" not in source
     compile_cleanly(tmp_path / "report.tex")
 
 
@@ -121,7 +117,7 @@ def test_a_figure_that_never_ends_is_left_out(tmp_path, monkeypatch):
         while True:
             step(1000)
 
-    monkeypatch.setattr(document.figures, "arrival_times", forever)
+    monkeypatch.setattr(sg.plot, "arrival_times", forever)
     with pytest.warns(UserWarning, match="arrival-times is left out: it takes over 600,000 steps"):
         sg.report(sg.example("all-pay-auction"), tmp_path)
     assert "includegraphics" not in (tmp_path / "report.tex").read_text()

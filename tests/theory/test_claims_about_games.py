@@ -16,6 +16,7 @@ from symgame.closed_forms import integration
 from symgame.closed_forms.checks import Lemma
 from symgame.notation.display import plain
 from symgame.paper.catalog import names
+from symgame.theory.derivation import theory
 
 KEYS = {"customers": 10, "support": (1, 4), "time_weight": "v", "money_weight": "2/v^2"}
 CHANGES = {
@@ -99,7 +100,9 @@ def test_a_formula_is_not_used_where_it_does_not_hold(name, claim, message):
 def test_a_formula_comes_as_sympy_with_its_conditions():
     model = game("three-queues")
     bound = sp.Symbol("epsilon") / sp.Symbol("N")
-    verdict = prove(sg.derive(model).y <= bound, about=model)
+    y = sg.derive(model).y
+    theory.cache_clear()  # as after many other games
+    verdict = prove(y <= bound, about=model)
     assert plain(verdict.claim).startswith("y(v) <= epsilon/N") and rechecked(verdict) == "proved"
     # Only the condition r != 1 gives this multiple a value, and A < 2 < B makes the next positive.
     slope = sg.derive(game("r is 2")).waiting_cost.diff("B") * sp.Symbol("z")
