@@ -31,6 +31,8 @@ def learning_path(
         best = optimize(best, len(run.prices) + best.free_queue, digits=6)
     levels = [float(exact(price, "best")) for price in listed(getattr(best, "prices", best))]
     ax = canvas.axes(ax, "round", "price")
+    from matplotlib.ticker import LogLocator
+
     rounds = [played.round for played in run.history]
     tried, estimates = np.transpose([(x.prices, x.estimate) for x in run.history], (1, 2, 0))
     for index, (dots, path) in enumerate(zip(tried, estimates, strict=True)):
@@ -40,6 +42,9 @@ def learning_path(
     for index, level in enumerate(levels):
         ax.axhline(level, color=canvas.GREY, linewidth=1, label=None if index else "best prices")
     ax.set_yscale("log")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("" if np.ptp(np.log(tried)) > 1.5 else "{x:g}")
     ax.margins(x=0)
     canvas.legend(ax)
     return ax

@@ -186,6 +186,14 @@ def mixing_100():
     return work, seconds, baseline, once, *within(seconds, baseline, 15)
 
 
+def classes():
+    weights = [{"time_weight": k, "money_weight": Fraction(200, k)} for k in range(1, 201)]
+    game = sg.Game(customers=100, classes=[row | {"share": "1/200"} for row in weights])
+    seconds, once, result = ours(lambda: sg.solve(game, range(3, 30, 3)), 2)
+    assert sum(result.shares) == 1
+    return "200 classes and 10 queues, exactly", seconds, 10.0, once, *faster(seconds, 10.0, 1)
+
+
 def pieces():
     """Load and solve games that no cache has met, with constant and with linear pieces."""
     normal, turns = sg.load(CASES / "truncated-normal.toml"), itertools.count(1)
@@ -280,6 +288,7 @@ ROWS = [
     welfare,
     mixing,
     mixing_100,
+    classes,
     best_prices,
     best_of_all_prices,
     process_solve,
