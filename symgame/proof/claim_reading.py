@@ -104,6 +104,9 @@ def _problem(sources: list[Any], variables: Any, functions: Mapping[str, Any] | 
             'at once. Write sympy.Eq(a, b), sympy.Ne(a, b), or a string such as "a == b".'
         )
     trees = [source for source in sources if isinstance(source, sp.Basic)]
+    slopes = (node for tree in trees for node in tree.atoms(sp.Derivative))
+    if not all(order.is_Integer for node in slopes for _, order in node.variable_count):
+        raise InputError("the order of a derivative must be a number.")
     typed = {name for source in sources for name in _names_in(source)}
     plain = _plain_symbols(trees, typed)
     names = {name: sp.Symbol(name, real=True) for name in _variable_names(variables)}

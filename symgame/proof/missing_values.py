@@ -71,6 +71,8 @@ def _no_limit_from_one_side(search: Valuing, term: sp.Expr, what: str) -> str | 
     f = along(term, _H)[0]
     if _lacks_values(f, _H, sp.S.Zero, 1):
         return f"{what} has no values there"
+    if term.args[2] is sp.oo and f.has(sp.pi):
+        return None  # A sequence may be meant, and it may converge.
     return f"{what} keeps oscillating" if _oscillates(evaluated(f)) else None
 
 

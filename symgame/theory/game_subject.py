@@ -35,6 +35,7 @@ _KEYS = {
     "h": ("rank", "F"),
 }
 NOT_TERMS = {
+    "revenue": "depends on the number of queues. Pass sg.derive(game).revenue(2).",
     "threshold_relation": "is an equation. Write threshold_residual(...) == 0.",
     "balking_relation": "is an equation. Write balking_residual(...) == 0.",
     "first_order_condition": "is an equation in unknown functions. Use arrival_time(v).",
@@ -80,7 +81,7 @@ class _Definitions(Mapping[str, Definition]):
     def __init__(self, game: Game) -> None:
         self._game = game
         keys = {name: pair for letter, pair in _KEYS.items() for name in (letter, pair[0])}
-        names = [*FIELDS, *_LETTERS, *keys]
+        names = [*FIELDS, "revenue", *_LETTERS, *keys]
         self._keys, self._names = keys, [x for x in names if x not in theory(game).letters.taken]
 
     def __iter__(self) -> Iterator[str]:

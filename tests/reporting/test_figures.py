@@ -21,7 +21,8 @@ def curve(ax, label):
 
 @pytest.mark.parametrize("name", FROM_A_GAME)
 def test_each_figure_draws_labelled_on_the_axes_given(name, ax):
-    assert getattr(sg.plot, name)(sg.example("two-queues"), ax=ax) is ax
+    source = sg.example("business-leisure" if name == "revenue_against_queues" else "two-queues")
+    assert getattr(sg.plot, name)(source, ax=ax) is ax
     assert ax.get_xlabel() and ax.get_ylabel() and ax.has_data()
     assert np.isfinite([*ax.get_xlim(), *ax.get_ylim()]).all()
     ax.figure.draw_without_rendering()

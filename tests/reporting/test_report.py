@@ -113,7 +113,7 @@ def test_a_failure_midway_leaves_the_earlier_files_whole(failure, tmp_path, monk
 
 
 def test_a_figure_that_never_ends_is_left_out(tmp_path, monkeypatch):
-    def forever(*_):
+    def forever(*_, **__):
         while True:
             step(1000)
 

@@ -141,19 +141,35 @@ class Clauses(SetsAndCases):
             for k in places
         )
 
+    def _bounds_a_size(self, nodes: Nodes) -> bool:
+        """Whether it is a range but for bars around its variable, as |x| < 1 is."""
+        size, *bound = nodes
+        is_size = size.is_group("|") and self.is_variable(size.inside)
+        return is_size and self.is_range([*size.inside, *bound]) and bound[0].is_sign("<", "<=")
+
     def with_if(self, nodes: Nodes) -> list[Node]:
         """The claim with "if" before the ranges that end it, as in e^x > 1, x > 0."""
         cut = tail_start(nodes)
-        if any(node.is_word("if", "exists", "implies", "iff") for node in nodes[:cut]):
+        if any(node.is_word("if", "exists") for node in nodes[:cut]):
             return list(nodes)
+        has_arrow = any(node.is_word("implies", "iff") for node in nodes[:cut])
         for place, node in enumerate(nodes[:cut]):
             is_aside = node.is_group("(") and compares([node])
             if not (is_comma(node) or is_aside) or not compares(claim := nodes[:place]):
                 continue
             rest = trimmed(nodes[place:cut])
-            if not rest or not all(map(self.is_range, self.listed(rest))):
+            if not rest or claim[-1].kind == "word":
                 continue
-            shares = any(_holds(claim, [x], or_stem=True) for x in rest if x.kind == "letter")
+            is_ranges = all(self.is_range(x) or self._bounds_a_size(x) for x in self.listed(rest))
+            if has_arrow or not is_ranges:
+                is_apart = is_aside or node.is_sign(";") or nodes[place + 1].is_sign(";")
+                is_last = not any(x.is_word("implies", "iff") for x in rest)
+                if is_apart and is_last and (is_aside or is_ranges):
+                    readings = r"a condition, \text{ if },", r"a second claim, \text{ and }"
+                    raise self.two_readings(rest[0], rest[-1], *readings)
+                continue
+            letters = (x for part in rest for x in (part, *part.inside) if x.kind == "letter")
+            shares = any(_holds(claim, [x], or_stem=True) for x in letters)
             if is_aside or (shares and not all(map(self.is_range, self.listed(claim)))):
                 return [*claim, replace(node, kind="word", text="if", inside=()), *nodes[place:]]
             if shares and (node.is_sign(";") or nodes[place + 1].is_sign(";")):

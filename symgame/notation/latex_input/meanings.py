@@ -117,6 +117,12 @@ class Meanings(Spelling, ABC):
         name = self.meant(letter, first)
         if name in self.parts:
             return self._raised(self._part(name, first), letter)
+        for own, part in self.parts.items():
+            stem, _, index = own.partition("_")
+            typed = self.source[part.body[0].start : part.body[-1].end] if part.body else ""
+            is_term = letter.index and index.isalpha() and index in re.sub(r"\\\w+", "", typed)
+            if stem == letter.stem and (is_term or (letter.primes and not index)):
+                raise self.error(first, run.last, f"only {own} is defined. Define {stem}(x).")
         self._check_constant(letter, name, first, run.last)
         if name in ("Gamma", "gamma") and (special := self._gamma(name, run)):
             return self._raised(special, letter)

@@ -60,6 +60,15 @@ class OperatorSigns(Products, ABC):
                 # With dx in front, the integrand goes on behind it.
                 body = as_factor(body) + more
             against = f", {self.term(step.against, sign)}" if step.against else ""
+        if not against and name[0].isupper() and name in (*self.known.functions, *self.parts):
+            raise self.error(sign, run.last, f"write d{name} with its argument, as in d{name}(x).")
+        if run.next.is_command("int"):
+            place, start = run.index, len(self.free)
+            self.more_factors("", sign, run)
+            if name in self.free[start:]:
+                raise self.two_readings(sign, run.last, "one integral inside another", "a product")
+            run.index, self._integrated = place, name
+            del self.free[start:]
         return f"integral({body}, {name}, {low}, {high}{against})"
 
     def _integrand(self, sign: Node, run: Run) -> tuple[Nodes, Differential, bool]:
@@ -159,6 +168,9 @@ class OperatorSigns(Products, ABC):
         while below:
             letter = self.letter(below) if _is_d(below.take()) else None
             if letter is None:
+                is_by_function = _is_d(below.last) and below.next.kind == "function"
+                if is_by_function and not above.next.is_sign("+", "-"):
+                    raise self.error(top, bottom, "differentiate by a variable, not a function.")
                 return None
             names += [self.meant(letter, bottom)] * self._order(letter.power)
         if not names or above.next.is_sign("+", "-", "_"):
@@ -177,9 +189,12 @@ class OperatorSigns(Products, ABC):
 
     def _derivative(self, sign: Node, names: list[str], operand: Nodes, run: Run) -> str:
         self.bound += names
+        start = len(self.free)
         body = self.term(operand, sign) if operand else self._differentiated(sign, names, run)
         del self.bound[-len(names) :]
-        name = body.strip("()")
+        # With none of the variables in sight, some letter is likely to depend on them.
+        met = [x for x in self.free[start:] if x not in (*CONSTANTS, *self.known.symbols)]
+        name = met[0] if met and not set(names) & set(self.free[start:]) else body.strip("()")
         if name.isidentifier() and name not in (*names, *CONSTANTS, *self.known.functions):
             readings = f"a function of {names[0]} or a constant. Write its formula in its place"
             raise self.error(sign, run.last, f"{name} could be {readings}.")

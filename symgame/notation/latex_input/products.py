@@ -162,6 +162,8 @@ class Products(Meanings):
         mark, above = run.last, self.script(run)
         if [node.text for node in above] == ["+"]:
             return f"max({base}, 0)"
+        if len(one := unbraced(above)) == 1 and one[0].is_group("(") and len(one[0].inside) == 1:
+            raise self.two_readings(mark, run.last, "a derivative", "a power")
         if run.next.is_sign("^"):
             raise self.two_readings(mark, run.next, "{a^b}^c", "a^{b^c}")
         return raised(base, self.term(above, mark))
@@ -274,6 +276,8 @@ class Products(Meanings):
         if is_minus_one(above):
             inverse = {"log": r"\exp", "ln": r"\exp", "exp": r"\log"}.get(name, rf"\arc{name}")
             raise self.two_readings(head, run.last, f"{inverse} x", rf"\frac{{1}}{{{typed} x}}")
+        if len(above) == 1 and above[0].is_group("("):
+            raise self.two_readings(head, run.last, "a derivative", "a power")
         if below and name not in ("log", "W"):
             raise self.error(head, run.last, f"{typed} with a subscript is not read.")
         base = self.term(below, head) if below else ""

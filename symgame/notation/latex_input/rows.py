@@ -42,6 +42,10 @@ def statements(nodes: Nodes, spelling: Clauses) -> list[list[Node]]:
         # A condition beside one line of a chain goes to the chain's end.
         cut = tail_start(last) if cells[0].is_sign(*COMPARING) else len(last)
         head, tail = last[:cut], last[cut:]
+        if tail and tail_start(cells) < len(cells):
+            raise spelling.error(
+                cells[0], cells[-1], "these rows could be cases. State each alone."
+            )
         while cells[0].kind == "sign" and head and head[-1].is_sign(",", ".", ";"):
             head.pop()
         equations, _ = split(head[: tail_start(head)], lambda node: node.is_sign(";"))

@@ -9,7 +9,7 @@ from symgame.notation.calculus_terms import SIDE_WORDS, nested
 from symgame.notation.parser.callable_functions import ANY_NUMBER, Function, Maker
 
 MAX_ORDER = 10
-_STEPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
+_STEPS = (sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
 _FORMS = {
     "diff": "diff(x^3, x), or diff(x^3, x, 2) for the second derivative",
     "integral": "integral(x^2, x, 0, 1), with the variable and both limits",
@@ -56,7 +56,9 @@ def _diff(make: Maker, *args: Any) -> Any:
 def _integral(make: Maker, *args: Any) -> Any:
     body, x, low, high, *against = _operands("integral", args, range(4, 6))
     if against and against[0].has(*_STEPS):
-        raise InputError("an integral against dG needs a G without cases or steps. Write G' in it.")
+        raise InputError(
+            "an integral against dG needs a G without cases, bars or steps. Write G' in it."
+        )
     if against:
         body = make(sp.Mul, body, nested(make, sp.Derivative, against[0], [(x, 1)]))
     return nested(make, sp.Integral, body, [(x, _end(low), _end(high))])

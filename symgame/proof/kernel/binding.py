@@ -62,7 +62,7 @@ def replaced(
             is_redone = bound and make not in (rebuilt, kept) and _is_evaluated(node)
             return (built if is_redone else make)(node.func, *parts)
         inside = node.expr if isinstance(node, sp.Subs) else node
-        if isinstance(inside, sp.Derivative) and set(inside.variables) <= set(own):
+        if isinstance(inside, sp.Derivative) and dict(inside.variable_count).keys() <= set(own):
             parts = [walk(part, {**bound, **new}, depth + len(new)) for part in inside.args]
             inside = sp.Derivative(*parts)
         else:

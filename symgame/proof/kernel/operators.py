@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, count
 
 import sympy as sp
+from sympy.core.function import Application
 
 from symgame.notation.calculus_terms import (
     DerivativeAt,
@@ -81,4 +82,5 @@ def new_variable(name: str, *beside: sp.Basic) -> sp.Symbol:
 def is_sequence(limit: sp.Expr) -> bool:
     """Whether a limit's variable runs through whole numbers, because it is an end of a sum."""
     body, x, point, _ = limit.args
-    return point is sp.oo and any(total.args[1].has(x) for total in body.atoms(TypedSum))
+    ends = (end for total in body.atoms(TypedSum) for end in total.args[1][1:] if end.has(x))
+    return point is sp.oo and any(not any(f.has(x) for f in e.atoms(Application)) for e in ends)

@@ -18,7 +18,7 @@ from symgame.proof.kernel.operators import ends_of, has_operator, opened
 from symgame.proof.tactics.operators.branches import branch, solved
 from symgame.proof.tactics.operators.integral_search import require_divisors, seems_zero
 from symgame.proof.tactics.operators.surroundings import variable_for, within
-from symgame.proof.tactics.operators.valuing import Found, Valuing
+from symgame.proof.tactics.operators.valuing import Found, Undecided, Valuing
 from symgame.proof.tactics.region import Region
 from symgame.runtime import worker
 from symgame.runtime.effort import GaveUp, remembered, step
@@ -72,6 +72,10 @@ def _telescoped(
     search: Valuing, region: Region, term: sp.Expr, k: sp.Symbol, before: sp.Expr
 ) -> Found | None:
     require_divisors(search, region, before, k)
+    for base in _geometric_bases(before, k):
+        # A ratio of 0 has no logarithm, so that case goes by itself.
+        if ends_of(term)[1] is sp.oo and 0 in search.signs(region, base):
+            raise Undecided(base)
     by_size = any(-1 in search.signs(region, base) for base in _geometric_bases(before, k))
     if ends_of(term)[1] is sp.oo and not by_size:
         end = search.value(region, limit_of(before, k, sp.oo, -1))
@@ -93,7 +97,10 @@ def _antidifferences(
     search: Valuing, inside: Region, term: sp.Expr, f: sp.Expr, k: sp.Symbol
 ) -> Iterator[sp.Expr]:
     """Functions whose step from k to k + 1 seems to be ``f``."""
-    if seems_zero(search, inside, f) and inside.product(f, thorough=True).expr == 0:
+    has_no_ratio = 0 in _geometric_bases(f, k)
+    if has_no_ratio or (
+        seems_zero(search, inside, f) and inside.product(f, thorough=True).expr == 0
+    ):
         yield sp.S.Zero
         return
     if (suggested := search.primitives.get(evaluated(term))) is not None:
