@@ -47,7 +47,7 @@ def test_a_bound_variable_needs_no_declaring():
         ("diff(pi*(1 - pi), pi)", "e and pi are constants"),
         ("limit(x, x, 0, up)", "left or right"),
         ("limit(x, x, 2*x)", "depends on x"),
-        ("integral(x, x, 0, 2, floor(x))", "without cases or steps"),
+        ("integral(x, x, 0, 2, floor(x))", "without cases, bars or steps"),
     ],
 )
 def test_a_wrong_form_is_shown_the_right_one(typed, advice):
