@@ -100,18 +100,24 @@ class Sensitivity(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         name = self._variable
-        yield Heading(f"How the equilibrium moves with {'prices' if name == 'P_j' else name}")
+        (mover,) = (part for part in prose(f"`{name}`") if isinstance(part, Math))
+        yield Heading(("How the equilibrium moves with ", "prices" if name == "P_j" else mover))
         if self.partials:
             difference = Math("R_l = c_l(v_l) - c_{l-1}(v_l)", "R_l = c_l(v_l) - c_{l-1}(v_l)")
             words = "Each ", difference, " stays zero, so:"
             yield Equation(display(linear_system(self._game)), words)
         for formula in self.partials:
             yield Equation(display(formula.equation))
-        column = Math("dv_l/dP_j", "dv_l/dP_j") if name == "P_j" else f"dv_l/d{name}"
+        column = Math(f"dv_l/d{mover.latex}", f"dv_l/d{name}")
+        tables: list[tuple[Inline, Inline, Any]] = []
         if self.derivatives:
-            yield Table((prose("`l`"), prose("`j`"), column), _rows(self.derivatives, 1))
+            tables.append((prose("`l`"), column, _rows(self.derivatives, 1)))
         if not self.partials:
-            yield Table(("queue", prose("`j`"), "derivative of its share"), _rows(self.shares, 0))
+            tables.append(("queue", "derivative of its share", _rows(self.shares, 0)))
+        # One parameter needs no column to say which.
+        every = 1 if name == "P_j" else 2
+        for first, last, cells in tables:
+            yield Table((first, prose("`j`"), last)[::every], [row[::every] for row in cells])
         totals = {"revenue": self.revenue, "revenue per customer": self.revenue_per_customer}
         totals |= {"share that leaves": self.balking} if self._game.can_leave else {}
         names = [f"P_{j}" for j in range(1, len(self.over) + 1)] if name == "P_j" else self.over

@@ -82,7 +82,7 @@ def derive(options: Namespace) -> Outcome:
 
 def check(options: Namespace) -> Outcome:
     result = sg.check(_game(options.model), options.prices)
-    return Outcome(result, bool(result))
+    return Outcome(result, bool(result) or not result.asked)
 
 
 def solve(options: Namespace) -> Outcome:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -67,11 +66,13 @@ class Report(Displayed):
         """The title and the body of each."""
         game, best = self.game, self.best
         found = findings(self.assumptions, self.equilibrium, best, self.missing, game.can_pay)
+        # On paper, the reasons have the numbers that matter, so the evidence is left out.
+        verdicts = [x for x in _body(self.assumptions) if not (steps and isinstance(x, Table))]
         sections = {
             "findings": ("Findings", list(found)),
             "model": ("The model", _tabulated(_body(game)) if steps else _body(game)),
             "derivation": ("Derivation", list(blocks_of(self.formulas, steps=steps))),
-            "assumptions": ("Assumptions A1-A3", _body(self.assumptions)),
+            "assumptions": ("Assumptions A1-A3", verdicts),
             "equilibrium": ("Equilibrium", self._outcome("equilibrium", self.equilibrium)),
             "best": ("Best prices", self._outcome("best", best)),
         }
@@ -94,16 +95,9 @@ class Report(Displayed):
 
 def _tabulated(blocks: list[Block]) -> list[Block]:
     """On paper, the short formulas of a model make one table."""
-
-    def is_short(block: Block) -> bool:
-        return isinstance(block, Equation) and len(block.math.plain) < _SHORT
-
-    done: list[Block] = []
-    for short, group in groupby(blocks, is_short):
-        run = list(group)
-        rows = [(x.label, x.math) for x in run if isinstance(x, Equation)]
-        done += [Table(("part", "formula"), rows)] if short else run
-    return done
+    short = [x for x in blocks if isinstance(x, Equation) and len(x.math.plain) < _SHORT]
+    table = Table(("part", "formula"), [(x.label, x.math) for x in short])
+    return [table if x in short else x for x in blocks if x not in short[1:]]
 
 
 def _body(result: Displayed) -> list[Block]:
