@@ -57,6 +57,18 @@ def mutant(statement):
     return Chain((left, sp.Mul(-1, right, evaluate=False)), ("=",))
 
 
+def compares(statement):
+    """Whether it ends in a comparison, as "false" and "continuous(f(x))" do not."""
+    match statement:
+        case Bound():
+            return compares(statement.body)
+        case Conditional():
+            return compares(statement.then)
+        case Joined():
+            return bool(statement.parts) and compares(statement.parts[-1])
+    return isinstance(statement, Chain)
+
+
 def test_every_result_is_proved_and_every_erratum_confirmed(checked):
     paper, _ = checked
     assert {title: p.status for title, p in paper.results.items() if not p} == {}
@@ -152,7 +164,7 @@ def accepted_when_flipped(steps, monkeypatch):
     accepted = []
     for reader, context, claim in steps:
         # A reused result is stated in its own names, and its steps are mutated there.
-        if claim.kind == "use":
+        if claim.kind == "use" or not compares(claim.statement):
             continue
         changed = mutant(claim.statement)
         if Checker(reader, context, claim.by).statement(changed):

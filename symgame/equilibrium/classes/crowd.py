@@ -80,10 +80,10 @@ class Crowd:
         """Y for each level and queue, from h(F) after each level."""
         return np.cumsum((self.steps[:, None] * rank_costs)[::-1], axis=0)[::-1]
 
-    def costs(self, prices: Array, burdens: Array, leaving: bool = True) -> Array:
+    def costs(self, prices: Array, burdens: Array) -> Array:
         """Each class's cost of each option, over its time weight."""
         joining = self.fee[:, None] * prices + burdens[self.level]
-        return np.column_stack([joining, self.leaving * int(leaving)])
+        return np.column_stack([joining, self.leaving])
 
     def number(self, value: Any) -> fmpq:
         """A SymPy constant or an mpmath number, as a rational."""
