@@ -55,41 +55,9 @@ def prove(
     seconds: float | None = None,
     read: Callable[[Any, Any, Any], Problem] = read_problem,
 ) -> Verdict:
-    """Decide an equality or inequality over the real numbers.
+    """Decide a claim. The public `symgame.prove` describes the arguments and the verdict.
 
-    Parameters
-    ----------
-    claim
-        A relation, a chain such as ``0 < x <= 1``, or several joined by ``and``, ``or`` and
-        ``not``; as text, in LaTeX or in SymPy. Every name but ``e`` and ``pi`` stands for any real
-        number. A chain in LaTeX is decided link by link.
-    given
-        The hypotheses, in the same forms: one, or a list. What SymPy symbols declare about
-        themselves (``positive=True``, ``integer=True``) counts among them.
-    variables
-        Names that are variables and not constants, such as ``"pi"`` or ``"e, pi"``.
-    seconds
-        How long to try, by the clock. By default the search takes a fixed number of steps, about
-        ten seconds' worth, so that the verdict does not depend on how busy the machine is.
-    read
-        What makes a problem of the claim, the hypotheses and the variables.
-
-    Returns
-    -------
-    Verdict
-        ``proved``, with the argument, if the claim has a real value and is true wherever the
-        hypotheses hold. ``refuted``, with an exact counterexample, if it has a value and is
-        false at such a point. ``contradictory`` if there is no such point. Otherwise
-        ``unknown``, with what remains open; that includes a claim that lacks a value somewhere.
-
-    Examples
-    --------
-    >>> prove("log(B/v) <= B/v - 1", given=["0 < v", "v < B"]).status
-    'proved'
-    >>> prove("exp(x) > 1 + x").counterexample
-    {'x': 0}
-    >>> prove("x/x == 1").evidence["no value at"]
-    'x = 0'
+    ``read`` makes a problem of the claim, the hypotheses and the variables.
     """
     if seconds is None:
         limit = partial(in_steps, DEFAULT_STEPS)
